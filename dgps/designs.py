@@ -1,0 +1,156 @@
+"""Distributions of the predictors. Only `Covariance` holds a p x p matrix."""
+
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import lfilter
+
+from dgps.checks import ByColumn, number, per_column, whole
+
+
+@runtime_checkable
+class Design(Protocol):
+    """The distribution of one row of X, with covariance Sigma."""
+
+    p: int
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        """Return n independent rows."""
+
+    def variance(self, weights: np.ndarray) -> float:
+        """Return ``weights' Sigma weights``."""
+
+
+class Independent:
+    """Independent standard normal columns.
+
+    Parameters
+    ----------
+    p : int
+        Number of columns.
+    """
+
+    def __init__(self, p: int) -> None:
+        self.p = whole("p", p, 1)
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_normal((n, self.p))
+
+    def variance(self, weights: np.ndarray) -> float:
+        return float(weights @ weights)
+
+
+class AR:
+    """Standard normal columns with correlation ``rho ** abs(i - j)``.
+
+    Parameters
+    ----------
+    p : int
+        Number of columns.
+    rho : float
+        Correlation of neighbours, between -1 and 1.
+    """
+
+    def __init__(self, p: int, rho: float) -> None:
+        self.p = whole("p", p, 1)
+        self.rho = number("rho", rho, -1, 1)
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        innovations = rng.standard_normal((n, self.p))
+        innovations[:, 1:] *= np.sqrt(1 - self.rho**2)
+        return self._accumulate(innovations)
+
+    def variance(self, weights: np.ndarray) -> float:
+        # Accumulating multiplies by the lower triangle of Sigma, diagonal included.
+        return float(weights @ (2 * self._accumulate(weights) - weights))
+
+    def _accumulate(self, values: np.ndarray) -> np.ndarray:
+        return lfilter([1.0], [1.0, -self.rho], values)
+
+
+class Equicorrelated:
+    """Standard normal columns, every pair with the same correlation.
+
+    Parameters
+    ----------
+    p : int
+        Number of columns.
+    rho : float
+        The correlation, between ``-1 / (p - 1)`` and 1.
+    """
+
+    def __init__(self, p: int, rho: float) -> None:
+        self.p = whole("p", p, 1)
+        self.rho = number("rho", rho, -1 / max(self.p - 1, 1), 1)
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        # Sigma has one eigenvalue along the vector of ones and another everywhere else.
+        along, across = np.sqrt([max(1 + (self.p - 1) * self.rho, 0), 1 - self.rho])
+        noise = rng.standard_normal((n, self.p))
+        return across * noise + (along - across) * noise.mean(axis=1, keepdims=True)
+
+    def variance(self, weights: np.ndarray) -> float:
+        return float((1 - self.rho) * weights @ weights + self.rho * weights.sum() ** 2)
+
+
+class SharedFactor:
+    """Standard normal columns that are one common factor plus independent noise.
+
+    Parameters
+    ----------
+    p : int
+        Number of columns.
+    rho : float
+        Correlation of two ordinary columns, between 0 and 1. Each loads ``sqrt(rho)``.
+    loadings : dict of int to float, optional
+        Columns with another loading: 1 is the factor itself, 0 an independent column.
+    """
+
+    def __init__(self, p: int, rho: float, loadings: ByColumn | None = None) -> None:
+        self.p = whole("p", p, 1)
+        self.rho = number("rho", rho, 0, 1)
+        special = {} if loadings is None else loadings
+        self.loadings = per_column("loadings", special, self.p, default=np.sqrt(self.rho))
+        number("every loading", max(self.loadings, key=abs).item(), -1, 1)
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        X = rng.standard_normal((n, self.p))
+        X *= np.sqrt(1 - self.loadings**2)
+        X += rng.standard_normal((n, 1)) * self.loadings
+        return X
+
+    def variance(self, weights: np.ndarray) -> float:
+        return float((weights @ self.loadings) ** 2 + weights**2 @ (1 - self.loadings**2))
+
+
+class Covariance:
+    """Normal columns with mean zero and any covariance.
+
+    Parameters
+    ----------
+    matrix : array-like of shape (p, p)
+        Symmetric and positive semi-definite.
+    """
+
+    def __init__(self, matrix: ArrayLike) -> None:
+        self.matrix = np.array(matrix, dtype=float, ndmin=2)
+        self.p = len(self.matrix)
+        if self.matrix.shape != (self.p, self.p) or not np.isfinite(self.matrix).all():
+            raise ValueError("matrix must be square and hold finite numbers")
+        tolerance = 1e-10 * np.abs(self.matrix).max()
+        if np.abs(self.matrix - self.matrix.T).max() > tolerance:
+            raise ValueError("matrix must be symmetric")
+        values, vectors = np.linalg.eigh(self.matrix)
+        if values[0] < -tolerance:
+            raise ValueError(
+                f"matrix must be positive semi-definite, but has the eigenvalue {values[0]:.3g}"
+            )
+        # The symmetric root is unique, so draws do not depend on how LAPACK signs eigenvectors.
+        self._root = vectors * np.sqrt(values.clip(0)) @ vectors.T
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_normal((n, self.p)) @ self._root
+
+    def variance(self, weights: np.ndarray) -> float:
+        return float(weights @ self.matrix @ weights)

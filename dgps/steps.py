@@ -1,0 +1,71 @@
+"""Steps that prepare a real data set before it is split."""
+
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from dgps.checks import whole
+from dgps.datasets import Dataset
+
+
+class Step(Protocol):
+    """Turns one data set into another, afresh for every replicate."""
+
+    def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset: ...
+
+
+class AddQuadraticTerms:
+    """Append every square and every product of two columns, uncentred."""
+
+    def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
+        left, right = np.triu_indices(len(data.names))
+        names = [f"{data.names[i]}*{data.names[j]}" for i, j in zip(left, right, strict=True)]
+        X = np.hstack([data.X, data.X[:, left] * data.X[:, right]])
+        return replace(data, X=X, names=[*data.names, *names])
+
+
+class AddNoiseColumns:
+    """Append independent normal columns with the means and variances of the existing ones.
+
+    Parameters
+    ----------
+    copies : int, default=1
+        Noise columns for each existing column.
+    """
+
+    def __init__(self, copies: int = 1) -> None:
+        self.copies = whole("copies", copies, 0)
+
+    def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
+        mean, deviation = data.X.mean(axis=0), data.X.std(axis=0, ddof=1)
+        noise = [rng.normal(mean, deviation, data.X.shape) for _ in range(self.copies)]
+        names = [f"{name} noise {k + 1}" for k in range(self.copies) for name in data.names]
+        return replace(data, X=np.hstack([data.X, *noise]), names=[*data.names, *names])
+
+
+class DropCoarseColumns:
+    """Drop the columns that take few values.
+
+    Parameters
+    ----------
+    min_distinct : int
+        Distinct values that a column needs to stay.
+    """
+
+    def __init__(self, min_distinct: int) -> None:
+        self.min_distinct = whole("min_distinct", min_distinct, 1)
+
+    def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
+        distinct = 1 + np.count_nonzero(np.diff(np.sort(data.X, axis=0), axis=0), axis=0)
+        kept = np.flatnonzero(distinct >= self.min_distinct)
+        if not kept.size:
+            raise ValueError(f"no column has min_distinct={self.min_distinct} values")
+        return replace(data, X=data.X[:, kept], names=[data.names[j] for j in kept])
+
+
+class StandardizeResponse:
+    """Give the response mean 0 and variance 1, so that errors are shares of its variance."""
+
+    def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
+        return replace(data, y=(data.y - data.y.mean()) / data.y.std(ddof=1))

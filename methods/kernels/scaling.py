@@ -1,0 +1,43 @@
+"""Standardise columns in place."""
+
+import numpy as np
+from numba import njit
+
+# A column that varies by less than this share of its size is constant up to rounding.
+CONSTANT = 1e-14
+
+
+@njit("UniTuple(f8[::1], 2)(f8[:, ::1], b1)", cache=True, fastmath={"reassoc", "contract"})
+def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Give each column mean square 1; return the means and scales. Constants become 0, scale 0."""
+    p, n = columns.shape
+    means, scales = np.zeros(p), np.zeros(p)
+    for j in range(p):
+        column = columns[j]
+        # Working in units of the mean size keeps squares from overflowing or vanishing.
+        size = total = 0.0
+        for i in range(n):
+            size += abs(column[i]) / n
+            total += column[i] / n
+        if size < 1e-300:
+            column[:] = 0.0
+            continue
+        means[j] = total if center else 0.0
+        mean, unit = means[j], 1 / size
+        for i in range(n):
+            column[i] = (column[i] - mean) * unit
+        drift = squares = 0.0
+        for i in range(n):
+            drift += column[i]
+            squares += column[i] ** 2
+        # What rounding left of the mean matters when the offset dwarfs the spread.
+        drift = drift / n if center else 0.0
+        deviation = np.sqrt(max(squares / n - drift**2, 0.0))
+        means[j] += drift * size
+        if deviation < CONSTANT:
+            column[:] = 0.0
+            continue
+        scales[j], unit = deviation * size, 1 / deviation
+        for i in range(n):
+            column[i] = (column[i] - drift) * unit
+    return means, scales

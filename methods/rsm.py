@@ -1,0 +1,133 @@
+"""The random subspace method of Mielniczuk and Teisseyre (2014)."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from typing import ClassVar
+
+import numpy as np
+from sklearn.utils._param_validation import Interval
+
+from methods.kernels.least_squares import relative_rss_increases
+from methods.kernels.sampling import uniform_subsets
+from methods.ranking import RankingSelector
+from methods.scaling import Standardized
+from methods.univariate import univariate_scores
+
+
+class RSM(RankingSelector):
+    """Score columns by regressions on random subsets of them, and keep the best.
+
+    A column's score is the mean, over the subspaces that drew it, of the relative rise in the
+    residual sum of squares when it is left out: its squared t statistic over the residual
+    degrees of freedom. The final model is least squares on the highest-scoring columns.
+
+    Parameters
+    ----------
+    n_subspaces : int, default=1000
+        Number of subspaces, the paper's B.
+    subspace_size : int, optional
+        Columns in each, the paper's ``|m|``. By default half of ``min(n, p)``, rounded down.
+    weighted : bool, default=False
+        Draw columns in proportion to their univariate squared t statistics (WRSM).
+    subspaces : list of lists of int, optional
+        Subspaces of equal size to use in place of random ones.
+    criterion : {"ebic", "bic", "aic"}, default="ebic"
+        Chooses the number of columns when `fit` gets no validation set.
+    min_size : int, default=0
+        Fewest columns to keep. The paper's list of models starts at 1.
+    fit_intercept : bool, default=True
+        Whether every regression has an intercept.
+    random_state : int, optional
+        Seed of the subspaces.
+
+    Attributes
+    ----------
+    importances_ : ndarray of shape (p,)
+        The scores; 0 for a column that is constant or that no subspace drew.
+    order_ : ndarray of shape (p,)
+        Column indices, best first.
+    subspaces_ : ndarray of shape (n_subspaces, subspace_size)
+        The subspaces, each in increasing order. As in R's ``lm``, a column that depends on
+        earlier ones is left out of that regression, where it scores 0.
+    coef_ : ndarray of shape (p,)
+    intercept_ : float
+        The final model.
+    path_sizes_, path_scores_ : ndarray
+        Size and validation error (or criterion) of each nested model.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> RSM(random_state=0).fit(X, y).get_support(indices=True)
+    array([3, 7])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **RankingSelector._parameter_constraints,
+        "n_subspaces": [Interval(Integral, 1, None, closed="left")],
+        "subspace_size": [Interval(Integral, 1, None, closed="left"), None],
+        "weighted": ["boolean"],
+        "subspaces": ["array-like", None],
+    }
+
+    def __init__(
+        self,
+        n_subspaces: int = 1000,
+        subspace_size: int | None = None,
+        weighted: bool = False,
+        *,
+        subspaces: Sequence[Sequence[int]] | None = None,
+        criterion: str = "ebic",
+        min_size: int = 0,
+        fit_intercept: bool = True,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_subspaces = n_subspaces
+        self.subspace_size = subspace_size
+        self.weighted = weighted
+        self.subspaces = subspaces
+        self.criterion = criterion
+        self.min_size = min_size
+        self.fit_intercept = fit_intercept
+        self.random_state = random_state
+
+    def _score(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+        self._check_shape(data.n, data.p)
+        subspaces = self._draw(data, y) if self.subspaces is None else self.subspaces
+        self.subspaces_ = np.sort(np.array(subspaces, dtype=np.int64, order="C"), axis=1)
+        weights = relative_rss_increases(data.columns, y, self.subspaces_)
+        totals = np.bincount(self.subspaces_.ravel(), weights.ravel(), minlength=data.p)
+        draws = np.bincount(self.subspaces_.ravel(), minlength=data.p)
+        return totals / np.maximum(draws, 1)
+
+    def _draw(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+        rng = np.random.default_rng(self.random_state)
+        usable = data.usable
+        size = min(self.subspace_size or max(min(data.n, len(usable)) // 2, 1), len(usable))
+        if not (self.weighted and size):
+            return uniform_subsets(usable, rng.random((self.n_subspaces, size)))
+        # The floor lets a subspace fill up when few columns correlate with y at all.
+        weights = np.maximum(univariate_scores(data, y)[usable], 1e-30)
+        chances = weights / weights.sum()
+        return np.array(
+            [rng.choice(usable, size, replace=False, p=chances) for _ in range(self.n_subspaces)]
+        )
+
+    def _check_shape(self, n: int, p: int) -> None:
+        """Refuse settings that n rows and p columns rule out."""
+        size = self.subspace_size or 1
+        if self.subspaces is not None:
+            if len({np.shape(subspace) for subspace in self.subspaces}) != 1:
+                raise ValueError("subspaces must be lists of equal length")
+            given = np.asarray(self.subspaces)
+            if given.ndim != 2 or given.dtype.kind not in "iu" or not np.isin(given, range(p)).all():
+                raise ValueError(f"subspaces must be lists of column indices from 0 to {p - 1}")
+            size = given.shape[1]
+        largest = min(p, n - 1 - self.fit_intercept)
+        if size > largest:
+            raise ValueError(
+                f"subspace_size is {size}, but n_samples = {n} and n_features = {p} "
+                f"allow at most {largest}"
+            )
