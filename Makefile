@@ -16,8 +16,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 benchmark: $(READY)
-	$(BIN)/python tests/benchmarks/speed.py
-	$(BIN)/python tests/benchmarks/memory.py
+	for script in tests/benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done
 
 # Pins whatever is installed in .venv.
 lock:

@@ -1,30 +1,33 @@
 """Data-generating processes. A generator is any object with ``draw(rng) -> Sample``."""
 
-from dgps.datasets import Dataset, load_dataset
-from dgps.designs import AR, Covariance, Equicorrelated, Independent, SharedFactor
-from dgps.downloads import DataUnavailableError
-from dgps.resampling import RandomSplit
-from dgps.responses import Gaussian
-from dgps.sample import Sample, Truth
-from dgps.simulation import Simulation
-from dgps.steps import AddNoiseColumns, AddQuadraticTerms, DropCoarseColumns, StandardizeResponse
+from importlib import import_module
+from typing import Any
 
-__all__ = [
-    "AR",
-    "AddNoiseColumns",
-    "AddQuadraticTerms",
-    "Covariance",
-    "DataUnavailableError",
-    "Dataset",
-    "DropCoarseColumns",
-    "Equicorrelated",
-    "Gaussian",
-    "Independent",
-    "RandomSplit",
-    "Sample",
-    "SharedFactor",
-    "Simulation",
-    "StandardizeResponse",
-    "Truth",
-    "load_dataset",
-]
+# Imported on first use, so that a simulation does not wait for the readers of real data.
+_EXPORTS = {
+    "datasets": ["Dataset", "load_dataset"],
+    "designs": ["AR", "Covariance", "Equicorrelated", "Independent", "SharedFactor"],
+    "errors": ["DataUnavailableError"],
+    "files": ["read_dataset"],
+    "fixed": ["DropRows", "WholeDataset"],
+    "guided": ["GuidedSimulation"],
+    "planted": ["PlantedSignal"],
+    "resampling": ["BalancedSplit", "RandomSplit"],
+    "responses": ["Binomial", "Cox", "Gaussian", "Poisson"],
+    "sample": ["Sample", "Truth"],
+    "simulation": ["Simulation"],
+    "steps": ["AddNoiseColumns", "AddQuadraticTerms", "DropCoarseColumns", "StandardizeResponse"],
+    "terms": ["Collider", "Confuser", "Interaction", "Square"],
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'dgps' has no attribute {name!r}")
+    return getattr(import_module(f"dgps.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -7,9 +7,7 @@ from pathlib import Path
 
 import pooch
 
-
-class DataUnavailableError(OSError):
-    """A data file is missing and cannot be downloaded, or is not the expected file."""
+from dgps.errors import DataUnavailableError
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,26 @@ from importlib import import_module
 from typing import Any
 
 # Importing a method compiles its kernels, so each is imported on first use.
-_MODULES = {
-    "Penalized": "penalized",
-    "RSM": "rsm",
-    "Univariate": "univariate",
+_EXPORTS = {
+    "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
+    "centroids": ["IndependenceRule", "ShrunkenCentroids"],
+    "forest": ["ForestImportance"],
+    "forward": ["ForwardSelection"],
+    "inference": ["DataSplitTest", "OLS"],
+    "lars": ["lars_order"],
+    "lmg": ["LMG"],
+    "marginal": ["marginal_coefficients"],
+    "mars": ["MARS"],
+    "penalized": ["Penalized", "penalized_path"],
+    "rsm": ["RSM"],
+    "rules": ["ScreeningRule"],
+    "sis": ["ISIS", "SIS"],
+    "soil": ["SOIL"],
+    "soil_tree": ["SOILTree"],
+    "solar": ["Solar"],
+    "univariate": ["Univariate"],
 }
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = list(_MODULES)
 
 

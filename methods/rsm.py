@@ -122,7 +122,11 @@ class RSM(RankingSelector):
             if len({np.shape(subspace) for subspace in self.subspaces}) != 1:
                 raise ValueError("subspaces must be lists of equal length")
             given = np.asarray(self.subspaces)
-            if given.ndim != 2 or given.dtype.kind not in "iu" or not np.isin(given, range(p)).all():
+            if (
+                given.ndim != 2
+                or given.dtype.kind not in "iu"
+                or not np.isin(given, range(p)).all()
+            ):
                 raise ValueError(f"subspaces must be lists of column indices from 0 to {p - 1}")
             size = given.shape[1]
         largest = min(p, n - 1 - self.fit_intercept)
