@@ -6,30 +6,56 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils import ClassifierTags, RegressorTags, Tags
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
+from methods.families import FAMILIES, Family, encode_classes, find_classes
 from methods.path import Path
 
 Data = tuple[np.ndarray, np.ndarray]
 
 
-class LinearSelector(SelectorMixin, BaseEstimator):
-    """A selector that picks one model from a path; its support is the nonzero coefficients."""
+class Selector(SelectorMixin, BaseEstimator):
+    """A selector that reads its data as its `family` asks; Gaussian unless it has that option."""
+
+    family = "gaussian"
+
+    @property
+    def _family(self) -> Family:
+        return FAMILIES[self.family]
 
     def _check_data(self, X: ArrayLike, y: ArrayLike, reset: bool = True) -> Data:
+        """X and y as floats. Classes become 0 and 1, and survival two columns, time and event."""
+        if y is None:
+            name = type(self).__name__
+            raise ValueError(f"{name} requires y to be passed, but the target y is None")
+        X = self._check_predictors(X, reset)
+        if self.family == "binomial":
+            if reset:
+                self.classes_ = find_classes(y)
+            y = encode_classes(y, self.classes_)
+        else:
+            y = self._family.read(y)
+        check_consistent_length(X, y)
+        if reset and self.family == "cox" and not y[:, 1].any():
+            raise ValueError(f"y has no events: all {len(y)} times are censored")
+        if reset and self.family == "poisson" and not y.any():
+            raise ValueError("y is constant: every count is 0")
+        return X, y
+
+    def _check_predictors(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
         _refuse_text_columns(X)
-        X, y = validate_data(
+        checked = validate_data(
             self,
             X,
-            y,
             reset=reset,
             dtype=np.float64,
-            y_numeric=True,
             ensure_all_finite=False,
             ensure_min_samples=3 if reset else 1,
         )
-        self._refuse_missing_values(np.asarray(X))
-        return np.asarray(X), np.asarray(y, dtype=np.float64)
+        self._refuse_missing_values(checked)
+        return checked
 
     def _check_validation(self, X_val: ArrayLike | None, y_val: ArrayLike | None) -> Data | None:
         if X_val is None and y_val is None:
@@ -39,11 +65,26 @@ class LinearSelector(SelectorMixin, BaseEstimator):
         return self._check_data(X_val, y_val, reset=False)
 
     def _refuse_missing_values(self, X: np.ndarray) -> None:
-        finite = np.isfinite(X).all(axis=0)
-        if not finite.all():
-            column = int(finite.argmin())
-            name = getattr(self, "feature_names_in_", range(len(finite)))[column]
-            raise ValueError(f"column {name!r} of X holds NaN or infinity")
+        with np.errstate(over="ignore", invalid="ignore"):
+            suspects = np.flatnonzero(~np.isfinite(np.ones(len(X)) @ X))
+        for column in suspects:
+            if not np.isfinite(X[:, column]).all():
+                name = getattr(self, "feature_names_in_", range(X.shape[1]))[column]
+                raise ValueError(f"column {name!r} of X holds NaN or infinity")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.target_tags.positive_only = self.family == "poisson"
+        return tags
+
+
+def _is_binomial(estimator: Selector) -> bool:
+    return estimator.family == "binomial"
+
+
+class LinearSelector(Selector):
+    """A selector with a linear model, `coef_` and `intercept_`; it selects the nonzero slopes."""
 
     def _choose(self, path: Path, scores: np.ndarray, model: int) -> None:
         self.path_sizes_, self.path_scores_ = path.sizes, scores
@@ -53,10 +94,51 @@ class LinearSelector(SelectorMixin, BaseEstimator):
         check_is_fitted(self, "coef_")
         return self.coef_ != 0
 
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        """Predict the response with the selected model."""
+    def predict(self, X: ArrayLike, kind: str | None = None) -> np.ndarray:
+        """Predict with the selected model.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, p)
+        kind : {"link", "response", "class"}, optional
+            The linear predictor; the mean, probability or relative risk; or the likelier class.
+            By default classes if binomial, the link (a risk score) if Cox, and else the mean.
+        """
         check_is_fitted(self, "coef_")
-        return validate_data(self, X, reset=False, dtype=np.float64) @ self.coef_ + self.intercept_
+        kinds = ["link", "response"] + ["class"] * _is_binomial(self)
+        kind = kind or ("link" if self.family == "cox" else kinds[-1])
+        if kind not in kinds:
+            raise ValueError(f"kind must be one of {kinds} for family {self.family}, not {kind!r}")
+        eta = self._check_predictors(X) @ self.coef_ + self.intercept_
+        if kind == "class":
+            return self.classes_[(eta > 0).astype(int)]
+        return eta if kind == "link" else self._family.mean(eta)
+
+    @available_if(_is_binomial)
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        """Log-odds of ``classes_[1]``."""
+        return self.predict(X, "link")
+
+    @available_if(_is_binomial)
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Probabilities, a column for each of `classes_`."""
+        eta = self.predict(X, "link")
+        return self._family.mean(np.column_stack([-eta, eta]))
+
+    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+        """R squared, accuracy, share of Poisson deviance explained, or Harrell's concordance."""
+        check_is_fitted(self, "coef_")
+        X, y = self._check_data(X, y, reset=False)
+        return self._family.score(y, X @ self.coef_ + self.intercept_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        if _is_binomial(self):
+            tags.estimator_type = "classifier"
+            tags.classifier_tags = ClassifierTags(multi_class=False)
+        elif self.family != "cox":
+            tags.estimator_type, tags.regressor_tags = "regressor", RegressorTags()
+        return tags
 
 
 def _refuse_text_columns(X: Any) -> None:
