@@ -2,10 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from dgps.designs import Design
+
+class Population(Protocol):
+    """The distribution of the predictors, as far as the model error needs it."""
+
+    def variance(self, weights: np.ndarray) -> float:
+        """Return ``weights' Sigma weights``."""
 
 
 @dataclass(frozen=True)
@@ -16,12 +22,12 @@ class Truth:
     ----------
     coef : ndarray of shape (p,)
         True coefficients.
-    design : Design, optional
-        Distribution of the predictors, which the model error needs.
+    design : Population, optional
+        Distribution of the predictors; None where their covariance is not known.
     """
 
     coef: np.ndarray
-    design: Design | None = None
+    design: Population | None = None
 
     @property
     def support(self) -> np.ndarray:
