@@ -1,0 +1,113 @@
+"""Finding the table among the cells of a text file or a spreadsheet."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from dgps.files.numbers import parse
+from dgps.files.table import Table, listing, note, texts
+
+
+class Sheet:
+    """Every cell of a file as trimmed text, titles and empty rows included.
+
+    `unit` is what the user calls a row: "line" in a text file, "row" in a spreadsheet.
+    """
+
+    def __init__(self, records: Iterable[Sequence[str]], unit: str) -> None:
+        rows = pa.array(records, pa.large_list(pa.large_string()))
+        self.unit = unit
+        self.lengths = pc.list_value_length(rows).to_numpy()
+        self.starts = rows.offsets.to_numpy()[:-1]
+        self.cells = pc.utf8_trim_whitespace(rows.flatten())
+        self.inside = np.arange(self.lengths.max(initial=0)) < self.lengths[:, None]
+        self.filled = self._spread(pc.not_equal(self.cells, "").to_numpy(False), False)
+
+    def _spread(self, flat: np.ndarray, padding: object) -> np.ndarray:
+        if self.inside.all():
+            return flat.reshape(self.inside.shape)
+        grid = np.full(self.inside.shape, padding, dtype=flat.dtype)
+        grid[self.inside] = flat
+        return grid
+
+    def parse(self, decimal: str | None, point_is_usual: bool) -> tuple[np.ndarray, np.ndarray]:
+        numbers, words = parse(self.cells, decimal, point_is_usual)
+        return self._spread(numbers, np.nan), self._spread(words, None)
+
+    def text(self, rows: np.ndarray | int, columns: np.ndarray | int) -> np.ndarray:
+        """Part of a row or of a column as it was typed, since a name may look like a number."""
+        inside = (columns >= 0) & (columns < self.lengths[rows])
+        positions = pa.array(self.starts[rows] + columns, mask=~inside)
+        return texts(self.cells.take(positions).fill_null("").to_pylist())
+
+    def places(self, rows: Iterable[int]) -> np.ndarray:
+        return texts(f"{self.unit} {row + 1}" for row in rows)
+
+
+def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, transpose: bool) -> Table:
+    """Cut away titles, footnotes and empty rows and columns, and name the variables."""
+    used = np.flatnonzero(sheet.filled.any(axis=1))
+    if not used.size:
+        raise ValueError("the file is empty")
+    top = _header(sheet.filled[used], ~np.isnan(numbers)[used])
+    header, body = used[top], _without_footnotes(sheet, used[top + 1 :], words)
+    if not body.size:
+        raise ValueError(f"there are no rows of data below {sheet.unit} {header + 1}")
+    if top:
+        note(f"Took {sheet.unit} {header + 1} as the header, and left out what is above it.")
+
+    shift = _header_shift(sheet, header, body)
+    columns = np.flatnonzero(sheet.filled[body].any(axis=0) | np.roll(sheet.filled[header], shift))
+    names = sheet.text(header, columns - shift)
+    if not transpose:
+        if not np.isnan(numbers[header, columns - shift]).any():
+            note(f"Took {sheet.unit} {header + 1} as the header, though it holds only numbers.")
+        cells = np.ix_(body, columns)
+        return Table(numbers[cells], words[cells], names, sheet.places(body))
+
+    # The header becomes the first variable. It usually names the samples, but may hold their class.
+    cells, heading = np.ix_(body, columns[1:]), (header, columns[1:] - shift)
+    return Table(
+        np.vstack([numbers[heading], numbers[cells]]).T,
+        np.vstack([words[heading], words[cells]]).T,
+        np.append(names[:1], sheet.text(body, columns[0])),
+        texts(f"column {j + 1}" for j in columns[1:]),
+    )
+
+
+def _header(filled: np.ndarray, numeric: np.ndarray) -> int:
+    """The fullest row above the first complete row of numbers; else that row itself."""
+    corner = np.bincount(filled.argmax(axis=1)).argmax()
+    widths = filled.sum(axis=1) + ~filled[:, corner]
+    counts = numeric.sum(axis=1)
+    usual = np.median(widths)
+    is_data = (widths >= usual) & (counts >= max(np.median(counts) / 2, 1))
+    first = int(is_data.argmax()) if is_data.any() else len(widths)
+    return int(widths[:first].argmax()) if widths[:first].max(initial=0) > usual / 2 else first
+
+
+def _without_footnotes(sheet: Sheet, body: np.ndarray, words: np.ndarray) -> np.ndarray:
+    widths = sheet.filled[body].sum(axis=1)
+    end = len(body)
+    while end and widths[end - 1] == 1 < widths.max() - 1 and any(words[body[end - 1]]):
+        end -= 1
+    if end < len(body):
+        note(f"Left out the text below the table: {listing(sheet.places(body[end:]), False)}.")
+    return body[:end]
+
+
+def _header_shift(sheet: Sheet, header: int, body: np.ndarray) -> int:
+    """1 if the header has no field for the row names, as R writes it. Refuses ragged lines."""
+    extents = sheet.filled.shape[1] - sheet.filled[:, ::-1].argmax(axis=1)
+    fields = sheet.lengths[header]
+    shift = int(np.mean(extents[body] == fields + 1) > 0.5)
+    ragged = (sheet.lengths[body] < extents[header] + shift) | (extents[body] > fields + shift)
+    if ragged.any():
+        row = body[ragged.argmax()]
+        raise ValueError(
+            f"line {row + 1} has {sheet.lengths[row]} fields, "
+            f"but the header on line {header + 1} has {fields}"
+        )
+    return shift

@@ -1,0 +1,78 @@
+"""Numbers as people spell them. Arrow does the work, so no cell becomes a Python object."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from dgps.files.table import note
+
+MISSING = ["", "na", "n/a", "<na>", "nan", "null", ".", "?"]
+SPREADSHEET_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"]
+SPELLED = {
+    **dict.fromkeys(MISSING + SPREADSHEET_ERRORS, np.nan),
+    **dict.fromkeys(["inf", "+inf", "infinity"], np.inf),
+    **dict.fromkeys(["-inf", "-infinity"], -np.inf),
+    "true": 1.0,
+    "false": 0.0,
+}
+OTHER_MARK = {".": ",", ",": "."}
+GROUPING = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
+MINUS = "\N{MINUS SIGN}"
+
+
+def parse(
+    cells: pa.Array, decimal: str | None, point_is_usual: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """Sort trimmed cells into numbers (NaN elsewhere) and words (None elsewhere)."""
+    fits = {mark: _matches(cells, _number_pattern(mark)) for mark in OTHER_MARK}
+    decimal = decimal or _decimal_mark(cells, fits["."], fits[","], point_is_usual)
+    numbers = np.full(len(cells), np.nan)
+    words = np.full(len(cells), None)
+    numbers[fits[decimal]] = _to_float(cells.filter(fits[decimal]), decimal)
+
+    others = ~fits[decimal]
+    distinct = cells.filter(others).dictionary_encode()
+    spellings, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
+    numbers[others] = np.array([SPELLED.get(text.lower(), np.nan) for text in spellings])[codes]
+    plain = [None if text.lower() in SPELLED else text for text in spellings]
+    words[others] = np.array(plain, dtype=object)[codes]
+    return numbers, words
+
+
+def _number_pattern(mark: str) -> str:
+    sign = f"[-+{MINUS}]?"
+    whole = rf"(\d+|[1-9]\d{{0,2}}([{OTHER_MARK[mark]}{GROUPING}]\d{{3}})+)"
+    return rf"^{sign}({whole}([{mark}]\d*)?|[{mark}]\d+)([eE]{sign}\d+)?$"
+
+
+def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def _decimal_mark(
+    cells: pa.Array, point: np.ndarray, comma: np.ndarray, point_is_usual: bool
+) -> str:
+    """Cells such as 0.5 and 12,25 can be read in one way only, and settle those like 1,234."""
+    for_point, for_comma = np.count_nonzero(point & ~comma), np.count_nonzero(comma & ~point)
+    if for_comma > for_point:
+        note("Read numbers with a decimal comma, so a point separates thousands.")
+        return ","
+    if not for_point:
+        either = cells.filter(point & comma)
+        doubtful = either.filter(_matches(either, "," if point_is_usual else "[.,]"))
+        if len(doubtful):
+            raise ValueError(
+                f"the mark in {doubtful[0].as_py()!r} may be a decimal mark or may separate "
+                "thousands; name the decimal mark with `decimal=.` or `decimal=,`"
+            )
+    return "."
+
+
+def _to_float(cells: pa.Array, mark: str) -> np.ndarray:
+    if mark == ",":
+        cells = pc.replace_substring(pc.replace_substring(cells, ".", ""), ",", ".")
+    try:
+        return cells.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        cells = pc.replace_substring_regex(cells, f"[,{GROUPING}]", "")
+        return pc.replace_substring(cells, MINUS, "-").cast(pa.float64()).to_numpy()

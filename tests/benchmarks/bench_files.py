@@ -1,0 +1,49 @@
+"""Time and memory of reading a wide CSV file, at two sizes and beside pandas."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from timing import report
+
+# A fresh process for each, so that the peak of memory belongs to one read.
+MEASURE = """
+import resource, sys, time
+import pandas
+from dgps import read_dataset
+def peak():
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+before, start = peak(), time.process_time()
+{}
+print(time.process_time() - start, peak() - before)
+"""
+OURS, PANDAS = "read_dataset(sys.argv[1], 'y')", "pandas.read_csv(sys.argv[1]).to_numpy(float)"
+
+
+def measure(statement, path):
+    printed = subprocess.check_output([sys.executable, "-c", MEASURE.format(statement), path])
+    return map(float, printed.split())
+
+
+def write(path, n, p):
+    rng = np.random.default_rng(0)
+    with path.open("w") as file:
+        print("y", *(f"gene{j}" for j in range(p)), sep=",", file=file)
+        for _ in range(n):
+            np.savetxt(file, rng.standard_normal((1, p + 1)), "%.6f", ",")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "table.csv"
+        for n, p in [(200, 12_500), (200, 50_000), (50_000, 200)]:
+            write(path, n, p)
+            size = path.stat().st_size / 2**20
+            (ours, memory), (theirs, their_memory) = measure(OURS, path), measure(PANDAS, path)
+            report(f"read {n} x {p} ({size:.0f} MB)", "pandas.read_csv", ours, theirs)
+            print(
+                f"  {ours / size:.3f} s per MB; peak memory {memory:.0f} MB, "
+                f"{memory / size:.1f} times the file; pandas {their_memory:.0f} MB"
+            )
