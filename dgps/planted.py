@@ -82,13 +82,11 @@ class PlantedSignal:
         # Every row gets a response, so that the other parts do not change the training part.
         X = self.design.draw(len(self.design.X), rng)
         y = self.response.draw(self.intercept + X @ truth.coef, rng)
-        ends = np.cumsum([0, self.n, self.n_val, self.n_test])
-        validation, test = (
-            (X[start:end], y[start:end]) if end > start else (None, None)
-            for start, end in (ends[1:3], ends[2:])
+        _, *held_out, _ = np.split(np.arange(len(X)), np.cumsum([self.n, self.n_val, self.n_test]))
+        (X_val, y_val), (X_test, y_test) = (
+            (X[rows], y[rows]) if rows.size else (None, None) for rows in held_out
         )
-        train = X[: self.n], y[: self.n]
-        return Sample(*train, *validation, *test, truth=truth, names=self.names)
+        return Sample(X[: self.n], y[: self.n], X_val, y_val, X_test, y_test, truth, self.names)
 
     def _planted(self, columns: list[int]) -> Truth:
         if len(set(columns)) < len(columns):

@@ -50,7 +50,7 @@ def read_table(
 
 
 @contextmanager
-def _library(kind: str) -> Iterator[None]:
+def _library(kind: str, advice: str = "") -> Iterator[None]:
     """Parsers warn about styles and classes, and meet a damaged file with any exception."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -58,7 +58,8 @@ def _library(kind: str) -> Iterator[None]:
     except ImportError as error:
         raise ValueError(f"{error} Excel files need: pip install 'selbench[excel]'") from None
     except Exception as error:
-        raise ValueError(f"cannot be read as {kind} ({error or type(error).__name__})") from error
+        cause = str(error) or type(error).__name__
+        raise ValueError(f"cannot be read as {kind} ({cause}){advice}") from error
 
 
 def _choose(frames: Mapping[str, pd.DataFrame], sheet: str | None) -> pd.DataFrame:
@@ -97,7 +98,7 @@ def _r_data(
 ) -> Table:
     import rdata  # slow to import
 
-    with _library("R data"):
+    with _library("R data", "; save one plain data frame or matrix with saveRDS"):
         read = rdata.read_rds if path.suffix.lower() == ".rds" else rdata.read_rda
         content = read(path)
         if isinstance(content, Mapping) and [type(item) for item in content.values()] == [dict]:
@@ -127,10 +128,6 @@ def _r_frame(value: Any) -> pd.DataFrame:
     frame = pd.DataFrame(value.to_pandas() if hasattr(value, "to_pandas") else value)
     if isinstance(frame.columns, pd.RangeIndex):
         frame.columns = [f"V{j + 1}" for j in frame.columns]
-    # rdata gives the names of a matrix as arrays, which pandas cannot hash.
-    frame.columns = texts(frame.columns)
-    if not pd.api.types.is_integer_dtype(frame.index):
-        frame.index = texts(frame.index)
     return frame.rename_axis(index=None)
 
 
@@ -138,8 +135,10 @@ def _typed(frame: pd.DataFrame, transpose: bool, decimal: str | None) -> Table:
     """A table from a format that stores names and types."""
     if frame.empty:
         raise ValueError("the table is empty")
-    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
-        index = frame.index.to_frame(index=False, name=[name or "" for name in frame.index.names])
+    counted = frame.index.dtype.kind == "i" and not (transpose and any(np.diff(frame.index) != 1))
+    if any(frame.index.names) or not counted:
+        labels = [name or "" for name in frame.index.names]
+        index = frame.index.to_frame(index=False).set_axis(labels, axis=1)
         frame = pd.concat([index, frame.reset_index(drop=True)], axis=1)
     numeric = np.array([dtype.kind in "biuf" for dtype in frame.dtypes])
     numbers, words = np.full(frame.shape, np.nan), np.full(frame.shape, None)

@@ -1,6 +1,7 @@
 """Finding the table among the cells of a text file or a spreadsheet."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -16,12 +17,17 @@ class Sheet:
     `unit` is what the user calls a row: "line" in a text file, "row" in a spreadsheet.
     """
 
-    def __init__(self, records: Iterable[Sequence[str]], unit: str) -> None:
-        rows = pa.array(records, pa.large_list(pa.large_string()))
+    def __init__(self, records: Iterator[Sequence[str]], unit: str) -> None:
+        # A few rows at a time, since Python's strings take eight times the room of the file.
+        batches = iter(lambda: list(islice(records, 16)), [])
+        kind = pa.large_list(pa.large_string())
+        rows = pa.chunked_array((pa.array(batch, kind) for batch in batches), kind).combine_chunks()
         self.unit = unit
         self.lengths = pc.list_value_length(rows).to_numpy()
         self.starts = rows.offsets.to_numpy()[:-1]
         self.cells = pc.utf8_trim_whitespace(rows.flatten())
+        del rows
+        pa.default_memory_pool().release_unused()
         self.inside = np.arange(self.lengths.max(initial=0)) < self.lengths[:, None]
         self.filled = self._spread(pc.not_equal(self.cells, "").to_numpy(False), False)
 

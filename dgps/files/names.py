@@ -11,9 +11,9 @@ from dgps.files.table import Table, listing, note, texts
 
 # What people, pandas and R call a column of row names.
 IDENTIFIER = re.compile(
-    r"(?i:|(.*[ _.])?id|(sample|subject|patient)(id)?|row[ _.]?names?)|Unnamed: 0|\.\.\.1"
+    r"(?i:|(.*[ _.])?id|(sample|subject|patient) ?(id|#)?|row[ _.]?names?)|Unnamed: 0|\.\.\.1"
 )
-QUANTITY = re.compile(r"\W*[\d.,]+\D*")  # such as $4, 12.5 mg or (3.2)
+QUANTITY = re.compile(r"\W*[\d.,]+([eE][-+]?\d+)?\D*")  # such as $4, 12.5 mg or (3.2)
 
 
 def _folded(name: str) -> str:
@@ -45,15 +45,15 @@ def row_name_columns(table: Table, transposed: bool) -> list[int]:
     found = []
     for j, name in enumerate(table.names):
         announced = bool(IDENTIFIER.fullmatch(name)) or (transposed and j == 0)
-        if (announced or j == 0) and (name or j == 0):
-            labels = [label for label in table.labels(j) if label]
-            distinct = len(set(labels)) == len(labels) > len(table.places) / 2
-            if announced:
-                fits = not any(re.fullmatch(r"-?\d+\.\d+", label) for label in labels)
-            else:
-                fits = sum(bool(QUANTITY.fullmatch(label)) for label in labels) < len(labels) / 2
-            if distinct and fits:
-                found.append(j)
+        if j > 0 and not (name and announced):
+            continue
+        labels = [label for label in table.labels(j) if label]
+        if announced:
+            plausible = not (table.numbers[:, j] > np.floor(table.numbers[:, j])).any()
+        else:
+            plausible = sum(bool(QUANTITY.fullmatch(label)) for label in labels) < len(labels) / 2
+        if plausible and len(set(labels)) == len(labels) > len(table.places) / 2:
+            found.append(j)
     return found
 
 

@@ -1,4 +1,4 @@
-"""Numbers as people spell them. Arrow does the work, so no cell becomes a Python object."""
+"""Numbers as people spell them. Arrow does the work, for a table may hold millions."""
 
 import numpy as np
 import pyarrow as pa
@@ -24,11 +24,14 @@ def parse(
     cells: pa.Array, decimal: str | None, point_is_usual: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sort trimmed cells into numbers (NaN elsewhere) and words (None elsewhere)."""
-    fits = {mark: _matches(cells, _number_pattern(mark)) for mark in OTHER_MARK}
+    if decimal is None and point_is_usual and not pc.any(pc.match_substring(cells, ",")).as_py():
+        decimal = "."
+    fits = {mark: _matches(cells, _number_pattern(mark)) for mark in decimal or ".,"}
     decimal = decimal or _decimal_mark(cells, fits["."], fits[","], point_is_usual)
     numbers = np.full(len(cells), np.nan)
-    words = np.full(len(cells), None)
     numbers[fits[decimal]] = _to_float(cells.filter(fits[decimal]), decimal)
+    pa.default_memory_pool().release_unused()
+    words = np.full(len(cells), None)
 
     others = ~fits[decimal]
     distinct = cells.filter(others).dictionary_encode()

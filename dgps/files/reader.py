@@ -119,6 +119,10 @@ def _split(
         if kept[j]:
             note(f"Took {listing(table.labels(j), most=2)} as row names, not as a variable.")
     kept[row_names] = False
+    if kept[0] and np.array_equal(table.numbers[:, 0], np.arange(len(table.places)) + 1):
+        note(
+            f"Column {names[0]!r} counts the rows. If it is no variable, leave it out with `drop`."
+        )
     if (kept & unnamed).any():
         raise ValueError(
             "some columns hold values but have no name; name them, "

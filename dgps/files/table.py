@@ -35,7 +35,9 @@ class Table:
 
     @property
     def is_word(self) -> np.ndarray:
-        return self.words.astype(bool)
+        mask = np.isnan(self.numbers)
+        mask[mask] = self.words[mask].astype(bool)
+        return mask
 
     @property
     def is_missing(self) -> np.ndarray:
@@ -45,7 +47,9 @@ class Table:
         return Table(self.numbers[kept], self.words[kept], self.names, self.places[kept])
 
     def columns(self, kept: Any) -> "Table":
-        return Table(self.numbers[:, kept], self.words[:, kept], self.names[kept], self.places)
+        kept = np.arange(len(self.names))[kept]
+        numbers, words = self.numbers.take(kept, axis=1), self.words.take(kept, axis=1)
+        return Table(numbers, words, self.names[kept], self.places)
 
     def beside(self, other: "Table") -> "Table":
         numbers = np.hstack([self.numbers, other.numbers])
