@@ -1,0 +1,64 @@
+"""Replicates that all come from one sample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dgps.checks import whole
+from dgps.datasets import Dataset, load_dataset
+from dgps.sample import Sample
+
+
+class WholeDataset:
+    """Every row of a data set, in every replicate; only the methods' random numbers vary.
+
+    Parameters
+    ----------
+    data : str or Dataset
+        A name that `load_dataset` knows, or the data.
+    """
+
+    truth = None
+    n_val = n_test = 0
+
+    def __init__(self, data: str | Dataset) -> None:
+        self.data = data if isinstance(data, Dataset) else load_dataset(data)
+        self.n, self.names = len(self.data.X), self.data.names
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        return Sample(self.data.X.copy(), self.data.y.copy(), names=self.names)
+
+
+class DropRows:
+    """One sample of another generator, less some training rows chosen afresh for each replicate.
+
+    This shows how far a small change of the data moves a method.
+
+    Parameters
+    ----------
+    source : generator
+        Such as `Simulation` or `WholeDataset`. It is drawn from once.
+    drop : int
+        Training rows to leave out.
+    seed : int, default=0
+        Seed of the one sample.
+    """
+
+    def __init__(self, source: Any, drop: int, seed: int = 0) -> None:
+        if not hasattr(source, "draw") or not hasattr(source, "n"):
+            raise ValueError(f"source must be a generator such as dgps.Simulation, not {source!r}")
+        self.sample: Sample = source.draw(np.random.default_rng(whole("seed", seed, 0)))
+        self.drop, rows = whole("drop", drop, 0), len(self.sample.X)
+        if rows - self.drop < 2:
+            raise ValueError(f"drop is {drop}, but the sample has {rows} rows and needs to keep 2")
+        self.n = rows - self.drop
+        self.n_val = 0 if self.sample.X_val is None else len(self.sample.X_val)
+        self.n_test = 0 if self.sample.X_test is None else len(self.sample.X_test)
+        self.truth = self.sample.truth
+        self.names: Sequence[str] | None = self.sample.names
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        kept = np.sort(rng.permutation(len(self.sample.X))[: self.n])
+        return replace(self.sample, X=self.sample.X[kept], y=self.sample.y[kept])
