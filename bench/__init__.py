@@ -1,1 +1,25 @@
-"""Run simulation studies."""
+"""Run simulation studies. What is not listed here is internal, and may change."""
+
+from importlib import import_module
+from typing import Any
+
+# Imported on first use, so that the command line starts without any numerical library.
+_MODULES = {
+    "Results": "results",
+    "UsageError": "errors",
+    "check": "gate",
+    "load": "folder",
+    "metric": "metrics.base",
+    "run": "api",
+}
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'bench' has no attribute {name!r}")
+    return getattr(import_module(f"bench.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

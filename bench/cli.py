@@ -1,0 +1,71 @@
+"""The command line. It imports nothing numerical until a command needs it."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from bench import catalog
+from bench.errors import UsageError
+
+STUDY = "a name from `selbench list`, or the path of a YAML file"
+OVERRIDES = "such as reps=50; a comma list or range() sweeps"
+INTERRUPTED = 130
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="selbench",
+        description="Simulation studies of variable selection in high dimensions.",
+        epilog="Exit status: 0 done, 1 a cell failed or a check regressed, 2 bad usage or input.",
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary)
+
+    command("list", "list the packaged studies")
+
+    run = command("run", "run a study")
+    run.add_argument("study", metavar="STUDY", help=STUDY)
+    run.add_argument("-m", "--multirun", action="store_true", help="accepted, and never needed")
+    run.add_argument("--dry-run", action="store_true", help="count the cells and compute nothing")
+
+    report = command("report", "render a finished run again, without computing")
+    report.add_argument("folder", metavar="DIR")
+
+    for each in (run,):
+        each.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help=OVERRIDES)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    # argparse cannot collect positional arguments from both sides of a flag.
+    args, rest = parser.parse_known_args(argv)
+    if rest and (not hasattr(args, "overrides") or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    args.overrides = [*getattr(args, "overrides", []), *rest]
+    if hasattr(sys.stdout, "reconfigure"):  # a console that lacks Greek letters must not end a run
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        if args.command == "list":
+            return list_studies()
+        return getattr(import_module("bench.commands"), args.command)(args)
+    except UsageError as error:
+        print(f"selbench: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("selbench: interrupted; run the same command to resume", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def list_studies() -> int:
+    names = catalog.study_names()
+    for name in names:
+        print(f"{name:<{max(map(len, names))}}  {catalog.study_title(name)}")
+    return 0

@@ -1,0 +1,82 @@
+"""Read YAML files into plain dictionaries, with Hydra's defaults lists and interpolation."""
+
+import codecs
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import yaml
+from hydra import compose, initialize_config_dir
+from hydra.core.config_store import ConfigStore
+from hydra.errors import HydraException
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from bench.catalog import CONF
+from bench.errors import UsageError, first_line, unknown
+
+Config = dict[str, Any]
+
+
+def load_config(file: Path, folder: Path) -> Config:
+    """A file with its defaults merged in, from the groups in `folder` or the packaged ones."""
+    try:
+        config = OmegaConf.create(_decode(file.read_bytes()))
+        if not isinstance(config, DictConfig):
+            raise UsageError(f"{file} must hold keys and their values")
+        if "defaults" in config:
+            config = _merge_defaults(config, folder)
+    except yaml.YAMLError as error:
+        raise UsageError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+    except AssertionError:  # OmegaConf's answer to a file that holds one number
+        raise UsageError(f"{file} must hold keys and their values") from None
+    except (HydraException, OmegaConfBaseException, OSError) as error:
+        raise UsageError(f"cannot read {file}: {first_line(error)}") from None
+    return _plain(config)
+
+
+def group_option(group: str, name: str, folder: Path) -> Config:
+    """The file `name` of the group dgp or method. The user's folder comes first."""
+    options = {f.stem: f for root in (CONF, folder) for f in sorted(root.glob(f"{group}/*.yaml"))}
+    if name not in options:
+        raise unknown(group, name, options)
+    return load_config(options[name], folder)
+
+
+def resolve(config: Config, keys: Iterable[str]) -> Config:
+    """The given keys of a config, with every ``${...}`` filled in."""
+    chosen = {key: config[key] for key in keys if key in config}
+    if "${" not in repr(chosen):
+        return chosen
+    try:
+        root = OmegaConf.create(config)
+        return {
+            key: _plain(root[key], resolve=True) if OmegaConf.is_config(root[key]) else root[key]
+            for key in chosen
+        }
+    except OmegaConfBaseException as error:
+        raise UsageError(f"{error.full_key}: {first_line(error)}") from None
+
+
+def _merge_defaults(config: DictConfig, folder: Path) -> DictConfig:
+    if "_self_" not in config.defaults:
+        config.defaults.append("_self_")
+    config.hydra = {"searchpath": [f"file://{CONF}"]}
+    # Registered under a name of our own, a user's file cannot be shadowed by a packaged one.
+    ConfigStore.instance().store("_selbench_study_", config)
+    with initialize_config_dir(str(folder), version_base="1.3"):
+        return compose("_selbench_study_")
+
+
+def _decode(content: bytes) -> str:
+    """Text as editors on any system save it."""
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return content.decode("utf-16", errors="replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def _plain(node: Any, resolve: bool = False) -> Any:
+    return OmegaConf.to_container(node, resolve=resolve)

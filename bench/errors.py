@@ -1,0 +1,25 @@
+"""The error that users see as one message, with exit status 2."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class UsageError(ValueError):
+    """Bad usage or input. The message names the cause."""
+
+
+def unknown(kind: str, name: object, known: Iterable[object], where: str = "") -> UsageError:
+    """The error for a mistyped name, with the nearest valid one or else the choices."""
+    choices = {str(choice).lower(): str(choice) for choice in known}
+    if nearest := get_close_matches(str(name).lower(), choices, n=1):
+        hint = f"did you mean {choices[nearest[0]]!r}?"
+    elif choices:
+        listed = list(choices.values())
+        hint = f"choose from {', '.join(listed[:30])}{', ...' if listed[30:] else ''}"
+    else:
+        hint = "there are none"
+    return UsageError(f"unknown {kind} {str(name)!r}{f' in {where}' if where else ''}; {hint}")
+
+
+def first_line(error: BaseException) -> str:
+    return next(iter(str(error).strip().splitlines()), type(error).__name__)

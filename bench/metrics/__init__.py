@@ -1,0 +1,21 @@
+"""Metrics: functions of a fitted estimator and its sample.
+
+A metric returns a number, a dict for one number per index, or None where it does not apply.
+"""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+from typing import Any
+
+
+@cache
+def packaged_metrics() -> dict[str, Any]:
+    """Every function marked with `@metric` in the modules of this package."""
+    modules = [import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__)]
+    return {
+        name: function
+        for module in modules
+        for name, function in vars(module).items()
+        if hasattr(function, "needs")
+    }

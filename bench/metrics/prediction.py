@@ -1,0 +1,75 @@
+"""How well a fitted model predicts."""
+
+from typing import Any
+
+import numpy as np
+
+from bench.metrics.base import coefficients, metric, support
+
+
+def _predict(estimator: Any, sample: Any, X: np.ndarray) -> np.ndarray | None:
+    if hasattr(estimator, "predict"):
+        return np.ravel(estimator.predict(X.copy()))
+    coef = coefficients(estimator, sample)
+    return None if coef is None else X @ coef + getattr(estimator, "intercept_", 0.0)
+
+
+def _loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | None:
+    """Mean squared error, the share misclassified, or for survival times 1 - Harrell's C."""
+    predicted = _predict(estimator, sample, X)
+    if predicted is None:
+        return None
+    if y.ndim == 2:
+        return _discordance(predicted, *y.T)
+    is_classifier = getattr(estimator, "classes_", None) is not None
+    return float(np.mean(predicted != y if is_classifier else (predicted - y) ** 2))
+
+
+def _discordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float | None:
+    wrong = pairs = 0.0
+    for i in np.flatnonzero(event):
+        later = risk[(time > time[i]) | ((time == time[i]) & (event == 0))]
+        wrong += np.sum(later > risk[i]) + np.sum(later == risk[i]) / 2
+        pairs += len(later)
+    return wrong / pairs if pairs else None
+
+
+@metric("Prediction error", "lower", ("test",))
+def prediction_error(estimator: Any, sample: Any) -> float | None:
+    return _loss(estimator, sample, sample.X_test, sample.y_test)
+
+
+@metric("Test error", "lower", ("test",))
+def test_error(estimator: Any, sample: Any) -> float | None:
+    """The prediction error, by the name that it has beside the training error."""
+    return prediction_error(estimator, sample)
+
+
+@metric("Training error")
+def train_error(estimator: Any, sample: Any) -> float | None:
+    return _loss(estimator, sample, sample.X, sample.y)
+
+
+@metric("R²")
+def r2(estimator: Any, sample: Any) -> float | None:
+    """On the rows that the model was fitted to."""
+    error = train_error(estimator, sample)
+    return None if error is None or sample.y.ndim == 2 else 1 - error / sample.y.var()
+
+
+@metric("Adjusted R²")
+def adjusted_r2(estimator: Any, sample: Any) -> float | None:
+    chosen, n = support(estimator, sample), len(sample.y)
+    if chosen is None or chosen.sum() >= n - 1 or (plain := r2(estimator, sample)) is None:
+        return None
+    return 1 - (1 - plain) * (n - 1) / (n - 1 - chosen.sum())
+
+
+@metric("Tuning error")
+def tuning_error(estimator: Any, sample: Any, up_to: str = "50") -> dict | None:
+    """For k = 1, 2, ..., the tuning score of the path's last model before it passes k columns."""
+    if not hasattr(estimator, "path_scores_"):
+        return None
+    sizes = np.arange(1, int(up_to) + 1)
+    last = np.searchsorted(np.maximum.accumulate(estimator.path_sizes_), sizes, side="right") - 1
+    return dict(zip(sizes, estimator.path_scores_[last], strict=True))

@@ -1,0 +1,165 @@
+"""From a config to the rows of results that it asks for, and the jobs that give them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bench.compose import Config
+from bench.config import StudySource, read_study, study_config
+from bench.errors import UsageError, unknown
+from bench.fingerprint import Fingerprints, digest
+from bench.grid import Setting, expand_grid
+from bench.metric_specs import check_columns, lacks, metric_spec
+from bench.schema import Study
+from bench.selection import check_views
+from bench.tasks import Job, MetricSpec, Spec
+from bench.validate import check_arguments, check_method, checked_generator, use_modules_of
+from dgps.errors import DataNotSuppliedError
+
+
+@dataclass
+class Row:
+    """One method in one setting."""
+
+    setting: Setting
+    method: str
+    job: Job
+    metrics: list[MetricSpec]
+    reps: int
+
+
+@dataclass
+class Plan:
+    config: Config
+    study: Study
+    rows: list[Row] = field(default_factory=list)
+    # Why each setting without data is left out.
+    skipped: dict[str, str] = field(default_factory=dict)
+    user_files: set[Path] = field(default_factory=set)
+
+
+def make_plan(source: StudySource, overrides: Iterable[str] = ()) -> Plan:
+    """Check everything that can be checked without drawing data."""
+    config = study_config(source, overrides)
+    study = read_study(config)
+    settings = expand_grid(config, study)
+    _check_labels(settings, study)
+    chosen = [setting for setting in settings if _is_chosen(setting, study)]
+    _check_size(chosen, study)
+    planner = _Planner(Plan(config, study))
+    for setting in chosen:
+        try:
+            planner.add(setting)
+        except DataNotSuppliedError as error:
+            planner.plan.skipped[setting.label] = str(error)
+    plan = planner.finish()
+    axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
+    check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
+    return plan
+
+
+class _Planner:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.study, self.hashes = plan, plan.study, Fingerprints()
+        self.folder = Path(plan.study.folder or ".")
+        use_modules_of(self.folder)
+        self.protocol = self.hashes.of({"_target_": "bench.fitting.Method"})
+        self.jobs: dict[str, Job] = {}
+        self.metrics: dict[str, MetricSpec] = {}
+        self.lacking: dict[str, set[str | None]] = {}
+        self.last: tuple[str, Any] = ("", None)
+
+    def add(self, setting: Setting) -> None:
+        context = "" if setting.label == "default" else f" ({setting.label})"
+        dgp = self._spec(setting.config.dgp, "dgp")
+        if self.last[0] != dgp.key:  # one generator at a time, since each may hold a data set
+            self.last = dgp.key, checked_generator(dgp.config, f"dgp{context}", self.study.limits)
+        generator = self.last[1]
+        metrics = [self._metric(entry, generator) for entry in setting.config.metrics]
+        for label, config in _chosen_methods(setting, self.study).items():
+            read = config.get("_read_") or {}
+            method = self._spec(
+                {k: v for k, v in config.items() if k != "_read_"}, f"methods.{label}"
+            )
+            key = digest(self.protocol, dgp.key, method.key, read, setting.config.seed)
+            if key not in self.jobs:
+                check_method(config, generator, f"methods.{label}{context}")
+                self.jobs[key] = Job(key, dgp, method, read, setting.config.seed, [])
+            job = self.jobs[key]
+            job.metrics = list(dict.fromkeys([*job.metrics, *metrics]))
+            self.plan.rows.append(Row(setting, label, job, metrics, _reps(setting, label)))
+
+    def finish(self) -> Plan:
+        for label, reasons in self.lacking.items():
+            if None not in reasons:
+                raise UsageError(f"the metric {label} needs {reasons.pop()}")
+        if not (self.plan.rows or self.plan.skipped):
+            raise UsageError("nothing to run: no chosen setting has a chosen method")
+        self.plan.user_files = self.hashes.user_files
+        return self.plan
+
+    def _spec(self, config: Config, where: str) -> Spec:
+        if "_target_" not in config:
+            raise UsageError(f"{where} needs a _target_: the class to use")
+        check_arguments(config, where, self.folder)
+        return Spec(self.hashes.of(config), config)
+
+    def _metric(self, entry: str | Config, generator: Any) -> MetricSpec:
+        if repr(entry) not in self.metrics:
+            self.metrics[repr(entry)] = metric_spec(entry, self.folder, self.hashes)
+        spec = self.metrics[repr(entry)]
+        check_columns(spec, generator)
+        self.lacking.setdefault(spec.label, set()).add(lacks(spec, generator))
+        return spec
+
+
+def _reps(setting: Setting, method: str) -> int:
+    return min(setting.config.reps, setting.config.method_reps.get(method, setting.config.reps))
+
+
+def _chosen_methods(setting: Setting, study: Study) -> dict[str, Config]:
+    """A setting may lack a method that an override gave arguments to, as other settings have it."""
+    return {
+        label: config
+        for label, config in setting.methods.items()
+        if "_target_" in config and label in (study.only.methods or [label])
+    }
+
+
+def _is_chosen(setting: Setting, study: Study) -> bool:
+    return any(_names(label, setting) for label in study.only.settings or [setting.label])
+
+
+def _names(label: str, setting: Setting) -> bool:
+    """A label names its setting, and every setting whose label holds it as whole words."""
+    return f" {label} " in f" {setting.label} "
+
+
+def _check_labels(settings: list[Setting], study: Study) -> None:
+    given = [item for setting in settings for item in setting.config.methods.items()]
+    labels = list(dict.fromkeys(label for label, c in given if c is None or "_target_" in c))
+    for label, _ in given:
+        if label not in labels:
+            error = unknown("method", label, labels, "methods")
+            raise UsageError(f"{error} (A new method needs a _target_.)")
+    for key in ("dgp", "methods", "metrics"):
+        if not all(getattr(setting.config, key) for setting in settings):
+            raise UsageError(f"the study needs the key {key!r}, with something in it")
+    capped = [label for setting in settings for label in setting.config.method_reps]
+    for where, named in {"only.methods": study.only.methods, "method_reps": capped}.items():
+        for label in named:
+            if label not in labels:
+                raise unknown("method", label, labels, where)
+    for label in study.only.settings:
+        if not any(_names(label, setting) for setting in settings):
+            raise unknown("setting", label, [s.label for s in settings], "only.settings")
+
+
+def _check_size(settings: list[Setting], study: Study) -> None:
+    most = study.target.max_reps if study.target.se else 0
+    cells = sum(max(_reps(s, m), most) for s in settings for m in _chosen_methods(s, study))
+    if cells > study.limits.cells:
+        raise UsageError(
+            f"the study has {cells:,} cells; the limit is {study.limits.cells:,} (limits.cells)"
+        )

@@ -1,0 +1,102 @@
+"""What a run found and what went wrong, in sentences for the terminal and the report."""
+
+import shlex
+from collections import Counter
+from collections.abc import Iterator
+
+import pandas as pd
+
+from bench.claims import FAILS, HOLDS
+from bench.compare import AGREES, DIFFERS, NOT_COMPARABLE
+from bench.metric_specs import split_metric
+from bench.results import Results
+
+
+def verdicts(results: Results) -> list[str]:
+    lines = []
+    if len(results.comparison):
+        count = Counter(results.comparison["verdict"])
+        lines.append(
+            f"Published values: {count[AGREES]} agree, {count[DIFFERS]} differ, "
+            f"{count[NOT_COMPARABLE]} not comparable."
+        )
+    if len(results.claims):
+        count = Counter(results.claims["verdict"])
+        untold = f", {count[NOT_COMPARABLE]} not comparable" if count[NOT_COMPARABLE] else ""
+        lines.append(f"Claims: {count[HOLDS]} hold, {count[FAILS]} fail{untold}.")
+    if failed := len(results.failures):
+        lines.append(f"Failed cells: {failed}. They are tried again on the next run.")
+    return lines
+
+
+def remarks(results: Results) -> Iterator[str]:
+    """Everything that qualifies the numbers."""
+    rows = results.provenance["rows"]
+    uncompared = results.comparison.query("verdict == @NOT_COMPARABLE")["reason"]
+    for reason, count in Counter(uncompared).items():
+        yield f"Not comparable ({count}): {reason}."
+    for setting, reason in results.provenance["skipped"].items():
+        yield f"Skipped {setting}: {reason}."
+    if short := list(dict.fromkeys(row["setting"] for row in rows if row["misses_target"])):
+        yield f"The target standard error was not met within max_reps in: {', '.join(short)}."
+    pairs = results.replicates[["method", "metric"]].drop_duplicates().itertuples(index=False)
+    measured = {(method, split_metric(metric)[0]) for method, metric in pairs}
+    by_method: dict[str, list[dict]] = {}
+    for row in rows:
+        by_method.setdefault(row["method"], []).append(row)
+    for method, own in by_method.items():
+        asked = dict.fromkeys(
+            m for row in own if row["failures"] < row["reps"] for m in row["metrics"]
+        )
+        if lacking := [metric for metric in asked if (method, metric) not in measured]:
+            yield f"{method} has no {', '.join(lacking)}."
+        if warned := sum(row["cells_with_warnings"] for row in own):
+            messages: Counter[str] = sum((Counter(row["warnings"]) for row in own), Counter())
+            cells, commonest = sum(row["reps"] for row in own), messages.most_common(1)[0][0]
+            yield f"{method} gave warnings in {warned} of {cells} cells, most often {commonest}"
+
+
+def replay_command(results: Results, failure: pd.Series) -> str:
+    cell = ["--setting", failure["setting"], "--method", failure["method"]]
+    words = [
+        "selbench",
+        "replay",
+        str(results.folder),
+        *cell,
+        "--replicate",
+        str(failure["replicate"]),
+    ]
+    return shlex.join(words)
+
+
+def failure_groups(results: Results) -> Iterator[dict[str, str]]:
+    """Failed cells by method and kind of error, with the first one's traceback."""
+    failures = results.failures
+    kinds = failures["error"].astype(str).str.split(":").str[0]
+    for _, group in failures.groupby(["method", kinds], sort=False):
+        first = group.iloc[0]
+        cells = [
+            f"{setting}: replicate {', '.join(map(str, own['replicate']))}"
+            for setting, own in group.groupby("setting", sort=False)
+        ]
+        yield {
+            "headline": f"{first['method']} failed in {len(group)} cells: {first['error']}",
+            "cells": "; ".join(cells),
+            "traceback": first["traceback"],
+            "command": replay_command(results, first),
+        }
+
+
+def comparison_text(comparison: pd.DataFrame) -> pd.DataFrame:
+    def figures(column: str, pattern: str) -> list[str]:
+        return ["" if pd.isna(value) else format(value, pattern) for value in comparison[column]]
+
+    text = comparison[["setting", "method", "metric"]].rename(columns=str.title)
+    return text.assign(
+        Paper=comparison["published"],
+        Ours=figures("estimate", ".4g"),
+        **{"s.e.": figures("mcse", ".2g")},
+        z=figures("z", "z.1f"),
+        Verdict=comparison["verdict"],
+        Reason=comparison["reason"],
+    )

@@ -1,0 +1,128 @@
+"""What tables and figures share: picking their results, and naming things for a reader."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from bench.grid import short_name, show
+from bench.metric_specs import split_metric
+from bench.results import Results, axes_of
+from bench.schema import View
+from bench.selection import dimension, is_wanted, matches, with_index
+
+
+class Scene:
+    """A run's results as a reader sees them."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, self.study = results, results._study
+        self.axes = axes_of(results.provenance["rows"])
+        self._summaries: dict[str, pd.DataFrame] = {}
+
+    @cached_property
+    def replicates(self) -> pd.DataFrame:
+        return _with_name(self.results.replicates)
+
+    def statistic(self, view: View) -> str:
+        return view.statistic or self.study.statistics[0]
+
+    def summary(self, view: View) -> pd.DataFrame:
+        if (statistic := self.statistic(view)) not in self._summaries:
+            self._summaries[statistic] = _with_name(self.results._summarize([statistic]))
+        return self.pick(self._summaries[statistic], view)
+
+    def pick(self, frame: pd.DataFrame, view: View) -> pd.DataFrame:
+        """The view's rows, with its metrics in its order."""
+        try:
+            frame = frame[matches(frame, view.where, self.axes)]
+        except ValueError:  # it is about an axis that only settings which were left out have
+            return frame.iloc[:0]
+        if not view.metrics:
+            return frame
+        places = {
+            metric: next(
+                (k for k, m in enumerate(view.metrics) if is_wanted(metric, [m], "metric")), -1
+            )
+            for metric in frame["metric"].unique()
+        }
+        frame = frame.assign(place=frame["metric"].map(places))
+        return frame[frame["place"] >= 0]
+
+    def dimensions(self, names: list[str]) -> list[str]:
+        """Columns for these names, without the axes that this run lacks."""
+        columns = []
+        for name in names:
+            try:
+                columns.append(dimension(name, self.axes))
+            except ValueError:
+                continue
+        return columns
+
+    def unplaced(self, frame: pd.DataFrame, placed: list[str], metric: str = "metric") -> list[str]:
+        """The dimensions that still tell results apart once the placed ones are fixed."""
+        extra: list[str] = []
+        candidates = [*self.axes, "setting", "method", "name", metric]
+        for name in candidates:
+            fixed = list(dict.fromkeys([*placed, *extra]))
+            distinct = len(frame[fixed].drop_duplicates()) if fixed else 1
+            if name not in fixed and len(frame[[*fixed, name]].drop_duplicates()) > distinct:
+                extra.append(name)
+        if {"name", "metric"} <= set(extra):
+            extra.remove("name")
+        return extra
+
+    def levels(self, frame: pd.DataFrame, names: list[str]) -> list[tuple]:
+        """The combinations that occur, ordered by each dimension's first appearance."""
+        if not names:
+            return [()]
+        by_place = frame.sort_values("place", kind="stable") if "place" in frame else frame
+        ranks = []
+        for name in names:
+            source = by_place if name in ("metric", "name", "index") else frame
+            ranks.append({value: k for k, value in enumerate(dict.fromkeys(keys(source, [name])))})
+        found = dict.fromkeys(keys(frame, names))
+        return sorted(found, key=lambda key: [r[(v,)] for r, v in zip(ranks, key, strict=True)])
+
+    def split(self, frame: pd.DataFrame, names: list[str]) -> Iterator[tuple[tuple, pd.DataFrame]]:
+        rows: dict[tuple, list[int]] = {}
+        for position, key in enumerate(keys(frame, names)):
+            rows.setdefault(key, []).append(position)
+        return ((key, frame.iloc[rows[key]]) for key in self.levels(frame, names))
+
+    def heading(self, name: str) -> str:
+        """The name of a dimension."""
+        short = short_name(name, self.axes) if name in self.axes else name
+        plain = {"index": "", "name": "Metric"}.get(
+            name, short if name in self.axes else name.title()
+        )
+        return self.study.labels.get(name, self.study.labels.get(short, plain))
+
+    def label(self, name: str, value: Any, alone: bool = False) -> str:
+        """One value of a dimension; `alone` where no heading says what it is."""
+        text, labels = "" if value is None else show(value), self.study.labels
+        if name in ("metric", "name") and text not in labels:
+            base, index = split_metric(text)
+            about = self.results.provenance["metrics"].get(base, {})
+            title = labels.get(base, about.get("title", base))
+            return title if index is None else f"{title} [{index}]"
+        is_key = name == "seed" or (name in self.axes and "." in name)
+        if alone and is_key and text:
+            return f"{self.heading(name)} = {labels.get(text, text)}"
+        return labels.get(text, text)
+
+    def title(self, names: list[str], key: tuple) -> str:
+        parts = (self.label(name, value, True) for name, value in zip(names, key, strict=True))
+        return ", ".join(filter(None, parts))
+
+
+def keys(frame: pd.DataFrame, names: list[str]) -> list[tuple]:
+    """Each row's values of some dimensions, with None for an axis that its setting lacks."""
+    columns = [frame[name].astype(object).where(frame[name].notna(), None) for name in names]
+    return list(zip(*columns, strict=True)) if names else [()] * len(frame)
+
+
+def _with_name(frame: pd.DataFrame) -> pd.DataFrame:
+    names = {metric: split_metric(metric)[0] for metric in frame["metric"].unique()}
+    return with_index(frame).assign(name=frame["metric"].map(names))

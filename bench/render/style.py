@@ -1,0 +1,42 @@
+"""The look of every figure."""
+
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import seaborn as sns
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#444444", "#999999"]
+MARKERS = ["o", "s", "^", "D", "v", "P", "X"]
+DASHES = ["-", "--", "-.", ":"]
+
+
+def figure_style() -> AbstractContextManager:
+    settings: dict[str, Any] = {
+        **sns.axes_style("ticks"),
+        **sns.plotting_context("paper"),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+        "text.parse_math": False,  # a $ in a user's label is a dollar sign
+    }
+    return matplotlib.rc_context(settings)
+
+
+def series_style(k: int) -> dict[str, str]:
+    """Colour, marker and dashes all differ, so that print in grey works too."""
+    return {
+        "color": COLOURS[k % len(COLOURS)],
+        "marker": MARKERS[k % len(MARKERS)],
+        "linestyle": DASHES[k % len(DASHES)],
+    }
+
+
+def save_figure(figure: Figure, stem: Path) -> None:
+    figure.savefig(f"{stem}.png", dpi=130)
+    figure.set_layout_engine("none")  # laying it out again would double the time
+    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})

@@ -1,0 +1,78 @@
+"""Print a run in the terminal."""
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from bench.claims import FAILS
+from bench.compare import DIFFERS
+from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
+from bench.render.scene import Scene
+from bench.render.table import Table
+from bench.render.tables import build_tables
+from bench.results import Results
+
+STYLES = {"": "", "bold": "bold", "faint": "dim", "differs": "bold red"}
+MAX_LINES = 150
+MAX_LISTED = 20
+
+
+def console(stderr: bool = False) -> Console:
+    """Prints text as it is: no markup, and no wrapping of paths or commands."""
+    plain = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if not plain.is_terminal:
+        plain.width = max(plain.width, 160)
+    return plain
+
+
+def print_results(results: Results) -> None:
+    out = console()
+    for table in build_tables(Scene(results))[:MAX_LISTED]:
+        print_table(table, out)
+    differing = comparison_text(results.comparison.query("verdict == @DIFFERS"))
+    for row in differing.head(MAX_LISTED).itertuples():
+        cause = f"; {row.Reason}" if row.Reason else ""
+        cell = f"{row.Setting}, {row.Method}, {row.Metric}"
+        out.print(f"{DIFFERS}: {cell}: {row.Ours} against {row.Paper} (z = {row.z}){cause}")
+    for claim in results.claims.head(MAX_LINES).itertuples():
+        evidence = f" [{claim.evidence}]" if claim.verdict == FAILS else ""
+        out.print(f"{claim.verdict}: {claim.claim}{evidence}")
+    for line in remarks(results):
+        out.print(line, style="dim")
+    for group in failure_groups(results):
+        lines = group["cells"], group["traceback"].rstrip(), f"To debug it: {group['command']}"
+        console(stderr=True).print(Text(group["headline"], "bold red"), *lines, "", sep="\n")
+    for line in verdicts(results):
+        out.print(line, style="bold")
+
+
+def print_table(table: Table, out: Console) -> None:
+    """In as many blocks of columns as the terminal's width takes, so that no digit is cut."""
+    with_paper = table.has_paper
+    stub, body = table.stub_width(with_paper), table.body(with_paper)
+    header = [*table.flat_header(with_paper)[:stub], *("\n".join(c) for c in table.columns)]
+    widths = [
+        2 + max(map(cell_len, [*title.split("\n"), *(line[k].text for line in body[:MAX_LINES])]))
+        for k, title in enumerate(header)
+    ]
+    blocks: list[list[int]] = [[]]
+    for k in range(stub, len(header)):
+        if blocks[-1] and sum(widths[j] for j in [*range(stub), *blocks[-1], k]) > out.width:
+            blocks.append([])
+        blocks[-1].append(k)
+    out.print(table.caption, style="bold")
+    for block in blocks:
+        grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+        for k in [*range(stub), *block]:
+            grid.add_column(
+                Text(header[k]), justify="left" if k < stub else "right", overflow="fold"
+            )
+        for line in body[:MAX_LINES]:
+            grid.add_row(
+                *(Text(line[k].text, STYLES[line[k].style]) for k in [*range(stub), *block])
+            )
+        out.print(grid, soft_wrap=False)
+    more = f" {len(body) - MAX_LINES} more lines are in the files." if body[MAX_LINES:] else ""
+    out.print(f"{table.notes(with_paper)}{more}\n", style="dim")

@@ -1,0 +1,79 @@
+"""Turn plain config data into the dataclasses of `bench.schema`, or say what is wrong with it."""
+
+import math
+from dataclasses import MISSING, dataclass, fields, is_dataclass
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from bench.errors import UsageError, unknown
+
+KINDS = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "text",
+    dict: "a mapping of keys to values",
+}
+
+
+@dataclass(frozen=True)
+class Minimum:
+    value: float
+    inclusive: bool = True
+
+
+def keys_of(schema: Any) -> dict[str, Any]:
+    return {field.metadata.get("key", field.name): field for field in fields(schema)}
+
+
+def convert(value: Any, hint: Any, where: str = "") -> Any:
+    """`value` as the type `hint`. A single item is accepted in place of a list."""
+    origin, arguments = get_origin(hint), get_args(hint)
+    if hint is Any:
+        return value
+    if is_dataclass(hint):
+        return _convert_fields(convert(value, dict, where), hint, where)
+    if origin in (Union, UnionType):
+        if value is None and NoneType in arguments:
+            return None
+        mappings = [option for option in arguments if get_origin(option) is dict]
+        return convert(value, ((isinstance(value, dict) and mappings) or arguments)[0], where)
+    if origin is Annotated:
+        value, bound = convert(value, arguments[0], where), arguments[1]
+        if value < bound.value or (value == bound.value and not bound.inclusive):
+            relation = "at least" if bound.inclusive else "above"
+            raise UsageError(f"{where} must be {relation} {bound.value}, not {value}")
+        return value
+    if origin is Literal:
+        if value not in arguments:
+            raise unknown("value", value, arguments, where)
+        return value
+    if origin is list:
+        if not isinstance(value, list):
+            return [] if value is None else [convert(value, arguments[0], where)]
+        return [convert(item, arguments[0], f"{where}.{k}") for k, item in enumerate(value)]
+    if origin is dict:
+        items = {} if value is None else convert(value, dict, where)
+        return {str(k): convert(item, arguments[1], f"{where}.{k}") for k, item in items.items()}
+    is_number = type(value) in (int, float) and math.isfinite(value)
+    if is_number and (hint in (float, str) or (hint is int and value == int(value))):
+        return hint(value)
+    if type(value) is not hint or hint is float:
+        raise UsageError(f"{where} must be {KINDS[hint]}, not {value!r}")
+    return value
+
+
+def _convert_fields(given: dict, schema: Any, where: str) -> Any:
+    known = keys_of(schema)
+    for key in given:
+        if key not in known:
+            raise unknown("key", key, known, where)
+    for key, field in known.items():
+        if key not in given and field.default is field.default_factory is MISSING:
+            raise UsageError(f"{where} needs the key {key!r}")
+    return schema(
+        **{
+            known[key].name: convert(value, known[key].type, f"{where}.{key}".lstrip("."))
+            for key, value in given.items()
+        }
+    )

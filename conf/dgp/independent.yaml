@@ -1,0 +1,7 @@
+_target_: dgps.Simulation
+n: 100
+n_val: 0
+n_test: 100
+design: {_target_: dgps.Independent, p: 100}
+coef: {0: 1.0, 4: 1.0, 9: 1.0}
+response: {_target_: dgps.Gaussian, sigma: 1.0}
