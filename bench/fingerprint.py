@@ -125,7 +125,7 @@ def _read_module(file: str, package: str) -> tuple[str, list[str]]:
 
 
 def _imports(tree: ast.Module, package: str) -> Iterator[str]:
-    aliases = {}
+    aliases: dict[str, str] = {}
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -136,7 +136,7 @@ def _imports(tree: ast.Module, package: str) -> Iterator[str]:
             yield from (_home(module, alias.name) for alias in node.names)
     for node in ast.walk(tree):
         match node:
-            case ast.Attribute(value=ast.Name(id=name)) if aliases.get(name) in OWN_PACKAGES:
+            case ast.Attribute(value=ast.Name(id=name)) if aliases.get(name, "") in OWN_PACKAGES:
                 yield _home(aliases[name], node.attr)
 
 

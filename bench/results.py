@@ -64,6 +64,12 @@ class Results:
 
     @cached_property
     def claims(self) -> pd.DataFrame:
+        asserted = [k for k, claim in enumerate(self._study.claims) if claim.expected]
+        return self._statements.iloc[asserted].reset_index(drop=True)
+
+    @cached_property
+    def _statements(self) -> pd.DataFrame:
+        """The claims, and the statements that the paper denies or is silent on."""
         rows = self.provenance["paper_rows"] or self.provenance["rows"]
         complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
         return check_claims(self._study.claims, self._as_published, axes_of(rows), complete)

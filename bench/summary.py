@@ -85,7 +85,8 @@ def pair_methods(replicates: pd.DataFrame, better: dict[str, str]) -> pd.DataFra
             continue
         with np.errstate(invalid="ignore"):
             pairs = {(i, j): wide[i] - wide[j] for i, j in permutations(range(len(methods)), 2)}
-            best = np.argmin(np.nanmean(wide, axis=1) * (1 if better[metric] == "lower" else -1))
+            means = np.nanmean(wide, axis=1)
+        best = int(means.argmin() if better[metric] == "lower" else means.argmax())
         tests = {pair: paired_test(gaps[~np.isnan(gaps)]) for pair, gaps in pairs.items()}
         for (i, j), test in tests.items():
             is_worse = i != best and tests[i, best][2] < LEVEL / (len(methods) - 1)

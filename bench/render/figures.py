@@ -131,7 +131,8 @@ def _finish(axes: Axes, panel: Panel) -> None:
 def _add_legend(figure: Figure, columns: int) -> None:
     handles: dict = {}
     for axes in figure.axes:
-        for artist in [*axes.containers, *axes.lines, *axes.patches]:
+        artists: list = [*axes.containers, *axes.lines, *axes.patches]
+        for artist in artists:
             label = str(artist.get_label() or "")
             if label and not label.startswith(("_child", "_nolegend", "_container")):
                 handles.setdefault(label, artist)

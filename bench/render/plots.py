@@ -30,7 +30,7 @@ class Panel:
     def style(self, key: tuple) -> dict[str, Any]:
         return series_style(self.all_series.index(key))
 
-    def each_series(self, frame: pd.DataFrame) -> Iterator[tuple[str, dict, pd.DataFrame]]:
+    def each_series(self, frame: pd.DataFrame) -> Iterator[tuple[str, Any, pd.DataFrame]]:
         for key, part in self.scene.split(frame, self.series):
             yield self.scene.title(self.series, key), self.style(key), part
 

@@ -15,7 +15,7 @@ DASHES = ["-", "--", "-.", ":"]
 
 
 def figure_style() -> AbstractContextManager:
-    settings: dict[str, Any] = {
+    settings: Any = {
         **sns.axes_style("ticks"),
         **sns.plotting_context("paper"),
         "axes.spines.top": False,

@@ -44,7 +44,7 @@ class Table:
         """A table that shows a DataFrame as it is, with its first columns as row labels."""
         rows = frame.astype(str).fillna("").to_numpy().tolist()
         entries = [[Entry(text) for text in row[labels:]] for row in rows]
-        columns = [(str(column),) for column in frame.columns[labels:]]
+        columns: list[tuple[str, ...]] = [(str(column),) for column in frame.columns[labels:]]
         stubs = [tuple(row[:labels]) for row in rows]
         return cls(list(frame.columns[:labels]), stubs, columns, entries, legend=[], **about)
 

@@ -91,7 +91,9 @@ def _ranking(scene: Scene, spec: TableSpec) -> Iterator[Table]:
 def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
     """The claims that name a row and a column. A place says yes when all of its claims hold."""
     places: dict[tuple[str, str], list] = {}
-    for claim, verdict in zip(scene.study.claims, scene.results.claims["verdict"], strict=True):
+    for claim, verdict in zip(
+        scene.study.claims, scene.results._statements["verdict"], strict=True
+    ):
         if claim.row and claim.column:
             places.setdefault((claim.row, claim.column), []).append((claim.expected, verdict))
     found = {}

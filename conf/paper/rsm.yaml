@@ -5,4 +5,4 @@ paper:
     importance assessment in linear regression, Computational Statistics and Data Analysis 71
   replicates: 200
 reps: 200
-labels: {rho: ρ}
+labels: {rho: ρ, model: Model}
