@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from bench import catalog
+from bench import catalog, fit
 from bench.errors import UsageError
 
 STUDY = "a name from `selbench list`, or the path of a YAML file"
@@ -35,7 +35,9 @@ def build_parser() -> argparse.ArgumentParser:
     report = command("report", "render a finished run again, without computing")
     report.add_argument("folder", metavar="DIR")
 
-    for each in (run,):
+    fit.add_arguments(own_data := command("fit", "select variables in your own table"))
+
+    for each in (run, own_data):
         each.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help=OVERRIDES)
     return parser
 
@@ -52,6 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if args.command == "list":
             return list_studies()
+        if args.command == "fit":
+            return fit.main(args)
         return getattr(import_module("bench.commands"), args.command)(args)
     except UsageError as error:
         print(f"selbench: {error}", file=sys.stderr)
