@@ -1,7 +1,7 @@
 """From a config to the rows of results that it asks for, and the jobs that give them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +37,9 @@ class Plan:
     # Why each setting without data is left out.
     skipped: dict[str, str] = field(default_factory=dict)
     user_files: set[Path] = field(default_factory=set)
+
+    def writing_to(self, folder: Path) -> "Plan":
+        return replace(self, study=replace(self.study, out=str(folder)))
 
 
 def make_plan(source: StudySource, overrides: Iterable[str] = ()) -> Plan:

@@ -133,7 +133,7 @@ def _blaming(where: str) -> Iterator[None]:
             cause = cause.__cause__
         if isinstance(cause, DataNotSuppliedError):
             raise cause from None
-        raise UsageError(f"{where}: {first_line(cause)}") from None
+        raise UsageError(f"{where}: {first_line(cause)}") from cause
 
 
 def _check_memory(config: dict, limits: Limits) -> None:

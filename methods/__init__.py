@@ -15,6 +15,7 @@ _EXPORTS = {
     "marginal": ["marginal_coefficients"],
     "mars": ["MARS"],
     "penalized": ["Penalized", "penalized_path"],
+    "r": ["RFunction"],
     "rsm": ["RSM"],
     "rules": ["ScreeningRule"],
     "sis": ["ISIS", "SIS"],

@@ -1,0 +1,91 @@
+"""Baselines: a study's values, replicate by replicate, in a JSON file."""
+
+import json
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bench.catalog import CONF, STUDIES, locate_study
+from bench.errors import UsageError, first_line
+from bench.folder import replace_files
+from bench.results import Results
+from bench.summary import KEYS
+
+FORMAT_VERSION = 1
+FOLDER = Path("results/baselines")
+# In a clone, and in a wheel.
+PACKAGED = (CONF.parent / FOLDER, CONF / "baselines")
+
+
+@dataclass(frozen=True)
+class Baseline:
+    study: str  # a packaged study's name, or a file's path from the baseline's folder
+    overrides: list[str]
+    seed: int | None
+    series: list[dict]  # setting, method, metric, better, and a value for each replicate
+
+    def source(self, file: Path) -> str:
+        is_file = self.study.startswith(("./", "../"))
+        return str((file.parent / self.study).resolve()) if is_file else self.study
+
+
+def baseline_file(study: str | Path, folder: str | Path | None, to_read: bool) -> Path:
+    """Under results/baselines: beside a user's study, or in the current folder."""
+    name, file = locate_study(study)
+    if folder is not None:
+        return Path(folder) / f"{name}.json"
+    if not file.is_relative_to(STUDIES):
+        return file.parent / FOLDER / f"{name}.json"
+    choices = [place / f"{name}.json" for place in (FOLDER, *PACKAGED)]
+    return next((choice for choice in choices if to_read and choice.is_file()), choices[0])
+
+
+def all_baselines(folder: str | Path | None, to_read: bool) -> list[Path]:
+    places = [FOLDER, *(PACKAGED if to_read else ())] if folder is None else [Path(folder)]
+    for place in places:
+        if files := sorted(place.rglob("*.json")):
+            return files
+    raise UsageError(f"{places[0]} holds no baseline; store one with selbench check STUDY --update")
+
+
+def study_reference(study: str | Path, baseline: Path) -> str:
+    name, file = locate_study(study)
+    if file.is_relative_to(STUDIES):
+        return name
+    return "./" + Path(os.path.relpath(file, baseline.resolve().parent)).as_posix()
+
+
+def series_of(results: Results) -> list[dict]:
+    """Every metric but the runtime, with None where a replicate has no value."""
+    series = []
+    for key, group in results.replicates.query("metric != 'runtime'").groupby(KEYS, sort=False):
+        values: list[float | None] = [None] * (group["replicate"].max() + 1)
+        for replicate, value in zip(group["replicate"], group["value"], strict=True):
+            values[replicate] = None if np.isnan(value) else float(f"{value:.8g}")
+        better = results.provenance["metrics"][key[2].partition("[")[0]]["better"]
+        series.append(dict(zip(KEYS, key, strict=True)) | {"better": better, "values": values})
+    return series
+
+
+def read_baseline(file: Path) -> Baseline:
+    if not file.is_file():
+        raise UsageError(f"there is no baseline {file}; store one with --update")
+    try:
+        content = json.loads(file.read_text(encoding="utf-8-sig"))
+        version = content.pop("format_version")
+        baseline = Baseline(**content) if version == FORMAT_VERSION else None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
+        raise UsageError(f"{file} is damaged or not a baseline: {first_line(error)}") from None
+    if baseline is None:
+        raise UsageError(f"the baseline {file} has format {version}; upgrade selbench to read it")
+    return baseline
+
+
+def write_baseline(baseline: Baseline, file: Path) -> None:
+    """One line for each series, so that a diff shows which ones changed."""
+    head = {"format_version": FORMAT_VERSION} | asdict(baseline)
+    lines = ",\n".join(json.dumps(one, separators=(",", ":")) for one in head.pop("series"))
+    text = f'{json.dumps(head)[:-1]}, "series": [\n{lines}\n]}}\n'
+    replace_files(file.parent, lambda staging: (staging / file.name).write_text(text))

@@ -1,0 +1,109 @@
+"""The scorecard of a reproduction: one line for each exhibit, then what did not agree."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from bench.catalog import study_title
+from bench.claims import FAILS, HOLDS
+from bench.compare import AGREES, DIFFERS, NOT_COMPARABLE
+from bench.published import published_values
+from bench.render.escape import markdown, write_csv
+from bench.render.findings import comparison_text
+from bench.render.html import write_page
+from bench.results import Results
+
+MARKER = "scorecard.csv"
+COUNTS = {
+    "Agree": AGREES,
+    "Differ": DIFFERS,
+    "Not comparable": NOT_COMPARABLE,
+    "Claims that hold": HOLDS,
+    "Claims that fail": FAILS,
+    "Claims not checked": "unchecked",
+    "Failed cells": "failed",
+}
+
+
+@dataclass
+class Score:
+    exhibit: str
+    counts: Counter[str]
+    replicates: str = ""
+    # Each value that differs and each claim that fails, or why the exhibit did not run.
+    findings: list[str] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        return study_title(self.exhibit)
+
+    def __str__(self) -> str:
+        parts = [
+            f"{heading.lower()} {self.counts[key]}"
+            for heading, key in COUNTS.items()
+            if self.counts[key]
+        ]
+        return f"{self.exhibit}: {', '.join(parts) or 'done'}"
+
+
+def score_of(exhibit: str, results: Results | str) -> Score:
+    if isinstance(results, str):
+        counts = Counter({NOT_COMPARABLE: len(published_values(exhibit))})
+        return Score(exhibit, counts, findings=[f"Not run: {results}."])
+    counts = Counter(results.comparison["verdict"])
+    counts.update(results.claims["verdict"].replace(NOT_COMPARABLE, "unchecked"))
+    counts["failed"] = len(results.failures)
+    findings = [
+        f"{row.Setting}, {row.Method}, {row.Metric}: {row.Ours} against {row.Paper} (z = {row.z})"
+        + (f"; {row.Reason}" if row.Reason else "")
+        for row in comparison_text(results.comparison.query("verdict == @DIFFERS")).itertuples()
+    ]
+    failed = results.claims.query("verdict == @FAILS")
+    findings += [f'The claim "{row.claim}" {row.evidence}' for row in failed.itertuples()]
+    findings += [f"Skipped {name}: {why}" for name, why in results.provenance["skipped"].items()]
+    return Score(exhibit, counts, _replicates(results.provenance["rows"]), findings)
+
+
+def _replicates(rows: list[dict]) -> str:
+    """The usual count, and each method that has fewer anywhere."""
+    most = max((row["reps"] for row in rows), default=0)
+    fewer: dict[int, dict[str, None]] = {}
+    for row in rows:
+        if row["reps"] < most:
+            fewer.setdefault(row["reps"], {})[row["method"]] = None
+    return "; ".join([str(most), *(f"{reps} for {', '.join(of)}" for reps, of in fewer.items())])
+
+
+def write_scorecard(scores: list[Score], folder: Path) -> None:
+    total: Counter[str] = sum((score.counts for score in scores), Counter())
+    headline = (
+        f"Published values: {total[AGREES]} agree, {total[DIFFERS]} differ, "
+        f"{total[NOT_COMPARABLE]} not comparable. Claims: {total[HOLDS]} hold, {total[FAILS]} fail."
+    )
+    rows = [
+        (s.exhibit, s.title, *(s.counts[k] for k in COUNTS.values()), s.replicates) for s in scores
+    ]
+    headings = ["exhibit", "title", *(h.lower().replace(" ", "_") for h in COUNTS), "replicates"]
+    write_csv(pd.DataFrame(rows, columns=headings), folder / MARKER)
+    shown = {heading: key for heading, key in COUNTS.items() if total[key]}
+    write_page("index.html", folder / "index.html", scores=scores, counts=shown, headline=headline)
+    lines = [
+        "# Scorecard",
+        "",
+        headline,
+        "",
+        f"| {' | '.join(['Exhibit', *shown, 'Replicates'])} |",
+    ]
+    lines.append(f"| :-- |{' --: |' * len(shown)} :-- |")
+    for score in scores:
+        name = (
+            f"[{score.exhibit}]({score.exhibit}/README.md)" if score.replicates else score.exhibit
+        )
+        counts = [str(score.counts[key] or "") for key in shown.values()]
+        lines.append(f"| {' | '.join([name, *counts, markdown(score.replicates)])} |")
+    for score in scores:
+        if score.findings:
+            lines += ["", f"## {score.exhibit}", "", *(f"- {markdown(f)}" for f in score.findings)]
+    (folder / "README.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
