@@ -79,6 +79,13 @@ class Selector(SelectorMixin, BaseEstimator):
         return tags
 
 
+def check_data(X: ArrayLike, y: ArrayLike, family: str) -> Data:
+    """Check and convert data for a function, as a selector does in `fit`."""
+    reader = LinearSelector()
+    reader.family = family
+    return reader._check_data(X, y)
+
+
 def _is_binomial(estimator: Selector) -> bool:
     return estimator.family == "binomial"
 

@@ -7,9 +7,11 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, xlogy
+from scipy.special import expit, logit, xlogy
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_array, column_or_1d
+
+from methods.kernels import likelihood
 
 # exp() of more than this overflows once it is summed or squared.
 LARGEST_LINK = 300.0
@@ -19,6 +21,7 @@ class Family:
     """A response distribution with its canonical link."""
 
     name: str
+    code: int
 
     def read(self, y: Any) -> np.ndarray:
         """Check the caller's response and return it as floats."""
@@ -27,6 +30,14 @@ class Family:
     def mean(self, eta: np.ndarray) -> np.ndarray:
         """The inverse link: mean, probability or relative risk."""
         return np.exp(np.minimum(eta, LARGEST_LINK))
+
+    def null_intercept(self, y: np.ndarray) -> float:
+        """The intercept of the model without columns; NaN if the family has none."""
+        return np.nan
+
+    def for_kernels(self, y: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+        """The response as `kernels.likelihood` reads it."""
+        return self.code, np.array(y), np.arange(len(y)), np.empty(0)
 
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         """Twice the log-likelihood that the model lacks, against a perfect fit."""
@@ -42,7 +53,10 @@ class Family:
 
 
 class Gaussian(Family):
-    name = "gaussian"
+    name, code = "gaussian", likelihood.GAUSSIAN
+
+    def null_intercept(self, y: np.ndarray) -> float:
+        return float(y.mean())
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
         return eta
@@ -55,7 +69,10 @@ class Gaussian(Family):
 
 
 class Binomial(Family):
-    name = "binomial"
+    name, code = "binomial", likelihood.BINOMIAL
+
+    def null_intercept(self, y: np.ndarray) -> float:
+        return float(logit(y.mean()))
 
     def read(self, y: Any) -> np.ndarray:
         return encode_classes(y, find_classes(y))
@@ -74,7 +91,10 @@ class Binomial(Family):
 
 
 class Poisson(Family):
-    name = "poisson"
+    name, code = "poisson", likelihood.POISSON
+
+    def null_intercept(self, y: np.ndarray) -> float:
+        return float(np.log(y.mean()))
 
     def read(self, y: Any) -> np.ndarray:
         y = super().read(y)
@@ -97,7 +117,11 @@ class Poisson(Family):
 class Cox(Family):
     """Proportional hazards, with Breslow's treatment of ties."""
 
-    name = "cox"
+    name, code = "cox", likelihood.COX
+
+    def for_kernels(self, y: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+        order, _, deaths = risk_sets(y)
+        return self.code, y[:, 1].copy(), order, deaths
 
     def read(self, y: Any) -> np.ndarray:
         y = np.asarray(y)

@@ -26,3 +26,35 @@ class Path:
     def predict(self, X: np.ndarray) -> np.ndarray:
         """Linear predictors, a row for each model."""
         return self.slopes @ X[:, self.columns].T + self.intercepts[:, None]
+
+
+@dataclass(frozen=True)
+class PenalizedPath(Path):
+    """Penalised fits at a sequence of lambdas.
+
+    Attributes
+    ----------
+    lambdas : ndarray of shape (L,)
+    coefs : ndarray of shape (L, p)
+    intercepts : ndarray of shape (L,)
+        The models, in the caller's units. Cox models have intercept 0.
+    sizes : ndarray of shape (L,)
+        Numbers of nonzero slopes.
+    deviances : ndarray of shape (L,)
+        For a Gaussian response, residual sums of squares of y scaled to variance 1.
+    converged : ndarray of shape (L,)
+        Whether each fit meets the optimality conditions to the tolerance.
+    saturated : bool
+        Whether the path ended because the fit was all but perfect.
+    """
+
+    lambdas: np.ndarray
+    deviances: np.ndarray
+    converged: np.ndarray
+    saturated: bool
+
+    @property
+    def coefs(self) -> np.ndarray:
+        coefs = np.zeros((len(self.slopes), self.p))
+        coefs[:, self.columns] = self.slopes
+        return coefs

@@ -1,41 +1,189 @@
-"""Penalised regression, tuned along its path."""
+"""Penalised regression: its path, and one model tuned along it."""
 
-from numbers import Integral
+import warnings
+from numbers import Integral, Real
 from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import RegressorMixin
-from sklearn.linear_model import lasso_path
-from sklearn.model_selection import KFold
-from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils._param_validation import Interval, validate_params
 
-from methods.base import LinearSelector
-from methods.path import Path
+from methods.base import check_data
+from methods.families import FAMILIES
+from methods.path import PenalizedPath
 from methods.scaling import Standardized
+from methods.solver import TOLERANCE, Penalty, solve_path
+from methods.tuning import PENALTY_CONSTRAINTS, TUNING_CONSTRAINTS, TunedSelector, separates
+
+PATH_CONSTRAINTS = {
+    "lambdas": ["array-like", Real, None],
+    "weights": ["array-like", None],
+    "max_size": [Interval(Integral, 0, None, closed="left"), None],
+    "fit_intercept": ["boolean"],
+    "tol": [Interval(Real, 0, 1, closed="neither")],
+}
 
 
-class Penalized(RegressorMixin, LinearSelector):
-    """The lasso on standardised columns, tuned on a validation set or by cross-validation."""
+@validate_params({**PENALTY_CONSTRAINTS, **PATH_CONSTRAINTS}, prefer_skip_nested_validation=True)
+def penalized_path(
+    X: ArrayLike,
+    y: ArrayLike,
+    family: str = "gaussian",
+    penalty: str = "lasso",
+    *,
+    gamma: float | None = None,
+    l1_ratio: float = 0.5,
+    lambdas: ArrayLike | None = None,
+    weights: ArrayLike | None = None,
+    max_size: int | None = None,
+    fit_intercept: bool = True,
+    tol: float = TOLERANCE,
+) -> PenalizedPath:
+    """Fit a penalised regression at a decreasing sequence of lambdas.
 
-    _parameter_constraints: ClassVar[dict] = {
-        "tune": [StrOptions({"cv", "validation"})],
-        "n_folds": [Interval(Integral, 2, None, closed="left")],
-        "fit_intercept": ["boolean"],
-        "random_state": ["random_state"],
-    }
+    The penalty applies to columns standardised with divisor n, and is added to the negative
+    log-likelihood over n.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p)
+    y : array-like of shape (n,), or (n, 2) holding time and event
+    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
+    penalty : {"lasso", "enet", "scad", "mcp"}, default="lasso"
+    gamma : float, optional
+        Concavity: above 2 for SCAD (default 3.7), above 1 for MCP (default 3).
+    l1_ratio : float, default=0.5
+        The lasso's share of the elastic net.
+    lambdas : array-like, optional
+        Fitted from largest to smallest. By default up to 100, from the least that selects nothing.
+    weights : array-like of shape (p,), optional
+        Each column's multiple of lambda: 0 leaves it unpenalised, infinity leaves it out.
+    max_size : int, optional
+        End the path before the first model with more nonzero slopes.
+    fit_intercept : bool, default=True
+        Without an intercept, columns are scaled but not centred. Cox models never have one.
+    tol : float, default=1e-6
+        Largest breach of the optimality conditions, relative to the null model's residuals.
+
+    Returns
+    -------
+    PenalizedPath
+        With `lambdas`, `coefs` (L x p), `intercepts`, `sizes`, `deviances` and `converged`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> path = penalized_path(X, y, penalty="mcp", max_size=2)
+    >>> np.flatnonzero(path.coefs[-1])
+    array([3, 7])
+    """
+    X, y = check_data(X, y, family)
+    lambdas = _check_lambdas(lambdas)
+    path = solve_path(
+        Standardized(X, fit_intercept or family == "cox"),
+        y,
+        FAMILIES[family],
+        Penalty(penalty, gamma, l1_ratio),
+        lambdas=lambdas,
+        weights=_check_weights(weights, X.shape[1]),
+        max_size=max_size,
+        tol=tol,
+    )
+    problems = []
+    if not path.converged.all():
+        problems.append(f"{np.sum(~path.converged)} fits did not converge; see `converged`")
+    if path.saturated and lambdas is not None and len(path.lambdas) < len(lambdas):
+        problems.append(f"the fit is all but perfect after {len(path.lambdas)} of the lambdas")
+    elif family == "binomial" and separates(y, path.predict(X)[np.argmax(path.sizes > 0)]):
+        problems.append("the first columns to enter separate the classes")
+    if problems:
+        warnings.warn("; ".join(problems), ConvergenceWarning, stacklevel=3)
+    return path
+
+
+class Penalized(TunedSelector):
+    """Lasso, elastic net, SCAD or MCP regression, with lambda chosen along its path.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
+    penalty : {"lasso", "enet", "scad", "mcp"}, default="lasso"
+    tune : {"cv", "aic", "bic", "ebic", "validation"}, default="cv"
+        How lambda is chosen. "validation" needs ``fit(X, y, X_val=, y_val=)``.
+    gamma, l1_ratio, lambdas, weights, max_size, fit_intercept, tol
+        As for `penalized_path`. With a criterion, `max_size` is n / 2 by default.
+    n_folds : int, default=10
+        Folds of the cross-validation, stratified by class or event.
+    one_se : bool, default=False
+        Take the largest lambda within one standard error of the least cross-validated loss.
+    loss : {"deviance", "misclassification", "auc"}, default="deviance"
+        Measured on held-out rows. The last two are for classes.
+    compat : bool, default=False
+        Tune as the R package SIS 0.8-6 does; Gaussian results then depend on the units of y.
+    random_state : int, optional
+        Seed of the folds.
+
+    Attributes
+    ----------
+    coef_ : ndarray of shape (p,)
+    intercept_ : float
+        The chosen model.
+    importances_ : ndarray of shape (p,)
+        Absolute coefficients of the standardised columns.
+    lambda_ : float
+    lambdas_, path_sizes_, path_scores_ : ndarray
+        Each model's lambda, size, and criterion or held-out loss. The mean Gaussian deviance is
+        the mean squared error, and AUC appears as 1 - AUC.
+    classes_ : ndarray of shape (2,)
+        For a binomial response; the model is for the log-odds of the second.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> Penalized(penalty="scad", tune="ebic").fit(X, y).get_support(indices=True)
+    array([3, 7])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {**TUNING_CONSTRAINTS, **PATH_CONSTRAINTS}
 
     def __init__(
         self,
-        *,
+        family: str = "gaussian",
+        penalty: str = "lasso",
         tune: str = "cv",
-        n_folds: int = 10,
+        *,
+        gamma: float | None = None,
+        l1_ratio: float = 0.5,
+        lambdas: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        max_size: int | None = None,
         fit_intercept: bool = True,
+        tol: float = TOLERANCE,
+        n_folds: int = 10,
+        one_se: bool = False,
+        loss: str = "deviance",
+        compat: bool = False,
         random_state: int | None = None,
     ) -> None:
+        self.family = family
+        self.penalty = penalty
         self.tune = tune
-        self.n_folds = n_folds
+        self.gamma = gamma
+        self.l1_ratio = l1_ratio
+        self.lambdas = lambdas
+        self.weights = weights
+        self.max_size = max_size
         self.fit_intercept = fit_intercept
+        self.tol = tol
+        self.n_folds = n_folds
+        self.one_se = one_se
+        self.loss = loss
+        self.compat = compat
         self.random_state = random_state
 
     def fit(
@@ -45,31 +193,43 @@ class Penalized(RegressorMixin, LinearSelector):
         X_val: ArrayLike | None = None,
         y_val: ArrayLike | None = None,
     ) -> Self:
-        """Fit the path on (X, y) and keep the model with the least held-out squared error."""
+        """Fit the path on (X, y) and keep one model; X_val and y_val serve `tune="validation"`."""
         self._validate_params()
         X, y = self._check_data(X, y)
-        validation = self._check_validation(X_val, y_val)
-        data = Standardized(X, self.fit_intercept)
-        largest = np.abs(data.columns @ (y - y.mean() * self.fit_intercept)).max() / data.n
-        lambdas = largest * np.geomspace(1, 0.01 if data.n < data.p else 1e-4, 100)
-        path = self._path(X, y, lambdas)
-        if self.tune == "cv":
-            folds = KFold(self.n_folds, shuffle=True, random_state=self.random_state).split(X)
-            errors = np.hstack(
-                [self._path(X[a], y[a], lambdas).predict(X[b]) - y[b] for a, b in folds]
-            )
-        elif validation:
-            errors = path.predict(validation[0]) - validation[1]
-        else:
-            raise ValueError('tune="validation" needs X_val and y_val')
-        scores = np.mean(errors**2, axis=1)
-        self._choose(path, scores, int(scores.argmin()))
-        self.importances_ = np.abs(self.coef_) * data.scales
+        self._check_shape(*X.shape)
+        choice = self._tune(
+            X,
+            y,
+            self._check_validation(X_val, y_val),
+            np.random.default_rng(self.random_state),
+            weights=_check_weights(self.weights, X.shape[1]),
+            lambdas=_check_lambdas(self.lambdas),
+            max_size=self.max_size,
+            center=self.fit_intercept or self.family == "cox",
+            tol=self.tol,
+        )
+        self._keep(choice, X, y)
         return self
 
-    def _path(self, X: np.ndarray, y: np.ndarray, lambdas: np.ndarray) -> Path:
-        data, mean = Standardized(X, self.fit_intercept), y.mean() * self.fit_intercept
-        coefs = lasso_path(data.columns.T, y - mean, alphas=lambdas)[1].T
-        columns = np.flatnonzero(coefs.any(axis=0))
-        slopes, shifts = data.unscale(coefs[:, columns], columns)
-        return Path(data.p, columns, slopes, mean + shifts)
+    def _check_shape(self, n: int, p: int) -> None:
+        super()._check_shape(n, p)
+        _check_weights(self.weights, p)
+        _check_lambdas(self.lambdas)
+
+
+def _check_lambdas(lambdas: ArrayLike | None) -> np.ndarray | None:
+    if lambdas is None:
+        return None
+    values = np.array(lambdas, dtype=float, ndmin=1)
+    if values.ndim != 1 or not values.size or not np.all((values >= 0) & (values < np.inf)):
+        raise ValueError("lambdas must be one or more finite numbers, none negative")
+    return -np.sort(-values)
+
+
+def _check_weights(weights: ArrayLike | None, p: int) -> np.ndarray | None:
+    if weights is None:
+        return None
+    values = np.array(weights, dtype=float)
+    if values.shape != (p,) or not np.all(values >= 0):
+        raise ValueError(f"weights must be {p} numbers, one for each column, none negative or NaN")
+    return values

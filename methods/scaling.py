@@ -14,7 +14,7 @@ class Standardized:
     def __init__(self, X: np.ndarray, center: bool = True) -> None:
         self.columns = np.array(X.T, dtype=np.float64, order="C", ndmin=2)
         self.means, self.scales = standardize(self.columns, center)
-        self.usable = np.flatnonzero(self.scales)
+        self.usable, self.centered = np.flatnonzero(self.scales), center
         self.p, self.n = self.columns.shape
 
     def unscale(self, coefs: np.ndarray, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

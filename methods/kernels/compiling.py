@@ -1,0 +1,48 @@
+"""Compile kernels that call kernels of other files, without ever loading a stale cache."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from numba import njit
+
+OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+
+# A helper is compiled into the entry points that call it, and cached with them.
+helper = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+
+
+def entry_point(signature: str, *callees: ModuleType) -> Callable[[Any], Any]:
+    """Compile on import, and cache under a name that changes with the source of `callees`."""
+    files = [__file__, *map(inspect.getfile, callees)]
+    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()
+
+    def compile_function(function: Any) -> Any:
+        function.__qualname__ += f"_{digest[:12]}"
+        return njit(signature, cache=True, **OPTIONS)(function)
+
+    return compile_function
+
+
+@helper
+def dot(a: Any, b: Any, length: int) -> float:
+    total = 0.0
+    for i in range(length):
+        total += a[i] * b[i]
+    return total
+
+
+@helper
+def add_multiple(target: Any, factor: float, source: Any, length: int) -> None:
+    for i in range(length):
+        target[i] += factor * source[i]
+
+
+@helper
+def copy(target: Any, source: Any, length: int) -> None:
+    """As ``target[:length] = source[:length]``, which takes seconds to compile."""
+    for i in range(length):
+        target[i] = source[i]

@@ -1,0 +1,222 @@
+"""Minimise a quadratic plus a penalty, over a working set of columns.
+
+Coordinate descent finds which coefficients are nonzero, but crawls when columns are correlated.
+So each sweep is followed by Newton steps on the nonzero coefficients, from a Cholesky factor that
+is updated as they come and go.
+
+Every penalty is one shape: in t = v |b|, its derivative is lambda up to ``bend * lambda``, then
+falls linearly to 0 at ``gamma * lambda``. SCAD has bend 1, MCP bend 0, the lasso gamma infinite.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.kernels.compiling import add_multiple, copy, dot, helper
+
+# Added to the factor's diagonal, so that dependent columns give a long step and not a failure.
+DAMPING = 1e-10
+MAX_SWEEPS = 20
+
+
+class Penalties(NamedTuple):
+    """For each member of the working set: lambda, the ridge term, and the curvature v."""
+
+    level: np.ndarray
+    ridge: np.ndarray
+    curvature: np.ndarray
+    bend: float
+    gamma: float
+
+
+class Factor(NamedTuple):
+    """R'R = the Hessian of the first `size[0]` of `members`, plus `shifts` on its diagonal."""
+
+    upper: np.ndarray
+    members: np.ndarray
+    shifts: np.ndarray
+    held: np.ndarray
+    size: np.ndarray
+    work: np.ndarray
+
+
+@helper
+def piece(penalties: Penalties, j: int, size: float) -> tuple[float, float, float, float]:
+    """(a, c, low, high): the penalty's derivative is a + c |b| for |b| from low to high."""
+    level, ridge, v = penalties.level[j], penalties.ridge[j], penalties.curvature[j]
+    bend, gamma = penalties.bend, penalties.gamma
+    if level == 0:
+        return 0.0, ridge, -np.inf, np.inf
+    if gamma == np.inf:
+        return level, ridge, 0.0, np.inf
+    first, last = bend * level / v, gamma * level / v
+    if size < first:
+        return level, ridge, 0.0, first
+    if size < last:
+        return gamma * level / (gamma - bend), ridge - v / (gamma - bend), first, last
+    return 0.0, ridge, last, np.inf
+
+
+@helper
+def total_penalty(penalties: Penalties, coef: np.ndarray, m: int) -> float:
+    total = 0.0
+    for j in range(m):
+        start, size = 0.0, abs(coef[j])
+        while start < size:
+            a, c, _, high = piece(penalties, j, start)
+            end = min(high, size)
+            total += (end - start) * (a + c * (start + end) / 2)
+            start = end
+    return total
+
+
+@helper
+def violation(penalties: Penalties, coef: np.ndarray, score: np.ndarray, m: int) -> float:
+    """The largest departure from the optimality conditions; `score` is minus the gradient."""
+    worst = 0.0
+    for j in range(m):
+        if coef[j] == 0:
+            worst = max(worst, abs(score[j]) - penalties.level[j])
+        else:
+            a, c, _, _ = piece(penalties, j, abs(coef[j]))
+            worst = max(worst, abs(score[j] - np.copysign(a, coef[j]) - c * coef[j]))
+    return worst
+
+
+@helper
+def minimize(
+    hessian: np.ndarray,
+    factor: Factor,
+    penalties: Penalties,
+    coef: np.ndarray,
+    score: np.ndarray,
+    m: int,
+    tol: float,
+) -> None:
+    """Move the first m coefficients to a minimum, keeping `score` that of the quadratic."""
+    for _ in range(MAX_SWEEPS):
+        _sweep(hessian, penalties, coef, score, m, tol)
+        if violation(penalties, coef, score, m) <= tol:
+            return
+        for _ in range(m):
+            _update_factor(hessian, factor, penalties, coef, m)
+            if _newton_step(hessian, factor, penalties, coef, score, m):
+                break
+        if violation(penalties, coef, score, m) <= tol:
+            return
+
+
+@helper
+def _sweep(
+    hessian: np.ndarray,
+    penalties: Penalties,
+    coef: np.ndarray,
+    score: np.ndarray,
+    m: int,
+    tol: float,
+) -> None:
+    for j in range(m):
+        if coef[j] == 0 and abs(score[j]) <= penalties.level[j] + tol:
+            continue
+        # A curvature of at least v keeps the problem in one coordinate convex.
+        curvature = max(hessian[j, j], penalties.curvature[j])
+        pull = score[j] + curvature * coef[j]
+        size = start = 0.0
+        while abs(pull) > penalties.level[j] and start <= size:
+            a, c, _, start = piece(penalties, j, start)
+            size = (abs(pull) - a) / (curvature + c)
+        change = np.copysign(size, pull) - coef[j]
+        add_multiple(score, -change, hessian[j], m)
+        coef[j] = coef[j] + change if size else 0.0
+
+
+@helper
+def _newton_step(
+    hessian: np.ndarray,
+    factor: Factor,
+    penalties: Penalties,
+    coef: np.ndarray,
+    score: np.ndarray,
+    m: int,
+) -> bool:
+    """Step until a coefficient leaves its piece of the penalty; return whether none did."""
+    upper, members, k, step = factor.upper, factor.members, factor.size[0], factor.work
+    for i in range(k):
+        j = members[i]
+        a, c, _, _ = piece(penalties, j, abs(coef[j]))
+        step[i] = score[j] - np.copysign(a, coef[j]) - c * coef[j]
+    _solve_transposed(upper, step, k)
+    for i in range(k - 1, -1, -1):
+        step[i] = (step[i] - dot(upper[i, i + 1 :], step[i + 1 :], k - i - 1)) / upper[i, i]
+
+    length, blocker, landing = 1.0, -1, 0.0
+    for i in range(k):
+        j = members[i]
+        size, growth = abs(coef[j]), step[i] * np.copysign(1.0, coef[j])
+        _, _, low, high = piece(penalties, j, size)
+        if not low <= size + length * growth <= high:
+            # Landing just past a knot settles which piece comes next.
+            edge = high * (1 + 1e-12) if growth > 0 else low * (1 - 1e-12)
+            length, blocker = min((edge - size) / growth, length), j
+            landing = np.copysign(edge, coef[j])
+    for i in range(k):
+        coef[members[i]] += length * step[i]
+        add_multiple(score, -length * step[i], hessian[members[i]], m)
+    if blocker >= 0:
+        coef[blocker] = landing
+    return blocker < 0
+
+
+@helper
+def _update_factor(
+    hessian: np.ndarray, factor: Factor, penalties: Penalties, coef: np.ndarray, m: int
+) -> None:
+    """Make the factor that of the nonzero coefficients, less any that would make it indefinite."""
+    for i in range(factor.size[0] - 1, -1, -1):
+        j = factor.members[i]
+        shift = piece(penalties, j, abs(coef[j]))[1]
+        if coef[j] == 0 or abs(shift - factor.shifts[j]) > 0.1 * abs(shift):
+            _remove(factor, i)
+    for j in range(m):
+        if coef[j] != 0 and not factor.held[j]:
+            _append(hessian, factor, j, piece(penalties, j, abs(coef[j]))[1])
+
+
+@helper
+def _solve_transposed(upper: np.ndarray, vector: np.ndarray, k: int) -> None:
+    for i in range(k):
+        vector[i] /= upper[i, i]
+        add_multiple(vector[i + 1 :], -vector[i], upper[i, i + 1 :], k - i - 1)
+
+
+@helper
+def _append(hessian: np.ndarray, factor: Factor, j: int, shift: float) -> None:
+    upper, k, column = factor.upper, factor.size[0], factor.work
+    for i in range(k):
+        column[i] = hessian[j, factor.members[i]]
+    _solve_transposed(upper, column, k)
+    pivot = hessian[j, j] * (1 + DAMPING) + shift - dot(column, column, k)
+    if pivot > 0.1 * DAMPING * hessian[j, j]:
+        for i in range(k):
+            upper[i, k] = column[i]
+        upper[k, k] = np.sqrt(pivot)
+        factor.members[k], factor.shifts[j], factor.held[j] = j, shift, True
+        factor.size[0] = k + 1
+
+
+@helper
+def _remove(factor: Factor, position: int) -> None:
+    """Delete a column of R, and rotate its rows back to a triangle."""
+    upper, k, spare = factor.upper, factor.size[0] - 1, factor.work
+    factor.held[factor.members[position]] = False
+    for i in range(position + 1):
+        copy(spare, upper[i, position + 1 :], k - position)
+        copy(upper[i, position:], spare, k - position)
+    for i in range(position, k):
+        factor.members[i] = factor.members[i + 1]
+        row, below, rest = upper[i, i:], upper[i + 1, i + 1 :], spare[i - position :]
+        radius = np.sqrt(rest[0] ** 2 + below[0] ** 2)
+        cos, sin = rest[0] / radius, below[0] / radius
+        for t in range(k - i):
+            row[t], rest[t] = cos * rest[t] + sin * below[t], cos * below[t] - sin * rest[t]
+    factor.size[0] = k
