@@ -1,0 +1,171 @@
+"""Least-angle regression, and the lasso by the same algorithm (Efron et al. 2004)."""
+
+from numbers import Integral
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils._param_validation import Interval, validate_params
+
+from methods.base import LinearSelector
+from methods.kernels.least_angle import cross_validate, trace
+from methods.scaling import Standardized
+
+# Lambdas for cross-validation, as shares of the largest: 20 to a decade.
+GRID = np.geomspace(1, 1e-6, 121)
+# Subsamples share a p x p matrix only while it is at most this many times the size of X.
+MAX_GRAM_RATIO = 5
+
+
+class LeastAngle:
+    """A sample, standardised and ready for paths on its subsamples.
+
+    Row i occurs ``counts[i]`` times, and so it does in a subsample's `weights`. Each subsample is
+    standardised afresh. `shared` says that there will be several, which can share cross-products.
+    """
+
+    def __init__(
+        self, X: np.ndarray, y: np.ndarray, counts: np.ndarray | None = None, shared: bool = True
+    ) -> None:
+        self.data, self.response = Standardized(X), Standardized(y)
+        self.X, self.y = np.ascontiguousarray(self.data.columns.T), self.response.columns[0]
+        n, p = X.shape
+        self.counts = np.ones(n) if counts is None else counts.astype(float)
+        if shared and p <= MAX_GRAM_RATIO * n:
+            rows = self.X if counts is None else self.X * np.sqrt(self.counts)[:, None]
+            self._sample = (self.X, self.y, rows.T @ rows, self.counts)
+        else:
+            self._sample = (self.X, self.y, np.empty((0, 0)), np.zeros(n))
+
+    def order(self, weights: np.ndarray, max_steps: int) -> np.ndarray:
+        """Columns in the order in which least-angle regression takes them in."""
+        return trace(*self._sample, weights, False, max_steps)[0] - 1
+
+    def lasso_knots(self, max_steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """The lasso's actions (columns from 1, negative for a drop) and their lambdas."""
+        actions, knots = trace(*self._sample, self.counts, True, max_steps)
+        return actions, knots * self.response.scales[0]
+
+    @property
+    def largest_lambda(self) -> float:
+        """The least lambda that selects nothing, for the standardised response."""
+        return float(trace(*self._sample, self.counts, True, 1)[1].sum())
+
+    def cross_validate(
+        self, rows: np.ndarray, folds: np.ndarray, lambdas: np.ndarray, stop_early: bool = True
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The lasso's mean held-out errors, and its coefficients where they are least.
+
+        ``rows[i]`` is held out in fold ``folds[i]``. All is on the standardised scale.
+        """
+        (n, p), sizes = self.X.shape, np.bincount(folds)
+        held_out = np.bincount(folds * n + rows, minlength=(len(sizes) + 1) * n).reshape(-1, n)
+        errors, coefs = cross_validate(
+            *self._sample,
+            self.counts - held_out,
+            rows[np.argsort(folds, kind="stable")],
+            np.append(0, np.cumsum(sizes)),
+            lambdas,
+            stop_early,
+            np.empty((len(held_out), min(n, p), p)),
+        )
+        return errors / max(len(rows), 1), coefs
+
+
+@validate_params(
+    {"max_steps": [Interval(Integral, 0, None, closed="left"), None]},
+    prefer_skip_nested_validation=True,
+)
+def lars_order(X: ArrayLike, y: ArrayLike, max_steps: int | None = None) -> np.ndarray:
+    """The columns of X in the order in which least-angle regression takes them in.
+
+    The regression has an intercept and standardised columns. A column that is constant, or
+    depends on earlier ones, never enters; of tied columns the first does. The list ends when the
+    fit is least squares on all of X, so after at most ``min(n - 1, p)`` columns.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p)
+    y : array-like of shape (n,)
+    max_steps : int, optional
+        Stop after this many columns.
+
+    Returns
+    -------
+    ndarray of int
+        Column indices, from 0.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).standard_normal((50, 200))
+    >>> lars_order(X, X[:, 7] + 3 * X[:, 20], max_steps=2)
+    array([20,  7])
+    """
+    X, y = LinearSelector()._check_data(X, y)
+    sample, limit = LeastAngle(X, y, shared=False), min(X.shape)
+    return sample.order(sample.counts, limit if max_steps is None else min(max_steps, limit))
+
+
+def check_folds(n_folds: int, n: int) -> None:
+    if n_folds > n:
+        raise ValueError(f"n_folds is {n_folds}, but there are only n_samples = {n} rows")
+
+
+class LarsLasso(LinearSelector):
+    """The lasso by least-angle regression, at the lambda of least cross-validated error.
+
+    Unlike `Penalized`, it follows the exact path for as long as the error may still fall. That
+    matters when a strong signal puts the best lambda below the end of the usual grid.
+
+    Parameters
+    ----------
+    n_folds : int, default=10
+    stop_early : bool, default=True
+        Leave the paths once the error is clearly rising again.
+    random_state : int, optional
+        Seed of the folds.
+
+    Attributes
+    ----------
+    lambdas_, path_scores_ : ndarray
+        The lambdas tried, and their cross-validated errors as shares of the variance of y.
+    lambda_ : float
+        The chosen one.
+    coef_ : ndarray of shape (p,)
+    intercept_ : float
+    importances_ : ndarray of shape (p,)
+        Absolute coefficients with X and y standardised.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "n_folds": [Interval(Integral, 2, None, closed="left")],
+        "stop_early": ["boolean"],
+        "random_state": ["random_state", np.random.Generator],
+    }
+
+    def __init__(
+        self, n_folds: int = 10, *, stop_early: bool = True, random_state: int | None = None
+    ) -> None:
+        self.n_folds = n_folds
+        self.stop_early = stop_early
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Choose lambda by cross-validation, and fit the lasso there to all rows."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        self._check_shape(*X.shape)
+        sample, rows = LeastAngle(X, y), np.arange(len(y))
+        folds = np.random.default_rng(self.random_state).permutation(rows) % self.n_folds
+        lambdas, unit = sample.largest_lambda * GRID, sample.response.scales[0]
+        self.path_scores_, coefs = sample.cross_validate(rows, folds, lambdas, self.stop_early)
+        self.lambdas_ = unit * lambdas[: len(self.path_scores_)]
+        self.lambda_ = float(self.lambdas_[self.path_scores_.argmin()])
+        self.importances_, self.coef_ = np.abs(coefs), np.zeros(len(coefs))
+        chosen = np.flatnonzero(coefs)
+        self.coef_[chosen], shift = sample.data.unscale(unit * coefs[chosen], chosen)
+        self.intercept_ = float(sample.response.means[0] + shift)
+        return self
+
+    def _check_shape(self, n: int, p: int) -> None:
+        check_folds(self.n_folds, n)

@@ -1,0 +1,94 @@
+"""The safe rule (El Ghaoui et al. 2010) and the basic strong rule (Tibshirani et al. 2012)."""
+
+from numbers import Integral, Real
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils._param_validation import Interval, StrOptions
+from sklearn.utils.validation import check_is_fitted
+
+from methods.base import Selector
+from methods.lars import GRID, LeastAngle, check_folds
+
+
+class ScreeningRule(Selector):
+    """The lasso's selection, less the columns that a screening rule rejects.
+
+    With X and y standardised, m the largest absolute correlation with y, and the lasso's penalty
+    at ``lambda = f * m``, a rule rejects the columns whose absolute correlation is below
+    ``lambda - (1 - f)`` (safe) or ``2 * lambda - m`` (strong). These are equations 3.4 and 3.5 of
+    Xu, Fisher and Hong. Neither rejects anything when f is at most one half. It fits no model.
+
+    Parameters
+    ----------
+    rule : {"strong", "safe"}, default="strong"
+    fraction : float, optional
+        The f above. By default it is chosen by cross-validating the lasso.
+    post_lasso : bool, default=True
+        If false, select all the columns that the rule keeps.
+    n_folds : int, default=10
+    random_state : int, optional
+        Seed of the folds.
+
+    Attributes
+    ----------
+    importances_ : ndarray of shape (p,)
+        Absolute correlations with y.
+    fraction_ : float
+        The f in use.
+    lasso_support_ : ndarray of shape (p,)
+        Mask of the columns that the lasso selects there.
+
+    Notes
+    -----
+    After a fit, the selection follows `rule` and `post_lasso`.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "rule": [StrOptions({"strong", "safe"})],
+        "fraction": [Interval(Real, 0, 1, closed="right"), None],
+        "post_lasso": ["boolean"],
+        "n_folds": [Interval(Integral, 2, None, closed="left")],
+        "random_state": ["random_state", np.random.Generator],
+    }
+
+    def __init__(
+        self,
+        rule: str = "strong",
+        fraction: float | None = None,
+        *,
+        post_lasso: bool = True,
+        n_folds: int = 10,
+        random_state: int | None = None,
+    ) -> None:
+        self.rule = rule
+        self.fraction = fraction
+        self.post_lasso = post_lasso
+        self.n_folds = n_folds
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the lasso, and correlate the columns with y."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        self._check_shape(*X.shape)
+        sample = LeastAngle(X, y, shared=self.fraction is None)
+        self.importances_ = np.abs(np.einsum("ji,i->j", sample.data.columns, sample.y)) / len(y)
+        fractions = GRID if self.fraction is None else np.array([float(self.fraction)])
+        rows = np.arange(len(y) if self.fraction is None else 0)
+        folds = np.random.default_rng(self.random_state).permutation(rows) % self.n_folds
+        errors, coefs = sample.cross_validate(rows, folds, sample.largest_lambda * fractions)
+        self.fraction_, self.lasso_support_ = float(fractions[errors.argmin()]), coefs != 0
+        return self
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self, "fraction_")
+        largest, gap = self.importances_.max(), 1 - self.fraction_
+        bound = largest * self.fraction_ - gap * {"strong": largest, "safe": 1}[self.rule]
+        kept = (self.importances_ >= bound) & (self.importances_ > 0)
+        return kept & self.lasso_support_ if self.post_lasso else kept
+
+    def _check_shape(self, n: int, p: int) -> None:
+        if self.fraction is None:
+            check_folds(self.n_folds, n)
