@@ -1,0 +1,147 @@
+"""Tests of regression coefficients: classical, and after selection."""
+
+from numbers import Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import clone
+from sklearn.utils._param_validation import HasMethods, Interval, StrOptions
+from sklearn.utils.validation import check_is_fitted
+
+from methods.base import LinearSelector, Selector
+from methods.refit import LeastSquares
+from methods.solar import Solar
+
+
+class OLS(LinearSelector):
+    """Least squares on all columns, with the classical t tests.
+
+    A column that is constant, or depends on earlier ones, gets coefficient 0 and p-value 1.
+
+    Parameters
+    ----------
+    random_state : int, optional
+        Not used: the method is deterministic.
+
+    Attributes
+    ----------
+    coef_, p_values_ : ndarray of shape (p,)
+        Slopes and their two-sided p-values.
+    intercept_, intercept_p_value_ : float
+    importances_ : ndarray of shape (p,)
+        Absolute t statistics.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {"random_state": ["random_state", np.random.Generator]}
+
+    def __init__(self, *, random_state: int | None = None) -> None:
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Regress y on an intercept and X."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        model = LeastSquares(X, y, np.arange(X.shape[1]))
+        if not model.degrees_of_freedom:
+            raise ValueError(
+                f"least squares leaves no residual with n_samples = {len(X)} and n_features = "
+                f"{X.shape[1]}; select columns first, as DataSplitTest does"
+            )
+        self.coef_, self.intercept_ = model.coef, model.intercept
+        self.importances_ = np.abs(model.t)
+        self.p_values_ = model.p_values(self.importances_)
+        self.intercept_p_value_ = float(model.p_values(model.intercept_t))
+        return self
+
+
+class DataSplitTest(Selector):
+    """Select on one half of the rows and test on the other, then swap the halves.
+
+    This is Section 3.1 of Xu, Fisher and Hong. In each round, the selected columns get the
+    p-values of least squares on the other half, and the rest get 1. The p-values are valid for
+    normal errors if the selector keeps every true column, and are not adjusted for multiplicity.
+
+    Parameters
+    ----------
+    selector : estimator, default=Solar()
+        Anything with ``fit``, and ``get_support()`` or ``coef_``.
+    alpha : float, default=0.05
+        Columns with a p-value up to this are selected.
+    combine : {"twice_mean", "mean"}, default="twice_mean"
+        Twice the mean of the two rounds' p-values is a p-value however they depend on each other.
+        The paper takes the mean, which has no such guarantee.
+    random_state : int, optional
+        Seed of the split, and of the selector unless it has its own.
+
+    Attributes
+    ----------
+    round_p_values_ : ndarray of shape (2, p)
+    p_values_ : ndarray of shape (p,)
+        Follows `combine` after the fit, as the selection follows `alpha`.
+    importances_ : ndarray of shape (p,)
+        One minus the p-values.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "selector": [HasMethods(["fit"]), None],
+        "alpha": [Interval(Real, 0, 1, closed="neither")],
+        "combine": [StrOptions({"twice_mean", "mean"})],
+        "random_state": ["random_state", np.random.Generator],
+    }
+
+    def __init__(
+        self,
+        selector: Any = None,
+        *,
+        alpha: float = 0.05,
+        combine: str = "twice_mean",
+        random_state: int | None = None,
+    ) -> None:
+        self.selector = selector
+        self.alpha = alpha
+        self.combine = combine
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Run both rounds."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        self._check_shape(*X.shape)
+        rng = np.random.default_rng(self.random_state)
+        halves = np.array_split(rng.permutation(len(y)), 2)
+        rounds = []
+        for select, test in (halves, halves[::-1]):
+            model = LeastSquares(X[test], y[test], self._select(X[select], y[select], rng))
+            rounds.append(model.p_values(model.t))
+        self.round_p_values_ = np.array(rounds)
+        return self
+
+    @property
+    def p_values_(self) -> np.ndarray:
+        check_is_fitted(self, "round_p_values_")
+        factor = {"twice_mean": 2, "mean": 1}[self.combine]
+        return np.minimum(factor * self.round_p_values_.mean(axis=0), 1)
+
+    @property
+    def importances_(self) -> np.ndarray:
+        return 1 - self.p_values_
+
+    def _get_support_mask(self) -> np.ndarray:
+        return self.p_values_ <= self.alpha
+
+    def _select(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        selector = Solar() if self.selector is None else clone(self.selector, safe=False)
+        seed = int(rng.integers(2**32))
+        if getattr(selector, "random_state", 0) is None:
+            selector.random_state = seed
+        selector.fit(X, y)
+        if hasattr(selector, "get_support"):
+            return np.arange(X.shape[1])[selector.get_support()]
+        if hasattr(selector, "coef_"):
+            return np.flatnonzero(selector.coef_)
+        raise ValueError(f"selector {type(selector).__name__} has neither get_support() nor coef_")
+
+    def _check_shape(self, n: int, p: int) -> None:
+        if n < 6:
+            raise ValueError(f"each half needs 3 rows, but there are only n_samples = {n}")
