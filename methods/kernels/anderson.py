@@ -1,0 +1,60 @@
+"""Anderson acceleration: guess an iteration's limit from how its last few steps differed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.kernels.compiling import add_multiple, copy, dot, helper
+
+DEPTH = 8
+
+
+class History(NamedTuple):
+    """Orthonormal differences of steps, and the matching differences of where they ended.
+
+    Row `count[0]` holds the last step and its end as they were; a count of -1 means no history.
+    """
+
+    steps: np.ndarray
+    ends: np.ndarray
+    count: np.ndarray
+
+
+@helper
+def new_history(m: int) -> History:
+    history = History(np.zeros((DEPTH + 1, m)), np.zeros((DEPTH + 1, m)), np.zeros(1, np.int64))
+    forget(history)
+    return history
+
+
+@helper
+def forget(history: History) -> None:
+    history.count[0] = -1
+
+
+@helper
+def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.ndarray) -> bool:
+    """Record a step and where it ended. Return whether `guess` now holds a better point."""
+    steps, ends, k, m = history.steps, history.ends, history.count[0], len(step)
+    if 0 <= k < DEPTH:
+        add_multiple(steps[k], -1.0, step, m)
+        add_multiple(ends[k], -1.0, end, m)
+        before = dot(steps[k], steps[k], m)
+        for i in range(k):
+            overlap = dot(steps[i], steps[k], m)
+            add_multiple(steps[k], -overlap, steps[i], m)
+            add_multiple(ends[k], -overlap, ends[i], m)
+        after = dot(steps[k], steps[k], m)
+        if after > 1e-8 * before:
+            for j in range(m):
+                steps[k, j] /= np.sqrt(after)
+                ends[k, j] /= np.sqrt(after)
+        else:
+            k = -1
+    k = history.count[0] = k + 1 if k < DEPTH else 0
+    copy(steps[k], step, m)
+    copy(ends[k], end, m)
+    copy(guess, end, m)
+    for i in range(k):
+        add_multiple(guess, -dot(steps[i], step, m), ends[i], m)
+    return k > 0
