@@ -22,8 +22,15 @@ def path_supports(name: str, data: Standardized, y: np.ndarray, family: str) -> 
         path = solve_path(data, y, FAMILIES[family], Penalty("lasso"), weights=factors)
     else:
         path = solve_path(data, y, FAMILIES[family], Penalty(name))
-    # Near separation the solver can lose a concave path; what follows starts from no solution.
-    slopes = path.slopes[np.logical_and.accumulate(path.converged)]
+    kept = path.converged
+    if family == "binomial" and name in ("scad", "mcp"):
+        # Once the classes separate, a concave path only hunts for smaller chance separations.
+        standardized = path.slopes * data.scales[path.columns]
+        intercepts = path.intercepts + path.slopes @ data.means[path.columns]
+        eta = standardized @ data.columns[path.columns] + intercepts[:, None]
+        separates = ((eta > 0) == y).all(axis=1)
+        kept = kept & (np.cumsum(separates) - separates == 0)
+    slopes = path.slopes[kept]
     masks = np.zeros((len(slopes), data.p), bool)
     masks[:, path.columns] = slopes != 0
     return masks
