@@ -37,7 +37,24 @@ def build_parser() -> argparse.ArgumentParser:
 
     fit.add_arguments(own_data := command("fit", "select variables in your own table"))
 
-    for each in (run, own_data):
+    reproduce = command("reproduce", "run every exhibit of the papers, and write a scorecard")
+    reproduce.add_argument("study", metavar="PAPER", nargs="?", help="such as rsm; by default all")
+
+    replay = command("replay", "run one cell in this process; by default the first that failed")
+    replay.add_argument("folder", metavar="DIR")
+    replay.add_argument("--setting", metavar="LABEL")
+    replay.add_argument("--method", metavar="LABEL")
+    replay.add_argument("--replicate", metavar="N", type=int)
+    replay.add_argument("--pdb", action="store_true", help="open the debugger where it fails")
+
+    check = command("check", "compare accuracy with stored baselines")
+    check.add_argument("study", metavar="STUDY", nargs="?", help="by default all with a baseline")
+    check.add_argument("--update", action="store_true", help="store new baselines")
+    check.add_argument("--baselines", metavar="DIR", help="in place of results/baselines")
+    check.add_argument("--alpha", type=float, default=0.01, help="chance of any false alarm")
+    check.add_argument("--junit", metavar="FILE", help="also write JUnit XML")
+
+    for each in (run, reproduce, check, own_data):
         each.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help=OVERRIDES)
     return parser
 
@@ -49,6 +66,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if rest and (not hasattr(args, "overrides") or any(word.startswith("-") for word in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     args.overrides = [*getattr(args, "overrides", []), *rest]
+    if args.command in ("reproduce", "check") and "=" in (args.study or ""):
+        args.study, args.overrides = None, [args.study, *args.overrides]
     if hasattr(sys.stdout, "reconfigure"):  # a console that lacks Greek letters must not end a run
         sys.stdout.reconfigure(errors="replace")
     try:

@@ -58,6 +58,7 @@ def collect(cells: Cells, paper_rows: list[dict], folder: Path, seconds: float) 
         **_environment(),
         "metrics": {spec.label: {"title": spec.title, "better": spec.better} for spec in specs},
         "skipped": plan.skipped,
+        "data_notes": list(plan.data_notes),
         "rows": rows,
         "paper_rows": paper_rows,
     }

@@ -1,5 +1,6 @@
 """From a config to the rows of results that it asks for, and the jobs that give them."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -36,6 +37,8 @@ class Plan:
     rows: list[Row] = field(default_factory=list)
     # Why each setting without data is left out.
     skipped: dict[str, str] = field(default_factory=dict)
+    # What building the generators warned of, such as rows left out of a file.
+    data_notes: dict[str, None] = field(default_factory=dict)
     user_files: set[Path] = field(default_factory=set)
 
     def writing_to(self, folder: Path) -> "Plan":
@@ -77,7 +80,11 @@ class _Planner:
         context = "" if setting.label == "default" else f" ({setting.label})"
         dgp = self._spec(setting.config.dgp, "dgp")
         if self.last[0] != dgp.key:  # one generator at a time, since each may hold a data set
-            self.last = dgp.key, checked_generator(dgp.config, f"dgp{context}", self.study.limits)
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                generator = checked_generator(dgp.config, f"dgp{context}", self.study.limits)
+            self.plan.data_notes |= dict.fromkeys(str(warning.message) for warning in caught)
+            self.last = dgp.key, generator
         generator = self.last[1]
         metrics = [self._metric(entry, generator) for entry in setting.config.metrics]
         for label, config in _chosen_methods(setting, self.study).items():

@@ -23,7 +23,7 @@ def exhibits(paper: str | None) -> list[str]:
     return [name for name in names if paper in (None, name.partition("/")[0])]
 
 
-def reproduce(paper: str | None, overrides: list[str]) -> tuple[Path, Iterator[Score]]:
+def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterator[Score]]:
     """The folder, and each exhibit's score as it finishes. Every study is checked first."""
     outs = [o.values[0] for o in map(parse_override, overrides) if o.key == "out"]
     folder = Path(str(outs[-1])).expanduser() if outs else RUNS / "reproduction"

@@ -102,7 +102,8 @@ def metric_function(spec: MetricSpec) -> Callable:
 
 @lru_cache(maxsize=256)
 def _generator(spec: Spec) -> Any:
-    generator = build_generator(spec.config)
+    with warnings.catch_warnings(action="ignore"):  # the parent has reported them
+        generator = build_generator(spec.config)
     _use_one_thread(len(sys.modules))
     return generator
 

@@ -1,7 +1,7 @@
 """A paired test over many series at once, with the chance of any false alarm controlled."""
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 FLIPS = 20_000
 # Baselines keep 8 digits, and BLAS libraries differ in the last of them.
@@ -29,7 +29,7 @@ def adjusted_p_values(series: list[np.ndarray], two_sided: bool = False) -> np.n
     scores = np.zeros((max(map(len, series)), len(moved)))
     for column, k in enumerate(moved):
         rows = np.flatnonzero(series[k])
-        ranks = np.sign(series[k][rows]) * rankdata(np.abs(series[k][rows]))
+        ranks = np.sign(series[k][rows]) * pd.Series(np.abs(series[k][rows])).rank().to_numpy()
         scores[rows, column] = ranks / np.linalg.norm(ranks)
     fold = np.abs if two_sided else np.asarray
     rng, largest = np.random.default_rng(0), []

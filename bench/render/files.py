@@ -6,7 +6,7 @@ from pathlib import Path
 from omegaconf import OmegaConf
 
 from bench.compare import DIFFERS
-from bench.render.escape import write_csv
+from bench.render.escape import markdown, write_csv
 from bench.render.figures import draw_figures
 from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
 from bench.render.html import embedded, write_page
@@ -26,6 +26,8 @@ def write_files(results: Results, folder: Path) -> None:
     tables = build_tables(scene)
     _write_tables(tables, folder / "tables")
     comparison = comparison_text(results.comparison)
+    figures = _write_figures(scene, folder / "figures")
+    _write_readme(scene, tables, figures, folder / "README.md")
     write_page(
         "report.html",
         folder / "report.html",
@@ -36,7 +38,7 @@ def write_files(results: Results, folder: Path) -> None:
         failures=list(failure_groups(results)),
         claims=results.claims,
         tables=tables,
-        figures=_write_figures(scene, folder / "figures"),
+        figures=[(caption, embedded(folder / "figures" / f"{n}.png")) for n, caption in figures],
         comparison=comparison,
         differing=comparison[comparison["Verdict"] == DIFFERS],
         paired=_against_best(results),
@@ -55,7 +57,8 @@ def _write_tables(tables: list[Table], folder: Path) -> None:
             (folder / f"{stem}.tex").write_text(table.to_latex(with_paper), encoding="utf-8")
 
 
-def _write_figures(scene: Scene, folder: Path) -> list[dict[str, str]]:
+def _write_figures(scene: Scene, folder: Path) -> list[tuple[str, str]]:
+    """Returns each figure's name and caption."""
     folder.mkdir()
     figures, names = [], list[str]()
     with figure_style(), warnings.catch_warnings():
@@ -63,8 +66,27 @@ def _write_figures(scene: Scene, folder: Path) -> list[dict[str, str]]:
         for drawing in draw_figures(scene):
             name = _unused(drawing.name, names)
             save_figure(drawing.figure, folder / name)
-            figures.append({"caption": drawing.caption, "source": embedded(folder / f"{name}.png")})
+            figures.append((name, drawing.caption))
     return figures
+
+
+def _write_readme(
+    scene: Scene, tables: list[Table], figures: list[tuple[str, str]], file: Path
+) -> None:
+    """The report in Markdown, which a git host shows for the folder."""
+    results, study = scene.results, scene.study
+    claims = [f"{c.claim}: {c.verdict} ({c.evidence})" for c in results.claims.itertuples()]
+    parts = [
+        f"# {markdown(': '.join(filter(None, [study.name, study.title])))}",
+        markdown(study.paper.citation),
+        " ".join(verdicts(results)),
+        "\n".join(f"- {markdown(line)}" for line in [*claims, *remarks(results)]),
+        *(f"![{name}](figures/{name}.png)\n\n{markdown(caption)}" for name, caption in figures),
+        *(table.to_markdown(table.has_paper).strip() for table in tables),
+        "## Protocol" if study.notes else "",
+        "\n".join(f"- {markdown(note)}" for note in study.notes),
+    ]
+    file.write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
 
 
 def _unused(name: str, used: list[str]) -> str:

@@ -35,6 +35,7 @@ def remarks(results: Results) -> Iterator[str]:
     uncompared = results.comparison.query("verdict == @NOT_COMPARABLE")["reason"]
     for reason, count in Counter(uncompared).items():
         yield f"Not comparable ({count}): {reason}."
+    yield from results.provenance.get("data_notes", [])
     for setting, reason in results.provenance["skipped"].items():
         yield f"Skipped {setting}: {reason}."
     if short := list(dict.fromkeys(row["setting"] for row in rows if row["misses_target"])):
