@@ -86,6 +86,23 @@ def check_data(X: ArrayLike, y: ArrayLike, family: str) -> Data:
     return reader._check_data(X, y)
 
 
+def check_columns(argument: str, columns: Any, p: int, names: Any = None) -> np.ndarray:
+    """Sorted indices for a list of column indices or names."""
+    if columns is not None and np.ndim(columns) != 1:
+        raise ValueError(f"{argument} must be a list of columns, not {columns!r}")
+    positions = {} if names is None else {name: j for j, name in enumerate(names)}
+    indices = []
+    for column in [] if columns is None else columns:
+        index = positions.get(column) if isinstance(column, str) else column
+        if not isinstance(index, int | np.integer) or isinstance(index, bool) or not 0 <= index < p:
+            raise ValueError(
+                f"{argument} holds {column!r}, which is neither the name of a column of X "
+                f"nor an index from 0 to {p - 1}"
+            )
+        indices.append(index)
+    return np.unique(np.array(indices, dtype=np.int64))
+
+
 def _is_binomial(estimator: Selector) -> bool:
     return estimator.family == "binomial"
 

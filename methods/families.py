@@ -12,6 +12,7 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_array, column_or_1d
 
 from methods.kernels import likelihood
+from methods.scaling import Standardized
 
 # exp() of more than this overflows once it is summed or squared.
 LARGEST_LINK = 300.0
@@ -30,6 +31,10 @@ class Family:
     def mean(self, eta: np.ndarray) -> np.ndarray:
         """The inverse link: mean, probability or relative risk."""
         return np.exp(np.minimum(eta, LARGEST_LINK))
+
+    def rescale(self, y: np.ndarray, center: bool = True) -> tuple[np.ndarray, float, float]:
+        """The response free of its units, if it has any, and the offset and unit taken out."""
+        return y, 0.0, 1.0
 
     def null_intercept(self, y: np.ndarray) -> float:
         """The intercept of the model without columns; NaN if the family has none."""
@@ -54,6 +59,10 @@ class Family:
 
 class Gaussian(Family):
     name, code = "gaussian", likelihood.GAUSSIAN
+
+    def rescale(self, y: np.ndarray, center: bool = True) -> tuple[np.ndarray, float, float]:
+        response = Standardized(y, center)
+        return response.columns[0], response.means[0], response.scales[0] or 1.0
 
     def null_intercept(self, y: np.ndarray) -> float:
         return float(y.mean())

@@ -2,7 +2,7 @@
 
 import warnings
 from numbers import Integral, Real
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils._param_validation import Interval, validate_params
 
 from methods.base import check_data
+from methods.criteria import CRITERIA
 from methods.families import FAMILIES
 from methods.path import PenalizedPath
 from methods.scaling import Standardized
@@ -197,17 +198,19 @@ class Penalized(TunedSelector):
         self._validate_params()
         X, y = self._check_data(X, y)
         self._check_shape(*X.shape)
-        choice = self._tune(
-            X,
-            y,
-            self._check_validation(X_val, y_val),
-            np.random.default_rng(self.random_state),
-            weights=_check_weights(self.weights, X.shape[1]),
-            lambdas=_check_lambdas(self.lambdas),
-            max_size=self.max_size,
-            center=self.fit_intercept or self.family == "cox",
-            tol=self.tol,
-        )
+        validation = self._check_validation(X_val, y_val)
+        options: dict[str, Any] = {
+            "weights": _check_weights(self.weights, X.shape[1]),
+            "lambdas": _check_lambdas(self.lambdas),
+            "max_size": self.max_size,
+            "center": self.fit_intercept or self.family == "cox",
+            "tol": self.tol,
+        }
+        if self.tune in CRITERIA:
+            choice = self._tune_by_criterion(X, y, **options)
+        else:
+            rng = np.random.default_rng(self.random_state)
+            choice = self._tune_on_held_out(X, y, validation, rng, **options)
         self._keep(choice, X, y)
         return self
 

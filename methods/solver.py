@@ -68,10 +68,7 @@ def solve_path(
 
     The default grid ends when the fit is all but perfect; given lambdas only if `stop_early`.
     """
-    offset, unit = 0.0, 1.0
-    if family.name == "gaussian":
-        response = Standardized(y, data.centered)
-        y, offset, unit = response.columns[0], response.means[0], response.scales[0] or 1.0
+    y, offset, unit = family.rescale(y, data.centered)
     weights = np.where(data.scales > 0, 1.0 if weights is None else weights, np.inf)
     # Separable data have no finite fit under a concave penalty, so those paths always stop.
     separable = penalty.concave and family.name in ("binomial", "cox")

@@ -4,6 +4,7 @@ import warnings
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from scipy.stats import rankdata
@@ -15,8 +16,12 @@ from methods.criteria import CRITERIA, size_penalty
 from methods.families import FAMILIES, Family
 from methods.folds import assign_folds
 from methods.path import PenalizedPath
+from methods.refit import Refits
 from methods.scaling import Standardized
-from methods.solver import PENALTIES, TOLERANCE, Penalty, solve_path
+from methods.solver import PENALTIES, Penalty, solve_path
+
+# Residuals below this share of the variance are the solver's error, and reward no larger model.
+EXACT_FIT = 1e-11
 
 PENALTY_CONSTRAINTS = {
     "family": [StrOptions(set(FAMILIES))],
@@ -43,12 +48,16 @@ class Choice:
     scores: np.ndarray
     model: int
 
+    @property
+    def support(self) -> np.ndarray:
+        return self.path.columns[self.path.slopes[self.model] != 0]
+
 
 class TunedSelector(LinearSelector):
     """A selector that fits penalised paths and picks a model from each."""
 
     penalty: str
-    tune: str
+    tune: str | None
     gamma: float | None
     l1_ratio: float
     n_folds: int
@@ -56,56 +65,86 @@ class TunedSelector(LinearSelector):
     loss: str
     compat: bool
 
+    @property
+    def _rule(self) -> str:
+        return str(self.tune)
+
+    @property
+    def _penalty(self) -> Penalty:
+        return Penalty(self.penalty, self.gamma, self.l1_ratio)
+
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that rule each other out, or that n rows and p columns do."""
-        Penalty(self.penalty, self.gamma, self.l1_ratio)
-        if self.loss != "deviance" and (self.family != "binomial" or self.tune in CRITERIA):
+        Penalty(self.penalty, self.gamma)
+        if self.loss != "deviance" and (self.family != "binomial" or self._rule in CRITERIA):
             raise ValueError(
                 f'loss="{self.loss}" needs family="binomial", and tune="cv" or "validation"'
             )
-        if self.tune == "cv" and self.n_folds > n:
+        if self._rule == "cv" and self.n_folds > n:
             raise ValueError(f"n_folds is {self.n_folds}, but there are only n_samples = {n} rows")
 
-    def _tune(
+    def _tune_by_criterion(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        *,
+        weights: np.ndarray | None,
+        max_size: int | None = None,
+        n_candidates: int | None = None,
+        refit: bool = False,
+        stepwise: bool = False,
+        center: bool = True,
+        **options: Any,
+    ) -> Choice:
+        """Choose from a path by AIC, BIC or EBIC, which counts `n_candidates` columns or X's."""
+        data, family = Standardized(X, center), self._family
+        forced = (data.scales > 0) & (weights is not None and weights == 0)
+        p = (n_candidates or len(data.usable)) - forced.sum()
+        if max_size is None:
+            # A criterion cannot judge nearly saturated models.
+            max_size = data.p if self.compat else (data.n + forced.sum()) // 2
+
+        def criterion(deviances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+            return self._criterion(deviances, sizes - forced.sum(), y, p)
+
+        path = solve_path(
+            data, y, family, self._penalty, weights=weights, max_size=max_size, **options
+        )
+        if refit:
+            refits = Refits(data, y, family)
+            path = refits.along(path)
+            if stepwise:
+                best = int(criterion(path.deviances, path.sizes).argmin())
+                path = refits.stepwise(path, best, criterion, forced, max_size)
+        scores = criterion(path.deviances, path.sizes)
+        return Choice(path, scores, int(scores.argmin()))
+
+    def _tune_on_held_out(
         self,
         X: np.ndarray,
         y: np.ndarray,
         validation: Data | None,
         rng: np.random.Generator,
         *,
-        weights: np.ndarray | None = None,
-        lambdas: np.ndarray | None = None,
-        max_size: int | None = None,
-        n_candidates: int | None = None,
         center: bool = True,
-        tol: float = TOLERANCE,
+        **options: Any,
     ) -> Choice:
-        """Fit a path and choose from it. EBIC counts `n_candidates` columns, by default X's."""
-        if self.tune == "validation" and not validation:
+        """Choose from a path, with these options of `solve_path`, by its loss on other rows."""
+        if self._rule == "validation" and not validation:
             raise ValueError('tune="validation" needs X_val and y_val')
-        if self.tune in CRITERIA and not self.compat and max_size is None:
-            # A criterion cannot judge nearly saturated models.
-            max_size = len(y) // 2
         family, data = self._family, Standardized(X, center)
-        penalty = Penalty(self.penalty, self.gamma, self.l1_ratio)
-        solve = partial(solve_path, family=family, penalty=penalty, weights=weights, tol=tol)
-        path = solve(data, y, lambdas=lambdas, max_size=max_size)
-        if self.tune in CRITERIA:
-            scores = self._criterion(path, y, n_candidates or len(data.usable))
-            return Choice(path, scores, int(scores.argmin()))
-
+        solve = partial(solve_path, family=family, penalty=self._penalty, **options)
+        path, margin = solve(data, y), 0.0
         # Squared errors are compared in the response's own unit, where they cannot overflow.
         unit = (np.abs(y).max() or 1.0) if self.family == "gaussian" else 1.0
-        margin = 0.0
-        if self.tune == "validation" and validation:
+        if self._rule == "validation" and validation:
             eta = path.predict(validation[0])
             scores = held_out_loss(self.loss, family, validation[1] / unit, eta / unit)
         else:
             folds, losses = assign_folds(family, y, self.n_folds, rng), []
-            for fold in range(self.n_folds):
-                train = folds != fold
-                part = Standardized(X[train], center)
-                eta = solve(part, y[train], lambdas=path.lambdas, stop_early=True).predict(X)
+            solve = partial(solve, lambdas=path.lambdas, max_size=None, stop_early=True)
+            for train in folds != np.arange(self.n_folds)[:, None]:
+                eta = solve(Standardized(X[train], center), y[train]).predict(X)
                 # A fold whose path ends early keeps its last model.
                 eta = eta[np.minimum(np.arange(len(path.lambdas)), len(eta) - 1)]
                 losses.append(fold_loss(self.loss, family, y / unit, eta / unit, train))
@@ -118,13 +157,14 @@ class TunedSelector(LinearSelector):
         with np.errstate(over="ignore"):
             return Choice(path, scores * unit * unit, model)
 
-    def _criterion(self, path: PenalizedPath, y: np.ndarray, p: int) -> np.ndarray:
-        n, fit = len(y), path.deviances
+    def _criterion(self, fit: np.ndarray, sizes: np.ndarray, y: np.ndarray, p: int) -> np.ndarray:
+        """The criterion of models with these deviances, and these sizes out of p columns."""
+        n = len(y)
         if self.family == "gaussian":
-            fit = fit * y.var() if self.compat else n * np.log(np.maximum(fit / n, 1e-20))
-        elif self.compat and self.penalty in ("scad", "mcp"):
+            fit = fit * y.var() if self.compat else n * np.log(np.maximum(fit / n, EXACT_FIT))
+        elif self.compat and self._penalty.concave:
             fit = fit / 2
-        scores = fit + size_penalty(self.tune, path.sizes, n, p, capped=not self.compat)
+        scores = fit + size_penalty(self._rule, sizes.clip(0), n, p, capped=not self.compat)
         # Fits that differ only by the solver's tolerance tie, and the first of them wins.
         return scores.round(7)
 

@@ -12,13 +12,14 @@ def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarr
     """Give each column mean square 1; return the means and scales. Constants become 0, scale 0."""
     p, n = columns.shape
     means, scales = np.zeros(p), np.zeros(p)
+    share = 1 / n
     for j in range(p):
         column = columns[j]
         # Working in units of the mean size keeps squares from overflowing or vanishing.
         size = total = 0.0
         for i in range(n):
-            size += abs(column[i]) / n
-            total += column[i] / n
+            size += abs(column[i]) * share
+            total += column[i] * share
         if size < 1e-300:
             column[:] = 0.0
             continue

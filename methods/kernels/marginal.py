@@ -1,0 +1,179 @@
+"""Unpenalised fits of many small models, and one-step estimates for every column."""
+
+import numpy as np
+
+from methods.kernels import likelihood
+from methods.kernels.compiling import add_multiple, copy, dot, entry_point, helper
+from methods.kernels.likelihood import RESIDUAL, RESPONSE, Response
+
+MAX_STEPS = 200
+# Columns whitened at a time: enough for a fast matrix product, few enough to stay in cache.
+BLOCK = 96
+
+
+@helper
+def _invert_hessian(
+    response: Response, design: np.ndarray, ridges: np.ndarray, state: np.ndarray
+) -> np.ndarray:
+    k, root = len(design), likelihood.hessian_root(response, state)
+    whitened = np.empty(design.shape)
+    for j in range(k):
+        likelihood.whiten(response, root, design[j], whitened[j])
+    matrix = np.dot(whitened, whitened.T)
+    for j in range(k):
+        matrix[j, j] += max(ridges[j], 1e-12 * matrix[j, j], 1e-100)
+    # Gauss-Jordan in place; a positive definite matrix needs no pivoting.
+    row = np.empty(k)
+    for j in range(k):
+        pivot, matrix[j, j] = matrix[j, j], 1.0
+        for i in range(k):
+            row[i] = matrix[j, i] / pivot
+        for i in range(k):
+            factor, matrix[i, j] = matrix[i, j], 0.0
+            add_multiple(matrix[i], -factor, row, k)
+        copy(matrix[j], row, k)
+    return matrix
+
+
+@helper
+def _loss(
+    response: Response, design: np.ndarray, ridges: np.ndarray, coef: np.ndarray, state: np.ndarray
+) -> float:
+    eta, penalty = np.zeros(design.shape[1]), 0.0
+    for j in range(len(coef)):
+        add_multiple(eta, coef[j], design[j], len(eta))
+        penalty += 0.5 * ridges[j] * coef[j] ** 2
+    return likelihood.evaluate(response, eta, state) + penalty
+
+
+@helper
+def _maximize(
+    response: Response, design: np.ndarray, ridges: np.ndarray, coef: np.ndarray
+) -> tuple[float, float]:
+    """Fit in place by BFGS from exact Hessians; return the loss and the last slope's variance."""
+    k, n = design.shape
+    state, start, step = np.zeros((3, n)), np.zeros(k), np.zeros(k)
+    score, change, image = np.zeros(k), np.zeros(k), np.zeros(k)
+    loss, share = _loss(response, design, ridges, coef, state), 1.0
+    inverse = np.zeros((k, k))
+    for iteration in range(MAX_STEPS):
+        for j in range(k):
+            new = dot(design[j], state[RESIDUAL], n) - ridges[j] * coef[j]
+            change[j], score[j] = score[j] - new, new
+        curvature = dot(step, change, k)
+        if iteration % 4 == 0 or share < 1 or curvature <= 0:
+            inverse = _invert_hessian(response, design, ridges, state)
+        else:
+            for j in range(k):
+                image[j] = dot(inverse[j], change, k) / curvature
+            stretch = (1 + dot(change, image, k)) / curvature
+            for j in range(k):
+                add_multiple(inverse[j], stretch * step[j] - image[j], step, k)
+                add_multiple(inverse[j], -step[j], image, k)
+        for j in range(k):
+            step[j] = dot(inverse[j], score, k)
+        gain = dot(step, score, k)
+        if gain < 1e-11:
+            add_multiple(coef, 1.0, step, k)
+            break
+        copy(start, coef, k)
+        share = 1.0
+        while share > 1e-15:
+            for j in range(k):
+                coef[j] = start[j] + share * step[j]
+            trial = _loss(response, design, ridges, coef, state)
+            if trial <= loss - 1e-4 * share * gain + 1e-13 * (1 + abs(loss)):
+                break
+            share /= 2
+        else:
+            copy(coef, start, k)
+            break
+        loss = trial
+    return loss, inverse[k - 1, k - 1]
+
+
+@entry_point(
+    f"UniTuple(f8[::1], 2)(f8[:, ::1], {RESPONSE}, f8[::1], i8[:, ::1], f8[:, ::1])", likelihood
+)
+def fit_subsets(
+    columns: np.ndarray,
+    response: Response,
+    ridges: np.ndarray,
+    subsets: np.ndarray,
+    coefs: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Fit each subset of columns, padded with -1, from and into its row of `coefs`.
+
+    Returns each model's deviance, ridge terms included, and the variance of its last slope.
+    """
+    n, least = columns.shape[1], likelihood.least_loss(response)
+    deviances, variances = np.zeros(len(subsets)), np.zeros(len(subsets))
+    design, ridge = np.empty((subsets.shape[1], n)), np.empty(subsets.shape[1])
+    for model in range(len(subsets)):
+        k = 0
+        for j in subsets[model]:
+            if j >= 0:
+                copy(design[k], columns[j], n)
+                ridge[k], k = ridges[j], k + 1
+        loss, variances[model] = _maximize(response, design[:k], ridge, coefs[model, :k])
+        deviances[model] = 2 * (loss - least)
+    return deviances, variances
+
+
+@entry_point(
+    f"UniTuple(f8[::1], 3)(f8[:, ::1], i8[::1], {RESPONSE}, f8[:, ::1], f8[::1], f8[::1])",
+    likelihood,
+)
+def score_columns(
+    columns: np.ndarray,
+    rows: np.ndarray,
+    response: Response,
+    base: np.ndarray,
+    ridges: np.ndarray,
+    coef: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each column's score, its information given the fitted base model, and its kurtosis.
+
+    Score over information is the Newton step from the base model; if Gaussian, the exact slope.
+    """
+    p, (k, n) = len(columns), base.shape
+    state = np.zeros((3, n))
+    _loss(response, base, ridges, coef, state)
+    root = likelihood.hessian_root(response, state)
+    # Gram-Schmidt on the whitened base, each column extended by the root of its ridge.
+    extended, basis = np.zeros((k, n + k)), np.empty((k, n))
+    for j in range(k):
+        vector = extended[j]
+        likelihood.whiten(response, root, base[j], vector[:n])
+        vector[n + j] = np.sqrt(ridges[j])
+        for i in range(j):
+            add_multiple(vector, -dot(extended[i], vector, n + k), extended[i], n + k)
+        length = max(np.sqrt(dot(vector, vector, n + k)), 1e-100)
+        for i in range(n + k):
+            vector[i] /= length
+        copy(basis[j], vector, n)
+
+    scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)
+    gathered, block, residual = np.empty(n), np.zeros((BLOCK, n)), state[RESIDUAL]
+    in_place = True
+    for i in range(n):
+        in_place &= rows[i] == i
+    for start in range(0, p, BLOCK):
+        for j in range(start, min(start + BLOCK, p)):
+            x = columns[j]
+            if not in_place:
+                for i in range(n):
+                    gathered[i] = x[np.uint64(rows[i])]
+                x = gathered
+            score = second = fourth = 0.0
+            for i in range(n):
+                score += x[i] * residual[i]
+                second += x[i] ** 2
+                fourth += x[i] ** 4
+            scores[j], kurtosis[j] = score, n * fourth / max(second**2, 1e-100)
+            likelihood.whiten(response, root, x, block[j - start])
+        shares = np.dot(block, basis.T)
+        for j in range(start, min(start + BLOCK, p)):
+            x, share = block[j - start], shares[j - start]
+            information[j] = dot(x, x, n) - dot(share, share, k)
+    return scores, information, kurtosis

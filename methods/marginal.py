@@ -1,0 +1,178 @@
+"""Conditional marginal regressions: each column added in turn to one base model."""
+
+import warnings
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import orth
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils._param_validation import StrOptions, validate_params
+
+from methods.base import check_columns, check_data
+from methods.families import FAMILIES, Family
+from methods.kernels.marginal import fit_subsets, score_columns
+from methods.scaling import Standardized
+
+# A column with less than this share of its squared length left depends on the base model.
+DEPENDENT = 1e-10
+# Up to this kurtosis, no few rows can carry a column far beyond its one-step estimate.
+LIGHT_TAILED = 4.5
+# Room for a column to outgrow its one-step estimate by more than any has so far.
+MARGIN = 1.2
+
+
+@validate_params({"family": [StrOptions(set(FAMILIES))]}, prefer_skip_nested_validation=True)
+def marginal_coefficients(
+    X: ArrayLike, y: ArrayLike, family: str = "gaussian", given: Sequence[int | str] | None = None
+) -> np.ndarray:
+    """Each column's maximum-likelihood slope, in a model of it and the given columns.
+
+    Parameters
+    ----------
+    X : array-like of shape (n, p)
+    y : array-like of shape (n,), or (n, 2) holding time and event
+    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
+    given : list of int or str, optional
+        Columns in every model, by index or by name. All but Cox models also have an intercept.
+
+    Returns
+    -------
+    ndarray of shape (p,)
+        Slopes in the caller's units: NaN at the given columns, and 0 for a column that is
+        constant or a combination of them.
+
+    Examples
+    --------
+    >>> X = np.array([[0, 1], [1, 0], [2, 2], [3, 1]])
+    >>> marginal_coefficients(X, 2 * X[:, 0] - X[:, 1], given=[0]).round(6)
+    array([nan, -1.])
+    """
+    names = getattr(X, "columns", None)
+    X, y = check_data(X, y, family)
+    base, data = check_columns("given", given, X.shape[1], names), Standardized(X)
+    y, _, unit = FAMILIES[family].rescale(y)
+    fits = MarginalFits(data.columns, y, FAMILIES[family], base)
+    fits.refine(np.flatnonzero(~fits.exact))
+    if fits.unbounded.any():
+        warnings.warn(
+            f"the data do not bound the slopes of {fits.unbounded.sum()} columns, as when classes "
+            f"are separated; the first is column {fits.unbounded.argmax()}",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    coef = fits.slopes * unit / np.where(data.scales > 0, data.scales, 1)
+    coef[base] = np.nan
+    return coef
+
+
+class MarginalFits:
+    """The conditional marginal regressions of standardised columns, fitted as they are needed.
+
+    All start as one Newton step from the base model, which takes one matrix product and is exact
+    for a Gaussian response. `top` carries on with those that might rank high enough.
+
+    Only `rows` are used. The candidates are read from `shuffled` rows instead, if given.
+    """
+
+    def __init__(
+        self,
+        columns: np.ndarray,
+        y: np.ndarray,
+        family: Family,
+        given: np.ndarray,
+        rank: str = "coefficient",
+        rows: np.ndarray | None = None,
+        shuffled: np.ndarray | None = None,
+    ) -> None:
+        rows = np.arange(len(y)) if rows is None else rows
+        self.columns, self.family, self.rank = columns, family, rank
+        self.rows = rows if shuffled is None else shuffled
+        self.response = family.for_kernels(y[rows])
+        self.base = with_intercept(columns[np.ix_(given, rows)])
+        # The last ridge is the candidate's.
+        self.ridges, k = ridges_for(family, len(given) + 1), len(self.base)
+        self.start = np.zeros(k)
+        self.start[0] = np.nan_to_num(family.null_intercept(y[rows]))
+        (self.deviance,), _ = fit_subsets(
+            self.base, self.response, self.ridges, np.arange(k)[None], self.start[None]
+        )
+        scores, information, kurtosis = score_columns(
+            columns, self.rows, self.response, self.base, self.ridges, self.start
+        )
+        gaussian = family.name == "gaussian"
+        unusable = (kurtosis == 0) | (gaussian & (information < DEPENDENT * len(rows)))
+        unusable[given] = True
+        information = information.clip(0) + self.ridges[-1]
+        self.slopes = np.where(unusable, 0.0, scores / information)
+        self.scores = np.abs(self.slopes) * (np.sqrt(information) if rank == "deviance" else 1)
+        self.exact, self.unbounded = unusable | gaussian, np.zeros(len(columns), bool)
+        # A few extreme rows can make a slope of any size, however small its first step.
+        self.wild = kurtosis > LIGHT_TAILED
+        self.growth = 1.0
+
+    def top(self, count: int) -> np.ndarray:
+        """The `count` best columns, best first, less any that add nothing to the base model."""
+        count = min(count, len(self.scores))
+        self.refine(np.flatnonzero(self.wild & ~self.exact))
+        batch = count + 16
+        while not self.exact.all():
+            cut = _nth_largest(np.where(self.exact, self.scores, 0), count)
+            hopeful = np.flatnonzero(~self.exact & (self.scores * self.growth * MARGIN >= cut))
+            if not hopeful.size:
+                break
+            self.refine(hopeful[np.argsort(-self.scores[hopeful])[:batch]])
+            batch *= 2
+        # Single precision makes copies of a column tie, so that the first of them wins.
+        scores = np.where(self.exact, self.scores, 0).astype(np.float32)
+        best = np.flatnonzero((scores >= _nth_largest(scores, count)) & (scores > 1e-9))
+        return best[np.argsort(-scores[best], kind="stable")][:count]
+
+    def refine(self, chosen: np.ndarray) -> None:
+        """Fit these columns' models to convergence."""
+        k = len(self.base)
+        for begin in range(0, len(chosen), 1024):
+            batch = chosen[begin : begin + 1024]
+            self.exact[batch] = True
+            x = self.columns[batch].take(self.rows, axis=1)
+            squares = np.einsum("ji,ji->j", x, x)
+            free = squares - np.sum((x @ self._span) ** 2, axis=1) > DEPENDENT * squares
+            self.slopes[batch[~free]] = self.scores[batch[~free]] = 0.0
+            batch = batch[free]
+
+            subsets = np.tile(np.arange(k + 1), (len(batch), 1))
+            subsets[:, k] += np.arange(len(batch))
+            coefs = np.tile(np.append(self.start, 0.0), (len(batch), 1))
+            ridges = ridges_for(self.family, k - 1 + len(batch))
+            design = np.vstack([self.base, x[free]])
+            deviances, variances = fit_subsets(design, self.response, ridges, subsets, coefs)
+            drops = np.sqrt(np.maximum(self.deviance - deviances, 0))
+            scores = drops if self.rank == "deviance" else np.abs(coefs[:, k])
+            growth = scores / np.maximum(self.scores[batch], 1e-100)
+            self.growth = growth[~self.wild[batch]].max(initial=self.growth)
+            self.slopes[batch], self.scores[batch] = coefs[:, k], scores
+            self.unbounded[batch] = variances * self.ridges[-1] > 1e-3
+
+    @cached_property
+    def _span(self) -> np.ndarray:
+        return orth(self.base.T)
+
+
+def with_intercept(columns: np.ndarray) -> np.ndarray:
+    return np.vstack([np.ones(columns.shape[1]), columns])
+
+
+def ridges_for(family: Family, k: int) -> np.ndarray:
+    """Ridge terms for an intercept and k standardised slopes.
+
+    They are too small to move a slope that the data bound, and keep the others finite. A Cox
+    model ignores its intercept, which a ridge holds at 0.
+    """
+    ridges = np.full(k + 1, 1e-10 if family.name == "gaussian" else 1e-6)
+    ridges[0] = 1.0 if family.name == "cox" else 0.0
+    return ridges
+
+
+def _nth_largest(values: np.ndarray, count: int) -> float:
+    return np.partition(values, -count)[-count]
