@@ -1,6 +1,7 @@
 """Replicates from one fixed data set."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class RandomSplit:
 
     def draw(self, rng: np.random.Generator) -> Sample:
         # Rows come first, so that steps which use random numbers leave the split unchanged.
-        order = rng.permutation(self.n + self.n_val + self.n_test)
+        order = self._shuffle(rng)
         train, *held_out = np.split(order, [self.n, self.n + self.n_val])
         data = self._prepare(rng)
         validation, test = (
@@ -51,11 +52,71 @@ class RandomSplit:
         )
         return Sample(data.X[train], data.y[train], *validation, *test, names=data.names)
 
+    def _shuffle(self, rng: np.random.Generator) -> np.ndarray:
+        return rng.permutation(self.n + self.n_val + self.n_test)
+
     def _prepare(self, rng: np.random.Generator) -> Dataset:
         data = self.data
         for step in self.steps:
             data = step(data, rng)
         return data
+
+
+class BalancedSplit(RandomSplit):
+    """A random split whose parts have the same shares of each class, or of events.
+
+    Parameters
+    ----------
+    data : str or Dataset
+        With two classes, or survival times.
+    n : int or float, default=0.5
+    n_val : int or float, default=0
+    steps : sequence of callables, optional
+        As for `RandomSplit`.
+    standardize : bool, default=False
+        Give each column mean 0 and variance 1 in each part separately, as Saldana and Feng (2018)
+        do. The test part then uses its own means, which a single new row would not have.
+    """
+
+    def __init__(
+        self,
+        data: str | Dataset,
+        n: float = 0.5,
+        n_val: float = 0,
+        steps: Sequence[Step] = (),
+        standardize: bool = False,
+    ) -> None:
+        super().__init__(data, n, n_val, steps)
+        self.standardize = standardize
+        labels = self.data.y if self.data.y.ndim == 1 else self.data.y[:, 1]
+        _, self._strata, self._counts = np.unique(labels, return_inverse=True, return_counts=True)
+        if len(self._counts) > 2:
+            raise ValueError(
+                f"data must have two classes or survival times, but y has {len(self._counts)} "
+                "values; use dgps.RandomSplit"
+            )
+
+    def draw(self, rng: np.random.Generator) -> Sample:
+        sample = super().draw(rng)
+        if not self.standardize:
+            return sample
+        X_val, X_test = (
+            X if X is None else _standardized(X) for X in (sample.X_val, sample.X_test)
+        )
+        return replace(sample, X=_standardized(sample.X), X_val=X_val, X_test=X_test)
+
+    def _shuffle(self, rng: np.random.Generator) -> np.ndarray:
+        # Each class is spread evenly from 0 to 1, so any run of rows is balanced to within one.
+        places = np.empty(len(self._strata))
+        for stratum, count in enumerate(self._counts):
+            places[self._strata == stratum] = (rng.permutation(count) + 0.5) / count
+        return np.lexsort((self._counts[self._strata], places))
+
+
+def _standardized(X: np.ndarray) -> np.ndarray:
+    varies = np.ptp(X, axis=0) > 0
+    centred = (X - X.mean(axis=0)) * varies
+    return centred / np.sqrt(np.where(varies, np.sum(centred**2, axis=0) / max(len(X) - 1, 1), 1))
 
 
 def _as_rows(size: float, rows: int) -> float:

@@ -166,9 +166,13 @@ class LinearSelector(Selector):
 
 
 def _refuse_text_columns(X: Any) -> None:
+    suspects: Any = []
     if hasattr(X, "select_dtypes"):
-        for name, column in X.select_dtypes(exclude=["number", "bool"]).items():
-            try:
-                column.astype(float)
-            except (TypeError, ValueError):
-                raise ValueError(f"column {name!r} of X is not numeric") from None
+        suspects = X.select_dtypes(exclude=["number", "bool"]).items()
+    elif isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "OSU":
+        suspects = ((j, x) for j, x in enumerate(X.T) if any(isinstance(v, str | bytes) for v in x))
+    for name, column in suspects:
+        try:
+            column.astype(float)
+        except (TypeError, ValueError):
+            raise ValueError(f"column {name!r} of X is not numeric") from None

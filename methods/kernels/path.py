@@ -4,6 +4,8 @@ Each fit runs on a working set: the intercept, as column -1, and every column th
 the optimality conditions. All other columns are checked against those before a fit is accepted.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from methods.kernels import anderson, descent, likelihood, quadratic
@@ -16,10 +18,24 @@ from methods.kernels.quadratic import Factor, Penalties
 FINISHED, SATURATED, OUT_OF_ROOM = range(3)
 
 
+class Outsiders(NamedTuple):
+    """The columns that may yet join the working set.
+
+    Their `scores`, |x'r| / n, were exact once, and their `bounds` hold at the residual `seen`.
+    """
+
+    waiting: np.ndarray
+    weights: np.ndarray
+    scores: np.ndarray
+    bounds: np.ndarray
+    seen: np.ndarray
+    breaking: np.ndarray
+
+
 @helper
-def _rebound(bounds: np.ndarray, then: np.ndarray, now: np.ndarray) -> None:
-    """Carry bounds on |x'r| / n from one residual to the next, by Cauchy-Schwarz."""
-    n = len(now)
+def _rebound(outsiders: Outsiders, now: np.ndarray) -> None:
+    """Carry the bounds from one residual to the next, by Cauchy-Schwarz."""
+    then, bounds, n = outsiders.seen, outsiders.bounds, len(now)
     shrink = max(dot(then, now, n) / max(dot(then, then, n), 1e-300), 0.0)
     moved = 0.0
     for i in range(n):
@@ -28,6 +44,45 @@ def _rebound(bounds: np.ndarray, then: np.ndarray, now: np.ndarray) -> None:
     for j in range(len(bounds)):
         bounds[j] = shrink * bounds[j] + moved
     copy(then, now, n)
+
+
+@helper
+def _find_breaking(
+    columns: np.ndarray,
+    outsiders: Outsiders,
+    residual: np.ndarray,
+    level: float,
+    strong: float,
+    tol: float,
+) -> int:
+    """List in `breaking` the outsiders whose scores exceed their lambda, and count them.
+
+    Those that pass the strong rule are tried first, and the rest only if none of them does.
+    """
+    waiting, weights, scores, bounds, _, breaking = outsiders
+    _rebound(outsiders, residual)
+    n, count = len(residual), 0
+    for least in (strong, -1.0):
+        for j in range(len(columns)):
+            if waiting[j] and bounds[j] > level * weights[j] and scores[j] >= least * weights[j]:
+                bounds[j] = scores[j] = abs(dot(columns[j], residual, n)) / n
+                if scores[j] > level * weights[j] + tol:
+                    breaking[count], count = j, count + 1
+        if count:
+            break
+    return count
+
+
+@helper
+def _take_worst(outsiders: Outsiders, count: int, level: float) -> int:
+    """The listed outsider furthest over its lambda; of copies, the first."""
+    worst, largest = -1, -np.inf
+    for j in outsiders.breaking[:count]:
+        excess = outsiders.scores[j] - level * outsiders.weights[j]
+        if outsiders.waiting[j] and excess > largest + 1e-9 * outsiders.scores[j]:
+            worst, largest = j, excess
+    outsiders.waiting[worst] = False
+    return worst
 
 
 @entry_point(
@@ -84,11 +139,11 @@ def trace_path(
     floor = least + (1 - max_explained) * null_loss if separable else -np.inf
     tol *= np.sqrt(dot(residual, residual, n) / n)
 
-    # Outside the working set, `scores` were exact once and `bounds` hold at the residual `seen`.
-    scores, bounds, seen = np.zeros(p), np.zeros(p), residual.copy()
-    outside = np.zeros(p, np.bool_)
+    outsiders = Outsiders(
+        np.zeros(p, np.bool_), weights, np.zeros(p), np.zeros(p), np.zeros(n), np.zeros(p, np.int64)
+    )
     for j in range(p):
-        outside[j], bounds[j] = weights[j] < np.inf, 1e300
+        outsiders.waiting[j] = weights[j] < np.inf
     lambdas, coefs = lambdas.copy(), np.zeros((len(lambdas), room))
     deviances, converged = np.zeros(len(lambdas)), np.zeros(len(lambdas), np.bool_)
     ending, count, last_size, explained, last = FINISHED, 0, 0, 0.0, 0.0
@@ -96,51 +151,39 @@ def trace_path(
     # Step -1 fits the unpenalised columns alone.
     for step in range(-1, len(lambdas)):
         value = lambdas[step] if step >= 0 else 1e200
-        strong = lasso * (value - 2 * max(last - value, 0.0)) if step >= 0 else 0.0
-        for j in range(first, fit.size[0]):
-            penalties.level[j] = lasso * value * weights[fit.members[j]]
-            penalties.ridge[j] = ridge * value * weights[fit.members[j]]
-        everything, solved = False, False
-        while ending != OUT_OF_ROOM:
-            # The strong rule's columns are checked first, and all once those are in order.
-            _rebound(bounds, seen, residual)
+        level, strong = lasso * value, lasso * (value - 2 * max(last - value, 0.0))
+        start = first
+        while True:
+            for j in range(start, fit.size[0]):
+                penalties.level[j] = level * weights[fit.members[j]]
+                penalties.ridge[j] = ridge * value * weights[fit.members[j]]
+            converged[count] = descent.converge(response, fit, factor, penalties, tol, floor)
+            if descent.runs_off(response, fit, floor):
+                break
             start = fit.size[0]
-            for j in range(p):
-                level = lasso * value * weights[j]
-                if not outside[j] or (step < 0 and weights[j] > 0 and not everything):
-                    continue
-                likely = scores[j] >= strong * weights[j]
-                if step >= 0 and (bounds[j] <= level or likely == everything):
-                    continue
-                bounds[j] = scores[j] = abs(dot(columns[j], residual, n)) / n
-                m = fit.size[0]
-                if scores[j] <= level + tol or (step < 0 and weights[j] > 0):
-                    continue
+            breaking = _find_breaking(columns, outsiders, residual, level, strong, tol)
+            if not breaking:
+                break
+            # Correlated columns break the conditions together, and a few mend them for all.
+            for _ in range(min(breaking, 5 + start // 10)):
+                j, m = _take_worst(outsiders, breaking, level), fit.size[0]
                 if m == room:
-                    ending = OUT_OF_ROOM
-                    break
-                outside[j] = False
-                if ridge * weights[j] > 0 or not descent.is_copy(fit, penalties, columns[j], level):
-                    copy(fit.x[m], columns[j], n)
+                    return OUT_OF_ROOM, fit.members, lambdas, coefs, deviances, converged
+                penalties.level[m], x = level * weights[j], columns[j]
+                if ridge * weights[j] > 0 or not descent.is_copy(
+                    fit, penalties, x, penalties.level[m]
+                ):
+                    copy(fit.x[m], x, n)
                     fit.members[m], fit.size[0] = j, m + 1
-                    penalties.level[m], penalties.ridge[m] = level, ridge * value * weights[j]
-            grown = fit.size[0] > start
-            if grown:
+            if fit.size[0] > start:
                 descent.differentiate(fit, penalties, start)
                 descent.extend_hessian(response, fit, start)
-            if grown or not solved:
-                converged[count] = descent.converge(response, fit, factor, penalties, tol, floor)
-                everything, solved = False, True
-            elif everything or descent.runs_off(response, fit, floor):
-                break
-            else:
-                everything = True
-        if ending == OUT_OF_ROOM:
-            break
         if step < 0:
             for j in range(p):
-                if outside[j] and weights[j] > 0 and scores[j] > tol:
-                    last = max(last, scores[j] / (weights[j] * max(lasso, 1e-3)))
+                if outsiders.waiting[j] and weights[j] > 0:
+                    score = abs(dot(columns[j], residual, n)) / n
+                    outsiders.scores[j] = outsiders.bounds[j] = score
+                    last = max(last, (score > tol) * score / (weights[j] * lasso))
             for k in range(len(lambdas) if relative else 0):
                 lambdas[k] *= last
             continue

@@ -1,0 +1,13 @@
+defaults:
+  - /paper/sis_simulations
+  - /dgp: sis_cox
+title: Cox regression, Case 4
+paper: {exhibit: sis/table5}
+notes:
+  - Screening and tuning follow version 0.8-6 of the R package (compat), with BIC.
+  - The baseline hazard is 1. The paper prints 0.1, which would censor 50% of the times and not its 33.5%.
+params: {family: cox, penalty: lasso}
+methods:
+  LASSO: {_target_: methods.Penalized, family: cox, penalty: lasso, tune: bic, compat: "${params.compat}"}
+grid:
+  model: {cox: {}}
