@@ -16,9 +16,9 @@ from methods.criteria import CRITERIA, size_penalty
 from methods.families import FAMILIES, Family
 from methods.folds import assign_folds
 from methods.path import PenalizedPath
-from methods.refit import Refits
 from methods.scaling import Standardized
 from methods.solver import PENALTIES, Penalty, solve_path
+from methods.stepwise import Refits
 
 # Residuals below this share of the variance are the solver's error, and reward no larger model.
 EXACT_FIT = 1e-11
