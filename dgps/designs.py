@@ -4,7 +4,6 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.signal import lfilter
 
 from dgps.checks import ByColumn, number, per_column, whole
 
@@ -66,6 +65,8 @@ class AR:
         return float(weights @ (2 * self._accumulate(weights) - weights))
 
     def _accumulate(self, values: np.ndarray) -> np.ndarray:
+        from scipy.signal import lfilter  # takes over a second to import
+
         return lfilter([1.0], [1.0, -self.rho], values)
 
 

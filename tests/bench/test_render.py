@@ -1,0 +1,87 @@
+import csv
+import shutil
+import subprocess
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+import bench
+from bench.render.figures import draw_figures
+from bench.render.scene import Scene
+
+HOSTILE = ["<b>", "50%_a", "=1+1", r"$\x{ & # ~ ^ [y] | ρ é 中"]
+
+
+@pytest.fixture
+def results(project, no_figures):
+    study = {
+        "folder": str(project.folder),
+        "title": "<script>alert(1)</script> 100% $",
+        "reps": 4,
+        "jobs": 1,
+        "dgp": "independent",
+        "grid": {"dgp.n": [30, 60]},
+        "methods": {
+            name: {"_target_": "my_selectors.Greedy", "k": k + 1} for k, name in enumerate(HOSTILE)
+        },
+        "metrics": ["psr", "fdr", "importance[X1:X6]"],
+        "tables": [
+            {"metrics": ["psr", "fdr"], "rows": ["method"], "columns": ["n", "metric"]},
+            {"kind": "ranking", "metrics": ["importance"], "top": 2},
+        ],
+        "figures": [
+            {"kind": "box", "metrics": ["fdr"]},
+            {"kind": "curve", "metrics": ["fdr"], "x": "n", "marks": [{"x": 45}]},
+            {"kind": "profile", "metrics": ["importance"], "traces": True},
+            {"kind": "bars", "metrics": ["importance"], "top": 3},
+            {"kind": "scatter", "metrics": ["fdr", "psr"]},
+        ],
+    }
+    return bench.run(study, "out=out")
+
+
+def test_text_stays_text_and_figures_show_the_summary(results, tmp_path):
+    class Page(HTMLParser):
+        tags, text = set(), ""
+
+        def handle_starttag(self, tag, attributes):
+            self.tags.add(tag)
+
+        def handle_data(self, data):
+            self.text += data
+
+    page = Page()
+    page.feed(Path("out/report.html").read_text(encoding="utf-8"))
+    assert not page.tags & {"b", "script", "link"}
+    assert all(name in page.text for name in HOSTILE)
+    for file in Path("out").rglob("*.csv"):
+        cells = [
+            cell
+            for row in csv.reader(file.read_text(encoding="utf-8").splitlines())
+            for cell in row
+        ]
+        assert not any(cell.startswith("=") for cell in cells), file
+    lines = Path("out/tables/table1.md").read_text(encoding="utf-8").splitlines()
+    assert len({line.replace(r"\|", "").count("|") for line in lines if line[:1] == "|"}) == 1
+
+    box, curve, profile, bars, scatter = (d.figure for d in draw_figures(Scene(results)))
+    fdr = results.summary.query("metric == 'fdr' and method == '=1+1'")["estimate"]
+    assert list(curve.axes[0].containers[2].lines[0].get_ydata()) == list(fdr)
+    assert len(bars.axes[0].patches) == 3 * len(HOSTILE)
+    for figure in (box, curve, profile, bars, scatter):
+        assert all(axes.get_xlabel() and axes.get_ylabel() for axes in figure.axes)
+    assert [text.get_text() for text in scatter.legends[0].get_texts()] == HOSTILE
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_with_booktabs_alone(results):
+    tables = "".join(rf"\input{{{file}}}" for file in Path("out/tables").glob("*.tex"))
+    assert tables.count("input") == 3
+    preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    document = preamble + tables + r"\end{document}"
+    Path("all.tex").write_text(document)
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "all.tex"], capture_output=True, stdin=subprocess.DEVNULL
+    )
+    assert done.returncode == 0, done.stdout.decode(errors="replace")

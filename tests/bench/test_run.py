@@ -1,0 +1,191 @@
+import json
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bench
+from bench.catalog import study_names
+from bench.config import read_study, study_config
+from bench.grid import expand_grid
+from bench.plan import make_plan
+from bench.published import published_values
+from dgps.datasets import READERS
+
+DOCS = Path(__file__).parents[2] / "docs"
+quick = pytest.mark.usefixtures("no_figures")
+
+
+def test_the_study_in_the_docs_runs_from_another_folder(project):
+    study, module = re.findall(r"```\w+\n(.*?)```", (DOCS / "studies.md").read_text(), re.S)[:2]
+    project.write("study.yaml", study)
+    project.write("my_selectors.py", module)
+    assert project.run("reps=3").status == 0
+    files = {path.as_posix()[4:] for path in Path("out").rglob("*.*")}
+    assert files >= {
+        *("replicates.parquet", "summary.csv", "comparison.csv", "report.html"),
+        *("config.yaml", "provenance.json", "figures/figure.png", "figures/figure.pdf"),
+        *("tables/table.md", "tables/table.tex", "tables/table.csv"),
+    }
+    columns = "setting method replicate metric value dgp.design.rho"
+    assert list(project.replicates()) == columns.split()
+    summary = pd.read_csv("out/summary.csv")
+    columns = "setting method metric statistic estimate mcse reps failures dgp.design.rho"
+    assert list(summary) == columns.split()
+    assert len(summary) == 2 * 3 * 4
+    assert json.loads(Path("out/provenance.json").read_text())["format_version"] == 1
+
+
+@quick
+def test_workers_order_labels_and_other_methods_change_nothing(project):
+    project.run()
+    project.run("jobs=2", "cache=other", out="two")
+    pd.testing.assert_frame_equal(project.replicates(), project.replicates("two"))
+    renamed = "methods={first:{_target_:my_guesses.Guess}}"
+    project.run(renamed, "cache=third", "only.settings=n=60", out="alone")
+    expected = project.replicates().query("method == 'guess' and setting == 'n=60'")
+    assert project.replicates("alone")["value"].tolist() == expected["value"].tolist()
+
+
+@quick
+def test_the_store_resumes_extends_and_serves_report_and_config(project):
+    assert "24 cells: 0 stored" in project.run("--dry-run").out
+    assert not list(Path().iterdir())
+    assert "24 computed, 0 from" in project.run().out
+    first = project.replicates()
+    assert "0 computed, 24 from" in project.run().out
+    assert "32 cells: 24 stored" in project.run("reps=8", "dry_run=true").out
+    assert "0 computed" in project.run("metrics=psr,fdr", out="fewer").out
+    assert "0 computed" in project.cli("run", "out/config.yaml", "out=again").out
+    pd.testing.assert_frame_equal(first, project.replicates("again"))
+
+    table = Path("out/tables/table.md").read_text()
+    shutil.rmtree("out/tables")
+    shutil.rmtree(project.folder)
+    assert project.cli("report", "out").status == 0
+    assert Path("out/tables/table.md").read_text() == table
+
+
+def test_a_sweep_adds_an_axis_and_computes_unaffected_cells_once(project):
+    done = project.run("-m", "methods.greedy.k=1,2,3")
+    assert "48 computed" in done.out  # (3 greedy + 1 guess) x 2 settings x 6
+    by_k = project.replicates().query("metric == 'psr'").groupby(["method", "methods.greedy.k"])
+    assert by_k["value"].mean()["greedy"].tolist() == [0.5, 1, 1]
+    assert by_k["value"].mean()["guess"].nunique() == 1
+    assert Path("out/figures/sweep.png").is_file()
+
+
+@quick
+def test_python_gives_dataframes_whose_summary_and_pairs_follow_from_the_replicates(project):
+    results = bench.run(project.study, ["jobs=1", "reps=12"])
+    errors = results.replicates.query("metric == 'model_error' and setting == 'n=30'")
+    wide = errors.pivot(index="replicate", columns="method", values="value")
+    row = results.summary.query("metric == 'model_error' and setting == 'n=30'").iloc[0]
+    assert (row.estimate, row.mcse) == pytest.approx((wide.greedy.mean(), wide.greedy.sem()))
+    pairs = results.paired.query("metric == 'model_error' and setting == 'n=30'")
+    assert pairs["standing"].tolist() == ["best", "worse"]
+    assert pairs["mcse"].iloc[0] == pytest.approx((wide.greedy - wide.guess).sem())
+    pd.testing.assert_frame_equal(bench.load(results.folder).summary, results.summary)
+
+
+@quick
+def test_a_target_adds_batches_until_it_is_met_or_capped(project):
+    project.run("target.se=0.06", "target.metrics=psr")
+    summary = pd.read_csv("out/summary.csv").query("metric == 'psr'")
+    assert (summary["mcse"] <= 0.06).all()
+    assert (summary["reps"] % 6 == 0).all() and summary["reps"].min() > 6
+    guesses = project.replicates().query("method == 'guess' and metric == 'psr'")
+    assert guesses.query("setting == 'n=30'")["value"][:-6].sem() > 0.06
+
+    assert "was not met" in project.run("target.se=0.001", "target.max_reps=15").out
+    assert set(pd.read_csv("out/summary.csv")["reps"]) == {15}
+
+
+@quick
+def test_own_generator_and_metric_and_several_rows_off_one_fit(project):
+    project.write(
+        "my_parts.py",
+        """
+        import numpy as np
+        from pathlib import Path
+        from sklearn.base import BaseEstimator
+        from dgps import Sample
+
+        class Counting:
+            def draw(self, rng):
+                return Sample(np.arange(12.0).reshape(3, 4), rng.random(3))
+
+        class First(BaseEstimator):
+            def __init__(self, k=1):
+                self.k = k
+            def fit(self, X, y):
+                X[:] = 0
+                with Path(__file__).with_name("fits").open("a") as log:
+                    log.write("x")
+            def get_support(self):
+                return list(range(self.k))
+
+        def total(estimator, sample, times=1):
+            return sample.X.sum() * times
+        """,
+    )
+    project.write(
+        "study.yaml",
+        """
+        reps: 2
+        dgp: {_target_: my_parts.Counting}
+        methods:
+          one: {_target_: my_parts.First, _read_: {k: 1}}
+          three: {_target_: my_parts.First, _read_: {k: 3}}
+        metrics: [size, my_parts.total, {twice: {_target_: my_parts.total, times: 2}}]
+        """,
+    )
+    assert project.run().status == 0
+    assert pd.read_csv("out/summary.csv")["estimate"].tolist() == [1, 66, 132, 3, 66, 132]
+    assert (project.folder / "fits").read_text() == "xx"
+
+
+@quick
+def test_only_rows_as_the_paper_has_them_are_compared(project):
+    words = "reps=10", "jobs=1", "out=out", "only.settings=B=50"
+    project.cli("run", "rsm/table3", *words, "methods.RSM.subspace_size=10,50")
+    comparison = pd.read_csv("out/comparison.csv").set_index(["setting", "method", "metric"])
+    ours = project.replicates().query("setting == 'B=50 subspace_size=50' and method == 'RSM'")
+    expected = ours.query("metric == 'fdr'")["value"].mean()
+    assert comparison.loc[("B=50", "RSM", "fdr"), "estimate"] == pytest.approx(expected)
+    assert np.isfinite(comparison.loc["B=50", "z"]).all()
+    assert set(comparison.loc["B=100", "reason"]) == {"not run"}
+
+    project.cli("run", "rsm/table3", *words, "methods.RSM.subspace_size=10")
+    comparison = pd.read_csv("out/comparison.csv").query("setting == 'B=50'")
+    assert set(comparison.query("method == 'RSM'")["verdict"]) == {"not comparable"}
+    assert comparison.query("method == 'WRSM'")["z"].notna().all()
+
+
+def test_help_and_list_import_nothing_numerical():
+    code = (
+        "import sys; from bench.cli import main, build_parser; main(['list']);"
+        "build_parser().format_help();"
+        "assert not {'numpy', 'scipy', 'pandas', 'sklearn', 'numba'} & set(sys.modules)"
+    )
+    assert "rsm/table1 " in subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+@pytest.mark.parametrize("name", study_names())
+def test_every_packaged_study_has_a_row_for_each_published_value(name, real_data):
+    config = study_config(name)
+    settings = expand_grid(config, read_study(config))
+    rows = {(setting.label, method) for setting in settings for method in setting.methods}
+    printed = published_values(name)
+    assert set(zip(printed["setting"], printed["method"], strict=True)) <= rows
+    assert read_study(config).paper.exhibit == (name if "/" in name else None) or printed.empty
+    for dataset in READERS:
+        if any(f"'{dataset}'" in repr(setting.config.dgp) for setting in settings):
+            real_data(dataset)
+    plan = make_plan(name, ["preset=quick"])
+    assert plan.rows or plan.skipped
