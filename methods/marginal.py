@@ -19,6 +19,8 @@ from methods.scaling import Standardized
 DEPENDENT = 1e-10
 # Up to this kurtosis, no few rows can carry a column far beyond its one-step estimate.
 LIGHT_TAILED = 4.5
+# With less deviance left than this, one more column might fit the rest all but perfectly.
+FRAGILE = 100.0
 # Room for a column to outgrow its one-step estimate by more than any has so far.
 MARGIN = 1.2
 
@@ -108,21 +110,25 @@ class MarginalFits:
         self.slopes = np.where(unusable, 0.0, scores / information)
         self.scores = np.abs(self.slopes) * (np.sqrt(information) if rank == "deviance" else 1)
         self.exact, self.unbounded = unusable | gaussian, np.zeros(len(columns), bool)
-        # A few extreme rows can make a slope of any size, however small its first step.
-        self.wild = kurtosis > LIGHT_TAILED
-        self.growth = 1.0
+        # Extreme rows, or separation, can make a slope of any size, however small its first step.
+        self.wild = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
+        tame = np.flatnonzero(~self.wild & ~self.exact)
+        self._leaders, self.growth = tame[np.argsort(-self.scores[tame])], 1.0
 
     def top(self, count: int) -> np.ndarray:
         """The `count` best columns, best first, less any that add nothing to the base model."""
         count = min(count, len(self.scores))
-        self.refine(np.flatnonzero(self.wild & ~self.exact))
+        self.refine(np.flatnonzero(self.wild))
+        # The leaders are always fitted, to learn how far a column can outgrow its first step.
         batch = count + 16
+        self.refine(self._leaders[:batch])
         while not self.exact.all():
             cut = _nth_largest(np.where(self.exact, self.scores, 0), count)
-            hopeful = np.flatnonzero(~self.exact & (self.scores * self.growth * MARGIN >= cut))
+            waiting = self._leaders[~self.exact[self._leaders]]
+            hopeful = waiting[self.scores[waiting] * self.growth * MARGIN >= cut]
             if not hopeful.size:
                 break
-            self.refine(hopeful[np.argsort(-self.scores[hopeful])[:batch]])
+            self.refine(hopeful[:batch])
             batch *= 2
         # Single precision makes copies of a column tie, so that the first of them wins.
         scores = np.where(self.exact, self.scores, 0).astype(np.float32)
@@ -131,7 +137,7 @@ class MarginalFits:
 
     def refine(self, chosen: np.ndarray) -> None:
         """Fit these columns' models to convergence."""
-        k = len(self.base)
+        k, chosen = len(self.base), chosen[~self.exact[chosen]]
         for begin in range(0, len(chosen), 1024):
             batch = chosen[begin : begin + 1024]
             self.exact[batch] = True
