@@ -89,7 +89,7 @@ class Scene:
         rows: dict[tuple, list[int]] = {}
         for position, key in enumerate(keys(frame, names)):
             rows.setdefault(key, []).append(position)
-        return ((key, frame.iloc[rows[key]]) for key in self.levels(frame, names))
+        return ((key, frame.iloc[rows.get(key, [])]) for key in self.levels(frame, names))
 
     def heading(self, name: str) -> str:
         """The name of a dimension."""

@@ -44,6 +44,11 @@ def _pivot(scene: Scene, spec: TableSpec) -> Iterator[Table]:
         return
     panels, rows = scene.dimensions(spec.panels), scene.dimensions(spec.rows)
     columns = scene.dimensions(spec.columns) or ([] if "metric" in rows else ["metric"])
+    if "index" in [*panels, *rows, *columns]:  # then a metric goes by its name alone
+        panels, rows, columns = (
+            ["name" if name == "metric" else name for name in names]
+            for names in (panels, rows, columns)
+        )
     rows = [*scene.unplaced(summary, [*panels, *rows, *columns]), *rows] or ["method"]
     entries = Entries(scene, spec, summary)
     for panel, part in scene.split(summary, panels):
