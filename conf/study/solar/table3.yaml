@@ -1,0 +1,53 @@
+defaults: [/paper/solar_sizes, _self_]
+title: Runtimes of bsolar-3 and bolasso
+paper: {exhibit: solar/table3}
+notes:
+  - >-
+    These are CPU seconds on one thread, and the paper's are wall times on ten cores. So the values
+    are not compared, but their ratios are.
+  - The paper gives no replicate count for this table. Runtimes vary little, so it has 10.
+  - Both methods run on the same compiled path, and bolasso leaves its paths early.
+reps: 10
+params:
+  largest_reps: 10  # of bolasso at the two largest sizes, which is most of the cost
+methods:
+  bsolar-3: {_target_: methods.BootstrapSolar, n_resamples: 3, compat: "${params.compat}"}
+  bsolar-10: {_target_: methods.BootstrapSolar, n_resamples: 10, compat: "${params.compat}"}
+  bolasso-lars: {_target_: methods.Bolasso, compat: "${params.compat}"}
+  bolasso-cd: {_target_: methods.Bolasso, solver: cd, compat: "${params.compat}"}
+grid:
+  shape:
+    p=800 n=400: &largest
+      method_reps.bolasso-lars: ${params.largest_reps}
+      method_reps.bolasso-cd: ${params.largest_reps}
+    p=1200 n=600: *largest
+metrics: [runtime]
+presets:
+  quick: {reps: 2, methods.bolasso-lars.n_resamples: 2, methods.bolasso-cd.n_resamples: 2}
+tables:
+  - {metrics: [runtime], rows: [method], columns: [shape]}
+figures:
+  - {kind: profile, metrics: [runtime], x: shape, log: [y]}
+claims:
+  - text: Up to p = 400, bsolar-3 saves at least 96% of bolasso's runtime
+    metric: runtime
+    where: &smaller
+      shape: [p=100 n=100, p=100 n=150, p=100 n=200, p=150 n=100, p=200 n=150, p=250 n=200, p=400 n=200]
+    this: {method: bsolar-3}
+    is: below
+    than: {method: [bolasso-lars, bolasso-cd]}
+    times: 0.04
+  - text: So it does at the two largest sizes
+    metric: runtime
+    where: {shape: [p=800 n=400, p=1200 n=600]}
+    this: {method: bsolar-3}
+    is: below
+    than: {method: [bolasso-lars, bolasso-cd]}
+    times: 0.04
+  - text: Up to p = 400, bsolar-10 too saves at least 96%, as its 10 resamples against 256 suggest
+    metric: runtime
+    where: *smaller
+    this: {method: bsolar-10}
+    is: not_above
+    than: {method: bolasso-lars}
+    times: 0.04
