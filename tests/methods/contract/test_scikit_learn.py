@@ -1,0 +1,85 @@
+"""Every estimator is at home in scikit-learn."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.base import clone
+from sklearn.model_selection import GridSearchCV, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+
+import methods
+from methods.families import Cox
+
+# The checks that an estimator cannot pass, each with its reason. One that passes fails the test.
+EXEMPT = {}
+
+
+def test_every_estimator_and_family_has_a_case(all_cases):
+    offered = set()
+    for name in filter(lambda name: name[0].isupper(), methods.__all__):
+        estimator = getattr(methods, name, None)
+        if hasattr(estimator, "get_support"):
+            declared = estimator._parameter_constraints.get("family")
+            families = declared[0].options if declared else [estimator.family]
+            offered |= {(name, family) for family in families}
+    assert {(case.estimator, case.family) for case in all_cases} == offered
+
+
+@pytest.fixture
+def plain_times(monkeypatch):
+    """scikit-learn's checks make no survival data, so read their y as uncensored times."""
+    read = Cox.read
+
+    def read_times(self, y):
+        y = np.asarray(y)
+        if y.ndim == 1 or y.shape[1] == 1:
+            y = np.column_stack([np.abs(y.astype(float)), np.ones(len(y))])
+        return read(self, y)
+
+    monkeypatch.setattr(Cox, "read", read_times)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_check_estimator(main_case, plain_times):
+    results = check_estimator(main_case.make(), on_fail=None, on_skip=None)
+    failed = {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}
+    assert len(results) > 35
+    assert failed.keys() == EXEMPT.get(str(main_case), {}).keys(), failed
+
+
+def test_data_frames_keep_their_names(main_case, assert_same):
+    X, y = main_case.data()
+    frame = pd.DataFrame(X, index=np.arange(len(X))[::-1]).add_prefix("gene ")
+    response = (pd.Series if y.ndim == 1 else pd.DataFrame)(y, index=frame.index)
+    fit = main_case.fit(frame, response).set_output(transform="pandas")
+    assert_same(fit, main_case.fit(X, y))
+    assert "gene 1" in fit.get_feature_names_out()
+    pd.testing.assert_frame_equal(fit.transform(frame), frame.loc[:, fit.get_support()])
+    with pytest.raises(ValueError, match="feature names"):
+        getattr(fit, "predict", fit.transform)(frame.iloc[:, ::-1])
+
+
+def test_a_pickle_and_a_clone_give_the_same(main_case, assert_same):
+    X, y = main_case.data()
+    fit = main_case.fit(X, y)
+    for copy in (pickle.loads(pickle.dumps(fit)), clone(fit).fit(X, y)):
+        assert_same(copy, fit, tolerance=0)
+        if hasattr(fit, "predict"):
+            np.testing.assert_array_equal(copy.predict(X), fit.predict(X))
+
+
+def test_pipeline_grid_search_and_cross_validation(main_case):
+    X, y = main_case.data(240)
+    chance = 0.6 if main_case.family in ("binomial", "cox") else 0.2
+    model = methods.Penalized(main_case.family, tune="aic")
+    selecting = make_pipeline(StandardScaler(), main_case.make(), model)
+    seed = f"{selecting.steps[1][0]}__random_state"
+    search = GridSearchCV(selecting, {seed: [1, 2]}, cv=2, error_score="raise").fit(X, y)
+    assert search.best_score_ > chance
+    assert search.best_estimator_[1].get_support()[1]
+    if hasattr(main_case.make(), "predict"):
+        assert cross_val_score(main_case.make(), X, y, cv=2, error_score="raise").mean() > chance
