@@ -6,7 +6,6 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
-from sklearn.base import RegressorMixin
 from sklearn.utils._param_validation import Interval, StrOptions
 
 from methods.base import LinearSelector
@@ -15,8 +14,11 @@ from methods.kernels.least_squares import EXACT_FIT, ordered_qr
 from methods.path import Path
 from methods.scaling import Standardized
 
+# Scores this close, as a share of their size, differ by rounding alone.
+TIED = 1e-10
 
-class RankingSelector(RegressorMixin, LinearSelector):
+
+class RankingSelector(LinearSelector):
     """Section 4.1 of Mielniczuk and Teisseyre (2014). Subclasses supply `_score`."""
 
     _parameter_constraints: ClassVar[dict] = {
@@ -54,7 +56,7 @@ class RankingSelector(RegressorMixin, LinearSelector):
         validation = self._check_validation(X_val, y_val)
         data, response = Standardized(X, self.fit_intercept), Standardized(y, self.fit_intercept)
         self.importances_ = self._score(data, response.columns[0])
-        self.order_ = np.argsort(-self.importances_, kind="stable")
+        self.order_ = best_first(self.importances_)
 
         # A criterion cannot judge nearly saturated models: their log RSS falls without bound.
         max_size = data.n - self.fit_intercept if validation else data.n // 2
@@ -67,6 +69,14 @@ class RankingSelector(RegressorMixin, LinearSelector):
         first = min(self.min_size, len(scores) - 1)
         self._choose(path, scores, first + int(scores[first:].argmin()))
         return self
+
+
+def best_first(scores: np.ndarray) -> np.ndarray:
+    """Column indices by falling score. Ties, as between a column and its multiple, go by index."""
+    order = np.argsort(-scores, kind="stable")
+    ranked = scores[order]
+    is_lower = ranked < (1 - TIED) * np.append(ranked[:1], ranked[:-1])
+    return order[np.lexsort((order, np.cumsum(is_lower)))]
 
 
 def nested_models(

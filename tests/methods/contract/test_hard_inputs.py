@@ -98,8 +98,9 @@ def test_copies_multiples_and_sums(case, assert_same):
         assert np.abs(fit.coef_[used]).min() > 1e-8
 
 
-def test_rounding_does_not_choose_among_copies(case):
-    X, y = case.data()
+@pytest.mark.parametrize("seed", [0, 11])
+def test_rounding_does_not_choose_among_copies(case, seed):
+    X, y = case.data(seed=seed)
     X = dependent(X)
     expected = case.fit(X, y).get_support(indices=True)
     for units in (np.linspace(0.1, 7, 13), np.linspace(7, 0.1, 13)):
