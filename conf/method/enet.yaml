@@ -1,0 +1,3 @@
+_target_: methods.Penalized
+penalty: enet
+tune: cv

@@ -1,0 +1,3 @@
+_target_: methods.Penalized
+penalty: mcp
+tune: cv

@@ -1,0 +1,3 @@
+_target_: methods.Penalized
+penalty: scad
+tune: cv
