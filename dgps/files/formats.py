@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -30,23 +31,22 @@ def read_table(
     decimal: str | None,
 ) -> Table:
     """Open a file by its content, since many an ".xls" is text."""
-    with path.open("rb") as file:
-        signature = file.read(4)
-    if signature in WORKBOOKS:
-        return _workbook(path, WORKBOOKS[signature], transpose, sheet, decimal)
+    content = path.read_bytes()  # once, for it may be a pipe
+    if content[:4] in WORKBOOKS:
+        return find_table(*_workbook(content, sheet, decimal), outcomes, transpose)
     if path.suffix.lower() in R_SUFFIXES:
-        return _r_data(path, outcomes, transpose, sheet, decimal)
+        return _r_data(content, path.suffix.lower(), outcomes, transpose, sheet, decimal)
     if sheet is not None:
         raise ValueError("`sheet` applies to Excel and R data files only")
-    if signature == b"PAR1":
+    if content[:4] == b"PAR1":
         with _library("Parquet"):
-            frame = pd.read_parquet(path)
+            frame = pd.read_parquet(BytesIO(content))
         return _typed(frame, transpose, decimal)
-    lines = text.read_lines(path, encoding, outcomes)
+    lines = text.read_lines(content, encoding, outcomes)
     separator = text.find_separator(lines)
     cells = Sheet(text.records(lines, separator), "line")
-    del lines  # as large as the file
-    return find_table(cells, *cells.parse(decimal, separator != ";"), transpose)
+    del content, lines  # each as large as the file
+    return find_table(cells, *cells.parse(decimal, separator != ";"), outcomes, transpose)
 
 
 @contextmanager
@@ -77,12 +77,11 @@ def _choose(frames: Mapping[str, pd.DataFrame], sheet: str | None) -> pd.DataFra
 
 
 def _workbook(
-    path: Path, engine: Any, transpose: bool, sheet: str | None, decimal: str | None
-) -> Table:
-    with _library("an Excel workbook"), path.open("rb") as file:
-        frames = pd.read_excel(
-            file, None, header=None, dtype=object, na_filter=False, engine=engine
-        )
+    content: bytes, sheet: str | None, decimal: str | None
+) -> tuple[Sheet, np.ndarray, np.ndarray]:
+    as_stored = {"header": None, "dtype": object, "na_filter": False}
+    with _library("an Excel workbook"):
+        frames = pd.read_excel(BytesIO(content), None, engine=WORKBOOKS[content[:4]], **as_stored)
     values = _choose(frames, sheet).to_numpy()
     cells = Sheet(([str(value) for value in row] for row in values), "row")
     # Only the cells stored as text have a spelling; stored numbers say nothing about it.
@@ -90,20 +89,24 @@ def _workbook(
     numbers, words = np.full(values.shape, np.nan), np.full(values.shape, None)
     numbers[stored] = values[stored]
     numbers[~stored], words[~stored] = parse(cells.cells.filter(~stored.ravel()), decimal)
-    return find_table(cells, numbers, words, transpose)
+    return cells, numbers, words
 
 
 def _r_data(
-    path: Path, outcomes: Sequence[str], transpose: bool, sheet: str | None, decimal: str | None
+    content: bytes,
+    suffix: str,
+    outcomes: Sequence[str],
+    transpose: bool,
+    sheet: str | None,
+    decimal: str | None,
 ) -> Table:
     import rdata  # slow to import
 
     with _library("R data", "; save one plain data frame or matrix with saveRDS"):
-        read = rdata.read_rds if path.suffix.lower() == ".rds" else rdata.read_rda
-        content = read(path)
-        if isinstance(content, Mapping) and [type(item) for item in content.values()] == [dict]:
-            (content,) = content.values()  # a lone list needs no prefix
-        objects = dict(_r_objects("", content))
+        saved = (rdata.read_rds if suffix == ".rds" else rdata.read_rda)(BytesIO(content))
+        if isinstance(saved, Mapping) and [type(item) for item in saved.values()] == [dict]:
+            (saved,) = saved.values()  # a lone list needs no prefix
+        objects = dict(_r_objects("", saved))
         frames = {name: _r_frame(value) for name, value in objects.items() if value.ndim == 2}
     table = _typed(_choose(frames, sheet), transpose, decimal)
     # R users often keep a matrix x and a vector y side by side.

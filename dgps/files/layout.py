@@ -7,8 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from dgps.files.names import matches
 from dgps.files.numbers import parse
 from dgps.files.table import Table, listing, note, texts
+
+MAX_HEADINGS = 20
 
 
 class Sheet:
@@ -52,12 +55,21 @@ class Sheet:
         return texts(f"{self.unit} {row + 1}" for row in rows)
 
 
-def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, transpose: bool) -> Table:
+def find_table(
+    sheet: Sheet, numbers: np.ndarray, words: np.ndarray, outcomes: Sequence[str], transpose: bool
+) -> Table:
     """Cut away titles, footnotes and empty rows and columns, and name the variables."""
     used = np.flatnonzero(sheet.filled.any(axis=1))
     if not used.size:
         raise ValueError("the file is empty")
-    top = _header(sheet.filled[used], ~np.isnan(numbers)[used])
+    candidates = _header_candidates(sheet.filled[used], ~np.isnan(numbers)[used])
+    every = np.arange(sheet.filled.shape[1])
+    naming = (
+        k
+        for k in candidates
+        if not transpose and all(matches(name, sheet.text(used[k], every)) for name in outcomes)
+    )
+    top = next(naming, candidates[0])
     header, body = used[top], _without_footnotes(sheet, used[top + 1 :], words)
     if not body.size:
         raise ValueError(f"there are no rows of data below {sheet.unit} {header + 1}")
@@ -83,15 +95,16 @@ def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, transpose: 
     )
 
 
-def _header(filled: np.ndarray, numeric: np.ndarray) -> int:
-    """The fullest row above the first complete row of numbers; else that row itself."""
+def _header_candidates(filled: np.ndarray, numeric: np.ndarray) -> list[int]:
+    """Well-filled rows above the first complete row of numbers, fullest first; else that row."""
     corner = np.bincount(filled.argmax(axis=1)).argmax()
     widths = filled.sum(axis=1) + ~filled[:, corner]
     counts = numeric.sum(axis=1)
     usual = np.median(widths)
     is_data = (widths >= usual) & (counts >= max(np.median(counts) / 2, 1))
     first = int(is_data.argmax()) if is_data.any() else len(widths)
-    return int(widths[:first].argmax()) if widths[:first].max(initial=0) > usual / 2 else first
+    fullest = np.argsort(-widths[:first], kind="stable")[:MAX_HEADINGS]
+    return [k for k in fullest.tolist() if widths[k] > usual / 2] or [first]
 
 
 def _without_footnotes(sheet: Sheet, body: np.ndarray, words: np.ndarray) -> np.ndarray:

@@ -60,14 +60,15 @@ def _decimal_mark(
     if for_comma > for_point:
         note("Read numbers with a decimal comma, so a point separates thousands.")
         return ","
-    if not for_point:
-        either = cells.filter(point & comma)
-        doubtful = either.filter(_matches(either, "," if point_is_usual else "[.,]"))
-        if len(doubtful):
-            raise ValueError(
-                f"the mark in {doubtful[0].as_py()!r} may be a decimal mark or may separate "
-                "thousands; name the decimal mark with `decimal=.` or `decimal=,`"
-            )
+    either = cells.filter(point & comma)
+    doubtful = either.filter(_matches(either, "," if point_is_usual or for_point else "[.,]"))
+    if len(doubtful) and not for_point:
+        raise ValueError(
+            f"the mark in {doubtful[0].as_py()!r} may be a decimal mark or may separate "
+            "thousands; name the decimal mark with `decimal=.` or `decimal=,`"
+        )
+    if len(doubtful):
+        note(f"Read the comma in {doubtful[0].as_py()!r} as separating thousands.")
     return "."
 
 

@@ -8,7 +8,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
 from charset_normalizer import from_bytes
@@ -28,9 +27,8 @@ CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259), 932
 SEPARATORS = "\t;,| "
 
 
-def read_lines(path: Path, encoding: str | None, expected: Sequence[str]) -> list[str]:
+def read_lines(raw: bytes, encoding: str | None, expected: Sequence[str]) -> list[str]:
     """Decode a file. Names that it is `expected` to hold help to tell code pages apart."""
-    raw = path.read_bytes()
     if raw.startswith(b"\x1f\x8b"):
         raw = gzip.decompress(raw)
     encoding = encoding or _unicode_encoding(raw) or _code_page(raw, expected)
