@@ -3,6 +3,8 @@
 import csv
 from argparse import ArgumentParser, Namespace
 
+FAMILIES = ("gaussian", "binomial", "poisson", "cox")
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     several: dict = {"action": "extend", "type": _names, "metavar": "NAME[,NAME]"}
@@ -14,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--family",
         type=str.lower,
-        choices=["gaussian", "binomial", "poisson", "cox"],
+        choices=FAMILIES,
         help="inferred from the response by default",
     )
     parser.add_argument("--method", **several, help="isis by default; several are compared")

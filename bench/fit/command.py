@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from bench.compose import Config
-from bench.errors import UsageError, first_line
+from bench.errors import UsageError, first_line, unknown
+from bench.fit import FAMILIES
 from bench.fit.choices import infer_family, method_configs, with_family
 from bench.fit.tables import selection_table
 from bench.fitting import Method
@@ -109,6 +110,8 @@ def _family(y: np.ndarray, name: str, given: object, remarks: Remarks) -> str:
         other = "" if family == "cox" else " Set another with --family."
         remarks.add(f"Family: {family}, inferred from {name!r}: {reason}.{other}")
         return family
+    if given not in FAMILIES:
+        raise unknown("family", given, FAMILIES)
     if (given == "cox") != (y.ndim == 2):
         raise UsageError("--family cox and --event STATUS go together")
     remarks.add(f"Family: {given}, as given.")
