@@ -108,5 +108,6 @@ def _arguments(config: Config) -> list[str]:
 
 
 def _families(config: Config) -> set[str]:
-    declared = getattr(_target(config), "_parameter_constraints", {}).get("family")
-    return set(declared[0].options) if declared else {"gaussian"}
+    target = _target(config)
+    declared = getattr(target, "_parameter_constraints", {}).get("family")
+    return set(declared[0].options) if declared else {getattr(target, "family", "gaussian")}

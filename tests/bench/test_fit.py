@@ -80,7 +80,7 @@ def test_every_packaged_method_runs(fit):
     names = sorted(file.stem for file in CONF.glob("method/*.yaml"))
     cheap = "n_trees=30 n_estimators=30 bolasso.n_resamples=10 splits=5"
     printed = fit(f"--method {','.join(names)} {cheap}")
-    assert f"{len(names)} of {len(names)}" in next(x for x in printed.splitlines() if "<b>" in x)
+    assert re.search(f"<b> .* {len(names)} of {len(names)}", printed)
 
 
 def test_several_methods_give_one_table_and_names_stay_text(fit, tmp_path):
@@ -104,10 +104,10 @@ def test_several_methods_give_one_table_and_names_stay_text(fit, tmp_path):
 
 
 def test_arguments_reach_one_method_or_all_and_sweep(fit):
-    printed = fit("--method lasso,scad max_size=1,2 scad.max_size=0")
+    printed = fit("--method lasso,scad max_size=1,5 scad.max_size=0")
     header = next(line for line in printed.splitlines() if line.startswith("variable"))
-    assert header.split()[1:6] == ["lasso", "max_size=1", "lasso", "max_size=2", "scad"]
-    assert "select 2 of 6 variables, and all agree on 0" in printed
+    assert header.split()[1:6] == ["lasso", "max_size=1", "lasso", "max_size=5", "scad"]
+    assert re.search(r"<b> .* 2 of 3\n", printed) and re.search(r"50%_a .* 1 of 3\n", printed)
 
 
 def test_the_seed_decides_a_random_method(fit):

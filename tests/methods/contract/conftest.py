@@ -17,12 +17,12 @@ class Case:
     estimator: str
     family: str
     settings: dict = field(default_factory=dict)
-    variant: str = ""
+    label: str = ""
 
     signal = (1, 4, 7)
 
     def __str__(self):
-        return "-".join(filter(None, [self.estimator, self.variant, self.family]))
+        return "-".join(filter(None, [self.estimator, self.label, self.family]))
 
     def make(self, **changes):
         estimator = getattr(methods, self.estimator)(random_state=0, **self.settings)
@@ -50,8 +50,8 @@ class Case:
         return np.column_stack([np.minimum(time, censoring), time <= censoring])
 
 
-def cases(estimator, families=ALL[:1], variant="", **settings):
-    return [Case(estimator, family, settings, variant) for family in families]
+def cases(estimator, families=ALL[:1], label="", **settings):
+    return [Case(estimator, family, settings, label) for family in families]
 
 
 # Few trees, resamples and folds: the contract does not depend on their number.
@@ -59,16 +59,23 @@ CASES = [
     *cases("Penalized", ALL, n_folds=3),
     *cases("Penalized", ALL, "scad", penalty="scad", tune="bic"),
     *cases("Penalized", TWO, "mcp", penalty="mcp", n_folds=3),
-    *cases("Penalized", variant="enet", penalty="enet", tune="ebic"),
+    *cases("Penalized", label="enet", penalty="enet", tune="ebic"),
+    *cases("SIS", ALL),
+    *cases("ISIS", ALL),
+    *cases("ISIS", ("gaussian", "cox"), "aggressive", variant="aggressive"),
+    *cases("ISIS", ("binomial",), "conservative", variant="conservative"),
+    *cases("ISIS", TWO, "permuted", permute=True, greedy=True),
+    *cases("ShrunkenCentroids", ("binomial",), n_folds=3),
+    *cases("IndependenceRule", ("binomial",)),
     *cases("SOIL", TWO, splits=6),
     *cases("SOIL", TWO, "bic", weighting="bic"),
     *cases("Solar"),
-    *cases("Solar", variant="cd", solver="cd", n_subsamples=3),
+    *cases("Solar", label="cd", solver="cd", n_subsamples=3),
     *cases("BootstrapSolar", n_resamples=3),
     *cases("Bolasso", n_resamples=16, n_folds=3),
     *cases("StabilitySelection", ALL, n_resamples=6),
     *cases("RSM", n_subspaces=100),
-    *cases("RSM", variant="weighted", n_subspaces=30, weighted=True),
+    *cases("RSM", label="weighted", n_subspaces=30, weighted=True),
     *cases("Univariate"),
     *cases("ForwardSelection"),
     *cases("OLS"),
@@ -82,8 +89,8 @@ CASES = [
 
 
 def pytest_generate_tests(metafunc):
-    """`case` is every case; `main_case` leaves out variants; `cox_case` and such keep a family."""
-    chosen = {"case": CASES, "main_case": [case for case in CASES if not case.variant]}
+    """`case` is every case; `main_case` leaves out the labelled variants; `cox_case` and such keep a family."""
+    chosen = {"case": CASES, "main_case": [case for case in CASES if not case.label]}
     chosen |= {f"{name}_case": [case for case in CASES if case.family == name] for name in ALL}
     chosen["path_case"] = [case for case in CASES if case.estimator == "Penalized"]
     for name in chosen.keys() & set(metafunc.fixturenames):

@@ -19,6 +19,8 @@ NO_LIKELIHOOD = (
     "IndependenceRule",
     "ShrunkenCentroids",
 )
+# These look for effects of any shape.
+NONLINEAR = ("ForestImportance", "SOILTree", "MARS")
 
 
 def assert_sound(fit, X):
@@ -216,7 +218,10 @@ def test_nothing_worth_selecting(case):
     X, y = case.data(60)
     # Every row comes with its mirror image, so no column has any linear effect.
     X, y = np.vstack([X, -X]), np.concatenate([y, y])
-    assert_sound(case.fit(X, y), X)
+    fit = case.fit(X, y)
+    assert_sound(fit, X)
+    if case.estimator not in NONLINEAR:
+        assert not fit.get_support().any()
 
 
 def test_a_constant_response(case):
