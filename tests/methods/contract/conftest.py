@@ -93,6 +93,7 @@ def pytest_generate_tests(metafunc):
     chosen = {"case": CASES, "main_case": [case for case in CASES if not case.label]}
     chosen |= {f"{name}_case": [case for case in CASES if case.family == name] for name in ALL}
     chosen["path_case"] = [case for case in CASES if case.estimator == "Penalized"]
+    chosen["family_case"] = cases("Penalized", ALL)
     for name in chosen.keys() & set(metafunc.fixturenames):
         metafunc.parametrize(name, chosen[name], ids=str)
 

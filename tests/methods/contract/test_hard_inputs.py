@@ -19,8 +19,8 @@ NO_LIKELIHOOD = (
     "IndependenceRule",
     "ShrunkenCentroids",
 )
-# These look for effects of any shape.
-NONLINEAR = ("ForestImportance", "SOILTree", "MARS")
+# The first three look for effects of any shape, and the last uses every column that it is given.
+NEVER_EMPTY = ("ForestImportance", "SOILTree", "MARS", "IndependenceRule")
 
 
 def assert_sound(fit, X):
@@ -214,13 +214,14 @@ def test_one_lambda(path_case, value, selects):
     assert fit.get_support().any() == selects
 
 
-def test_nothing_worth_selecting(case):
-    X, y = case.data(60)
+@pytest.mark.parametrize("seed", [0, 22])
+def test_nothing_worth_selecting(case, seed):
+    X, y = case.data(60, seed=seed)
     # Every row comes with its mirror image, so no column has any linear effect.
     X, y = np.vstack([X, -X]), np.concatenate([y, y])
     fit = case.fit(X, y)
     assert_sound(fit, X)
-    if case.estimator not in NONLINEAR:
+    if case.estimator not in NEVER_EMPTY:
         assert not fit.get_support().any()
 
 
