@@ -1,0 +1,12 @@
+# @package _global_
+paper:
+  citation: >-
+    Ye, Yang and Yang (2018), Sparsity oriented importance learning for high-dimensional linear
+    regression, Journal of the American Statistical Association 113
+  replicates: 100
+reps: 100
+params: {family: gaussian}
+methods:
+  SOIL-ARM: {_target_: methods.SOIL, family: "${params.family}", weighting: arm, compat: true}
+  SOIL-BIC-p: {_target_: methods.SOIL, family: "${params.family}", weighting: bic, compat: true}
+labels: {rho: ρ, sigma: σ, psi: ψ, max_other_importance: Max of rest}

@@ -1,0 +1,30 @@
+defaults: [/paper/soil_logistic]
+title: "Example S4: a logistic model with five true variables among 20"
+paper: {exhibit: soil/figure_s4}
+notes:
+  - The captions of the supplement give 3/4 for the coefficient that Table 1 gives as 4/3; this is 4/3.
+  - The signal is so strong that many candidates separate the classes in half of the rows.
+dgp:
+  _target_: dgps.Simulation
+  n: 150
+  design: {_target_: dgps.AR, p: 20, rho: 0}
+  coef: [4, 4, 4, -8.48528137423857, 1.3333333333333333]
+  response: {_target_: dgps.Binomial}
+metrics: [importance, true_importance, max_other_importance]
+claims:
+  - text: Without correlation SOIL gives the four strong variables more than 0.5
+    metric: importance
+    this: {method: [SOIL-ARM, SOIL-BIC-p], rho: 0, index: [X1, X2, X3, X4]}
+    is: above
+    than: 0.5
+  - text: SOIL gives the weak X5 more than the other measures do
+    metric: importance
+    where: {rho: 0, index: X5}
+    this: {method: [SOIL-ARM, SOIL-BIC-p]}
+    is: above
+    than: {method: [LMG, RFI1, RFI2]}
+  - text: SOIL puts no noise variable above a true one
+    where: {method: [SOIL-ARM, SOIL-BIC-p]}
+    this: {metric: max_other_importance}
+    is: not_above
+    than: {metric: true_importance}

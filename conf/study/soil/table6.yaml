@@ -1,0 +1,17 @@
+defaults: [/paper/soil_measures]
+title: The top five genes of the lung cancer data
+paper: {exhibit: soil/table6}
+notes:
+  - The paper prints one run. Here only the seeds of ARM's splits and of the forest vary.
+  - BIC charges s log n for s variables, which gives the printed values; Section 4.1 prints 2 s log n.
+  - As in the R package, logistic ARM gives the empty model no weight; compat=false weighs it.
+reps: 50
+dgp: {_target_: dgps.WholeDataset}
+params: {forest_scale: null, family: binomial}
+grid:
+  data: {lung_boston: {dgp.data: lung_boston}}
+methods: {LMG: null}
+tables:
+  - {kind: ranking, top: 5, digits: 3}
+figures:
+  - {kind: bars, panels: [method], top: 5}
