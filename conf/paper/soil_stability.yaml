@@ -14,4 +14,4 @@ metrics: ["importance[X1:X5]", max_other_importance]
 tables:
   - {rows: [method], columns: [metric], digits: 3}
 figures:
-  - {kind: bars, x: metric, y_label: Importance}
+  - {kind: bars, x: metric, panels: [example], y_label: Importance}

@@ -16,4 +16,4 @@ metrics: [p_value]
 tables:
   - {rows: [method], columns: [index], digits: 3}
 figures:
-  - {kind: bars}
+  - {kind: bars, panels: [data]}
