@@ -10,9 +10,12 @@ from scipy.special import comb
 from sklearn.utils._param_validation import Interval
 
 from methods.importance import ImportanceSelector
-from methods.kernels.least_squares import EXACT_FIT, ordered_qr
+from methods.kernels.least_squares import ordered_qr
 from methods.kernels.lmg import shapley_shares
 from methods.scaling import Standardized
+
+# A smaller share of R² is rounding residue.
+ROUNDING = 1e-12
 
 
 class LMG(ImportanceSelector):
@@ -81,7 +84,7 @@ class LMG(ImportanceSelector):
         if len(data.usable) and len(response.usable):
             table = np.vstack([response.columns, data.columns[data.usable]])
             shares = _all_orderings(table) if self.exact_ else self._random_orderings(table)
-            self._shares[data.usable] = np.maximum(shares, 0)
+            self._shares[data.usable] = np.where(shares > ROUNDING, shares, 0.0)
         self.r_squared_ = float(self._shares.sum())
         return self
 
@@ -98,8 +101,7 @@ class LMG(ImportanceSelector):
             order = order[::-1].copy() if draw % 2 else rng.permutation(order)
             kept, _, effects, _ = ordered_qr(columns, y, order, len(y) - 1)
             gains[order[kept]] += effects**2
-        shares = gains / (self.n_orderings * (y @ y))
-        return np.where(shares > EXACT_FIT, shares, 0.0)
+        return gains / (self.n_orderings * (y @ y))
 
 
 def _all_orderings(table: np.ndarray) -> np.ndarray:
