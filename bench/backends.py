@@ -56,7 +56,10 @@ class Processes(AutoBatchingMixin, ParallelBackendBase):
     def abort_everything(self, ensure_ready: bool = True) -> None:
         executor, self._executor = self._executor, None
         if executor:
-            executor.shutdown(kill_workers=True)
+            # loky's own kill_workers=True crashes its manager thread when tasks are queued.
+            for process in list(executor._processes.values()):
+                process.terminate()
+            executor.shutdown()
 
 
 def _serve(parent: int) -> None:
@@ -87,13 +90,20 @@ def this_machine(study: Study) -> Iterator[type[BaseException]]:
 def dask_cluster(study: Study, user_files: Iterable[Path]) -> Iterator[type[BaseException]]:
     try:
         from distributed import Client, KilledWorker
+        from joblib._dask import DaskDistributedBackend
     except ImportError:
         raise UsageError("backend=dask needs selbench's extra [dask]") from None
+
+    class Cluster(DaskDistributedBackend):
+        def effective_n_jobs(self, n_jobs: int) -> int:
+            # With one worker so far, joblib would run everything in the parent.
+            return max(super().effective_n_jobs(n_jobs), study.jobs, 2)
+
     try:
         client = Client(study.scheduler, timeout=10)
     except (OSError, ValueError) as error:
         raise UsageError(f"no dask scheduler at {study.scheduler}: {first_line(error)}") from None
-    with client, parallel_config("dask", wait_for_workers_timeout=3600):
+    with client, parallel_config(Cluster(client=client, wait_for_workers_timeout=3600)):
         # Workers need not share our disk, and may hold an older version of the user's modules.
         beside = [file for file in user_files if file.parent == Path(study.folder or "")]
         for file in beside:

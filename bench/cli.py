@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -70,6 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         args.study, args.overrides = None, [args.study, *args.overrides]
     if hasattr(sys.stdout, "reconfigure"):  # a console that lacks Greek letters must not end a run
         sys.stdout.reconfigure(errors="replace")
+    warnings.formatwarning = lambda message, *_, **__: f"selbench: {message}\n"
     try:
         if args.command == "list":
             return list_studies()

@@ -1,6 +1,5 @@
 """Read YAML files into plain dictionaries, with Hydra's defaults lists and interpolation."""
 
-import codecs
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -21,16 +20,17 @@ Config = dict[str, Any]
 def load_config(file: Path, folder: Path) -> Config:
     """A file with its defaults merged in, from the groups in `folder` or the packaged ones."""
     try:
-        config = OmegaConf.create(_decode(file.read_bytes()))
+        config = OmegaConf.create(_read_text(file))
         if not isinstance(config, DictConfig):
             raise UsageError(f"{file} must hold keys and their values")
         if "defaults" in config:
             config = _merge_defaults(config, folder)
     except yaml.YAMLError as error:
-        raise UsageError(f"{file} is not valid YAML: {' '.join(str(error).split())}") from None
+        cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
+        raise UsageError(f"{file} is not valid YAML: {cause}") from None
     except AssertionError:  # OmegaConf's answer to a file that holds one number
         raise UsageError(f"{file} must hold keys and their values") from None
-    except (HydraException, OmegaConfBaseException, OSError) as error:
+    except (HydraException, OmegaConfBaseException, OSError, UnicodeError) as error:
         raise UsageError(f"cannot read {file}: {first_line(error)}") from None
     return _plain(config)
 
@@ -68,14 +68,17 @@ def _merge_defaults(config: DictConfig, folder: Path) -> DictConfig:
         return compose("_selbench_study_")
 
 
-def _decode(content: bytes) -> str:
-    """Text as editors on any system save it."""
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", errors="replace")
+def _read_text(file: Path) -> str:
+    """Text as editors on any system save it. A guessed code page comes with a warning."""
     try:
-        return content.decode("utf-8-sig")
+        return file.read_text(encoding="utf-8-sig")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        from dgps.files.text import read_lines
+
+        try:
+            return "".join(read_lines(file, None, []))
+        except ValueError:
+            raise UnicodeError("it is not text; save it as UTF-8") from None
 
 
 def _plain(node: Any, resolve: bool = False) -> Any:

@@ -6,6 +6,7 @@ import signal
 import sqlite3
 import time
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -118,7 +119,9 @@ def test_warnings_are_counted_and_not_printed(project):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill-9"])
 def test_a_stopped_run_resumes_to_an_unbroken_one(project, stop):
     slow = "methods.greedy.pause=0.15"
-    process = project.start("run", project.study, slow, "jobs=1", "out=out")
+    # A job in the background would inherit that Ctrl-C is ignored.
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = project.start("run", project.study, slow, "jobs=1", preexec_fn=as_in_a_terminal)
     wait_until(stored_cells)
     process.send_signal(stop)
     errors = process.communicate(timeout=60)[1]  # returns once the workers have closed the pipes

@@ -16,11 +16,11 @@ def test_the_committed_baseline_catches_a_weakened_method(project):
         "check", "rsm/table1", *RSM_ONLY, "methods.RSM.n_subspaces=4", "--junit", "j.xml"
     )
     assert done.status == 1
-    assert "worse: rsm/table1, M2 rho=0, RSM, fdr: " in done.out
+    assert "worse: rsm/table1, M2 rho=0.8, RSM, prediction_error: " in done.out
     failed = [
         case.get("name") for case in ElementTree.parse("j.xml").findall(".//testcase[failure]")
     ]
-    assert "M2 rho=0, RSM, fdr" in failed
+    assert "M2 rho=0.8, RSM, prediction_error" in failed
 
 
 def test_other_random_numbers_pass(project):

@@ -155,6 +155,7 @@ def test_only_rows_as_the_paper_has_them_are_compared(project):
     words = "reps=10", "jobs=1", "out=out", "only.settings=B=50"
     project.cli("run", "rsm/table3", *words, "methods.RSM.subspace_size=10,50")
     comparison = pd.read_csv("out/comparison.csv").set_index(["setting", "method", "metric"])
+    comparison = comparison.sort_index()
     ours = project.replicates().query("setting == 'B=50 subspace_size=50' and method == 'RSM'")
     expected = ours.query("metric == 'fdr'")["value"].mean()
     assert comparison.loc[("B=50", "RSM", "fdr"), "estimate"] == pytest.approx(expected)
