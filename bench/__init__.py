@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import Any
 
+from bench.modules import refuse_collisions
+
 # Imported on first use, so that the command line starts without any numerical library.
 _MODULES = {
     "Results": "results",
@@ -18,6 +20,7 @@ __all__ = list(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'bench' has no attribute {name!r}")
+    refuse_collisions()
     return getattr(import_module(f"bench.{_MODULES[name]}"), name)
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import signal
 import sys
 import warnings
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from importlib import import_module
 
 from bench import catalog, fit
 from bench.errors import UsageError
+from bench.modules import refuse_collisions
 
 STUDY = "a name from `selbench list`, or the path of a YAML file"
 OVERRIDES = "such as reps=50; a comma list or range() sweeps"
@@ -69,10 +71,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.overrides = [*getattr(args, "overrides", []), *rest]
     if args.command in ("reproduce", "check") and "=" in (args.study or ""):
         args.study, args.overrides = None, [args.study, *args.overrides]
-    if hasattr(sys.stdout, "reconfigure"):  # a console that lacks Greek letters must not end a run
-        sys.stdout.reconfigure(errors="replace")
-    warnings.formatwarning = lambda message, *_, **__: f"selbench: {message}\n"
+    if argv is None:
+        _set_up_process()
     try:
+        refuse_collisions()
         if args.command == "list":
             return list_studies()
         if args.command == "fit":
@@ -87,6 +89,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as under `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _set_up_process() -> None:
+    if hasattr(sys.stdout, "reconfigure"):  # a console that lacks Greek letters must not end a run
+        sys.stdout.reconfigure(errors="replace")
+    warnings.formatwarning = lambda message, *_, **__: f"selbench: {message}\n"  # type: ignore[assignment]
+    # A batch system's request to stop is handled as Ctrl-C is.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def list_studies() -> int:

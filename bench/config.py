@@ -7,6 +7,7 @@ from pathlib import Path
 from bench.catalog import STUDIES, locate_study
 from bench.compose import Config, load_config, resolve
 from bench.errors import UsageError, unknown
+from bench.modules import refuse_collisions
 from bench.overrides import apply_overrides, expand_groups, parse_override
 from bench.schema import Study, Varying
 from bench.typecheck import convert, keys_of
@@ -23,12 +24,13 @@ def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
     else:
         name, file = locate_study(study)
         folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent
+        if not file.is_relative_to(STUDIES):
+            refuse_collisions(folder)
         config = load_config(file, folder)
     folder = (folder / str(config.get("folder") or "")).resolve()
     config = {"name": name, **config, "folder": str(folder)}
     expand_groups(config, folder)
-    # The preset goes first, so that every other override wins over it.
-    overrides = sorted(overrides, key=lambda text: not text.lstrip("+").startswith("preset="))
+    overrides = list(overrides)
     _refuse_unknown_params(config, overrides)
     apply_overrides(config, overrides, folder)
     return config

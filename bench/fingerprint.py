@@ -17,7 +17,7 @@ from typing import Any
 
 from hydra.utils import get_object
 
-OWN_PACKAGES = ("bench", "dgps", "methods")
+from bench.modules import OWN_PACKAGES
 
 
 def digest(*parts: Any) -> str:

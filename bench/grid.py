@@ -10,7 +10,7 @@ from typing import Any
 
 from bench.compose import Config, resolve
 from bench.errors import UsageError, unknown
-from bench.overrides import MAX_SETTINGS, SETTING_KEYS, assign, expand_groups
+from bench.overrides import MAX_SETTINGS, SETTING_KEYS, ancestors, assign, expand_groups
 from bench.schema import Study, Varying
 from bench.typecheck import convert
 
@@ -108,10 +108,11 @@ def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting
         if level.axis not in study.sweeps:
             change(level.changes)
     change(_preset(study, own.get("reps", Varying.reps)))
-    change(study.overrides)
+    last = dict(study.overrides)
     for level in levels:
         if level.axis in study.sweeps:
-            change(level.changes)
+            last |= level.changes
+    change({key: last[key] for key in sorted(last, key=lambda key: ancestors(key, last))})
     resolved = _with_absolute_files(resolve(own, SETTING_KEYS), folder)
     label = " ".join(level.label for level in levels) or "default"
     return Setting(label, {level.axis: level.value for level in levels}, convert(resolved, Varying))

@@ -70,7 +70,10 @@ def _tidy(value: Any) -> Any:
 
 def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
     """Change a study's config in place, so that it runs the same without the overrides."""
-    for override in map(parse_override, texts):
+    overrides = list(map(parse_override, texts))
+    keys = [override.key for override in overrides]
+    # The preset goes first, so that every other override wins over it.
+    for override in sorted(overrides, key=lambda o: (o.key != "preset", ancestors(o.key, keys))):
         key, root = override.key, override.key.split(".")[0]
         grids = config.get("grid") or {}
         grids = grids if isinstance(grids, list) else [grids]
@@ -90,6 +93,11 @@ def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
             # Kept apart too, since an override wins over what the grid sets.
             config.setdefault("overrides", {}).pop(key, None)
             config["overrides"][key] = override.values[0]
+
+
+def ancestors(key: str, keys: Iterable[str]) -> int:
+    """Sorting by this sets dgp before dgp.n, so that the one does not wipe out the other."""
+    return sum(key.startswith(f"{other}.") for other in keys)
 
 
 def _dicts(items: list) -> list[dict]:

@@ -12,10 +12,11 @@ from bench.errors import UsageError, unknown
 from bench.fingerprint import Fingerprints, digest
 from bench.grid import Setting, expand_grid
 from bench.metric_specs import check_columns, lacks, metric_spec
+from bench.modules import modules_of
 from bench.schema import Study
 from bench.selection import check_views
 from bench.tasks import Job, MetricSpec, Spec
-from bench.validate import check_arguments, check_method, checked_generator, use_modules_of
+from bench.validate import check_arguments, check_method, checked_generator
 from dgps.errors import DataNotSuppliedError
 
 
@@ -54,11 +55,12 @@ def make_plan(source: StudySource, overrides: Iterable[str] = ()) -> Plan:
     chosen = [setting for setting in settings if _is_chosen(setting, study)]
     _check_size(chosen, study)
     planner = _Planner(Plan(config, study))
-    for setting in chosen:
-        try:
-            planner.add(setting)
-        except DataNotSuppliedError as error:
-            planner.plan.skipped[setting.label] = str(error)
+    with modules_of(planner.folder):
+        for setting in chosen:
+            try:
+                planner.add(setting)
+            except DataNotSuppliedError as error:
+                planner.plan.skipped[setting.label] = str(error)
     plan = planner.finish()
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
     check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
@@ -69,7 +71,6 @@ class _Planner:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.study, self.hashes = plan, plan.study, Fingerprints()
         self.folder = Path(plan.study.folder or ".")
-        use_modules_of(self.folder)
         self.protocol = self.hashes.of({"_target_": "bench.fitting.Method"})
         self.jobs: dict[str, Job] = {}
         self.metrics: dict[str, MetricSpec] = {}

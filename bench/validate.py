@@ -3,40 +3,24 @@
 import inspect
 import os
 import pkgutil
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module, invalidate_caches
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from hydra.errors import InstantiationException
 from hydra.utils import get_object
 
-from bench.catalog import CONF
 from bench.errors import UsageError, first_line, unknown
-from bench.fingerprint import OWN_PACKAGES
 from bench.fitting import DIRECTIVES, Method, build_generator
+from bench.modules import use_modules_of  # noqa: F401
 from bench.schema import Limits
 from dgps.errors import DataNotSuppliedError
 
 HYDRA_KEYS = ("_target_", "_partial_", "_args_", "_convert_", "_recursive_")
 # A worker holds a sample, the copy that a method gets, and that method's standardised copy.
 SHARE_OF_MEMORY = 0.25
-
-
-def use_modules_of(folder: Path) -> None:
-    """Let a study import the modules beside it."""
-    for name in OWN_PACKAGES:
-        for own in (folder / f"{name}.py", folder / name / "__init__.py"):
-            if own.is_file() and not (folder / CONF.name / "published").is_dir():
-                raise UsageError(
-                    f"{own} collides with selbench's own package {name!r}: "
-                    f"rename it, to my_{name} for example"
-                )
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
-    invalidate_caches()
 
 
 def check_arguments(config: Any, where: str, folder: Path) -> None:
@@ -60,10 +44,12 @@ def locate(target: Any, where: str, folder: Path) -> Any:
         raise UsageError(f"{where} needs a name such as module.Class, not {target!r}")
     module, _, name = target.rpartition(".")
     root = module.split(".")[0]
+    if root == "__main__":
+        raise UsageError(f"{where}: workers cannot import {target}; move {name} into a module")
     try:
         origin = getattr(import_module(root), "__file__", None)
         if (own := folder / f"{root}.py").is_file() and not (origin and own.samefile(origin)):
-            raise UsageError(f"{own} collides with the installed module {root!r}: rename it")
+            raise UsageError(f"{own} collides with another module called {root!r}: rename it")
         if not hasattr(found := import_module(module), name):
             raise unknown(
                 "name", name, [n for n in dir(found) if n[0] != "_"], f"{module} ({where})"

@@ -19,6 +19,7 @@ from threadpoolctl import threadpool_limits
 from bench.errors import first_line
 from bench.fitting import Method, build_generator, draw
 from bench.metrics.cost import runtime
+from bench.modules import use_modules_of
 from bench.tasks import Job, MetricSpec, Outcome, Spec, Task
 
 # The entry of a cell's values that holds its warnings.
@@ -43,8 +44,7 @@ class Replicate:
     """One draw of the data, with the fits that several cells share."""
 
     def __init__(self, task: Task) -> None:
-        if task.folder not in sys.path:
-            sys.path.append(task.folder)
+        use_modules_of(task.folder)
         self.task = task
         self._sample: Any = None
         self._fits: dict[Spec, tuple[Any, Any, float, list[str]]] = {}

@@ -28,6 +28,11 @@ def test_overrides_and_sweeps_win_over_the_grid():
     assert swept["M4 rho=0 sigma=2"].config.dgp["response"]["sigma"] == 2
 
 
+def test_an_argument_survives_a_sweep_over_its_object(project):
+    found = settings(project.study, "dgp.n_test=7", "dgp=ar,independent")
+    assert {setting.config.dgp["n_test"] for setting in found.values()} == {7}
+
+
 def test_hydras_forms():
     words = "+method@methods.W=wrsm", "methods.W.n_subspaces=7", "~methods.Lasso", "++seed=4"
     setting = settings("rsm/table1", *words)["M1 rho=0"]

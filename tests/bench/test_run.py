@@ -190,3 +190,20 @@ def test_every_packaged_study_has_a_row_for_each_published_value(name, real_data
             real_data(dataset)
     plan = make_plan(name, ["preset=quick"])
     assert plan.rows or plan.skipped
+
+
+def test_studies_in_one_process_each_get_their_own_modules(project):
+    for name in ("a", "b"):
+        source = f"class Twin:\n  def __init__(self, {name}): ...\n  def fit(self): ..."
+        project.write(f"{name}/my_twin.py", source)
+        text = f"dgp: ar\nmethods: {{twin: {{_target_: my_twin.Twin, {name}: 1}}}}"
+        assert make_plan(project.write(f"{name}/study.yaml", text)).user_files == {
+            project.folder / name / "my_twin.py"
+        }
+
+
+def test_a_run_in_which_every_cell_fails_still_reports(project):
+    project.write("my_helper.py", "def scores(X, y): raise KeyError('gone')")
+    assert project.run("only.methods=greedy").status == 1
+    assert set(pd.read_csv("out/summary.csv")["failures"]) == {6}
+    assert "KeyError" in Path("out/report.html").read_text(encoding="utf-8")
