@@ -1,0 +1,38 @@
+import numpy as np
+import pytest
+from sklearn.neighbors import NearestCentroid
+
+from methods import IndependenceRule, ShrunkenCentroids
+
+
+@pytest.fixture
+def data():
+    rng = np.random.default_rng(0)
+    X, y = rng.standard_normal((90, 200)), np.arange(90) % 3 == 0
+    X[y, :4] += 1.5
+    return X * rng.uniform(0.1, 10, 200) + 3, y
+
+
+def test_shrunken_centroids_follow_the_discriminant_scores(data):
+    X, y = data
+    Z = (X - X.mean(axis=0)) / X.std(axis=0)
+    shrunk = NearestCentroid(shrink_threshold=0.8).fit(Z, y)
+    spreads = shrunk.within_class_std_dev_ + np.median(shrunk.within_class_std_dev_)
+    first, second = (np.sum(((Z - c) / spreads) ** 2, axis=1) for c in shrunk.centroids_)
+    fit = ShrunkenCentroids(0.8).fit(X, y)
+    assert fit.decision_function(X) == pytest.approx((first - second) / 2 + np.log(1 / 2))
+    assert list(fit.get_support()) == list(shrunk.deviations_[0] != 0)
+
+
+def test_cross_validation_keeps_the_informative_columns(data):
+    fit = ShrunkenCentroids(random_state=0).fit(*data)
+    assert set(np.argsort(-fit.importances_)[:4]) == {0, 1, 2, 3}
+    assert 4 <= fit.get_support().sum() < 100
+
+
+def test_the_independence_rule_is_diagonal_discriminant_analysis(data):
+    X, y = data
+    first, second = X[~y].mean(axis=0), X[y].mean(axis=0)
+    variances = (60 * X[~y].var(axis=0) + 30 * X[y].var(axis=0)) / 88
+    expected = (X - (first + second) / 2) @ ((second - first) / variances)
+    assert IndependenceRule().fit(X, y).decision_function(X) == pytest.approx(expected)
