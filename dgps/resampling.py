@@ -47,10 +47,10 @@ class RandomSplit:
         order = self._shuffle(rng)
         train, *held_out = np.split(order, [self.n, self.n + self.n_val])
         data = self._prepare(rng)
-        validation, test = (
+        (X_val, y_val), (X_test, y_test) = (
             (data.X[rows], data.y[rows]) if rows.size else (None, None) for rows in held_out
         )
-        return Sample(data.X[train], data.y[train], *validation, *test, names=data.names)
+        return Sample(data.X[train], data.y[train], X_val, y_val, X_test, y_test, names=data.names)
 
     def _shuffle(self, rng: np.random.Generator) -> np.ndarray:
         return rng.permutation(self.n + self.n_val + self.n_test)

@@ -19,7 +19,7 @@ class AddQuadraticTerms:
     """Append every square and every product of two columns, uncentred."""
 
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
-        left, right = np.triu_indices(len(data.names))
+        left, right = np.array(np.triu_indices(len(data.names))).tolist()
         names = [f"{data.names[i]}*{data.names[j]}" for i, j in zip(left, right, strict=True)]
         X = np.hstack([data.X, data.X[:, left] * data.X[:, right]])
         return replace(data, X=X, names=[*data.names, *names])
@@ -61,7 +61,7 @@ class DropCoarseColumns:
         kept = np.flatnonzero(distinct >= self.min_distinct)
         if not kept.size:
             raise ValueError(f"no column has min_distinct={self.min_distinct} values")
-        return replace(data, X=data.X[:, kept], names=[data.names[j] for j in kept])
+        return replace(data, X=data.X[:, kept], names=[data.names[j] for j in kept.tolist()])
 
 
 class StandardizeResponse:

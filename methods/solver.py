@@ -11,6 +11,8 @@ from methods.scaling import Standardized
 
 PENALTIES = {"lasso", "enet", "scad", "mcp"}
 TOLERANCE = 1e-6
+# Where glmnet's paths end, in the families that do not take a gain of 1e-5 in one step.
+LEAST_GAINS = {"poisson": (1e-4, 4.0), "cox": (1e-3, 4.0)}
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,11 @@ class Penalty:
             return (0.001 if n > p else 0.05) ** np.linspace(0, 1, 100)
         return (0.0001 if n >= p else 0.01) ** np.linspace(0, 1, 100)
 
-    def stops(self, family: Family) -> tuple[float, float]:
-        """The share of deviance explained, and the relative gain in it, that end a path."""
+    def stops(self, family: Family) -> tuple[float, float, float]:
+        """The share of deviance explained, or its gain over so many steps, that ends a path."""
         if self.concave:
-            return (np.inf if family.name == "gaussian" else 0.99), -np.inf
-        return 0.999, 1e-5
+            return (np.inf if family.name == "gaussian" else 0.99), -np.inf, 1.0
+        return 0.999, *LEAST_GAINS.get(family.name, (1e-5, 1.0))
 
 
 def solve_path(
@@ -74,7 +76,7 @@ def solve_path(
     separable = penalty.concave and family.name in ("binomial", "cox")
     stops = penalty.stops(family)
     if lambdas is not None and not (stop_early or separable):
-        stops = np.inf, -np.inf
+        stops = np.inf, -np.inf, 1.0
     intercept = family.null_intercept(y) if data.centered else np.nan
     # Memory grows with the square of the working set, so room is added only when it runs out.
     ending, room = OUT_OF_ROOM, min(data.n + 50, 1000)

@@ -1,6 +1,7 @@
 """Choosing one model from a penalised path."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -133,6 +134,7 @@ class TunedSelector(LinearSelector):
         if self._rule == "validation" and not validation:
             raise ValueError('tune="validation" needs X_val and y_val')
         family, data = self._family, Standardized(X, center)
+        solve: Callable[..., PenalizedPath]
         solve = partial(solve_path, family=family, penalty=self._penalty, **options)
         path, margin = solve(data, y), 0.0
         # Squared errors are compared in the response's own unit, where they cannot overflow.

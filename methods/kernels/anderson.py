@@ -12,12 +12,12 @@ DEPTH = 8
 class History(NamedTuple):
     """Orthonormal differences of steps, and the matching differences of where they ended.
 
-    Row `count[0]` holds the last step and its end as they were; a count of -1 means no history.
+    Row `depth[0]` holds the last step and its end as they were; a depth of -1 means no history.
     """
 
     steps: np.ndarray
     ends: np.ndarray
-    count: np.ndarray
+    depth: np.ndarray
 
 
 @helper
@@ -29,13 +29,13 @@ def new_history(m: int) -> History:
 
 @helper
 def forget(history: History) -> None:
-    history.count[0] = -1
+    history.depth[0] = -1
 
 
 @helper
 def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.ndarray) -> bool:
     """Record a step and where it ended. Return whether `guess` now holds a better point."""
-    steps, ends, k, m = history.steps, history.ends, history.count[0], len(step)
+    steps, ends, k, m = history.steps, history.ends, history.depth[0], len(step)
     if 0 <= k < DEPTH:
         add_multiple(steps[k], -1.0, step, m)
         add_multiple(ends[k], -1.0, end, m)
@@ -51,7 +51,7 @@ def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.n
                 ends[k, j] /= np.sqrt(after)
         else:
             k = -1
-    k = history.count[0] = k + 1 if k < DEPTH else 0
+    k = history.depth[0] = k + 1 if k < DEPTH else 0
     copy(steps[k], step, m)
     copy(ends[k], end, m)
     copy(guess, end, m)

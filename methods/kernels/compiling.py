@@ -12,7 +12,8 @@ from numba import njit
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
 
 # A helper is compiled into the entry points that call it, and cached with them.
-helper = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+INTERNAL: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+helper = njit(**INTERNAL)
 
 
 def entry_point(signature: str, *callees: ModuleType) -> Callable[[Any], Any]:

@@ -124,7 +124,7 @@ def converge(
             end[j], step[j] = coef[j], coef[j] - start[j]
             if step[j] != 0 and start[j] * end[j] <= 0:
                 anderson.forget(history)
-        swings = history.count[0] <= 0 and overlap < -0.5 * last_length
+        swings = history.depth[0] <= 0 and overlap < -0.5 * last_length
         if swings and penalties.gamma < np.inf and not gaussian:
             fit.damping[0] = max(2 * fit.damping[0], 0.5)
             anderson.forget(history)

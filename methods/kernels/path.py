@@ -87,7 +87,7 @@ def _take_worst(outsiders: Outsiders, count: int, level: float) -> int:
 
 @entry_point(
     "Tuple((i8, i8[::1], f8[::1], f8[:, ::1], f8[::1], b1[::1]))"
-    f"(f8[:, ::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, UniTuple(f8, 3), f8, i8)",
+    f"(f8[:, ::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, UniTuple(f8, 4), f8, i8)",
     anderson,
     descent,
     likelihood,
@@ -101,7 +101,7 @@ def trace_path(
     shape: tuple[float, float, float, float],
     lambdas: np.ndarray,
     relative: bool,
-    stops: tuple[float, float, float],
+    stops: tuple[float, float, float, float],
     tol: float,
     room: int,
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -109,14 +109,15 @@ def trace_path(
 
     `intercept` is its starting value, or NaN for none. `shape` is the penalty's bend, gamma, and
     lasso and ridge parts. `relative` lambdas are shares of the least that selects nothing. `stops`
-    are the most nonzero slopes, the most deviance explained and the least relative gain in it.
+    are the most nonzero slopes, the most deviance explained, the least gain in that, and
+    the steps over which the gain is taken.
 
     Returns why the path ended, the working set, and for each fit its lambda, coefficients,
     deviance and whether it converged.
     """
     p, n = columns.shape
     bend, gamma, lasso, ridge = shape
-    max_size, max_explained, min_gain = stops
+    max_size, max_explained, min_gain, lag = stops
     fit = Fit(
         np.zeros(1, np.int64), np.zeros(room, np.int64), np.empty((room, n)), np.zeros(room),
         np.zeros(room), np.zeros(n), np.zeros((3, n)), np.zeros(1), np.zeros((2, n)),
@@ -132,7 +133,7 @@ def trace_path(
         fit.size[0], fit.members[0], fit.coef[0] = 1, -1, intercept
         fit.x[0].fill(1.0)
     least = likelihood.least_loss(response) / n
-    null_loss = descent.evaluate(response, fit) - least
+    null_loss = max(descent.evaluate(response, fit) - least, 1e-300)
     descent.differentiate(fit, penalties, np.int64(0))
     descent.renew_hessian(response, fit, factor)
     separable = gamma < np.inf and response[0] in (BINOMIAL, COX)
@@ -146,7 +147,7 @@ def trace_path(
         outsiders.waiting[j] = weights[j] < np.inf
     lambdas, coefs = lambdas.copy(), np.zeros((len(lambdas), room))
     deviances, converged = np.zeros(len(lambdas)), np.zeros(len(lambdas), np.bool_)
-    ending, count, last_size, explained, last = FINISHED, 0, 0, 0.0, 0.0
+    ending, count, last_size, last = FINISHED, 0, 0, 0.0
 
     # Step -1 fits the unpenalised columns alone.
     for step in range(-1, len(lambdas)):
@@ -196,15 +197,18 @@ def trace_path(
         if descent.runs_off(response, fit, floor) and last_size:
             ending = SATURATED
             break
-        gain = 1 - (fit.loss[0] - least) / max(null_loss, 1e-300) - explained
-        explained += gain
+        explained = 1 - (fit.loss[0] - least) / null_loss
         copy(coefs[count], fit.coef, fit.size[0])
         deviances[count], last = 2 * n * (fit.loss[0] - least), value
         count, last_size = count + 1, size
         if explained > max_explained:
             ending = SATURATED
             break
-        if (count >= 5 and gain < min_gain * explained) or (relative and value == 0):
+        gain = (deviances[max(count - 1 - int(lag), 0)] - deviances[count - 1]) / (
+            2 * n * null_loss
+        )
+        stalled = count >= 5 and gain < min_gain * (1.0 if response[0] == BINOMIAL else explained)
+        if stalled or (relative and value == 0):
             break
     members = fit.members[: fit.size[0]]
     return ending, members, lambdas[:count], coefs[:count], deviances[:count], converged[:count]

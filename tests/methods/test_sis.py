@@ -34,7 +34,7 @@ def test_compat_matches_the_r_package(reference, case):
     fit = (ISIS if expected["iterate"] else SIS)(family, expected["penalty"], compat=True).fit(X, y)
     assert list(fit.get_support(indices=True)) == support
     # R ran at its default tolerances.
-    assert fit.coef_[support] == pytest.approx(expected["coef"], rel=0.02, abs=0.002)
+    assert fit.coef_[support] == pytest.approx(expected["coef"], rel=0.005, abs=0.0005)
 
 
 @pytest.mark.parametrize("family", CASES)
