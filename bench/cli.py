@@ -39,6 +39,7 @@ def build_parser() -> argparse.ArgumentParser:
     report.add_argument("folder", metavar="DIR")
 
     fit.add_arguments(own_data := command("fit", "select variables in your own table"))
+    own_data.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help="such as penalty=mcp")
 
     reproduce = command("reproduce", "run every exhibit of the papers, and write a scorecard")
     reproduce.add_argument("study", metavar="PAPER", nargs="?", help="such as rsm; by default all")
@@ -57,7 +58,7 @@ def build_parser() -> argparse.ArgumentParser:
     check.add_argument("--alpha", type=float, default=0.01, help="chance of any false alarm")
     check.add_argument("--junit", metavar="FILE", help="also write JUnit XML")
 
-    for each in (run, reproduce, check, own_data):
+    for each in (run, reproduce, check):
         each.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help=OVERRIDES)
     return parser
 

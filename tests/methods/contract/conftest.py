@@ -89,7 +89,7 @@ CASES = [
 
 
 def pytest_generate_tests(metafunc):
-    """`case` is every case; `main_case` leaves out the labelled variants; `cox_case` and such keep a family."""
+    """`case` is every case; `main_case` leaves out variants; `cox_case` and such keep a family."""
     chosen = {"case": CASES, "main_case": [case for case in CASES if not case.label]}
     chosen |= {f"{name}_case": [case for case in CASES if case.family == name] for name in ALL}
     chosen["path_case"] = [case for case in CASES if case.estimator == "Penalized"]
