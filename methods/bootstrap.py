@@ -55,8 +55,8 @@ class BootstrapSolar(RefittedEnsemble):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **Solar._parameter_constraints,
         **Ensemble._parameter_constraints,
+        **{key: Solar._parameter_constraints[key] for key in ("n_subsamples", "solver", "compat")},
     }
 
     def __init__(

@@ -8,7 +8,7 @@ notes:
     it, neither rule rejects anything.
   - >-
     Screening ranks by correlation with the response. It and forward selection stop by BIC, one of
-    the rules that the paper names.
+    the rules that the paper names. The rules' ordering is that of screening.
 methods:
   solar: {_target_: methods.Solar, compat: "${params.compat}"}
   lasso: {_target_: methods.lars.LarsLasso}
