@@ -9,6 +9,7 @@ notes:
     For those rows the paper's middle three columns repeat its first three, so ours are not
     compared with them.
 params:
+  bolasso_reps: 100
   largest_reps: 100  # of bolasso at the two largest sizes, which is most of the cost
 methods:
   lasso: {_target_: methods.lars.LarsLasso}
@@ -20,7 +21,12 @@ methods:
   bsolar-10S: {_target_: methods.BootstrapSolar, compat: "${params.compat}", _read_: {threshold: 0.9}}
   bsolar-10H: {_target_: methods.BootstrapSolar, compat: "${params.compat}", _read_: {threshold: 1.0}}
 method_reps:
-  {bolasso-S: 100, bolasso-H: 100, bsolar-3: 100, bsolar-5: 100, bsolar-10S: 100, bsolar-10H: 100}
+  bolasso-S: ${params.bolasso_reps}
+  bolasso-H: ${params.bolasso_reps}
+  bsolar-3: 100
+  bsolar-5: 100
+  bsolar-10S: 100
+  bsolar-10H: 100
 grid:
   shape:
     p=800 n=400: &largest
