@@ -12,8 +12,9 @@ import methods
 from bench.catalog import CONF
 from bench.compose import Config, load_config
 from bench.errors import UsageError, unknown
+from bench.modules import use_modules_of
 from bench.overrides import Override
-from bench.validate import locate, use_modules_of
+from bench.validate import locate
 
 # Whole numbers that stay above this are more often measurements, such as ages, than counts.
 SMALL_COUNT = 5
