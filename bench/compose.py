@@ -76,7 +76,7 @@ def _read_text(file: Path) -> str:
         from dgps.files.text import read_lines
 
         try:
-            return "".join(read_lines(file, None, []))
+            return "".join(read_lines(file.read_bytes(), None, []))
         except ValueError:
             raise UnicodeError("it is not text; save it as UTF-8") from None
 

@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 
 import bench
+import methods
+from bench.config import read_study, study_config
+from bench.gate.baseline import all_baselines, read_baseline
 from bench.gate.statistics import adjusted_p_values
+from bench.grid import expand_grid
 
 RSM_ONLY = "jobs=1", "only.methods=RSM", "only.settings=M2"
 
@@ -79,3 +83,16 @@ def test_one_series_gets_the_exact_signed_rank_p_value():
     gaps = np.random.default_rng(1).normal(0.4, 1, 15)
     exact = wilcoxon(gaps, alternative="greater", method="exact").pvalue
     assert adjusted_p_values([gaps])[0] == pytest.approx(exact, abs=3 * np.sqrt(exact / 20_000))
+
+
+def test_the_committed_baselines_cover_every_estimator():
+    covered = set()
+    for file in all_baselines(None, to_read=True):
+        baseline = read_baseline(file)
+        config = study_config(baseline.study, baseline.overrides)
+        stored = {(series["setting"], series["method"]) for series in baseline.series}
+        for setting in expand_grid(config, read_study(config)):
+            own = setting.methods.items()
+            covered |= {method["_target_"] for name, method in own if (setting.label, name) in stored}
+    estimators = {name for name in methods.__all__ if name[0].isupper()} - {"RFunction"}
+    assert {f"methods.{name}" for name in estimators} <= covered

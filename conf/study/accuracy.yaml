@@ -1,0 +1,63 @@
+title: Every method on one small design for each response, as the accuracy gate runs it
+notes:
+  - The signal is weak enough that no method is perfect, so that a change shows in either direction.
+  - The ensembles are smaller than their defaults, to keep the gate quick.
+reps: 20
+dgp:
+  _target_: dgps.Simulation
+  n: 80
+  n_test: 100
+  design: {_target_: dgps.AR, p: 100, rho: 0.5}
+  coef: {0: 1.2, 4: -0.9, 9: 0.6}
+methods:
+  SIS: {_target_: methods.SIS, family: "${params.family}"}
+  ISIS: {_target_: methods.ISIS, family: "${params.family}"}
+  Perm-var-ISIS: {_target_: methods.ISIS, family: "${params.family}", variant: aggressive, permute: true}
+  lasso: {_target_: methods.Penalized, family: "${params.family}", n_folds: 3}
+  enet: {_target_: methods.Penalized, family: "${params.family}", penalty: enet, tune: ebic}
+  SCAD: {_target_: methods.Penalized, family: "${params.family}", penalty: scad, tune: ebic}
+  MCP: {_target_: methods.Penalized, family: "${params.family}", penalty: mcp, tune: ebic}
+grid:
+  response:
+    gaussian:
+      params.family: gaussian
+      methods.RSM: rsm
+      methods.WRSM: {_target_: methods.RSM, weighted: true, n_subspaces: 200}
+      methods.Univariate: univariate
+      methods.SOIL-ARM: soil
+      methods.SOIL-BIC-p: {_target_: methods.SOIL, weighting: bic}
+      methods.solar: solar
+      methods.bsolar: {_target_: methods.BootstrapSolar, n_resamples: 5}
+      methods.bolasso: {_target_: methods.Bolasso, n_resamples: 20}
+      methods.stability: {_target_: methods.StabilitySelection, n_resamples: 30}
+      methods.forward: forward
+      methods.strong-rule: {_target_: methods.ScreeningRule}
+      methods.split-test: {_target_: methods.DataSplitTest}
+    few columns:
+      params.family: gaussian
+      dgp.design.p: 12
+      methods:
+        LMG: lmg
+        MARS: mars
+        OLS: {_target_: methods.OLS}
+        forest: {_target_: methods.ForestImportance, n_trees: 50}
+        SOIL-tree: {_target_: methods.SOILTree, n_trees: 50}
+    binomial:
+      params.family: binomial
+      dgp.response: {_target_: dgps.Binomial}
+      dgp.coef: {0: 2.0, 4: -1.5, 9: 1.0}
+      methods.SOIL-BIC-p: {_target_: methods.SOIL, family: binomial, weighting: bic}
+      methods.NSC: {_target_: methods.ShrunkenCentroids, n_folds: 3}
+      methods.IR: {_target_: methods.IndependenceRule}
+    poisson:
+      params.family: poisson
+      dgp.response: {_target_: dgps.Poisson}
+      dgp.coef: {0: 0.7, 4: -0.5, 9: 0.3}
+    cox:
+      params.family: cox
+      dgp.response: {_target_: dgps.Cox}
+metrics: [psr, fdr, correct_ordering, prediction_error]
+tables:
+  - {panels: [response], rows: [method]}
+figures:
+  - {kind: scatter, metrics: [fdr, psr], panels: [response]}

@@ -1,0 +1,68 @@
+title: The four papers' methods, at their defaults, on the same designs
+notes:
+  - Every setting has 150 training rows, 300 predictors (and any confuser or collider) and 5 slopes.
+  - A weak signal has a noise deviation of 3, or slopes of half the size; a strong one has 1, or the full slopes.
+  - In the hidden design X4 is the shared factor, and its slope makes it uncorrelated with y.
+  - The confuser is a noisy sum of two true predictors. The collider depends on y and on the otherwise idle X20, so both belong to the true model.
+  - Lasso, SCAD and MCP are tuned by 10-fold cross-validation.
+reps: 100
+dgp:
+  _target_: dgps.Simulation
+  n: 150
+  n_test: 200
+  design: {_target_: dgps.AR, p: 300, rho: 0.5}
+  coef: [1.5, 1.5, 1.5, 0, 0, 0, 0, -1, 0, 0, 0, 1]
+  response: {_target_: dgps.Gaussian}
+params: {family: gaussian}
+methods:
+  ISIS: {_target_: methods.ISIS, family: "${params.family}"}
+  SOIL: {_target_: methods.SOIL, family: "${params.family}"}
+  solar: solar
+  bsolar: bsolar
+  RSM: rsm
+  WRSM: wrsm
+  stability: {_target_: methods.StabilitySelection, family: "${params.family}"}
+  lasso: {_target_: methods.Penalized, family: "${params.family}"}
+  SCAD: {_target_: methods.Penalized, family: "${params.family}", penalty: scad}
+  MCP: {_target_: methods.Penalized, family: "${params.family}", penalty: mcp}
+grid:
+  - design:
+      AR: {}
+      equicorrelated:
+        dgp.design: {_target_: dgps.Equicorrelated, p: 300, rho: 0.5}
+      hidden:
+        dgp.design: {_target_: dgps.SharedFactor, p: 300, rho: 0.5, loadings: {3: 1, 4: 0}}
+        dgp.coef: [1.5, 1.5, 1.5, -3.181980515339464, 1]
+      confuser:
+        dgp.terms: [{_target_: dgps.Confuser, weights: {0: 0.6, 11: 0.6}, sigma: 0.5}]
+      collider:
+        dgp.terms: [{_target_: dgps.Collider, weights: {19: 3}, response: 1, sigma: 3}]
+    signal:
+      weak: {dgp.response.sigma: 3}
+      strong: {dgp.response.sigma: 1}
+  - design:
+      logistic:
+        params.family: binomial
+        dgp.response: {_target_: dgps.Binomial}
+        <<: &gaussian_only {methods.solar: null, methods.bsolar: null, methods.RSM: null, methods.WRSM: null}
+      Cox:
+        params.family: cox
+        dgp.response: {_target_: dgps.Cox}
+        <<: [*gaussian_only, &two_families {methods.SOIL: null, methods.stability: null}]
+    signal:
+      weak: {dgp.coef: [0.75, 0.75, 0.75, 0, 0, 0, 0, -0.5, 0, 0, 0, 0.5]}
+      strong: {}
+  - design:
+      Poisson:
+        params.family: poisson
+        dgp.response: {_target_: dgps.Poisson}
+        <<: [*gaussian_only, *two_families]
+    signal:
+      weak: {dgp.coef: [0.25, 0.25, 0.25, 0, 0, 0, 0, -0.15, 0, 0, 0, 0.15]}
+      strong: {dgp.coef: [0.5, 0.5, 0.5, 0, 0, 0, 0, -0.3, 0, 0, 0, 0.3]}
+metrics: [psr, fdr, correct_selection, model_error, runtime]
+tables:
+  - {name: leaderboard, panels: [design], rows: [signal, method]}
+figures:
+  - {name: psr_fdr, caption: True columns found against false discoveries, kind: scatter, metrics: [fdr, psr], panels: [signal, design]}
+  - {name: error_time, caption: Model error against time, kind: scatter, metrics: [runtime, model_error], panels: [signal, design], log: [x, y]}
