@@ -10,7 +10,7 @@ _EXPORTS = {
     "forest": ["ForestImportance"],
     "forward": ["ForwardSelection"],
     "inference": ["DataSplitTest", "OLS"],
-    "lars": ["lars_order"],
+    "lars": ["LarsLasso", "lars_order"],
     "lmg": ["LMG"],
     "marginal": ["marginal_coefficients"],
     "mars": ["MARS"],

@@ -31,6 +31,7 @@ grid:
       methods.bolasso: {_target_: methods.Bolasso, n_resamples: 20}
       methods.stability: {_target_: methods.StabilitySelection, n_resamples: 30}
       methods.forward: forward
+      methods.LARS-lasso: {_target_: methods.LarsLasso}
       methods.strong-rule: {_target_: methods.ScreeningRule}
       methods.split-test: {_target_: methods.DataSplitTest}
     few columns:
