@@ -11,8 +11,14 @@ params:
     max_features: ${params.max_features}
     n_trees: ${params.n_trees}
 metrics: [true_importance, max_other_importance]
-labels: {home: Home game}
+# The largest importance of a noise variable is the one result without an index.
+labels: {home: Home game, "": Max of rest}
 tables:
-  - {panels: [home], rows: [method], columns: [metric], digits: 2}
+  - {panels: [home], rows: [method], columns: [index], digits: 2}
 figures:
-  - {kind: profile, x: metric, panels: [home], share_y: true, x_label: True variables, y_label: Importance}
+  - kind: profile
+    caption: Mean importances of the true variables, a panel for each measure's home game
+    x: index
+    panels: [home]
+    share_y: true
+    y_label: Importance

@@ -6,7 +6,8 @@ notes:
   - The paper's side is from the text of its Section 5.1.
   - >-
     So that one cut-off suits all five measures, LMG is divided by its largest value, as RFI1 and RFI2
-    are. The bounds 0.5 and 0.25 are ours; the paper judges by eye.
+    are; in Examples 3 and 4, where no cut-off applies, it sums to 1 as in the paper. The bounds 0.5
+    and 0.25 are ours; the paper judges by eye.
   - Working with p above n, and being non-parametric, are matters of definition and are left out.
 methods:
   LMG: {normalize: max}
@@ -19,8 +20,8 @@ grid:
     dgp.design.rho: [0, 0.9]
     dgp.response.sigma: [0.1, 5]
   - example:
-      "3": {dgp: soil_null, metrics: [importance, min_importance]}
-      "4": {dgp: soil_dense, metrics: [importance]}
+      "3": {dgp: soil_null, methods.LMG.normalize: sum, metrics: [importance, min_importance]}
+      "4": {dgp: soil_dense, methods.LMG.normalize: sum, metrics: [importance]}
     dgp.design.rho: [0, 0.9]
     dgp.response.sigma: [0.1]
   - example:
