@@ -14,7 +14,6 @@ from hydra.utils import get_object
 
 from bench.errors import UsageError, first_line, unknown
 from bench.fitting import DIRECTIVES, Method, build_generator
-from bench.modules import use_modules_of  # noqa: F401
 from bench.schema import Limits
 from dgps.errors import DataNotSuppliedError
 
