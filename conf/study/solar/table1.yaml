@@ -8,6 +8,9 @@ notes:
   - >-
     For those rows the paper's middle three columns repeat its first three, so ours are not
     compared with them.
+  - >-
+    The abstract's cut of 37 to 64% in redundant variables is not that of the paper's own table,
+    which implies 63 to 85%.
 params:
   bolasso_reps: 100
   largest_reps: 100  # of bolasso at the two largest sizes, which is most of the cost
