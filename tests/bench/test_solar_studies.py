@@ -30,7 +30,7 @@ def test_refitted_r2_ignores_shrinkage_and_importances_are_ranked():
 
 def run_table_4(folder, *overrides):
     places = [f"out={folder / 'out'}", f"cache={folder / 'cache'}"]
-    return bench.run("solar/table4", ["jobs=1", "reps=10", "figures=[]", *places, *overrides])
+    return bench.run("solar/table4", ["jobs=1", "reps=10", *places, *overrides])
 
 
 def test_table_4_without_its_data_is_not_comparable(tmp_path):
