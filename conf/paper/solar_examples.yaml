@@ -11,7 +11,7 @@ notes:
     the rules that the paper names. The rules' ordering is that of screening.
 methods:
   solar: {_target_: methods.Solar, compat: "${params.compat}"}
-  lasso: {_target_: methods.lars.LarsLasso}
+  lasso: {_target_: methods.LarsLasso}
   strong: {_target_: methods.ScreeningRule, _read_: {rule: strong}}
   safe: {_target_: methods.ScreeningRule, _read_: {rule: safe}}
   strong alone: {_target_: methods.ScreeningRule, rule: strong, fraction: 0.7, post_lasso: false}

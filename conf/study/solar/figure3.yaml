@@ -16,7 +16,7 @@ notes:
 reps: 100
 params:
   solar: {_target_: methods.Solar, compat: "${params.compat}"}
-  lasso: {_target_: methods.lars.LarsLasso}
+  lasso: {_target_: methods.LarsLasso}
 methods:
   solar: {_target_: methods.DataSplitTest, selector: "${params.solar}", _read_: {combine: mean}}
   lasso: {_target_: methods.DataSplitTest, selector: "${params.lasso}", _read_: {combine: mean}}

@@ -11,7 +11,7 @@ notes:
     where the constant is 1.11, is ours.
 dgp: {n: 200, design: {p: 50}}
 methods:
-  lasso: {_target_: methods.lars.LarsLasso}
+  lasso: {_target_: methods.LarsLasso}
   solar: {_target_: methods.Solar, compat: "${params.compat}"}
 grid:
   omega:  # sigma is the root of 1 - 2 omega^2

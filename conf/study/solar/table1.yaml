@@ -15,7 +15,7 @@ params:
   bolasso_reps: 100
   largest_reps: 100  # of bolasso at the two largest sizes, which is most of the cost
 methods:
-  lasso: {_target_: methods.lars.LarsLasso}
+  lasso: {_target_: methods.LarsLasso}
   solar: {_target_: methods.Solar, compat: "${params.compat}"}
   bolasso-S: {_target_: methods.Bolasso, compat: "${params.compat}", _read_: {threshold: 0.9}}
   bolasso-H: {_target_: methods.Bolasso, compat: "${params.compat}", _read_: {threshold: 1.0}}
