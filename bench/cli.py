@@ -95,7 +95,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _set_up_process() -> None:
     if hasattr(sys.stdout, "reconfigure"):  # a console that lacks Greek letters must not end a run
         sys.stdout.reconfigure(errors="replace")
-    warnings.formatwarning = lambda message, *_, **__: f"selbench: {message}\n"  # type: ignore[assignment]
+    warnings.formatwarning = lambda message, *_, **__: f"selbench: {message}\n"
     # A batch system's request to stop is handled as Ctrl-C is.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
 

@@ -1,7 +1,6 @@
 """Choosing one model from a penalised path."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -134,8 +133,10 @@ class TunedSelector(LinearSelector):
         if self._rule == "validation" and not validation:
             raise ValueError('tune="validation" needs X_val and y_val')
         family, data = self._family, Standardized(X, center)
-        solve: Callable[..., PenalizedPath]
-        solve = partial(solve_path, family=family, penalty=self._penalty, **options)
+
+        def solve(data: Standardized, y: np.ndarray, **more: Any) -> PenalizedPath:
+            return solve_path(data, y, family, self._penalty, **(options | more))
+
         path, margin = solve(data, y), 0.0
         # Squared errors are compared in the response's own unit, where they cannot overflow.
         unit = (np.abs(y).max() or 1.0) if self.family == "gaussian" else 1.0

@@ -85,7 +85,8 @@ def read_baseline(file: Path) -> Baseline:
 
 def write_baseline(baseline: Baseline, file: Path) -> None:
     """One line for each series, so that a diff shows which ones changed."""
-    head = {"format_version": FORMAT_VERSION} | asdict(baseline)
-    lines = ",\n".join(json.dumps(one, separators=(",", ":")) for one in head.pop("series"))
+    head = {"format_version": FORMAT_VERSION, **asdict(baseline)}
+    del head["series"]
+    lines = ",\n".join(json.dumps(one, separators=(",", ":")) for one in baseline.series)
     text = f'{json.dumps(head)[:-1]}, "series": [\n{lines}\n]}}\n'
     replace_files(file.parent, lambda staging: (staging / file.name).write_text(text))

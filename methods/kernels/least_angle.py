@@ -36,7 +36,8 @@ OPTIONS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 # These allocate nothing, and counting references to a state's arrays costs as much as a step.
-kernel = njit(**(OPTIONS | {"_nrt": False}))
+UNCOUNTED: dict[str, Any] = OPTIONS | {"_nrt": False}
+kernel = njit(**UNCOUNTED)
 
 
 class State(NamedTuple):

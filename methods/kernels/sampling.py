@@ -10,7 +10,7 @@ def uniform_subsets(population: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
     pool = population.copy()
     subsets = np.empty(uniforms.shape, np.int64)
     for b in range(len(subsets)):
-        for i in range(subsets.shape[1]):
+        for i in range(uniforms.shape[1]):
             j = i + int(uniforms[b, i] * (len(pool) - i))
             pool[i], pool[j] = pool[j], pool[i]
             subsets[b, i] = pool[i]

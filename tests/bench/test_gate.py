@@ -93,6 +93,8 @@ def test_the_committed_baselines_cover_every_estimator():
         stored = {(series["setting"], series["method"]) for series in baseline.series}
         for setting in expand_grid(config, read_study(config)):
             own = setting.methods.items()
-            covered |= {method["_target_"] for name, method in own if (setting.label, name) in stored}
+            covered |= {
+                method["_target_"] for name, method in own if (setting.label, name) in stored
+            }
     estimators = {name for name in methods.__all__ if name[0].isupper()} - {"RFunction"}
     assert {f"methods.{name}" for name in estimators} <= covered

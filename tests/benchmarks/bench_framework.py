@@ -57,6 +57,4 @@ with tempfile.TemporaryDirectory() as folder:
 
     rsm(1, 1)  # compiles
     one, two = (rsm(jobs, 302) - rsm(jobs, 2) for jobs in (1, 2))
-    print(
-        f"2400 RSM cells, start-up aside: {one:.1f} s, and {one / two:.2f} times as fast on two workers"
-    )
+    print(f"2400 RSM cells, start-up aside: {one:.1f} s; two workers are {one / two:.2f}x")

@@ -78,6 +78,7 @@ CASES = [
     *cases("RSM", label="weighted", n_subspaces=30, weighted=True),
     *cases("Univariate"),
     *cases("ForwardSelection"),
+    *cases("LarsLasso", n_folds=3),
     *cases("OLS"),
     *cases("DataSplitTest"),
     *cases("ScreeningRule", n_folds=3),
