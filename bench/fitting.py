@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from hydra.utils import instantiate
 
-DIRECTIVES = ("_read_", "_pooled_")
+DIRECTIVES = ("_read_", "_pooled_", "_optional_")
 
 
 def _stream(seed: int, replicate: int, purpose: int) -> np.random.SeedSequence:

@@ -8,7 +8,7 @@ from typing import Any
 
 from bench.compose import Config
 from bench.config import StudySource, read_study, study_config
-from bench.errors import UsageError, unknown
+from bench.errors import UsageError, first_line, unknown
 from bench.fingerprint import Fingerprints, digest
 from bench.grid import Setting, expand_grid
 from bench.metric_specs import check_columns, lacks, metric_spec
@@ -36,7 +36,7 @@ class Plan:
     config: Config
     study: Study
     rows: list[Row] = field(default_factory=list)
-    # Why each setting without data is left out.
+    # Why each setting without data, or optional method without its software, is left out.
     skipped: dict[str, str] = field(default_factory=dict)
     # What building the generators warned of, such as rows left out of a file.
     data_notes: dict[str, None] = field(default_factory=dict)
@@ -90,12 +90,17 @@ class _Planner:
         metrics = [self._metric(entry, generator) for entry in setting.config.metrics]
         for label, config in _chosen_methods(setting, self.study).items():
             read = config.get("_read_") or {}
-            method = self._spec(
-                {k: v for k, v in config.items() if k != "_read_"}, f"methods.{label}"
-            )
+            fitted = {k: v for k, v in config.items() if k not in ("_read_", "_optional_")}
+            method = self._spec(fitted, f"methods.{label}")
             key = digest(self.protocol, dgp.key, method.key, read, setting.config.seed)
             if key not in self.jobs:
-                check_method(config, generator, f"methods.{label}{context}")
+                try:
+                    check_method(config, generator, f"methods.{label}{context}")
+                except UsageError as error:
+                    if not (config.get("_optional_") and isinstance(error.__cause__, ImportError)):
+                        raise
+                    self.plan.skipped[label] = first_line(error.__cause__)
+                    continue
                 self.jobs[key] = Job(key, dgp, method, read, setting.config.seed, [])
             job = self.jobs[key]
             job.metrics = list(dict.fromkeys([*job.metrics, *metrics]))

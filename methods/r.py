@@ -1,5 +1,6 @@
 """An R function as a method."""
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -12,23 +13,31 @@ import rdata
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator
 
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
 # Everything reaches R as data in an RDS file, never as code.
 DRIVER = """
-files <- commandArgs(trailingOnly = TRUE)
-call <- readRDS(files[1])
-source(call$file, chdir = TRUE)
-method <- match.fun(call$name)
-if (!is.null(call$seed)) set.seed(call$seed)
-X <- call$X
-y <- call$y
-time <- system.time(result <- do.call(method, c(alist(X, y), call$args)))
+.answer <- local({
+given <- readRDS(commandArgs(trailingOnly = TRUE)[1])
+%s
+})
+.answer <- lapply(.answer, function(values) as.numeric(as.vector(values)))
+saveRDS(.answer, commandArgs(trailingOnly = TRUE)[2], compress = FALSE)
+"""
+
+CALL = """
+source(given$file, chdir = TRUE)
+method <- get(given$name, globalenv(), mode = "function")
+if (!is.null(given$seed)) set.seed(given$seed)
+X <- given$X
+y <- given$y
+time <- system.time(result <- do.call(method, c(alist(X, y), given$args)))
 if (!is.list(result)) {
   result <- if (is.double(result) || isS4(result)) list(coef = result) else list(selected = result)
 }
 if (is.logical(result[["selected"]])) result$selected <- which(result$selected)
 result <- result[intersect(names(result), c("coef", "intercept", "selected", "importance"))]
-result <- lapply(result, function(values) as.numeric(as.vector(values)))
-saveRDS(c(result, list(runtime = sum(time[1:2]))), files[2], compress = FALSE)
+c(result, list(runtime = sum(time[1:2])))
 """
 
 
@@ -102,27 +111,37 @@ class RFunction(BaseEstimator):
     def _check_shape(self, n: int, p: int) -> None:
         if not Path(self.file).is_file():
             raise ValueError(f"there is no R file {self.file}")
-        if not shutil.which("Rscript"):
-            raise ValueError("Rscript is not on the PATH; install R")
+        require_r()
 
     def _call(self, X: np.ndarray, y: np.ndarray) -> dict[str, np.ndarray]:
         seed = None if self.random_state is None else self.random_state % (2**31 - 1)
         args = {name: _for_r(value) for name, value in (self.args or {}).items()} or None
         file = str(Path(self.file).resolve())
         call = {"file": file, "name": self.function, "seed": seed, "X": X, "y": y, "args": args}
-        with tempfile.TemporaryDirectory() as folder:
-            driver, given, answer = (Path(folder) / name for name in ("run.R", "in.rds", "out.rds"))
-            driver.write_text(DRIVER)
-            rdata.write_rds(given, call, compression=None)
-            command = ["Rscript", str(driver), str(given), str(answer)]
-            done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-            if done.returncode or not answer.exists():
-                raise RuntimeError(f"R: {' '.join(done.stderr.split())[-1000:]}")
-            if "Warning" in done.stderr:
-                warnings.warn(
-                    " ".join(done.stderr[done.stderr.find("Warning") :].split()), stacklevel=3
-                )
-            return {str(name): np.asarray(v, float) for name, v in rdata.read_rds(answer).items()}
+        return run_r(CALL, call)
+
+
+def require_r() -> None:
+    if not shutil.which("Rscript"):
+        raise ImportError("Rscript is not on the PATH; install R")
+
+
+def run_r(code: str, given: dict[str, Any]) -> dict[str, np.ndarray]:
+    """Run code that reads the list `given`, and whose value is a list of numeric vectors."""
+    with tempfile.TemporaryDirectory() as folder:
+        driver, question, answer = (Path(folder) / name for name in ("run.R", "in.rds", "out.rds"))
+        driver.write_text(DRIVER % code)
+        rdata.write_rds(question, given, compression=None)
+        command = ["Rscript", str(driver), str(question), str(answer)]
+        done = subprocess.run(
+            command, capture_output=True, text=True, errors="replace", env=os.environ | ONE_THREAD
+        )
+        if done.returncode or not answer.exists():
+            raise RuntimeError(f"R: {' '.join(done.stderr.split())[-1000:]}")
+        if "Warning" in done.stderr:
+            message = " ".join(done.stderr[done.stderr.find("Warning") :].split())
+            warnings.warn(message, stacklevel=4)
+        return {str(name): np.asarray(v, float) for name, v in rdata.read_rds(answer).items()}
 
 
 def _for_r(value: Any) -> Any:

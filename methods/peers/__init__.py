@@ -1,0 +1,1 @@
+"""Races against other software, for the study `speed`. Not part of the public interface."""

@@ -1,0 +1,94 @@
+"""A race times our method and a peer on the same data, one after the other."""
+
+import time
+from collections.abc import Callable
+from functools import cache
+from importlib.util import find_spec
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from methods.r import require_r, run_r
+
+# A call shorter than this is a warm-up, and is repeated until the repeats have taken as long.
+LONG_ENOUGH = 0.3
+
+# The same rule as `timed`.
+R_TIMED = """
+for (package in given$packages) suppressMessages(library(package, character.only = TRUE))
+work <- function() with(given, {%s})
+cpu <- function() sum(proc.time()[1:2])
+start <- cpu(); answer <- work(); calls <- 1
+if (cpu() - start < given$long_enough) {
+  start <- cpu(); calls <- 0
+  while (cpu() - start < given$long_enough) { work(); calls <- calls + 1 }
+}
+list(seconds = (cpu() - start) / calls, answer = answer)
+"""
+
+
+class Timed(NamedTuple):
+    seconds: float
+    answer: Any
+
+
+def timed(work: Callable[[], Any]) -> Timed:
+    start = time.process_time()
+    answer, calls = work(), 1
+    if time.process_time() - start < LONG_ENOUGH:
+        start, calls = time.process_time(), 0
+        while time.process_time() - start < LONG_ENOUGH:
+            work()
+            calls += 1
+    return Timed((time.process_time() - start) / calls, answer)
+
+
+def timed_in_r(code: str, packages: tuple[str, ...] = (), **given: Any) -> Timed:
+    """The code sees `given` by name. Its value comes back flat, in R's column order."""
+    given |= {"packages": np.array(["stats", *packages]), "long_enough": LONG_ENOUGH}
+    result = run_r(R_TIMED % code, given)
+    return Timed(result["seconds"][0], result["answer"])
+
+
+@cache
+def require_r_packages(*packages: str) -> None:
+    require_r()
+    for package in packages:
+        found = run_r("list(found = nzchar(system.file(package = given$name)))", {"name": package})
+        if not found["found"][0]:
+            raise ImportError(f"the R package {package} is not installed")
+
+
+def require_module(name: str) -> None:
+    if find_spec(name) is None:
+        raise ImportError(f"the Python package {name} is not installed")
+
+
+class Race:
+    """Subclasses `_run` both sides. Building one raises ImportError if its peer is missing."""
+
+    def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
+        """Ours and the peer's, with answers that should be equal."""
+        raise NotImplementedError
+
+    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
+        self.ours_, self.theirs_ = self._run(X, y)
+        return self
+
+
+def our_ms(race: Race, sample: Any) -> float:
+    return 1000 * race.ours_.seconds
+
+
+def peer_ms(race: Race, sample: Any) -> float:
+    return 1000 * race.theirs_.seconds
+
+
+def speedup(race: Race, sample: Any) -> float:
+    return race.theirs_.seconds / race.ours_.seconds
+
+
+def gap(race: Race, sample: Any) -> float:
+    """The L1 distance between the answers, as a share of the L1 norm of ours."""
+    ours, theirs = (np.ravel(side.answer).astype(float) for side in (race.ours_, race.theirs_))
+    return float(np.abs(ours - theirs).sum() / np.abs(ours).sum())
