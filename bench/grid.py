@@ -122,7 +122,8 @@ def _preset(study: Study, reps: Any) -> Config:
     if study.preset is None:
         return {}
     few = min(reps, QUICK_REPS) if isinstance(reps, int) else QUICK_REPS
-    presets = study.presets | {"quick": {"reps": few} | study.presets.get("quick", {})}
+    presets: dict[str, Config] = {"budget": {}} | study.presets
+    presets["quick"] = {"reps": few} | presets.get("quick", {})
     if study.preset not in presets:
         raise unknown("preset", study.preset, presets)
     return presets[study.preset]

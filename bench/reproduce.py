@@ -27,6 +27,7 @@ def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterato
     """The folder, and each exhibit's score as it finishes. Every study is checked first."""
     outs = [o.values[0] for o in map(parse_override, overrides) if o.key == "out"]
     folder = Path(str(outs[-1])).expanduser() if outs else RUNS / "reproduction"
+    overrides = ["preset=budget", *overrides]
     plans = {name: _plan(name, overrides, folder) for name in exhibits(paper)}
     cache = next((plan.study.cache for plan in plans.values() if isinstance(plan, Plan)), RUNS)
     claim_folder(folder, Path(cache), lambda place: (place / MARKER).is_file())

@@ -12,6 +12,7 @@ from sklearn.utils._param_validation import StrOptions, validate_params
 
 from methods.base import check_columns, check_data
 from methods.families import FAMILIES, Family
+from methods.kernels.additions import LANES, fit_additions
 from methods.kernels.marginal import fit_subsets, score_columns
 from methods.scaling import Standardized
 
@@ -23,6 +24,8 @@ LIGHT_TAILED = 4.5
 FRAGILE = 100.0
 # Room for a column to outgrow its one-step estimate by more than any has so far.
 MARGIN = 1.2
+# Fitting side by side keeps n k^2 / 2 products, and pays only while they stay in cache.
+SIDE_BY_SIDE = 200_000
 
 
 @validate_params({"family": [StrOptions(set(FAMILIES))]}, prefer_skip_nested_validation=True)
@@ -137,7 +140,7 @@ class MarginalFits:
 
     def refine(self, chosen: np.ndarray) -> None:
         """Fit these columns' models to convergence."""
-        k, chosen = len(self.base), chosen[~self.exact[chosen]]
+        chosen = chosen[~self.exact[chosen]]
         for begin in range(0, len(chosen), 1024):
             batch = chosen[begin : begin + 1024]
             self.exact[batch] = True
@@ -147,18 +150,25 @@ class MarginalFits:
             self.slopes[batch[~free]] = self.scores[batch[~free]] = 0.0
             batch = batch[free]
 
-            subsets = np.tile(np.arange(k + 1), (len(batch), 1))
-            subsets[:, k] += np.arange(len(batch))
-            coefs = np.tile(np.append(self.start, 0.0), (len(batch), 1))
-            ridges = ridges_for(self.family, k - 1 + len(batch))
-            design = np.vstack([self.base, x[free]])
-            deviances, variances = fit_subsets(design, self.response, ridges, subsets, coefs)
+            slopes, deviances, variances = self._fit(x[free])
             drops = np.sqrt(np.maximum(self.deviance - deviances, 0))
-            scores = drops if self.rank == "deviance" else np.abs(coefs[:, k])
+            scores = drops if self.rank == "deviance" else np.abs(slopes)
             growth = scores / np.maximum(self.scores[batch], 1e-100)
             self.growth = growth[~self.wild[batch]].max(initial=self.growth)
-            self.slopes[batch], self.scores[batch] = coefs[:, k], scores
+            self.slopes[batch], self.scores[batch] = slopes, scores
             self.unbounded[batch] = variances * self.ridges[-1] > 1e-3
+
+    def _fit(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The slopes of these columns, their models' deviances, and the slopes' variances."""
+        k, n = self.base.shape
+        if self.family.name != "cox" and len(x) >= LANES and n * k * k <= SIDE_BY_SIDE:
+            return fit_additions(self.base, x, self.response, self.ridges, self.start)
+        subsets = np.tile(np.arange(k + 1), (len(x), 1))
+        subsets[:, k] += np.arange(len(x))
+        coefs = np.tile(np.append(self.start, 0.0), (len(x), 1))
+        design, ridges = np.vstack([self.base, x]), ridges_for(self.family, k - 1 + len(x))
+        deviances, variances = fit_subsets(design, self.response, ridges, subsets, coefs)
+        return coefs[:, k], deviances, variances
 
     @cached_property
     def _span(self) -> np.ndarray:

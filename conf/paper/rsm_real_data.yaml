@@ -15,4 +15,5 @@ methods:
 metrics: [prediction_error, size, leaves, adjusted_r2, runtime]
 labels: {subspace_size: "Subspace size |m|", data: Data set}
 presets:
+  budget: {method_reps.RF: 10}
   quick: {methods.RF.n_estimators: 20}

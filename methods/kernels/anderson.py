@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.kernels.compiling import add_multiple, copy, dot, helper
+from methods.kernels.compiling import add_multiple, allocating_helper, copy, dot, helper
 
 DEPTH = 8
 
@@ -20,7 +20,7 @@ class History(NamedTuple):
     depth: np.ndarray
 
 
-@helper
+@allocating_helper
 def new_history(m: int) -> History:
     history = History(np.zeros((DEPTH + 1, m)), np.zeros((DEPTH + 1, m)), np.zeros(1, np.int64))
     forget(history)

@@ -8,7 +8,15 @@ model's training and test loss. A rank-deficient model has infinite losses.
 
 import numpy as np
 
-from methods.kernels.compiling import add_multiple, copy, dot, entry_point, helper
+from methods.kernels.compiling import (
+    add_multiple,
+    allocating_helper,
+    copy,
+    dot,
+    entry_point,
+    exp,
+    helper,
+)
 
 # Cross products square the condition number, so dependence is declared earlier than by a QR.
 DEPENDENT = 1e-11
@@ -112,20 +120,21 @@ def _deviance(
         mu[i] = 0.0
     for j in range(len(coef)):
         add_multiple(mu, coef[j], design[j, first:], last - first)
-    total, product = 0.0, 1.0
-    for i in range(last - first):
-        eta = mu[i]
-        odds = np.exp(-abs(eta))
-        mu[i] = (1.0 if eta > 0 else odds) / (1 + odds)
-        total += max(eta, 0.0) - y[first + i] * eta
-        # One logarithm serves many rows.
-        product *= 1 + odds
-        if product > 1e300:
-            total, product = total + np.log(product), 1.0
-    return 2 * (total + np.log(product))
+    total = 0.0
+    # One logarithm serves many rows.
+    for start in range(0, last - first, 512):
+        product, etas, classes = 1.0, mu[start : last - first], y[first + start :]
+        for i in range(min(512, len(etas))):
+            eta = etas[i]
+            odds = exp(-abs(eta))
+            etas[i] = (1.0 if eta > 0 else odds) / (1 + odds)
+            total += max(eta, 0.0) - classes[i] * eta
+            product *= 1 + odds
+        total += np.log(product)
+    return 2 * total
 
 
-@helper
+@allocating_helper
 def _newton_step(
     design: np.ndarray, y: np.ndarray, mu: np.ndarray, lower: np.ndarray, step: np.ndarray
 ) -> bool:
@@ -151,7 +160,7 @@ def _newton_step(
     return True
 
 
-@helper
+@allocating_helper
 def _maximize(design: np.ndarray, y: np.ndarray, n: int, coef: np.ndarray) -> float:
     """Newton's method from `coef`, in place; the deviance, or infinity if no step exists."""
     size = len(coef)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.kernels import anderson, likelihood, quadratic
-from methods.kernels.compiling import add_multiple, copy, dot, helper
+from methods.kernels.compiling import add_multiple, allocating_helper, copy, dot, helper
 from methods.kernels.likelihood import COX, GAUSSIAN, RESIDUAL, WEIGHT, Response
 from methods.kernels.quadratic import Factor, Penalties
 
@@ -60,7 +60,7 @@ def differentiate(fit: Fit, penalties: Penalties, start: int) -> None:
         penalties.curvature[j] = max(total / n, 1e-100)
 
 
-@helper
+@allocating_helper
 def extend_hessian(response: Response, fit: Fit, start: int) -> None:
     m, n = fit.size[0], len(fit.eta)
     for j in range(start, m):
@@ -71,7 +71,7 @@ def extend_hessian(response: Response, fit: Fit, start: int) -> None:
             fit.hessian[j, k] = fit.hessian[k, j] = products[j - start, k] / n
 
 
-@helper
+@allocating_helper
 def renew_hessian(response: Response, fit: Fit, factor: Factor) -> None:
     root = likelihood.hessian_root(response, fit.state)
     for row in range(2):
@@ -91,7 +91,7 @@ def runs_off(response: Response, fit: Fit, floor: float) -> bool:
     return floor > -np.inf and (fit.loss[0] < floor or widest > LARGEST_LOG_RISK)
 
 
-@helper
+@allocating_helper
 def converge(
     response: Response, fit: Fit, factor: Factor, penalties: Penalties, tol: float, floor: float
 ) -> bool:

@@ -7,7 +7,7 @@ Cox each row's share of the risk of the rows up to it in `order`.
 
 import numpy as np
 
-from methods.kernels.compiling import helper
+from methods.kernels.compiling import allocating_helper, exp, helper
 
 GAUSSIAN, BINOMIAL, POISSON, COX = range(4)
 RESIDUAL, WEIGHT, SHARE = range(3)
@@ -26,13 +26,12 @@ def evaluate(response: Response, eta: np.ndarray, state: np.ndarray) -> float:
             residual[i], weight[i] = y[i] - eta[i], 1.0
             loss += 0.5 * residual[i] ** 2
     elif family == BINOMIAL:
-        for i in range(len(y)):
-            weight[i] = np.exp(-abs(eta[i]))
         # Factors lie between 1 and 2, so 512 of them can share one logarithm.
         for start in range(0, len(y), 512):
             product = 1.0
-            for i in range(start, min(start + 512, len(y))):
-                odds, sign = weight[i], 2 * y[i] - 1
+            for offset in range(min(512, len(y) - start)):
+                i = np.uint64(start + offset)
+                odds, sign = exp(-abs(eta[i])), 2 * y[i] - 1
                 likelier = 1 / (1 + odds)
                 residual[i] = sign * likelier * (odds if sign * eta[i] > 0 else 1.0)
                 weight[i] = odds * likelier**2
@@ -41,7 +40,7 @@ def evaluate(response: Response, eta: np.ndarray, state: np.ndarray) -> float:
             loss += np.log(product)
     elif family == POISSON:
         for i in range(len(y)):
-            weight[i] = np.exp(eta[i])
+            weight[i] = exp(eta[i])
             residual[i] = y[i] - weight[i]
             loss += weight[i] - y[i] * eta[i]
     else:
@@ -56,9 +55,10 @@ def _evaluate_cox(response: Response, eta: np.ndarray, state: np.ndarray) -> flo
     loss, at_risk, largest = 0.0, 0.0, -np.inf
     for i in range(len(eta)):
         largest = max(largest, eta[i])
+    for i in range(len(eta)):
+        weight[i] = exp(max(eta[i] - largest, -650.0))
     for position in range(len(eta)):
         i = order[position]
-        weight[i] = np.exp(max(eta[i] - largest, -650.0))
         at_risk += weight[i]
         share[position] = 1 / at_risk
         loss -= events[i] * (eta[i] - largest)
@@ -87,7 +87,7 @@ def least_loss(response: Response) -> float:
     return loss
 
 
-@helper
+@allocating_helper
 def hessian_root(response: Response, state: np.ndarray) -> np.ndarray:
     """A square root of the Hessian at this state, in the form that `whiten` reads."""
     family, y, order, _ = response

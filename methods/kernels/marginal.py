@@ -3,7 +3,13 @@
 import numpy as np
 
 from methods.kernels import likelihood
-from methods.kernels.compiling import add_multiple, copy, dot, entry_point, helper
+from methods.kernels.compiling import (
+    add_multiple,
+    allocating_helper,
+    copy,
+    dot,
+    entry_point,
+)
 from methods.kernels.likelihood import RESIDUAL, RESPONSE, Response
 
 MAX_STEPS = 200
@@ -11,7 +17,7 @@ MAX_STEPS = 200
 BLOCK = 96
 
 
-@helper
+@allocating_helper
 def _invert_hessian(
     response: Response, design: np.ndarray, ridges: np.ndarray, state: np.ndarray
 ) -> np.ndarray:
@@ -35,7 +41,7 @@ def _invert_hessian(
     return matrix
 
 
-@helper
+@allocating_helper
 def _loss(
     response: Response, design: np.ndarray, ridges: np.ndarray, coef: np.ndarray, state: np.ndarray
 ) -> float:
@@ -46,7 +52,7 @@ def _loss(
     return likelihood.evaluate(response, eta, state) + penalty
 
 
-@helper
+@allocating_helper
 def _maximize(
     response: Response, design: np.ndarray, ridges: np.ndarray, coef: np.ndarray
 ) -> tuple[float, float]:

@@ -4,12 +4,10 @@ Each fit runs on a working set: the intercept, as column -1, and every column th
 the optimality conditions. All other columns are checked against those before a fit is accepted.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from methods.kernels import anderson, descent, likelihood, quadratic
-from methods.kernels.compiling import copy, dot, entry_point, helper
+from methods.kernels import anderson, descent, likelihood, outside, quadratic
+from methods.kernels.compiling import copy, dot, entry_point
 from methods.kernels.descent import Fit
 from methods.kernels.likelihood import BINOMIAL, COX, RESIDUAL, RESPONSE, Response
 from methods.kernels.quadratic import Factor, Penalties
@@ -18,79 +16,13 @@ from methods.kernels.quadratic import Factor, Penalties
 FINISHED, SATURATED, OUT_OF_ROOM = range(3)
 
 
-class Outsiders(NamedTuple):
-    """The columns that may yet join the working set.
-
-    Their `scores`, |x'r| / n, were exact once, and their `bounds` hold at the residual `seen`.
-    """
-
-    waiting: np.ndarray
-    weights: np.ndarray
-    scores: np.ndarray
-    bounds: np.ndarray
-    seen: np.ndarray
-    breaking: np.ndarray
-
-
-@helper
-def _rebound(outsiders: Outsiders, now: np.ndarray) -> None:
-    """Carry the bounds from one residual to the next, by Cauchy-Schwarz."""
-    then, bounds, n = outsiders.seen, outsiders.bounds, len(now)
-    shrink = max(dot(then, now, n) / max(dot(then, then, n), 1e-300), 0.0)
-    moved = 0.0
-    for i in range(n):
-        moved += (now[i] - shrink * then[i]) ** 2
-    moved = np.sqrt(moved / n)
-    for j in range(len(bounds)):
-        bounds[j] = shrink * bounds[j] + moved
-    copy(then, now, n)
-
-
-@helper
-def _find_breaking(
-    columns: np.ndarray,
-    outsiders: Outsiders,
-    residual: np.ndarray,
-    level: float,
-    strong: float,
-    tol: float,
-) -> int:
-    """List in `breaking` the outsiders whose scores exceed their lambda, and count them.
-
-    Those that pass the strong rule are tried first, and the rest only if none of them does.
-    """
-    waiting, weights, scores, bounds, _, breaking = outsiders
-    _rebound(outsiders, residual)
-    n, count = len(residual), 0
-    for least in (strong, -1.0):
-        for j in range(len(columns)):
-            if waiting[j] and bounds[j] > level * weights[j] and scores[j] >= least * weights[j]:
-                bounds[j] = scores[j] = abs(dot(columns[j], residual, n)) / n
-                if scores[j] > level * weights[j] + tol:
-                    breaking[count], count = j, count + 1
-        if count:
-            break
-    return count
-
-
-@helper
-def _take_worst(outsiders: Outsiders, count: int, level: float) -> int:
-    """The listed outsider furthest over its lambda; of copies, the first."""
-    worst, largest = -1, -np.inf
-    for j in outsiders.breaking[:count]:
-        excess = outsiders.scores[j] - level * outsiders.weights[j]
-        if outsiders.waiting[j] and excess > largest + 1e-9 * outsiders.scores[j]:
-            worst, largest = j, excess
-    outsiders.waiting[worst] = False
-    return worst
-
-
 @entry_point(
     "Tuple((i8, i8[::1], f8[::1], f8[:, ::1], f8[::1], b1[::1]))"
     f"(f8[:, ::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, UniTuple(f8, 4), f8, i8)",
     anderson,
     descent,
     likelihood,
+    outside,
     quadratic,
 )
 def trace_path(
@@ -140,11 +72,7 @@ def trace_path(
     floor = least + (1 - max_explained) * null_loss if separable else -np.inf
     tol *= np.sqrt(dot(residual, residual, n) / n)
 
-    outsiders = Outsiders(
-        np.zeros(p, np.bool_), weights, np.zeros(p), np.zeros(p), np.zeros(n), np.zeros(p, np.int64)
-    )
-    for j in range(p):
-        outsiders.waiting[j] = weights[j] < np.inf
+    outsiders = outside.new_outsiders(columns, weights)
     lambdas, coefs = lambdas.copy(), np.zeros((len(lambdas), room))
     deviances, converged = np.zeros(len(lambdas)), np.zeros(len(lambdas), np.bool_)
     ending, count, last_size, last = FINISHED, 0, 0, 0.0
@@ -162,12 +90,12 @@ def trace_path(
             if descent.runs_off(response, fit, floor):
                 break
             start = fit.size[0]
-            breaking = _find_breaking(columns, outsiders, residual, level, strong, tol)
+            breaking = outside.find_breaking(columns, outsiders, residual, level, strong, tol)
             if not breaking:
                 break
             # Correlated columns break the conditions together, and a few mend them for all.
             for _ in range(min(breaking, 5 + start // 10)):
-                j, m = _take_worst(outsiders, breaking, level), fit.size[0]
+                j, m = outside.take_worst(outsiders, breaking, level), fit.size[0]
                 if m == room:
                     return OUT_OF_ROOM, fit.members, lambdas, coefs, deviances, converged
                 penalties.level[m], x = level * weights[j], columns[j]

@@ -48,4 +48,6 @@ class BolassoRace(Race):
         n, rng = len(y), np.random.default_rng(0)
         lasso = LassoLarsCV(cv=PredefinedSplit(np.arange(n) % 10), max_iter=10 * n)
         resamples = [rng.integers(n, size=n) for _ in range(self.n_resamples)]
-        return np.mean([lasso.fit(scale(X[rows]), y[rows]).coef_ != 0 for rows in resamples], axis=0)
+        return np.mean(
+            [lasso.fit(scale(X[rows]), y[rows]).coef_ != 0 for rows in resamples], axis=0
+        )

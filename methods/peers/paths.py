@@ -108,7 +108,9 @@ class PathRace(Race):
             file = Path(folder) / "exchange.npz"
             np.savez(file, X, y, lambdas)
             command = [self.python, "-c", ADELIE, str(file), self.family]
-            done = subprocess.run(command, capture_output=True, text=True, env=os.environ | ONE_THREAD)
+            done = subprocess.run(
+                command, capture_output=True, text=True, env=os.environ | ONE_THREAD
+            )
             if done.returncode:
                 raise RuntimeError(f"adelie: {done.stderr.strip().splitlines()[-1:]}")
             with np.load(file) as result:
