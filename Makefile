@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint check benchmark lock
+.PHONY: run test lint check benchmark results lock
 
 run: $(READY)
 	$(BIN)/selbench run rsm/table1
@@ -22,6 +22,14 @@ check: $(READY)
 
 benchmark: $(READY)
 	for script in tests/benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done
+
+# What reads well on a git host, and no replicates. ADELIE is the Python that has adelie.
+results: $(READY)
+	$(BIN)/selbench reproduce out=results/runs/reproduction
+	$(BIN)/selbench run arena out=results/runs/arena
+	$(BIN)/selbench run speed out=results/runs/speed params.adelie=$(or $(ADELIE),null)
+	cd results && rm -rf reproduction arena speed && cd runs && cp --parents -t .. \
+	  $$(find reproduction arena speed -name README.md -o -name '*.png' -o -name scorecard.csv)
 
 # Pins whatever is installed in .venv.
 lock:

@@ -89,7 +89,11 @@ def _draw(scene: Scene, spec: FigureSpec) -> Figure | None:
     for axes, (key, part) in zip(grid, parts.items(), strict=False):
         panel = Panel(scene, spec, x, series, order, part, replicates.get(key, picked[:0]))
         PLOTS[spec.kind](axes, panel)
-        titled = [(n, v) for n, v in zip(panels, key, strict=True) if n not in ("metric", "name")]
+        titled = [
+            (name, value)
+            for name, value in zip(panels, key, strict=True)
+            if name not in ("metric", "name") and (name, value) != ("setting", "default")
+        ]
         axes.set_title(scene.title([n for n, _ in titled], tuple(v for _, v in titled)))
         _finish(axes, panel)
     for axes in grid[len(parts) :]:

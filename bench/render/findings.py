@@ -45,16 +45,19 @@ def remarks(results: Results) -> Iterator[str]:
     by_method: dict[str, list[dict]] = {}
     for row in rows:
         by_method.setdefault(row["method"], []).append(row)
+    without: dict[str, list[str]] = {}
     for method, own in by_method.items():
         asked = dict.fromkeys(
             m for row in own if row["failures"] < row["reps"] for m in row["metrics"]
         )
         if lacking := [metric for metric in asked if (method, metric) not in measured]:
-            yield f"{method} has no {', '.join(lacking)}."
+            without.setdefault(", ".join(lacking), []).append(method)
         if warned := sum(row["cells_with_warnings"] for row in own):
             messages: Counter[str] = sum((Counter(row["warnings"]) for row in own), Counter())
             cells, commonest = sum(row["reps"] for row in own), messages.most_common(1)[0][0]
             yield f"{method} gave warnings in {warned} of {cells} cells, most often {commonest}"
+    for metrics, methods in without.items():
+        yield f"{', '.join(methods)} {'have' if methods[1:] else 'has'} no {metrics}."
 
 
 def replay_command(results: Results, failure: pd.Series) -> str:

@@ -54,7 +54,7 @@ class Panel:
         if categories is not None:
             step = -(-len(categories) // MARKED_POINTS)
             labels = [scene.label(self.x, category) for category in categories[::step]]
-            room = 11 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
+            room = 13 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
             crowded = (max(map(len, labels)) + 1) * len(labels) > room
             upright = len(labels) > 12
             turn = (

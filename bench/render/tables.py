@@ -106,6 +106,7 @@ def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
         expected, verdicts = map(set, zip(*checks, strict=True))
         ours = "no" if FAILS in verdicts else "yes" if verdicts == {HOLDS} else "–"
         paper = "no" if False in expected else "yes" if True in expected else ""
+        paper = paper if scene.study.paper.citation else ""
         found[place] = Entry(ours, paper=paper, differs={ours, paper} == {"yes", "no"})
     if found:
         rows, columns = (list(dict.fromkeys(side)) for side in zip(*found, strict=True))

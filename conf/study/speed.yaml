@@ -14,6 +14,9 @@ notes:
     A peer called a loop is not the authors' package, but the model fits in which it spends its
     time. R fits 100 of ISIS's columns and 10 of SOIL's 100 splits, and its time is scaled up.
   - Bolasso's times are scaled to 256 resamples from 8 at p/n 100/100, and from 1 at 1200/600.
+  - >-
+    skglm's lasso paths and glmnet's Cox path take up to a minute, ten or more times the fastest
+    peer's time. They run once, and the claims leave them out.
   - The gap is the L1 distance between the two answers, as a share of the L1 norm of ours.
   - ISIS and the paths run on the four cases of Saldana and Feng (2018), at 400 x 5000.
 reps: 10
@@ -53,11 +56,12 @@ grid:
           adelie: {<<: *path, peer: adelie, python: "${params.adelie}"}
           pycasso: &pycasso {<<: *path, peer: pycasso}
           skglm: &skglm {<<: *path, peer: skglm}
+        method_reps.skglm: 1
     case:
       gaussian: {methods.scikit-learn: {<<: *path, peer: sklearn}}
       binomial: {params.family: binomial}
       poisson: *poisson
-      cox: {params.family: cox, methods.pycasso: null, methods.skglm: null}
+      cox: {params.family: cox, methods.pycasso: null, methods.skglm: null, method_reps.glmnet: 1}
   - work:
       SCAD path:
         params.penalty: scad
@@ -112,8 +116,10 @@ figures:
 claims:
   - {<<: &isis_ratio {row: ISIS, this: {work: ISIS}, <<: &ratio {metric: speedup, is: above}}, column: Floor, than: 50, text: ISIS is 50 times as fast}
   - {<<: *isis_ratio, column: Goal, than: 300, text: ISIS is 300 times as fast}
-  - {<<: &lasso_ratio {row: Lasso path, this: {work: lasso path}, <<: *ratio}, column: Floor, than: 1, text: The lasso path is faster than every peer's}
-  - {<<: *lasso_ratio, column: Goal, than: 3, text: The lasso path is 3 times as fast as every peer's}
+  - {<<: &glm_ratio {row: Lasso path, this: &glms {work: lasso path, case: [gaussian, binomial, poisson], method: [glmnet, adelie, pycasso, scikit-learn]}, <<: *ratio}, column: Floor, than: 1, text: A GLM's lasso path is faster than every peer's}
+  - {<<: *glm_ratio, column: Goal, than: 3, text: A GLM's lasso path is 3 times as fast as every peer's}
+  - {<<: &cox_ratio {row: Cox lasso path, this: &cox {work: lasso path, case: cox, method: adelie}, <<: *ratio}, column: Floor, than: 1, text: The Cox lasso path is faster than adelie's}
+  - {<<: *cox_ratio, column: Goal, than: 3, text: The Cox lasso path is 3 times as fast as adelie's}
   - {<<: *ratio, row: SCAD path, this: {work: SCAD path, method: ncvreg}, column: Floor, than: 2, text: The SCAD path is twice as fast as ncvreg's}
   - {<<: *ratio, row: SCAD path, this: {work: SCAD path}, column: Goal, than: 3, text: The SCAD path is 3 times as fast as every peer's}
   - {<<: &soil_ratio {row: SOIL-ARM, this: {work: SOIL-ARM}, <<: *ratio}, column: Floor, than: 50, text: SOIL-ARM is 50 times as fast}
@@ -130,10 +136,8 @@ claims:
     this: {metric: gap, method: R loop}
     is: below
     than: 0.0001
-  - text: The other solvers give our lasso paths, to the 5% that their default tolerances allow
-    this: {metric: gap, work: lasso path}
-    is: below
-    than: 0.05
+  - {metric: gap, this: *glms, is: below, than: 0.05, text: "At their default tolerances, the peers give our GLM lasso paths to 5%"}
+  - {metric: gap, this: *cox, is: below, than: 0.05, text: "At its default tolerance, adelie gives our Cox lasso path to 5%"}
   - text: The other solvers give our SCAD paths, to 5%
     this: {metric: gap, work: SCAD path}
     is: below

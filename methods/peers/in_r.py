@@ -13,9 +13,11 @@ from methods.soil import SOIL
 # The loops' fits are many and alike, so R does this many and its time is scaled up.
 SAMPLED_COLUMNS, SAMPLED_SPLITS = 100, 10
 
+# With timefix, coxph would take the shortest of the simulated times for ties.
 ISIS_LOOP = """
 slope <- function(Z) {
-  fit <- if (family == "cox") coxph(Surv(y[, 1], y[, 2]) ~ Z, ties = "breslow")
+  fit <- if (family == "cox") coxph(Surv(y[, 1], y[, 2]) ~ Z, ties = "breslow",
+                                    timefix = FALSE)
          else glm.fit(cbind(1, Z), y, family = get(family)())
   tail(coef(fit), 1)
 }

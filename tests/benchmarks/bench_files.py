@@ -6,7 +6,6 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from timing import report
 
 # A fresh process for each, so that the peak of memory belongs to one read.
 MEASURE = """
@@ -42,7 +41,7 @@ if __name__ == "__main__":
             write(path, n, p)
             size = path.stat().st_size / 2**20
             (ours, memory), (theirs, their_memory) = measure(OURS, path), measure(PANDAS, path)
-            report(f"read {n} x {p} ({size:.0f} MB)", "pandas.read_csv", ours, theirs)
+            print(f"{n} x {p} ({size:.0f} MB): {ours:.1f} s; pandas.read_csv {theirs:.1f} s")
             print(
                 f"  {ours / size:.3f} s per MB; peak memory {memory:.0f} MB, "
                 f"{memory / size:.1f} times the file; pandas {their_memory:.0f} MB"

@@ -91,3 +91,17 @@ def test_separation_gives_a_finite_slope_and_a_warning():
 def test_unknown_given_columns_are_refused(given):
     with pytest.raises(ValueError, match="given"):
         marginal_coefficients(np.eye(5), np.arange(5), given=given)
+
+
+@pytest.mark.parametrize(("family", "n"), [("binomial", 150), ("binomial", 16), ("poisson", 60)])
+def test_fitting_side_by_side_equals_fitting_one_by_one(family, n):
+    response, coef = SIGNALS[family]
+    simulation = dgps.Simulation(n, dgps.SharedFactor(200, 0.5), coef, response)
+    sample = simulation.draw(np.random.default_rng(0))
+    arguments = Standardized(sample.X).columns, sample.y, FAMILIES[family], np.arange(4), "deviance"
+    together, apart = MarginalFits(*arguments), MarginalFits(*arguments)
+    together.refine(np.arange(200))
+    for column in np.arange(200)[:, None]:
+        apart.refine(column)
+    assert together.slopes == pytest.approx(apart.slopes, rel=1e-3, abs=1e-4)
+    assert together.scores == pytest.approx(apart.scores, abs=1e-5)
