@@ -73,6 +73,7 @@ class Fingerprints:
         return digest(found)
 
 
+@cache
 def library_version(module: str) -> str:
     return " ".join(sorted(map(importlib.metadata.version, set(_distributions().get(module, [])))))
 
@@ -115,9 +116,14 @@ def _hash_file(file: str) -> str:
 def _read_module(file: str, package: str) -> tuple[str, list[str]]:
     """The hash of a module's code, comments and docstrings aside, and the modules it imports."""
     try:
-        tree = ast.parse(Path(file).read_bytes())
+        return _analyse(Path(file).read_bytes(), package)
     except (SyntaxError, ValueError, OSError):  # a compiled extension, say
         return _hash_file(file), []
+
+
+@cache
+def _analyse(source: bytes, package: str) -> tuple[str, list[str]]:
+    tree = ast.parse(source)
     for node in ast.walk(tree):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             node.value.value = None

@@ -61,8 +61,9 @@ class SOIL(Predictor):
         Their weights; 0 for one that is rank deficient or too large for the rows.
     coef_ : ndarray of shape (p,)
     intercept_ : float
-        Weighted means over the candidates, each fitted to all rows. Predictions are weighted
-        means too: of probabilities, if binomial.
+        Weighted means over the candidates, each fitted to all rows; those that separate the
+        classes are left out unless they have most of the weight. Predictions are weighted means
+        over all: of probabilities, if binomial.
 
     Examples
     --------
@@ -123,13 +124,6 @@ class SOIL(Predictor):
         else:
             fits = models.fit(models.sizes < max(data.n - 2, 1))
             weights = _normalize(self._log_weights(fits.losses, models.sizes, data.n, p, unit))
-        if self.family == "binomial" and weights[fits.losses < SEPARATED].sum() > 0.5:
-            warnings.warn(
-                "most of the weight is on models that separate the classes; "
-                "the size of their coefficients is arbitrary",
-                ConvergenceWarning,
-                stacklevel=2,
-            )
 
         self.candidates_, self.weights_ = models.indices(), weights
         self.importances_ = np.zeros(data.p)
@@ -139,8 +133,9 @@ class SOIL(Predictor):
         slopes, shifts = data.unscale(fits.slopes[:, usable] * unit, models.columns[usable])
         intercepts = offset + fits.intercepts * unit + shifts
         self._models = Path(data.p, models.columns[usable], slopes, intercepts)
-        self.coef_, self.intercept_ = np.zeros(data.p), float(weights @ intercepts)
-        self.coef_[self._models.columns] = weights @ slopes
+        shares = _unseparated(weights, fits.losses) if self.family == "binomial" else weights
+        self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
+        self.coef_[self._models.columns] = shares @ slopes
         return self
 
     def _find_candidates(self, data: Standardized, y: np.ndarray) -> np.ndarray:
@@ -240,6 +235,20 @@ def _normalize(log_weights: np.ndarray) -> np.ndarray:
     if not len(splits):
         raise ValueError("every candidate is rank deficient, or has too many columns for the rows")
     return softmax(splits, axis=1).mean(axis=0)
+
+
+def _unseparated(weights: np.ndarray, deviances: np.ndarray) -> np.ndarray:
+    """Weights for coefficients: a separating model's are so large that 1% of them swamps a mean."""
+    kept = weights * (deviances >= SEPARATED)
+    if kept.sum() >= 0.5:
+        return kept / kept.sum()
+    warnings.warn(
+        "most of the weight is on models that separate the classes; "
+        "the size of their coefficients is arbitrary",
+        ConvergenceWarning,
+        stacklevel=3,
+    )
+    return weights
 
 
 def _check_lists(name: str, lists: Any, what: str, count: int) -> None:

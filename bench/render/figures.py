@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bench.render.escape import file_name
 from bench.render.plots import PLOTS, Panel
@@ -107,7 +107,7 @@ def _columns(scene: Scene, summary: pd.DataFrame, panels: list[str], count: int)
     across = len(scene.levels(summary, panels[-1:]))
     if len(panels) > 1 and 1 < across <= 6 and count % across == 0:
         return across
-    return 2 if count == 4 else min(count, 3)
+    return {4: 2, 16: 4}.get(count, min(count, 3))
 
 
 def _finish(axes: Axes, panel: Panel) -> None:
@@ -118,8 +118,10 @@ def _finish(axes: Axes, panel: Panel) -> None:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
         low, high = axis.get_view_interval()
-        axis.set_minor_formatter(axis.get_major_formatter() if high < 6 * low else NullFormatter())
+        if high < 40 * low:
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     for mark in spec.marks:
         where = {k: v for k, v in mark.where.items() if scene.dimensions([k])}
         marked = panel.summary[matches(panel.summary, where, scene.axes)]

@@ -64,5 +64,5 @@ metrics: [psr, fdr, correct_selection, model_error, runtime]
 tables:
   - {name: leaderboard, panels: [design], rows: [signal, method]}
 figures:
-  - {name: psr_fdr, caption: True columns found against false discoveries, kind: scatter, metrics: [fdr, psr], panels: [signal, design]}
+  - {name: psr_fdr, caption: True columns found against false discoveries, kind: scatter, metrics: [fdr, psr], panels: [signal, design], share_y: true}
   - {name: error_time, caption: Model error against time, kind: scatter, metrics: [runtime, model_error], panels: [signal, design], log: [x, y]}

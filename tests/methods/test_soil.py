@@ -1,3 +1,4 @@
+import warnings
 from math import comb, lgamma, log, pi
 
 import numpy as np
@@ -117,6 +118,18 @@ def test_separation_gives_finite_results_and_one_warning(weighting):
         soil = SOIL("binomial", weighting, random_state=0).fit(wide, classes)
     assert len(caught) == 1 and np.isfinite(soil.coef_).all()
     assert soil.get_support(indices=True).tolist() == [6] and soil.score(wide, classes) == 1
+
+
+def test_a_light_separating_model_does_not_swamp_the_coefficients():
+    wide = np.column_stack([X, classes + X[:, 5] / 100])
+    alone = SOIL("binomial", "aic", candidates=[[0]]).fit(wide, classes)
+    soil = SOIL("binomial", "aic", candidates=[[0], [0, 6]])
+    for psi in range(1, 100):  # until the prior outweighs the perfect fit
+        with warnings.catch_warnings(action="ignore"):
+            if soil.set_params(psi=psi).fit(wide, classes).weights_[1] < 0.5:
+                break
+    assert soil.weights_[1] > 0.01
+    assert soil.coef_ == pytest.approx(alone.coef_)
 
 
 def test_only_compat_denies_the_empty_logistic_model_its_weight():
