@@ -7,6 +7,10 @@ notes:
   - The splits have 100 training, 100 validation and 74 test rows.
   - The lasso, tuned by 10-fold cross-validation, and the forest use the first 200 rows together.
   - Adjusted R² is taken on the rows that a model was fitted to.
+  - >-
+    In a few splits a linear model extrapolates wildly, and one such error can swamp a mean. So
+    panel c has medians where the paper has means, and the claims on Mtp2 have little power.
+statistics: [mean, median]
 dgp:
   data: mtp2
   steps: [{_target_: dgps.DropCoarseColumns, min_distinct: 5}]
@@ -32,7 +36,8 @@ figures:
   - {name: ab, where: {part: [mtp2, mtp3]}, metrics: [prediction_error], panels: [part], outliers: false,
      caption: "Prediction errors on Mtp2 and Mtp3, outliers not drawn"}
   - name: c
-    caption: Mean prediction error on Mtp2 against RSM's subspace size
+    caption: Median prediction error on Mtp2 against RSM's subspace size
+    statistic: median
     kind: curve
     where: {part: sizes}
     metrics: [prediction_error]
