@@ -15,9 +15,9 @@ OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "
 
 # A helper is compiled into the entry points that call it, and cached with them.
 INTERNAL: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-allocating_helper = njit(**INTERNAL, _nrt=True)
+allocating_helper = njit(**INTERNAL, _nrt=True)  # type: ignore[call-overload]
 # Counting references to arrays can cost as much as the work, and only allocation needs it.
-helper = njit(**INTERNAL, _nrt=False)
+helper = njit(**INTERNAL, _nrt=False)  # type: ignore[call-overload]
 
 
 def entry_point(signature: str, *callees: ModuleType) -> Callable[[Any], Any]:

@@ -30,7 +30,7 @@ def evaluate(response: Response, eta: np.ndarray, state: np.ndarray) -> float:
         for start in range(0, len(y), 512):
             product = 1.0
             for offset in range(min(512, len(y) - start)):
-                i = np.uint64(start + offset)
+                i = np.uint64(start + offset)  # type: ignore[assignment]
                 odds, sign = exp(-abs(eta[i])), 2 * y[i] - 1
                 likelier = 1 / (1 + odds)
                 residual[i] = sign * likelier * (odds if sign * eta[i] > 0 else 1.0)
