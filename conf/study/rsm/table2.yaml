@@ -3,6 +3,8 @@ title: Prediction errors and model sizes on seven benchmark data sets
 paper:
   exhibit: rsm/table2
   causes:
+    - where: {method: Lasso, metric: prediction_error, setting: communities_crime}
+      cause: the printed error is above the variance of the response, 0.054, which the empty model attains
     - where: {method: RF, metric: leaves, setting: [boston_housing, concrete]}
       cause: scikit-learn counts distinct rows where R counts draws; R's randomForest gives the printed number
 notes:
