@@ -69,11 +69,17 @@ def paired_test(differences: np.ndarray) -> tuple[float, float, float]:
     return difference, error, float(2 * stdtr(len(differences) - 1, -abs(difference) / error))
 
 
+def _standing(p_value: float, rivals: int) -> str:
+    if np.isnan(p_value):
+        return "untested"
+    return "worse" if p_value < LEVEL / rivals else "tied"
+
+
 def pair_methods(replicates: pd.DataFrame, better: dict[str, str]) -> pd.DataFrame:
     """Each method minus each other on the same data, for the metrics that have a better side.
 
     A method's `standing` is "best", "tied" when the paired test cannot tell it from the best
-    (Bonferroni over the rivals of the best), or "worse".
+    (Bonferroni over the rivals of the best), "worse", or "untested" with under two pairs.
     """
     records = []
     ranked = replicates[replicates["metric"].isin(list(better))]
@@ -89,8 +95,7 @@ def pair_methods(replicates: pd.DataFrame, better: dict[str, str]) -> pd.DataFra
         best = int(means.argmin() if better[metric] == "lower" else means.argmax())
         tests = {pair: paired_test(gaps[~np.isnan(gaps)]) for pair, gaps in pairs.items()}
         for (i, j), test in tests.items():
-            is_worse = i != best and tests[i, best][2] < LEVEL / (len(methods) - 1)
-            standing = "best" if i == best else "worse" if is_worse else "tied"
+            standing = "best" if i == best else _standing(tests[i, best][2], len(methods) - 1)
             reps = np.count_nonzero(~np.isnan(pairs[i, j]))
             records.append((setting, methods[i], metric, methods[j], *test, reps, standing))
     columns = [*KEYS, "versus", "difference", "mcse", "p_value", "reps", "standing"]

@@ -140,7 +140,7 @@ class Entries:
             for name, group in summary.groupby("name")
         }
         paired = results.paired
-        leading = paired[paired["standing"] != "worse"] if self.statistic == "mean" else paired[:0]
+        leading = paired[paired["standing"].isin(["best", "tied"]) & (self.statistic == "mean")]
         # Where no method is worse than the best, marking them all would only add ink.
         decided = set(keys(paired[paired["standing"] == "worse"], ["setting", "metric"]))
         self.leading = {key for key in keys(leading, KEYS) if (key[0], key[2]) in decided}

@@ -105,3 +105,9 @@ def test_standings():
     )
     assert standings["rho=0"].tolist() == ["best", "worse", "worse"]
     assert sorted(standings["rho=1"][["A", "B"]]) == ["best", "tied"]
+
+
+def test_one_replicate_is_not_a_tie():
+    replicates = results().query("setting == 'rho=0' and (method != 'C' or replicate == 0)")
+    paired = pair_methods(replicates, {"error": "lower"})
+    assert paired.groupby("method")["standing"].first().tolist() == ["best", "worse", "untested"]
