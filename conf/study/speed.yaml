@@ -15,7 +15,7 @@ notes:
     time. R fits 100 of ISIS's columns and 10 of SOIL's 100 splits, and its time is scaled up.
   - Bolasso's times are scaled to 256 resamples from 8 at p/n 100/100, and from 1 at 1200/600.
   - >-
-    skglm's lasso paths and glmnet's Cox path take up to a minute, ten or more times the fastest
+    skglm's lasso paths and glmnet's Cox path take up to a minute, several times the fastest
     peer's time. They run once, and the claims leave them out.
   - The gap is the L1 distance between the two answers, as a share of the L1 norm of ours.
   - ISIS and the paths run on the four cases of Saldana and Feng (2018), at 400 x 5000.
