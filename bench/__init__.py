@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import Any
 
-from bench.modules import refuse_collisions
+from bench.compose.modules import refuse_collisions
 
 # Imported on first use, so that the command line starts without any numerical library.
 _MODULES = {
-    "Results": "results",
+    "Results": "summarise.results",
     "UsageError": "errors",
-    "check": "gate",
-    "load": "folder",
+    "check": "gate.checking",
+    "load": "render.folder",
     "metric": "metrics.base",
     "run": "api",
 }

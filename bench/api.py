@@ -1,17 +1,15 @@
 """Run a study from Python."""
 
-import time
 from collections.abc import Iterable
-from pathlib import Path
 
-from bench.collect import collect
-from bench.config import StudySource
+from bench.compose.study import StudySource, compose
+from bench.compute.runner import compute
 from bench.errors import UsageError
-from bench.folder import choose_folder, write_run
-from bench.plan import Plan, make_plan
-from bench.published import match_paper
-from bench.results import Results
-from bench.runner import compute
+from bench.plan.planner import make_plan
+from bench.plan.rows import Plan
+from bench.render.folder import choose_folder, write_run
+from bench.summarise.collect import collect
+from bench.summarise.results import Results
 
 
 def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
@@ -34,19 +32,14 @@ def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
     UsageError
         If the study or an override is not valid.
     """
-    plan = make_plan(study, [overrides] if isinstance(overrides, str) else overrides)
+    plan = make_plan(compose(study, [overrides] if isinstance(overrides, str) else overrides))
     if plan.study.dry_run:
         raise UsageError("dry_run works on the command line only")
     return run_plan(plan)
 
 
 def run_plan(plan: Plan) -> Results:
-    results = evaluate(plan, choose_folder(plan.study))
+    folder = choose_folder(plan.study)  # first, so that a bad one is refused before any work
+    results = collect(compute(plan), folder)
     write_run(results)
     return results
-
-
-def evaluate(plan: Plan, folder: Path) -> Results:
-    paper_rows, start = match_paper(plan), time.monotonic()
-    cells = compute(plan)
-    return collect(cells, paper_rows, folder, time.monotonic() - start)

@@ -3,24 +3,26 @@
 from importlib import import_module
 from typing import Any
 
+from methods._moved import forward_moved_modules
+
+forward_moved_modules()
+
 # Importing a method compiles its kernels, so each is imported on first use.
 _EXPORTS = {
     "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
     "centroids": ["IndependenceRule", "ShrunkenCentroids"],
-    "forest": ["ForestImportance"],
+    "forest": ["ForestImportance", "SOILTree"],
     "forward": ["ForwardSelection"],
     "inference": ["DataSplitTest", "OLS"],
     "lars": ["LarsLasso", "lars_order"],
     "lmg": ["LMG"],
-    "marginal": ["marginal_coefficients"],
     "mars": ["MARS"],
     "penalized": ["Penalized", "penalized_path"],
     "r": ["RFunction"],
     "rsm": ["RSM"],
     "rules": ["ScreeningRule"],
-    "sis": ["ISIS", "SIS"],
+    "sis": ["ISIS", "SIS", "marginal_coefficients"],
     "soil": ["SOIL"],
-    "soil_tree": ["SOILTree"],
     "solar": ["Solar"],
     "univariate": ["Univariate"],
 }

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import logit
 from sklearn.neighbors import NearestCentroid
-from sklearn.utils._param_validation import Interval
 
-from methods.base import LinearSelector
-from methods.folds import assign_folds
-from methods.path import Path
-from methods.scaling import Standardized
+from methods.core.base import LinearSelector
+from methods.core.folds import assign_folds
+from methods.core.parameters import Interval
+from methods.core.path import Path
+from methods.core.scaling import Standardized
 
 # The least within-class deviation of a standardised column, so that a perfect one stays finite.
 LEAST_SPREAD = 1e-3

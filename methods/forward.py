@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from methods.ranking import RankingSelector
-from methods.scaling import Standardized
-
-# Shares of a column's, and of the response's, sum of squares that count as nothing.
-DEPENDENT, NO_GAIN = 1e-11, 1e-20
-# Gains this close are tied, and the column with the lowest index enters.
-TIED = 1e-8
+from methods.core.ranking import RankingSelector
+from methods.core.scaling import Standardized
+from methods.kernels.tolerances import DEPENDENT, EXACT_FIT, TIED_STEPS
 
 
 def forward_order(data: Standardized, y: np.ndarray, max_steps: int) -> np.ndarray:
@@ -18,9 +14,9 @@ def forward_order(data: Standardized, y: np.ndarray, max_steps: int) -> np.ndarr
     for rank in range(max_steps):
         free = unexplained > DEPENDENT * data.n
         gains = np.divide(covariances**2, unexplained, out=np.zeros(data.p), where=free)
-        if gains.max() < NO_GAIN * data.n:
+        if gains.max() < EXACT_FIT * data.n:
             break
-        order.append(np.argmax(gains >= gains.max() * (1 - TIED)))
+        order.append(np.argmax(gains >= gains.max() * (1 - TIED_STEPS)))
         direction = data.columns[order[-1]]
         for _ in range(2):  # The second pass removes what rounding left of the first.
             direction = direction - basis[:rank] @ direction @ basis[:rank]

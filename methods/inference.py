@@ -6,11 +6,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
-from sklearn.utils._param_validation import HasMethods, Interval, StrOptions
 from sklearn.utils.validation import check_is_fitted
 
-from methods.base import LinearSelector, Selector
-from methods.refit import LeastSquares
+from methods.core.base import LinearSelector, Selector
+from methods.core.parameters import HasMethods, Interval, StrOptions
+from methods.core.refit import LeastSquares
 from methods.solar import Solar
 
 

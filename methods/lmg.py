@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import qr
 from scipy.special import comb
-from sklearn.utils._param_validation import Interval
 
-from methods.importance import ImportanceSelector
+from methods.core.importance import ImportanceSelector
+from methods.core.parameters import Interval
+from methods.core.scaling import Standardized
 from methods.kernels.least_squares import ordered_qr
 from methods.kernels.lmg import shapley_shares
-from methods.scaling import Standardized
 
 # A smaller share of R² is rounding residue.
 ROUNDING = 1e-12

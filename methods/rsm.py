@@ -5,12 +5,12 @@ from numbers import Integral
 from typing import ClassVar
 
 import numpy as np
-from sklearn.utils._param_validation import Interval
 
+from methods.core.parameters import Interval
+from methods.core.ranking import RankingSelector
+from methods.core.scaling import Standardized
 from methods.kernels.least_squares import relative_rss_increases
 from methods.kernels.sampling import uniform_subsets
-from methods.ranking import RankingSelector
-from methods.scaling import Standardized
 from methods.univariate import univariate_scores
 
 

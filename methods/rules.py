@@ -5,11 +5,12 @@ from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_is_fitted
 
-from methods.base import Selector
-from methods.lars import GRID, LeastAngle, check_folds
+from methods.core.base import Selector
+from methods.core.folds import check_folds
+from methods.core.least_angle import GRID, LeastAngle
+from methods.core.parameters import Interval, StrOptions
 
 
 class ScreeningRule(Selector):

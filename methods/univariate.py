@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from methods.ranking import RankingSelector
-from methods.scaling import Standardized
+from methods.core.ranking import RankingSelector
+from methods.core.scaling import Standardized
 
 
 def univariate_scores(data: Standardized, y: np.ndarray) -> np.ndarray:

@@ -1,5 +1,3 @@
-"""The accuracy gate: rerun studies on their baselines' seeds, and report what moved."""
-
-from bench.gate.checking import check
-
-__all__ = ["check"]
+"""In: a study and its stored baseline.
+Out: a `Finding` for each result, which says whether it got worse (`checking.py`).
+"""

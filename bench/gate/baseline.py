@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.catalog import CONF, STUDIES, locate_study
+from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.errors import UsageError, first_line
-from bench.folder import replace_files
-from bench.results import Results
-from bench.summary import KEYS
+from bench.render.folder import replace_files
+from bench.summarise.results import Results
+from bench.summarise.summary import KEYS
 
 FORMAT_VERSION = 1
 FOLDER = Path("results/baselines")

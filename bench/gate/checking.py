@@ -6,15 +6,19 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.api import evaluate
+from bench.compose.overrides import parse_override
+from bench.compose.study import compose
+from bench.compute.estimates import mean
+from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.gate import baseline as files
 from bench.gate.baseline import Baseline
 from bench.gate.statistics import adjusted_p_values, differences
-from bench.overrides import parse_override
-from bench.plan import Plan, make_plan
-from bench.results import Results
-from bench.summary import KEYS, mean
+from bench.plan.planner import make_plan
+from bench.plan.rows import Plan
+from bench.summarise.collect import collect
+from bench.summarise.results import Results
+from bench.summarise.summary import KEYS
 
 ALPHA = 0.01
 # With fewer, even a worsening in every replicate could be chance.
@@ -102,14 +106,14 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     if not kept and file.is_file():
         kept = files.read_baseline(file).overrides
         overrides = [*kept, *overrides]
-    plan = make_plan(study, overrides)
+    plan = make_plan(compose(study, overrides))
     if min((row.reps for row in plan.rows), default=0) < MIN_REPS:
         raise UsageError(f"a baseline needs at least {MIN_REPS} replicates, or it could not fail")
     if not any(
         spec.better and spec.label != "runtime" for row in plan.rows for spec in row.metrics
     ):
         raise UsageError("a baseline needs a metric with a better side, such as psr or fdr")
-    results = evaluate(plan, Path())
+    results = collect(compute(plan), Path())
     if failures := _failures(results):
         return failures
     seeds = {row.job.seed for row in plan.rows}
@@ -122,11 +126,11 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
 def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     baseline = files.read_baseline(file)
     pinned = ["target.se=null", *([] if baseline.seed is None else [f"seed={baseline.seed}"])]
-    plan = make_plan(study, [*baseline.overrides, *pinned, *overrides])
+    plan = make_plan(compose(study, [*baseline.overrides, *pinned, *overrides]))
     stored = {tuple(series[key] for key in KEYS): series for series in baseline.series}
     given = {parse_override(text).key for text in overrides}
     findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
-    results = evaluate(plan, Path())
+    results = collect(compute(plan), Path())
     findings += _failures(results)
     fresh = {tuple(series[key] for key in KEYS): series for series in files.series_of(results)}
     ran = {(row["setting"], row["method"]): row for row in results.provenance["rows"]}

@@ -1,6 +1,5 @@
-"""Metrics: functions of a fitted estimator and its sample.
-
-A metric returns a number, a dict for one number per index, or None where it does not apply.
+"""In: a fitted estimator and its sample.
+Out: a number, a dict with one number for each index, or None where the metric does not apply.
 """
 
 import pkgutil

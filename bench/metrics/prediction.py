@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.base import coefficients, metric, support
+from methods.core.concordance import concordance
 
 
 def _predict(estimator: Any, sample: Any, X: np.ndarray) -> np.ndarray | None:
@@ -20,18 +21,9 @@ def _loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | 
     if predicted is None:
         return None
     if y.ndim == 2:
-        return _discordance(predicted, *y.T)
+        return concordance(-predicted, *y.T)
     is_classifier = getattr(estimator, "classes_", None) is not None
     return float(np.mean(predicted != y if is_classifier else (predicted - y) ** 2))
-
-
-def _discordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float | None:
-    wrong = pairs = 0.0
-    for i in np.flatnonzero(event):
-        later = risk[(time > time[i]) | ((time == time[i]) & (event == 0))]
-        wrong += np.sum(later > risk[i]) + np.sum(later == risk[i]) / 2
-        pairs += len(later)
-    return wrong / pairs if pairs else None
 
 
 @metric("Prediction error", "lower", ("test",))

@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from bench.compose.schema import FigureSpec
+from bench.plan.dimensions import matches
 from bench.render.escape import file_name
-from bench.render.plots import PLOTS, Panel
+from bench.render.figure_kinds import PLOTS, Panel
 from bench.render.scene import Scene
-from bench.schema import FigureSpec
-from bench.selection import matches
 
 MAX_PANELS = 48
 MAX_LEVELS = 60

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from bench.claims import FAILS, HOLDS
-from bench.compare import AGREES, DIFFERS, NOT_COMPARABLE
-from bench.metric_specs import split_metric
-from bench.results import Results
+from bench.plan.metric_specs import split_metric
+from bench.summarise.claims import FAILS, HOLDS
+from bench.summarise.compare import AGREES, DIFFERS, NOT_COMPARABLE
+from bench.summarise.results import Results
 
 
 def verdicts(results: Results) -> list[str]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from bench.grid import short_name, show
-from bench.metric_specs import split_metric
-from bench.results import Results, axes_of
-from bench.schema import View
-from bench.selection import dimension, is_wanted, matches, with_index
+from bench.compose.schema import View
+from bench.plan.dimensions import dimension, is_wanted, matches, with_index
+from bench.plan.grid import short_name, show
+from bench.plan.metric_specs import split_metric
+from bench.summarise.results import Results, axes_of
 
 
 class Scene:

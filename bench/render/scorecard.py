@@ -6,14 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from bench.catalog import study_title
-from bench.claims import FAILS, HOLDS
-from bench.compare import AGREES, DIFFERS, NOT_COMPARABLE
-from bench.published import published_values
+from bench.compose.catalog import study_title
+from bench.plan.published import published_values
 from bench.render.escape import markdown, write_csv
 from bench.render.findings import comparison_text
 from bench.render.html import write_page
-from bench.results import Results
+from bench.summarise.claims import FAILS, HOLDS
+from bench.summarise.compare import AGREES, DIFFERS, NOT_COMPARABLE
+from bench.summarise.results import Results
 
 MARKER = "scorecard.csv"
 COUNTS = {

@@ -7,13 +7,13 @@ from typing import Any
 
 import pandas as pd
 
-from bench.claims import FAILS, HOLDS
-from bench.compare import DIFFERS
+from bench.compose.schema import TableSpec
 from bench.render.escape import file_name
 from bench.render.scene import Scene, keys
-from bench.render.table import Entry, Table
-from bench.schema import TableSpec
-from bench.summary import KEYS
+from bench.render.typeset import Entry, Table
+from bench.summarise.claims import FAILS, HOLDS
+from bench.summarise.compare import DIFFERS
+from bench.summarise.summary import KEYS
 
 # A default table with more metrics than this, such as every column's importance, ranks them.
 MAX_METRICS = 25

@@ -6,13 +6,13 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from bench.claims import FAILS
-from bench.compare import DIFFERS
 from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
 from bench.render.scene import Scene
-from bench.render.table import Table
 from bench.render.tables import build_tables
-from bench.results import Results
+from bench.render.typeset import Table
+from bench.summarise.claims import FAILS
+from bench.summarise.compare import DIFFERS
+from bench.summarise.results import Results
 
 STYLES = {"": "", "bold": "bold", "faint": "dim", "differs": "bold red"}
 MAX_LINES = 150

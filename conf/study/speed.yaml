@@ -34,7 +34,7 @@ grid:
       ISIS:
         methods:
           R loop: &isis
-            _target_: methods.peers.in_r.IsisRace
+            _target_: bench.races.in_r.IsisRace
             _optional_: true
             family: ${params.family}
             penalty: ${params.penalty}
@@ -48,7 +48,7 @@ grid:
       lasso path:
         methods:
           glmnet: &path
-            _target_: methods.peers.paths.PathRace
+            _target_: bench.races.paths.PathRace
             _optional_: true
             peer: glmnet
             family: ${params.family}
@@ -73,17 +73,17 @@ grid:
   - work:
       SOIL-ARM:
         methods:
-          R loop: &soil {_target_: methods.peers.in_r.SoilRace, _optional_: true}
+          R loop: &soil {_target_: bench.races.in_r.SoilRace, _optional_: true}
           SOIL: {<<: *soil, package: true}
       RSM:
-        methods.R loop: {_target_: methods.peers.in_r.RsmRace, _optional_: true}
+        methods.R loop: {_target_: bench.races.in_r.RsmRace, _optional_: true}
       MARS:
-        methods.earth: {_target_: methods.peers.in_r.MarsRace, _optional_: true}
+        methods.earth: {_target_: bench.races.in_r.MarsRace, _optional_: true}
     case:
       100 x 1000: {dgp: "${params.soil}"}
   - work:
       forest:
-        methods.randomForest: {_target_: methods.peers.in_r.ForestRace, _optional_: true}
+        methods.randomForest: {_target_: bench.races.in_r.ForestRace, _optional_: true}
     case:
       150 x 20: {dgp: "${params.soil}", params.soil.n: 150, params.soil.design.p: 20}
   - work:
@@ -93,20 +93,20 @@ grid:
           n: ${params.solar.n}
           design: {_target_: dgps.Equicorrelated, p: "${params.solar.p}", rho: 0.5}
           coef: [2, 3, 4, 5, 6]
-        methods.scikit-learn: {_target_: methods.peers.in_sklearn.SolarRace}
+        methods.scikit-learn: {_target_: bench.races.in_sklearn.SolarRace}
       bolasso:
         dgp: *solar
         methods.scikit-learn:
-          _target_: methods.peers.in_sklearn.BolassoRace
+          _target_: bench.races.in_sklearn.BolassoRace
           n_resamples: ${params.solar.n_resamples}
     case:
       100/100: {}
       1200/600: {params.solar: {p: 1200, n: 600, n_resamples: 1}}
 metrics:
-  - methods.peers.race.our_ms
-  - methods.peers.race.peer_ms
-  - methods.peers.race.speedup
-  - methods.peers.race.gap
+  - bench.races.race.our_ms
+  - bench.races.race.peer_ms
+  - bench.races.race.speedup
+  - bench.races.race.gap
 labels: {method: Peer, work: Work, case: Case, our_ms: Ours (ms), peer_ms: Peer (ms), speedup: Ratio, gap: Gap}
 tables:
   - {name: ratios, rows: [work, case, method], columns: [metric]}

@@ -7,8 +7,9 @@ products and by loops whose innermost index is the model. A lane that finishes t
 import numpy as np
 
 from methods.kernels import likelihood
-from methods.kernels.compiling import add_multiple, copy, dot, entry_point, helper
+from methods.kernels.compiling import entry_point, helper
 from methods.kernels.likelihood import RESIDUAL, RESPONSE, WEIGHT, Response
+from methods.kernels.vectors import add_multiple, copy, dot
 
 LANES = 64
 MAX_TRIALS = 400
@@ -60,9 +61,7 @@ def _multiply(target: np.ndarray, factor: np.ndarray) -> None:
         target[lane] *= factor[lane]
 
 
-@entry_point(
-    f"UniTuple(f8[::1], 3)(f8[:, ::1], f8[:, ::1], {RESPONSE}, f8[::1], f8[::1])", likelihood
-)
+@entry_point(f"UniTuple(f8[::1], 3)(f8[:, ::1], f8[:, ::1], {RESPONSE}, f8[::1], f8[::1])")
 def fit_additions(
     base: np.ndarray, columns: np.ndarray, response: Response, ridges: np.ndarray, start: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.kernels.compiling import add_multiple, allocating_helper, copy, dot, helper
+from methods.kernels.compiling import allocating_helper, helper
+from methods.kernels.vectors import add_multiple, copy, dot
 
 DEPTH = 8
 

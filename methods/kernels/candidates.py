@@ -8,18 +8,10 @@ model's training and test loss. A rank-deficient model has infinite losses.
 
 import numpy as np
 
-from methods.kernels.compiling import (
-    add_multiple,
-    allocating_helper,
-    copy,
-    dot,
-    entry_point,
-    exp,
-    helper,
-)
+from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.tolerances import DEPENDENT
+from methods.kernels.vectors import add_multiple, copy, dot, exp
 
-# Cross products square the condition number, so dependence is declared earlier than by a QR.
-DEPENDENT = 1e-11
 # The stopping rule of R's glm, which also bounds the coefficients when the classes separate.
 MAX_STEPS, TOLERANCE = 25, 1e-8
 # No fit that puts a row on the wrong side has a deviance below 2 log 2.

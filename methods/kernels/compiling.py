@@ -1,17 +1,15 @@
-"""Compile kernels that call kernels of other files, without ever loading a stale cache."""
+"""The one way to compile a kernel: numba's options, and a cache that is never stale."""
 
+import ast
 import hashlib
-import inspect
-import math
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
-import numpy as np
 from numba import njit
 
-OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy"}
+OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
 # A helper is compiled into the entry points that call it, and cached with them.
 INTERNAL: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
@@ -20,48 +18,26 @@ allocating_helper = njit(**INTERNAL, _nrt=True)  # type: ignore[call-overload]
 helper = njit(**INTERNAL, _nrt=False)  # type: ignore[call-overload]
 
 
-def entry_point(signature: str, *callees: ModuleType) -> Callable[[Any], Any]:
-    """Compile on import, and cache under a name that changes with the source of `callees`."""
-    files = [__file__, *map(inspect.getfile, callees)]
-    digest = hashlib.sha256(b"".join(Path(file).read_bytes() for file in files)).hexdigest()
+def entry_point(signature: str) -> Callable[[Any], Any]:
+    """Compile on import, for calls from Python."""
 
     def compile_function(function: Any) -> Any:
-        function.__qualname__ += f"_{digest[:12]}"
+        # Numba's cache watches the function's own file alone, so the name carries the rest.
+        function.__qualname__ += f"_{_digest(function.__module__.rpartition('.')[2])[:12]}"
         return njit(signature, cache=True, **OPTIONS)(function)
 
     return compile_function
 
 
-@helper
-def dot(a: Any, b: Any, length: int) -> float:
-    total = 0.0
-    for i in range(length):
-        total += a[i] * b[i]
-    return total
-
-
-@helper
-def add_multiple(target: Any, factor: float, source: Any, length: int) -> None:
-    for i in range(length):
-        target[i] += factor * source[i]
-
-
-TAYLOR = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
-
-
-@helper
-def exp(x: float) -> float:
-    """As ``np.exp`` from -708 to 709, but a loop over this one vectorises."""
-    x = min(max(x, -708.0), 709.0)
-    twos = np.floor(x * (1 / math.log(2)) + 0.5)
-    rest, power = x - twos * math.log(2), 0.0
-    for term in TAYLOR:
-        power = power * rest + term
-    return power * np.int64((np.int64(twos) + 1023) << 52).view(np.float64)
-
-
-@helper
-def copy(target: Any, source: Any, length: int) -> None:
-    """As ``target[:length] = source[:length]``, which takes seconds to compile."""
-    for i in range(length):
-        target[i] = source[i]
+@cache
+def _digest(module: str) -> str:
+    """A hash of a kernel module's code, and of every kernel module that it imports."""
+    if module == "compiling":
+        return repr((sorted(OPTIONS["fastmath"]), OPTIONS["error_model"]))
+    source, imported = Path(__file__).with_name(f"{module}.py").read_text(encoding="utf-8"), []
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.ImportFrom) and node.module == __package__:
+            imported += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and str(node.module).startswith(f"{__package__}."):
+            imported.append(str(node.module).rpartition(".")[2])
+    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()

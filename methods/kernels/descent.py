@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.kernels import anderson, likelihood, quadratic
-from methods.kernels.compiling import add_multiple, allocating_helper, copy, dot, helper
+from methods.kernels.compiling import allocating_helper, helper
 from methods.kernels.likelihood import COX, GAUSSIAN, RESIDUAL, WEIGHT, Response
 from methods.kernels.quadratic import Factor, Penalties
+from methods.kernels.vectors import add_multiple, copy, dot
 
 MAX_STEPS = 200
 LARGEST_LOG_RISK = 200.0

@@ -1,17 +1,18 @@
 """Read a scikit-learn tree: its predictions, and both of Breiman's importances."""
 
 import numpy as np
-from numba import njit
+
+from methods.kernels.compiling import entry_point, helper
 
 TREE = "i8[:], i8[:], i8[:], f8[:], f8[:], f8[:]"
 
 
-@njit(cache=True, inline="always")
+@helper
 def _child(value: float, cut: float, left: int, right: int) -> int:
     return left if value <= cut else right
 
 
-@njit(f"UniTuple(f8[::1], 3)({TREE}, f4[:, ::1], f8[::1], i8[::1], i8)", cache=True)
+@entry_point(f"UniTuple(f8[::1], 3)({TREE}, f4[:, ::1], f8[::1], i8[::1], i8)")
 def read_tree(
     left: np.ndarray,
     right: np.ndarray,

@@ -1,13 +1,14 @@
 """The fused lasso. Its penalty couples neighbours, which stalls coordinate descent."""
 
 import numpy as np
-from numba import njit
+
+from methods.kernels.compiling import allocating_helper, entry_point
 
 TOLERANCE = 1e-5
 MAX_ITERATIONS = 5000
 
 
-@njit(cache=True)
+@allocating_helper
 def _fuse(values: np.ndarray, level: float) -> None:
     """Replace values by the b that minimises ``|b - values|^2 / 2 + level * sum |diff(b)|``.
 
@@ -38,7 +39,7 @@ def _fuse(values: np.ndarray, level: float) -> None:
         values[j] = min(max(values[j + 1], low[j]), high[j])
 
 
-@njit("void(f8[:, ::1], f8[::1], f8[::1], f8, f8, f8)", cache=True)
+@entry_point("void(f8[:, ::1], f8[::1], f8[::1], f8, f8, f8)")
 def fused_lasso(
     columns: np.ndarray, y: np.ndarray, coefs: np.ndarray, lasso: float, fusion: float, step: float
 ) -> None:

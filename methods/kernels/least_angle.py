@@ -11,33 +11,21 @@ It is centred and scaled implicitly, and its cross-products come from those of i
 ``gram = X' diag(parent) X``, less the rows left out. An empty `gram` goes with a parent of zeros.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-# Cross-products square the condition number, so this is a share of a column's variance.
-DEPENDENT = 1e-11
+from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.tolerances import DEPENDENT, TIED_STEPS
+
 # Smaller covariances with the least-squares residual are rounding error.
 NEGLIGIBLE = 1e-11
-# Knots this close are tied, and the column with the lowest index moves first.
-TIED = 1e-8
 # The lasso's path has few more knots than columns; this guards against cycling on exact ties.
 STEPS_PER_COLUMN = 20
 
 # Cross-validation looks up every STRIDE lambdas. It stops if the error is RISE times its least,
 # lambda is below PAST times the best, and the models have outgrown CHEAP_SIZE.
 STRIDE, RISE, PAST, CHEAP_SIZE = 2, 1.05, 0.5, 25
-
-OPTIONS: dict[str, Any] = {
-    "fastmath": {"reassoc", "contract", "nsz"},
-    "error_model": "numpy",
-    "no_cpython_wrapper": True,
-    "no_cfunc_wrapper": True,
-}
-# These allocate nothing, and counting references to a state's arrays costs as much as a step.
-UNCOUNTED: dict[str, Any] = OPTIONS | {"_nrt": False}
-kernel = njit(**UNCOUNTED)
 
 
 class State(NamedTuple):
@@ -63,7 +51,7 @@ class State(NamedTuple):
     spare: np.ndarray
 
 
-@kernel
+@helper
 def _add_rows(out: np.ndarray, matrix: np.ndarray, rows: np.ndarray, shares: np.ndarray) -> None:
     """``out += shares[:len(rows)] @ matrix[rows]``, four rows at a time to spare stores."""
     spare = len(rows) % 4
@@ -79,7 +67,7 @@ def _add_rows(out: np.ndarray, matrix: np.ndarray, rows: np.ndarray, shares: np.
             out[j] += s * matrix[a, j] + t * matrix[b, j] + u * matrix[c, j] + v * matrix[d, j]
 
 
-@njit(**OPTIONS)
+@allocating_helper
 def _start(
     X: np.ndarray,
     y: np.ndarray,
@@ -120,7 +108,7 @@ def _start(
     )  # fmt: skip
 
 
-@kernel
+@helper
 def _covariances(state: State, column: int, out: np.ndarray) -> None:
     X, gram, changed, shares, means = state.X, state.gram, state.changed, state.shares, state.means
     mean, unit = means[column], 1 / state.total
@@ -134,7 +122,7 @@ def _covariances(state: State, column: int, out: np.ndarray) -> None:
     _add_rows(out, X, changed, shares)
 
 
-@kernel
+@helper
 def _next_knot(state: State) -> tuple[int, float]:
     """The column that moves next as lambda falls, and where; lambda is 0 at the path's end."""
     offset, slope, signs, scales = state.offset, state.slope, state.signs, state.scales
@@ -150,7 +138,7 @@ def _next_knot(state: State) -> tuple[int, float]:
     bits, highest = knots.view(np.int64), 0
     for j in range(len(bits)):
         highest = max(highest, bits[j])
-    tied = np.int64(highest).view(np.float64) * (1 - TIED)
+    tied = np.int64(highest).view(np.float64) * (1 - TIED_STEPS)
     column = 0
     while knots[column] < tied:
         column += 1
@@ -158,7 +146,7 @@ def _next_knot(state: State) -> tuple[int, float]:
     return column, 0.0 if exhausted else knots[column]
 
 
-@kernel
+@helper
 def _enter(state: State, column: int) -> bool:
     """Make a column active, unless it depends on those that are."""
     factor, offset, slope, signs = state.factor, state.offset, state.slope, state.signs
@@ -189,7 +177,7 @@ def _enter(state: State, column: int) -> bool:
     return True
 
 
-@kernel
+@helper
 def _leave(state: State, column: int) -> None:
     """Reflect the basis so that only its last vector involves the column, and discard that."""
     factor, offset, slope, signs = state.factor, state.offset, state.slope, state.signs
@@ -230,7 +218,7 @@ def _leave(state: State, column: int) -> None:
     state.counts[0] -= 1
 
 
-@kernel
+@helper
 def _step(state: State, column: int, knot: float) -> int:
     """Pass a knot. Returns the column counted from 1, negative if it left, or 0 if none moved."""
     if state.signs[column]:
@@ -245,17 +233,17 @@ def _step(state: State, column: int, knot: float) -> int:
     return action
 
 
-@kernel
+@helper
 def _descend(state: State, level: float) -> None:
     """Follow the path until lambda is `level`."""
     while True:
         column, knot = _next_knot(state)
-        if knot <= level * (1 + TIED):
+        if knot <= level * (1 + TIED_STEPS):
             return
         _step(state, column, knot)
 
 
-@kernel
+@helper
 def _squared_error(
     state: State, level: float, y: np.ndarray, rows: np.ndarray, residuals: np.ndarray
 ) -> float:
@@ -278,7 +266,7 @@ SAMPLE = "f8[:, ::1], f8[::1], f8[:, ::1], f8[::1]"
 FOLDS = "f8[:, ::1], i8[::1], i8[::1]"
 
 
-@njit(f"Tuple((i8[::1], f8[::1]))({SAMPLE}, f8[::1], b1, i8)", cache=True)
+@entry_point(f"Tuple((i8[::1], f8[::1]))({SAMPLE}, f8[::1], b1, i8)")
 def trace(
     X: np.ndarray,
     y: np.ndarray,
@@ -301,7 +289,7 @@ def trace(
     return actions[:steps], knots[:steps]
 
 
-@njit(f"UniTuple(f8[::1], 2)({SAMPLE}, {FOLDS}, f8[::1], b1, f8[:, :, ::1])", cache=True)
+@entry_point(f"UniTuple(f8[::1], 2)({SAMPLE}, {FOLDS}, f8[::1], b1, f8[:, :, ::1])")
 def cross_validate(
     X: np.ndarray,
     y: np.ndarray,

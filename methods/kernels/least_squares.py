@@ -1,43 +1,27 @@
 """Least squares on subsets of standardised columns."""
 
 import numpy as np
-from numba import njit
 
-# As in R's lm: a column with under 1e-7 of its length left, given earlier ones, is dependent.
-DEPENDENT = 1e-14
-# Residual sums of squares are floored at this share of the total, so exact fits stay finite.
-EXACT_FIT = 1e-20
+from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.tolerances import DEPENDENT_IN_QR, EXACT_FIT
+from methods.kernels.vectors import add_multiple, dot
+
 # Normal equations lose about this factor of precision before QR takes over.
 ILL_CONDITIONED = 1e5
 
-FAST = {"reassoc", "contract"}
 
-
-@njit(cache=True, fastmath=FAST, inline="always")
-def _dot(a: np.ndarray, b: np.ndarray, length: int) -> float:
-    total = 0.0
-    for i in range(length):
-        total += a[i] * b[i]
-    return total
-
-
-@njit(cache=True, fastmath=FAST)
+@helper
 def _project_out(vector: np.ndarray, basis: np.ndarray, rank: int, shares: np.ndarray) -> float:
     """Remove the span of an orthonormal basis from vector; return its remaining squared length."""
     n = len(vector)
     for k in range(rank):
         direction = basis[k]
-        share = shares[k] = _dot(direction, vector, n)
-        for i in range(n):
-            vector[i] -= share * direction[i]
-    return _dot(vector, vector, n)
+        share = shares[k] = dot(direction, vector, n)
+        add_multiple(vector, -share, direction, n)
+    return dot(vector, vector, n)
 
 
-@njit(
-    "Tuple((i8[::1], f8[:, ::1], f8[::1], f8))(f8[:, ::1], f8[::1], i8[::1], i8)",
-    cache=True,
-    fastmath=FAST,
-)
+@entry_point("Tuple((i8[::1], f8[:, ::1], f8[::1], f8))(f8[:, ::1], f8[::1], i8[::1], i8)")
 def ordered_qr(
     columns: np.ndarray, y: np.ndarray, order: np.ndarray, max_rank: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
@@ -54,7 +38,7 @@ def ordered_qr(
             break
         basis[rank] = columns[order[position]]
         remaining = _project_out(basis[rank], basis, rank, lower[rank])
-        if remaining > DEPENDENT * n:
+        if remaining > DEPENDENT_IN_QR * n:
             lower[rank, rank] = np.sqrt(remaining)
             basis[rank] /= lower[rank, rank]
             kept[rank] = position
@@ -64,24 +48,24 @@ def ordered_qr(
     return kept[:rank], lower[:rank, :rank].copy(), effects, rss
 
 
-@njit(cache=True, fastmath=FAST)
+@helper
 def _cholesky(matrix: np.ndarray, n: int) -> bool:
     """Factor the lower triangle in place; False as soon as it proves ill-conditioned."""
     size = len(matrix)
     for j in range(size):
         pivot_row = matrix[j]
-        pivot = pivot_row[j] - _dot(pivot_row, pivot_row, j)
+        pivot = pivot_row[j] - dot(pivot_row, pivot_row, j)
         if pivot * ILL_CONDITIONED < n:
             return False
         pivot_row[j] = np.sqrt(pivot)
         reciprocal = 1 / pivot_row[j]
         for i in range(j + 1, size):
             row = matrix[i]
-            row[j] = (row[j] - _dot(row, pivot_row, j)) * reciprocal
+            row[j] = (row[j] - dot(row, pivot_row, j)) * reciprocal
     return True
 
 
-@njit(cache=True, fastmath=FAST)
+@allocating_helper
 def _rss_increases(lower: np.ndarray, effects: np.ndarray, increases: np.ndarray) -> float:
     """Fill in the rise in RSS from dropping each column; return max diag of inverse(X'X).
 
@@ -92,16 +76,16 @@ def _rss_increases(lower: np.ndarray, effects: np.ndarray, increases: np.ndarray
     for i in range(size):
         row, reciprocal = lower[i], 1 / lower[i, i]
         for j in range(i):
-            inverse[j, i] = -_dot(row[j:], inverse[j, j:], i - j) * reciprocal
+            inverse[j, i] = -dot(row[j:], inverse[j, j:], i - j) * reciprocal
         inverse[i, i] = reciprocal
     for j in range(size):
-        diagonal = _dot(inverse[j], inverse[j], size)
-        increases[j] = _dot(inverse[j], effects, size) ** 2 / diagonal
+        diagonal = dot(inverse[j], inverse[j], size)
+        increases[j] = dot(inverse[j], effects, size) ** 2 / diagonal
         largest = max(largest, diagonal)
     return largest
 
 
-@njit(cache=True, fastmath=FAST)
+@allocating_helper
 def _fill_cross_products(
     block: np.ndarray, columns: np.ndarray, gram: np.ndarray, subset: np.ndarray
 ) -> None:
@@ -115,7 +99,7 @@ def _fill_cross_products(
         block[: len(subset), : len(subset)] = chosen @ chosen.T
 
 
-@njit("f8[:, ::1](f8[:, ::1], f8[::1], i8[:, ::1])", cache=True, fastmath=FAST)
+@entry_point("f8[:, ::1](f8[:, ::1], f8[::1], i8[:, ::1])")
 def relative_rss_increases(columns: np.ndarray, y: np.ndarray, subsets: np.ndarray) -> np.ndarray:
     """For each subset and each of its columns, (RSS without it - RSS) / RSS.
 

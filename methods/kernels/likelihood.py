@@ -7,7 +7,8 @@ Cox each row's share of the risk of the rows up to it in `order`.
 
 import numpy as np
 
-from methods.kernels.compiling import allocating_helper, exp, helper
+from methods.kernels.compiling import allocating_helper, helper
+from methods.kernels.vectors import exp
 
 GAUSSIAN, BINOMIAL, POISSON, COX = range(4)
 RESIDUAL, WEIGHT, SHARE = range(3)

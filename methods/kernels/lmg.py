@@ -1,13 +1,12 @@
 """R² of every subset of columns, reduced on the way to each column's Shapley value."""
 
 import numpy as np
-from numba import njit
 
-# Cross products square the condition number, so dependence is declared earlier than by a QR.
-DEPENDENT = 1e-11
+from methods.kernels.compiling import entry_point
+from methods.kernels.tolerances import DEPENDENT
 
 
-@njit("f8[::1](f8[:, ::1], f8[::1])", cache=True, fastmath={"contract"})
+@entry_point("f8[::1](f8[:, ::1], f8[::1])")
 def shapley_shares(correlations: np.ndarray, chances: np.ndarray) -> np.ndarray:
     """Each column's mean gain in R² over all orderings; y is the first row of `correlations`.
 

@@ -3,14 +3,9 @@
 import numpy as np
 
 from methods.kernels import likelihood
-from methods.kernels.compiling import (
-    add_multiple,
-    allocating_helper,
-    copy,
-    dot,
-    entry_point,
-)
+from methods.kernels.compiling import allocating_helper, entry_point
 from methods.kernels.likelihood import RESIDUAL, RESPONSE, Response
+from methods.kernels.vectors import add_multiple, copy, dot
 
 MAX_STEPS = 200
 # Columns whitened at a time: enough for a fast matrix product, few enough to stay in cache.
@@ -98,9 +93,7 @@ def _maximize(
     return loss, inverse[k - 1, k - 1]
 
 
-@entry_point(
-    f"UniTuple(f8[::1], 2)(f8[:, ::1], {RESPONSE}, f8[::1], i8[:, ::1], f8[:, ::1])", likelihood
-)
+@entry_point(f"UniTuple(f8[::1], 2)(f8[:, ::1], {RESPONSE}, f8[::1], i8[:, ::1], f8[:, ::1])")
 def fit_subsets(
     columns: np.ndarray,
     response: Response,
@@ -126,10 +119,7 @@ def fit_subsets(
     return deviances, variances
 
 
-@entry_point(
-    f"UniTuple(f8[::1], 3)(f8[:, ::1], i8[::1], {RESPONSE}, f8[:, ::1], f8[::1], f8[::1])",
-    likelihood,
-)
+@entry_point(f"UniTuple(f8[::1], 3)(f8[:, ::1], i8[::1], {RESPONSE}, f8[:, ::1], f8[::1], f8[::1])")
 def score_columns(
     columns: np.ndarray,
     rows: np.ndarray,

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.kernels.compiling import allocating_helper, copy, dot, helper
+from methods.kernels.compiling import allocating_helper, helper
+from methods.kernels.vectors import copy, dot
 
 # Rounded vectors have about this length, so entries fit in 16 bits and inner products in 32.
 LENGTH = 32000.0

@@ -6,11 +6,12 @@ the optimality conditions. All other columns are checked against those before a 
 
 import numpy as np
 
-from methods.kernels import anderson, descent, likelihood, outside, quadratic
-from methods.kernels.compiling import copy, dot, entry_point
+from methods.kernels import descent, likelihood, outside
+from methods.kernels.compiling import entry_point
 from methods.kernels.descent import Fit
 from methods.kernels.likelihood import BINOMIAL, COX, RESIDUAL, RESPONSE, Response
 from methods.kernels.quadratic import Factor, Penalties
+from methods.kernels.vectors import copy, dot
 
 # Why a path ended.
 FINISHED, SATURATED, OUT_OF_ROOM = range(3)
@@ -18,12 +19,7 @@ FINISHED, SATURATED, OUT_OF_ROOM = range(3)
 
 @entry_point(
     "Tuple((i8, i8[::1], f8[::1], f8[:, ::1], f8[::1], b1[::1]))"
-    f"(f8[:, ::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, UniTuple(f8, 4), f8, i8)",
-    anderson,
-    descent,
-    likelihood,
-    outside,
-    quadratic,
+    f"(f8[:, ::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, UniTuple(f8, 4), f8, i8)"
 )
 def trace_path(
     columns: np.ndarray,

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.kernels.compiling import add_multiple, copy, dot, helper
+from methods.kernels.compiling import helper
+from methods.kernels.vectors import add_multiple, copy, dot
 
 # Added to the factor's diagonal, so that dependent columns give a long step and not a failure.
 DAMPING = 1e-10

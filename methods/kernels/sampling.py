@@ -1,10 +1,11 @@
 """Random subsets."""
 
 import numpy as np
-from numba import njit
+
+from methods.kernels.compiling import entry_point
 
 
-@njit("i8[:, ::1](i8[::1], f8[:, ::1])", cache=True)
+@entry_point("i8[:, ::1](i8[::1], f8[:, ::1])")
 def uniform_subsets(population: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
     """One subset for each row of uniform numbers, by a partial Fisher-Yates shuffle."""
     pool = population.copy()

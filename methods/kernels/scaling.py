@@ -1,13 +1,12 @@
 """Standardise columns in place."""
 
 import numpy as np
-from numba import njit
 
-# A column that varies by less than this share of its size is constant up to rounding.
-CONSTANT = 1e-14
+from methods.kernels.compiling import entry_point
+from methods.kernels.tolerances import CONSTANT
 
 
-@njit("UniTuple(f8[::1], 2)(f8[:, ::1], b1)", cache=True, fastmath={"reassoc", "contract"})
+@entry_point("UniTuple(f8[::1], 2)(f8[:, ::1], b1)")
 def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarray]:
     """Give each column mean square 1; return the means and scales. Constants become 0, scale 0."""
     p, n = columns.shape

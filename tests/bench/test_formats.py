@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import bench
+from bench.compute.store import open_store
 from bench.gate.baseline import read_baseline
-from bench.store import open_store
 
 VERSIONS = sorted(Path(__file__).with_name("formats").iterdir())
 

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 
 import bench
-from bench.catalog import study_names
-from bench.config import read_study, study_config
-from bench.grid import expand_grid
-from bench.plan import make_plan
-from bench.published import published_values
+from bench.compose.catalog import study_names
+from bench.compose.study import compose, read_study, study_config
+from bench.plan.grid import expand_grid
+from bench.plan.planner import make_plan
+from bench.plan.published import published_values
 from dgps.datasets import READERS
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -170,7 +170,7 @@ def test_only_rows_as_the_paper_has_them_are_compared(project):
 
 def test_help_and_list_import_nothing_numerical():
     code = (
-        "import sys; from bench.cli import main, build_parser; main(['list']);"
+        "import sys; from bench.cli.parser import main, build_parser; main(['list']);"
         "build_parser().format_help();"
         "assert not {'numpy', 'scipy', 'pandas', 'sklearn', 'numba'} & set(sys.modules)"
     )
@@ -188,7 +188,7 @@ def test_every_packaged_study_has_a_row_for_each_published_value(name, real_data
     for dataset in READERS:
         if any(f"'{dataset}'" in repr(setting.config.dgp) for setting in settings):
             real_data(dataset)
-    plan = make_plan(name, ["preset=quick"])
+    plan = make_plan(compose(name, ["preset=quick"]))
     assert plan.rows or plan.skipped
 
 
@@ -197,7 +197,7 @@ def test_studies_in_one_process_each_get_their_own_modules(project):
         source = f"class Twin:\n  def __init__(self, {name}): ...\n  def fit(self): ..."
         project.write(f"{name}/my_twin.py", source)
         text = f"dgp: ar\nmethods: {{twin: {{_target_: my_twin.Twin, {name}: 1}}}}"
-        assert make_plan(project.write(f"{name}/study.yaml", text)).user_files == {
+        assert make_plan(compose(project.write(f"{name}/study.yaml", text))).user_files == {
             project.folder / name / "my_twin.py"
         }
 

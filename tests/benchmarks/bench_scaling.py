@@ -7,8 +7,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import dgps
+from bench.races.race import timed
 from methods import ISIS, LMG, ForestImportance
-from methods.peers.race import timed
 
 SLOPES = [-1.514, 1.2799, -1.5307, 1.5164, -1.3019, 1.5833]
 

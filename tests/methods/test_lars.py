@@ -5,7 +5,8 @@ import pytest
 from sklearn.linear_model import Lasso
 
 from methods import lars_order
-from methods.lars import GRID, LarsLasso, LeastAngle
+from methods.core.least_angle import GRID, LeastAngle
+from methods.lars import LarsLasso
 
 
 def scaled(X):

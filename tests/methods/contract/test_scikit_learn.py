@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import methods
-from methods.families import Cox
+from methods.core.families import Cox
 
 # The checks that an estimator cannot pass, each with its reason. One that passes fails the test.
 EXEMPT = {}

@@ -1,0 +1,114 @@
+"""Which family, and which methods with which arguments."""
+
+import re
+from inspect import signature
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import methods
+from bench.compose.catalog import CONF
+from bench.compose.modules import use_modules_of
+from bench.compose.overrides import Override
+from bench.compose.yaml_files import Config, load_config
+from bench.errors import UsageError, unknown
+from bench.plan.validate import locate
+
+# Whole numbers that stay above this are more often measurements, such as ages, than counts.
+SMALL_COUNT = 5
+
+
+def infer_family(y: np.ndarray) -> tuple[str, str]:
+    """The family that suits a response, and why."""
+    if y.ndim == 2:
+        return "cox", f"{y[:, 1].sum():.0f} of the {len(y)} times end in an event"
+    values, counts = np.unique(y, return_counts=True)
+    if len(values) == 2:
+        low, high = (f"{v:g} in {count} rows" for v, count in zip(values, counts, strict=True))
+        return "binomial", f"it is {low} and {high}"
+    span = f"from {values[0]:g} to {values[-1]:g}"
+    if values[0] < 0 or (values % 1).any():
+        return "gaussian", f"it holds numbers {span}"
+    if values[0] <= SMALL_COUNT and y.var() >= y.mean() / 2:
+        return "poisson", f"it holds counts {span}"
+    return "gaussian", f"it holds whole numbers {span}, which do not look like counts"
+
+
+def method_configs(names: list[str], overrides: list[Override]) -> dict[str, Config]:
+    """A config for each name, and for each value of a swept argument, by label."""
+    named = dict(map(_named, names))
+    changes: dict[str, dict[str, Override]] = {label: {} for label in named}
+    for override in overrides:
+        for label, argument in _addressees(override.key, named):
+            changes[label][argument] = override
+    configs = {}
+    for label, own in changes.items():
+        for values in product(*(override.values for override in own.values())):
+            arguments = dict(zip(own, values, strict=True))
+            swept = [f"{key}={value}" for key, value in arguments.items() if own[key].is_sweep]
+            configs[" ".join([label, *swept])] = named[label] | arguments
+    return configs
+
+
+def with_family(label: str, config: Config, family: str) -> Config:
+    """Only a packaged method is known to be unable; a user's own is trusted."""
+    if "." not in label.split()[0] and family not in _families(config):
+        able = " or ".join(sorted(_families(config)))
+        raise UsageError(
+            f"{label} takes a {able} response, not a {family} one; "
+            "choose another --method or --family"
+        )
+    return config | {"family": family} if "family" in _arguments(config) else config
+
+
+def _files() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(CONF.glob("method/*.yaml"))}
+
+
+def _named(name: str) -> tuple[str, Config]:
+    """A file of the method group, a class of `methods`, or the user's own module.Class."""
+    if "." in name:
+        use_modules_of(Path.cwd())
+        locate(name, "--method", Path.cwd())
+        return name, {"_target_": name}
+    files = _files()
+    classes = [export for export in methods.__all__ if export[0].isupper()]
+    # The files come last, and so win.
+    known = {_plain(label): label for label in [*classes, *files]}
+    if (label := known.get(_plain(name))) is None:
+        raise unknown("method", name, known.values())
+    config = load_config(files[label], CONF) if label in files else {"_target_": f"methods.{label}"}
+    return label, config
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[-_ ]", "", name.lower())
+
+
+def _addressees(key: str, named: dict[str, Config]) -> list[tuple[str, str]]:
+    """`penalty` goes to every method that takes it, and `isis.penalty` to one."""
+    owner, _, argument = re.sub(r"^methods?\.", "", key).rpartition(".")
+    labels = [label for label in named if not owner or _plain(label) == _plain(owner)]
+    if not labels:
+        raise unknown("method", owner, named, key)
+    taken = {label: _arguments(named[label]) for label in labels}
+    if takers := [(label, argument) for label in labels if argument in taken[label]]:
+        return takers
+    known = [name for arguments in taken.values() for name in arguments]
+    raise unknown("key", argument, [*known, "seed"], ", ".join(labels))
+
+
+def _target(config: Config) -> Any:
+    return locate(config["_target_"], "--method", Path.cwd())
+
+
+def _arguments(config: Config) -> list[str]:
+    return list(signature(_target(config)).parameters)
+
+
+def _families(config: Config) -> set[str]:
+    target = _target(config)
+    declared = getattr(target, "_parameter_constraints", {}).get("family")
+    return set(declared[0].options) if declared else {getattr(target, "family", "gaussian")}

@@ -1,0 +1,103 @@
+"""The folder that `--out` names: its files, and the figure of importances."""
+
+import math
+import tempfile
+import warnings
+from importlib.metadata import version
+from pathlib import Path
+
+import pandas as pd
+import yaml
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from bench.cli.fit.agreement import Fits, agreement, selection_table
+from bench.errors import UsageError
+from bench.render.escape import write_csv
+from bench.render.html import embedded, write_page
+from bench.render.style import COLOURS, figure_style, save_figure
+
+FILES = (
+    *("variables.csv", "agreement.csv", "selected.md", "selected.tex"),
+    *("importance.png", "importance.pdf", "report.html"),
+)
+SIGNATURE = b"Written by selbench fit"
+BAR_COLOURS = {True: COLOURS[0], False: "0.75"}
+MAX_BARS = 20
+
+
+def claim(folder: Path) -> Path:
+    """Refuse, before any work, a folder that cannot be written or whose files we would replace."""
+    report = folder / "report.html"
+    try:
+        existing = next(place for place in [folder, *folder.absolute().parents] if place.exists())
+        tempfile.TemporaryFile(dir=existing).close()
+        is_earlier_fit = report.is_file() and SIGNATURE in report.read_bytes()
+    except OSError as error:
+        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+    for name in FILES:
+        if (folder / name).exists() and not is_earlier_fit:
+            raise UsageError(f"{folder / name} is not from an earlier fit; name another --out")
+    return folder
+
+
+def importance_figure(fits: Fits) -> Figure:
+    """Call it within `figure_style()`."""
+    shown = {
+        label: fit[fit["selected"] | (fit["importance"] > 0)].nlargest(MAX_BARS, "importance")
+        for label, fit in fits.items()
+    }
+    bars = max(3, *map(len, shown.values()))
+    columns = 2 if len(fits) == 4 else min(len(fits), 3)
+    rows = math.ceil(len(fits) / columns)
+    size = (5.2 if columns == 1 else 3.4 * columns, 0.4 + (0.9 + 0.18 * bars) * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    for k, (label, fit) in enumerate(shown.items()):
+        axes = figure.add_subplot(rows, columns, k + 1)
+        axes.set(title=label, xlabel="Importance", ylim=(bars - 0.4, -0.6))
+        _draw_bars(axes, fit)
+    handles = [Patch(color=colour) for colour in BAR_COLOURS.values()]
+    figure.legend(handles, ["selected", "not selected"], loc="outside lower center", ncols=2)
+    return figure
+
+
+def _draw_bars(axes: Axes, fit: pd.DataFrame) -> None:
+    positions = range(len(fit))
+    colours = [BAR_COLOURS[chosen] for chosen in fit["selected"]]
+    axes.barh(positions, fit["importance"].fillna(0), color=colours)
+    names = [name if len(name) <= 28 else f"{name[:17]}…{name[-10:]}" for name in fit["variable"]]
+    axes.set_yticks(positions, names)
+    if fit.empty:
+        axes.text(0.5, 0.5, "No variable has any importance", ha="center", transform=axes.transAxes)
+
+
+def write_report(folder: Path, title: str, fits: Fits, remarks: list[str], settings: dict) -> None:
+    table = selection_table(fits)
+    variables = pd.concat(fit.assign(method=label) for label, fit in fits.items())
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "agreement.csv").unlink(missing_ok=True)
+        if len(fits) > 1:
+            write_csv(agreement(fits).reset_index(), folder / "agreement.csv")
+        else:
+            del variables["method"]
+        write_csv(variables.reset_index(drop=True), folder / "variables.csv")
+        (folder / "selected.md").write_text(table.to_markdown(), encoding="utf-8")
+        (folder / "selected.tex").write_text(table.to_latex(), encoding="utf-8")
+        # Warnings here are such as for a letter that the font lacks.
+        with figure_style(), warnings.catch_warnings(action="ignore"):
+            save_figure(importance_figure(fits), folder / "importance")
+        write_page(
+            "fit.html",
+            folder / "report.html",
+            title=title,
+            remarks=remarks,
+            table=table,
+            figure=embedded(folder / "importance.png"),
+            most=MAX_BARS,
+            settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
+            signature=f"{SIGNATURE.decode()}, version {version('selbench')}.",
+        )
+    except OSError as error:
+        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None

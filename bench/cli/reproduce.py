@@ -1,0 +1,69 @@
+"""Run every exhibit of the papers, and write one scorecard."""
+
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from bench.api import run_plan
+from bench.compose.catalog import study_names
+from bench.compose.overrides import parse_override
+from bench.compose.study import compose
+from bench.errors import UsageError, unknown
+from bench.plan.planner import make_plan
+from bench.plan.rows import Plan
+from bench.render.folder import RUNS, claim_folder, replace_files
+from bench.render.scorecard import MARKER, Score, score_of, write_scorecard
+from dgps.errors import DataUnavailableError
+
+
+def main(args: Namespace) -> int:
+    folder, scores = run_exhibits(args.study, args.overrides)
+    failed = 0
+    for score in scores:
+        print(score, flush=True)
+        failed += score.counts["failed"]
+    print(f"Scorecard: {folder / 'index.html'}")
+    return 1 if failed else 0
+
+
+def exhibits(paper: str | None) -> list[str]:
+    names = [name for name in study_names() if "/" in name]
+    papers = Counter(name.partition("/")[0] for name in names)
+    if paper is not None and paper not in papers:
+        raise unknown("paper", paper, papers)
+    return [name for name in names if paper in (None, name.partition("/")[0])]
+
+
+def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterator[Score]]:
+    """The folder, and each exhibit's score as it finishes. Every study is checked first."""
+    outs = [o.values[0] for o in map(parse_override, overrides) if o.key == "out"]
+    folder = Path(str(outs[-1])).expanduser() if outs else RUNS / "reproduction"
+    overrides = ["preset=budget", *overrides]
+    plans = {name: _plan(name, overrides, folder) for name in exhibits(paper)}
+    cache = next((plan.study.cache for plan in plans.values() if isinstance(plan, Plan)), RUNS)
+    claim_folder(folder, Path(cache), lambda place: (place / MARKER).is_file())
+    return folder, _run(plans, folder)
+
+
+def _plan(name: str, overrides: list[str], folder: Path) -> Plan | str:
+    """The plan, or why its data are out of reach."""
+    try:
+        plan = make_plan(compose(name, overrides))
+    except UsageError as error:
+        if isinstance(error.__cause__, DataUnavailableError):
+            return str(error.__cause__)
+        raise UsageError(f"{name}: {error}") from None
+    if plan.study.dry_run:
+        raise UsageError("dry_run works with selbench run only")
+    return plan.writing_to(folder / name)
+
+
+def _run(plans: dict[str, Plan | str], folder: Path) -> Iterator[Score]:
+    scores: list[Score] = []
+    replace_files(folder, partial(write_scorecard, scores))
+    for name, plan in plans.items():
+        scores.append(score_of(name, run_plan(plan) if isinstance(plan, Plan) else plan))
+        replace_files(folder, partial(write_scorecard, scores))
+        yield scores[-1]

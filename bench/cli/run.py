@@ -1,0 +1,23 @@
+"""`selbench run`: run a study, or count its cells."""
+
+from argparse import Namespace
+
+from bench.api import run_plan
+from bench.compose.study import compose
+from bench.compute.runner import count_cells
+from bench.plan.planner import make_plan
+from bench.render.terminal import print_results
+
+
+def main(args: Namespace) -> int:
+    plan = make_plan(compose(args.study, args.overrides))
+    if args.dry_run or plan.study.dry_run:
+        total, stored = count_cells(plan)
+        print(f"{total} cells: {stored} stored, {total - stored} to compute.")
+        return 0
+    results = run_plan(plan)
+    print_results(results)
+    cells = results.provenance["cells"]
+    print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store.")
+    print(f"Report: {results.folder / 'report.html'}")
+    return 1 if len(results.failures) else 0

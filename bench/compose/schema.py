@@ -1,0 +1,154 @@
+"""Every key that a study may have, with its default. docs/studies.md explains them."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from bench.compose.typecheck import Minimum
+
+Count = Annotated[int, Minimum(1)]
+Positive = Annotated[float, Minimum(0, inclusive=False)]
+Statistic = Literal["mean", "median"]
+# Picks results by setting, method, metric, index or grid axis: each has a value or a list.
+Where = dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class View:
+    """What tables and figures share."""
+
+    name: str = ""
+    caption: str = ""
+    metrics: list[str] = field(default_factory=list)
+    where: Where = field(default_factory=dict)
+    panels: list[str] = field(default_factory=list)
+    statistic: Statistic | None = None
+
+
+@dataclass(frozen=True)
+class TableSpec(View):
+    kind: Literal["pivot", "ranking", "claims"] = "pivot"
+    rows: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    digits: Annotated[int, Minimum(0)] | None = None
+    top: Count = 10
+
+
+@dataclass(frozen=True)
+class Mark:
+    x: list[float]
+    label: str = ""
+    where: Where = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class FigureSpec(View):
+    kind: Literal["box", "curve", "profile", "bars", "scatter"] = "box"
+    x: str = ""
+    series: list[str] = field(default_factory=list)
+    marks: list[Mark] = field(default_factory=list)
+    x_label: str = ""
+    y_label: str = ""
+    log: list[Literal["x", "y"]] = field(default_factory=list)
+    share_y: bool = False
+    outliers: bool = True
+    traces: bool = False
+    top: Count | None = None
+
+
+@dataclass(frozen=True)
+class Claim:
+    text: str
+    this: Where
+    relation: Literal["below", "above", "similar", "not_below", "not_above"] = field(
+        metadata={"key": "is"}
+    )
+    than: float | Where
+    metric: list[str] = field(default_factory=list)
+    where: Where = field(default_factory=dict)
+    times: float = 1.0
+    margin: Annotated[float, Minimum(0)] = 0.0
+    row: str = ""
+    column: str = ""
+    expected: bool | None = True
+
+
+@dataclass(frozen=True)
+class Cause:
+    where: Where
+    cause: str
+
+
+@dataclass(frozen=True)
+class Paper:
+    citation: str = ""
+    exhibit: str | None = None
+    replicates: Count = 100
+    causes: list[Cause] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Only:
+    methods: list[str] = field(default_factory=list)
+    settings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Target:
+    se: Positive | None = None
+    metrics: list[str] = field(default_factory=list)
+    max_reps: Count = 1000
+
+
+@dataclass(frozen=True)
+class Limits:
+    cells: Count = 2_000_000
+    sample_gb: Positive | None = None
+
+
+@dataclass(frozen=True)
+class Varying:
+    """The keys that a grid may change."""
+
+    dgp: dict[str, Any] = field(default_factory=dict)
+    methods: dict[str, dict[str, Any] | None] = field(default_factory=dict)
+    params: dict[str, Any] = field(default_factory=dict)
+    metrics: list[str | dict[str, Any]] = field(
+        default_factory=lambda: ["psr", "fdr", "size", "runtime"]
+    )
+    seed: Annotated[int, Minimum(0)] = 0
+    reps: Count = 100
+    method_reps: dict[str, Count] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Study:
+    """The keys that hold for a whole study."""
+
+    name: str = "study"
+    title: str = ""
+    notes: list[str] = field(default_factory=list)
+    paper: Paper = field(default_factory=Paper)
+
+    grid: list[dict[str, Any]] = field(default_factory=list)
+    sweeps: list[str] = field(default_factory=list)
+    overrides: dict[str, Any] = field(default_factory=dict)
+    preset: str | None = None
+    presets: dict[str, dict[str, Any]] = field(default_factory=dict)
+    only: Only = field(default_factory=Only)
+    target: Target = field(default_factory=Target)
+
+    folder: str | None = None
+    out: str | None = None
+    cache: str = "results/runs/cache"
+    jobs: int = -1
+    backend: Literal["loky", "dask"] = "loky"
+    scheduler: str | None = None
+    time_limit: Positive | None = None
+    limits: Limits = field(default_factory=Limits)
+    dry_run: bool = False
+
+    statistics: list[Statistic] = field(default_factory=lambda: ["mean"])
+    labels: dict[str, str] = field(default_factory=dict)
+    tables: list[TableSpec] = field(default_factory=list)
+    figures: list[FigureSpec] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)

@@ -1,0 +1,74 @@
+"""From a study's name or file, and overrides, to its checked config."""
+
+from collections.abc import Iterable
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.compose.catalog import STUDIES, locate_study
+from bench.compose.modules import refuse_collisions
+from bench.compose.overrides import apply_overrides, expand_groups, parse_override
+from bench.compose.schema import Study, Varying
+from bench.compose.typecheck import convert, keys_of
+from bench.compose.yaml_files import Config, load_config, resolve
+from bench.errors import UsageError, unknown
+
+StudySource = str | Path | Config
+# These hold changes to a setting, so they are resolved with that setting.
+_DEFERRED = ("grid", "overrides", "presets")
+
+
+@dataclass(frozen=True)
+class Composition:
+    config: Config
+    study: Study
+
+
+def compose(source: StudySource, overrides: Iterable[str] = ()) -> Composition:
+    config = study_config(source, overrides)
+    return Composition(config, read_study(config))
+
+
+def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
+    """The composed config with the overrides worked in: enough to run the study again."""
+    if isinstance(study, dict):
+        name, folder, config = "study", Path.cwd(), deepcopy(study)
+    else:
+        name, file = locate_study(study)
+        folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent
+        if not file.is_relative_to(STUDIES):
+            refuse_collisions(folder)
+        config = load_config(file, folder)
+    folder = (folder / str(config.get("folder") or "")).resolve()
+    config = {"name": name, **config, "folder": str(folder)}
+    expand_groups(config, folder)
+    overrides = list(overrides)
+    _refuse_unknown_params(config, overrides)
+    apply_overrides(config, overrides, folder)
+    return config
+
+
+def read_study(config: Config) -> Study:
+    whole = keys_of(Study)
+    for key in config:
+        if key not in whole and key not in keys_of(Varying):
+            raise unknown("key", key, [*whole, *keys_of(Varying)])
+    deferred = {key: config[key] for key in _DEFERRED if key in config}
+    study = convert(resolve(config, whole.keys() - deferred.keys()) | deferred, Study)
+    if study.jobs == 0:
+        raise UsageError("jobs must be at least 1, or -1 for every core, not 0")
+    if (study.backend == "dask") != bool(study.scheduler):
+        raise UsageError("backend=dask and scheduler=ADDRESS go together")
+    if not study.statistics:
+        raise UsageError("statistics must hold mean, median or both")
+    return study
+
+
+def _refuse_unknown_params(config: Config, overrides: list[str]) -> None:
+    """A param that nothing refers to would change nothing, silently."""
+    text = repr(config) + "".join(override.partition("=")[2] for override in overrides)
+    for override in overrides:
+        root, _, rest = parse_override(override).key.partition(".")
+        name, known = rest.split(".")[0], config.get("params") or {}
+        if root == "params" and name and name not in known and f"${{params.{name}}}" not in text:
+            raise unknown("key", name, known, "params")

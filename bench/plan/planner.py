@@ -1,0 +1,155 @@
+"""From a config to the rows of results that it asks for, and the jobs that give them."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from bench.compose.modules import modules_of
+from bench.compose.schema import Study
+from bench.compose.study import Composition
+from bench.compose.yaml_files import Config
+from bench.errors import UsageError, first_line, unknown
+from bench.plan.dimensions import check_views
+from bench.plan.fingerprint import Fingerprints, digest
+from bench.plan.grid import Setting, expand_grid
+from bench.plan.metric_specs import check_columns, lacks, metric_spec
+from bench.plan.published import match_paper
+from bench.plan.rows import Plan, Row
+from bench.plan.tasks import Job, MetricSpec, Spec
+from bench.plan.validate import check_arguments, check_method, checked_generator
+from dgps.errors import DataNotSuppliedError
+
+
+def make_plan(composition: Composition) -> Plan:
+    """Check everything that can be checked without drawing data."""
+    config, study = composition.config, composition.study
+    settings = expand_grid(config, study)
+    _check_labels(settings, study)
+    chosen = [setting for setting in settings if _is_chosen(setting, study)]
+    _check_size(chosen, study)
+    planner = _Planner(Plan(config, study))
+    with modules_of(planner.folder):
+        for setting in chosen:
+            try:
+                planner.add(setting)
+            except DataNotSuppliedError as error:
+                planner.plan.skipped[setting.label] = str(error)
+    plan = planner.finish()
+    axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
+    check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
+    plan.paper_rows = match_paper(plan)
+    return plan
+
+
+class _Planner:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.study, self.hashes = plan, plan.study, Fingerprints()
+        self.folder = Path(plan.study.folder or ".")
+        self.protocol = self.hashes.of({"_target_": "bench.compute.fitting.fit"})
+        self.jobs: dict[str, Job] = {}
+        self.metrics: dict[str, MetricSpec] = {}
+        self.lacking: dict[str, set[str | None]] = {}
+        self.last: tuple[str, Any] = ("", None)
+
+    def add(self, setting: Setting) -> None:
+        context = "" if setting.label == "default" else f" ({setting.label})"
+        dgp = self._spec(setting.config.dgp, "dgp")
+        if self.last[0] != dgp.key:  # one generator at a time, since each may hold a data set
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                generator = checked_generator(dgp.config, f"dgp{context}", self.study.limits)
+            self.plan.data_notes |= dict.fromkeys(str(warning.message) for warning in caught)
+            self.last = dgp.key, generator
+        generator = self.last[1]
+        metrics = [self._metric(entry, generator) for entry in setting.config.metrics]
+        for label, config in _chosen_methods(setting, self.study).items():
+            read = config.get("_read_") or {}
+            fitted = {k: v for k, v in config.items() if k not in ("_read_", "_optional_")}
+            method = self._spec(fitted, f"methods.{label}")
+            key = digest(self.protocol, dgp.key, method.key, read, setting.config.seed)
+            if key not in self.jobs:
+                try:
+                    check_method(config, generator, f"methods.{label}{context}")
+                except UsageError as error:
+                    if not (config.get("_optional_") and isinstance(error.__cause__, ImportError)):
+                        raise
+                    self.plan.skipped[label] = first_line(error.__cause__)
+                    continue
+                self.jobs[key] = Job(key, dgp, method, read, setting.config.seed, [])
+            job = self.jobs[key]
+            job.metrics = list(dict.fromkeys([*job.metrics, *metrics]))
+            self.plan.rows.append(Row(setting, label, job, metrics, _reps(setting, label)))
+
+    def finish(self) -> Plan:
+        for label, reasons in self.lacking.items():
+            if None not in reasons:
+                raise UsageError(f"the metric {label} needs {reasons.pop()}")
+        if not (self.plan.rows or self.plan.skipped):
+            raise UsageError("nothing to run: no chosen setting has a chosen method")
+        self.plan.user_files = self.hashes.user_files
+        return self.plan
+
+    def _spec(self, config: Config, where: str) -> Spec:
+        if "_target_" not in config:
+            raise UsageError(f"{where} needs a _target_: the class to use")
+        check_arguments(config, where, self.folder)
+        return Spec(self.hashes.of(config), config)
+
+    def _metric(self, entry: str | Config, generator: Any) -> MetricSpec:
+        if repr(entry) not in self.metrics:
+            self.metrics[repr(entry)] = metric_spec(entry, self.folder, self.hashes)
+        spec = self.metrics[repr(entry)]
+        check_columns(spec, generator)
+        self.lacking.setdefault(spec.label, set()).add(lacks(spec, generator))
+        return spec
+
+
+def _reps(setting: Setting, method: str) -> int:
+    return min(setting.config.reps, setting.config.method_reps.get(method, setting.config.reps))
+
+
+def _chosen_methods(setting: Setting, study: Study) -> dict[str, Config]:
+    """A setting may lack a method that an override gave arguments to, as other settings have it."""
+    return {
+        label: config
+        for label, config in setting.methods.items()
+        if "_target_" in config and label in (study.only.methods or [label])
+    }
+
+
+def _is_chosen(setting: Setting, study: Study) -> bool:
+    return any(_names(label, setting) for label in study.only.settings or [setting.label])
+
+
+def _names(label: str, setting: Setting) -> bool:
+    """A label names its setting, and every setting whose label holds it as whole words."""
+    return f" {label} " in f" {setting.label} "
+
+
+def _check_labels(settings: list[Setting], study: Study) -> None:
+    given = [item for setting in settings for item in setting.config.methods.items()]
+    labels = list(dict.fromkeys(label for label, c in given if c is None or "_target_" in c))
+    for label, _ in given:
+        if label not in labels:
+            error = unknown("method", label, labels, "methods")
+            raise UsageError(f"{error} (A new method needs a _target_.)")
+    for key in ("dgp", "methods", "metrics"):
+        if not all(getattr(setting.config, key) for setting in settings):
+            raise UsageError(f"the study needs the key {key!r}, with something in it")
+    capped = [label for setting in settings for label in setting.config.method_reps]
+    for where, named in {"only.methods": study.only.methods, "method_reps": capped}.items():
+        for label in named:
+            if label not in labels:
+                raise unknown("method", label, labels, where)
+    for label in study.only.settings:
+        if not any(_names(label, setting) for setting in settings):
+            raise unknown("setting", label, [s.label for s in settings], "only.settings")
+
+
+def _check_size(settings: list[Setting], study: Study) -> None:
+    most = study.target.max_reps if study.target.se else 0
+    cells = sum(max(_reps(s, m), most) for s in settings for m in _chosen_methods(s, study))
+    if cells > study.limits.cells:
+        raise UsageError(
+            f"the study has {cells:,} cells; the limit is {study.limits.cells:,} (limits.cells)"
+        )

@@ -1,0 +1,63 @@
+"""A paper's printed values, and which rows of a run are the ones that the paper describes."""
+
+from typing import Any
+
+import pandas as pd
+
+from bench.compose.catalog import CONF, study_names
+from bench.compose.study import read_study, study_config
+from bench.errors import unknown
+from bench.plan.grid import expand_grid
+from bench.plan.rows import Plan
+
+CHANGED = "changed from the paper's set-up"
+NOT_RUN = "not run"
+
+
+def published_values(exhibit: str | None) -> pd.DataFrame:
+    """`value` stays text, since its decimals give the rounding."""
+    files = sorted((CONF / "published").glob("*.csv"))
+    table = pd.concat([pd.read_csv(file, dtype=str, keep_default_na=False) for file in files])
+    return table[table["study"] == exhibit].drop(columns="study").reset_index(drop=True)
+
+
+def match_paper(plan: Plan) -> list[dict[str, Any]]:
+    """For each row of the packaged study: our setting that has its config, or why none has."""
+    exhibit = plan.study.paper.exhibit
+    if exhibit is None:
+        return []
+    if exhibit not in study_names():
+        raise unknown("study", exhibit, study_names(), "paper.exhibit")
+    original = study_config(exhibit)
+    matched = []
+    for setting in expand_grid(original, read_study(original)):
+        for method, config in setting.methods.items():
+            namesakes = [row for row in plan.rows if row.method == method]
+            same = [
+                row.setting.label
+                for row in namesakes
+                if _same(setting.config.dgp, row.setting.config.dgp)
+                and _same(config, row.setting.methods[method])
+            ]
+            related = any(setting.axes.items() <= row.setting.axes.items() for row in namesakes)
+            changed = related or (namesakes and not plan.study.only.settings)
+            missing = next(
+                (why for label, why in plan.skipped.items() if setting.label in label), ""
+            )
+            matched.append(
+                {
+                    "setting": setting.label,
+                    "axes": setting.axes,
+                    "method": method,
+                    "ours": setting.label if setting.label in same else next(iter(same), None),
+                    "reason": "" if same else missing or (CHANGED if changed else NOT_RUN),
+                }
+            )
+    return matched
+
+
+def _same(paper: Any, ours: Any, key: Any = None) -> bool:
+    """Equal, except that the user may supply a file which the packaged study leaves open."""
+    if isinstance(paper, dict) and isinstance(ours, dict):
+        return paper.keys() == ours.keys() and all(_same(paper[k], ours[k], k) for k in paper)
+    return paper == ours or (key == "file" and paper is None)

@@ -1,0 +1,143 @@
+"""Refuse a study that cannot work, before any work is done."""
+
+import inspect
+import os
+import pkgutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from hydra.errors import InstantiationException
+from hydra.utils import get_object
+
+from bench.compose.schema import Limits
+from bench.errors import UsageError, first_line, unknown
+from bench.plan.building import DIRECTIVES, Method, build_generator
+from dgps.errors import DataNotSuppliedError
+
+HYDRA_KEYS = ("_target_", "_partial_", "_args_", "_convert_", "_recursive_")
+# A worker holds a sample, the copy that a method gets, and that method's standardised copy.
+SHARE_OF_MEMORY = 0.25
+
+
+def check_arguments(config: Any, where: str, folder: Path) -> None:
+    """Every `_target_` exists, and takes the arguments that it is given."""
+    if isinstance(config, list):
+        for position, item in enumerate(config):
+            check_arguments(item, f"{where}.{position}", folder)
+    if not isinstance(config, dict):
+        return
+    if "_target_" in config:
+        names = _parameters(locate(config["_target_"], where, folder))
+        for key in config:
+            if names is not None and key not in (*names, *HYDRA_KEYS, *DIRECTIVES):
+                raise unknown("key", key, names, where)
+    for key, item in config.items():
+        check_arguments(item, f"{where}.{key}", folder)
+
+
+def locate(target: Any, where: str, folder: Path) -> Any:
+    if not isinstance(target, str) or not all(target.partition(".")):
+        raise UsageError(f"{where} needs a name such as module.Class, not {target!r}")
+    module, _, name = target.rpartition(".")
+    root = module.split(".")[0]
+    if root == "__main__":
+        raise UsageError(f"{where}: workers cannot import {target}; move {name} into a module")
+    try:
+        origin = getattr(import_module(root), "__file__", None)
+        if (own := folder / f"{root}.py").is_file() and not (origin and own.samefile(origin)):
+            raise UsageError(f"{own} collides with another module called {root!r}: rename it")
+        if not hasattr(found := import_module(module), name):
+            raise unknown(
+                "name", name, [n for n in dir(found) if n[0] != "_"], f"{module} ({where})"
+            )
+    except UsageError:
+        raise
+    except Exception as error:
+        if isinstance(error, ModuleNotFoundError) and error.name == root:
+            beside = [info.name for info in pkgutil.iter_modules([str(folder)])]
+            raise unknown("module", root, [*beside, "dgps", "methods", "sklearn"], where) from None
+        # The module part may end in a class, as in module.Class.create.
+        if not (isinstance(error, ModuleNotFoundError) and "not a package" in str(error)):
+            cause = f"{type(error).__name__}: {first_line(error)}"
+            raise UsageError(f"{where}: importing {module} failed with {cause}") from None
+    with _blaming(where):
+        return get_object(target)
+
+
+def checked_generator(config: dict, where: str, limits: Limits) -> Any:
+    _check_memory(config, limits)
+    with _blaming(where):
+        generator = build_generator(config)
+    if not hasattr(generator, "draw"):
+        raise UsageError(f"{where}: {config['_target_']} has no method draw(rng)")
+    return generator
+
+
+def check_method(config: dict, generator: Any, where: str) -> None:
+    with _blaming(where):
+        estimator = Method(config).build(random_state=0)
+        if not hasattr(estimator, "fit"):
+            raise TypeError(f"{config['_target_']} has no method fit(X, y)")
+        _check_parameters(estimator)
+        if config.get("_read_"):
+            _check_parameters(estimator.set_params(**config["_read_"]))
+        n, names = getattr(generator, "n", None), getattr(generator, "names", None)
+        if n and names and hasattr(estimator, "_check_shape"):
+            pooled = getattr(generator, "n_val", 0) if config.get("_pooled_") else 0
+            estimator._check_shape(n + pooled, len(names))
+        if getattr(estimator, "tune", None) == "validation" and not getattr(generator, "n_val", 1):
+            raise ValueError("tune=validation needs a validation part: set dgp.n_val")
+
+
+def _check_parameters(estimator: Any) -> None:
+    if hasattr(estimator, "_parameter_constraints"):
+        estimator._validate_params()
+
+
+def _parameters(target: Any) -> list[str] | None:
+    """None when any name may be valid."""
+    try:
+        parameters = inspect.signature(target).parameters.values()
+    except (TypeError, ValueError):
+        return None
+    return (
+        None if any(p.kind is p.VAR_KEYWORD for p in parameters) else [p.name for p in parameters]
+    )
+
+
+@contextmanager
+def _blaming(where: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        cause: BaseException = error
+        while isinstance(cause, InstantiationException) and cause.__cause__:
+            cause = cause.__cause__
+        if isinstance(cause, DataNotSuppliedError):
+            raise cause from None
+        raise UsageError(f"{where}: {first_line(cause)}") from cause
+
+
+def _check_memory(config: dict, limits: Limits) -> None:
+    """Judged from the config's n and p, since even building a huge design takes long."""
+    rows = sum(_largest(config, key) for key in ("n", "n_val", "n_test"))
+    columns = _largest(config, "p")
+    needed = 8 * max(rows, 1) * columns / 1e9
+    allowed = limits.sample_gb
+    if allowed is None and hasattr(os, "sysconf"):
+        allowed = SHARE_OF_MEMORY * os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9
+    if allowed and needed > allowed:
+        raise UsageError(
+            f"one sample of {rows:,.0f} rows and {columns:,.0f} columns needs {needed:,.1f} GB of "
+            f"memory; the limit is {allowed:.1f} GB (limits.sample_gb)"
+        )
+
+
+def _largest(config: Any, key: str) -> float:
+    if not isinstance(config, dict):
+        return 0
+    own = config[key] if type(config.get(key)) in (int, float) else 0
+    return max([own, *(_largest(item, key) for item in config.values())])

@@ -1,0 +1,3 @@
+"""In: `Cells`.
+Out: `Results`: DataFrames of replicates, summaries, standings and verdicts (`collect.py`).
+"""

@@ -1,0 +1,113 @@
+"""Turn computed cells into results, with a record of how they came about."""
+
+import importlib.metadata
+import os
+import platform
+import subprocess
+from collections import Counter
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bench.compose.catalog import CONF
+from bench.compute.runner import Cells, misses_target
+from bench.compute.worker import WARNINGS
+from bench.plan.tasks import MetricSpec
+from bench.summarise.results import Results, with_axes
+
+FORMAT_VERSION = 1
+LIBRARIES = "selbench numpy scipy scikit-learn numba pandas joblib hydra-core"
+FAILURE_COLUMNS = ["setting", "method", "replicate", "error", "traceback"]
+
+
+def collect(cells: Cells, folder: Path) -> Results:
+    plan = cells.plan
+    records: list[tuple] = []
+    failures, rows = [], []
+    for row in plan.rows:
+        names, finished = (row.setting.label, row.method), dict(cells.finished(row))
+        for spec in row.metrics:
+            records += [(*names, *record) for record in _records(spec, finished)]
+        failed = sorted(item for item in cells.failures[row.job.key].items() if item[0] < row.reps)
+        failures += [(*names, n, outcome.error, outcome.traceback) for n, outcome in failed]
+        warned = [values[WARNINGS] for values in finished.values() if values[WARNINGS]]
+        rows.append(
+            {
+                "setting": row.setting.label,
+                "method": row.method,
+                "axes": row.setting.axes,
+                "metrics": list(dict.fromkeys(spec.label for spec in row.metrics)),
+                "reps": row.reps,
+                "failures": len(failed),
+                "misses_target": misses_target(cells, row),
+                "cells_with_warnings": len(warned),
+                "warnings": dict(Counter(chain(*warned)).most_common(3)),
+            }
+        )
+    specs = [spec for row in plan.rows for spec in row.metrics]
+    provenance = {
+        "format_version": FORMAT_VERSION,
+        "study": plan.study.name,
+        "finished": datetime.now(UTC).isoformat(timespec="seconds"),
+        "seconds": round(cells.seconds, 2),
+        "cells": {"computed": cells.computed, "stored": cells.total - cells.computed},
+        **_environment(),
+        "metrics": {spec.label: {"title": spec.title, "better": spec.better} for spec in specs},
+        "skipped": plan.skipped,
+        "data_notes": list(plan.data_notes),
+        "rows": rows,
+        "paper_rows": plan.paper_rows,
+    }
+    types = {"setting": str, "method": str, "replicate": "int64", "metric": str, "value": float}
+    replicates = pd.DataFrame(records, columns=list(types)).astype(types)
+    replicates = replicates.drop_duplicates(list(types)[:4], ignore_index=True)
+    failed_cells = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
+    return Results(with_axes(replicates, rows), failed_cells, plan.config, provenance, folder)
+
+
+def _records(spec: MetricSpec, finished: dict[int, dict]) -> Iterator[tuple[int, str, float]]:
+    """Replicate, metric and value."""
+    values = {n: cell[spec.key] for n, cell in finished.items() if cell[spec.key] is not None}
+    if spec.keeps_largest_mean:
+        table = pd.DataFrame.from_dict(values, "index")
+        values = table[table.mean().idxmax()].to_dict() if table.size else {}
+    label = f"{spec.label}[{spec.argument}]" if spec.argument else spec.label
+    for replicate, value in values.items():
+        if isinstance(value, dict):
+            yield from (
+                (replicate, f"{spec.label}[{index}]", item) for index, item in value.items()
+            )
+        else:
+            yield replicate, label, value
+
+
+def _environment() -> dict[str, Any]:
+    versions = {"python": platform.python_version()}
+    for name in LIBRARIES.split():
+        versions[name] = next((d.version for d in importlib.metadata.distributions(name=name)), "")
+    hardware = {"system": platform.platform(), "processor": _processor(), "cores": os.cpu_count()}
+    return {"versions": versions, "commit": _commit(), "hardware": hardware}
+
+
+def _processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(models, platform.processor() or platform.machine())
+
+
+def _commit() -> str | None:
+    """The commit of selbench, when it runs from a clone."""
+    if not (CONF.parent / ".git").exists():
+        return None
+    command = ["git", "describe", "--always", "--dirty", "--abbrev=40"]
+    try:
+        return subprocess.check_output(
+            command, cwd=CONF, text=True, stderr=subprocess.DEVNULL
+        ).strip()
+    except (OSError, subprocess.CalledProcessError):
+        return None

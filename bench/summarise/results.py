@@ -1,0 +1,108 @@
+"""A finished run, as DataFrames."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from bench.compose.schema import Study
+from bench.compose.study import read_study
+from bench.compose.yaml_files import Config
+from bench.summarise.claims import check_claims
+from bench.summarise.compare import compare
+from bench.summarise.summary import pair_methods, summarize
+
+
+@dataclass(repr=False)
+class Results:
+    """What a study gave.
+
+    Attributes
+    ----------
+    replicates : DataFrame
+        One value a row: setting, method, replicate, metric, value, and the grid's axes.
+    summary : DataFrame
+        Each statistic with its Monte Carlo standard error (`mcse`), reps and failures.
+    paired : DataFrame
+        Differences between methods on the same data, and each method's standing.
+    comparison : DataFrame
+        Each published value beside ours, with z and a verdict.
+    claims : DataFrame
+        Each claim with its verdict and evidence.
+    failures : DataFrame
+        Each failed cell with its error and traceback.
+    config, provenance : dict
+        The content of config.yaml and provenance.json.
+    folder : Path
+        Where the run's files are.
+    """
+
+    replicates: pd.DataFrame
+    failures: pd.DataFrame
+    config: Config
+    provenance: dict[str, Any]
+    folder: Path
+
+    def __repr__(self) -> str:
+        return f"<Results of {self._study.name} in {self.folder}>"
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return self._summarize(list(self._study.statistics))
+
+    @cached_property
+    def paired(self) -> pd.DataFrame:
+        metrics = self.provenance["metrics"]
+        better = {name: about["better"] for name, about in metrics.items() if about["better"]}
+        return with_axes(pair_methods(self.replicates, better), self.provenance["rows"])
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        return compare(self._as_published, self.provenance["paper_rows"], self._study.paper)
+
+    @cached_property
+    def claims(self) -> pd.DataFrame:
+        asserted = [k for k, claim in enumerate(self._study.claims) if claim.expected]
+        return self._statements.iloc[asserted].reset_index(drop=True)
+
+    @cached_property
+    def _statements(self) -> pd.DataFrame:
+        """The claims, and the statements that the paper denies or is silent on."""
+        rows = self.provenance["paper_rows"] or self.provenance["rows"]
+        complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
+        return check_claims(self._study.claims, self._as_published, axes_of(rows), complete)
+
+    @cached_property
+    def _study(self) -> Study:
+        return read_study(self.config)
+
+    def _summarize(self, statistics: list[str]) -> pd.DataFrame:
+        rows = self.provenance["rows"]
+        return with_axes(summarize(self.replicates, rows, statistics), rows)
+
+    @cached_property
+    def _as_published(self) -> pd.DataFrame:
+        """The replicates of the rows that the paper describes, under the paper's labels."""
+        if not (rows := self.provenance["paper_rows"]):
+            return self.replicates
+        labels = pd.DataFrame(rows, columns=["setting", "method", "ours"]).dropna().astype(str)
+        ours = self.replicates[["setting", "method", "replicate", "metric", "value"]]
+        ours = ours.rename(columns={"setting": "ours"})
+        return with_axes(labels.merge(ours, on=["ours", "method"]).drop(columns="ours"), rows)
+
+
+def axes_of(rows: list[dict]) -> list[str]:
+    return list(dict.fromkeys(axis for row in rows for axis in row["axes"]))
+
+
+def with_axes(frame: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
+    """Add one column for each axis of the grid."""
+    columns = {}
+    for axis in axes_of(rows):
+        values = pd.Series({row["setting"]: row["axes"].get(axis) for row in rows})
+        if values.dtype == object:  # grids that give one axis numbers here and text there
+            values = values.map(str, na_action="ignore")
+        columns[axis] = frame["setting"].map(values)
+    return frame.assign(**columns)

@@ -1,0 +1,95 @@
+"""Selection by votes over resamples, for bolasso, bootstrap solar and stability selection."""
+
+from numbers import Integral, Real
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.utils.validation import check_is_fitted
+
+from methods.core.base import LinearSelector, Selector
+from methods.core.parameters import Interval
+from methods.core.refit import LeastSquares
+
+
+class Ensemble(Selector):
+    """Keep the columns that a share `threshold` of the resamples select. Subclasses `_vote`.
+
+    The results are properties. After a fit they follow `threshold`, and a lower `n_resamples`,
+    and equal those of a new fit with the same seed.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "n_resamples": [Interval(Integral, 1, None, closed="left")],
+        "threshold": [Interval(Real, 0, 1, closed="right")],
+        "random_state": ["random_state", np.random.Generator],
+    }
+    n_resamples: int
+    threshold: float
+    random_state: int | None
+
+    def _vote(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Draw one resample, and return the indices of the columns selected on it."""
+        raise NotImplementedError
+
+    def _check_shape(self, n: int, p: int) -> None:
+        """Refuse settings that n rows and p columns rule out."""
+
+    def _remember(self, X: np.ndarray, y: np.ndarray) -> None:
+        """Keep what the results need of the data."""
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Select on every resample."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        self._check_shape(*X.shape)
+        rng = np.random.default_rng(self.random_state)
+        selections = np.zeros((self.n_resamples, X.shape[1]), dtype=bool)
+        for selected in selections:
+            selected[self._vote(X, y, rng)] = True
+        self.selections_ = selections
+        self._remember(X, y)
+        return self
+
+    @property
+    def frequencies_(self) -> np.ndarray:
+        check_is_fitted(self, "selections_")
+        if not 1 <= self.n_resamples <= len(self.selections_):
+            raise ValueError(
+                f"n_resamples is {self.n_resamples}, but the fit drew {len(self.selections_)}"
+            )
+        return self.selections_[: self.n_resamples].mean(axis=0)
+
+    @property
+    def importances_(self) -> np.ndarray:
+        return self.frequencies_
+
+    @property
+    def order_(self) -> np.ndarray:
+        return np.argsort(-self.frequencies_, kind="stable")
+
+    def _get_support_mask(self) -> np.ndarray:
+        return self.frequencies_ >= self.threshold
+
+
+class RefittedEnsemble(Ensemble, LinearSelector):
+    """An ensemble that predicts by least squares on its selection, for which it keeps the data."""
+
+    def _remember(self, X: np.ndarray, y: np.ndarray) -> None:
+        self._voted = np.flatnonzero(self.selections_.any(axis=0))
+        self._X, self._y = X[:, self._voted], y.copy()
+
+    def _refit(self) -> LeastSquares:
+        selected = self._get_support_mask()[self._voted]
+        order = np.argsort(-self.frequencies_[self._voted], kind="stable")
+        return LeastSquares(self._X, self._y, order[selected[order]])
+
+    @property
+    def coef_(self) -> np.ndarray:  # type: ignore[override]
+        slopes, coef = self._refit().coef, np.zeros(self.n_features_in_)
+        coef[self._voted] = slopes
+        return coef
+
+    @property
+    def intercept_(self) -> float:  # type: ignore[override]
+        return self._refit().intercept

@@ -1,0 +1,85 @@
+"""Stability selection (Meinshausen and Bühlmann 2010)."""
+
+from numbers import Integral, Real
+from typing import ClassVar
+
+import numpy as np
+from sklearn.utils import ClassifierTags, Tags
+
+from methods.bootstrap.ensemble import Ensemble
+from methods.core.families import FAMILIES
+from methods.core.folds import assign_folds
+from methods.core.parameters import Interval, StrOptions
+from methods.core.scaling import Standardized
+from methods.core.solver import Penalty, solve_path
+from methods.solar.variants import entry_order
+
+
+class StabilitySelection(Ensemble):
+    """Keep the columns that enter the lasso's path early on most halves of the rows.
+
+    This is the method of Meinshausen and Bühlmann (2010). With q columns selected on each half,
+    and exchangeable noise columns, it expects at most ``q^2 / ((2 * threshold - 1) p)`` false
+    selections: by default, one. It fits no model.
+
+    Parameters
+    ----------
+    n_resamples : int, default=100
+        Number of random halves. Classes and events are stratified.
+    threshold : float, default=0.9
+        Share of the halves that must select a column.
+    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
+    n_selected : int, optional
+        Each half selects the first q columns to enter. By default q is ``sqrt(0.8 p)``, rounded
+        down, and so too small where more than that many columns matter.
+    weakness : float, default=1.0
+        Below 1, the randomised lasso: on each half, each column's penalty is divided by this with
+        probability one half.
+    random_state : int, optional
+
+    Attributes
+    ----------
+    selections_, frequencies_, importances_, order_
+        As for `BootstrapSolar`, and they too follow `threshold` and a lower `n_resamples`.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **Ensemble._parameter_constraints,
+        "family": [StrOptions(set(FAMILIES))],
+        "n_selected": [Interval(Integral, 1, None, closed="left"), None],
+        "weakness": [Interval(Real, 0, 1, closed="right")],
+    }
+
+    def __init__(
+        self,
+        n_resamples: int = 100,
+        threshold: float = 0.9,
+        *,
+        family: str = "gaussian",
+        n_selected: int | None = None,
+        weakness: float = 1.0,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_resamples = n_resamples
+        self.threshold = threshold
+        self.family = family
+        self.n_selected = n_selected
+        self.weakness = weakness
+        self.random_state = random_state
+
+    def _vote(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        half = assign_folds(self._family, y, 2, rng) == 1
+        data = Standardized(X[half])
+        most = self.n_selected or max(int(np.sqrt(0.8 * len(data.usable))), 1)
+        weights = np.where(rng.random(data.p) < 0.5, 1 / self.weakness, 1.0)
+        # The path must pass `most` columns, which one step of its grid can overshoot.
+        room = 2 * most + 10
+        path = solve_path(data, y[half], self._family, Penalty(), weights=weights, max_size=room)
+        coefs = path.slopes * data.scales[path.columns]
+        return path.columns[entry_order(coefs / np.abs(coefs).max(initial=1e-300))[:most]]
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        if self.family == "binomial":
+            tags.classifier_tags = ClassifierTags(multi_class=False)
+        return tags

@@ -1,0 +1,1 @@
+"""What the estimators share: base classes, families, tuning, folds, scaling and refitting."""

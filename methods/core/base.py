@@ -1,0 +1,178 @@
+"""What the estimators share: input checks, the support and linear prediction."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import ClassifierTags, RegressorTags, Tags
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
+
+from methods.core.families import FAMILIES, Family, encode_classes, find_classes
+from methods.core.path import Path
+
+Data = tuple[np.ndarray, np.ndarray]
+
+
+class Selector(SelectorMixin, BaseEstimator):
+    """A selector that reads its data as its `family` asks; Gaussian unless it has that option."""
+
+    family = "gaussian"
+
+    @property
+    def _family(self) -> Family:
+        return FAMILIES[self.family]
+
+    def _check_data(self, X: ArrayLike, y: ArrayLike, reset: bool = True) -> Data:
+        """X and y as floats. Classes become 0 and 1, and survival two columns, time and event."""
+        if y is None:
+            name = type(self).__name__
+            raise ValueError(f"{name} requires y to be passed, but the target y is None")
+        X = self._check_predictors(X, reset)
+        if self.family == "binomial":
+            if reset:
+                self.classes_ = find_classes(y)
+            y = encode_classes(y, self.classes_)
+        else:
+            y = self._family.read(y)
+        check_consistent_length(X, y)
+        if reset and self.family == "cox" and not y[:, 1].any():
+            raise ValueError(f"y has no events: all {len(y)} times are censored")
+        if reset and self.family == "poisson" and not y.any():
+            raise ValueError("y is constant: every count is 0")
+        return X, y
+
+    def _check_predictors(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
+        _refuse_text_columns(X)
+        checked = validate_data(
+            self,
+            X,
+            reset=reset,
+            dtype=np.float64,
+            ensure_all_finite=False,
+            ensure_min_samples=3 if reset else 1,
+        )
+        self._refuse_missing_values(checked)
+        return checked
+
+    def _check_validation(self, X_val: ArrayLike | None, y_val: ArrayLike | None) -> Data | None:
+        if X_val is None and y_val is None:
+            return None
+        if X_val is None or y_val is None:
+            raise ValueError("a validation set needs both X_val and y_val")
+        return self._check_data(X_val, y_val, reset=False)
+
+    def _refuse_missing_values(self, X: np.ndarray) -> None:
+        with np.errstate(over="ignore", invalid="ignore"):
+            suspects = np.flatnonzero(~np.isfinite(np.ones(len(X)) @ X))
+        for column in suspects:
+            if not np.isfinite(X[:, column]).all():
+                name = getattr(self, "feature_names_in_", range(X.shape[1]))[column]
+                raise ValueError(f"column {name!r} of X holds NaN or infinity")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.target_tags.positive_only = self.family == "poisson"
+        return tags
+
+
+def check_data(X: ArrayLike, y: ArrayLike, family: str) -> Data:
+    """Check and convert data for a function, as a selector does in `fit`."""
+    reader = LinearSelector()
+    reader.family = family
+    return reader._check_data(X, y)
+
+
+def check_columns(argument: str, columns: Any, p: int, names: Any = None) -> np.ndarray:
+    """Sorted indices for a list of column indices or names."""
+    if columns is not None and np.ndim(columns) != 1:
+        raise ValueError(f"{argument} must be a list of columns, not {columns!r}")
+    positions = {} if names is None else {name: j for j, name in enumerate(names)}
+    indices = []
+    for column in [] if columns is None else columns:
+        index = positions.get(column) if isinstance(column, str) else column
+        if not isinstance(index, int | np.integer) or isinstance(index, bool) or not 0 <= index < p:
+            raise ValueError(
+                f"{argument} holds {column!r}, which is neither the name of a column of X "
+                f"nor an index from 0 to {p - 1}"
+            )
+        indices.append(index)
+    return np.unique(np.array(indices, dtype=np.int64))
+
+
+def _is_binomial(estimator: Selector) -> bool:
+    return estimator.family == "binomial"
+
+
+class LinearSelector(Selector):
+    """A selector with a linear model, `coef_` and `intercept_`; it selects the nonzero slopes."""
+
+    def _choose(self, path: Path, scores: np.ndarray, model: int) -> None:
+        self.path_sizes_, self.path_scores_ = path.sizes, scores
+        self.coef_, self.intercept_ = path.coef(model), float(path.intercepts[model])
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self, "coef_")
+        return self.coef_ != 0
+
+    def predict(self, X: ArrayLike, kind: str | None = None) -> np.ndarray:
+        """Predict with the selected model.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, p)
+        kind : {"link", "response", "class"}, optional
+            The linear predictor; the mean, probability or relative risk; or the likelier class.
+            By default classes if binomial, the link (a risk score) if Cox, and else the mean.
+        """
+        check_is_fitted(self, "coef_")
+        kinds = ["link", "response"] + ["class"] * _is_binomial(self)
+        kind = kind or ("link" if self.family == "cox" else kinds[-1])
+        if kind not in kinds:
+            raise ValueError(f"kind must be one of {kinds} for family {self.family}, not {kind!r}")
+        eta = self._check_predictors(X) @ self.coef_ + self.intercept_
+        if kind == "class":
+            return self.classes_[(eta > 0).astype(int)]
+        return eta if kind == "link" else self._family.mean(eta)
+
+    @available_if(_is_binomial)
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        """Log-odds of ``classes_[1]``."""
+        return self.predict(X, "link")
+
+    @available_if(_is_binomial)
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        """Probabilities, a column for each of `classes_`."""
+        eta = self.predict(X, "link")
+        return self._family.mean(np.column_stack([-eta, eta]))
+
+    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+        """R squared, accuracy, share of Poisson deviance explained, or Harrell's concordance."""
+        check_is_fitted(self, "coef_")
+        X, y = self._check_data(X, y, reset=False)
+        return self._family.score(y, X @ self.coef_ + self.intercept_)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        if _is_binomial(self):
+            tags.estimator_type = "classifier"
+            tags.classifier_tags = ClassifierTags(multi_class=False)
+        elif self.family != "cox":
+            tags.estimator_type, tags.regressor_tags = "regressor", RegressorTags()
+        return tags
+
+
+def _refuse_text_columns(X: Any) -> None:
+    suspects: Any = []
+    if hasattr(X, "select_dtypes"):
+        suspects = X.select_dtypes(exclude=["number", "bool"]).items()
+    elif isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "OSU":
+        suspects = ((j, x) for j, x in enumerate(X.T) if any(isinstance(v, str | bytes) for v in x))
+    for name, column in suspects:
+        try:
+            column.astype(float)
+        except (TypeError, ValueError):
+            raise ValueError(f"column {name!r} of X is not numeric") from None

@@ -1,0 +1,27 @@
+"""Harrell's concordance index."""
+
+import numpy as np
+
+
+def concordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float | None:
+    """The share of comparable pairs whose risks are in order, or None if there is no such pair.
+
+    An event is comparable with every later time, and with a censoring at its own time. Tied risks
+    count one half.
+    """
+    if np.isnan(risk).any():
+        return np.nan
+    n, ranks = len(risk), np.unique(risk, return_inverse=True)[1]
+    stages = 2 * np.unique(time, return_inverse=True)[1] + (event == 0)
+    balance = pairs = 0
+    # As in a merge sort, each pair meets once: at the highest bit in which its stages differ.
+    for bit in range(int(stages.max()).bit_length()):
+        blocks, is_later = (stages >> (bit + 1)) * n, (stages >> bit) % 2 == 1
+        later, earlier = np.sort((blocks + ranks)[is_later]), ~is_later & (event != 0)
+        start, own = blocks[earlier], (blocks + ranks)[earlier]
+        first, lower, tied, last = (
+            int(np.searchsorted(later, key).sum()) for key in (start, own, own + 1, start + n)
+        )
+        balance += (lower - first) - (last - tied)
+        pairs += last - first
+    return (pairs + balance) / (2 * pairs) if pairs else None

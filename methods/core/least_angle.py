@@ -1,0 +1,66 @@
+"""A sample made ready for least-angle paths on its subsamples."""
+
+import numpy as np
+
+from methods.core.scaling import Standardized
+from methods.kernels.least_angle import cross_validate, trace
+
+# Lambdas for cross-validation, as shares of the largest: 20 to a decade.
+GRID = np.geomspace(1, 1e-6, 121)
+# Subsamples share a p x p matrix only while it is at most this many times the size of X.
+MAX_GRAM_RATIO = 5
+
+
+class LeastAngle:
+    """A sample, standardised and ready for paths on its subsamples.
+
+    Row i occurs ``counts[i]`` times, and so it does in a subsample's `weights`. Each subsample is
+    standardised afresh. `shared` says that there will be several, which can share cross-products.
+    """
+
+    def __init__(
+        self, X: np.ndarray, y: np.ndarray, counts: np.ndarray | None = None, shared: bool = True
+    ) -> None:
+        self.data, self.response = Standardized(X), Standardized(y)
+        self.X, self.y = np.ascontiguousarray(self.data.columns.T), self.response.columns[0]
+        n, p = X.shape
+        self.counts = np.ones(n) if counts is None else counts.astype(float)
+        if shared and p <= MAX_GRAM_RATIO * n:
+            rows = self.X if counts is None else self.X * np.sqrt(self.counts)[:, None]
+            self._sample = (self.X, self.y, rows.T @ rows, self.counts)
+        else:
+            self._sample = (self.X, self.y, np.empty((0, 0)), np.zeros(n))
+
+    def order(self, weights: np.ndarray, max_steps: int) -> np.ndarray:
+        """Columns in the order in which least-angle regression takes them in."""
+        return trace(*self._sample, weights, False, max_steps)[0] - 1
+
+    def lasso_knots(self, max_steps: int) -> tuple[np.ndarray, np.ndarray]:
+        """The lasso's actions (columns from 1, negative for a drop) and their lambdas."""
+        actions, knots = trace(*self._sample, self.counts, True, max_steps)
+        return actions, knots * self.response.scales[0]
+
+    @property
+    def largest_lambda(self) -> float:
+        """The least lambda that selects nothing, for the standardised response."""
+        return float(trace(*self._sample, self.counts, True, 1)[1].sum())
+
+    def cross_validate(
+        self, rows: np.ndarray, folds: np.ndarray, lambdas: np.ndarray, stop_early: bool = True
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The lasso's mean held-out errors, and its coefficients where they are least.
+
+        ``rows[i]`` is held out in fold ``folds[i]``. All is on the standardised scale.
+        """
+        (n, p), sizes = self.X.shape, np.bincount(folds)
+        held_out = np.bincount(folds * n + rows, minlength=(len(sizes) + 1) * n).reshape(-1, n)
+        errors, coefs = cross_validate(
+            *self._sample,
+            self.counts - held_out,
+            rows[np.argsort(folds, kind="stable")],
+            np.append(0, np.cumsum(sizes)),
+            lambdas,
+            stop_early,
+            np.empty((len(held_out), min(n, p), p)),
+        )
+        return errors / max(len(rows), 1), coefs

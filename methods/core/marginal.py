@@ -1,0 +1,142 @@
+"""Conditional marginal regressions: each column added in turn to one base model."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import orth
+
+from methods.core.families import Family
+from methods.kernels.additions import LANES, fit_additions
+from methods.kernels.marginal import fit_subsets, score_columns
+from methods.kernels.tolerances import DEPENDENT_UNDER_RIDGE
+
+# Up to this kurtosis, no few rows can carry a column far beyond its one-step estimate.
+LIGHT_TAILED = 4.5
+# With less deviance left than this, one more column might fit the rest all but perfectly.
+FRAGILE = 100.0
+# Room for a column to outgrow its one-step estimate by more than any has so far.
+MARGIN = 1.2
+# Fitting side by side keeps n k^2 / 2 products, and pays only while they stay in cache.
+SIDE_BY_SIDE = 200_000
+
+
+class MarginalFits:
+    """The conditional marginal regressions of standardised columns, fitted as they are needed.
+
+    All start as one Newton step from the base model, which takes one matrix product and is exact
+    for a Gaussian response. `top` carries on with those that might rank high enough.
+
+    Only `rows` are used. The candidates are read from `shuffled` rows instead, if given.
+    """
+
+    def __init__(
+        self,
+        columns: np.ndarray,
+        y: np.ndarray,
+        family: Family,
+        given: np.ndarray,
+        rank: str = "coefficient",
+        rows: np.ndarray | None = None,
+        shuffled: np.ndarray | None = None,
+    ) -> None:
+        rows = np.arange(len(y)) if rows is None else rows
+        self.columns, self.family, self.rank = columns, family, rank
+        self.rows = rows if shuffled is None else shuffled
+        self.response = family.for_kernels(y[rows])
+        self.base = with_intercept(columns[np.ix_(given, rows)])
+        # The last ridge is the candidate's.
+        self.ridges, k = ridges_for(family, len(given) + 1), len(self.base)
+        self.start = np.zeros(k)
+        self.start[0] = np.nan_to_num(family.null_intercept(y[rows]))
+        (self.deviance,), _ = fit_subsets(
+            self.base, self.response, self.ridges, np.arange(k)[None], self.start[None]
+        )
+        scores, information, kurtosis = score_columns(
+            columns, self.rows, self.response, self.base, self.ridges, self.start
+        )
+        gaussian = family.name == "gaussian"
+        unusable = (kurtosis == 0) | (gaussian & (information < DEPENDENT_UNDER_RIDGE * len(rows)))
+        unusable[given] = True
+        information = information.clip(0) + self.ridges[-1]
+        self.slopes = np.where(unusable, 0.0, scores / information)
+        self.scores = np.abs(self.slopes) * (np.sqrt(information) if rank == "deviance" else 1)
+        self.exact, self.unbounded = unusable | gaussian, np.zeros(len(columns), bool)
+        # Extreme rows, or separation, can make a slope of any size, however small its first step.
+        self.wild = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
+        tame = np.flatnonzero(~self.wild & ~self.exact)
+        self._leaders, self.growth = tame[np.argsort(-self.scores[tame])], 1.0
+
+    def top(self, count: int) -> np.ndarray:
+        """The `count` best columns, best first, less any that add nothing to the base model."""
+        count = min(count, len(self.scores))
+        self.refine(np.flatnonzero(self.wild))
+        # The leaders are always fitted, to learn how far a column can outgrow its first step.
+        batch = count + 16
+        self.refine(self._leaders[:batch])
+        while not self.exact.all():
+            cut = _nth_largest(np.where(self.exact, self.scores, 0), count)
+            waiting = self._leaders[~self.exact[self._leaders]]
+            hopeful = waiting[self.scores[waiting] * self.growth * MARGIN >= cut]
+            if not hopeful.size:
+                break
+            self.refine(hopeful[:batch])
+            batch *= 2
+        # Single precision makes copies of a column tie, so that the first of them wins.
+        scores = np.where(self.exact, self.scores, 0).astype(np.float32)
+        best = np.flatnonzero((scores >= _nth_largest(scores, count)) & (scores > 1e-9))
+        return best[np.argsort(-scores[best], kind="stable")][:count]
+
+    def refine(self, chosen: np.ndarray) -> None:
+        """Fit these columns' models to convergence."""
+        chosen = chosen[~self.exact[chosen]]
+        for begin in range(0, len(chosen), 1024):
+            batch = chosen[begin : begin + 1024]
+            self.exact[batch] = True
+            x = self.columns[batch].take(self.rows, axis=1)
+            squares = np.einsum("ji,ji->j", x, x)
+            free = squares - np.sum((x @ self._span) ** 2, axis=1) > DEPENDENT_UNDER_RIDGE * squares
+            self.slopes[batch[~free]] = self.scores[batch[~free]] = 0.0
+            batch = batch[free]
+
+            slopes, deviances, variances = self._fit(x[free])
+            drops = np.sqrt(np.maximum(self.deviance - deviances, 0))
+            scores = drops if self.rank == "deviance" else np.abs(slopes)
+            growth = scores / np.maximum(self.scores[batch], 1e-100)
+            self.growth = growth[~self.wild[batch]].max(initial=self.growth)
+            self.slopes[batch], self.scores[batch] = slopes, scores
+            self.unbounded[batch] = variances * self.ridges[-1] > 1e-3
+
+    def _fit(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The slopes of these columns, their models' deviances, and the slopes' variances."""
+        k, n = self.base.shape
+        if self.family.name != "cox" and len(x) >= LANES and n * k * k <= SIDE_BY_SIDE:
+            return fit_additions(self.base, x, self.response, self.ridges, self.start)
+        subsets = np.tile(np.arange(k + 1), (len(x), 1))
+        subsets[:, k] += np.arange(len(x))
+        coefs = np.tile(np.append(self.start, 0.0), (len(x), 1))
+        design, ridges = np.vstack([self.base, x]), ridges_for(self.family, k - 1 + len(x))
+        deviances, variances = fit_subsets(design, self.response, ridges, subsets, coefs)
+        return coefs[:, k], deviances, variances
+
+    @cached_property
+    def _span(self) -> np.ndarray:
+        return orth(self.base.T)
+
+
+def with_intercept(columns: np.ndarray) -> np.ndarray:
+    return np.vstack([np.ones(columns.shape[1]), columns])
+
+
+def ridges_for(family: Family, k: int) -> np.ndarray:
+    """Ridge terms for an intercept and k standardised slopes.
+
+    They are too small to move a slope that the data bound, and keep the others finite. A Cox
+    model ignores its intercept, which a ridge holds at 0.
+    """
+    ridges = np.full(k + 1, 1e-10 if family.name == "gaussian" else 1e-6)
+    ridges[0] = 1.0 if family.name == "cox" else 0.0
+    return ridges
+
+
+def _nth_largest(values: np.ndarray, count: int) -> float:
+    return np.partition(values, -count)[-count]

@@ -1,0 +1,98 @@
+"""Selectors that score the columns, then choose among the nested models of that order."""
+
+from numbers import Integral
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import solve_triangular
+
+from methods.core.base import LinearSelector
+from methods.core.criteria import CRITERIA, size_penalty
+from methods.core.parameters import Interval, StrOptions
+from methods.core.path import Path
+from methods.core.scaling import Standardized
+from methods.kernels.least_squares import ordered_qr
+from methods.kernels.tolerances import EXACT_FIT, TIED_SCORES
+
+
+class RankingSelector(LinearSelector):
+    """Section 4.1 of Mielniczuk and Teisseyre (2014). Subclasses supply `_score`."""
+
+    _parameter_constraints: ClassVar[dict] = {
+        "criterion": [StrOptions(CRITERIA)],
+        "min_size": [Interval(Integral, 0, None, closed="left")],
+        "fit_intercept": ["boolean"],
+        "random_state": ["random_state", np.random.Generator],
+    }
+    criterion: str
+    min_size: int
+    fit_intercept: bool
+
+    def _score(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        X_val: ArrayLike | None = None,
+        y_val: ArrayLike | None = None,
+    ) -> Self:
+        """Score the columns on (X, y) and choose how many to keep.
+
+        Parameters
+        ----------
+        X : array-like of shape (n, p)
+        y : array-like of shape (n,)
+        X_val, y_val : array-like, optional
+            The model with the least squared error on these is chosen. Without them,
+            `criterion` chooses among the models of at most n / 2 columns.
+        """
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        validation = self._check_validation(X_val, y_val)
+        data, response = Standardized(X, self.fit_intercept), Standardized(y, self.fit_intercept)
+        self.importances_ = self._score(data, response.columns[0])
+        self.order_ = best_first(self.importances_)
+
+        # A criterion cannot judge nearly saturated models: their log RSS falls without bound.
+        max_size = data.n - self.fit_intercept if validation else data.n // 2
+        path, rss = nested_models(data, response, self.order_, max_size)
+        if validation:
+            scores = np.mean((path.predict(validation[0]) - validation[1]) ** 2, axis=1)
+        else:
+            penalty = size_penalty(self.criterion, path.sizes, data.n, len(data.usable))
+            scores = data.n * np.log(rss / data.n) + penalty
+        first = min(self.min_size, len(scores) - 1)
+        self._choose(path, scores, first + int(scores[first:].argmin()))
+        return self
+
+
+def best_first(scores: np.ndarray) -> np.ndarray:
+    """Column indices by falling score. Ties, as between a column and its multiple, go by index."""
+    order = np.argsort(-scores, kind="stable")
+    ranked = scores[order]
+    is_lower = ranked < (1 - TIED_SCORES) * np.append(ranked[:1], ranked[:-1])
+    return order[np.lexsort((order, np.cumsum(is_lower)))]
+
+
+def nested_models(
+    data: Standardized, response: Standardized, order: np.ndarray, max_size: int
+) -> tuple[Path, np.ndarray]:
+    """Least squares on the first 0, 1, 2, ... columns of `order`, all from one QR.
+
+    Also returns each model's standardised residual sum of squares. Columns that depend on
+    earlier ones are passed over, and the list ends at the first exact fit.
+    """
+    y = response.columns[0]
+    kept, lower, effects, last_rss = ordered_qr(data.columns, y, order, min(max_size, data.p))
+    rss = last_rss + np.append(np.cumsum(effects[::-1] ** 2)[::-1], 0.0)
+    size = np.count_nonzero(rss[:-1] > EXACT_FIT * data.n)
+    # Column k of the right-hand side holds the first k effects, so column k solves model k.
+    leading_effects = np.triu(np.outer(effects[:size], np.ones(size + 1)), 1)
+    coefs = solve_triangular(lower[:size, :size].T, leading_effects).T
+    columns = order[kept[:size]]
+    slopes, shifts = data.unscale(coefs * response.scales[0], columns)
+    path = Path(data.p, columns, slopes, response.means[0] + shifts)
+    return path, np.maximum(rss[: size + 1], EXACT_FIT * data.n)

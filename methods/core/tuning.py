@@ -1,0 +1,221 @@
+"""Choosing one model from a penalised path."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy.stats import rankdata
+from sklearn.exceptions import ConvergenceWarning
+
+from methods.core.base import Data, LinearSelector
+from methods.core.criteria import CRITERIA, size_penalty
+from methods.core.families import FAMILIES, Family
+from methods.core.folds import assign_folds, check_folds
+from methods.core.parameters import Interval, StrOptions
+from methods.core.path import PenalizedPath
+from methods.core.scaling import Standardized
+from methods.core.solver import PENALTIES, Penalty, solve_path
+from methods.core.stepwise import Refits
+from methods.kernels.tolerances import EXACT_PENALIZED_FIT
+
+PENALTY_CONSTRAINTS = {
+    "family": [StrOptions(set(FAMILIES))],
+    "penalty": [StrOptions(PENALTIES)],
+    "gamma": [Interval(Real, 1, None, closed="neither"), None],
+    "l1_ratio": [Interval(Real, 0, 1, closed="right")],
+}
+TUNING_CONSTRAINTS = {
+    **PENALTY_CONSTRAINTS,
+    "tune": [StrOptions({*CRITERIA, "cv", "validation"})],
+    "n_folds": [Interval(Integral, 2, None, closed="left")],
+    "one_se": ["boolean"],
+    "loss": [StrOptions({"deviance", "misclassification", "auc"})],
+    "compat": ["boolean"],
+    "random_state": ["random_state", np.random.Generator],
+}
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A path, each model's score (lower is better), and the index of the chosen model."""
+
+    path: PenalizedPath
+    scores: np.ndarray
+    model: int
+
+    @property
+    def support(self) -> np.ndarray:
+        return self.path.columns[self.path.slopes[self.model] != 0]
+
+
+class TunedSelector(LinearSelector):
+    """A selector that fits penalised paths and picks a model from each."""
+
+    penalty: str
+    tune: str | None
+    gamma: float | None
+    l1_ratio: float
+    n_folds: int
+    one_se: bool
+    loss: str
+    compat: bool
+
+    @property
+    def _rule(self) -> str:
+        return str(self.tune)
+
+    @property
+    def _penalty(self) -> Penalty:
+        return Penalty(self.penalty, self.gamma, self.l1_ratio)
+
+    def _check_shape(self, n: int, p: int) -> None:
+        """Refuse settings that rule each other out, or that n rows and p columns do."""
+        Penalty(self.penalty, self.gamma)
+        if self.loss != "deviance" and (self.family != "binomial" or self._rule in CRITERIA):
+            raise ValueError(
+                f'loss="{self.loss}" needs family="binomial", and tune="cv" or "validation"'
+            )
+        if self._rule == "cv":
+            check_folds(self.n_folds, n)
+
+    def _tune_by_criterion(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        *,
+        weights: np.ndarray | None,
+        max_size: int | None = None,
+        n_candidates: int | None = None,
+        refit: bool = False,
+        stepwise: bool = False,
+        center: bool = True,
+        **options: Any,
+    ) -> Choice:
+        """Choose from a path by AIC, BIC or EBIC, which counts `n_candidates` columns or X's."""
+        data, family = Standardized(X, center), self._family
+        forced = (data.scales > 0) & (weights is not None and weights == 0)
+        p = (n_candidates or len(data.usable)) - forced.sum()
+        if max_size is None:
+            # A criterion cannot judge nearly saturated models.
+            max_size = data.p if self.compat else (data.n + forced.sum()) // 2
+
+        def criterion(deviances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+            return self._criterion(deviances, sizes - forced.sum(), y, p)
+
+        path = solve_path(
+            data, y, family, self._penalty, weights=weights, max_size=max_size, **options
+        )
+        if refit:
+            refits = Refits(data, y, family)
+            path = refits.along(path)
+            if stepwise:
+                best = int(criterion(path.deviances, path.sizes).argmin())
+                path = refits.stepwise(path, best, criterion, forced, max_size)
+        scores = criterion(path.deviances, path.sizes)
+        return Choice(path, scores, int(scores.argmin()))
+
+    def _tune_on_held_out(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        validation: Data | None,
+        rng: np.random.Generator,
+        *,
+        center: bool = True,
+        **options: Any,
+    ) -> Choice:
+        """Choose from a path, with these options of `solve_path`, by its loss on other rows."""
+        if self._rule == "validation" and not validation:
+            raise ValueError('tune="validation" needs X_val and y_val')
+        family, data = self._family, Standardized(X, center)
+
+        def solve(data: Standardized, y: np.ndarray, **more: Any) -> PenalizedPath:
+            return solve_path(data, y, family, self._penalty, **(options | more))
+
+        path, margin = solve(data, y), 0.0
+        # Squared errors are compared in the response's own unit, where they cannot overflow.
+        unit = (np.abs(y).max() or 1.0) if self.family == "gaussian" else 1.0
+        if self._rule == "validation" and validation:
+            eta = path.predict(validation[0])
+            scores = held_out_loss(self.loss, family, validation[1] / unit, eta / unit)
+        else:
+            folds, losses = assign_folds(family, y, self.n_folds, rng), []
+            solve = partial(solve, lambdas=path.lambdas, max_size=None, stop_early=True)
+            for train in folds != np.arange(self.n_folds)[:, None]:
+                eta = solve(Standardized(X[train], center), y[train]).predict(X)
+                # A fold whose path ends early keeps its last model.
+                eta = eta[np.minimum(np.arange(len(path.lambdas)), len(eta) - 1)]
+                losses.append(fold_loss(self.loss, family, y / unit, eta / unit, train))
+            scores = np.average(losses, axis=0, weights=np.bincount(folds))
+            if self.one_se or self.compat:
+                squares = (np.array(losses)[:, scores.argmin()] - scores.min()) ** 2
+                variance = np.average(squares, weights=np.bincount(folds))
+                margin = np.sqrt(variance / (self.n_folds - 1))
+        model = int(np.argmax(scores <= scores.min() + margin + 1e-12 * abs(scores.min())))
+        with np.errstate(over="ignore"):
+            return Choice(path, scores * unit * unit, model)
+
+    def _criterion(self, fit: np.ndarray, sizes: np.ndarray, y: np.ndarray, p: int) -> np.ndarray:
+        """The criterion of models with these deviances, and these sizes out of p columns."""
+        n = len(y)
+        if self.family == "gaussian":
+            fit = (
+                fit * y.var()
+                if self.compat
+                else n * np.log(np.maximum(fit / n, EXACT_PENALIZED_FIT))
+            )
+        elif self.compat and self._penalty.concave:
+            fit = fit / 2
+        scores = fit + size_penalty(self._rule, sizes.clip(0), n, p, capped=not self.compat)
+        # Fits that differ only by the solver's tolerance tie, and the first of them wins.
+        return scores.round(7)
+
+    def _keep(self, choice: Choice, X: np.ndarray, y: np.ndarray) -> None:
+        """Store the chosen model, and warn once if it cannot be trusted."""
+        path, model = choice.path, choice.model
+        self._choose(path, choice.scores, model)
+        self.lambdas_, self.lambda_ = path.lambdas, float(path.lambdas[model])
+        support = np.flatnonzero(self.coef_)
+        self.importances_ = np.abs(self.coef_)
+        self.importances_[support] *= Standardized(X[:, support]).scales
+        if self.family == "binomial" and separates(y, X[:, support] @ self.coef_[support]):
+            problem = "the selected columns separate the classes, so the data do not bound coef_"
+        elif not path.converged[model]:
+            problem = f"the fit at the chosen lambda, {self.lambda_:.3g}, did not converge"
+        else:
+            return
+        warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+
+
+def separates(y: np.ndarray, eta: np.ndarray) -> bool:
+    """Whether every row of one class has a higher linear predictor than all of the other."""
+    return bool(eta[y == 0].max() < eta[y == 1].min())
+
+
+def held_out_loss(loss: str, family: Family, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
+    """Each model's mean deviance, misclassification rate or 1 - AUC."""
+    if loss == "deviance":
+        return family.deviance(y, eta) / len(y)
+    if loss == "misclassification":
+        return np.mean((eta > 0) != y, axis=1)
+    ones, zeros = int(y.sum()), int((1 - y).sum())
+    if not ones * zeros:
+        raise ValueError(
+            f'loss="auc" needs both classes in every held-out set, but one has {zeros} and {ones} '
+            "rows of them; use fewer folds or another loss"
+        )
+    return 1 - (rankdata(eta, axis=1) @ y - ones * (ones + 1) / 2) / (ones * zeros)
+
+
+def fold_loss(
+    loss: str, family: Family, y: np.ndarray, eta: np.ndarray, train: np.ndarray
+) -> np.ndarray:
+    """The loss on the rows outside `train`, given linear predictors for all rows."""
+    if family.name != "cox":
+        return held_out_loss(loss, family, y[~train], eta[:, ~train])
+    # A fold alone has too few rows at risk: take what it adds to the partial likelihood.
+    added = family.deviance(y, eta) - family.deviance(y[train], eta[:, train])
+    return added / np.count_nonzero(~train)

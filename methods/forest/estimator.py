@@ -1,0 +1,92 @@
+"""The two importance measures of a random forest (Breiman 2001)."""
+
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from methods.core.parameters import StrOptions
+from methods.forest.trees import Forest
+
+
+class ForestImportance(Forest):
+    """Rank the columns by their permutation or impurity importance in a random forest.
+
+    The defaults are those of R's randomForest. One fit holds every measure: `measure`,
+    `normalize` and `threshold` may be changed afterwards.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial"}, default="gaussian"
+    measure : {"permutation", "raw_permutation", "impurity"}, default="permutation"
+        "raw_permutation" is the mean, over trees, of the rise in out-of-bag error when the
+        column is permuted; "permutation" is that over its standard error. "impurity" is the
+        mean fall in the residual sum of squares, or in Gini impurity, at the column's splits.
+    n_trees : int, default=500
+    max_features : int, float or "sqrt", optional
+        Columns tried at each split, or their share. By default a third, or "sqrt" if binomial.
+    node_size : int, optional
+        A node of this many rows or fewer is not split. By default 5, or 1 if binomial.
+    normalize : {"sum", "max"}, optional
+        Divide the importances by the sum of their sizes, or by the largest.
+    threshold : float or "mean", default="mean"
+        Select the columns whose importance exceeds this number, or reaches the mean.
+    random_state : int, optional
+
+    Attributes
+    ----------
+    importances_ : ndarray of shape (p,)
+    order_ : ndarray of shape (p,)
+        Column indices, best first.
+    oob_prediction_ : ndarray of shape (n,)
+        Each row's mean prediction, or share of votes for ``classes_[1]``, among the trees that
+        did not see it.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **Forest._parameter_constraints,
+        "measure": [StrOptions({"permutation", "raw_permutation", "impurity"})],
+    }
+
+    def __init__(
+        self,
+        family: str = "gaussian",
+        measure: str = "permutation",
+        *,
+        n_trees: int = 500,
+        max_features: float | str | None = None,
+        node_size: int | None = None,
+        normalize: str | None = None,
+        threshold: float | str = "mean",
+        random_state: int | None = None,
+    ) -> None:
+        self.family = family
+        self.measure = measure
+        self.n_trees = n_trees
+        self.max_features = max_features
+        self.node_size = node_size
+        self.normalize = normalize
+        self.threshold = threshold
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Grow the forest and measure the importances."""
+        X, y = self._prepare(X, y)
+        trees = zip(*self._grow(X, y), strict=True)
+        fitted, out_of_bag, rises, falls = map(np.array, trees)
+        self.weights_ = np.full(self.n_trees, 1 / self.n_trees)
+
+        rise, error = rises.mean(axis=0), rises.std(axis=0) / np.sqrt(self.n_trees)
+        self._measures = {
+            "permutation": rise / np.where(error > 0, error, 1),
+            "raw_permutation": rise,
+            "impurity": falls.mean(axis=0),
+        }
+        votes, voters = (fitted * out_of_bag).sum(axis=0), out_of_bag.sum(axis=0)
+        mean = np.divide(votes, voters, out=np.full(len(y), y.mean()), where=voters > 0)
+        self.oob_prediction_ = self._offset + self._unit * mean
+        return self
+
+    def _importances(self) -> np.ndarray:
+        in_units = self.measure != "permutation" and self.normalize is None
+        return self._per_column(self._measures[self.measure] * (self._unit**2 if in_units else 1))

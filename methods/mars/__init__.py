@@ -1,0 +1,5 @@
+"""Multivariate adaptive regression splines."""
+
+from methods.mars.estimator import MARS
+
+__all__ = ["MARS"]

@@ -1,0 +1,168 @@
+"""Multivariate adaptive regression splines (Friedman 1991), and their GCV importance."""
+
+from numbers import Integral, Real
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import qr, solve_triangular
+
+from methods.core.importance import ImportanceSelector
+from methods.core.parameters import Interval
+from methods.core.predictor import Predictor
+from methods.core.scaling import Standardized
+from methods.kernels.tolerances import EXACT_FIT
+from methods.mars.search import Hinge, KnotSearch, Term, evaluate
+
+
+class Subset(NamedTuple):
+    """Some of the terms, and their least-squares fit."""
+
+    terms: list[Term]
+    coef: np.ndarray
+    rss: float
+
+
+class MARS(Predictor, ImportanceSelector):
+    """Fit a sum of hinge functions, prune it by GCV, and credit the columns that lower the GCV.
+
+    The defaults are those of R's earth.
+
+    Parameters
+    ----------
+    degree : int, default=1
+        Most hinges in a term; 1 gives an additive model.
+    max_terms : int, optional
+        Most terms before pruning, with the intercept. By default 2p + 1, between 21 and 201.
+    penalty : float, optional
+        GCV's charge for a knot. By default 2, or 3 if `degree` exceeds 1.
+    tol : float, default=0.001
+        Stop adding terms when R² gains less than this, or is this close to 1.
+    normalize : {"sum", "max"}, optional
+        Divide the importances by their sum or by the largest.
+    threshold : float or "mean", default=0.0
+        Select the columns whose importance exceeds this number, or reaches the mean.
+    random_state : int, optional
+        Not used: the method is deterministic.
+
+    Attributes
+    ----------
+    importances_ : ndarray of shape (p,)
+        Each subset of the pruning, up to the chosen one, credits its columns with its fall in
+        GCV from the next smaller. This is the square root of a column's credit, as a share of
+        the empty model's GCV; it is 0 for a column outside the model.
+    order_ : ndarray of shape (p,)
+        Column indices, best first.
+    terms_ : list of tuples of (column, knot, sign)
+        A term is the product of ``max(sign * (x - knot), 0)``, with ``x - knot`` for sign 0.
+        The first term is the intercept, an empty product.
+    term_coef_ : ndarray
+        The terms' coefficients.
+    gcv_, r_squared_ : float
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).uniform(-1, 1, (200, 5))
+    >>> MARS().fit(X, abs(X[:, 2])).get_support(indices=True)
+    array([2])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **ImportanceSelector._parameter_constraints,
+        "degree": [Interval(Integral, 1, None, closed="left")],
+        "max_terms": [Interval(Integral, 3, None, closed="left"), None],
+        "penalty": [Interval(Real, 0, None, closed="left"), None],
+        "tol": [Interval(Real, 0, 1, closed="left")],
+    }
+
+    def __init__(
+        self,
+        degree: int = 1,
+        *,
+        max_terms: int | None = None,
+        penalty: float | None = None,
+        tol: float = 0.001,
+        normalize: str | None = None,
+        threshold: float | str = 0.0,
+        random_state: int | None = None,
+    ) -> None:
+        self.degree = degree
+        self.max_terms = max_terms
+        self.penalty = penalty
+        self.tol = tol
+        self.normalize = normalize
+        self.threshold = threshold
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Add terms, then prune them."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        data, response = Standardized(X), Standardized(y)
+        y, unit = response.columns[0], response.scales[0]
+        subsets = _prune(self._add_terms(data, y), data.columns, y)
+        gcv = np.array([self._gcv(subset.rss, len(subset.terms), data.n) for subset in subsets])
+        best = int(gcv.argmin())
+        terms, coef, rss = subsets[best]
+
+        credits = np.zeros(data.p)
+        for size in range(1, best + 1):
+            credits[_columns_in(subsets[size].terms)] += gcv[size - 1] - gcv[size]
+        self._credits = np.maximum(credits, 0) / gcv[0]
+        self.gcv_, self.r_squared_ = float(gcv[best] * unit**2), float(1 - rss / subsets[0].rss)
+        self.terms_ = [
+            tuple(Hinge(j, float(data.means[j] + data.scales[j] * knot), s) for j, knot, s in term)
+            for term in terms
+        ]
+        self.term_coef_ = coef * [unit / data.scales[_columns_in([term])].prod() for term in terms]
+        self.term_coef_[0] += response.means[0]
+        return self
+
+    def _mean(self, X: np.ndarray) -> np.ndarray:
+        return self.term_coef_ @ evaluate(self.terms_, X.T)
+
+    def _importances(self) -> np.ndarray:
+        return np.sqrt(self._credits)
+
+    def _gcv(self, rss: float, terms: int, n: int) -> float:
+        penalty = (2 if self.degree == 1 else 3) if self.penalty is None else self.penalty
+        parameters = terms + penalty * (terms - 1) / 2
+        return rss / n / (1 - parameters / n) ** 2 if parameters < n else np.inf
+
+    def _add_terms(self, data: Standardized, y: np.ndarray) -> list[Term]:
+        if not len(data.usable):
+            return [()]
+        search, total = KnotSearch(data, y, self.degree), y @ y
+        max_terms = self.max_terms or min(200, max(20, 2 * len(data.usable))) + 1
+        # A step counts as a pair of terms, even where one of the pair is redundant.
+        for _ in range((max_terms - 1) // 2):
+            gain, terms = search.best_step()
+            if gain <= max(self.tol, 1e-12) * total:
+                break
+            search.add(terms)
+            # Past this point GCV is so far above the empty model's that pruning will not return.
+            hopeless = self._gcv(search.rss, len(search.terms), data.n) > 11 * total / data.n
+            if hopeless or search.rss <= self.tol * total:
+                break
+        return search.terms
+
+
+def _columns_in(terms: list[Term]) -> list[int]:
+    return sorted({hinge.column for term in terms for hinge in term})
+
+
+def _prune(terms: list[Term], columns: np.ndarray, y: np.ndarray) -> list[Subset]:
+    """Drop the term that costs least, again and again; return the subsets, smallest first."""
+    table, subsets = np.vstack([evaluate(terms, columns), y]).T, []
+    while terms:
+        size = len(terms)
+        table = qr(table, mode="r")[0][: size + 1]
+        inverse = solve_triangular(table[:size, :size], np.eye(size))
+        coef = inverse @ table[:size, size]
+        rss = max(np.sum(table[size:, size] ** 2), EXACT_FIT * len(y))
+        subsets.append(Subset(terms, coef, rss))
+        rises = coef**2 / np.sum(inverse**2, axis=1)
+        rises[0] = np.inf
+        drop = int(rises.argmin())
+        table, terms = np.delete(table, drop, axis=1), terms[:drop] + terms[drop + 1 :]
+    return subsets[::-1]

@@ -1,0 +1,192 @@
+"""Sure independence screening (Saldana and Feng 2018)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from numbers import Integral
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from methods.core.base import Data, check_columns
+from methods.core.criteria import CRITERIA
+from methods.core.parameters import Interval, StrOptions
+from methods.core.scaling import Standardized
+from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
+from methods.sis.screening import Screen
+
+# Section 3.4: the less a response tells, the fewer columns it can support.
+SIZE_DIVISORS = {"gaussian": 1, "poisson": 2, "binomial": 4, "cox": 4}
+
+# Fits and tunes a penalised path on the forced columns and these.
+Select = Callable[[np.ndarray], Choice]
+
+
+class SIS(TunedSelector):
+    """Keep the columns that are best on their own, then select among them by a penalised fit.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
+    penalty : {"scad", "mcp", "lasso", "enet"}, default="scad"
+    tune : {"ebic", "bic", "aic", "cv", "validation"}, optional
+        How lambda is chosen. By default EBIC counting all p columns, or BIC with `compat`.
+    n_screen : int, optional
+        Columns to screen, the paper's d. By default p if p < n, and otherwise n / log n divided
+        by 1 (Gaussian), 2 (Poisson) or 4 (binomial, Cox).
+    rank : {"deviance", "coefficient"}, optional
+        Rank columns by the fall in deviance (the default), or by the size of the standardised
+        coefficient (the default with `compat`).
+    keep : list of int or str, optional
+        Columns, by index or name, that are in every model, unpenalised, on top of `n_screen`.
+    refit : bool, default=True
+        Judge and report each model by its unpenalised fit. Applies when a criterion tunes,
+        without `compat`.
+    stepwise : bool, default=True
+        After refitting, add and drop screened columns for as long as the criterion improves.
+    exhaustive : bool, default=False
+        Fit every column's marginal model to convergence, even if it starts far from the top.
+    gamma, l1_ratio, n_folds, one_se, loss
+        As for `Penalized`.
+    compat : bool, default=False
+        Screen and tune as the R package SIS 0.8-6 does; docs/sis.md lists the differences.
+    random_state : int, optional
+        Seed of the folds, and in `ISIS` of the halves and permutations.
+
+    Attributes
+    ----------
+    screened_, selected_ : list of ndarray
+        For each round, the columns that screening added (best first) and the model then chosen.
+    n_screen_ : int
+        The d that was used.
+    coef_, intercept_, importances_, lambda_, lambdas_, path_sizes_, path_scores_, classes_
+        As for `Penalized`, from the last round.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 2000))
+    >>> y = rng.poisson(np.exp(0.8 * X[:, 3] - 0.8 * X[:, 7]))
+    >>> SIS("poisson").fit(X, y).get_support(indices=True)
+    array([3, 7])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **TUNING_CONSTRAINTS,
+        "tune": [*TUNING_CONSTRAINTS["tune"], None],
+        "n_screen": [Interval(Integral, 1, None, closed="left"), None],
+        "rank": [StrOptions({"deviance", "coefficient"}), None],
+        "keep": ["array-like", None],
+        "refit": ["boolean"],
+        "stepwise": ["boolean"],
+        "exhaustive": ["boolean"],
+    }
+
+    def __init__(
+        self,
+        family: str = "gaussian",
+        penalty: str = "scad",
+        tune: str | None = None,
+        n_screen: int | None = None,
+        *,
+        rank: str | None = None,
+        keep: Sequence[int | str] | None = None,
+        refit: bool = True,
+        stepwise: bool = True,
+        exhaustive: bool = False,
+        gamma: float | None = None,
+        l1_ratio: float = 0.5,
+        n_folds: int = 10,
+        one_se: bool = False,
+        loss: str = "deviance",
+        compat: bool = False,
+        random_state: int | None = None,
+    ) -> None:
+        self.family = family
+        self.penalty = penalty
+        self.tune = tune
+        self.n_screen = n_screen
+        self.rank = rank
+        self.keep = keep
+        self.refit = refit
+        self.stepwise = stepwise
+        self.exhaustive = exhaustive
+        self.gamma = gamma
+        self.l1_ratio = l1_ratio
+        self.n_folds = n_folds
+        self.one_se = one_se
+        self.loss = loss
+        self.compat = compat
+        self.random_state = random_state
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        X_val: ArrayLike | None = None,
+        y_val: ArrayLike | None = None,
+    ) -> Self:
+        """Screen and select on (X, y); X_val and y_val serve ``tune="validation"``."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        self._check_shape(*X.shape)
+        validation = self._check_validation(X_val, y_val)
+        names = getattr(self, "feature_names_in_", None)
+        kept = check_columns("keep", self.keep, X.shape[1], names)
+        data, rng = Standardized(X), np.random.default_rng(self.random_state)
+        n, p = data.n, len(data.usable)
+        default = p if p < n else int(n / (self._size_divisor * np.log(n)))
+        self.n_screen_ = self.n_screen or max(default, 2)
+        rank = self.rank or ("coefficient" if self.compat else "deviance")
+        screen = Screen(
+            data, y, self._family, [np.arange(n)], rng, rank, self.compat, self.exhaustive
+        )
+
+        def select(candidates: np.ndarray) -> Choice:
+            return self._select(X, y, validation, rng, np.union1d(kept, candidates), kept, p)
+
+        self._keep(self._search(screen, select, kept), X, y)
+        return self
+
+    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+        """Algorithm 1."""
+        self.screened_ = [screen.recruit(kept, self.n_screen_, first=True)]
+        choice = select(self.screened_[0])
+        self.selected_ = [choice.support]
+        return choice
+
+    def _select(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        validation: Data | None,
+        rng: np.random.Generator,
+        columns: np.ndarray,
+        kept: np.ndarray,
+        p: int,
+    ) -> Choice:
+        weights = 1.0 * np.isin(columns, kept, invert=True)
+        if self._rule not in CRITERIA:
+            held_out = (validation[0][:, columns], validation[1]) if validation else None
+            choice = self._tune_on_held_out(X[:, columns], y, held_out, rng, weights=weights)
+        elif self.compat:
+            choice = self._tune_by_criterion(X[:, columns], y, weights=weights)
+        else:
+            choice = self._tune_by_criterion(
+                X[:, columns],
+                y,
+                weights=weights,
+                n_candidates=p,
+                refit=self.refit,
+                stepwise=self.stepwise,
+            )
+        path = replace(choice.path, p=X.shape[1], columns=columns[choice.path.columns])
+        return replace(choice, path=path)
+
+    @property
+    def _rule(self) -> str:
+        return self.tune or ("bic" if self.compat else "ebic")
+
+    @property
+    def _size_divisor(self) -> int:
+        return SIZE_DIVISORS[self.family]

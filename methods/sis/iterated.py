@@ -1,0 +1,136 @@
+"""Iterated sure independence screening (Saldana and Feng 2018)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from numbers import Integral, Real
+from typing import ClassVar
+
+import numpy as np
+
+from methods.core.folds import assign_folds
+from methods.core.parameters import Interval, StrOptions
+from methods.core.tuning import Choice
+from methods.sis.estimator import SIS, Select
+from methods.sis.screening import Screen
+
+MAX_RESTARTS = 20
+
+
+class ISIS(SIS):
+    """Screen and select in rounds, ranking each column by what it adds to the current model.
+
+    This finds columns that matter only jointly with others, and drops ones that merely stood in
+    for them. It ends at `n_screen` columns, at a model seen before, or after `max_rounds`.
+
+    Parameters
+    ----------
+    variant : {"vanilla", "aggressive", "conservative"}, default="vanilla"
+        The last two screen two random halves of the rows. The aggressive variant takes what their
+        lists share, and its `n_screen` is n / log n in every family. The conservative one
+        lengthens the lists until they share enough.
+    permute : bool, default=False
+        Recruit only columns that beat a threshold from permuted rows.
+    quantile : float, default=1.0
+        The threshold, as a quantile of the permuted columns' scores.
+    greedy : bool or int, default=False
+        Most columns to recruit in a round; True is 1. The first round recruits at least two.
+    max_rounds : int, optional
+        By default 10, or n / log n if greedy.
+
+    The other parameters, and the attributes, are those of `SIS`.
+
+    Examples
+    --------
+    Column 2 is uncorrelated with y, so no marginal ranking can find it.
+
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 2000))
+    >>> X[:, :2] += X[:, [2]]
+    >>> y = X[:, 0] + X[:, 1] - 2 * X[:, 2] + rng.standard_normal(200)
+    >>> ISIS().fit(X, y).get_support(indices=True)
+    array([0, 1, 2])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **SIS._parameter_constraints,
+        "variant": [StrOptions({"vanilla", "aggressive", "conservative"})],
+        "permute": ["boolean"],
+        "quantile": [Interval(Real, 0, 1, closed="both")],
+        "greedy": ["boolean", Interval(Integral, 0, None, closed="left"), None],
+        "max_rounds": [Interval(Integral, 1, None, closed="left"), None],
+    }
+
+    def __init__(
+        self,
+        family: str = "gaussian",
+        penalty: str = "scad",
+        tune: str | None = None,
+        n_screen: int | None = None,
+        *,
+        variant: str = "vanilla",
+        permute: bool = False,
+        quantile: float = 1.0,
+        greedy: int = False,
+        max_rounds: int | None = None,
+        rank: str | None = None,
+        keep: Sequence[int | str] | None = None,
+        refit: bool = True,
+        stepwise: bool = True,
+        exhaustive: bool = False,
+        gamma: float | None = None,
+        l1_ratio: float = 0.5,
+        n_folds: int = 10,
+        one_se: bool = False,
+        loss: str = "deviance",
+        compat: bool = False,
+        random_state: int | None = None,
+    ) -> None:
+        super().__init__(
+            family, penalty, tune, n_screen, rank=rank, keep=keep, refit=refit, stepwise=stepwise,
+            exhaustive=exhaustive, gamma=gamma, l1_ratio=l1_ratio, n_folds=n_folds, one_se=one_se,
+            loss=loss, compat=compat, random_state=random_state,
+        )  # fmt: skip
+        self.variant = variant
+        self.permute = permute
+        self.quantile = quantile
+        self.greedy = greedy
+        self.max_rounds = max_rounds
+
+    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+        screen = replace(
+            screen,
+            aggressive=self.variant == "aggressive",
+            quantile=self.quantile if self.permute else None,
+            greedy=int(self.greedy or 0),
+        )
+        # The R package tries again after an empty selection, which only chance can change.
+        random = self.variant != "vanilla" or self._rule == "cv"
+        for _ in range(1 + MAX_RESTARTS * (self.compat and random)):
+            if self.variant != "vanilla":
+                halves = assign_folds(screen.family, screen.y, 2, screen.rng)
+                screen = replace(screen, parts=[np.flatnonzero(halves == h) for h in (0, 1)])
+            choice = self._iterate(screen, select, kept)
+            if choice.support.size:
+                break
+        return choice
+
+    def _iterate(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+        """Algorithms 2 and 3."""
+        d, n = self.n_screen_, screen.data.n
+        self.screened_, self.selected_ = [], []
+        model, count = kept, min(max(2 * d // 3, 2), d)
+        for _ in range(self.max_rounds or (int(n / np.log(n)) if self.greedy else 10)):
+            recruits = screen.recruit(model, count, first=not self.screened_)
+            choice = select(np.union1d(model, recruits))
+            model = choice.support
+            seen = any(np.array_equal(model, earlier) for earlier in self.selected_)
+            self.screened_.append(recruits)
+            self.selected_.append(model)
+            count = d - len(np.setdiff1d(model, kept))
+            if seen or count <= 0 or (self.compat and not model.size):
+                break
+        return choice
+
+    @property
+    def _size_divisor(self) -> int:
+        return 1 if self.variant == "aggressive" else super()._size_divisor

@@ -1,0 +1,82 @@
+"""One screening step of SIS or ISIS: which columns to add to the current model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from methods.core.families import FAMILIES, Family
+from methods.core.marginal import MarginalFits
+from methods.core.scaling import Standardized
+
+
+@dataclass(frozen=True)
+class Screen:
+    """The data and options that every round shares. `parts` is all rows, or two halves of them."""
+
+    data: Standardized
+    y: np.ndarray
+    family: Family
+    parts: list[np.ndarray]
+    rng: np.random.Generator
+    rank: str
+    compat: bool
+    exhaustive: bool
+    aggressive: bool = False
+    quantile: float | None = None
+    greedy: int = 0
+
+    def recruit(self, model: np.ndarray, count: int, first: bool = False) -> np.ndarray:
+        """Up to `count` columns outside the model, best first."""
+        fits = [self._fits(model, rows, first) for rows in self.parts]
+        floors = [0.0] * len(fits)
+        if self.quantile is not None:
+            # The R package's first screening takes its threshold from unpermuted data.
+            nulls = fits if first and self.compat else self._permuted(model, first)
+            candidates = len(np.setdiff1d(self.data.usable, model, assume_unique=True))
+            floors = [threshold(null, self.quantile, candidates) for null in nulls]
+        least = min(2, count) if first else 0
+        if self.greedy:
+            count = min(count, max(self.greedy, least))
+        depth = count if self.aggressive and not self.greedy else self.data.p
+        recruits = shared_leaders(fits, floors, count, depth)
+        if len(recruits) < least:
+            return shared_leaders(fits, [0.0] * len(fits), least, self.data.p)
+        return recruits
+
+    def _permuted(self, model: np.ndarray, first: bool) -> list[MarginalFits]:
+        return [self._fits(model, rows, first, self.rng.permutation(rows)) for rows in self.parts]
+
+    def _fits(
+        self, model: np.ndarray, rows: np.ndarray, first: bool, shuffled: np.ndarray | None = None
+    ) -> MarginalFits:
+        family, y, rank = self.family, self.y, self.rank
+        if first and self.compat and not model.size:
+            # Correlation learning; for survival, with the time, whatever the censoring.
+            family, y, rank = FAMILIES["gaussian"], y if y.ndim == 1 else y[:, 0], "deviance"
+        y = family.rescale(y)[0]
+        fits = MarginalFits(self.data.columns, y, family, model, rank, rows, shuffled)
+        if self.exhaustive:
+            fits.refine(np.flatnonzero(~fits.exact))
+        return fits
+
+
+def threshold(null: MarginalFits, quantile: float, candidates: int) -> float:
+    """That quantile of the candidates' scores, for which only the largest need fitting."""
+    position = (1 - quantile) * max(candidates - 1, 0)
+    count = int(np.ceil(position)) + 1
+    largest = np.append(null.scores[null.top(count)], 0.0)
+    return float(np.interp(position, np.arange(len(largest)), largest))
+
+
+def shared_leaders(
+    fits: list[MarginalFits], floors: list[float], count: int, max_depth: int
+) -> np.ndarray:
+    """The first `count` columns that all rankings reach, at or above their floors."""
+    depth = min(count, max_depth)
+    while True:
+        tops = [fit.top(depth) for fit in fits]
+        lists = [t[f.scores[t] >= floor] for t, f, floor in zip(tops, fits, floors, strict=True)]
+        shared, left, right = np.intersect1d(lists[0], lists[-1], return_indices=True)
+        if len(shared) >= count or depth == max_depth or max(map(len, lists)) < depth:
+            return shared[np.lexsort((left + right, np.maximum(left, right)))][:count]
+        depth = min(2 * depth, max_depth)

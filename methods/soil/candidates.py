@@ -1,0 +1,117 @@
+"""SOIL's candidate models: where they come from, and their fits."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.core.criteria import size_penalty
+from methods.core.families import FAMILIES
+from methods.core.scaling import Standardized
+from methods.core.solver import Penalty, solve_path
+from methods.kernels.candidates import least_squares_fits, logistic_fits
+from methods.kernels.tolerances import EXACT_FIT
+
+PATHS = ("lasso", "adaptive_lasso", "scad", "mcp")
+
+
+def path_supports(name: str, data: Standardized, y: np.ndarray, family: str) -> np.ndarray:
+    """The models on a penalised path, as a mask with a row for each."""
+    if name == "adaptive_lasso":
+        factors = _adaptive_factors(data, y, family)
+        path = solve_path(data, y, FAMILIES[family], Penalty("lasso"), weights=factors)
+    else:
+        path = solve_path(data, y, FAMILIES[family], Penalty(name))
+    kept = path.converged
+    if family == "binomial" and name in ("scad", "mcp"):
+        # Once the classes separate, a concave path only hunts for smaller chance separations.
+        standardized = path.slopes * data.scales[path.columns]
+        intercepts = path.intercepts + path.slopes @ data.means[path.columns]
+        eta = standardized @ data.columns[path.columns] + intercepts[:, None]
+        separates = ((eta > 0) == y).all(axis=1)
+        kept = kept & (np.cumsum(separates) - separates == 0)
+    slopes = path.slopes[kept]
+    masks = np.zeros((len(slopes), data.p), bool)
+    masks[:, path.columns] = slopes != 0
+    return masks
+
+
+def _adaptive_factors(data: Standardized, y: np.ndarray, family: str) -> np.ndarray:
+    """Zou's (2006) ``1 / |b|``, from the lasso of at most n / 2 columns with the least BIC."""
+    path = solve_path(data, y, FAMILIES[family], Penalty("lasso"))
+    losses = path.deviances
+    if family == "gaussian":
+        losses = data.n * np.log(np.maximum(losses / data.n, EXACT_FIT))
+    criterion = losses + size_penalty("bic", path.sizes, data.n, data.p)
+    best = int(np.where(path.sizes <= data.n // 2, criterion, np.inf).argmin())
+    sizes = np.abs(path.coef(best)) * data.scales
+    return np.divide(1, sizes, out=np.full(data.p, np.inf), where=sizes > 0)
+
+
+def all_subsets(data: Standardized) -> np.ndarray:
+    count = len(data.usable)
+    masks = np.zeros((2**count, data.p), bool)
+    masks[:, data.usable] = np.arange(2**count)[:, None] >> np.arange(count) & 1
+    return masks
+
+
+def listed(models: Sequence[Sequence[int]], p: int) -> np.ndarray:
+    masks = np.zeros((len(models), p), bool)
+    for mask, model in zip(masks, models, strict=True):
+        mask[np.asarray(model, int)] = True
+    return masks
+
+
+class Fits(NamedTuple):
+    """One row or entry for each candidate. The loss is the RSS, or the binomial deviance."""
+
+    slopes: np.ndarray
+    intercepts: np.ndarray
+    losses: np.ndarray
+
+
+class Candidates:
+    """Distinct models, in order of first appearance, on the `columns` that any of them uses."""
+
+    def __init__(self, masks: np.ndarray, data: Standardized, y: np.ndarray, family: str) -> None:
+        used = np.flatnonzero(masks.any(axis=0))
+        first = {mask.tobytes(): k for k, mask in reversed(list(enumerate(masks[:, used])))}
+        masks = masks[:, used][sorted(first.values())]
+        # With the commonest columns first and the models in dictionary order, neighbours share
+        # long runs of leading columns, and the kernels fit each such run once.
+        commonest = np.argsort(-masks.sum(axis=0), kind="stable")
+        self.columns, self.masks = used[commonest], masks[:, commonest]
+        self.sizes = self.masks.sum(axis=1)
+        self._members = [np.flatnonzero(mask).tolist() for mask in self.masks]
+        self._order = np.array(sorted(range(len(masks)), key=self._members.__getitem__))
+        self._values, self._y = data.columns[self.columns], y
+        self._kernel = logistic_fits if family == "binomial" else least_squares_fits
+
+    def indices(self) -> list[list[int]]:
+        return [sorted(self.columns[members].tolist()) for members in self._members]
+
+    def fit(self, wanted: np.ndarray) -> Fits:
+        """Fit the wanted models to all rows; the others, and singular ones, have infinite loss."""
+        order, members, starts = self._layout(wanted)
+        fits = Fits(np.zeros(self.masks.shape), np.zeros(len(wanted)), np.full(len(wanted), np.inf))
+        rows = np.arange(len(self._y))
+        slopes, fits.intercepts[order], (fits.losses[order], _) = self._kernel(
+            self._values, self._y, rows, len(rows), members, starts
+        )
+        fits.slopes[np.repeat(order, self.sizes[order]), members] = slopes
+        return fits
+
+    def split_losses(self, wanted: np.ndarray, training: np.ndarray) -> np.ndarray:
+        """Training and test losses, 2 x splits x models, given a mask of rows for each split."""
+        order, members, starts = self._layout(wanted)
+        losses = np.full((2, len(training), len(wanted)), np.inf)
+        orders = np.argsort(~training, axis=1, kind="stable")
+        for split, (rows, n_train) in enumerate(zip(orders, training.sum(axis=1), strict=True)):
+            fits = self._kernel(self._values, self._y, rows, n_train, members, starts)
+            losses[:, split, order] = fits[2]
+        return losses
+
+    def _layout(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        order = self._order[wanted[self._order]]
+        members = np.ascontiguousarray(np.nonzero(self.masks[order])[1])
+        return order, members, np.append(0, np.cumsum(self.sizes[order]))

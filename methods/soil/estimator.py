@@ -1,0 +1,260 @@
+"""Sparsity oriented importance learning (Ye, Yang and Yang 2018)."""
+
+import warnings
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaln, softmax, xlogy
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from methods.core.criteria import size_penalty
+from methods.core.families import FAMILIES
+from methods.core.folds import assign_folds
+from methods.core.parameters import Interval, StrOptions
+from methods.core.path import Path
+from methods.core.predictor import Predictor
+from methods.core.scaling import Standardized
+from methods.kernels.candidates import SEPARATED
+from methods.kernels.tolerances import EXACT_FIT
+from methods.soil.candidates import PATHS, Candidates, all_subsets, listed, path_supports
+
+MAX_ALL_SUBSETS = 16
+
+
+class SOIL(Predictor):
+    """Weigh many candidate models; a column's importance is the weight of those that hold it.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial"}, default="gaussian"
+    weighting : {"arm", "bic", "aic", "fiducial"}, default="arm"
+        By prediction from one half of the rows to the other (adaptive regression by mixing);
+        by a criterion ("bic" is the paper's BIC-p); or by fiducial probability (Gaussian only).
+    psi : float, default=0.5
+        Strength of the prior against large models.
+    candidates : list of str, "all", or list of lists of int, default=("lasso", "scad", "mcp")
+        The models on the named paths ("adaptive_lasso" is a fourth); all subsets of up to 16
+        columns; or the models themselves.
+    splits : int or list of lists of int, default=100
+        Number of ARM's random splits, or the training rows of each.
+    threshold : float, default=0.5
+        Select the columns whose importance exceeds this. It may be changed after `fit`.
+    compat : bool, default=False
+        Follow the R package SOIL 1.1: logistic ARM ignores the classes when it splits and gives
+        the empty model no weight. Fiducial weights then use y in its own units.
+    random_state : int, optional
+        Seed of the splits.
+
+    Attributes
+    ----------
+    importances_ : ndarray of shape (p,)
+        Between 0 and 1.
+    order_ : ndarray of shape (p,)
+        Column indices, best first.
+    candidates_ : list of lists of int
+        The distinct candidates.
+    weights_ : ndarray
+        Their weights; 0 for one that is rank deficient or too large for the rows.
+    coef_ : ndarray of shape (p,)
+    intercept_ : float
+        Weighted means over the candidates, each fitted to all rows; those that separate the
+        classes are left out unless they have most of the weight. Predictions are weighted means
+        over all: of probabilities, if binomial.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> SOIL(random_state=0).fit(X, y).importances_[[3, 7, 8]].round(2)
+    array([1., 1., 0.])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "family": [StrOptions({"gaussian", "binomial"})],
+        "weighting": [StrOptions({"arm", "bic", "aic", "fiducial"})],
+        "psi": [Interval(Real, 0, None, closed="left")],
+        "candidates": [StrOptions({"all", *PATHS}), "array-like"],
+        "splits": [Interval(Integral, 1, None, closed="left"), "array-like"],
+        "threshold": [Interval(Real, 0, 1, closed="left")],
+        "compat": ["boolean"],
+        "random_state": ["random_state", np.random.Generator],
+    }
+
+    def __init__(
+        self,
+        family: str = "gaussian",
+        weighting: str = "arm",
+        *,
+        psi: float = 0.5,
+        candidates: Sequence[Any] = ("lasso", "scad", "mcp"),
+        splits: int | Sequence[Sequence[int]] = 100,
+        threshold: float = 0.5,
+        compat: bool = False,
+        random_state: int | None = None,
+    ) -> None:
+        self.family = family
+        self.weighting = weighting
+        self.psi = psi
+        self.candidates = candidates
+        self.splits = splits
+        self.threshold = threshold
+        self.compat = compat
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Find the candidates and weigh them."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        self._check_shape(*X.shape)
+        data, offset, unit = Standardized(X), 0.0, 1.0
+        if self.family == "gaussian":
+            response = Standardized(y)
+            y, offset, unit = response.columns[0], response.means[0], response.scales[0]
+
+        models = Candidates(self._find_candidates(data, y), data, y, self.family)
+        p = max(len(data.usable), 1)
+        if self.weighting == "arm":
+            weights = self._arm_weights(models, y, p)
+            fits = models.fit(weights > 0)
+        else:
+            fits = models.fit(models.sizes < max(data.n - 2, 1))
+            weights = _normalize(self._log_weights(fits.losses, models.sizes, data.n, p, unit))
+
+        self.candidates_, self.weights_ = models.indices(), weights
+        self.importances_ = np.zeros(data.p)
+        self.importances_[models.columns] = np.minimum(weights @ models.masks, 1)
+        self.order_ = np.argsort(-self.importances_, kind="stable")
+        usable = data.scales[models.columns] > 0
+        slopes, shifts = data.unscale(fits.slopes[:, usable] * unit, models.columns[usable])
+        intercepts = offset + fits.intercepts * unit + shifts
+        self._models = Path(data.p, models.columns[usable], slopes, intercepts)
+        shares = _unseparated(weights, fits.losses) if self.family == "binomial" else weights
+        self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
+        self.coef_[self._models.columns] = shares @ slopes
+        return self
+
+    def _find_candidates(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+        sources = self._sources()
+        if not isinstance(sources[0], str):
+            return listed(sources, data.p)
+        if sources == ["all"]:
+            return all_subsets(data)
+        paths = [path_supports(name, data, y, self.family) for name in sources]
+        return np.vstack([np.zeros(data.p, bool), *paths])
+
+    def _log_weights(
+        self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float
+    ) -> np.ndarray:
+        """Equation 3, or Part A of the supplement with psi for its gamma."""
+        if self.weighting == "fiducial":
+            log_rss = np.log(np.maximum(losses, EXACT_FIT * n))
+            log_rss += 2 * np.log(unit) if self.compat and unit else 0
+            free = np.maximum(n - sizes, 2)
+            log_choices = (
+                gammaln(p + 1) - gammaln(sizes + 1) - gammaln(np.maximum(p - sizes, 0) + 1)
+            )
+            return (
+                gammaln(free / 2)
+                - (free - 1) / 2 * (np.log(np.pi) + log_rss)
+                - (sizes + 1) / 2 * np.log(n)
+                - self.psi * log_choices
+            )
+        if self.family == "gaussian":
+            losses = n * np.log(np.maximum(losses / n, EXACT_FIT))
+        criterion = losses + size_penalty(self.weighting, sizes, n, p)
+        return -criterion / 2 - self.psi * _complexity(sizes, p)
+
+    def _arm_weights(self, models: Candidates, y: np.ndarray, p: int) -> np.ndarray:
+        """Algorithms 1 and 2."""
+        training, sizes = self._training_rows(y), models.sizes
+        n_train = training.sum(axis=1, keepdims=True)
+        wanted = sizes < max(n_train.min() - 2, 1)
+        if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
+            wanted &= sizes > 0
+        train_loss, deviance = models.split_losses(wanted, training)
+        if self.family == "gaussian":
+            variance = np.maximum(train_loss / np.maximum(n_train - sizes - 1, 1), EXACT_FIT)
+            # An exact fit's test residuals are rounding, which must not decide between models.
+            test_rss = np.where(np.isinf(train_loss), 0, np.maximum(deviance, EXACT_FIT * len(y)))
+            deviance = (len(y) - n_train) * np.log(variance) + test_rss / variance
+        return _normalize(-deviance / 2 - self.psi * _complexity(sizes, p))
+
+    def _training_rows(self, y: np.ndarray) -> np.ndarray:
+        """A mask of the training rows for each split."""
+        if not isinstance(self.splits, int | np.integer):
+            return listed(self.splits, len(y))
+        rng = np.random.default_rng(self.random_state)
+        family = FAMILIES["gaussian"] if self.compat else self._family
+        return np.array([assign_folds(family, y, 2, rng) == 0 for _ in range(int(self.splits))])
+
+    def _sources(self) -> list[Any]:
+        return [self.candidates] if isinstance(self.candidates, str) else list(self.candidates)
+
+    def _check_shape(self, n: int, p: int) -> None:
+        """Refuse settings that do not go together, or that n rows and p columns rule out."""
+        if self.weighting == "fiducial" and self.family != "gaussian":
+            raise ValueError('weighting="fiducial" needs family="gaussian"')
+        sources = self._sources()
+        if not (sources and all(isinstance(source, str) for source in sources)):
+            _check_lists("candidates", sources, "column", p)
+        elif sources != ["all"] and not set(sources) <= set(PATHS):
+            raise ValueError(f"candidates names {sources}, but the paths are {list(PATHS)}")
+        elif sources == ["all"] and p > MAX_ALL_SUBSETS:
+            raise ValueError(
+                f'candidates="all" allows {MAX_ALL_SUBSETS} columns, but n_features = {p}'
+            )
+        if not isinstance(self.splits, int | np.integer):
+            _check_lists("splits", self.splits, "row", n)
+            if not all(2 <= len(set(rows)) == len(rows) < n for rows in self.splits):
+                raise ValueError(f"each of the splits must list 2 to {n - 1} distinct rows")
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self)
+        return self.importances_ > self.threshold
+
+    def _mean(self, X: np.ndarray) -> np.ndarray:
+        if self.family == "gaussian":
+            return X @ self.coef_ + self.intercept_
+        return self.weights_ @ self._family.mean(self._models.predict(X))
+
+
+def _complexity(sizes: np.ndarray, p: int) -> np.ndarray:
+    """The paper's C: ``s log(e p / s) + 2 log(s + 2)``."""
+    return sizes * (1 + np.log(p)) - xlogy(sizes, sizes) + 2 * np.log(sizes + 2)
+
+
+def _normalize(log_weights: np.ndarray) -> np.ndarray:
+    """Weights that sum to 1 in each split, averaged over the splits that fit any model."""
+    splits = np.atleast_2d(log_weights)
+    splits = splits[np.isfinite(splits).any(axis=1)]
+    if not len(splits):
+        raise ValueError("every candidate is rank deficient, or has too many columns for the rows")
+    return softmax(splits, axis=1).mean(axis=0)
+
+
+def _unseparated(weights: np.ndarray, deviances: np.ndarray) -> np.ndarray:
+    """Weights for coefficients: a separating model's are so large that 1% of them swamps a mean."""
+    kept = weights * (deviances >= SEPARATED)
+    if kept.sum() >= 0.5:
+        return kept / kept.sum()
+    warnings.warn(
+        "most of the weight is on models that separate the classes; "
+        "the size of their coefficients is arbitrary",
+        ConvergenceWarning,
+        stacklevel=3,
+    )
+    return weights
+
+
+def _check_lists(name: str, lists: Any, what: str, count: int) -> None:
+    def valid(indices: np.ndarray) -> bool:
+        whole = indices.dtype.kind in "iu" or not indices.size
+        return indices.ndim == 1 and whole and bool(np.all((indices >= 0) & (indices < count)))
+
+    if not (len(lists) and all(valid(np.asarray(indices)) for indices in lists)):
+        raise ValueError(f"{name} must be lists of {what} indices from 0 to {count - 1}")

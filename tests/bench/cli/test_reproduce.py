@@ -1,0 +1,36 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.usefixtures("no_figures")
+
+
+def scorecard(project, monkeypatch, names, *overrides):
+    monkeypatch.setattr("bench.cli.reproduce.study_names", lambda: names)
+    assert project.cli("reproduce", "jobs=1", "out=all", *overrides).status == 0
+    return pd.read_csv("all/scorecard.csv", index_col="exhibit", dtype={"replicates": str})
+
+
+def test_the_scorecard_counts_each_exhibits_verdicts(project, monkeypatch):
+    names = ["rsm/table1", "solar/table4"]
+    scores = scorecard(project, monkeypatch, names, "preset=quick")
+    verdicts = pd.read_csv("all/rsm/table1/comparison.csv")["verdict"]
+    assert scores.loc["rsm/table1", "agree"] == (verdicts == "agrees").sum() > 24
+    assert scores.loc["solar/table4", ["agree", "not_comparable"]].tolist() == [0, 12]
+    assert "(rsm/table1/README.md)" in Path("all/README.md").read_text(encoding="utf-8")
+
+
+def test_the_scorecard_states_smaller_counts(project, monkeypatch):
+    scores = scorecard(project, monkeypatch, ["rsm/table1"], "reps=3", "method_reps.RSM=2")
+    assert scores["replicates"].tolist() == ["3; 2 for RSM"]
+
+
+def test_an_optional_method_without_its_software_is_reported(project):
+    project.write("my_absent.py", "def Solver():\n    import no_such_library\n")
+    absent = "methods.absent._target_=my_absent.Solver"
+    assert project.run(absent).status == 2
+    result = project.run(absent, "methods.absent._optional_=true")
+    assert result.status == 0
+    assert "Skipped absent: No module named 'no_such_library'" in result.out
+    assert set(project.replicates()["method"]) == {"greedy", "guess"}

@@ -1,0 +1,53 @@
+"""Each race compares like with like. Times are the business of the study `speed`."""
+
+import numpy as np
+import pytest
+
+import dgps
+from bench.races import in_r, in_sklearn, paths, race
+
+RESPONSES = {"gaussian": dgps.Gaussian(), "binomial": dgps.Binomial(), "cox": dgps.Cox()}
+
+
+@pytest.fixture(autouse=True)
+def no_repeats(monkeypatch):
+    monkeypatch.setattr(race, "LONG_ENOUGH", 0.0)
+
+
+def gap(kind, *arguments, family="gaussian", n=120, p=150):
+    try:
+        contest = kind(*arguments)
+    except ImportError as error:
+        pytest.skip(str(error))
+    simulation = dgps.Simulation(n, dgps.AR(p, 0.3), [1, 0, -1, 0, 1], RESPONSES[family])
+    sample = simulation.draw(np.random.default_rng(0))
+    return race.gap(contest.fit(sample.X, sample.y), sample)
+
+
+@pytest.mark.parametrize("family", RESPONSES)
+def test_the_isis_loop_gives_our_slopes(family):
+    assert gap(in_r.IsisRace, family, "scad", family=family, n=300) < 1e-4
+
+
+def test_the_soil_and_rsm_loops_give_our_importances():
+    assert gap(in_r.SoilRace) < 1e-8
+    assert gap(in_r.RsmRace, n=30) < 1e-8
+
+
+@pytest.mark.parametrize("peer", ["glmnet", "sklearn"])
+def test_other_solvers_give_our_path(peer):
+    assert gap(paths.PathRace, peer, "gaussian", "lasso", p=30) < 0.01
+
+
+def test_scikit_learn_gives_our_scores_on_short_paths():
+    assert gap(in_sklearn.SolarRace, p=5) < 1e-12
+    assert gap(in_sklearn.BolassoRace, 4, p=30) < 0.1
+
+
+def test_a_wrong_peer_shows_in_the_gap():
+    assert gap(paths.PathRace, "sklearn", "gaussian", "scad", p=30) > 0.01
+
+
+def test_a_missing_peer_is_named():
+    with pytest.raises(ImportError, match="no_such_solver is not installed"):
+        paths.PathRace("no_such_solver", "gaussian", "lasso")

@@ -1,0 +1,59 @@
+"""What released versions offered. The files in released/ are frozen: add, and change nothing."""
+
+import inspect
+import json
+import pickle
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+FROZEN = Path(__file__).with_name("released")
+RELEASED = json.loads((FROZEN / "interface.json").read_text())
+
+
+def parameters(function):
+    """Each parameter's name, kind and default, in order."""
+    listed = inspect.signature(function).parameters.values()
+    return [
+        [p.name, p.kind.name, None if p.default is p.empty else repr(p.default)] for p in listed
+    ]
+
+
+def resolve(name):
+    package, *attributes = name.split(".")
+    found = import_module(package)
+    for attribute in attributes:
+        found = getattr(found, attribute)
+    return found
+
+
+@pytest.mark.parametrize("name", RELEASED["signatures"])
+def test_every_released_call_still_fits(name):
+    then, now = RELEASED["signatures"][name], parameters(resolve(name))
+    by_position = [p for p in then if p[1] == "POSITIONAL_OR_KEYWORD"]
+    assert now[: len(by_position)] == by_position
+    assert [p for p in then if p not in now] == []
+    assert [p for p in now if p not in then and p[2] is None and "VAR" not in p[1]] == []
+
+
+@pytest.mark.parametrize(("name", "module"), RELEASED["modules"].items())
+def test_an_export_is_still_in_its_released_module(name, module):
+    assert getattr(import_module(module), name.rpartition(".")[2]) is resolve(name)
+
+
+def test_the_races_keep_the_names_that_stored_configs_give():
+    from hydra.utils import get_object
+
+    from bench.races import in_r, race
+
+    assert get_object("methods.peers.race.gap") is race.gap
+    assert get_object("methods.peers.in_r.RsmRace") is in_r.RsmRace
+
+
+def test_released_pickles_of_fitted_estimators_still_predict():
+    X, fits = pickle.loads((FROZEN / "fitted.pickle").read_bytes())
+    for fit, support, predicted in fits:
+        np.testing.assert_array_equal(fit.get_support(), support)
+        np.testing.assert_allclose(fit.predict(X), predicted, rtol=1e-6)
