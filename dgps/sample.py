@@ -51,6 +51,8 @@ class Sample:
         None for real data.
     names : sequence of str, optional
         Column names; X1, X2, ... when absent.
+    groups : ndarray, optional
+        A label for each training row. Rows with one label belong together, as repeated visits do.
     """
 
     X: np.ndarray
@@ -61,6 +63,7 @@ class Sample:
     y_test: np.ndarray | None = None
     truth: Truth | None = None
     names: Sequence[str] | None = None
+    groups: np.ndarray | None = None
 
 
 def numbered_names(p: int) -> list[str]:

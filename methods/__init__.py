@@ -11,6 +11,7 @@ forward_moved_modules()
 _EXPORTS = {
     "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
     "centroids": ["IndependenceRule", "ShrunkenCentroids"],
+    "core.remarks": ["DataWarning", "IdleOptionWarning"],
     "forest": ["ForestImportance", "SOILTree"],
     "forward": ["ForwardSelection"],
     "inference": ["DataSplitTest", "OLS"],

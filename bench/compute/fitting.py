@@ -26,11 +26,15 @@ def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, An
         sample = replace(sample, X=X, y=y, X_val=None, y_val=None)
     # Copies, so that a method which writes to its input cannot harm the next.
     data = sample.X.copy(), sample.y.copy()
-    validation = {}
+    extras = {}
     if sample.X_val is not None and takes(type(estimator).fit, "X_val"):
-        validation = {"X_val": sample.X_val.copy(), "y_val": sample.y_val.copy()}
+        extras = {"X_val": sample.X_val.copy(), "y_val": sample.y_val.copy()}
+    if sample.groups is not None and takes(type(estimator).fit, "groups"):
+        extras["groups"] = sample.groups.copy()
+    if sample.truth is not None and takes(type(estimator).fit, "true_support"):
+        extras["true_support"] = sample.truth.support
     start = _cpu_seconds()
-    estimator.fit(*data, **validation)
+    estimator.fit(*data, **extras)
     runtime = max(_cpu_seconds() - start, 0.0)
     # A method that works in another process has to time itmethod.
     return estimator, sample, getattr(estimator, "runtime_", runtime)

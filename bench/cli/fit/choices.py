@@ -74,7 +74,7 @@ def _named(name: str) -> tuple[str, Config]:
         locate(name, "--method", Path.cwd())
         return name, {"_target_": name}
     files = _files()
-    classes = [export for export in methods.__all__ if export[0].isupper()]
+    classes = [name for name in methods.__all__ if name[0].isupper() and "Warning" not in name]
     # The files come last, and so win.
     known = {_plain(label): label for label in [*classes, *files]}
     if (label := known.get(_plain(name))) is None:

@@ -96,5 +96,6 @@ def test_the_committed_baselines_cover_every_estimator():
             covered |= {
                 method["_target_"] for name, method in own if (setting.label, name) in stored
             }
-    estimators = {name for name in methods.__all__ if name[0].isupper()} - {"RFunction"}
+    estimators = {name for name in methods.__all__ if hasattr(getattr(methods, name), "fit")}
+    estimators -= {"RFunction"}
     assert {f"methods.{name}" for name in estimators} <= covered
