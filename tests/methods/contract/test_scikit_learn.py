@@ -23,7 +23,7 @@ def test_every_estimator_and_family_has_a_case(all_cases):
     for name in methods.__all__:
         estimator = getattr(methods, name)
         # RFunction is whatever R code it is given.
-        if isinstance(estimator, type) and name != "RFunction":
+        if hasattr(estimator, "fit") and name != "RFunction":
             declared = estimator._parameter_constraints.get("family")
             families = declared[0].options if declared else [estimator.family]
             offered |= {(name, family) for family in families}
