@@ -9,7 +9,7 @@ run: $(READY)
 
 # Compiling first saves each test process from doing it.
 test: $(READY)
-	$(BIN)/python -c 'from methods import *'
+	$(BIN)/python -c 'from methods.kernels.compiling import compile_all; compile_all()'
 	$(BIN)/pytest --numprocesses 2
 
 lint: $(READY)

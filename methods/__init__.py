@@ -7,7 +7,7 @@ from methods._moved import forward_moved_modules
 
 forward_moved_modules()
 
-# Importing a method compiles its kernels, so each is imported on first use.
+# Imported on first use, so that nobody waits for the libraries of a method that they do not use.
 _EXPORTS = {
     "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
     "centroids": ["IndependenceRule", "ShrunkenCentroids"],

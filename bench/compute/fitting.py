@@ -1,13 +1,11 @@
 """Draw one replicate and fit one method to it. Editing this file recomputes every stored cell."""
 
-import sys
-import time
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
+from bench.compute.clocks import cpu_timer
 from bench.plan.building import Method, stream, takes
 
 
@@ -33,33 +31,8 @@ def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, An
         extras["groups"] = sample.groups.copy()
     if sample.truth is not None and takes(type(estimator).fit, "true_support"):
         extras["true_support"] = sample.truth.support
-    start = _cpu_seconds()
+    elapsed = cpu_timer()
     estimator.fit(*data, **extras)
-    runtime = max(_cpu_seconds() - start, 0.0)
-    # A method that works in another process has to time itmethod.
+    runtime = elapsed()
+    # A method may time itself, to leave out the start of another program.
     return estimator, sample, getattr(estimator, "runtime_", runtime)
-
-
-def _cpu_seconds() -> float:
-    """CPU time of this process, less what numba spent compiling or loading kernels."""
-    compiling = _compile_clock().seconds if "numba" in sys.modules else 0.0
-    return time.process_time() - compiling
-
-
-@cache
-def _compile_clock() -> Any:
-    from numba.core import event
-
-    class CompileClock(event.Listener):
-        seconds, depth = 0.0, 0
-
-        def on_start(self, _: event.Event) -> None:
-            self.seconds -= 0 if self.depth else time.process_time()
-            self.depth += 1
-
-        def on_end(self, _: event.Event) -> None:
-            self.depth -= 1
-            self.seconds += 0 if self.depth else time.process_time()
-
-    event.register("numba:compiler_lock", clock := CompileClock())
-    return clock

@@ -1,14 +1,10 @@
 """What a worker does with a task: draw the data once, fit each method, measure."""
 
-import faulthandler
-import os
-import signal
 import sys
-import threading
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable
 from copy import copy
 from functools import cache, lru_cache
 from typing import Any
@@ -17,27 +13,32 @@ from hydra.utils import get_object, instantiate
 from threadpoolctl import threadpool_limits
 
 from bench.compose.modules import use_modules_of
+from bench.compute.clocks import TimeLimitExceeded, time_limit
 from bench.compute.fitting import draw, fit
 from bench.errors import first_line
 from bench.metrics.cost import runtime
 from bench.plan.building import Method, build_generator
 from bench.plan.tasks import Job, MetricSpec, Outcome, Spec, Task
+from methods.kernels.locks import KernelBusy, waiting
 
 # The entry of a cell's values that holds its warnings.
 WARNINGS = "warnings"
-# Seconds past the time limit after which a worker stuck in compiled code ends itself.
-GRACE = 2.0
 
 
 def run_task(task: Task) -> list[Outcome]:
     """Never raises for a cell: its failure is an outcome like any other."""
-    outcomes, replicate = [], Replicate(task)
-    for job in task.jobs:
+    replicate, outcomes, pending = Replicate(task), [], deque(task.jobs)
+    put_off = 0
+    while pending:
+        job = pending.popleft()
+        # While another worker compiles a kernel of this job, this one compiles those of the next.
         try:
-            outcomes.append(Outcome(job.key, task.replicate, replicate.cell(job)))
-        except (Exception, SystemExit, TimeLimitExceeded) as error:
-            message = f"{type(error).__name__}: {first_line(error)}"
-            outcomes.append(Outcome(job.key, task.replicate, {}, message, traceback.format_exc()))
+            with waiting(put_off > len(pending)):
+                outcomes.append(replicate.outcome(job))
+            put_off = 0
+        except KernelBusy:
+            pending.append(job)
+            put_off += 1
     return outcomes
 
 
@@ -50,10 +51,17 @@ class Replicate:
         self._sample: Any = None
         self._fits: dict[Spec, tuple[Any, Any, float, list[str]]] = {}
 
+    def outcome(self, job: Job) -> Outcome:
+        try:
+            return Outcome(job.key, self.task.replicate, self.cell(job))
+        except (Exception, SystemExit, TimeLimitExceeded) as error:
+            message = f"{type(error).__name__}: {first_line(error)}"
+            return Outcome(job.key, self.task.replicate, {}, message, traceback.format_exc())
+
     def cell(self, job: Job) -> dict[str, Any]:
         # Imports happen here, outside the time limit.
         generator, method = _generator(job.dgp), _method(job.method)
-        with _time_limit(self.task.time_limit), warnings.catch_warnings(record=True) as caught:
+        with time_limit(self.task.time_limit), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             if self._sample is None:
                 self._sample = draw(generator, job.seed, self.task.replicate)
@@ -120,36 +128,3 @@ def _method(spec: Spec) -> Method:
 def _use_one_thread(modules_loaded: int) -> None:
     """Again whenever more modules are loaded, since each may bring its own BLAS."""
     threadpool_limits(1)
-
-
-class TimeLimitExceeded(BaseException):
-    """Not an Exception, so that a method's own `except Exception` cannot swallow it."""
-
-
-@contextmanager
-def _time_limit(seconds: float | None) -> Iterator[None]:
-    if seconds is None:
-        yield
-        return
-
-    def stop(*_: Any) -> None:
-        raise TimeLimitExceeded(f"the cell ran past the time limit of {seconds:g} s")
-
-    can_signal = (
-        hasattr(signal, "setitimer") and threading.current_thread() is threading.main_thread()
-    )
-    if can_signal:
-        signal.signal(signal.SIGALRM, stop)
-        signal.setitimer(signal.ITIMER_REAL, seconds)
-    faulthandler.dump_traceback_later(seconds + GRACE * can_signal, exit=True, file=_nowhere())
-    try:
-        yield
-    finally:
-        faulthandler.cancel_dump_traceback_later()
-        if can_signal:
-            signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-@cache
-def _nowhere() -> int:
-    return os.open(os.devnull, os.O_WRONLY)

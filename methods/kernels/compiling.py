@@ -2,12 +2,21 @@
 
 import ast
 import hashlib
+import pkgutil
+import sys
 from collections.abc import Callable
-from functools import cache
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import ExitStack
+from functools import cache, cached_property, update_wrapper
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from numba import njit
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+
+from methods.kernels.locks import KernelBusy, locked, may_wait, waiting
 
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
@@ -19,14 +28,69 @@ helper = njit(**INTERNAL, _nrt=False)  # type: ignore[call-overload]
 
 
 def entry_point(signature: str) -> Callable[[Any], Any]:
-    """Compile on import, for calls from Python."""
+    """Mark a function that Python calls. Its first call compiles it, or loads it from the cache."""
+    return lambda function: Kernel(function, signature)
 
-    def compile_function(function: Any) -> Any:
+
+class Kernel:
+    def __init__(self, function: Any, signature: str) -> None:
+        update_wrapper(self, function)
         # Numba's cache watches the function's own file alone, so the name carries the rest.
         function.__qualname__ += f"_{_digest(function.__module__.rpartition('.')[2])[:12]}"
-        return njit(signature, cache=True, **OPTIONS)(function)
+        self.py_func, self._signature = function, signature
 
-    return compile_function
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        return self.compiled(*arguments, **named)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets another kernel call this one."""
+        return self.compiled._numba_type_
+
+    @cached_property
+    def compiled(self) -> Any:
+        # Time spent under the compiler's lock counts towards no runtime and no time limit.
+        with global_compiler_lock:
+            dispatcher = njit(cache=True, **OPTIONS)(self.py_func)
+            lock = Path(dispatcher.stats.cache_path, f"{self.py_func.__qualname__}.lock")
+            while True:
+                try:
+                    self._load_or_compile(dispatcher, lock)
+                    return dispatcher
+                except KernelBusy:
+                    if not may_wait():
+                        raise
+                with locked(lock, wait=True):
+                    pass
+
+    def _load_or_compile(self, dispatcher: Any, lock: Path) -> None:
+        name = f"{self.py_func.__module__.rpartition('.')[2]}.{self.py_func.__name__}"
+
+        class CacheMiss(event.Listener):
+            def on_start(self, started: event.Event) -> None:
+                if started.data["dispatcher"] is dispatcher:
+                    held.enter_context(locked(lock, wait=False))
+                    sys.stderr.write(f"Compiling {name}, which is needed only at its first use.\n")
+
+            def on_end(self, _: event.Event) -> None:
+                pass
+
+        with ExitStack() as held, waiting(True):
+            held.enter_context(event.install_listener("numba:compile", CacheMiss()))
+            dispatcher.compile(self._signature)
+        dispatcher.disable_compile()
+
+
+def compile_all() -> None:
+    """Fill the cache with every kernel, on all cores."""
+    modules = [info.name for info in pkgutil.iter_modules([str(Path(__file__).parent)])]
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(_compile_module, modules))
+
+
+def _compile_module(module: str) -> list[str]:
+    members = vars(import_module(f"{__package__}.{module}")).items()
+    return [name for name, member in members if isinstance(member, Kernel) and member.compiled]
 
 
 @cache

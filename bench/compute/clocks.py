@@ -1,0 +1,142 @@
+"""The CPU time of a fit and the time limit of a cell. Neither counts numba's compiling."""
+
+import faulthandler
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Any
+
+# Seconds past the time limit after which a worker stuck in compiled code ends itself.
+GRACE = 2.0
+
+
+class TimeLimitExceeded(BaseException):
+    """Not an Exception, so that a method's own `except Exception` cannot swallow it."""
+
+
+class _Compiler:
+    """Follows numba's lock, which is held while a kernel is compiled, loaded or waited for."""
+
+    def __init__(self) -> None:
+        self.seconds, self.depth = 0.0, 0
+        self.alarm: _Alarm | None = None
+
+    def on_start(self, _: Any) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            self.seconds -= time.process_time()
+            if self.alarm:
+                self.alarm.pause()
+
+    def on_end(self, _: Any) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            self.seconds += time.process_time()
+            if self.alarm:
+                self.alarm.resume()
+
+
+_COMPILER = _Compiler()
+
+
+def _compiler() -> _Compiler:
+    if "numba" in sys.modules:
+        _listen()
+    return _COMPILER
+
+
+@cache
+def _listen() -> None:
+    from numba.core import event
+
+    hooks = {"on_start": _COMPILER.on_start, "on_end": _COMPILER.on_end}
+    event.register("numba:compiler_lock", type("Listener", (event.Listener,), hooks)())
+
+
+def cpu_timer() -> Callable[[], float]:
+    """Starts a timer of the CPU seconds of this process and of those that it starts."""
+    compiler, children = _compiler(), _children_seconds()
+    start = time.process_time() - compiler.seconds
+
+    def elapsed() -> float:
+        own = time.process_time() - compiler.seconds - start
+        return max(own, 0.0) + max(_children_seconds() - children, 0.0)
+
+    return elapsed
+
+
+def _children_seconds() -> float:
+    times = os.times()
+    seconds = times.children_user + times.children_system
+    if _may_have_children():
+        import psutil
+
+        for child in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error):
+                seconds += sum(child.cpu_times()[:4])
+    return seconds
+
+
+def _may_have_children() -> bool:
+    """Far quicker than listing them."""
+    try:
+        os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+    except (ChildProcessError, AttributeError) as error:
+        return isinstance(error, AttributeError)
+    return True
+
+
+class _Alarm:
+    """A signal stops Python code. Compiled code takes no signals, so then the process ends."""
+
+    def __init__(self, seconds: float) -> None:
+        self.limit = self.left = seconds
+        self.since = time.monotonic()
+        is_main = threading.current_thread() is threading.main_thread()
+        self.can_signal = is_main and hasattr(signal, "setitimer")
+        if self.can_signal:
+            signal.signal(signal.SIGALRM, self.ring)
+
+    def ring(self, *_: Any) -> None:
+        raise TimeLimitExceeded(f"the cell ran past the time limit of {self.limit:g} s")
+
+    def resume(self) -> None:
+        self.since, left = time.monotonic(), max(self.left, 1e-3)
+        faulthandler.dump_traceback_later(
+            left + GRACE * self.can_signal, exit=True, file=_nowhere()
+        )
+        if self.can_signal:
+            signal.setitimer(signal.ITIMER_REAL, left)
+
+    def pause(self) -> None:
+        faulthandler.cancel_dump_traceback_later()
+        if self.can_signal:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+        self.left -= time.monotonic() - self.since
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    if seconds is None:
+        yield
+        return
+    compiler = _compiler()
+    compiler.alarm = alarm = _Alarm(seconds)
+    alarm.resume()
+    try:
+        yield
+    finally:
+        compiler.alarm = None
+        alarm.pause()
+    if alarm.left < 0:  # the method caught the exception
+        alarm.ring()
+
+
+@cache
+def _nowhere() -> int:
+    return os.open(os.devnull, os.O_WRONLY)
