@@ -6,16 +6,17 @@ from typing import Any
 # Imported on first use, so that a simulation does not wait for the readers of real data.
 _EXPORTS = {
     "datasets": ["Dataset", "load_dataset"],
-    "designs": ["AR", "Covariance", "Equicorrelated", "Independent", "SharedFactor"],
+    "designs": ["AR", "Blocks", "Covariance", "Equicorrelated", "Independent", "SharedFactor"],
     "errors": ["DataUnavailableError"],
     "files": ["read_dataset"],
     "fixed": ["DropRows", "WholeDataset"],
     "guided": ["GuidedSimulation"],
     "planted": ["PlantedSignal"],
     "resampling": ["BalancedSplit", "RandomSplit"],
-    "responses": ["Binomial", "Cox", "Gaussian", "Poisson"],
+    "responses": ["Binomial", "Cox", "Gaussian", "Poisson", "StudentT"],
     "sample": ["Sample", "Truth"],
     "simulation": ["Simulation"],
+    "slopes": ["Slopes"],
     "steps": ["AddNoiseColumns", "AddQuadraticTerms", "DropCoarseColumns", "StandardizeResponse"],
     "terms": ["Collider", "Confuser", "Interaction", "Square"],
 }

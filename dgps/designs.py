@@ -1,5 +1,6 @@
 """Distributions of the predictors. Only `Covariance` holds a p x p matrix."""
 
+from itertools import accumulate, pairwise
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -58,16 +59,15 @@ class AR:
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         innovations = rng.standard_normal((n, self.p))
         innovations[:, 1:] *= np.sqrt(1 - self.rho**2)
-        return self._accumulate(innovations)
+        for previous, column in pairwise(innovations.T):
+            column += self.rho * previous
+        return innovations
 
     def variance(self, weights: np.ndarray) -> float:
         # Accumulating multiplies by the lower triangle of Sigma, diagonal included.
-        return float(weights @ (2 * self._accumulate(weights) - weights))
-
-    def _accumulate(self, values: np.ndarray) -> np.ndarray:
-        from scipy.signal import lfilter  # takes over a second to import
-
-        return lfilter([1.0], [1.0, -self.rho], values)
+        rho, weights = self.rho, np.asarray(weights)
+        lower = accumulate(weights.tolist(), lambda total, weight: rho * total + weight)
+        return float(weights @ (2 * np.fromiter(lower, float) - weights))
 
 
 class Equicorrelated:
@@ -93,6 +93,40 @@ class Equicorrelated:
 
     def variance(self, weights: np.ndarray) -> float:
         return float((1 - self.rho) * weights @ weights + self.rho * weights.sum() ** 2)
+
+
+class Blocks:
+    """Standard normal columns in independent blocks, equally correlated within each.
+
+    Parameters
+    ----------
+    p : int
+        Number of columns.
+    size : int
+        Consecutive columns in a block. The last block is smaller if `size` does not divide p.
+    rho : float
+        Correlation within a block, between ``-1 / (size - 1)`` and 1.
+    """
+
+    def __init__(self, p: int, size: int, rho: float) -> None:
+        self.p, self.size = whole("p", p, 1), whole("size", size, 1)
+        if self.size > self.p:
+            raise ValueError(f"size is {size}, but there are only p = {p} columns")
+        self.rho = number("rho", rho, -1 / max(self.size - 1, 1), 1)
+        self._starts = np.arange(0, self.p, self.size)
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        sizes = np.diff(self._starts, append=self.p)
+        along, across = np.sqrt((1 + (sizes - 1) * self.rho).clip(0)), np.sqrt(1 - self.rho)
+        X = rng.standard_normal((n, self.p))
+        shared = np.add.reduceat(X, self._starts, axis=1) * ((along - across) / sizes)
+        X *= across
+        X += np.repeat(shared, sizes, axis=1)
+        return X
+
+    def variance(self, weights: np.ndarray) -> float:
+        sums = np.add.reduceat(weights, self._starts)
+        return float((1 - self.rho) * weights @ weights + self.rho * sums @ sums)
 
 
 class SharedFactor:

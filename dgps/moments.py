@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from dgps.designs import AR, Covariance, Design, Equicorrelated, Independent, SharedFactor
+from dgps.designs import AR, Blocks, Covariance, Design, Equicorrelated, Independent, SharedFactor
 from dgps.sample import Truth
 from dgps.terms import Collider, Confuser, Interaction, Term
 
-NORMAL_DESIGNS = (AR, Covariance, Equicorrelated, Independent, SharedFactor)
+NORMAL_DESIGNS = (AR, Blocks, Covariance, Equicorrelated, Independent, SharedFactor)
 
 
 class Moments:
     """A design followed by terms, where ``y = X @ coef + noise`` and noise has variance `noise`."""
 
     def __init__(
-        self, design: Design, terms: Sequence[Term], coef: np.ndarray, noise: float
+        self, design: Design, terms: Sequence[Term], coef: np.ndarray, noise: float | None = None
     ) -> None:
         self.design, self.coef, self.noise = design, coef, noise
         self.p = design.p + len(terms)
@@ -25,7 +25,17 @@ class Moments:
         self.products = {j: t for j, t in self.terms.items() if isinstance(t, Interaction)}
 
     def truth(self) -> Truth:
-        return Truth(self._regression(), self if self._has_covariance() else None)
+        coef, noise = self._regression()
+        return Truth(coef, self if self._has_covariance() else None, noise)
+
+    def signal_variance(self) -> float:
+        """The variance of ``X @ coef``, in which the noise plays no part."""
+        if not self._has_covariance():
+            raise ValueError(
+                "snr needs the covariance of the columns, which is not known for products of "
+                "columns that are not normal; give sigma"
+            )
+        return self.variance(self.coef)
 
     def variance(self, weights: np.ndarray) -> float:
         """Return ``weights' Sigma weights``."""
@@ -33,18 +43,18 @@ class Moments:
         # Odd moments of centred normal columns vanish, so the two parts are uncorrelated.
         return linear + float(on_products @ self._product_covariance @ on_products)
 
-    def _regression(self) -> np.ndarray:
-        """Coefficients of E(y | X): each collider reveals a share of the noise left in y."""
+    def _regression(self) -> tuple[np.ndarray, float | None]:
+        """Slopes of E(y | X), and var(y | X): each collider reveals a share of the noise."""
         coef, noise = self.coef.copy(), self.noise
         for j, term in self.sums.items():
-            if isinstance(term, Collider) and term.response * noise != 0:
+            if isinstance(term, Collider) and noise and term.response:
                 slope = term.response * noise / (term.response**2 * noise + term.sigma**2)
                 left = term.sigma**2 / (term.response**2 * noise + term.sigma**2)
                 kept, removed = left * coef[:j], slope * term.loadings(j)
                 # A coefficient that cancels must not stay in the support as rounding residue.
                 coef[:j] = np.where(np.isclose(kept, removed, 1e-12, 0), 0, kept - removed)
                 coef[j], noise = slope, left * noise
-        return coef
+        return coef, noise
 
     def _has_covariance(self) -> bool:
         """The covariance of products is known if their factors are jointly normal."""
@@ -62,7 +72,8 @@ class Moments:
             if isinstance(term, Collider):
                 weights[:j] += weights[j] * term.response * self.coef[:j]
                 on_y += weights[j] * term.response
-        linear = self.design.variance(weights[: self.design.p]) + own_noise + on_y**2 * self.noise
+        linear = self.design.variance(weights[: self.design.p]) + own_noise
+        linear += on_y**2 * (self.noise or 0.0)
         return float(linear), weights[list(self.products)]
 
     @cached_property

@@ -1,5 +1,7 @@
 """Distributions of the response given the linear predictor."""
 
+from collections.abc import Callable
+from copy import copy
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -15,31 +17,85 @@ class Response(Protocol):
         """Return one response for each entry of eta."""
 
 
-class Gaussian:
+class _Default(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+UNIT = _Default(1.0)
+
+
+class Additive:
+    """The linear predictor plus noise, whose size is given or set by a signal-to-noise ratio."""
+
+    snr: float | None = None
+
+    def __init__(self, sigma: float | None = UNIT, snr: float | None = None) -> None:
+        if not isinstance(sigma, _Default | None) and snr is not None:
+            raise ValueError(
+                f"give sigma or snr, not both: sigma is {sigma!r} and snr is {snr!r}; "
+                "set one of them to None (null in a study)"
+            )
+        self.sigma = number("sigma", 1.0 if sigma is None else sigma, 0)
+        if snr is not None:
+            self.sigma, self.snr = np.nan, _positive("snr", snr)
+
+    def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        if np.isnan(self.sigma):
+            raise ValueError("snr needs a generator that knows the signal's variance; give sigma")
+        return eta + self.sigma * self._unit_noise(len(eta), rng)
+
+    def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        raise NotImplementedError
+
+
+class Gaussian(Additive):
     """The linear predictor plus normal noise.
 
     Parameters
     ----------
     sigma : float, default=1.0
         Standard deviation of the noise.
+    snr : float, optional
+        In place of `sigma`: the population variance of the linear predictor, ``coef' Sigma coef``,
+        over that of the noise.
     """
 
-    def __init__(self, sigma: float = 1.0) -> None:
-        self.sigma = number("sigma", sigma, 0)
+    def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_normal(n)
 
-    def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return eta + self.sigma * rng.standard_normal(len(eta))
+
+class StudentT(Additive):
+    """The linear predictor plus heavy-tailed noise, a multiple of Student's t.
+
+    Parameters
+    ----------
+    df : float, default=3.0
+        Degrees of freedom; above 2, so that the noise has a variance.
+    sigma, snr : float, optional
+        As for `Gaussian`: `sigma` is the noise's standard deviation, not the scale of the t.
+    """
+
+    def __init__(
+        self, df: float = 3.0, sigma: float | None = UNIT, snr: float | None = None
+    ) -> None:
+        super().__init__(sigma, snr)
+        self.df = number("df", df)
+        if self.df <= 2:
+            raise ValueError(f"df must be above 2, or the noise has no variance, not {df!r}")
+
+    def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_t(self.df, n) * np.sqrt(1 - 2 / self.df)
 
 
 class Binomial:
-    """1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0."""
+    """A logistic response: 1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0."""
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return (rng.logistic(size=len(eta)) < eta).astype(float)
 
 
 class Poisson:
-    """Counts with mean ``exp(eta)``."""
+    """Poisson counts with mean ``exp(eta)``."""
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         if eta.max(initial=0) > 43:
@@ -70,6 +126,21 @@ class Cox:
         failure = rng.exponential(size=len(eta)) * np.exp(-eta) / self.baseline_hazard
         censoring = rng.exponential(size=len(eta)) * (self.censoring_mean or np.inf)
         return np.column_stack([np.minimum(failure, censoring), failure <= censoring])
+
+
+def calibrated(response: Response, signal_variance: Callable[[], float]) -> Response:
+    """The response with the `sigma` that its `snr` asks for, if it has one."""
+    if not isinstance(response, Additive) or (snr := response.snr) is None:
+        return response
+    if not 0 < (signal := signal_variance()) < np.inf:
+        raise ValueError(f"snr needs a signal, but X @ coef has variance {signal:g}; give sigma")
+    response = copy(response)
+    response.sigma = float(np.sqrt(signal / snr))
+    return response
+
+
+def noise_variance(response: Response) -> float | None:
+    return response.sigma**2 if isinstance(response, Additive) else None
 
 
 def _positive(name: str, value: float) -> float:

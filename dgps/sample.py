@@ -24,10 +24,13 @@ class Truth:
         True coefficients.
     design : Population, optional
         Distribution of the predictors; None where their covariance is not known.
+    noise : float, optional
+        Variance of the noise added to y; None where y is not a mean plus noise.
     """
 
     coef: np.ndarray
     design: Population | None = None
+    noise: float | None = None
 
     @property
     def support(self) -> np.ndarray:

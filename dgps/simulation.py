@@ -7,13 +7,14 @@ import numpy as np
 from dgps.checks import ByColumn, number, per_column, whole
 from dgps.designs import Design
 from dgps.moments import Moments
-from dgps.responses import Gaussian, Response
+from dgps.responses import Gaussian, Response, calibrated, noise_variance
 from dgps.sample import Sample, Truth, numbered_names
+from dgps.slopes import Slopes
 from dgps.terms import Collider, Term
 
 
 class Simulation:
-    """Draw X from a design and y from a response at ``intercept + X @ coef``.
+    """Simulated data: X from a design, and y from a response at ``intercept + X @ coef``.
 
     Parameters
     ----------
@@ -21,9 +22,10 @@ class Simulation:
         Training rows.
     design : Design
         Distribution of the predictors, such as `AR`.
-    coef : dict of int to float, or list of float
+    coef : dict of int to float, list of float, or Slopes
         The nonzero coefficients by index, from 0, or those of the leading columns. The
-        columns of `terms` count on from the design's.
+        columns of `terms` count on from the design's. `Slopes` is a pattern over the design's
+        columns.
     response : Response, default=Gaussian()
         Distribution of y given the linear predictor.
     n_val, n_test : int, default=0
@@ -42,11 +44,13 @@ class Simulation:
     ((50, 200), array([0, 4]))
     """
 
+    _random_slopes: Slopes | None = None
+
     def __init__(
         self,
         n: int,
         design: Design,
-        coef: ByColumn,
+        coef: ByColumn | Slopes,
         response: Response | None = None,
         n_val: int = 0,
         n_test: int = 0,
@@ -67,27 +71,46 @@ class Simulation:
             raise ValueError(f"terms must be a list, not {terms!r}")
         self.terms = list(terms or [])
         self.names = self._name_columns()
-        self.coef = per_column("coef", coef, len(self.names))
         self._causes = len(self.names) - sum(isinstance(term, Collider) for term in self.terms)
-        self._check_colliders()
-        noise = self.response.sigma**2 if isinstance(self.response, Gaussian) else 0.0
-        self.truth = (
-            Moments(design, self.terms, self.coef, noise).truth()
-            if self.terms
-            else Truth(self.coef, design)
-        )
+        # Random slopes are drawn once here too, so that what cannot work is refused at once.
+        first = self._slopes(coef, np.random.default_rng(0))
+        self._check_colliders(first)
+        _, truth = self._model(first)
+        if isinstance(coef, Slopes) and coef.is_random:
+            self._random_slopes = coef
+        else:
+            self.coef, self.truth = first, truth
 
     def draw(self, rng: np.random.Generator) -> Sample:
-        X, y = self._part(self.n, rng)
-        X_val, y_val = self._part(self.n_val, rng) if self.n_val else (None, None)
-        X_test, y_test = self._part(self.n_test, rng) if self.n_test else (None, None)
-        return Sample(X, y, X_val, y_val, X_test, y_test, self.truth, self.names)
+        coef = self._slopes(self._random_slopes, rng) if self._random_slopes else self.coef
+        response, truth = self._model(coef)
+        X, y = self._part(self.n, coef, response, rng)
+        (X_val, y_val), (X_test, y_test) = (
+            self._part(n, coef, response, rng) if n else (None, None)
+            for n in (self.n_val, self.n_test)
+        )
+        return Sample(X, y, X_val, y_val, X_test, y_test, truth, self.names)
 
-    def _part(self, n: int, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    def _slopes(self, coef: ByColumn | Slopes, rng: np.random.Generator) -> np.ndarray:
+        if isinstance(coef, Slopes):
+            return np.pad(coef.draw(self.design, rng), (0, len(self.terms)))
+        return per_column("coef", coef, len(self.names))
+
+    def _model(self, coef: np.ndarray) -> tuple[Response, Truth]:
+        """The response, with its noise set for these slopes, and the truth that they make."""
+        response = calibrated(self.response, Moments(self.design, self.terms, coef).signal_variance)
+        noise = noise_variance(response)
+        if self.terms:
+            return response, Moments(self.design, self.terms, coef, noise).truth()
+        return response, Truth(coef, self.design, noise)
+
+    def _part(
+        self, n: int, coef: np.ndarray, response: Response, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
         X = self.design.draw(n, rng)
         split = self._causes - self.design.p
         X = _append(X, self.terms[:split], np.empty(0), rng)
-        y = self.response.draw(self.intercept + X @ self.coef[: self._causes], rng)
+        y = response.draw(self.intercept + X @ coef[: self._causes], rng)
         return _append(X, self.terms[split:], y, rng), y
 
     def _name_columns(self) -> list[str]:
@@ -104,13 +127,13 @@ class Simulation:
             names.append(name)
         return names
 
-    def _check_colliders(self) -> None:
+    def _check_colliders(self, coef: np.ndarray) -> None:
         last = self.terms[self._causes - self.design.p :]
         if not all(isinstance(term, Collider) for term in last):
             raise ValueError("terms must list colliders last, as they are drawn after y")
         if last and not isinstance(self.response, Gaussian):
             raise ValueError("a collider needs a Gaussian response: no other gives a linear truth")
-        if self.coef[self._causes :].any():
+        if coef[self._causes :].any():
             raise ValueError("coef must be 0 for a collider, which is an effect of y, not a cause")
 
 

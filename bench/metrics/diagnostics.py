@@ -25,6 +25,7 @@ def irrepresentable(estimator: Any, sample: Any, columns: str | None = None) -> 
 
 @metric("R² of least squares on the selection")
 def refit_r2(estimator: Any, sample: Any) -> float | None:
+    """1 - RSS / TSS of least squares, with an intercept, on the selected columns."""
     chosen = support(estimator, sample)
     if chosen is None or sample.y.ndim == 2 or not np.ptp(sample.y):
         return None

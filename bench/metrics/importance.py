@@ -18,6 +18,7 @@ def true_importance(estimator: Any, sample: Any) -> dict | None:
 
 @metric("Smallest importance")
 def min_importance(estimator: Any, sample: Any) -> float | None:
+    """The smallest importance of any column."""
     scores = importances(estimator, sample)
     return None if scores is None else scores.min()
 

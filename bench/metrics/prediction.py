@@ -28,29 +28,41 @@ def _loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | 
 
 @metric("Prediction error", "lower", ("test",))
 def prediction_error(estimator: Any, sample: Any) -> float | None:
+    """On the test rows: the mean of (y - ŷ)², the share misclassified, or 1 - Harrell's C."""
     return _loss(estimator, sample, sample.X_test, sample.y_test)
 
 
 @metric("Test error", "lower", ("test",))
 def test_error(estimator: Any, sample: Any) -> float | None:
-    """The prediction error, by the name that it has beside the training error."""
+    """On the test rows: the mean of (y - ŷ)², the share misclassified, or 1 - Harrell's C."""
     return prediction_error(estimator, sample)
+
+
+@metric("RMSE", "lower", ("test",))
+def rmse(estimator: Any, sample: Any) -> float | None:
+    """The square root of the mean of (y - ŷ)² on the test rows."""
+    if sample.y.ndim == 2 or getattr(estimator, "classes_", None) is not None:
+        return None
+    error = prediction_error(estimator, sample)
+    return None if error is None else np.sqrt(error)
 
 
 @metric("Training error")
 def train_error(estimator: Any, sample: Any) -> float | None:
+    """On the training rows: the mean of (y - ŷ)², the share misclassified, or 1 - Harrell's C."""
     return _loss(estimator, sample, sample.X, sample.y)
 
 
 @metric("R²")
 def r2(estimator: Any, sample: Any) -> float | None:
-    """On the rows that the model was fitted to."""
+    """1 - RSS / TSS on the rows that the model was fitted to."""
     error = train_error(estimator, sample)
     return None if error is None or sample.y.ndim == 2 else 1 - error / sample.y.var()
 
 
 @metric("Adjusted R²")
 def adjusted_r2(estimator: Any, sample: Any) -> float | None:
+    """1 - (1 - R²)(n - 1) / (n - 1 - k), for n rows and k selected columns."""
     chosen, n = support(estimator, sample), len(sample.y)
     if chosen is None or chosen.sum() >= n - 1 or (plain := r2(estimator, sample)) is None:
         return None

@@ -2,8 +2,9 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from scipy.linalg import block_diag
 
-from dgps import AR, Covariance, Equicorrelated, Independent, SharedFactor, Simulation
+from dgps import AR, Blocks, Covariance, Equicorrelated, Independent, SharedFactor, Simulation
 
 LAGS = np.abs(np.subtract.outer(range(4), range(4)))
 LOADINGS = np.array([0.5, 1, 0, 0.5])
@@ -19,6 +20,8 @@ SINGULAR = np.array([[4.0, 2, 0, 0], [2, 1, 0, 0], [0, 0, 1, -0.3], [0, 0, -0.3,
         (Equicorrelated(4, -0.3), np.where(LAGS, -0.3, 1)),
         (SharedFactor(4, 0.25, {1: 1, 2: 0}), np.where(LAGS, np.outer(LOADINGS, LOADINGS), 1)),
         (Covariance(SINGULAR), SINGULAR),
+        (Blocks(4, 2, 0.7), np.kron(np.eye(2), [[1, 0.7], [0.7, 1]])),
+        (Blocks(4, 3, -0.4), block_diag(1.4 * np.eye(3) - 0.4, 1)),
     ],
 )
 def test_draws_and_variance_follow_sigma(design, sigma):
@@ -29,7 +32,9 @@ def test_draws_and_variance_follow_sigma(design, sigma):
     assert design.variance(weights) == pytest.approx(weights @ sigma @ weights)
 
 
-@pytest.mark.parametrize("kind", [AR, Equicorrelated, SharedFactor])
+@pytest.mark.parametrize(
+    "kind", [AR, Equicorrelated, SharedFactor, lambda p, rho: Blocks(p, 10_000, rho)]
+)
 def test_structured_designs_need_no_square_matrix(kind):
     tracemalloc.start()
     X = kind(50_000, 0.5).draw(10, np.random.default_rng(0))
