@@ -10,7 +10,7 @@ from scipy.special import logit
 from sklearn.neighbors import NearestCentroid
 
 from methods.core.base import LinearSelector
-from methods.core.folds import assign_folds
+from methods.core.folds import assign_folds, read_groups
 from methods.core.parameters import Interval
 from methods.core.path import Path
 from methods.core.scaling import Standardized
@@ -83,15 +83,16 @@ class ShrunkenCentroids(LinearSelector):
         self.n_folds = n_folds
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Shrink the class means of X, choosing the threshold if none is given."""
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Shrink the class means of X. Folds that choose the threshold keep `groups` together."""
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         centroids = Centroids(X, y)
         if self.threshold is None:
             thresholds, errors = np.linspace(centroids.t.max(initial=0), 0, 30), np.zeros(30)
             rng = np.random.default_rng(self.random_state)
-            folds = assign_folds(self._family, y, self.n_folds, rng)
+            folds = assign_folds(self._family, y, self.n_folds, rng, groups)
             for held in folds == np.arange(self.n_folds)[:, None]:
                 eta = Centroids(X[~held], y[~held]).shrunken(thresholds).predict(X[held])
                 # A tie is half an error, whichever way the classes are coded.
@@ -104,7 +105,10 @@ class ShrunkenCentroids(LinearSelector):
         self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
         self.importances_ = np.zeros(X.shape[1])
         self.importances_[rule.columns] = np.maximum(centroids.t - self.threshold_, 0)
-        return self
+        return self._review(X, y, groups)
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return {} if self.threshold is None else {"n_folds": "when threshold is given"}
 
 
 class IndependenceRule(LinearSelector):
@@ -139,4 +143,4 @@ class IndependenceRule(LinearSelector):
         self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
         self.importances_ = np.abs(self.coef_) * centroids.data.scales
         self.importances_[rule.columns] *= centroids.spreads
-        return self
+        return self._review(X, y)

@@ -6,9 +6,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import clone
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from methods.core.base import LinearSelector, Selector
+from methods.core.checks import unchecked
+from methods.core.folds import Groups, among, read_groups, rows_of, units
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.refit import LeastSquares
 from methods.solar import Solar
@@ -52,7 +54,7 @@ class OLS(LinearSelector):
         self.importances_ = np.abs(model.t)
         self.p_values_ = model.p_values(self.importances_)
         self.intercept_p_value_ = float(model.p_values(model.intercept_t))
-        return self
+        return self._review(X, y)
 
 
 class DataSplitTest(Selector):
@@ -103,19 +105,26 @@ class DataSplitTest(Selector):
         self.combine = combine
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Run both rounds."""
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Run both rounds.
+
+        Rows with one label in `groups` stay in one half, and the selector gets the labels if it
+        takes them. The tests still take the rows of a half as independent.
+        """
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         rng = np.random.default_rng(self.random_state)
-        halves = np.array_split(rng.permutation(len(y)), 2)
+        order = rng.permutation(units(len(y), groups)[1])
+        halves = [rows_of(half, groups) for half in np.array_split(order, 2)]
         rounds = []
         for select, test in (halves, halves[::-1]):
-            model = LeastSquares(X[test], y[test], self._select(X[select], y[select], rng))
+            selected = self._select(X[select], y[select], rng, among(groups, select))
+            model = LeastSquares(X[test], y[test], selected)
             rounds.append(model.p_values(model.t))
         self.round_p_values_ = np.array(rounds)
-        return self
+        return self._review(X, y, groups)
 
     @property
     def p_values_(self) -> np.ndarray:
@@ -130,12 +139,16 @@ class DataSplitTest(Selector):
     def _get_support_mask(self) -> np.ndarray:
         return self.p_values_ <= self.alpha
 
-    def _select(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _select(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
         selector = Solar() if self.selector is None else clone(self.selector, safe=False)
         seed = int(rng.integers(2**32))
         if getattr(selector, "random_state", 0) is None:
             selector.random_state = seed
-        selector.fit(X, y)
+        grouped = groups is not None and has_fit_parameter(selector, "groups")
+        with unchecked():
+            selector.fit(X, y, **({"groups": groups} if grouped else {}))
         if hasattr(selector, "get_support"):
             return np.arange(X.shape[1])[selector.get_support()]
         if hasattr(selector, "coef_"):

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import LinearSelector
-from methods.core.folds import check_folds
+from methods.core.folds import check_folds, plain_folds, read_groups
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, validate_params
 
@@ -85,13 +85,14 @@ class LarsLasso(LinearSelector):
         self.stop_early = stop_early
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Choose lambda by cross-validation, and fit the lasso there to all rows."""
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Choose lambda in folds that keep `groups` of rows together, and fit the lasso there."""
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         sample, rows = LeastAngle(X, y), np.arange(len(y))
-        folds = np.random.default_rng(self.random_state).permutation(rows) % self.n_folds
+        folds = plain_folds(len(y), self.n_folds, np.random.default_rng(self.random_state), groups)
         lambdas, unit = sample.largest_lambda * GRID, sample.response.scales[0]
         self.path_scores_, coefs = sample.cross_validate(rows, folds, lambdas, self.stop_early)
         self.lambdas_ = unit * lambdas[: len(self.path_scores_)]
@@ -100,7 +101,7 @@ class LarsLasso(LinearSelector):
         chosen = np.flatnonzero(coefs)
         self.coef_[chosen], shift = sample.data.unscale(unit * coefs[chosen], chosen)
         self.intercept_ = float(sample.response.means[0] + shift)
-        return self
+        return self._review(X, y, groups)
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

@@ -115,6 +115,10 @@ class RSM(RankingSelector):
             [rng.choice(usable, size, replace=False, p=chances) for _ in range(self.n_subspaces)]
         )
 
+    def _unused(self, validation: bool) -> dict[str, str]:
+        drawing = [] if self.subspaces is None else ["n_subspaces", "subspace_size", "weighted"]
+        return super()._unused(validation) | dict.fromkeys(drawing, "when subspaces are given")
+
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that n rows and p columns rule out."""
         size = self.subspace_size or 1

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import Selector
-from methods.core.folds import check_folds
+from methods.core.folds import check_folds, plain_folds, read_groups
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 
@@ -69,19 +69,23 @@ class ScreeningRule(Selector):
         self.n_folds = n_folds
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Fit the lasso, and correlate the columns with y."""
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Fit the lasso, and correlate the columns with y. Folds keep `groups` together."""
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         sample = LeastAngle(X, y, shared=self.fraction is None)
         self.importances_ = np.abs(np.einsum("ji,i->j", sample.data.columns, sample.y)) / len(y)
-        fractions = GRID if self.fraction is None else np.array([float(self.fraction)])
-        rows = np.arange(len(y) if self.fraction is None else 0)
-        folds = np.random.default_rng(self.random_state).permutation(rows) % self.n_folds
+        if self.fraction is None:
+            rng = np.random.default_rng(self.random_state)
+            fractions, folds = GRID, plain_folds(len(y), self.n_folds, rng, groups)
+        else:
+            fractions, folds = np.array([float(self.fraction)]), np.arange(0)
+        rows = np.arange(len(folds))
         errors, coefs = sample.cross_validate(rows, folds, sample.largest_lambda * fractions)
         self.fraction_, self.lasso_support_ = float(fractions[errors.argmin()]), coefs != 0
-        return self
+        return self._review(X, y, groups)
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "fraction_")
@@ -89,6 +93,9 @@ class ScreeningRule(Selector):
         bound = largest * self.fraction_ - gap * {"strong": largest, "safe": 1}[self.rule]
         kept = (self.importances_ >= bound) & (self.importances_ > 0)
         return kept & self.lasso_support_ if self.post_lasso else kept
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return {} if self.fraction is None else {"n_folds": "when fraction is given"}
 
     def _check_shape(self, n: int, p: int) -> None:
         if self.fraction is None:

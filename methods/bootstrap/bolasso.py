@@ -7,7 +7,7 @@ import numpy as np
 
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
 from methods.core.families import FAMILIES
-from methods.core.folds import check_folds
+from methods.core.folds import Groups, among, bootstrap, check_folds, units
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
@@ -77,19 +77,28 @@ class Bolasso(RefittedEnsemble):
         self.compat = compat
         self.random_state = random_state
 
-    def _vote(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        drawn = rng.integers(len(y), size=len(y))
+    def _vote(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
+        check_folds(self.n_folds, len(y), groups)
+        drawn = bootstrap(len(y), rng, groups)
         distinct, rows, counts = np.unique(drawn, return_inverse=True, return_counts=True)
-        units = np.arange(len(y)) if self.compat else rng.permutation(len(distinct))[rows]
-        folds = units % self.n_folds
+        if self.compat and groups is None:
+            folds = np.arange(len(y)) % self.n_folds
+        else:
+            unit, count = units(len(distinct), among(groups, distinct))
+            folds = rng.permutation(count)[unit[rows]] % self.n_folds
         sample = LeastAngle(X[distinct], y[distinct], counts, shared=self.solver == "lars")
-        if not (largest := sample.largest_lambda):
+        if not ((largest := sample.largest_lambda) and folds.any()):
             return rows[:0]
         if self.solver == "cd":
             return _descent_vote(sample.X[rows], sample.y[rows], folds, largest * DESCENT_GRID)
         return np.flatnonzero(
             sample.cross_validate(rows, folds, largest * GRID, self.stop_early)[1]
         )
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return {} if self.solver == "lars" else {"stop_early": "unless solver is lars"}
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

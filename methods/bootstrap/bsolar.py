@@ -5,6 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
+from methods.core.folds import Groups, bootstrap, rows_of, units
 from methods.core.refit import LeastSquares
 from methods.solar.estimator import Solar, hold_out
 
@@ -64,11 +65,16 @@ class BootstrapSolar(RefittedEnsemble):
         self.compat = compat
         self.random_state = random_state
 
-    def _vote(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        n = len(y)
-        rows = rng.permutation(n)[: 9 * n // 10] if self.compat else rng.integers(n, size=n)
-        if len(np.unique(rows)) < 3:
+    def _vote(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
+        unit, count = units(len(y), groups)
+        if self.compat:
+            rows = rows_of(rng.permutation(count)[: 9 * count // 10], groups)
+        else:
+            rows = bootstrap(len(y), rng, groups)
+        if len(np.unique(unit[rows])) < 3:
             return rows[:0]
         solar = Solar(self.n_subsamples, self.solver, self.compat)
-        selected = solar._select(*hold_out(X, y, rows, rng), rng)[2]
+        selected = solar._select(*hold_out(X, y, rows, rng, groups), rng)[2]
         return np.flatnonzero(LeastSquares(X[rows], y[rows], selected).coef)

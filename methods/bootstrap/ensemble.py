@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import LinearSelector, Selector
+from methods.core.folds import Groups, read_groups
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 
@@ -28,7 +29,9 @@ class Ensemble(Selector):
     threshold: float
     random_state: int | None
 
-    def _vote(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    def _vote(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
         """Draw one resample, and return the indices of the columns selected on it."""
         raise NotImplementedError
 
@@ -38,18 +41,19 @@ class Ensemble(Selector):
     def _remember(self, X: np.ndarray, y: np.ndarray) -> None:
         """Keep what the results need of the data."""
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Select on every resample."""
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Select on every resample. Rows with one label in `groups` are drawn together."""
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         rng = np.random.default_rng(self.random_state)
         selections = np.zeros((self.n_resamples, X.shape[1]), dtype=bool)
         for selected in selections:
-            selected[self._vote(X, y, rng)] = True
+            selected[self._vote(X, y, rng, groups)] = True
         self.selections_ = selections
         self._remember(X, y)
-        return self
+        return self._review(X, y, groups)
 
     @property
     def frequencies_(self) -> np.ndarray:

@@ -8,7 +8,7 @@ from sklearn.utils import ClassifierTags, Tags
 
 from methods.bootstrap.ensemble import Ensemble
 from methods.core.families import FAMILIES
-from methods.core.folds import assign_folds
+from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
 from methods.core.solver import Penalty, solve_path
@@ -67,8 +67,10 @@ class StabilitySelection(Ensemble):
         self.weakness = weakness
         self.random_state = random_state
 
-    def _vote(self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        half = assign_folds(self._family, y, 2, rng) == 1
+    def _vote(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
+        half = assign_folds(self._family, y, 2, rng, groups) == 1
         data = Standardized(X[half])
         most = self.n_selected or max(int(np.sqrt(0.8 * len(data.usable))), 1)
         weights = np.where(rng.random(data.p) < 0.5, 1 / self.weakness, 1.0)

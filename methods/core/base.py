@@ -1,6 +1,9 @@
 """What the estimators share: input checks, the support and linear prediction."""
 
-from typing import Any
+import inspect
+import warnings
+from functools import cache
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,8 +13,11 @@ from sklearn.utils import ClassifierTags, RegressorTags, Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
+from methods.core.checks import CHECKING
 from methods.core.families import FAMILIES, Family, encode_classes, find_classes
+from methods.core.folds import Groups
 from methods.core.path import Path
+from methods.core.remarks import IdleOptionWarning
 
 Data = tuple[np.ndarray, np.ndarray]
 
@@ -72,11 +78,42 @@ class Selector(SelectorMixin, BaseEstimator):
                 name = getattr(self, "feature_names_in_", range(X.shape[1]))[column]
                 raise ValueError(f"column {name!r} of X holds NaN or infinity")
 
+    def _review(
+        self, X: np.ndarray, y: np.ndarray, groups: Groups = None, validation: Data | None = None
+    ) -> Self:
+        """The last step of every fit: warn of idle options, and of data that make it doubtful."""
+        if CHECKING.get():
+            for sentence in self._idle_options(validation is not None):
+                warnings.warn(sentence, IdleOptionWarning, stacklevel=3)
+        return self
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        """The arguments that the other settings leave unread, each with a clause that says why."""
+        return {}
+
+    def _idle_options(self, validation: bool = False) -> list[str]:
+        """A sentence for each argument that is set and has no effect, given X_val or not."""
+        defaults, sentences = _defaults(type(self)), []
+        for name, reason in self._unused(validation).items():
+            if name not in defaults:
+                continue
+            value = getattr(self, name)
+            if np.isscalar(value) and value != defaults[name]:
+                sentences.append(f"{name}={value} has no effect {reason}")
+            elif not np.isscalar(value) and value is not None and value is not defaults[name]:
+                sentences.append(f"{name} has no effect {reason}")
+        return sentences
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
         tags.target_tags.positive_only = self.family == "poisson"
         return tags
+
+
+@cache
+def _defaults(estimator: type) -> dict[str, Any]:
+    return {name: each.default for name, each in inspect.signature(estimator).parameters.items()}
 
 
 def check_data(X: ArrayLike, y: ArrayLike, family: str) -> Data:

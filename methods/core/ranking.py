@@ -66,7 +66,10 @@ class RankingSelector(LinearSelector):
             scores = data.n * np.log(rss / data.n) + penalty
         first = min(self.min_size, len(scores) - 1)
         self._choose(path, scores, first + int(scores[first:].argmin()))
-        return self
+        return self._review(X, y, validation=validation)
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return {"criterion": "when a validation set chooses the size"} if validation else {}
 
 
 def best_first(scores: np.ndarray) -> np.ndarray:

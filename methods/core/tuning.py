@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import dataclass
-from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,7 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from methods.core.base import Data, LinearSelector
 from methods.core.criteria import CRITERIA, size_penalty
 from methods.core.families import FAMILIES, Family
-from methods.core.folds import assign_folds, check_folds
+from methods.core.folds import Groups, assign_folds, check_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -81,6 +80,29 @@ class TunedSelector(LinearSelector):
         if self._rule == "cv":
             check_folds(self.n_folds, n)
 
+    def _unused(self, validation: bool) -> dict[str, str]:
+        unused = {}
+        if self.penalty != "enet":
+            unused["l1_ratio"] = "unless penalty is enet"
+        if self.penalty not in ("scad", "mcp"):
+            unused["gamma"] = "unless penalty is scad or mcp"
+        if self._rule != "cv":
+            unused |= dict.fromkeys(["n_folds", "one_se"], "unless tune is cv")
+        if self.family == "cox":
+            unused["fit_intercept"] = "in a Cox model, which has no intercept"
+        return unused
+
+    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
+        """The path to choose from, with these options of `solve_path`."""
+        return solve_path(data, y, self._family, self._penalty, **options)
+
+    def _solve_fold(
+        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+    ) -> PenalizedPath:
+        """The same models as on `path`, fitted to a fold's training rows."""
+        fixed = {"lambdas": path.lambdas, "max_size": None, "stop_early": True}
+        return self._solve(data, y, **(options | fixed))
+
     def _tune_by_criterion(
         self,
         X: np.ndarray,
@@ -92,6 +114,7 @@ class TunedSelector(LinearSelector):
         refit: bool = False,
         stepwise: bool = False,
         center: bool = True,
+        groups: Groups = None,
         **options: Any,
     ) -> Choice:
         """Choose from a path by AIC, BIC or EBIC, which counts `n_candidates` columns or X's."""
@@ -105,9 +128,7 @@ class TunedSelector(LinearSelector):
         def criterion(deviances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
             return self._criterion(deviances, sizes - forced.sum(), y, p)
 
-        path = solve_path(
-            data, y, family, self._penalty, weights=weights, max_size=max_size, **options
-        )
+        path = self._solve(data, y, weights=weights, max_size=max_size, **options)
         if refit:
             refits = Refits(data, y, family)
             path = refits.along(path)
@@ -125,27 +146,24 @@ class TunedSelector(LinearSelector):
         rng: np.random.Generator,
         *,
         center: bool = True,
+        groups: Groups = None,
         **options: Any,
     ) -> Choice:
         """Choose from a path, with these options of `solve_path`, by its loss on other rows."""
         if self._rule == "validation" and not validation:
             raise ValueError('tune="validation" needs X_val and y_val')
         family, data = self._family, Standardized(X, center)
-
-        def solve(data: Standardized, y: np.ndarray, **more: Any) -> PenalizedPath:
-            return solve_path(data, y, family, self._penalty, **(options | more))
-
-        path, margin = solve(data, y), 0.0
+        path, margin = self._solve(data, y, **options), 0.0
         # Squared errors are compared in the response's own unit, where they cannot overflow.
         unit = (np.abs(y).max() or 1.0) if self.family == "gaussian" else 1.0
         if self._rule == "validation" and validation:
             eta = path.predict(validation[0])
             scores = held_out_loss(self.loss, family, validation[1] / unit, eta / unit)
         else:
-            folds, losses = assign_folds(family, y, self.n_folds, rng), []
-            solve = partial(solve, lambdas=path.lambdas, max_size=None, stop_early=True)
+            folds, losses = assign_folds(family, y, self.n_folds, rng, groups), []
             for train in folds != np.arange(self.n_folds)[:, None]:
-                eta = solve(Standardized(X[train], center), y[train]).predict(X)
+                fold = self._solve_fold(Standardized(X[train], center), y[train], path, **options)
+                eta = fold.predict(X)
                 # A fold whose path ends early keeps its last model.
                 eta = eta[np.minimum(np.arange(len(path.lambdas)), len(eta) - 1)]
                 losses.append(fold_loss(self.loss, family, y / unit, eta / unit, train))

@@ -99,8 +99,8 @@ class MARS(Predictor, ImportanceSelector):
         self._validate_params()
         X, y = self._check_data(X, y)
         data, response = Standardized(X), Standardized(y)
-        y, unit = response.columns[0], response.scales[0]
-        subsets = _prune(self._add_terms(data, y), data.columns, y)
+        scaled, unit = response.columns[0], response.scales[0]
+        subsets = _prune(self._add_terms(data, scaled), data.columns, scaled)
         gcv = np.array([self._gcv(subset.rss, len(subset.terms), data.n) for subset in subsets])
         best = int(gcv.argmin())
         terms, coef, rss = subsets[best]
@@ -116,7 +116,7 @@ class MARS(Predictor, ImportanceSelector):
         ]
         self.term_coef_ = coef * [unit / data.scales[_columns_in([term])].prod() for term in terms]
         self.term_coef_[0] += response.means[0]
-        return self
+        return self._review(X, y)
 
     def _mean(self, X: np.ndarray) -> np.ndarray:
         return self.term_coef_ @ evaluate(self.terms_, X.T)

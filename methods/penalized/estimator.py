@@ -11,6 +11,7 @@ from sklearn.exceptions import ConvergenceWarning
 from methods.core.base import check_data
 from methods.core.criteria import CRITERIA
 from methods.core.families import FAMILIES
+from methods.core.folds import read_groups
 from methods.core.parameters import Interval, validate_params
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -138,6 +139,8 @@ class Penalized(TunedSelector):
     lambdas_, path_sizes_, path_scores_ : ndarray
         Each model's lambda, size, and criterion or held-out loss. The mean Gaussian deviance is
         the mean squared error, and AUC appears as 1 - AUC.
+    stay_lambdas_ : ndarray of shape (p,)
+        For each column, the lambda from which it is nonzero to the end of the path, or 0.
     classes_ : ndarray of shape (2,)
         For a binomial response; the model is for the log-odds of the second.
 
@@ -193,10 +196,17 @@ class Penalized(TunedSelector):
         y: ArrayLike,
         X_val: ArrayLike | None = None,
         y_val: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
     ) -> Self:
-        """Fit the path on (X, y) and keep one model; X_val and y_val serve `tune="validation"`."""
+        """Fit the path on (X, y) and keep one model.
+
+        X_val and y_val serve ``tune="validation"``. `groups` has a label for each row, such as
+        its subject; rows with one label stay in one fold.
+        """
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         validation = self._check_validation(X_val, y_val)
         options: dict[str, Any] = {
@@ -205,6 +215,7 @@ class Penalized(TunedSelector):
             "max_size": self.max_size,
             "center": self.fit_intercept or self.family == "cox",
             "tol": self.tol,
+            "groups": groups,
         }
         if self.tune in CRITERIA:
             choice = self._tune_by_criterion(X, y, **options)
@@ -212,7 +223,8 @@ class Penalized(TunedSelector):
             rng = np.random.default_rng(self.random_state)
             choice = self._tune_on_held_out(X, y, validation, rng, **options)
         self._keep(choice, X, y)
-        return self
+        self.stay_lambdas_ = choice.path.stay_lambdas
+        return self._review(X, y, groups, validation)
 
     def _check_shape(self, n: int, p: int) -> None:
         super()._check_shape(n, p)

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from numbers import Integral
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import Data, check_columns
 from methods.core.criteria import CRITERIA
+from methods.core.folds import Groups, read_groups
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
 from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
@@ -125,10 +126,13 @@ class SIS(TunedSelector):
         y: ArrayLike,
         X_val: ArrayLike | None = None,
         y_val: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
     ) -> Self:
-        """Screen and select on (X, y); X_val and y_val serve ``tune="validation"``."""
+        """Screen and select on (X, y); the other arguments are as for `Penalized.fit`."""
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         validation = self._check_validation(X_val, y_val)
         names = getattr(self, "feature_names_in_", None)
@@ -143,12 +147,13 @@ class SIS(TunedSelector):
         )
 
         def select(candidates: np.ndarray) -> Choice:
-            return self._select(X, y, validation, rng, np.union1d(kept, candidates), kept, p)
+            columns = np.union1d(kept, candidates)
+            return self._select(X, y, validation, groups, rng, columns, kept, p)
 
-        self._keep(self._search(screen, select, kept), X, y)
-        return self
+        self._keep(self._search(screen, select, kept, groups), X, y)
+        return self._review(X, y, groups, validation)
 
-    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+    def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
         """Algorithm 1."""
         self.screened_ = [screen.recruit(kept, self.n_screen_, first=True)]
         choice = select(self.screened_[0])
@@ -160,28 +165,42 @@ class SIS(TunedSelector):
         X: np.ndarray,
         y: np.ndarray,
         validation: Data | None,
+        groups: Groups,
         rng: np.random.Generator,
         columns: np.ndarray,
         kept: np.ndarray,
         p: int,
     ) -> Choice:
         weights = 1.0 * np.isin(columns, kept, invert=True)
+        options: dict[str, Any] = {"weights": weights, "groups": groups}
         if self._rule not in CRITERIA:
             held_out = (validation[0][:, columns], validation[1]) if validation else None
-            choice = self._tune_on_held_out(X[:, columns], y, held_out, rng, weights=weights)
+            choice = self._tune_on_held_out(X[:, columns], y, held_out, rng, **options)
         elif self.compat:
-            choice = self._tune_by_criterion(X[:, columns], y, weights=weights)
+            choice = self._tune_by_criterion(X[:, columns], y, **options)
         else:
             choice = self._tune_by_criterion(
                 X[:, columns],
                 y,
-                weights=weights,
+                **options,
                 n_candidates=p,
                 refit=self.refit,
                 stepwise=self.stepwise,
             )
         path = replace(choice.path, p=X.shape[1], columns=columns[choice.path.columns])
         return replace(choice, path=path)
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        unused = super()._unused(validation)
+        if not self.refit:
+            unused["stepwise"] = "without refit"
+        if self.compat or self._rule not in CRITERIA:
+            unused |= dict.fromkeys(
+                ["refit", "stepwise"], "unless tune is a criterion and compat is off"
+            )
+        if self.family == "gaussian":
+            unused["exhaustive"] = "for a Gaussian response, whose screening is always exact"
+        return unused
 
     @property
     def _rule(self) -> str:

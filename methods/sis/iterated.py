@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.core.folds import assign_folds
+from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.tuning import Choice
 from methods.sis.estimator import SIS, Select
@@ -96,7 +96,7 @@ class ISIS(SIS):
         self.greedy = greedy
         self.max_rounds = max_rounds
 
-    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+    def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
         screen = replace(
             screen,
             aggressive=self.variant == "aggressive",
@@ -107,7 +107,7 @@ class ISIS(SIS):
         random = self.variant != "vanilla" or self._rule == "cv"
         for _ in range(1 + MAX_RESTARTS * (self.compat and random)):
             if self.variant != "vanilla":
-                halves = assign_folds(screen.family, screen.y, 2, screen.rng)
+                halves = assign_folds(screen.family, screen.y, 2, screen.rng, groups)
                 screen = replace(screen, parts=[np.flatnonzero(halves == h) for h in (0, 1)])
             choice = self._iterate(screen, select, kept)
             if choice.support.size:
@@ -130,6 +130,11 @@ class ISIS(SIS):
             if seen or count <= 0 or (self.compat and not model.size):
                 break
         return choice
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return super()._unused(validation) | (
+            {} if self.permute else {"quantile": "without permute"}
+        )
 
     @property
     def _size_divisor(self) -> int:

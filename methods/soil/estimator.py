@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from methods.core.criteria import size_penalty
 from methods.core.families import FAMILIES
-from methods.core.folds import assign_folds
+from methods.core.folds import Groups, assign_folds, read_groups
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
 from methods.core.predictor import Predictor
@@ -106,10 +106,12 @@ class SOIL(Predictor):
         self.compat = compat
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Find the candidates and weigh them."""
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
+        """Find the candidates and weigh them. ARM's splits keep `groups` of rows together."""
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
+        given = X, y, groups
         self._check_shape(*X.shape)
         data, offset, unit = Standardized(X), 0.0, 1.0
         if self.family == "gaussian":
@@ -119,7 +121,7 @@ class SOIL(Predictor):
         models = Candidates(self._find_candidates(data, y), data, y, self.family)
         p = max(len(data.usable), 1)
         if self.weighting == "arm":
-            weights = self._arm_weights(models, y, p)
+            weights = self._arm_weights(models, y, p, groups)
             fits = models.fit(weights > 0)
         else:
             fits = models.fit(models.sizes < max(data.n - 2, 1))
@@ -136,7 +138,7 @@ class SOIL(Predictor):
         shares = _unseparated(weights, fits.losses) if self.family == "binomial" else weights
         self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
         self.coef_[self._models.columns] = shares @ slopes
-        return self
+        return self._review(*given)
 
     def _find_candidates(self, data: Standardized, y: np.ndarray) -> np.ndarray:
         sources = self._sources()
@@ -169,9 +171,9 @@ class SOIL(Predictor):
         criterion = losses + size_penalty(self.weighting, sizes, n, p)
         return -criterion / 2 - self.psi * _complexity(sizes, p)
 
-    def _arm_weights(self, models: Candidates, y: np.ndarray, p: int) -> np.ndarray:
+    def _arm_weights(self, models: Candidates, y: np.ndarray, p: int, groups: Groups) -> np.ndarray:
         """Algorithms 1 and 2."""
-        training, sizes = self._training_rows(y), models.sizes
+        training, sizes = self._training_rows(y, groups), models.sizes
         n_train = training.sum(axis=1, keepdims=True)
         wanted = sizes < max(n_train.min() - 2, 1)
         if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
@@ -184,13 +186,17 @@ class SOIL(Predictor):
             deviance = (len(y) - n_train) * np.log(variance) + test_rss / variance
         return _normalize(-deviance / 2 - self.psi * _complexity(sizes, p))
 
-    def _training_rows(self, y: np.ndarray) -> np.ndarray:
+    def _training_rows(self, y: np.ndarray, groups: Groups = None) -> np.ndarray:
         """A mask of the training rows for each split."""
         if not isinstance(self.splits, int | np.integer):
             return listed(self.splits, len(y))
         rng = np.random.default_rng(self.random_state)
         family = FAMILIES["gaussian"] if self.compat else self._family
-        return np.array([assign_folds(family, y, 2, rng) == 0 for _ in range(int(self.splits))])
+        halves = [assign_folds(family, y, 2, rng, groups) for _ in range(int(self.splits))]
+        return np.array(halves) == 0
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return {} if self.weighting == "arm" else {"splits": "unless weighting is arm"}
 
     def _sources(self) -> list[Any]:
         return [self.candidates] if isinstance(self.candidates, str) else list(self.candidates)

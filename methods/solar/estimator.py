@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import Data, LinearSelector
+from methods.core.folds import Groups, among, read_groups, units
 from methods.core.least_angle import LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.ranking import nested_models
@@ -109,6 +110,8 @@ class Solar(LinearSelector):
         y: ArrayLike,
         X_val: ArrayLike | None = None,
         y_val: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
     ) -> Self:
         """Run Algorithm 2.
 
@@ -118,26 +121,31 @@ class Solar(LinearSelector):
         y : array-like of shape (n,)
         X_val, y_val : array-like, optional
             These choose the threshold. Without them, a random fifth of the rows does.
+        groups : array-like of shape (n,), optional
+            A label for each row, such as its subject. Rows with one label are held out together.
+            The constructor's `groups` labels the columns, and is unrelated.
         """
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
         rng = np.random.default_rng(self.random_state)
         validation = self._check_validation(X_val, y_val)
-        parts = ((X, y), validation) if validation else hold_out(X, y, np.arange(len(y)), rng)
+        rows = np.arange(len(y))
+        parts = ((X, y), validation, groups) if validation else hold_out(X, y, rows, rng, groups)
         self.importances_, self.threshold_, selected = self._select(*parts, rng)
         self.order_ = np.argsort(-self.importances_, kind="stable")
         model = LeastSquares(X, y, selected)
         self.coef_, self.intercept_ = model.coef, model.intercept
-        return self
+        return self._review(X, y, groups, validation)
 
     def _select(
-        self, training: Data, validation: Data, rng: np.random.Generator
+        self, training: Data, validation: Data, groups: Groups, rng: np.random.Generator
     ) -> tuple[np.ndarray, float, np.ndarray]:
         """Steps 2 and 3 of Algorithm 2: the scores, the best threshold, and its columns."""
         sample = LeastAngle(*training, shared=self._uses_lars)
         data, response = sample.data, sample.response
-        scores = self._average_path(sample, rng)
+        scores = self._average_path(sample, rng, groups)
         thresholds = self._thresholds(scores)
         order = np.argsort(-scores, kind="stable")
         sizes = np.searchsorted(-scores[order], -thresholds, side="right")
@@ -153,14 +161,16 @@ class Solar(LinearSelector):
         best = np.argmin(np.sum(residuals**2, axis=1))
         return scores, float(thresholds[best]), path.columns[: models[best]]
 
-    def _average_path(self, sample: LeastAngle, rng: np.random.Generator) -> np.ndarray:
+    def _average_path(
+        self, sample: LeastAngle, rng: np.random.Generator, groups: Groups = None
+    ) -> np.ndarray:
         """Algorithm 1, or 3."""
-        n, p = sample.data.n, len(sample.data.usable)
-        size = max(
-            9 * n // 10 if self.compat else n * (self.n_subsamples - 1) // self.n_subsamples, 2
-        )
+        (unit, count), p = units(sample.data.n, groups), len(sample.data.usable)
+        parts = 10 if self.compat else self.n_subsamples
+        drawn = np.arange(count) < max(count * (parts - 1) // parts, 2)
+        kept = rng.permuted(np.tile(drawn, (self.n_subsamples, 1)), axis=1).take(unit, axis=1)
+        size = max(int(kept.sum(axis=1).max()), 2)
         stages = max(p if self.compat else min(size, p), 1)
-        kept = rng.permuted(np.tile(np.arange(n) < size, (self.n_subsamples, 1)), axis=1)
         points = np.zeros(sample.data.p)
         for order in self._entry_orders(sample, kept, min(size, p)):
             if self.groups is not None:
@@ -197,6 +207,11 @@ class Solar(LinearSelector):
     def _uses_lars(self) -> bool:
         return self.solver == "lars" and self.penalty == "lasso"
 
+    def _unused(self, validation: bool) -> dict[str, str]:
+        if self.penalty == "lasso":
+            return {"l1_ratio": "unless penalty is enet or fused"}
+        return {"solver": "unless penalty is lasso"}
+
     def _check_shape(self, n: int, p: int) -> None:
         if self.groups is not None and np.shape(self.groups) != (p,):
             raise ValueError(
@@ -206,10 +221,14 @@ class Solar(LinearSelector):
 
 
 def hold_out(
-    X: np.ndarray, y: np.ndarray, rows: np.ndarray, rng: np.random.Generator
-) -> tuple[Data, Data]:
-    """Split rows into a training and a validation part; copies of a row stay together."""
-    distinct, held = rng.permutation(np.unique(rows)), np.zeros(len(y), dtype=bool)
+    X: np.ndarray, y: np.ndarray, rows: np.ndarray, rng: np.random.Generator, groups: Groups = None
+) -> tuple[Data, Data, Groups]:
+    """A training and a validation part of the rows, and the groups of the first.
+
+    Copies of a row stay together, as do the rows of a group.
+    """
+    unit, count = units(len(y), groups)
+    distinct, held = rng.permutation(np.unique(unit[rows])), np.zeros(count, dtype=bool)
     held[distinct[: max(round(VALIDATION_SHARE * len(distinct)), 1)]] = True
-    training, validation = rows[~held[rows]], rows[held[rows]]
-    return (X[training], y[training]), (X[validation], y[validation])
+    training, validation = rows[~held[unit[rows]]], rows[held[unit[rows]]]
+    return (X[training], y[training]), (X[validation], y[validation]), among(groups, training)
