@@ -15,5 +15,7 @@ methods:
   Var2-ISIS: {<<: *iterated, variant: conservative}
   Perm-ISIS: &permuted {<<: *iterated, permute: true, quantile: "${params.quantile}"}
   Perm-g-ISIS: {<<: *permuted, greedy: 1}
-  Perm-var-ISIS: {<<: *permuted, variant: aggressive}
-  Perm-var-g-ISIS: {<<: *permuted, variant: aggressive, greedy: 1}
+  # With a threshold the package's two split variants differ only in d. The paper gives n / log n
+  # to the first variant alone, so these have their family's d, as the second does.
+  Perm-var-ISIS: {<<: *permuted, variant: conservative}
+  Perm-var-g-ISIS: {<<: *permuted, variant: conservative, greedy: 1}

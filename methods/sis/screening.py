@@ -26,7 +26,7 @@ class Screen:
     greedy: int = 0
 
     def recruit(self, model: np.ndarray, count: int, first: bool = False) -> np.ndarray:
-        """Up to `count` columns outside the model, best first."""
+        """Up to `count` columns outside the model, best first; one more in a tie under `compat`."""
         fits = [self._fits(model, rows, first) for rows in self.parts]
         floors = [0.0] * len(fits)
         if self.quantile is not None:
@@ -37,10 +37,12 @@ class Screen:
         least = min(2, count) if first else 0
         if self.greedy:
             count = min(count, max(self.greedy, least))
-        depth = count if self.aggressive and not self.greedy else self.data.p
-        recruits = shared_leaders(fits, floors, count, depth)
+        # With a threshold, the R package lengthens the lists of neither split variant.
+        short = self.aggressive or (self.compat and self.quantile is not None)
+        depth = count if short and not self.greedy else self.data.p
+        recruits = shared_leaders(fits, floors, count, depth, self.compat)
         if len(recruits) < least:
-            return shared_leaders(fits, [0.0] * len(fits), least, self.data.p)
+            return shared_leaders(fits, [0.0] * len(fits), least, self.data.p, self.compat)
         return recruits
 
     def _permuted(self, model: np.ndarray, first: bool) -> list[MarginalFits]:
@@ -69,14 +71,26 @@ def threshold(null: MarginalFits, quantile: float, candidates: int) -> float:
 
 
 def shared_leaders(
-    fits: list[MarginalFits], floors: list[float], count: int, max_depth: int
+    fits: list[MarginalFits],
+    floors: list[float],
+    count: int,
+    max_depth: int,
+    keep_ties: bool = False,
 ) -> np.ndarray:
-    """The first `count` columns that all rankings reach, at or above their floors."""
+    """The first `count` columns that all rankings reach, at or above their floors.
+
+    One step down two rankings can reach two columns. If there is room for only one, `keep_ties`
+    takes both; otherwise the one that the other ranking puts higher is taken.
+    """
     depth = min(count, max_depth)
     while True:
         tops = [fit.top(depth) for fit in fits]
         lists = [t[f.scores[t] >= floor] for t, f, floor in zip(tops, fits, floors, strict=True)]
         shared, left, right = np.intersect1d(lists[0], lists[-1], return_indices=True)
         if len(shared) >= count or depth == max_depth or max(map(len, lists)) < depth:
-            return shared[np.lexsort((left + right, np.maximum(left, right)))][:count]
+            reached = np.maximum(left, right)
+            order = np.lexsort((left + right, reached))
+            if keep_ties and len(shared) > count:
+                count = int(np.sum(reached <= reached[order[count - 1]]))
+            return shared[order[:count]]
         depth = min(2 * depth, max_depth)
