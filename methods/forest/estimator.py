@@ -4,6 +4,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.utils.metaestimators import available_if
 
 from methods.core.parameters import StrOptions
 from methods.forest.trees import Forest
@@ -18,10 +19,11 @@ class ForestImportance(Forest):
     Parameters
     ----------
     family : {"gaussian", "binomial"}, default="gaussian"
-    measure : {"permutation", "raw_permutation", "impurity"}, default="permutation"
+    measure : {"permutation", "raw_permutation", "impurity"} or None, default="permutation"
         "raw_permutation" is the mean, over trees, of the rise in out-of-bag error when the
         column is permuted; "permutation" is that over its standard error. "impurity" is the
         mean fall in the residual sum of squares, or in Gini impurity, at the column's splits.
+        With None the forest only predicts: it permutes nothing and selects nothing.
     n_trees : int, default=500
     max_features : int, float or "sqrt", optional
         Columns tried at each split, or their share. By default a third, or "sqrt" if binomial.
@@ -41,17 +43,18 @@ class ForestImportance(Forest):
     oob_prediction_ : ndarray of shape (n,)
         Each row's mean prediction, or share of votes for ``classes_[1]``, among the trees that
         did not see it.
+    n_leaves_ : ndarray of shape (n_trees,)
     """
 
     _parameter_constraints: ClassVar[dict] = {
         **Forest._parameter_constraints,
-        "measure": [StrOptions({"permutation", "raw_permutation", "impurity"})],
+        "measure": [StrOptions({"permutation", "raw_permutation", "impurity"}), None],
     }
 
     def __init__(
         self,
         family: str = "gaussian",
-        measure: str = "permutation",
+        measure: str | None = "permutation",
         *,
         n_trees: int = 500,
         max_features: float | str | None = None,
@@ -69,24 +72,33 @@ class ForestImportance(Forest):
         self.threshold = threshold
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Grow the forest and measure the importances."""
-        X, y = self._prepare(X, y)
-        trees = zip(*self._grow(X, y), strict=True)
-        fitted, out_of_bag, rises, falls = map(np.array, trees)
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Grow the forest and measure the importances.
+
+        With `groups`, a label for each row such as its subject, trees draw whole groups.
+        """
+        y, _, fitted, out_of_bag, falls, rises = self._grow(X, y, groups, self.measure is not None)
         self.weights_ = np.full(self.n_trees, 1 / self.n_trees)
 
-        rise, error = rises.mean(axis=0), rises.std(axis=0) / np.sqrt(self.n_trees)
-        self._measures = {
-            "permutation": rise / np.where(error > 0, error, 1),
-            "raw_permutation": rise,
-            "impurity": falls.mean(axis=0),
-        }
+        self._measures = {"impurity": falls.mean(axis=0)}
+        if rises is not None:
+            rise, error = rises.mean(axis=0), rises.std(axis=0) / np.sqrt(self.n_trees)
+            self._measures["permutation"] = rise / np.where(error > 0, error, 1)
+            self._measures["raw_permutation"] = rise
         votes, voters = (fitted * out_of_bag).sum(axis=0), out_of_bag.sum(axis=0)
         mean = np.divide(votes, voters, out=np.full(len(y), y.mean()), where=voters > 0)
         self.oob_prediction_ = self._offset + self._unit * mean
         return self
 
+    @available_if(lambda self: self.measure is not None)
+    def get_support(self, indices: bool = False) -> np.ndarray:
+        """The selected columns, as a mask or as `indices`."""
+        return super().get_support(indices)
+
     def _importances(self) -> np.ndarray:
+        if self.measure is None:
+            raise AttributeError("a forest with measure=None has no importances")
+        if self.measure not in self._measures:
+            raise ValueError(f"measure={self.measure!r} needs a new fit: the last had measure=None")
         in_units = self.measure != "permutation" and self.normalize is None
         return self._per_column(self._measures[self.measure] * (self._unit**2 if in_units else 1))

@@ -36,6 +36,7 @@ class SOILTree(Forest):
     order_ : ndarray of shape (p,)
         Column indices, best first.
     weights_ : ndarray of shape (n_trees,)
+    n_leaves_ : ndarray of shape (n_trees,)
     alpha_ : float
     """
 
@@ -65,33 +66,36 @@ class SOILTree(Forest):
         self.threshold = threshold
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Grow the forest and weigh its trees."""
-        X, y = self._prepare(X, y)
-        trees = zip(*self._grow(X, y), strict=True)
-        fitted, out_of_bag, _, falls = map(np.array, trees)
-        leaves = np.array([tree.n_leaves for tree, _ in self._trees])
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Grow the forest and weigh its trees.
+
+        With `groups`, a label for each row such as its subject, trees draw whole groups, and
+        `alpha` is chosen by leaving out whole groups.
+        """
+        y, groups, fitted, out_of_bag, falls, _ = self._grow(X, y, groups, permute=False)
         self.alpha_ = self.alpha
         if self.alpha_ is None:
-            self.alpha_ = self._cross_validate(y - fitted, out_of_bag, leaves)
+            self.alpha_ = self._cross_validate(y - fitted, out_of_bag, groups)
         deviances = self._deviance(np.sum((y - fitted) ** 2, axis=1), len(y))
-        self.weights_ = softmax(-(deviances + self.alpha_ * leaves) / 2)
+        self.weights_ = softmax(-(deviances + self.alpha_ * self.n_leaves_) / 2)
         self._falls = self.weights_ @ falls
         return self
 
     def _importances(self) -> np.ndarray:
         return self._per_column(self._falls)
 
-    def _deviance(self, rss: np.ndarray, n: int) -> np.ndarray:
+    def _deviance(self, rss: np.ndarray, n: int | np.ndarray) -> np.ndarray:
         return 2 * rss if self.family == "binomial" else n * np.log(np.maximum(rss / n, EXACT_FIT))
 
     def _cross_validate(
-        self, residuals: np.ndarray, out_of_bag: np.ndarray, leaves: np.ndarray
+        self, residuals: np.ndarray, out_of_bag: np.ndarray, groups: np.ndarray
     ) -> float:
-        """Leave each row out: of the trees, by taking those without it, and of their weights."""
-        others = np.sum(residuals**2, axis=1, keepdims=True) - residuals**2
-        deviances = np.where(out_of_bag, self._deviance(others, residuals.shape[1] - 1), np.inf)
-        rows = out_of_bag.any(axis=0)
+        """Leave each group out: of the trees, by taking those without it, and of their weights."""
+        own = np.array([np.bincount(groups, squares) for squares in residuals**2])
+        others = own.sum(axis=1, keepdims=True) - own
+        deviances = self._deviance(others, len(groups) - np.bincount(groups))[:, groups]
+        deviances = np.where(out_of_bag, deviances, np.inf)
+        rows, leaves = out_of_bag.any(axis=0), self.n_leaves_
         errors = []
         for alpha in ALPHAS:
             weights = softmax(-(deviances[:, rows] + alpha * leaves[:, None]) / 2, axis=0)

@@ -1,28 +1,34 @@
 """Growing a random forest (Breiman 2001), and predicting with it."""
 
-from collections.abc import Iterator
 from numbers import Integral
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn import config_context
-from sklearn.tree import DecisionTreeRegressor
 
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval, RealNotInt, StrOptions
 from methods.core.predictor import Predictor
 from methods.core.scaling import Standardized
-from methods.kernels.forest import read_tree
+from methods.forest.released import convert_trees
+from methods.kernels.forest import permutation_rises, predict_trees
+from methods.kernels.trees import grow_trees
+
+# Nodes are numbered in 32 bits.
+MAX_NODES = 2**32 - 1
+# Rows predicted at a time, since every tree's prediction for them is held at once.
+BLOCK = 2048
 
 
 class Grown(NamedTuple):
-    """What one tree shows on the training rows, with a Gaussian y standardised."""
+    """What the trees, one to a row, show on the training data. A Gaussian y is standardised."""
 
+    y: np.ndarray
+    groups: np.ndarray
     fitted: np.ndarray
     out_of_bag: np.ndarray
-    permutation: np.ndarray
     impurity: np.ndarray
+    permutation: np.ndarray | None
 
 
 class Forest(Predictor, ImportanceSelector):
@@ -50,56 +56,55 @@ class Forest(Predictor, ImportanceSelector):
     random_state: int | None
     weights_: np.ndarray
 
+    def _grow(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None, permute: bool) -> Grown:
+        X, y = self._prepare(X, y)
+        rng = np.random.default_rng(self.random_state)
+        groups = _number_groups(groups, len(y))
+        counts = _resample(groups, self.n_trees, rng)
+        stream = rng.integers(2**64, size=1, dtype=np.uint64)
+        falls = self._grow_trees(np.ascontiguousarray(X.T), y, counts, stream)
+        trees, out_of_bag = (self._nodes, self._roots), counts == 0
+        fitted = predict_trees(*trees, X)
+        rises = permutation_rises(*trees, X, y, fitted, out_of_bag, stream) if permute else None
+        return Grown(y, groups, fitted, out_of_bag, falls, rises)
+
     def _prepare(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-        """Standardise: trees work in float32, and take a very small gap or variance for none."""
+        """Leave out constant columns, and standardise a Gaussian y so that its squares exist."""
         self._validate_params()
         X, y = self._check_data(X, y)
-        self._check_shape(*X.shape)
-        data, response = Standardized(X), Standardized(y)
-        self._usable = data.usable if len(data.usable) else np.zeros(1, int)
-        self._means, self._scales = data.means, np.where(data.scales > 0, data.scales, np.inf)
+        if isinstance(self.max_features, Integral) and self.max_features > X.shape[1]:
+            raise ValueError(f"max_features is {self.max_features}, but n_features = {X.shape[1]}")
+        usable, response = Standardized(X).usable, Standardized(y)
+        self._usable = usable if len(usable) else np.zeros(1, int)
         self._offset, self._unit = 0.0, 1.0
         if self.family == "gaussian":
-            self._offset, self._unit = response.means[0], response.scales[0]
-            # Sums of float32 numbers are exact, so rounding does not decide between tied splits.
-            y = response.columns[0].astype(np.float32).astype(np.float64)
-        return self._tree_input(X), y
+            self._offset, self._unit, y = response.means[0], response.scales[0], response.columns[0]
+        X = X.take(self._usable, axis=1) if len(usable) else np.zeros((len(X), 1))
+        return np.ascontiguousarray(X), np.array(y, dtype=float)
 
-    def _tree_input(self, X: np.ndarray) -> np.ndarray:
-        used = self._usable
-        scaled = (X[:, used] - self._means[used]) / self._scales[used]
-        return np.ascontiguousarray(scaled, dtype=np.float32)
+    def _grow_trees(
+        self, columns: np.ndarray, y: np.ndarray, counts: np.ndarray, stream: np.ndarray
+    ) -> np.ndarray:
+        """Keep the trees, and return each one's fall in impurity at each column."""
+        binomial, room = self.family == "binomial", 2 * np.count_nonzero(counts)
+        if room > MAX_NODES:
+            raise ValueError(f"n_trees={self.n_trees} is too many for {len(y)} rows")
+        nodes = np.empty(room, np.int32), np.empty((room, 2), np.uint32), np.empty(room)
+        roots, falls = np.zeros(len(counts) + 1, np.int64), np.zeros((len(counts), len(columns)))
+        settings = self._n_tried(len(columns)), self.node_size or (1 if binomial else 5), binomial
+        grow_trees(columns, _rank(columns), y, counts, *settings, stream, nodes, roots, falls)
+        self._nodes, self._roots = tuple(part[: roots[-1]].copy() for part in nodes), roots
+        return falls * (1 + binomial)
 
-    def _check_shape(self, n: int, p: int) -> None:
-        if isinstance(self.max_features, Integral) and self.max_features > p:
-            raise ValueError(f"max_features is {self.max_features}, but n_features = {p}")
+    def _n_tried(self, p: int) -> int:
+        wanted: Any = self.max_features or ("sqrt" if self.family == "binomial" else 1 / 3)
+        if not isinstance(wanted, Integral):
+            wanted = np.sqrt(p) if wanted == "sqrt" else wanted * p
+        return min(max(int(wanted), 1), p)
 
-    def _grow(self, X: np.ndarray, y: np.ndarray) -> Iterator[Grown]:
-        n, binomial = len(y), self.family == "binomial"
-        node_size = self.node_size or (1 if binomial else 5)
-        rng = np.random.default_rng(self.random_state)
-        settings = {
-            "max_features": self.max_features or ("sqrt" if binomial else 1 / 3),
-            "min_samples_split": node_size + 1,
-            "random_state": np.random.RandomState(rng.integers(2**32)),
-        }
-        self._trees = []
-        for seed in rng.integers(2**32, size=self.n_trees):
-            bag = rng.integers(n, size=n)
-            counts = np.bincount(bag, minlength=n)
-            # A node's size counts repeated rows, so they can be weights only where it is moot.
-            rows = (X, y, counts.astype(float)) if node_size == 1 else (X[bag], y[bag])
-            with config_context(skip_parameter_validation=True):
-                tree = DecisionTreeRegressor(**settings).fit(*rows, check_input=False).tree_
-            values = tree.value[:, 0, 0]
-            values = (values > 0.5).astype(float) if binomial else values
-            impurity = tree.impurity * tree.weighted_n_node_samples * (1 + binomial)
-            self._trees.append((tree, values))
-            nodes = tree.children_left, tree.children_right, tree.feature, tree.threshold
-            fitted, *measures = read_tree(
-                *nodes, values, impurity, X, y, np.flatnonzero(counts == 0), seed
-            )
-            yield Grown(fitted, counts == 0, *measures)
+    @property
+    def n_leaves_(self) -> np.ndarray:
+        return (np.diff(self._roots) + 1) // 2
 
     def _per_column(self, values: np.ndarray) -> np.ndarray:
         spread = np.zeros(self.n_features_in_)
@@ -107,8 +112,45 @@ class Forest(Predictor, ImportanceSelector):
         return spread
 
     def _mean(self, X: np.ndarray) -> np.ndarray:
-        X = self._tree_input(X)
-        total = np.zeros(len(X))
-        for weight, (tree, values) in zip(self.weights_, self._trees, strict=True):
-            total += weight * values[tree.apply(X)]
-        return self._offset + self._unit * total
+        X = np.ascontiguousarray(X.take(self._usable, axis=1))
+        blocks = np.split(X, range(BLOCK, len(X), BLOCK))
+        # A pickle may be mapped into memory that kernels cannot write to.
+        *nodes, roots = (np.require(part, requirements="W") for part in (*self._nodes, self._roots))
+        means = [self.weights_ @ predict_trees(tuple(nodes), roots, rows) for rows in blocks]
+        return self._offset + self._unit * np.concatenate(means)
+
+    def __setstate__(self, state: dict) -> None:
+        super().__setstate__(convert_trees(state) if "_trees" in state else state)
+
+
+def _rank(columns: np.ndarray) -> np.ndarray:
+    """For each value, how many distinct values of its column are lower."""
+    orders, ranks = np.argsort(columns), np.zeros(columns.shape, np.uint32)
+    ordered = np.take_along_axis(columns, orders, axis=1)
+    rises = np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, dtype=np.uint32)
+    np.put_along_axis(ranks, orders[:, 1:], rises, axis=1)
+    return ranks
+
+
+def _number_groups(groups: ArrayLike | None, n: int) -> np.ndarray:
+    """Each row's group, counted in order of appearance. Without groups a row is its own."""
+    if groups is None:
+        return np.arange(n)
+    import pandas as pd
+
+    if np.shape(groups) != (n,):
+        raise ValueError(f"groups must hold one label for each of the {n} rows")
+    numbers = pd.factorize(np.asarray(groups, dtype=object))[0]
+    if numbers.min() < 0:
+        raise ValueError(f"groups has no label for row {numbers.argmin()}")
+    if numbers.max() < 1:
+        raise ValueError("all rows are in one group, so none can be left out")
+    return numbers
+
+
+def _resample(groups: np.ndarray, n_trees: int, rng: np.random.Generator) -> np.ndarray:
+    """How often each tree draws each row, when whole groups are drawn with replacement."""
+    count = groups.max() + 1
+    draws = rng.integers(count, size=(n_trees, count)) + count * np.arange(n_trees)[:, None]
+    counts = np.bincount(draws.ravel(), minlength=draws.size).reshape(draws.shape)
+    return counts.astype(np.uint32).take(groups, axis=1)

@@ -1,70 +1,71 @@
-"""Read a scikit-learn tree: its predictions, and both of Breiman's importances."""
+"""Send rows down grown trees: their predictions, and Breiman's permutation importance."""
+
+from typing import Any
 
 import numpy as np
 
+from methods.kernels.bits import draw_below
 from methods.kernels.compiling import entry_point, helper
-
-TREE = "i8[:], i8[:], i8[:], f8[:], f8[:], f8[:]"
+from methods.kernels.trees import NODES, Nodes
 
 
 @helper
-def _child(value: float, cut: float, left: int, right: int) -> int:
-    return left if value <= cut else right
+def _leaf(nodes: Nodes, node: Any, x: np.ndarray, swapped: int, value: float) -> float:
+    """The prediction for a row at this node, with `value` in place of its column `swapped`."""
+    split_on, children, numbers = nodes
+    while split_on[node] >= 0:
+        j = split_on[node]
+        right = (value if j == swapped else x[np.uint32(j)]) > numbers[node]
+        node = children[node, np.uint32(right)]
+    return numbers[node]
 
 
-@entry_point(f"UniTuple(f8[::1], 3)({TREE}, f4[:, ::1], f8[::1], i8[::1], i8)")
-def read_tree(
-    left: np.ndarray,
-    right: np.ndarray,
-    feature: np.ndarray,
-    cut: np.ndarray,
-    value: np.ndarray,
-    impurity: np.ndarray,
+@entry_point(f"f8[:, ::1]({NODES}, i8[::1], f8[:, ::1])")
+def predict_trees(nodes: Nodes, roots: np.ndarray, X: np.ndarray) -> np.ndarray:
+    """Each tree's prediction for each row."""
+    predicted = np.empty((len(roots) - 1, len(X)))
+    for tree in range(len(predicted)):
+        for row in range(len(X)):
+            predicted[tree, row] = _leaf(nodes, np.uint32(roots[tree]), X[row], np.int64(-1), 0.0)
+    return predicted
+
+
+@entry_point(f"f8[:, ::1]({NODES}, i8[::1], f8[:, ::1], f8[::1], f8[:, ::1], b1[:, ::1], u8[::1])")
+def permutation_rises(
+    nodes: Nodes,
+    roots: np.ndarray,
     X: np.ndarray,
     y: np.ndarray,
-    held_out: np.ndarray,
-    seed: int,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the fitted values, and for each column the permutation and impurity measures.
+    fitted: np.ndarray,
+    out_of_bag: np.ndarray,
+    stream: np.ndarray,
+) -> np.ndarray:
+    """The rise in each tree's out-of-bag mean squared error when each column is permuted.
 
-    The first is the rise in mean squared error on the `held_out` rows when the column is permuted
-    among them. Only rows whose way down meets the column are sent down again, from that node.
+    Only rows whose way down meets the column are sent down again, from that node. Each takes its
+    value from a donor, drawn without replacement.
     """
-    (n, p), count = X.shape, len(held_out)
-    fitted, rises, falls = np.empty(n), np.zeros(p), np.zeros(p)
-    slots, used = np.full(p, -1), 0
-    for node in range(len(left)):
-        if left[node] >= 0:
-            j = feature[node]
-            falls[j] += max(impurity[node] - impurity[left[node]] - impurity[right[node]], 0.0)
-            if slots[j] < 0:
-                slots[j], used = used, used + 1
-
-    np.random.seed(seed)
-    donors = np.empty((used, count), np.int64)
-    for slot in range(used):
-        for i in range(count):
-            k = int(np.random.random() * (i + 1))
-            donors[slot, i] = donors[slot, k]
-            donors[slot, k] = held_out[i]
-
-    for row in range(n):
-        node = 0
-        while left[node] >= 0:
-            node = _child(X[row, feature[node]], cut[node], left[node], right[node])
-        fitted[row] = value[node]
-
-    last_seen = np.full(p, -1)
-    for i in range(count):
-        row, top = held_out[i], 0
-        error = (y[row] - fitted[row]) ** 2
-        while left[top] >= 0:
-            j = feature[top]
-            if last_seen[j] != i:
-                last_seen[j], node, donor = i, top, donors[slots[j], i]
-                while left[node] >= 0:
-                    source = donor if feature[node] == j else row
-                    node = _child(X[source, feature[node]], cut[node], left[node], right[node])
-                rises[j] += ((y[row] - value[node]) ** 2 - error) / count
-            top = _child(X[row, j], cut[top], left[top], right[top])
-    return fitted, rises, falls
+    (n, p), (split_on, children, numbers) = X.shape, nodes
+    rises, donors = np.zeros((len(fitted), p)), np.empty((p, n), np.uint32)
+    held_out, taken, last_row = np.empty(n, np.uint32), np.empty(p, np.int64), np.empty(p, np.int64)
+    for tree in range(len(fitted)):
+        count = 0
+        for i in range(n):
+            held_out[count] = i
+            count += out_of_bag[tree, i]
+        for j in range(p):
+            taken[j], last_row[j] = 0, -1
+        for row in held_out[:count]:
+            x, node, error = X[row], np.uint32(roots[tree]), y[row] - fitted[tree, row]
+            while split_on[node] >= 0:
+                j = np.uint32(split_on[node])
+                if last_row[j] != row:
+                    for i in range(0 if taken[j] else count):
+                        donors[j, i] = held_out[i]
+                    k = taken[j] + draw_below(stream, count - taken[j])
+                    donor, donors[j, k] = donors[j, k], donors[j, taken[j]]
+                    taken[j], last_row[j] = taken[j] + 1, row
+                    miss = y[row] - _leaf(nodes, node, x, np.int64(j), X[donor, j])
+                    rises[tree, j] += (miss - error) * (miss + error) / count
+                node = children[node, np.uint32(x[j] > numbers[node])]
+    return rises

@@ -44,7 +44,7 @@ def test_too_many_features_are_refused():
 
 def test_a_prohibitive_alpha_leaves_the_weight_to_the_smallest_trees():
     model = SOILTree(alpha=1e6, n_trees=50, random_state=0).fit(X, y)
-    leaves = np.array([tree.n_leaves for tree, _ in model._trees])
+    leaves = model.n_leaves_
     assert model.weights_[leaves == leaves.min()].sum() == pytest.approx(1)
 
 

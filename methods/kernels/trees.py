@@ -1,0 +1,158 @@
+"""Grow regression trees on resampled rows (Breiman 2001).
+
+No node sorts. Each column's values are ranked once for the whole forest; a node adds its rows to
+the bins of their ranks, marks those bins in a set of bits, and reads the marked bins in order.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from methods.kernels.bits import draw_below, lowest_bit
+from methods.kernels.compiling import entry_point, helper
+from methods.kernels.tolerances import EXACT_FIT, TIED_SCORES
+
+# A value midway between a cut's neighbours goes left, whatever its units do to the rounding.
+MIDWAY = 0.5 + 1e-9
+ONE, WORD = np.uint64(1), np.uint64(64)
+
+# For each node: its column (-1 for a leaf), its two children, and its cut or a leaf's value.
+NODES = "Tuple((i4[::1], u4[:, ::1], f8[::1]))"
+Nodes = tuple[np.ndarray, np.ndarray, np.ndarray]
+# Each rank's weight and summed residual, a bit for each rank in use, and a bit for each word of
+# those bits in use. Between uses all are zero.
+Bins = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+@helper
+def _best_split(
+    ranks: np.ndarray,
+    tried: np.ndarray,
+    rows: np.ndarray,
+    terms: np.ndarray,
+    size: float,
+    negligible: float,
+    bins: Bins,
+) -> tuple[int, Any, float]:
+    """The column (or -1), the highest rank to go left, and the fall in the sum of squares.
+
+    `terms` holds each row's weight and weighted residual. Of tied splits the first is taken.
+    """
+    totals, marks, summary = bins
+    column, cut, record = -1, np.uint64(0), -1.0
+    for j in tried:
+        for i in range(len(rows)):
+            rank = np.uint64(ranks[j, rows[i]])
+            totals[rank] += terms[i]
+            marks[rank // WORD] |= ONE << (rank % WORD)
+            summary[rank // (WORD * WORD)] |= ONE << (rank // WORD % WORD)
+        left = 0j
+        for block in range(len(summary)):
+            words, summary[block] = summary[block], 0
+            while words:
+                word = WORD * np.uint64(block) + lowest_bit(words)
+                bits, marks[word], words = marks[word], 0, words & (words - ONE)
+                while bits:
+                    rank, bits = WORD * word + lowest_bit(bits), bits & (bits - ONE)
+                    left, totals[rank] = left + totals[rank], 0j
+                    square, balance = left.imag * left.imag, left.real * (size - left.real)
+                    if square > record * balance + negligible and balance > 0:
+                        column, cut, record = (
+                            np.int64(j),
+                            rank,
+                            square / balance * (1 + TIED_SCORES),
+                        )
+    return column, cut, record * size / (1 + TIED_SCORES)
+
+
+@helper
+def _center(
+    y: np.ndarray, counts: np.ndarray, rows: np.ndarray, terms: np.ndarray
+) -> tuple[float, float, float]:
+    """Fill in `terms`; return a node's size, mean and sum of squares, exactly 0 if it is pure."""
+    first, size, total, squares = y[rows[0]], 0.0, 0.0, 0.0
+    for row in rows:
+        size += counts[row]
+        total += counts[row] * (y[row] - first)
+    mean = first + total / size
+    for i in range(len(rows)):
+        weight, residual = float(counts[rows[i]]), y[rows[i]] - mean
+        terms[i] = complex(weight, weight * residual)
+        squares += weight * residual * residual
+    return size, mean, squares
+
+
+@helper
+def _partition(x: np.ndarray, ranks: np.ndarray, rank: Any, rows: np.ndarray) -> tuple[int, float]:
+    """Move the rows up to this rank to the front; return their number, and the cut."""
+    count, low, high = 0, -np.inf, np.inf
+    for i in range(len(rows)):
+        row, goes_left = rows[i], ranks[rows[i]] <= rank
+        rows[i], rows[count] = rows[count], row
+        count += goes_left
+    for i in range(count):
+        low = x[rows[i]] if x[rows[i]] > low else low
+    for i in range(count, len(rows)):
+        high = x[rows[i]] if x[rows[i]] < high else high
+    cut = (1 - MIDWAY) * low + MIDWAY * high
+    return count, cut if low <= cut < high else low
+
+
+@entry_point(
+    f"void(f8[:, ::1], u4[:, ::1], f8[::1], u4[:, ::1], i8, i8, b1, u8[::1], {NODES}, i8[::1],"
+    " f8[:, ::1])"
+)
+def grow_trees(
+    columns: np.ndarray,
+    ranks: np.ndarray,
+    y: np.ndarray,
+    counts: np.ndarray,
+    n_tried: int,
+    node_size: int,
+    votes: bool,
+    stream: np.ndarray,
+    nodes: Nodes,
+    roots: np.ndarray,
+    falls: np.ndarray,
+) -> None:
+    """Fill in the `nodes`, tree t from ``roots[t]`` on, and its columns' `falls` in impurity.
+
+    Tree t draws row i ``counts[t, i]`` times. If it `votes`, y is 0 or 1 and so are its leaves.
+    """
+    (p, n), (split_on, children, numbers) = columns.shape, nodes
+    rows, pool, terms = np.empty(n, np.uint32), np.empty(p, np.uint32), np.empty(n, np.complex128)
+    marks, summary = np.zeros(n // 64 + 1, np.uint64), np.zeros(n // 4096 + 1, np.uint64)
+    bins = np.zeros(n, np.complex128), marks, summary
+    for j in range(p):
+        pool[j] = j
+    for tree in range(len(counts)):
+        root, drawn = roots[tree], 0
+        for i in range(n):
+            rows[drawn] = i
+            drawn += counts[tree, i] > 0
+        # Until a node is split, its `children` say where its rows start and stop.
+        children[root, 0], children[root, 1], node, end = 0, drawn, root, root + 1
+        while node < end:
+            start, stop = children[node, 0], children[node, 1]
+            members, j = rows[start:stop], -1
+            size, mean, squares = _center(y, counts[tree], members, terms)
+            if size > node_size and squares > 0:
+                for i in range(n_tried):
+                    k = i + draw_below(stream, p - i)
+                    pool[i], pool[k] = pool[k], pool[i]
+                negligible = EXACT_FIT * squares * size
+                j, rank, fall = _best_split(
+                    ranks, pool[:n_tried], members, terms, size, negligible, bins
+                )
+            if j >= 0:
+                count, numbers[node] = _partition(columns[j], ranks[j], rank, members)
+                children[end, 0], children[end, 1] = start, start + count
+                children[end + 1, 0], children[end + 1, 1] = start + count, stop
+                children[node, 0], children[node, 1], end = end, end + 1, end + 2
+                falls[tree, j] += fall
+            elif votes and mean == 0.5:
+                numbers[node] = y[members[draw_below(stream, len(members))]]
+            else:
+                numbers[node] = (1.0 if mean > 0.5 else 0.0) if votes else mean
+            split_on[node], node = j, node + 1
+        roots[tree + 1] = end
