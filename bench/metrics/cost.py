@@ -16,5 +16,7 @@ def runtime(seconds: float) -> float:
 @metric("Leaves")
 def leaves(estimator: Any, sample: Any) -> float | None:
     """Mean number of leaves of a forest's trees."""
+    if hasattr(estimator, "n_leaves_"):
+        return float(np.mean(estimator.n_leaves_))
     trees = [t for t in getattr(estimator, "estimators_", []) if hasattr(t, "get_n_leaves")]
     return float(np.mean([tree.get_n_leaves() for tree in trees])) if trees else None

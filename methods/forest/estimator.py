@@ -72,7 +72,7 @@ class ForestImportance(Forest):
         self.threshold = threshold
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Grow the forest and measure the importances.
 
         With `groups`, a label for each row such as its subject, trees draw whole groups.

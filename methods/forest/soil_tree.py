@@ -66,7 +66,7 @@ class SOILTree(Forest):
         self.threshold = threshold
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Grow the forest and weigh its trees.
 
         With `groups`, a label for each row such as its subject, trees draw whole groups, and

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from methods.core.folds import read_groups, units
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval, RealNotInt, StrOptions
 from methods.core.predictor import Predictor
@@ -59,7 +60,7 @@ class Forest(Predictor, ImportanceSelector):
     def _grow(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None, permute: bool) -> Grown:
         X, y = self._prepare(X, y)
         rng = np.random.default_rng(self.random_state)
-        groups = _number_groups(groups, len(y))
+        groups = units(len(y), read_groups(groups, len(y)))[0]
         counts = _resample(groups, self.n_trees, rng)
         stream = rng.integers(2**64, size=1, dtype=np.uint64)
         falls = self._grow_trees(np.ascontiguousarray(X.T), y, counts, stream)
@@ -130,22 +131,6 @@ def _rank(columns: np.ndarray) -> np.ndarray:
     rises = np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, dtype=np.uint32)
     np.put_along_axis(ranks, orders[:, 1:], rises, axis=1)
     return ranks
-
-
-def _number_groups(groups: ArrayLike | None, n: int) -> np.ndarray:
-    """Each row's group, counted in order of appearance. Without groups a row is its own."""
-    if groups is None:
-        return np.arange(n)
-    import pandas as pd
-
-    if np.shape(groups) != (n,):
-        raise ValueError(f"groups must hold one label for each of the {n} rows")
-    numbers = pd.factorize(np.asarray(groups, dtype=object))[0]
-    if numbers.min() < 0:
-        raise ValueError(f"groups has no label for row {numbers.argmin()}")
-    if numbers.max() < 1:
-        raise ValueError("all rows are in one group, so none can be left out")
-    return numbers
 
 
 def _resample(groups: np.ndarray, n_trees: int, rng: np.random.Generator) -> np.ndarray:

@@ -84,7 +84,8 @@ CASES = [
     *cases("ScreeningRule", n_folds=3),
     *cases("LMG", n_orderings=20),
     *cases("ForestImportance", TWO, n_trees=15),
-    *cases("SOILTree", TWO, n_trees=15),
+    # One tree takes nearly all the weight, and must not miss a column by its draw.
+    *cases("SOILTree", TWO, n_trees=15, max_features=1.0),
     *cases("MARS"),
 ]
 
