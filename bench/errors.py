@@ -8,6 +8,10 @@ class UsageError(ValueError):
     """Bad usage or input. The message names the cause."""
 
 
+class SlipError(ValueError):
+    """A user's generator, method or metric gave something of the wrong kind or shape."""
+
+
 def unknown(kind: str, name: object, known: Iterable[object], where: str = "") -> UsageError:
     """The error for a mistyped name, with the nearest valid one or else the choices."""
     choices = {str(choice).lower(): str(choice) for choice in known}

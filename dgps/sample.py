@@ -2,9 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
+
+FAMILIES = ("gaussian", "binomial", "multinomial", "poisson", "cox")
+
+
+class SampleError(ValueError):
+    """The parts of a sample do not fit together."""
 
 
 class Population(Protocol):
@@ -21,7 +27,7 @@ class Truth:
     Attributes
     ----------
     coef : ndarray of shape (p,)
-        True coefficients.
+        True coefficients. NaN marks a true column that has no slope, as under a forest.
     design : Population, optional
         Distribution of the predictors; None where their covariance is not known.
     noise : float, optional
@@ -32,6 +38,12 @@ class Truth:
     design: Population | None = None
     noise: float | None = None
 
+    def __post_init__(self) -> None:
+        coef = _vector(_numbers("truth.coef", self.coef))
+        if coef.ndim != 1 or np.isinf(coef).any():
+            raise SampleError("truth.coef must hold one finite slope for each column")
+        vars(self)["coef"] = coef
+
     @property
     def support(self) -> np.ndarray:
         """Mask of the columns in the true model."""
@@ -41,6 +53,8 @@ class Truth:
 @dataclass(frozen=True)
 class Sample:
     """One replicate's data.
+
+    Lists, data frames and column vectors become arrays. Parts whose shapes disagree are refused.
 
     Attributes
     ----------
@@ -56,6 +70,11 @@ class Sample:
         Column names; X1, X2, ... when absent.
     groups : ndarray, optional
         A label for each training row. Rows with one label belong together, as repeated visits do.
+    groups_val : ndarray, optional
+        The same for the validation rows.
+    family : {"gaussian", "binomial", "multinomial", "poisson", "cox"}, optional
+        The kind of response, which decides the loss. By default two columns are survival times,
+        text or at most two values are classes, and anything else is a measurement.
     """
 
     X: np.ndarray
@@ -67,8 +86,93 @@ class Sample:
     truth: Truth | None = None
     names: Sequence[str] | None = None
     groups: np.ndarray | None = None
+    groups_val: np.ndarray | None = None
+    family: str | None = None
+
+    def __post_init__(self) -> None:
+        fields, columns = vars(self), getattr(self.X, "columns", None)
+        for part in ("", "_val", "_test"):
+            if not part or fields[f"X{part}"] is not None or fields[f"y{part}"] is not None:
+                fields.update(_part(fields, part, columns))
+        p = self.X.shape[1]
+        if self.names is None and columns is not None and all(isinstance(c, str) for c in columns):
+            fields["names"] = list(columns)
+        if self.names is not None and len(self.names) != p:
+            raise SampleError(f"names has {len(self.names)} entries, but X has {p} columns")
+        if self.truth is not None:
+            fields["truth"] = _truth(self.truth, p)
+        if self.family not in (None, *FAMILIES):
+            raise SampleError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
 
 
 def numbered_names(p: int) -> list[str]:
     """Name columns as papers do, from 1."""
     return [f"X{j + 1}" for j in range(p)]
+
+
+def _part(fields: dict[str, Any], part: str, columns: Any) -> dict[str, np.ndarray]:
+    """The training, validation or test part as arrays. The training part comes first."""
+    x_name, y_name, groups_name = (f"{name}{part}" for name in ("X", "y", "groups"))
+    X, y, groups = fields[x_name], fields[y_name], fields.get(groups_name)
+    if X is None or y is None:
+        raise SampleError(f"{x_name} and {y_name} go together, but one of them is None")
+    if columns is not None and list(getattr(X, "columns", columns)) != list(columns):
+        raise SampleError(f"{x_name} must have the columns of X, in the same order")
+    X = _numbers(x_name, X)
+    if X.ndim != 2 or not X.shape[1]:
+        raise SampleError(f"{x_name} must have rows and columns, but its shape is {X.shape}")
+    arrays = {y_name: _response(y_name, y, len(X))}
+    if groups is not None:
+        arrays[groups_name] = _vector(np.asarray(groups))
+    for name, values in arrays.items():
+        if values.shape[:1] != X.shape[:1]:
+            raise SampleError(f"{name} has shape {values.shape}, but {x_name} has {len(X)} rows")
+    if part and X.shape[1] != (p := fields["X"].shape[1]):
+        raise SampleError(f"{x_name} has {X.shape[1]} columns, but X has {p}")
+    if part and arrays[y_name].ndim != fields["y"].ndim:
+        raise SampleError(f"{y_name} and y must have the same number of columns")
+    return arrays | {x_name: X}
+
+
+def _response(name: str, given: Any, rows: int) -> np.ndarray:
+    try:
+        y = np.asarray(given)
+    except ValueError:
+        raise SampleError(f"{name} has rows of different lengths") from None
+    if y.shape in ((rows, 1), (1, rows)):
+        y = y.ravel()
+    if y.dtype == object and not any(isinstance(value, str) for value in y.flat):
+        y = _numbers(name, y)
+    if y.ndim > 1 and not (y.shape[1:] == (2,) and np.isin(y[:, 1], (0, 1)).all()):
+        raise SampleError(
+            f"{name} has shape {y.shape}; it must hold one value for each of the {rows} rows, "
+            "or two columns: a time, and an event that is 0 or 1"
+        )
+    return y
+
+
+def _truth(truth: Any, p: int) -> Any:
+    truth = truth if hasattr(truth, "support") else Truth(truth)
+    for name in ("coef", "support"):
+        if hasattr(truth, name) and np.shape(getattr(truth, name)) != (p,):
+            raise SampleError(
+                f"truth.{name} has {np.size(getattr(truth, name))} entries, but X has {p} columns; "
+                "give one for each column, zeros included, and not the indices of the true ones"
+            )
+    if getattr(truth.support, "dtype", None) != np.dtype(bool):
+        raise SampleError("truth.support must be an array of True and False; use dgps.Truth(coef)")
+    return truth
+
+
+def _numbers(name: str, given: Any) -> np.ndarray:
+    try:
+        values = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
+        if values.dtype.kind not in "cSU":
+            return values if values.dtype.kind == "f" else values.astype(float)
+    except (TypeError, ValueError):
+        pass
+    raise SampleError(f"{name} must be an array of numbers, and this {type(given).__name__} is not")
+
+
+def _vector(values: np.ndarray) -> np.ndarray:
+    return values.ravel() if values.ndim == 2 and 1 in values.shape else values

@@ -15,8 +15,9 @@ from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 from bench.compute.estimates import STATISTICS
 from bench.compute.pool import Pool, open_pool
 from bench.compute.store import Store, open_store
+from bench.errors import UsageError
 from bench.plan.rows import Plan, Row
-from bench.plan.tasks import Job, Outcome, Task
+from bench.plan.tasks import LOSS, Job, Outcome, Task
 
 
 class Cells:
@@ -65,6 +66,12 @@ class Cells:
                 merged.append(replace(outcome, values=values))
         store.save(merged)
         self.computed += len(outcomes)
+        for outcome in outcomes:
+            # A slip that shows only in later replicates is a failure like any other.
+            if outcome.is_slip and outcome.replicate == 0:
+                row = next(row for row in self.plan.rows if row.job.key == outcome.key)
+                where = "" if row.setting.label == "default" else f" ({row.setting.label})"
+                raise UsageError(f"the first cell of {row.method}{where} failed: {outcome.error}")
 
     def finished(self, row: Row) -> Iterator[tuple[int, dict[str, Any]]]:
         values, failed = self.values[row.job.key], self.failures[row.job.key]
@@ -96,7 +103,33 @@ def compute(plan: Plan) -> Cells:
                         progress.advance(bar, len(outcomes))
             if not _add_batch(cells, batch_sizes):
                 cells.seconds = time.monotonic() - start
+                _review(cells)
                 return cells
+
+
+def _review(cells: Cells) -> None:
+    """Refuse or remark on what no single cell shows."""
+    losses: dict[str, set[str]] = defaultdict(set)
+    absent: dict[str, list[bool]] = defaultdict(list)
+    for row in cells.plan.rows:
+        finished = [values for _, values in cells.finished(row)]
+        losses[row.setting.label] |= {values[LOSS] for values in finished if LOSS in values}
+        for spec in row.metrics:
+            gaps = [values[spec.key] is None for values in finished]
+            absent[spec.label] += gaps
+            if any(gaps) and not all(gaps):
+                note = f"{spec.label} has no value in some replicates of {row.method}"
+                cells.plan.data_notes[f"The metric {note}; its summary leaves them out."] = None
+    for label, gaps in absent.items():
+        if gaps and all(gaps):
+            cells.plan.data_notes[f"The metric {label} has no value for any method."] = None
+    for label, names in losses.items():
+        if len(names) > 1:
+            raise UsageError(
+                f"the replicates of the setting {label!r} differ in their loss "
+                f"({' or '.join(sorted(names))}); "
+                "let the generator say which it means, with Sample(..., family=...)"
+            )
 
 
 def _tasks(cells: Cells, missing: dict[str, set[int]]) -> Iterator[Task]:
@@ -132,7 +165,7 @@ def misses_target(cells: Cells, row: Row) -> bool:
             for _, values in cells.finished(row):
                 value = values[spec.key]
                 for index, number in (value if isinstance(value, dict) else {"": value}).items():
-                    if number is not None and not np.isnan(number):
+                    if number is not None and np.isfinite(number):
                         samples[spec.key, index].append(number)
     errors = (STATISTICS[study.statistics[0]](np.array(sample))[1] for sample in samples.values())
     return not all(error <= study.target.se for error in errors)

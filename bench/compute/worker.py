@@ -1,44 +1,50 @@
 """What a worker does with a task: draw the data once, fit each method, measure."""
 
 import sys
+import threading
 import traceback
 import warnings
 from collections import deque
 from collections.abc import Callable
-from copy import copy
 from functools import cache, lru_cache
 from typing import Any
 
 from hydra.utils import get_object, instantiate
+from joblib import parallel_config
 from threadpoolctl import threadpool_limits
 
 from bench.compose.modules import use_modules_of
-from bench.compute.clocks import TimeLimitExceeded, time_limit
+from bench.compute.clocks import time_limit
 from bench.compute.fitting import draw, fit
-from bench.errors import first_line
-from bench.metrics.cost import runtime
-from bench.plan.building import Method, build_generator
-from bench.plan.tasks import Job, MetricSpec, Outcome, Spec, Task
+from bench.compute.measuring import check_is_method, measure, read_off
+from bench.compute.repeatability import check_repeatable
+from bench.errors import SlipError, first_line
+from bench.metrics.loss import loss_name
+from bench.plan.building import Method, build_generator, stream
+from bench.plan.tasks import LOSS, WARNINGS, Job, MetricSpec, Outcome, Spec, Task
+from dgps.sample import SampleError
+from methods.core.remarks import DataWarning, IdleOptionWarning
 from methods.kernels.locks import KernelBusy, waiting
 
-# The entry of a cell's values that holds its warnings.
-WARNINGS = "warnings"
+# Clocks, warnings and the global random generators belong to a process, so its threads take turns.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def run_task(task: Task) -> list[Outcome]:
     """Never raises for a cell: its failure is an outcome like any other."""
-    replicate, outcomes, pending = Replicate(task), [], deque(task.jobs)
-    put_off = 0
-    while pending:
-        job = pending.popleft()
-        # While another worker compiles a kernel of this job, this one compiles those of the next.
-        try:
-            with waiting(put_off > len(pending)):
-                outcomes.append(replicate.outcome(job))
-            put_off = 0
-        except KernelBusy:
-            pending.append(job)
-            put_off += 1
+    outcomes, pending, put_off = [], deque(task.jobs), 0
+    with _ONE_AT_A_TIME:
+        replicate = Replicate(task)
+        while pending:
+            job = pending.popleft()
+            # While another worker compiles a kernel of this job, this one turns to the next.
+            try:
+                with waiting(put_off > len(pending)):
+                    outcomes.append(replicate.outcome(job))
+                put_off = 0
+            except KernelBusy:
+                pending.append(job)
+                put_off += 1
     return outcomes
 
 
@@ -48,61 +54,72 @@ class Replicate:
     def __init__(self, task: Task) -> None:
         use_modules_of(task.folder)
         self.task = task
-        self._sample: Any = None
+        self._drawn: tuple[Any, list[str]] | None = None
         self._fits: dict[Spec, tuple[Any, Any, float, list[str]]] = {}
 
     def outcome(self, job: Job) -> Outcome:
         try:
             return Outcome(job.key, self.task.replicate, self.cell(job))
-        except (Exception, SystemExit, TimeLimitExceeded) as error:
-            message = f"{type(error).__name__}: {first_line(error)}"
-            return Outcome(job.key, self.task.replicate, {}, message, traceback.format_exc())
+        except KernelBusy:
+            raise
+        except BaseException as error:
+            is_slip = isinstance(error, SlipError | SampleError)
+            kind = "the generator" if isinstance(error, SampleError) else type(error).__name__
+            message = first_line(error) if kind == "SlipError" else f"{kind}: {first_line(error)}"
+            texts = _storable(message), _storable(traceback.format_exc())
+            return Outcome(job.key, self.task.replicate, {}, *texts, is_slip)
 
     def cell(self, job: Job) -> dict[str, Any]:
         # Imports happen here, outside the time limit.
         generator, method = _generator(job.dgp), _method(job.method)
-        with time_limit(self.task.time_limit), warnings.catch_warnings(record=True) as caught:
+        functions = [_metric_function(spec) for spec in job.metrics]
+        cell, limit = (job.seed, self.task.replicate), self.task.time_limit
+        remarks = check_repeatable(job.dgp, *cell, limit)
+        with (
+            parallel_config("sequential"),  # or a method's own joblib would start more workers
+            time_limit(limit),
+            warnings.catch_warnings(record=True) as caught,
+        ):
             warnings.simplefilter("always")
-            if self._sample is None:
-                self._sample = draw(generator, job.seed, self.task.replicate)
+            if not method.nested:  # the planner has reported them
+                warnings.simplefilter("ignore", IdleOptionWarning)
+            self._drawn = self._drawn or (draw(generator, *cell), _take_messages(caught))
             if job.method not in self._fits:
-                fitted = fit(method, self._sample, job.seed, self.task.replicate)
-                self._fits[job.method] = (*fitted, _messages(caught))
+                fitted = fit(method, self._drawn[0], *cell)
+                self._fits[job.method] = (*fitted, _take_messages(caught))
             estimator, sample, seconds, from_fit = self._fits[job.method]
-            if job.read:
-                estimator = copy(estimator)
-                estimator.set_params(**job.read)
-            values = {spec.key: _measure(spec, estimator, sample, seconds) for spec in job.metrics}
-        if None in values.values() and not any(hasattr(estimator, n) for n in _SIGNS_OF_A_METHOD):
-            raise TypeError("a fitted method needs get_support() or coef_")
-        return values | {WARNINGS: list(dict.fromkeys(from_fit + _messages(caught)))[:5]}
+            estimator, values = read_off(estimator, job.read), {}
+            for spec, function in zip(job.metrics, functions, strict=True):
+                if spec.is_users or not values:
+                    stream(*cell, 3)  # so that no metric moves the random numbers of another
+                values[spec.key] = measure(spec, function, estimator, sample, seconds)
+        if None in values.values():
+            check_is_method(estimator)
+        if any("test" in spec.needs or spec.label == "train_error" for spec in job.metrics):
+            values[LOSS] = loss_name(sample)
+        messages = [*remarks, *self._drawn[1], *from_fit, *_take_messages(caught)]
+        return values | {WARNINGS: list(dict.fromkeys(messages))[:5]}
 
 
-_SIGNS_OF_A_METHOD = ("get_support", "coef_", "predict", "importances_")
+def _take_messages(caught: list[warnings.WarningMessage]) -> list[str]:
+    messages = [_storable(f"{w.category.__name__}: {_gist(w.message)}") for w in caught]
+    caught.clear()
+    return messages
 
 
-def _messages(caught: list[warnings.WarningMessage]) -> list[str]:
-    return [
-        f"{w.category.__name__}: {str(w.message).strip().partition(chr(10))[0]}" for w in caught
-    ]
+def _gist(warning: Any) -> str:
+    """Without the rows and columns of one replicate, so that cells can be counted by message."""
+    if isinstance(warning, DataWarning):
+        return warning.message.replace("{rows}", "some rows").replace("{columns}", "some columns")
+    return first_line(warning)
 
 
-def _measure(spec: MetricSpec, estimator: Any, sample: Any, seconds: float) -> Any:
-    function = metric_function(spec)
-    if function is runtime:
-        return runtime(seconds)
-    if ("truth" in spec.needs and sample.truth is None) or (
-        "test" in spec.needs and sample.X_test is None
-    ):
-        return None
-    value = function(estimator, sample, *([] if spec.argument is None else [spec.argument]))
-    if isinstance(value, dict):
-        return {str(index): float(item) for index, item in value.items()}
-    return None if value is None else float(value)
+def _storable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()
 
 
 @cache
-def metric_function(spec: MetricSpec) -> Callable:
+def _metric_function(spec: MetricSpec) -> Callable:
     target = get_object(spec.config["_target_"])
     if len(spec.config) == 1 and not isinstance(target, type):
         return target

@@ -5,15 +5,26 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from bench.metrics.answers import read_support, read_values
+from bench.metrics.wrappers import Chain, unwrap
 from dgps.sample import Sample, numbered_names
 
 Function = TypeVar("Function", bound=Callable)
+# Attributes in which 0 is the place of a column that a pipeline has dropped.
+RANKINGS = ("importances_", "feature_importances_", "stay_lambdas_")
 
 
 def metric(
     title: str, better: Literal["lower", "higher"] | None = None, needs: tuple[str, ...] = ()
 ) -> Callable[[Function], Function]:
     """Mark a function as a metric. It `needs` "truth", a "test" part, or both."""
+    if not isinstance(title, str):
+        raise TypeError('metric needs a title, as in @bench.metric("My error")')
+    if better not in (None, "lower", "higher"):
+        raise ValueError(f'better must be "lower", "higher" or None, not {better!r}')
+    needs = (needs,) if isinstance(needs, str) else tuple(needs)
+    if not set(needs) <= {"truth", "test"}:
+        raise ValueError(f'needs may hold "truth" and "test", not {needs!r}')
 
     def mark(function: Function) -> Function:
         function.__dict__.update(title=title, better=better, needs=needs)
@@ -48,13 +59,17 @@ def by_column(values: np.ndarray | None, sample: Sample, which: str | None) -> d
 
 
 def per_column(estimator: Any, attribute: str, sample: Sample) -> np.ndarray | None:
-    values = getattr(_tuned(estimator), attribute, None)
-    if values is None:
+    """An attribute with one value for each of the sample's columns, or None if there is none."""
+    chain = unwrap(estimator, sample.X.shape[1])
+    if chain.columns is None or (given := getattr(chain.model, attribute, None)) is None:
         return None
-    values, p = np.ravel(values).astype(float, copy=False), sample.X.shape[1]
-    if values.size != p:
-        raise ValueError(f"{attribute} has {values.size} entries for {p} columns")
-    return values
+    if (values := read_values(given, attribute, len(chain.columns), _classes(chain))).ndim > 1:
+        return None
+    if attribute == "coef_":
+        return None if chain.scales is None else chain.spread(values * chain.scales, 0.0)
+    if attribute in RANKINGS:
+        return chain.spread(values, 0.0)
+    return chain.spread(values, np.nan) if attribute == "p_values_" or not chain.steps else None
 
 
 def coefficients(estimator: Any, sample: Sample) -> np.ndarray | None:
@@ -63,19 +78,18 @@ def coefficients(estimator: Any, sample: Sample) -> np.ndarray | None:
 
 def support(estimator: Any, sample: Sample) -> np.ndarray | None:
     """The mask of selected columns, from `get_support()` (a mask or indices) or `coef_`."""
-    if not hasattr(_tuned(estimator), "get_support"):
-        coef = coefficients(estimator, sample)
-        if coef is not None and np.isnan(coef).any():
-            raise ValueError("coef_ holds NaN")
-        return None if coef is None else coef != 0
-    given, p = np.asarray(_tuned(estimator).get_support()), sample.X.shape[1]
-    if given.dtype == bool or (given.shape == (p,) and p > 2 and given.max() <= 1):
-        if given.shape != (p,):
-            raise ValueError(f"get_support() has {given.size} entries for {p} columns")
-        return given.astype(bool)
-    mask = np.zeros(p, bool)
-    mask[given.astype(int)] = True
-    return mask
+    chain = unwrap(estimator, sample.X.shape[1])
+    if chain.columns is None:
+        return None
+    p = len(chain.columns)
+    if hasattr(chain.model, "get_support"):
+        return chain.spread(read_support(chain.model, p, lambda: column_names(sample)), False)
+    if (given := getattr(chain.model, "coef_", None)) is None:
+        return chain.spread(np.ones(p, bool), False) if chain.selects else None
+    coef = read_values(given, "coef_", p, _classes(chain))
+    if np.isnan(coef).any():
+        raise ValueError("coef_ holds NaN")
+    return chain.spread(np.atleast_2d(coef).any(axis=0), False)
 
 
 def importances(estimator: Any, sample: Sample) -> np.ndarray | None:
@@ -87,5 +101,5 @@ def importances(estimator: Any, sample: Sample) -> np.ndarray | None:
     return None if coef is None else np.abs(coef) * sample.X.std(axis=0)
 
 
-def _tuned(estimator: Any) -> Any:
-    return getattr(estimator, "best_estimator_", estimator)
+def _classes(chain: Chain) -> int:
+    return np.size(getattr(chain.model, "classes_", ()))

@@ -4,32 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from bench.metrics.base import coefficients, metric, support
-from methods.core.concordance import concordance
-
-
-def _predict(estimator: Any, sample: Any, X: np.ndarray) -> np.ndarray | None:
-    if hasattr(estimator, "predict"):
-        return np.ravel(estimator.predict(X.copy()))
-    coef = coefficients(estimator, sample)
-    return None if coef is None else X @ coef + getattr(estimator, "intercept_", 0.0)
-
-
-def _loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | None:
-    """Mean squared error, the share misclassified, or for survival times 1 - Harrell's C."""
-    predicted = _predict(estimator, sample, X)
-    if predicted is None:
-        return None
-    if y.ndim == 2:
-        return concordance(-predicted, *y.T)
-    is_classifier = getattr(estimator, "classes_", None) is not None
-    return float(np.mean(predicted != y if is_classifier else (predicted - y) ** 2))
+from bench.metrics.base import metric, support
+from bench.metrics.loss import LOSSES, as_numbers, family, loss, squared_error
 
 
 @metric("Prediction error", "lower", ("test",))
 def prediction_error(estimator: Any, sample: Any) -> float | None:
     """On the test rows: the mean of (y - ŷ)², the share misclassified, or 1 - Harrell's C."""
-    return _loss(estimator, sample, sample.X_test, sample.y_test)
+    return loss(estimator, sample, sample.X_test, sample.y_test)
 
 
 @metric("Test error", "lower", ("test",))
@@ -41,7 +23,7 @@ def test_error(estimator: Any, sample: Any) -> float | None:
 @metric("RMSE", "lower", ("test",))
 def rmse(estimator: Any, sample: Any) -> float | None:
     """The square root of the mean of (y - ŷ)² on the test rows."""
-    if sample.y.ndim == 2 or getattr(estimator, "classes_", None) is not None:
+    if family(sample) in LOSSES:
         return None
     error = prediction_error(estimator, sample)
     return None if error is None else np.sqrt(error)
@@ -50,14 +32,14 @@ def rmse(estimator: Any, sample: Any) -> float | None:
 @metric("Training error")
 def train_error(estimator: Any, sample: Any) -> float | None:
     """On the training rows: the mean of (y - ŷ)², the share misclassified, or 1 - Harrell's C."""
-    return _loss(estimator, sample, sample.X, sample.y)
+    return loss(estimator, sample, sample.X, sample.y)
 
 
 @metric("R²")
 def r2(estimator: Any, sample: Any) -> float | None:
     """1 - RSS / TSS on the rows that the model was fitted to."""
-    error = train_error(estimator, sample)
-    return None if error is None or sample.y.ndim == 2 else 1 - error / sample.y.var()
+    error = squared_error(estimator, sample, sample.X, sample.y)
+    return None if error is None else 1 - error / as_numbers(sample.y, sample).var()
 
 
 @metric("Adjusted R²")

@@ -36,12 +36,12 @@ class Method:
         self._seeded = arguments.get("random_state") is None and takes(
             self._factory.func, "random_state"
         )
-        self._nested = "_target_" in repr([*arguments.values()])
+        self.nested = "_target_" in repr([*arguments.values()])
 
     def build(self, random_state: int) -> Any:
         seed = {"random_state": random_state} if self._seeded else {}
         estimator = deepcopy(self._factory)(**seed)
-        if self._nested and hasattr(estimator, "get_params"):
+        if self.nested and hasattr(estimator, "get_params"):
             unset = [name for name, value in estimator.get_params().items() if value is None]
             inner = [name for name in unset if name.endswith("__random_state")]
             estimator.set_params(**dict.fromkeys(inner, random_state))

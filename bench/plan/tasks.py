@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+# The entries of a cell's values that hold its warnings, and the name of its loss.
+WARNINGS, LOSS = "warnings", "loss"
+
 
 @dataclass(frozen=True)
 class Spec:
@@ -22,6 +25,10 @@ class MetricSpec:
     better: str | None = None
     needs: tuple[str, ...] = ()
     keeps_largest_mean: bool = False
+
+    @property
+    def is_users(self) -> bool:
+        return not self.config["_target_"].startswith("bench.metrics.")
 
 
 @dataclass
@@ -58,3 +65,5 @@ class Outcome:
     values: dict[str, Any] = field(default_factory=dict)
     error: str | None = None
     traceback: str = ""
+    # The fault is a slip in the user's code, which other replicates are likely to share.
+    is_slip: bool = False

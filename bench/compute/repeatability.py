@@ -1,0 +1,70 @@
+"""Make sure that a user's generator draws each replicate from its `rng`, and from nothing else."""
+
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+
+from bench.compute.clocks import time_limit
+from bench.compute.fitting import IF_MEANT, draw
+from bench.plan.building import build_generator
+from bench.plan.tasks import Spec
+from dgps.sample import SampleError
+
+PARTS = ("X", "y", "X_val", "y_val", "X_test", "y_test")
+_FOREIGN_TARGET = re.compile(r"'_target_': '(?!dgps\.)")
+_remarks: dict[Spec, list[str]] = {}
+
+
+def check_repeatable(dgp: Spec, seed: int, replicate: int, limit: float | None) -> list[str]:
+    """Three extra draws, before a process's first cell on the generator. Gives any warnings."""
+    if dgp not in _remarks:
+        with warnings.catch_warnings(action="ignore"):
+            is_foreign = _FOREIGN_TARGET.search(repr(dgp.config))
+            _remarks[dgp] = _try(dgp.config, seed, replicate, limit) if is_foreign else []
+    return _remarks[dgp]
+
+
+def _try(config: dict, seed: int, replicate: int, limit: float | None) -> list[str]:
+    def drawn(generator: Any, number: int) -> dict[str, np.ndarray]:
+        with time_limit(limit):
+            sample = draw(generator, seed, number)
+        parts = {name: getattr(sample, name) for name in PARTS}
+        parts["truth"] = getattr(sample.truth, "coef", None)
+        return {name: np.array(part) for name, part in parts.items() if part is not None}
+
+    fresh, used = drawn(build_generator(config), replicate), build_generator(config)
+    is_packaged = config["_target_"].startswith("dgps.")
+    may_lack_slopes = is_packaged or getattr(used, "missing_values", False)
+    if np.isnan(fresh.get("truth", 0)).any() and not may_lack_slopes:
+        raise SampleError(f"truth.coef holds NaN; {IF_MEANT}")
+    # A replicate that is no cell: a failure there is not this cell's.
+    try:
+        other = drawn(used, 2**32 + replicate)
+    except Exception:
+        other = {}
+    if differing := _differences(fresh, drawn(used, replicate)):
+        raise SampleError(
+            f"{config['_target_']} gave two different {differing[0]} for the same rng. It must "
+            "take every random number from the rng that draw is given, and keep nothing from one "
+            "draw to the next"
+        )
+    if _differences(fresh, other) or getattr(used, "fixed", False):
+        return []
+    message = f"{config['_target_']} ignores the rng that it is given: all replicates are the same"
+    if "truth" in fresh:
+        raise SampleError(f"{message}; if that is meant, give the generator fixed = True")
+    return [] if is_packaged else [f"UserWarning: {message}"]
+
+
+def _differences(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> list[str]:
+    return [name for name in first if name not in second or not _same(first[name], second[name])]
+
+
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    if first.shape != second.shape or first.dtype.kind != "f":
+        return np.array_equal(first, second)
+    # A BLAS may round otherwise when the same numbers lie at another address.
+    size = np.abs(np.nan_to_num(first)).max(initial=0)
+    return np.allclose(first, second, rtol=0, atol=1e-12 * size, equal_nan=True)
