@@ -4,7 +4,8 @@ from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 
-from bench.gate.checking import FAILING, run_gate
+from bench.gate.checking import run_gate
+from bench.gate.judging import FAILING
 from bench.gate.junit import write_junit
 
 

@@ -13,8 +13,9 @@ from bench.compose.study import compose
 from bench.errors import UsageError, unknown
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
-from bench.render.folder import RUNS, claim_folder, replace_files
+from bench.render.folder import RUNS
 from bench.render.scorecard import MARKER, Score, score_of, write_scorecard
+from bench.render.writing import claim_folder, replace_files
 from dgps.errors import DataUnavailableError
 
 
@@ -29,11 +30,13 @@ def main(args: Namespace) -> int:
 
 
 def exhibits(paper: str | None) -> list[str]:
+    """One paper's studies, or those of all four. The field's suites run only when named."""
     names = [name for name in study_names() if "/" in name]
     papers = Counter(name.partition("/")[0] for name in names)
     if paper is not None and paper not in papers:
         raise unknown("paper", paper, papers)
-    return [name for name in names if paper in (None, name.partition("/")[0])]
+    chosen = papers.keys() - {"field"} if paper is None else {paper}
+    return [name for name in names if name.partition("/")[0] in chosen]
 
 
 def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterator[Score]]:

@@ -3,9 +3,11 @@
 from argparse import Namespace
 
 from bench.api import run_plan
+from bench.compose.overrides import parse_override
 from bench.compose.study import compose
 from bench.compute.runner import count_cells
 from bench.plan.planner import make_plan
+from bench.plan.rows import Plan
 from bench.render.terminal import print_results
 
 
@@ -16,8 +18,15 @@ def main(args: Namespace) -> int:
         print(f"{total} cells: {stored} stored, {total - stored} to compute.")
         return 0
     results = run_plan(plan)
-    print_results(results)
+    print_results(results, _newcomers(plan, args.overrides))
     cells = results.provenance["cells"]
     print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store.")
     print(f"Report: {results.folder / 'report.html'}")
     return 1 if len(results.failures) else 0
+
+
+def _newcomers(plan: Plan, overrides: list[str]) -> list[str]:
+    """The methods that the command line added or replaced."""
+    keys = {parse_override(text).key.removesuffix("._target_") for text in overrides}
+    methods = dict.fromkeys(row.method for row in plan.rows)
+    return [method for method in methods if f"methods.{method}" in keys]

@@ -10,6 +10,8 @@ Positive = Annotated[float, Minimum(0, inclusive=False)]
 Statistic = Literal["mean", "median"]
 # Picks results by setting, method, metric, index or grid axis: each has a value or a list.
 Where = dict[str, list[Any]]
+# The values of `on_failure`, beside the label of a method to fall back on.
+OWN, COMMON = "own", "common"
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,12 @@ class View:
     where: Where = field(default_factory=dict)
     panels: list[str] = field(default_factory=list)
     statistic: Statistic | None = None
+    relative_to: str | None = None
 
 
 @dataclass(frozen=True)
 class TableSpec(View):
-    kind: Literal["pivot", "ranking", "claims"] = "pivot"
+    kind: Literal["pivot", "ranking", "claims", "standing"] = "pivot"
     rows: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     digits: Annotated[int, Minimum(0)] | None = None
@@ -35,15 +38,18 @@ class TableSpec(View):
 
 @dataclass(frozen=True)
 class Mark:
-    x: list[float]
+    x: list[float] = field(default_factory=list)
+    y: list[float] = field(default_factory=list)
     label: str = ""
     where: Where = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class FigureSpec(View):
-    kind: Literal["box", "curve", "profile", "bars", "scatter"] = "box"
+    kind: Literal["box", "curve", "profile", "bars", "scatter", "heatmap", "nested"] = "box"
     x: str = ""
+    y: list[str] = field(default_factory=list)
+    loops: list[str] = field(default_factory=list)
     series: list[str] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     x_label: str = ""
@@ -147,6 +153,7 @@ class Study:
     limits: Limits = field(default_factory=Limits)
     dry_run: bool = False
 
+    on_failure: str = OWN
     statistics: list[Statistic] = field(default_factory=lambda: ["mean"])
     labels: dict[str, str] = field(default_factory=dict)
     tables: list[TableSpec] = field(default_factory=list)

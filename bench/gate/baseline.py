@@ -9,9 +9,9 @@ import numpy as np
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.errors import UsageError, first_line
-from bench.render.folder import replace_files
+from bench.render.writing import replace_files
+from bench.summarise.failures import KEYS
 from bench.summarise.results import Results
-from bench.summarise.summary import KEYS
 
 FORMAT_VERSION = 1
 FOLDER = Path("results/baselines")

@@ -1,47 +1,29 @@
 """Store baselines, and compare new results with them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
 from bench.compose.overrides import parse_override
 from bench.compose.study import compose
-from bench.compute.estimates import mean
 from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.gate import baseline as files
 from bench.gate.baseline import Baseline
-from bench.gate.statistics import adjusted_p_values, differences
+from bench.gate.judging import FAILING, Finding, judge
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
 from bench.summarise.collect import collect
+from bench.summarise.failures import KEYS
 from bench.summarise.results import Results
-from bench.summarise.summary import KEYS
 
 ALPHA = 0.01
 # With fewer, even a worsening in every replicate could be chance.
 MIN_REPS = 10
-# A smaller change of a mean, relative to it, is a solver's last digits and fails nothing.
-NEGLIGIBLE = 1e-3
 # These say how to run, not what, so a baseline does not keep them.
 HOW_TO_RUN = ("jobs", "cache", "out", "backend", "scheduler", "time_limit", "limits")
-FAILING = ("worse", "failed", "missing")
-
-
-@dataclass
-class Finding:
-    study: str
-    name: str
-    status: str  # unchanged, worse, better, moved, failed, missing or new
-    detail: str = ""
-    better: str | None = None
-    old: np.ndarray = field(default_factory=lambda: np.empty(0))
-    new: np.ndarray = field(default_factory=lambda: np.empty(0))
-
-    def __str__(self) -> str:
-        return f"{self.status}: {self.study}, {self.name}: {self.detail}"
 
 
 def check(
@@ -70,7 +52,8 @@ def check(
     Raises
     ------
     AssertionError
-        If a metric got significantly worse, a cell failed, or a stored result is missing.
+        If a metric got significantly worse, a cell failed, a value became NaN or infinite, or a
+        stored result is missing.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     overrides = [overrides] if isinstance(overrides, str) else list(overrides)
@@ -97,7 +80,7 @@ def run_gate(
     findings = [
         found for file, source in sources.items() for found in step(source, file, overrides)
     ]
-    _judge([finding for finding in findings if finding.old.size], alpha)
+    judge([finding for finding in findings if finding.old.size], alpha)
     return findings
 
 
@@ -120,7 +103,9 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     seed = seeds.pop() if len(seeds) == 1 else None
     reference = files.study_reference(study, file)
     files.write_baseline(Baseline(reference, kept, seed, files.series_of(results)), file)
-    return [Finding(plan.study.name, "baseline", "new", f"stored in {file}")]
+    undefined = (~np.isfinite(results.replicates["value"])).sum()
+    warning = f", with {undefined} NaN or infinite values" if undefined else ""
+    return [Finding(plan.study.name, "baseline", "new", f"stored in {file}{warning}")]
 
 
 def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
@@ -134,20 +119,31 @@ def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     findings += _failures(results)
     fresh = {tuple(series[key] for key in KEYS): series for series in files.series_of(results)}
     ran = {(row["setting"], row["method"]): row for row in results.provenance["rows"]}
+    raised = defaultdict(list)
+    for cell in results.failures.itertuples():
+        raised[cell.setting, cell.method].append(cell.replicate)
     is_partial = bool(given & {"only.methods", "only.settings", "metrics"})
     for key, series in stored.items():
         finding = Finding(plan.study.name, ", ".join(key), "unchanged", better=series["better"])
         if key in fresh:
-            old, new = (np.array(one["values"], float) for one in (series, fresh[key]))
-            finding.old, finding.new = old[: len(new)], new[: len(old)]
-            if np.isnan(finding.new).all() and not np.isnan(finding.old).all():
-                finding.status, finding.detail = "missing", "every value is NaN"
+            reps = ran[key[:2]]["reps"]
+            finding.old, finding.new = (
+                _padded(one["values"], reps) for one in (series, fresh[key])
+            )
+            # A cell that raised has a finding of its own.
+            finding.new[raised[key[:2]]] = finding.old[raised[key[:2]]]
         elif is_partial or ran.get(key[:2], {}).get("failures"):
             continue
         else:
             finding.status, finding.detail = "missing", "the study no longer gives it"
         findings.append(finding)
     return findings
+
+
+def _padded(values: list[float | None], reps: int) -> np.ndarray:
+    """With NaN for every value that is absent or not finite."""
+    padded = np.array([*values, *[None] * reps][:reps], float)
+    return np.where(np.isfinite(padded), padded, np.nan)
 
 
 def _keep_stored_rows(plan: Plan, stored: dict, file: Path, fewer_reps: bool) -> list[Finding]:
@@ -178,26 +174,3 @@ def _failures(results: Results) -> list[Finding]:
         )
         for key, group in results.failures.groupby(["setting", "method"], sort=False)
     ]
-
-
-def _judge(findings: Sequence[Finding], alpha: float) -> None:
-    """Worsenings are one family of tests, and all other changes a second."""
-    signs = [{"lower": 1, "higher": -1, None: 0}[finding.better] for finding in findings]
-    gaps = [differences(finding.old, finding.new) for finding in findings]
-    p_worse = adjusted_p_values(
-        [s * g if s else np.zeros(1) for s, g in zip(signs, gaps, strict=True)]
-    )
-    p_changed = adjusted_p_values(gaps, two_sided=True)
-    for finding, sign, gap, worse, changed in zip(
-        findings, signs, gaps, p_worse, p_changed, strict=True
-    ):
-        if not gap.any():
-            continue
-        old, (change, error) = float(np.nanmean(finding.old)), mean(gap)
-        is_worse = sign * change > 0
-        if abs(change) > NEGLIGIBLE * abs(old) and (worse if is_worse else changed) <= alpha:
-            finding.status = "worse" if is_worse else "better" if sign else "moved"
-        finding.detail = (
-            f"{old:.4g} to {old + change:.4g} ({change:+.3g}, s.e. {error:.2g}, "
-            f"adjusted p = {worse if is_worse else changed:.2g})"
-        )

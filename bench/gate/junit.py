@@ -6,7 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from bench.errors import UsageError
-from bench.gate.checking import FAILING, Finding
+from bench.gate.judging import FAILING, Finding
 
 
 def write_junit(findings: list[Finding], file: Path) -> None:

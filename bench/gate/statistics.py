@@ -1,11 +1,14 @@
-"""A paired test over many series at once, with the chance of any false alarm controlled."""
+"""The gate's tests: for a shift of many replicates, and for a blow-up of a few."""
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtr
 
 FLIPS = 20_000
 # Baselines keep 8 digits, and BLAS libraries differ in the last of them.
 ROUNDING = 1e-6
+# A blow-up is at least this many times the baseline's worst value.
+BLOW_UP = 30
 
 
 def differences(old: np.ndarray, new: np.ndarray) -> np.ndarray:
@@ -38,3 +41,22 @@ def adjusted_p_values(series: list[np.ndarray], two_sided: bool = False) -> np.n
     below = np.searchsorted(np.sort(largest, axis=None), fold(scores.sum(axis=0)) - 1e-9)
     p_values[moved] = (FLIPS - below + 1) / (FLIPS + 1)
     return p_values
+
+
+def blow_ups(old: np.ndarray, new: np.ndarray, level: float) -> np.ndarray:
+    """The replicates whose new loss is beyond anything that the old losses make plausible.
+
+    No test free of assumptions can flag a few replicates, however bad, since k of them lean one
+    way by chance once in 2^k. So a loss must pass two bounds: `BLOW_UP` times the worst old one,
+    and the bound that all new ones would keep with probability 1 - `level` if losses were
+    lognormal. The second protects a method whose errors have a long tail by nature.
+    """
+    origin = min(np.nanmin(old), 0)
+    old, new = old - origin, new - origin
+    logs = np.log(old[old > 0])
+    if len(logs) < 2:  # such as a count that was always 0, whose unit is then the only scale
+        return np.flatnonzero(new > BLOW_UP * max(np.nanmax(old), 1))
+    suspects = np.flatnonzero(new > BLOW_UP * np.nanmax(old))
+    with np.errstate(divide="ignore"):
+        t = (np.log(new[suspects]) - logs.mean()) / (logs.std(ddof=1) * np.sqrt(1 + 1 / len(logs)))
+    return suspects[len(new) * stdtr(len(logs) - 1, -t) <= level]

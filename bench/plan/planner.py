@@ -9,7 +9,7 @@ from bench.compose.schema import Study
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError, first_line, unknown
-from bench.plan.dimensions import check_views
+from bench.plan.dimensions import check_fallback, check_references, check_views
 from bench.plan.fingerprint import Fingerprints, digest
 from bench.plan.grid import Setting, expand_grid
 from bench.plan.metric_specs import check_columns, lacks, metric_spec
@@ -37,6 +37,8 @@ def make_plan(composition: Composition) -> Plan:
     plan = planner.finish()
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
     check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
+    check_references(study, [label for setting in settings for label in setting.config.methods])
+    check_fallback(study.on_failure, [(row.setting.label, row.method) for row in plan.rows])
     plan.paper_rows = match_paper(plan)
     return plan
 

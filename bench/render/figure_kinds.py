@@ -1,6 +1,6 @@
-"""The kinds of figure: each draws one panel."""
+"""The kinds of figure with one dimension on x: each draws one panel."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,9 +21,12 @@ class Panel:
     scene: Scene
     spec: FigureSpec
     x: str
+    # The rows of a heatmap, or the loops of a nested-loop plot.
+    inner: list[str]
     series: list[str]
     # The series of the whole figure, so that each keeps its style in every panel.
     all_series: list[tuple]
+    whole_summary: pd.DataFrame
     summary: pd.DataFrame
     replicates: pd.DataFrame
 
@@ -46,10 +49,17 @@ class Panel:
         placed = frame.assign(at=[places.get(key, np.nan) for (key,) in keys(frame, [self.x])])
         return placed.dropna(subset="at").sort_values("at", kind="stable")
 
+    @property
+    def quantity(self) -> str:
+        """What the estimates are."""
+        column = "name" if "index" in (self.x, *self.inner) else "metric"
+        metrics, reference = self.summary[column].unique(), self.spec.relative_to
+        name = self.scene.label(column, metrics[0]) if len(metrics) == 1 else "Value"
+        return f"{name}\nrelative to {self.scene.label('method', reference)}" if reference else name
+
     def label_axes(self, axes: Axes, categories: list | None = None) -> None:
-        scene, column = self.scene, "name" if self.x == "index" else "metric"
-        metrics = self.summary[column].unique()
-        axes.set_ylabel(scene.label(column, metrics[0]) if len(metrics) == 1 else "Value")
+        scene = self.scene
+        axes.set_ylabel(self.quantity)
         axes.set_xlabel(scene.heading(self.x) or "Variable")
         if categories is not None:
             step = -(-len(categories) // MARKED_POINTS)
@@ -139,8 +149,3 @@ def scatter(axes: Axes, panel: Panel) -> None:
             look = style | {"linestyle": "none", "markersize": 5, "elinewidth": 0.6}
             axes.errorbar(x["estimate"], y["estimate"], y["mcse"], x["mcse"], label=label, **look)
     axes.set(xlabel=panel.scene.label("metric", across), ylabel=panel.scene.label("metric", up))
-
-
-PLOTS: dict[str, Callable[[Axes, Panel], None]] = {
-    plot.__name__: plot for plot in (box, curve, profile, bars, scatter)
-}

@@ -1,8 +1,8 @@
 """Draw the figures that a study declares, or a default one."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import textwrap
+from dataclasses import replace
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,36 +11,38 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from bench.compose.schema import FigureSpec
 from bench.plan.dimensions import matches
-from bench.render.escape import file_name
-from bench.render.figure_kinds import PLOTS, Panel
+from bench.render.figure_kinds import Panel, bars, box, curve, profile, scatter
+from bench.render.overviews import heatmap, nested
 from bench.render.scene import Scene
+from bench.render.style import ALERT
 
 MAX_PANELS = 48
 MAX_LEVELS = 60
 DEFAULT_METRICS = 6
+# A default figure with more curves or boxes than this becomes a nested-loop plot.
+DEFAULT_PANELS = 24
+PLOTS = {plot.__name__: plot for plot in (box, curve, profile, bars, scatter, heatmap, nested)}
 
 
-@dataclass(frozen=True)
-class Drawing:
-    name: str
-    caption: str
-    figure: Figure
+class TooLargeError(Exception):
+    """The figure could not be read."""
 
 
-def draw_figures(scene: Scene) -> Iterator[Drawing]:
-    """Call it within `figure_style()`."""
-    specs = scene.study.figures
+def figure_specs(scene: Scene) -> list[FigureSpec]:
+    """The figures that have results to show, each with a name and a caption."""
+    specs, study = scene.study.figures, scene.study
     named = [
         replace(spec, name=spec.name or f"figure{k + 1 if specs[1:] else ''}")
         for k, spec in enumerate(specs)
         if not scene.summary(spec).empty
     ]
-    if scene.study.sweeps or not named:
+    if study.sweeps or not named:
         named.insert(0, _default(scene))
-    for spec in named:
-        if figure := _draw(scene, spec):
-            caption = spec.caption or scene.study.title or scene.study.name
-            yield Drawing(file_name(spec.name), caption, figure)
+    return [
+        replace(spec, caption=spec.caption or study.title or study.name)
+        for spec in named
+        if scene.summary(spec)["estimate"].notna().any()
+    ]
 
 
 def _default(scene: Scene) -> FigureSpec:
@@ -53,53 +55,90 @@ def _default(scene: Scene) -> FigureSpec:
         return FigureSpec(name=name, kind="profile", metrics=list(counts.index[:1]), top=20)
     varying = [axis for axis in scene.axes if summary[axis].nunique() > 1]
     numeric = [axis for axis in varying if pd.api.types.is_numeric_dtype(summary[axis])]
+    settings = summary["setting"].nunique()
     if across := [axis for axis in scene.study.sweeps if axis in varying] or numeric:
-        return FigureSpec(name=name, kind="curve", x=across[-1], metrics=metrics)
-    if varying:
+        most = MAX_PANELS if scene.study.sweeps else DEFAULT_PANELS
+        if settings / summary[across[-1]].nunique() * len(metrics) <= most:
+            return FigureSpec(name=name, kind="curve", x=across[-1], metrics=metrics)
+    elif not varying:
+        return FigureSpec(name=name, metrics=metrics)
+    elif settings <= DEFAULT_PANELS:
         return FigureSpec(name=name, x="setting", series=["method"], metrics=metrics)
-    return FigureSpec(name=name, metrics=metrics)
+    return FigureSpec(name=name, kind="nested", metrics=metrics)
 
 
-def _draw(scene: Scene, spec: FigureSpec) -> Figure | None:
-    summary = scene.summary(spec).dropna(subset="estimate")
-    if summary.empty:
-        return None
-    by_index = spec.kind != "box" and (summary["index"] != "").all()
-    default_x = "metric" if spec.kind == "scatter" else "index" if by_index else "method"
-    [x] = scene.dimensions([spec.x]) or [default_x]
-    series = scene.dimensions(spec.series) or ([] if x == "method" else ["method"])
-    panels = scene.dimensions(spec.panels)
-    extra = scene.unplaced(summary, [x, *series, *panels], "name" if x == "index" else "metric")
-    panels = [*extra, *panels]
+def count_panels(scene: Scene, spec: FigureSpec) -> int:
+    summary = scene.summary(spec)
+    return len(scene.levels(summary, _layout(scene, spec, summary)[-1]))
+
+
+def draw(scene: Scene, spec: FigureSpec) -> Figure:
+    """Call it within `figure_style()`."""
+    summary = scene.summary(spec)
+    failures = scene.failures(summary)
+    summary = summary[summary["estimate"].notna() | (summary["failures"] > 0)]
+    x, inner, series, panels = _layout(scene, spec, summary)
     parts = dict(scene.split(summary, panels))
-    is_numeric = spec.kind == "curve" or spec.top or x == "index"
-    if len(parts) > MAX_PANELS or (summary[x].nunique() > MAX_LEVELS and not is_numeric):
-        return None
-    needs_replicates = spec.kind == "box" or spec.traces
-    picked = scene.pick(scene.replicates, spec) if needs_replicates else summary[:0]
+    if len(parts) > MAX_PANELS:
+        raise TooLargeError(f"it would have {len(parts)} panels, and the limit is {MAX_PANELS}")
+    is_numeric = spec.kind in ("curve", "nested") or spec.top or x == "index"
+    rows_of_cells = len(scene.levels(summary, inner)) if spec.kind == "heatmap" else 0
+    if (levels := max(0 if is_numeric else summary[x].nunique(), rows_of_cells)) > MAX_LEVELS:
+        raise TooLargeError(f"an axis would have {levels} labels, and the limit is {MAX_LEVELS}")
+    picked = scene.replicates(spec) if spec.kind == "box" or spec.traces else summary[:0]
     replicates = dict(scene.split(picked, panels))
 
-    columns = _columns(scene, summary, panels, len(parts))
+    columns = 1 if spec.kind == "nested" else _columns(scene, summary, panels, len(parts))
     rows = math.ceil(len(parts) / columns)
-    width = 5.2 if columns == 1 else 3.4
-    figure = Figure(figsize=(width * columns, 0.5 + (3.0 if len(parts) == 1 else 2.4) * rows))
-    figure.set_layout_engine("constrained")
+    width = 10 if spec.kind == "nested" else 5.2 if columns == 1 else 3.4
+    height = 3.0 if len(parts) == 1 else 2.4
+    height = 3.0 + 0.25 * len(inner) if spec.kind == "nested" else height
+    height = 0.9 + max(0.22 * rows_of_cells, 0.8) if rows_of_cells else height
+    figure = Figure(figsize=(width * columns, 0.5 + height * rows), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=spec.share_y).flat)
     order = scene.levels(summary, series)
     for axes, (key, part) in zip(grid, parts.items(), strict=False):
-        panel = Panel(scene, spec, x, series, order, part, replicates.get(key, picked[:0]))
+        values = replicates.get(key, picked[:0])
+        panel = Panel(scene, spec, x, inner, series, order, summary, part, values)
         PLOTS[spec.kind](axes, panel)
         titled = [
             (name, value)
             for name, value in zip(panels, key, strict=True)
             if name not in ("metric", "name") and (name, value) != ("setting", "default")
         ]
-        axes.set_title(scene.title([n for n, _ in titled], tuple(v for _, v in titled)))
+        title = scene.title([n for n, _ in titled], tuple(v for _, v in titled))
+        axes.set_title(title + " *" * bool(part["failures"].any()))
         _finish(axes, panel)
     for axes in grid[len(parts) :]:
         axes.remove()
-    _add_legend(figure, columns)
+    _add_legend(figure)
+    _add_colour_bars(figure)
+    if failures:
+        lines = textwrap.fill(failures, int(15 * figure.get_figwidth()))
+        figure.suptitle(lines, color=ALERT, fontsize="small")
     return figure
+
+
+def _layout(
+    scene: Scene, spec: FigureSpec, summary: pd.DataFrame
+) -> tuple[str, list[str], list[str], list[str]]:
+    """The dimensions on x; in a heatmap's rows or the nested loops; in the series; in panels."""
+    by_index = spec.kind != "box" and (summary["index"] != "").all()
+    default_x = "metric" if spec.kind == "scatter" else "index" if by_index else "method"
+    [x] = scene.dimensions([spec.x]) or [default_x]
+    series = scene.dimensions(spec.series) or ([] if x == "method" else ["method"])
+    panels, inner = scene.dimensions(spec.panels), []
+    if spec.kind == "nested":
+        x, series = "setting", series or ["method"]
+        free = scene.unplaced(summary, [*series, *panels, "metric"])
+        loops = scene.dimensions(spec.loops)
+        inner = [*(name for name in free if name not in loops), *loops]
+    elif spec.kind == "heatmap":
+        series, inner = [], scene.dimensions(spec.y)
+        inner = inner or scene.unplaced(summary, [x, *panels, "name"]) or ["setting"]
+    placed = [*inner, *series, *panels, *([] if spec.kind == "nested" else [x])]
+    extra = scene.unplaced(summary, placed, "name" if x == "index" else "metric")
+    return x, inner, series, [*extra, *panels]
 
 
 def _columns(scene: Scene, summary: pd.DataFrame, panels: list[str], count: int) -> int:
@@ -114,7 +153,7 @@ def _finish(axes: Axes, panel: Panel) -> None:
     spec, scene = panel.spec, panel.scene
     axes.set_xlabel(spec.x_label or axes.get_xlabel())
     axes.set_ylabel(spec.y_label or axes.get_ylabel())
-    for name in spec.log:
+    for name in spec.log if spec.kind != "heatmap" else []:
         axes.set(**{f"{name}scale": "log"})
         axis = getattr(axes, f"{name}axis")
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
@@ -130,11 +169,12 @@ def _finish(axes: Axes, panel: Panel) -> None:
         owners = scene.levels(marked, panel.series)
         is_own = where and len(owners) == 1 and len(scene.levels(panel.summary, panel.series)) > 1
         colour = panel.style(owners[0])["color"] if is_own else "0.3"
-        for position in mark.x:
-            axes.axvline(position, color=colour, linestyle=":", linewidth=1, label=mark.label)
+        for line, positions in ((axes.axvline, mark.x), (axes.axhline, mark.y)):
+            for position in positions:
+                line(position, color=colour, linestyle=":", linewidth=1, label=mark.label)
 
 
-def _add_legend(figure: Figure, columns: int) -> None:
+def _add_legend(figure: Figure) -> None:
     handles: dict = {}
     for axes in figure.axes:
         artists: list = [*axes.containers, *axes.lines, *axes.patches]
@@ -147,3 +187,14 @@ def _add_legend(figure: Figure, columns: int) -> None:
         fitting = int(figure.get_figwidth() / (0.6 + 0.07 * longest))
         across = max(min(len(handles), fitting), 1)
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=across)
+
+
+def _add_colour_bars(figure: Figure) -> None:
+    """One for the heatmaps of each metric, which share a scale."""
+    sharing: dict[str, list[Axes]] = {}
+    for axes in figure.axes:
+        for image in axes.images:
+            sharing.setdefault(str(image.get_label()), []).append(axes)
+    for label, group in sharing.items():
+        tall = len({axes.get_subplotspec().rowspan for axes in group})  # type: ignore[union-attr]
+        figure.colorbar(group[0].images[0], ax=group, label=label, shrink=min(1, 2 / tall))

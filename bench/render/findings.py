@@ -4,37 +4,76 @@ import shlex
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
 import pandas as pd
 
+from bench.compose.schema import COMMON, OWN
 from bench.plan.metric_specs import split_metric
 from bench.summarise.claims import FAILS, HOLDS
-from bench.summarise.compare import AGREES, DIFFERS, NOT_COMPARABLE
+from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
 from bench.summarise.results import Results
+
+WARNINGS_SHOWN = 3
+
+
+def values_tally(count: Counter[str]) -> str:
+    return (
+        f"Published values: {count[AGREES]} agree, {count[DIFFERS]} differ, "
+        f"{count[INCONCLUSIVE]} inconclusive, {count[NOT_COMPARABLE]} not comparable."
+    )
+
+
+def claims_tally(count: Counter[str]) -> str:
+    untold = f", {count[NOT_COMPARABLE]} not comparable" if count[NOT_COMPARABLE] else ""
+    decided = f"{count[HOLDS]} hold, {count[FAILS]} fail"
+    return f"Claims: {decided}, {count[INCONCLUSIVE]} inconclusive{untold}."
 
 
 def verdicts(results: Results) -> list[str]:
     lines = []
     if len(results.comparison):
-        count = Counter(results.comparison["verdict"])
-        lines.append(
-            f"Published values: {count[AGREES]} agree, {count[DIFFERS]} differ, "
-            f"{count[NOT_COMPARABLE]} not comparable."
-        )
+        lines.append(values_tally(Counter(results.comparison["verdict"])))
     if len(results.claims):
-        count = Counter(results.claims["verdict"])
-        untold = f", {count[NOT_COMPARABLE]} not comparable" if count[NOT_COMPARABLE] else ""
-        lines.append(f"Claims: {count[HOLDS]} hold, {count[FAILS]} fail{untold}.")
-    if failed := len(results.failures):
-        lines.append(f"Failed cells: {failed}. They are tried again on the next run.")
-    return lines
+        lines.append(claims_tally(Counter(results.claims["verdict"])))
+    retry = " They are tried again on the next run." if len(results.failures) else ""
+    return [
+        *lines,
+        f"Failed cells: {len(results.failures)}.{retry} NaN or infinite values: "
+        f"{len(_not_finite(results))}. {failure_rule(results._study.on_failure)}",
+    ]
+
+
+def failure_rule(rule: str) -> str:
+    return {
+        OWN: "Each method is summarised over its own successful replicates.",
+        COMMON: "A replicate in which any method fails is left out for all.",
+    }.get(rule, f"Where a method fails, the result of {rule} takes its place.")
+
+
+def count_failures(results: Results) -> dict[str, tuple[int, int, int]]:
+    """For each method: its cells, those that failed, and its values that are not finite."""
+    cells: Counter[str] = Counter()
+    for row in results._rows:
+        cells[row["method"]] += row["reps"]
+    failed, undefined = Counter(results.failures["method"]), Counter(_not_finite(results)["method"])
+    return {method: (count, failed[method], undefined[method]) for method, count in cells.items()}
+
+
+def _not_finite(results: Results) -> pd.DataFrame:
+    return results.replicates[~np.isfinite(results.replicates["value"])]
 
 
 def remarks(results: Results) -> Iterator[str]:
     """Everything that qualifies the numbers."""
     rows = results.provenance["rows"]
-    uncompared = results.comparison.query("verdict == @NOT_COMPARABLE")["reason"]
-    for reason, count in Counter(uncompared).items():
-        yield f"Not comparable ({count}): {reason}."
+    for verdict in (INCONCLUSIVE, NOT_COMPARABLE):
+        reasons = results.comparison.loc[results.comparison["verdict"] == verdict, "reason"]
+        for reason, count in Counter(reasons).items():
+            yield f"{verdict.capitalize()} ({count}): {reason}."
+    for method, own in _not_finite(results).groupby("method", sort=False):
+        counts = Counter(split_metric(metric)[0] for metric in own["metric"])
+        listed = ", ".join(f"{count} of {metric}" for metric, count in counts.items())
+        yield f"{method} gave NaN or infinite values, which count as failures: {listed}."
     yield from results.provenance.get("data_notes", [])
     for setting, reason in results.provenance["skipped"].items():
         yield f"Skipped {setting}: {reason}."
@@ -54,7 +93,8 @@ def remarks(results: Results) -> Iterator[str]:
             without.setdefault(", ".join(lacking), []).append(method)
         if warned := sum(row["cells_with_warnings"] for row in own):
             messages: Counter[str] = sum((Counter(row["warnings"]) for row in own), Counter())
-            cells, commonest = sum(row["reps"] for row in own), messages.most_common(1)[0][0]
+            cells = sum(row["reps"] for row in own)
+            commonest = " | ".join(text for text, _ in messages.most_common(WARNINGS_SHOWN))
             yield f"{method} gave warnings in {warned} of {cells} cells, most often {commonest}"
     for metrics, methods in without.items():
         yield f"{', '.join(methods)} {'have' if methods[1:] else 'has'} no {metrics}."

@@ -3,10 +3,8 @@
 import json
 import re
 import secrets
-import shutil
-import tempfile
-from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -15,11 +13,13 @@ from omegaconf import OmegaConf
 from bench.compose.schema import Study
 from bench.compose.yaml_files import load_config
 from bench.errors import UsageError, first_line
+from bench.render.writing import claim_folder, list_files, replace_files
 from bench.summarise.collect import FAILURE_COLUMNS, FORMAT_VERSION
 from bench.summarise.results import Results
 
 RUNS = Path("results/runs")
-STAGING = ".writing-"
+# What was measured. Everything else in a run's folder is rendered from these.
+RECORD = ("replicates.parquet", "config.yaml", "failures.json", "provenance.json")
 
 
 def new_folder(name: str) -> Path:
@@ -33,36 +33,11 @@ def choose_folder(study: Study) -> Path:
     return folder
 
 
-def claim_folder(folder: Path, cache: Path, is_ours: Callable[[Path], bool]) -> None:
-    """Refuse a folder that cannot be written, or that holds anything but our own output."""
-    existing = next(
-        place for place in [folder.resolve(), *folder.resolve().parents] if place.exists()
-    )
-    try:
-        tempfile.TemporaryFile(dir=existing).close()
-    except OSError as error:
-        raise UsageError(f"cannot write to out={folder}: {error.strerror}") from None
-    if folder.exists() and not is_ours(folder):
-        for entry in folder.resolve().iterdir():
-            is_cache = cache.resolve().is_relative_to(entry) or entry.name.startswith(
-                "cells.sqlite"
-            )
-            if not (is_cache or entry.name.startswith(STAGING)):
-                raise UsageError(f"out={folder} holds files and is not a run; name another folder")
-
-
 def is_run(folder: Path) -> bool:
     try:
         return {"format_version", "paper_rows"} <= _read_json(folder / "provenance.json").keys()
     except (OSError, ValueError, AttributeError):
         return False
-
-
-def render(results: Results, folder: Path) -> None:
-    """Write every file that follows from the replicates."""
-    from bench.render.report import write_files  # slow to import, and not every command renders
-
-    write_files(results, folder)
 
 
 def write_run(results: Results) -> Path:
@@ -72,28 +47,22 @@ def write_run(results: Results) -> Path:
         (staging / "config.yaml").write_text(config, encoding="utf-8")
         _write_json(staging / "failures.json", results.failures.to_dict("records"))
         _write_json(staging / "provenance.json", results.provenance)
-        render(results, staging)
+        _render(results, staging)
 
     replace_files(results.folder, write)
     return results.folder
 
 
-def replace_files(folder: Path, write: Callable[[Path], object]) -> None:
-    """Write beside the old files and swap at the end, so that a full disk harms nothing."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=STAGING, dir=folder) as staging:
-            write(Path(staging))
-            # provenance.json goes first: it marks the folder as a run that may be written again.
-            for entry in sorted(Path(staging).iterdir(), key=lambda e: e.name != "provenance.json"):
-                if entry.is_dir():
-                    shutil.rmtree(folder / entry.name, ignore_errors=True)
-                entry.replace(folder / entry.name)
-    except OSError as error:
-        raise UsageError(
-            f"cannot write to {folder}: {error.strerror or first_line(error)}. "
-            "Every finished cell is in the store, so running again repeats no work"
-        ) from None
+def write_report(results: Results) -> None:
+    """Write again every file that follows from the replicates."""
+    replace_files(results.folder, partial(_render, results))
+
+
+def _render(results: Results, staging: Path) -> None:
+    from bench.render.report import write_files  # slow to import, and not every command renders
+
+    write_files(results, staging)
+    list_files(staging, apart_from=RECORD)
 
 
 def load(folder: str | Path) -> Results:

@@ -1,44 +1,52 @@
 """Write a run's CSV files, tables, figures and report."""
 
-import warnings
 from pathlib import Path
 
 from omegaconf import OmegaConf
 
+from bench.render import ademp
+from bench.render.drawing import Drawing, write_figures
 from bench.render.escape import markdown, write_csv
-from bench.render.figures import draw_figures
 from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
 from bench.render.html import embedded, write_page
 from bench.render.scene import Scene
-from bench.render.style import figure_style, save_figure
 from bench.render.tables import build_tables
 from bench.render.typeset import Table
+from bench.render.writing import unique_names
 from bench.summarise.compare import DIFFERS
 from bench.summarise.results import Results
 
 MAX_PAIRS_SHOWN = 500
+# A git host shows no Markdown file much longer than a table of this many entries makes it.
+MAX_README_ENTRIES = 1500
 
 
 def write_files(results: Results, folder: Path) -> None:
-    for name in ("summary", "paired", "comparison", "claims"):
+    for name in ("summary", "paired", "standings", "comparison", "claims"):
         write_csv(getattr(results, name), folder / f"{name}.csv")
     scene = Scene(results)
-    tables = build_tables(scene)
+    tables, sections = build_tables(scene), ademp.describe(scene)
     _write_tables(tables, folder / "tables")
+    (folder / "ademp.md").write_text(ademp.to_markdown(sections), encoding="utf-8")
+    (folder / "ademp.tex").write_text(ademp.to_latex(sections), encoding="utf-8")
+    drawings = write_figures(scene, folder / "figures")
+    figures = [drawing for drawing in drawings if drawing.is_drawn]
+    notes = [*remarks(results), *dict.fromkeys(n for drawing in drawings for n in drawing.notes)]
+    (folder / "README.md").write_text(_readme(scene, notes, tables, figures, sections), "utf-8")
     comparison = comparison_text(results.comparison)
-    figures = _write_figures(scene, folder / "figures")
-    _write_readme(scene, tables, figures, folder / "README.md")
     write_page(
         "report.html",
         folder / "report.html",
         study=scene.study,
         provenance=results.provenance,
         verdicts=verdicts(results),
-        remarks=list(remarks(results)),
+        remarks=notes,
         failures=list(failure_groups(results)),
-        claims=results.claims,
+        claims=results.claims[["claim", "verdict", "evidence"]].rename(columns=str.title),
         tables=tables,
-        figures=[(caption, embedded(folder / "figures" / f"{n}.png")) for n, caption in figures],
+        figures=[(f.caption, embedded(folder / "figures" / f"{f.name}.png")) for f in figures],
+        ademp=ademp,
+        sections=sections,
         comparison=comparison,
         differing=comparison[comparison["Verdict"] == DIFFERS],
         paired=_against_best(results),
@@ -48,50 +56,40 @@ def write_files(results: Results, folder: Path) -> None:
 
 def _write_tables(tables: list[Table], folder: Path) -> None:
     folder.mkdir()
-    names: list[str] = []
-    for table in tables:
-        name = _unused(table.name, names)
+    for name, table in zip(unique_names(table.name for table in tables), tables, strict=True):
         write_csv(table.to_frame(), folder / f"{name}.csv")
         for stem, with_paper in [(name, False), *[(f"{name}_vs_paper", True)] * table.has_paper]:
             (folder / f"{stem}.md").write_text(table.to_markdown(with_paper), encoding="utf-8")
             (folder / f"{stem}.tex").write_text(table.to_latex(with_paper), encoding="utf-8")
 
 
-def _write_figures(scene: Scene, folder: Path) -> list[tuple[str, str]]:
-    """Returns each figure's name and caption."""
-    folder.mkdir()
-    figures, names = [], list[str]()
-    with figure_style(), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # such as for a letter that the font lacks
-        for drawing in draw_figures(scene):
-            name = _unused(drawing.name, names)
-            save_figure(drawing.figure, folder / name)
-            figures.append((name, drawing.caption))
-    return figures
-
-
-def _write_readme(
-    scene: Scene, tables: list[Table], figures: list[tuple[str, str]], file: Path
-) -> None:
+def _readme(
+    scene: Scene,
+    notes: list[str],
+    tables: list[Table],
+    figures: list[Drawing],
+    sections: list[ademp.Section],
+) -> str:
     """The report in Markdown, which a git host shows for the folder."""
     results, study = scene.results, scene.study
     claims = [f"{c.claim}: {c.verdict} ({c.evidence})" for c in results.claims.itertuples()]
     parts = [
         f"# {markdown(': '.join(filter(None, [study.name, study.title])))}",
         markdown(study.paper.citation),
-        " ".join(verdicts(results)),
-        "\n".join(f"- {markdown(line)}" for line in [*claims, *remarks(results)]),
-        *(f"![{name}](figures/{name}.png)\n\n{markdown(caption)}" for name, caption in figures),
-        *(table.to_markdown(table.has_paper).strip() for table in tables),
+        markdown(" ".join(verdicts(results))),
+        "\n".join(f"- {markdown(line)}" for line in [*claims, *notes]),
+        *(f"![{f.name}](figures/{f.name}.png)\n\n{markdown(f.caption)}" for f in figures),
+        *(
+            table.to_markdown(table.has_paper).strip()
+            if len(table.rows) * len(table.columns) <= MAX_README_ENTRIES
+            else markdown(f"{table.caption}: this table is too long for here, and is in tables/.")
+            for table in tables
+        ),
         "## Protocol" if study.notes else "",
         "\n".join(f"- {markdown(note)}" for note in study.notes),
+        ademp.to_markdown(sections, level=2),
     ]
-    file.write_text("\n\n".join(filter(None, parts)) + "\n", encoding="utf-8")
-
-
-def _unused(name: str, used: list[str]) -> str:
-    used.append(name.lower())
-    return name if (times := used.count(name.lower())) == 1 else f"{name}_{times}"
+    return "\n\n".join(filter(None, parts))
 
 
 def _against_best(results: Results) -> object:

@@ -1,7 +1,6 @@
 """What tables and figures share: picking their results, and naming things for a reader."""
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -10,7 +9,9 @@ from bench.compose.schema import View
 from bench.plan.dimensions import dimension, is_wanted, matches, with_index
 from bench.plan.grid import short_name, show
 from bench.plan.metric_specs import split_metric
-from bench.summarise.results import Results, axes_of
+from bench.render.findings import failure_rule
+from bench.summarise.results import Results, axes_of, with_axes
+from bench.summarise.summary import relative_values, summarize
 
 
 class Scene:
@@ -19,19 +20,36 @@ class Scene:
     def __init__(self, results: Results) -> None:
         self.results, self.study = results, results._study
         self.axes = axes_of(results.provenance["rows"])
-        self._summaries: dict[str, pd.DataFrame] = {}
-
-    @cached_property
-    def replicates(self) -> pd.DataFrame:
-        return _with_name(self.results.replicates)
+        self._summaries: dict[tuple, pd.DataFrame] = {}
 
     def statistic(self, view: View) -> str:
         return view.statistic or self.study.statistics[0]
 
+    def replicates(self, view: View) -> pd.DataFrame:
+        return self.pick(self._described(self._values(view)), view)
+
     def summary(self, view: View) -> pd.DataFrame:
-        if (statistic := self.statistic(view)) not in self._summaries:
-            self._summaries[statistic] = _with_name(self.results._summarize([statistic]))
-        return self.pick(self._summaries[statistic], view)
+        if (key := (self.statistic(view), view.relative_to)) not in self._summaries:
+            values = self._values(view)
+            values = values.assign(value=values["paired"]) if view.relative_to else values
+            self._summaries[key] = self._described(summarize(values, [key[0]]))
+        return self.pick(self._summaries[key], view)
+
+    def paired(self, view: View) -> pd.DataFrame:
+        """The comparisons between the view's own methods."""
+        paired = self.pick(self._described(self.results.paired), view)
+        return paired[paired["versus"].isin(paired["method"])]
+
+    def _values(self, view: View) -> pd.DataFrame:
+        if view.relative_to is None:
+            return self.results._values
+        return relative_values(self.results._values, view.relative_to, self.statistic(view))
+
+    def _described(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """With the axes, and each metric's name and index."""
+        names = {metric: split_metric(metric)[0] for metric in frame["metric"].unique()}
+        frame = with_axes(frame, self.results._rows)
+        return with_index(frame).assign(name=frame["metric"].map(names))
 
     def pick(self, frame: pd.DataFrame, view: View) -> pd.DataFrame:
         """The view's rows, with its metrics in its order."""
@@ -112,6 +130,13 @@ class Scene:
             return f"{self.heading(name)} = {labels.get(text, text)}"
         return labels.get(text, text)
 
+    def failures(self, summary: pd.DataFrame) -> str:
+        """A sentence on the failures among these results, if there are any."""
+        worst = summary.groupby(["method", "setting"], sort=False)["failures"].max()
+        counts = worst[worst > 0].groupby("method", sort=False).sum()
+        listed = ", ".join(f"{self.label('method', m)} {count}" for m, count in counts.items())
+        return listed and f"* Failed replicates: {listed}. {failure_rule(self.study.on_failure)}"
+
     def title(self, names: list[str], key: tuple) -> str:
         parts = (self.label(name, value, True) for name, value in zip(names, key, strict=True))
         return ", ".join(filter(None, parts))
@@ -121,8 +146,3 @@ def keys(frame: pd.DataFrame, names: list[str]) -> list[tuple]:
     """Each row's values of some dimensions, with None for an axis that its setting lacks."""
     columns = [frame[name].astype(object).where(frame[name].notna(), None) for name in names]
     return list(zip(*columns, strict=True)) if names else [()] * len(frame)
-
-
-def _with_name(frame: pd.DataFrame) -> pd.DataFrame:
-    names = {metric: split_metric(metric)[0] for metric in frame["metric"].unique()}
-    return with_index(frame).assign(name=frame["metric"].map(names))

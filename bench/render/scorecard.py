@@ -9,21 +9,26 @@ import pandas as pd
 from bench.compose.catalog import study_title
 from bench.plan.published import published_values
 from bench.render.escape import markdown, write_csv
-from bench.render.findings import comparison_text
+from bench.render.findings import claims_tally, comparison_text, count_failures, values_tally
 from bench.render.html import write_page
 from bench.summarise.claims import FAILS, HOLDS
-from bench.summarise.compare import AGREES, DIFFERS, NOT_COMPARABLE
+from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
 from bench.summarise.results import Results
 
 MARKER = "scorecard.csv"
+# The verdicts that claims share with printed values are counted under other names.
+OF_CLAIMS = {HOLDS: HOLDS, FAILS: FAILS, INCONCLUSIVE: "open", NOT_COMPARABLE: "unchecked"}
 COUNTS = {
     "Agree": AGREES,
     "Differ": DIFFERS,
+    "Inconclusive": INCONCLUSIVE,
     "Not comparable": NOT_COMPARABLE,
     "Claims that hold": HOLDS,
     "Claims that fail": FAILS,
+    "Claims inconclusive": "open",
     "Claims not checked": "unchecked",
     "Failed cells": "failed",
+    "Values not finite": "undefined",
 }
 
 
@@ -32,7 +37,7 @@ class Score:
     exhibit: str
     counts: Counter[str]
     replicates: str = ""
-    # Each value that differs and each claim that fails, or why the exhibit did not run.
+    # Each value that differs and each claim that fails or is open, or why the exhibit did not run.
     findings: list[str] = field(default_factory=list)
 
     @property
@@ -53,15 +58,16 @@ def score_of(exhibit: str, results: Results | str) -> Score:
         counts = Counter({NOT_COMPARABLE: len(published_values(exhibit))})
         return Score(exhibit, counts, findings=[f"Not run: {results}."])
     counts = Counter(results.comparison["verdict"])
-    counts.update(results.claims["verdict"].replace(NOT_COMPARABLE, "unchecked"))
+    counts.update(results.claims["verdict"].map(OF_CLAIMS))
     counts["failed"] = len(results.failures)
+    counts["undefined"] = sum(undefined for *_, undefined in count_failures(results).values())
     findings = [
         f"{row.Setting}, {row.Method}, {row.Metric}: {row.Ours} against {row.Paper} (z = {row.z})"
         + (f"; {row.Reason}" if row.Reason else "")
         for row in comparison_text(results.comparison.query("verdict == @DIFFERS")).itertuples()
     ]
-    failed = results.claims.query("verdict == @FAILS")
-    findings += [f'The claim "{row.claim}" {row.evidence}' for row in failed.itertuples()]
+    unmet = results.claims[results.claims["verdict"].isin([FAILS, INCONCLUSIVE])]
+    findings += [f'The claim "{row.claim}" {row.evidence}' for row in unmet.itertuples()]
     findings += [f"Skipped {name}: {why}" for name, why in results.provenance["skipped"].items()]
     return Score(exhibit, counts, _replicates(results.provenance["rows"]), findings)
 
@@ -78,10 +84,8 @@ def _replicates(rows: list[dict]) -> str:
 
 def write_scorecard(scores: list[Score], folder: Path) -> None:
     total: Counter[str] = sum((score.counts for score in scores), Counter())
-    headline = (
-        f"Published values: {total[AGREES]} agree, {total[DIFFERS]} differ, "
-        f"{total[NOT_COMPARABLE]} not comparable. Claims: {total[HOLDS]} hold, {total[FAILS]} fail."
-    )
+    claims = Counter({verdict: total[key] for verdict, key in OF_CLAIMS.items()})
+    headline = f"{values_tally(total)} {claims_tally(claims)}"
     rows = [
         (s.exhibit, s.title, *(s.counts[k] for k in COUNTS.values()), s.replicates) for s in scores
     ]

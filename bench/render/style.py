@@ -4,8 +4,7 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-import matplotlib
-import seaborn as sns
+import matplotlib.style
 from matplotlib.figure import Figure
 
 # Okabe and Ito's colours and two of Tol's, which stay apart under common kinds of colour blindness.
@@ -13,19 +12,25 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#4
 COLOURS += ["#882255", "#332288"]
 MARKERS = ["o", "s", "^", "D", "v", "P", "X"]
 DASHES = ["-", "--", "-.", ":"]
+ALERT = "#b34700"
+INK = "0.15"
 
 
 def figure_style() -> AbstractContextManager:
-    settings: Any = {
-        **sns.axes_style("ticks"),
-        **sns.plotting_context("paper"),
+    """From matplotlib's own defaults, so that no user's matplotlibrc changes a figure."""
+    settings: dict[str, Any] = {
+        **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 9.6),
+        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8.8),
+        **dict.fromkeys(["text.color", "axes.edgecolor", "axes.labelcolor"], INK),
+        **dict.fromkeys(["xtick.color", "ytick.color"], INK),
+        "lines.linewidth": 1.2,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "legend.frameon": False,
         "pdf.fonttype": 42,
         "text.parse_math": False,  # a $ in a user's label is a dollar sign
     }
-    return matplotlib.rc_context(settings)
+    return matplotlib.style.context(["default", settings])
 
 
 def series_style(k: int) -> dict[str, str]:

@@ -1,22 +1,22 @@
 """Lay out the tables that a study declares, or a default one."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from bench.compose.schema import TableSpec
+from bench.render.entries import Entries
 from bench.render.escape import file_name
 from bench.render.scene import Scene, keys
 from bench.render.typeset import Entry, Table
 from bench.summarise.claims import FAILS, HOLDS
-from bench.summarise.compare import DIFFERS
-from bench.summarise.summary import KEYS
+from bench.summarise.compare import INCONCLUSIVE
+from bench.summarise.paired import LEVEL, OUTCOMES, overall_standings
 
 # A default table with more metrics than this, such as every column's importance, ranks them.
 MAX_METRICS = 25
+# From this many settings on, a study gets an overall standing without asking for it.
+MANY_SETTINGS = 12
 
 
 def build_tables(scene: Scene) -> list[Table]:
@@ -24,10 +24,16 @@ def build_tables(scene: Scene) -> list[Table]:
     named = [
         replace(s, name=s.name or f"table{k + 1 if specs[1:] else ''}") for k, s in enumerate(specs)
     ]
-    tables = [table for spec in named for table in _KINDS[spec.kind](scene, spec)]
-    return tables or [
-        table for spec in _defaults(scene) for table in _KINDS[spec.kind](scene, spec)
-    ]
+    tables = _build(scene, named) or _build(scene, _defaults(scene))
+    is_large = len({row["setting"] for row in scene.results._rows}) >= MANY_SETTINGS
+    if is_large and all(spec.kind != "standing" for spec in specs):
+        overall = TableSpec(name="standing", kind="standing", caption="Overall standing")
+        return [*_standing(scene, overall), *tables]
+    return tables
+
+
+def _build(scene: Scene, specs: Iterable[TableSpec]) -> list[Table]:
+    return [table for spec in specs for table in _KINDS[spec.kind](scene, spec)]
 
 
 def _defaults(scene: Scene) -> Iterator[TableSpec]:
@@ -105,6 +111,7 @@ def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
     for place, checks in places.items():
         expected, verdicts = map(set, zip(*checks, strict=True))
         ours = "no" if FAILS in verdicts else "yes" if verdicts == {HOLDS} else "–"
+        ours = "?" if ours == "–" and INCONCLUSIVE in verdicts else ours
         paper = "no" if False in expected else "yes" if True in expected else ""
         paper = paper if scene.study.paper.citation else ""
         found[place] = Entry(ours, paper=paper, differs={ours, paper} == {"yes", "no"})
@@ -115,77 +122,57 @@ def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
             rows=[(row,) for row in rows],
             columns=[(column,) for column in columns],
             entries=[[found.get((row, column), Entry()) for column in columns] for row in rows],
-            legend=[],
+            legend=["? Inconclusive."] * any(entry.text == "?" for entry in found.values()),
             **_titles(scene, spec, [], ()),
         )
 
 
-_KINDS = {"pivot": _pivot, "ranking": _ranking, "claims": _claims}
+def _standing(scene: Scene, spec: TableSpec) -> Iterator[Table]:
+    """Each method's wins, ties and losses against every other, over the settings."""
+    paired, panels = scene.paired(spec), scene.dimensions(spec.panels)
+    if paired.empty:
+        return
+    summaries = dict(scene.split(scene.summary(spec), panels))
+    for panel, part in scene.split(paired, panels):
+        standings = overall_standings(part)
+        ranked = [standings[standings["metric"] == m] for (m,) in scene.levels(part, ["metric"])]
+        lines = [line for own in ranked for line in own.dropna(subset="rank").itertuples()]
+        summary = summaries[panel][summaries[panel]["metric"].isin(part["metric"])]
+        failures = summary.groupby(["metric", "method"])["failures"].sum()
+        entries = []
+        for line in lines:
+            counts = (
+                line.rank,
+                line.wins,
+                line.ties,
+                line.losses,
+                failures[line.metric, line.method],
+            )
+            entries.append([Entry(str(count), bold=line.rank == 1) for count in counts])
+        legend = (
+            f"Each method against each other in each of {part['setting'].nunique()} settings, by a "
+            f"paired t test at {LEVEL:.0%}. The rank goes by wins less losses, per comparison."
+        )
+        if entries:
+            yield Table(
+                row_headings=[scene.heading("metric"), scene.heading("method")],
+                rows=[
+                    (scene.label("metric", n.metric), scene.label("method", n.method))
+                    for n in lines
+                ],
+                columns=[(name.title(),) for name in ("rank", *OUTCOMES, "failures")],
+                entries=entries,
+                legend=[legend],
+                is_overview=True,
+                **_titles(scene, spec, panels, panel),
+            )
 
 
-def _titles(scene: Scene, spec: TableSpec, panels: list[str], panel: tuple) -> dict[str, str]:
+_KINDS = {"pivot": _pivot, "ranking": _ranking, "claims": _claims, "standing": _standing}
+
+
+def _titles(scene: Scene, spec: TableSpec, panels: list[str], panel: tuple) -> dict[str, Any]:
     caption = spec.caption or scene.study.title or scene.study.name
     title = scene.title(panels, panel)
     name = " ".join([spec.name, *(str(value) for value in panel if value is not None)])
     return {"name": file_name(name), "caption": f"{caption} ({title})" if title else caption}
-
-
-class Entries:
-    """Formats summary rows, with the paper's values and the marks for the best."""
-
-    def __init__(self, scene: Scene, spec: TableSpec, summary: pd.DataFrame) -> None:
-        results, self.statistic = scene.results, scene.statistic(spec)
-        self.digits = {
-            name: _digits(group) if spec.digits is None else spec.digits
-            for name, group in summary.groupby("name")
-        }
-        paired = results.paired
-        leading = paired[paired["standing"].isin(["best", "tied"]) & (self.statistic == "mean")]
-        # Where no method is worse than the best, marking them all would only add ink.
-        decided = set(keys(paired[paired["standing"] == "worse"], ["setting", "metric"]))
-        self.leading = {key for key in keys(leading, KEYS) if (key[0], key[2]) in decided}
-        ours = {(r["setting"], r["method"]): r["ours"] for r in results.provenance["paper_rows"]}
-        self.printed = {
-            (ours.get((row.setting, row.method)), row.method, row.metric): row
-            for row in results.comparison.itertuples()
-            if row.statistic in (self.statistic, "value")
-        }
-
-    def of(self, row: Any) -> Entry:
-        key, digits = (row.setting, row.method, row.metric), self.digits[row.name]
-        printed = self.printed.get(key)
-        text = number(row.estimate, digits) if row.reps else "failed" if row.failures else ""
-        return Entry(
-            text=text + ("*" if row.reps and row.failures else ""),
-            error=number(row.mcse, digits),
-            paper=printed.published if printed else "",
-            bold=key in self.leading,
-            differs=bool(printed and printed.verdict == DIFFERS),
-            numbers=(row.estimate, row.mcse),
-        )
-
-    def legend(self, part: pd.DataFrame, entries: list[Entry]) -> list[str]:
-        low, high = part["reps"].min(), part["reps"].max()
-        count = f"{high}" if low == high else f"{low} to {high}"
-        legend = [f"{self.statistic.title()}s of {count} replicates (Monte Carlo s.e.)."]
-        if any(entry.bold for entry in entries):
-            legend.append("Bold: the best, and those a paired test cannot tell from it.")
-        if part["failures"].any():
-            legend.append("* Some replicates failed.")
-        return legend if high > 1 else legend[1:]
-
-
-def number(value: float, digits: int) -> str:
-    if math.isnan(value):
-        return ""
-    return f"{value:.2e}" if abs(value) >= 1e7 else f"{value:z.{digits}f}"
-
-
-def _digits(group: pd.DataFrame) -> int:
-    """Enough for three figures of a typical estimate, and one of a typical standard error."""
-    wanted = []
-    for column, figures in (("estimate", 3), ("mcse", 1)):
-        sizes = group[column].abs()
-        if (sizes := sizes[(sizes > 0) & (sizes < math.inf)]).size:
-            wanted.append(figures - 1 - math.floor(math.log10(sizes.median())))
-    return min(max(0, *wanted), wanted[0] + 1, 12) if wanted and wanted[0] >= 0 else 0

@@ -1,5 +1,7 @@
 """Print a run in the terminal."""
 
+from collections.abc import Iterable
+
 from rich import box
 from rich.cells import cell_len
 from rich.console import Console
@@ -8,9 +10,10 @@ from rich.text import Text
 
 from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
 from bench.render.scene import Scene
+from bench.render.standing import standing_of
 from bench.render.tables import build_tables
 from bench.render.typeset import Table
-from bench.summarise.claims import FAILS
+from bench.summarise.claims import HOLDS
 from bench.summarise.compare import DIFFERS
 from bench.summarise.results import Results
 
@@ -27,9 +30,18 @@ def console(stderr: bool = False) -> Console:
     return plain
 
 
-def print_results(results: Results) -> None:
-    out = console()
-    for table in build_tables(Scene(results))[:MAX_LISTED]:
+def print_results(results: Results, newcomers: Iterable[str] = ()) -> None:
+    """It ends with where each of the `newcomers` stands among the methods."""
+    out, scene = console(), Scene(results)
+    tables = build_tables(scene)
+    if overviews := [table for table in tables if table.is_overview]:
+        others = [table for table in tables if not table.is_overview]
+        is_long = sum(len(table.body(table.has_paper)) for table in others) > MAX_LINES
+        tables = overviews if is_long else [*others, *overviews]
+        out.print(
+            "The tables of single settings are in the report.\n" * is_long, end="", style="dim"
+        )
+    for table in tables[:MAX_LISTED]:
         print_table(table, out)
     differing = comparison_text(results.comparison.query("verdict == @DIFFERS"))
     for row in differing.head(MAX_LISTED).itertuples():
@@ -37,15 +49,19 @@ def print_results(results: Results) -> None:
         cell = f"{row.Setting}, {row.Method}, {row.Metric}"
         out.print(f"{DIFFERS}: {cell}: {row.Ours} against {row.Paper} (z = {row.z}){cause}")
     for claim in results.claims.head(MAX_LINES).itertuples():
-        evidence = f" [{claim.evidence}]" if claim.verdict == FAILS else ""
+        evidence = f" [{claim.evidence}]" if claim.verdict != HOLDS else ""
         out.print(f"{claim.verdict}: {claim.claim}{evidence}")
     for line in remarks(results):
         out.print(line, style="dim")
     for group in failure_groups(results):
-        lines = group["cells"], group["traceback"].rstrip(), f"To debug it: {group['command']}"
-        console(stderr=True).print(Text(group["headline"], "bold red"), *lines, "", sep="\n")
+        about = group["cells"], group["traceback"].rstrip(), f"To debug it: {group['command']}"
+        console(stderr=True).print(Text(group["headline"], "bold red"), *about, "", sep="\n")
     for line in verdicts(results):
         out.print(line, style="bold")
+    for method in newcomers:
+        if lines := list(standing_of(method, scene)):
+            out.print(f"\nWhere {method} stands, by paired tests against each rival:", style="bold")
+            out.print(*lines, "", sep="\n")
 
 
 def print_table(table: Table, out: Console) -> None:

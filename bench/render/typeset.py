@@ -18,6 +18,7 @@ class Entry:
     bold: bool = False
     differs: bool = False
     numbers: tuple[float, float] | None = None
+    failures: int = 0
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Table:
     name: str = "table"
     caption: str = ""
     legend: list[str] = field(default_factory=list)
+    # It sums up the settings, so the terminal prints it last, and in place of long tables.
+    is_overview: bool = False
 
     @classmethod
     def of_text(cls, frame: pd.DataFrame, labels: int = 1, **about: str) -> "Table":
@@ -78,16 +81,20 @@ class Table:
         return [*self.row_headings, *[""] * with_paper, *joined]
 
     def body(self, with_paper: bool = False) -> list[list[Cell]]:
-        lines, above = [], ()
+        return [line for block in self.blocks(with_paper) for line in block]
+
+    def blocks(self, with_paper: bool = False, repeat: bool = False) -> list[list[list[Cell]]]:
+        """The lines of each row. Labels that the row above has are left out, unless `repeat`."""
+        blocks, above = [], ()
         inline = len(self.columns) <= INLINE_COLUMNS
         for labels, entries in zip(self.rows, self.entries, strict=True):
             stub = [
                 Cell("" if labels[: k + 1] == above[: k + 1] else t) for k, t in enumerate(labels)
             ]
-            blank, above = [Cell()] * len(labels), labels  # type: ignore[assignment]
+            blank, above = [Cell()] * len(labels), () if repeat else labels  # type: ignore[assignment]
             texts = [f"{e.text} ({e.error})" if e.error and inline else e.text for e in entries]
             ours = [Cell(t, "bold" * e.bold) for t, e in zip(texts, entries, strict=True)]
-            lines.append([*stub, *[Cell("ours", "faint")] * with_paper, *ours])
+            lines = [[*stub, *[Cell("ours", "faint")] * with_paper, *ours]]
             if not inline and any(entry.error for entry in entries):
                 errors = [Cell(e.error and f"({e.error})", "faint") for e in entries]
                 lines.append([*blank, *[Cell()] * with_paper, *errors])
@@ -97,7 +104,8 @@ class Table:
                     for e in entries
                 ]
                 lines.append([*blank, Cell("paper", "faint"), *theirs])
-        return lines
+            blocks.append(lines)
+        return blocks
 
     def notes(self, with_paper: bool = False) -> str:
         differs = with_paper and any(entry.differs for row in self.entries for entry in row)
@@ -127,7 +135,7 @@ class Table:
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
     def to_frame(self) -> pd.DataFrame:
-        """Unrounded numbers, each followed by its standard error."""
+        """Unrounded numbers, each followed by its standard error, and by its failures if any."""
         stub = len(self.row_headings)
         columns = [[labels[k] for labels in self.rows] for k in range(stub)]
         names = list(self.row_headings)
@@ -139,6 +147,9 @@ class Table:
             else:
                 names.append(name)
                 columns.append([entry.text for entry in entries])
+            if any(entry.failures for entry in entries):
+                names.append(f"{name} failures")
+                columns.append([entry.failures for entry in entries])  # type: ignore[misc]
         unique = [name + " " * names[:k].count(name) for k, name in enumerate(names)]
         return pd.DataFrame(dict(zip(unique, columns, strict=True)))
 

@@ -1,6 +1,9 @@
 """Check what a paper says about its figures, by paired tests on the replicates."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -10,71 +13,121 @@ from bench.compose.schema import Claim
 from bench.compute.estimates import mean
 from bench.plan.dimensions import dimension, matches, with_index
 from bench.plan.grid import show
-from bench.summarise.compare import MIN_REPS, NOT_COMPARABLE
-from bench.summarise.summary import LEVEL
+from bench.summarise.compare import INCONCLUSIVE, MIN_REPS, NOT_COMPARABLE
+from bench.summarise.failures import KEYS
+from bench.summarise.paired import DIRECTION, LEVEL
 
 HOLDS, FAILS = "holds", "fails"
 SHOWN = 4
+# The side on which each relation puts `this`.
+SIDES = {"below": -1, "not_above": -1, "similar": 0, "not_below": 1, "above": 1}
+
+
+@dataclass(frozen=True)
+class Check:
+    """The verdict on a claim, or on one of its comparisons."""
+
+    verdict: str
+    evidence: str
+    reps_needed: float = math.nan
 
 
 def check_claims(
-    claims: list[Claim], replicates: pd.DataFrame, axes: list[str], complete: pd.DataFrame
+    claims: list[Claim],
+    values: pd.DataFrame,
+    axes: list[str],
+    complete: pd.DataFrame,
+    better: dict[str, str],
 ) -> pd.DataFrame:
     """`complete` has the setting, method and axes of every row that the claims are about."""
-    replicates = with_index(replicates)
-    records = [(claim.text, *_check(claim, replicates, axes, complete)) for claim in claims]
-    return pd.DataFrame(records, columns=["claim", "verdict", "evidence"])
+    values = with_index(values)
+    checks = [_check(claim, values, axes, complete, better) for claim in claims]
+    records = [(a.text, *vars(b).values()) for a, b in zip(claims, checks, strict=True)]
+    table = pd.DataFrame(records, columns=["claim", "verdict", "evidence", "reps_needed"])
+    return table.astype({"reps_needed": "Int64"})
 
 
 def _check(
-    claim: Claim, replicates: pd.DataFrame, axes: list[str], complete: pd.DataFrame
-) -> tuple[str, str]:
-    pairs = list(_pairs(claim, replicates, axes))
+    claim: Claim, values: pd.DataFrame, axes: list[str], complete: pd.DataFrame, better: dict
+) -> Check:
+    pairs = list(_pairs(claim, values, axes))
     if not pairs:
-        return NOT_COMPARABLE, "its results were not run as the paper describes"
-    if (fewest := min(len(this) for _, this, _ in pairs)) < MIN_REPS:
-        return NOT_COMPARABLE, f"too short to tell: {fewest} of at least {MIN_REPS} replicates"
-    checks = [(label, *_judge(claim, this, than)) for label, this, than in pairs]
-    failed = [check for check in checks if not check[1]]
-    lines = [f"{label}: {text}" if label else text for label, _, text in failed or checks]
+        return Check(NOT_COMPARABLE, "its results were not run as the paper describes")
+    checks = [(label, _judge(claim, pair, len(pairs), better)) for label, pair in pairs]
+    found = {check.verdict for _, check in checks}
+    verdict = next(worst for worst in (FAILS, INCONCLUSIVE, HOLDS) if worst in found)
+    telling = [(label, check) for label, check in checks if check.verdict == verdict]
+    lines = [f"{label}: {check.evidence}" if label else check.evidence for label, check in telling]
     evidence = "; ".join(lines[:SHOWN]) + ("; ..." if lines[SHOWN:] else "")
-    if failed:
-        return FAILS, f"fails in {len(failed)} of {len(checks)}. {evidence}"
-    if absent := _absent_rows(claim, replicates, axes, complete):
-        return NOT_COMPARABLE, f"holds so far, but {absent} of its rows were not run. {evidence}"
-    return HOLDS, evidence
+    share = f"in {len(telling)} of {len(checks)}"
+    if verdict == FAILS:
+        return Check(FAILS, f"fails {share}. {evidence}")
+    if verdict == INCONCLUSIVE:
+        needed = float(np.max([check.reps_needed for _, check in telling]))
+        advice = "" if math.isnan(needed) else f"; about {needed:,.0f} replicates would settle it"
+        return Check(INCONCLUSIVE, f"is open {share}{advice}. {evidence}", needed)
+    if absent := _absent_rows(claim, values, axes, complete):
+        reason = f"holds so far, but {absent} of its rows were not run"
+        return Check(NOT_COMPARABLE, f"{reason}. {evidence}")
+    return Check(HOLDS, evidence)
 
 
-def _judge(claim: Claim, this: np.ndarray, than: np.ndarray) -> tuple[bool, str]:
-    """Places the 95% interval of the mean difference against zero, widened by the margin."""
+def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict) -> Check:
+    """One comparison, on the replicates that its two sides share."""
+    this, than = pair[["value", "value than"]].dropna().to_numpy().T
+    lost = int(pair["lost"].sum()), int(pair["lost than"].sum())
+    failures = f", with {lost[0]} and {lost[1]} failures" if any(lost) else ""
+    if len(this) < MIN_REPS:
+        text = f"only {len(this)} of at least {MIN_REPS} replicates{failures}"
+        return Check(INCONCLUSIVE, text, math.nan if any(lost) else MIN_REPS)
     difference, error = mean(this - claim.times * than)
-    reach = stdtrit(len(this) - 1, 1 - LEVEL / 2) * error
     margin = claim.margin * abs(claim.times * than.mean())
-    below, above = difference + reach < -margin, difference - reach > margin
-    holds = {
-        "below": below,
-        "above": above,
-        "similar": not (below or above),
-        "not_below": not below,
-        "not_above": not above,
-    }[claim.relation]
+    verdict, needed = _place(claim, difference, error, margin, len(this), comparisons)
     times = "" if claim.times == 1 else f"{claim.times:g} × "
-    text = f"{this.mean():.3g} against {times}{than.mean():.3g} (s.e. {error:.2g})"
-    return bool(holds and np.isfinite(error)), text
+    text = f"{this.mean():.3g} against {times}{than.mean():.3g} (s.e. {error:.2g}){failures}"
+    # No verdict may flatter the side that failed more often, on the replicates that it survived.
+    side = SIDES[claim.relation] if verdict == HOLDS else np.sign(difference)
+    flatters_this = side * DIRECTION[better.get(pair["metric"].iloc[0].partition("[")[0])]
+    if lost[0] != lost[1] and flatters_this * (lost[0] - lost[1]) >= 0:
+        return Check(INCONCLUSIVE, text)
+    return Check(verdict, text, needed)
+
+
+def _place(
+    claim: Claim, difference: float, error: float, margin: float, reps: int, comparisons: int
+) -> tuple[str, float]:
+    """The verdict of the interval, and the replicates that would settle an open one."""
+    side, is_strict = SIDES[claim.relation], claim.relation in ("below", "above")
+    # How far the estimate lies inside what the claim allows.
+    room = (side * difference if side else -abs(difference)) + (-margin if is_strict else margin)
+    # A claim needs all of its comparisons, but any one can refute it, so that takes Bonferroni.
+    showing, refuting = (stdtrit(reps - 1, 1 - LEVEL / (2 * k)) * error for k in (1, comparisons))
+    if not math.isfinite(room + error):
+        return INCONCLUSIVE, math.nan
+    if room + refuting < 0 or (is_strict and room + refuting == 0):
+        return FAILS, math.nan
+    if room >= showing or not (is_strict or claim.margin):
+        return HOLDS, math.nan
+    if abs(room) < 1e-4 * error:  # on the border, where no number of replicates would tell
+        return INCONCLUSIVE, math.nan
+    needed = reps * ((showing if room > 0 else refuting) / room) ** 2
+    unit = 10 ** (math.floor(math.log10(needed)) - 1)
+    return INCONCLUSIVE, math.ceil(needed / unit) * unit
 
 
 def _pairs(
-    claim: Claim, replicates: pd.DataFrame, axes: list[str]
-) -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
-    """Each result picked by `this` with each picked by `than` that is otherwise the same."""
+    claim: Claim, values: pd.DataFrame, axes: list[str]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each result picked by `this`, beside each picked by `than` that is otherwise the same."""
     common = ({"metric": claim.metric} if claim.metric else {}) | claim.where
-    this = replicates[matches(replicates, common | claim.this, axes)].dropna(subset="value")
+    this = values[matches(values, common | claim.this, axes)]
+    varying = [this[name].nunique() > 1 for name in KEYS]
     if not isinstance(claim.than, dict):
-        for key, group in this.groupby(["setting", "method", "metric"], sort=False):
-            values = group["value"].to_numpy()
-            yield _label(key, this), values, np.full(len(values), claim.than)
+        beside = this.assign(**{"value than": claim.than, "lost than": False})
+        for key, pair in beside.groupby(KEYS, sort=False):
+            yield _label(key, varying), pair
         return
-    than = replicates[matches(replicates, common | claim.than, axes)].dropna(subset="value")
+    than = values[matches(values, common | claim.than, axes)]
     named = {dimension(name, axes) for name in [*claim.this, *claim.than]}
     named |= {"metric", "index"} if named & {"metric", "index"} else set()
     named |= set(axes) if "setting" in named else set()
@@ -89,21 +142,17 @@ def _pairs(
         for side in (this, than)
     ]
     joined = sides[0].merge(sides[1], on=[*same, "replicate"], suffixes=("", " than"))
-    for (left, right), group in joined.groupby(["row", "row than"], sort=False):
+    has_rivals = joined["row than"].nunique() > joined["row"].nunique()
+    for (left, right), pair in joined.groupby(["row", "row than"], sort=False):
         if left != right:
             rival = [b for a, b in zip(left.split("\0"), right.split("\0"), strict=True) if a != b]
-            label = _label(left.split("\0"), this)
-            if joined["row than"].nunique() > joined["row"].nunique():
-                label = f"{label} versus {' '.join(rival)}".strip()
-            yield label, group["value"].to_numpy(), group["value than"].to_numpy()
+            label = _label(left.split("\0"), varying)
+            yield f"{label} versus {' '.join(rival)}".strip() if has_rivals else label, pair
 
 
-def _label(key: tuple | list, frame: pd.DataFrame) -> str:
+def _label(key: tuple | list, varying: list[bool]) -> str:
     """The parts of a result's name that tell it from the claim's others."""
-    names = ("setting", "method", "metric")
-    return " ".join(
-        show(k) for k, name in zip(key, names, strict=True) if frame[name].nunique() > 1
-    )
+    return " ".join(map(show, compress(key, varying)))
 
 
 def _absent_rows(claim: Claim, ran: pd.DataFrame, axes: list[str], complete: pd.DataFrame) -> int:

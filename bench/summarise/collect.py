@@ -17,6 +17,7 @@ from bench.compose.catalog import CONF
 from bench.compute.runner import Cells, misses_target
 from bench.compute.worker import WARNINGS
 from bench.plan.tasks import MetricSpec
+from bench.summarise.design import first_paragraph, record_design
 from bench.summarise.results import Results, with_axes
 
 FORMAT_VERSION = 1
@@ -48,7 +49,7 @@ def collect(cells: Cells, folder: Path) -> Results:
                 "warnings": dict(Counter(chain(*warned)).most_common(3)),
             }
         )
-    specs = [spec for row in plan.rows for spec in row.metrics]
+    specs = {spec.label: spec for row in plan.rows for spec in row.metrics}
     provenance = {
         "format_version": FORMAT_VERSION,
         "study": plan.study.name,
@@ -56,7 +57,12 @@ def collect(cells: Cells, folder: Path) -> Results:
         "seconds": round(cells.seconds, 2),
         "cells": {"computed": cells.computed, "stored": cells.total - cells.computed},
         **_environment(),
-        "metrics": {spec.label: {"title": spec.title, "better": spec.better} for spec in specs},
+        "metrics": {label: _about(spec) for label, spec in specs.items()},
+        "design": record_design(
+            (row.setting.config.dgp, {row.method: row.setting.methods[row.method]})
+            for row in plan.rows
+        ),
+        "seeds": sorted({row.job.seed for row in plan.rows}),
         "skipped": plan.skipped,
         "data_notes": list(plan.data_notes),
         "rows": rows,
@@ -67,6 +73,17 @@ def collect(cells: Cells, folder: Path) -> Results:
     replicates = replicates.drop_duplicates(list(types)[:4], ignore_index=True)
     failed_cells = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
     return Results(with_axes(replicates, rows), failed_cells, plan.config, provenance, folder)
+
+
+def _about(spec: MetricSpec) -> dict[str, Any]:
+    target = spec.config["_target_"]
+    definition = first_paragraph(target) or f"The value of {target}."
+    return {
+        "title": spec.title,
+        "better": spec.better,
+        "definition": definition,
+        "needs": spec.needs,
+    }
 
 
 def _records(spec: MetricSpec, finished: dict[int, dict]) -> Iterator[tuple[int, str, float]]:

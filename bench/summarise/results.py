@@ -10,9 +10,12 @@ import pandas as pd
 from bench.compose.schema import Study
 from bench.compose.study import read_study
 from bench.compose.yaml_files import Config
+from bench.plan.dimensions import check_fallback
 from bench.summarise.claims import check_claims
 from bench.summarise.compare import compare
-from bench.summarise.summary import pair_methods, summarize
+from bench.summarise.failures import counted_values
+from bench.summarise.paired import overall_standings, pair_methods
+from bench.summarise.summary import summarize
 
 
 @dataclass(repr=False)
@@ -24,9 +27,12 @@ class Results:
     replicates : DataFrame
         One value a row: setting, method, replicate, metric, value, and the grid's axes.
     summary : DataFrame
-        Each statistic with its Monte Carlo standard error (`mcse`), reps and failures.
+        Each statistic with its Monte Carlo standard error (`mcse`), the replicates behind it
+        (`reps`), and the `failures`: cells that failed, and values that were NaN or infinite.
     paired : DataFrame
         Differences between methods on the same data, and each method's standing.
+    standings : DataFrame
+        Each method's wins, ties and losses over all settings, and its rank.
     comparison : DataFrame
         Each published value beside ours, with z and a verdict.
     claims : DataFrame
@@ -50,13 +56,15 @@ class Results:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return self._summarize(list(self._study.statistics))
+        return with_axes(summarize(self._values, list(self._study.statistics)), self._rows)
 
     @cached_property
     def paired(self) -> pd.DataFrame:
-        metrics = self.provenance["metrics"]
-        better = {name: about["better"] for name, about in metrics.items() if about["better"]}
-        return with_axes(pair_methods(self.replicates, better), self.provenance["rows"])
+        return with_axes(pair_methods(self._values, self._better), self._rows)
+
+    @cached_property
+    def standings(self) -> pd.DataFrame:
+        return overall_standings(self.paired)
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
@@ -70,26 +78,39 @@ class Results:
     @cached_property
     def _statements(self) -> pd.DataFrame:
         """The claims, and the statements that the paper denies or is silent on."""
-        rows = self.provenance["paper_rows"] or self.provenance["rows"]
+        rows = self.provenance["paper_rows"] or self._rows
         complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
-        return check_claims(self._study.claims, self._as_published, axes_of(rows), complete)
+        claims, values = self._study.claims, self._as_published
+        return check_claims(claims, values, axes_of(rows), complete, self._better)
 
     @cached_property
     def _study(self) -> Study:
         return read_study(self.config)
 
-    def _summarize(self, statistics: list[str]) -> pd.DataFrame:
-        rows = self.provenance["rows"]
-        return with_axes(summarize(self.replicates, rows, statistics), rows)
+    @property
+    def _rows(self) -> list[dict]:
+        return self.provenance["rows"]
+
+    @property
+    def _better(self) -> dict[str, str]:
+        metrics = self.provenance["metrics"].items()
+        return {name: about["better"] for name, about in metrics if about["better"]}
+
+    @cached_property
+    def _values(self) -> pd.DataFrame:
+        """The replicates under the study's rule for failures, from which all else follows."""
+        names = [(row["setting"], row["method"]) for row in self._rows]
+        # The rule may have been edited in config.yaml since the run.
+        check_fallback(self._study.on_failure, names)
+        return counted_values(self.replicates, self.failures, self._rows, self._study.on_failure)
 
     @cached_property
     def _as_published(self) -> pd.DataFrame:
-        """The replicates of the rows that the paper describes, under the paper's labels."""
+        """The values of the rows that the paper describes, under the paper's labels."""
         if not (rows := self.provenance["paper_rows"]):
-            return self.replicates
+            return with_axes(self._values, self._rows)
         labels = pd.DataFrame(rows, columns=["setting", "method", "ours"]).dropna().astype(str)
-        ours = self.replicates[["setting", "method", "replicate", "metric", "value"]]
-        ours = ours.rename(columns={"setting": "ours"})
+        ours = self._values.rename(columns={"setting": "ours"})
         return with_axes(labels.merge(ours, on=["ours", "method"]).drop(columns="ours"), rows)
 
 

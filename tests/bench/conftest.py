@@ -126,4 +126,4 @@ def project(tmp_path, monkeypatch, capfd):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small run's time."""
-    monkeypatch.setattr("bench.render.report.draw_figures", lambda scene: [])
+    monkeypatch.setattr("bench.render.drawing.figure_specs", lambda scene: [])

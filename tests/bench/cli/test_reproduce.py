@@ -16,7 +16,9 @@ def test_the_scorecard_counts_each_exhibits_verdicts(project, monkeypatch):
     names = ["rsm/table1", "solar/table4"]
     scores = scorecard(project, monkeypatch, names, "preset=quick")
     verdicts = pd.read_csv("all/rsm/table1/comparison.csv")["verdict"]
-    assert scores.loc["rsm/table1", "agree"] == (verdicts == "agrees").sum() > 24
+    assert scores.loc["rsm/table1", "agree"] == (verdicts == "agrees").sum() > 0
+    assert scores.loc["rsm/table1", "inconclusive"] == (verdicts == "inconclusive").sum() > 0
+    assert verdicts.isin(["agrees", "inconclusive"]).sum() > 24
     assert scores.loc["solar/table4", ["agree", "not_comparable"]].tolist() == [0, 12]
     assert "(rsm/table1/README.md)" in Path("all/README.md").read_text(encoding="utf-8")
 

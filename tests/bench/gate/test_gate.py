@@ -9,6 +9,7 @@ import bench
 import methods
 from bench.compose.study import read_study, study_config
 from bench.gate.baseline import all_baselines, read_baseline
+from bench.gate.judging import FAILING, Finding, judge
 from bench.gate.statistics import adjusted_p_values
 from bench.plan.grid import expand_grid
 
@@ -75,6 +76,72 @@ def test_false_alarms_are_controlled_over_many_skewed_and_discrete_series(monkey
 
     alarms = [adjusted_p_values(list(run() - run())).min() <= 0.1 for _ in range(300)]
     assert 0.1 - 0.052 < np.mean(alarms) < 0.1 + 0.052  # three standard errors
+
+
+@pytest.mark.parametrize(
+    ("fault", "finding"),
+    [
+        ("y *= np.nan", "failed: study, n=30, odd, norm: NaN or infinite in"),
+        ("y[0] = np.inf", "failed: study, n=30, odd, norm: NaN or infinite in"),
+        ("y *= 1e3 if X[0, 0] > 1 else 1", "replicates blew up"),
+    ],
+)
+def test_undefined_values_and_rare_blow_ups_fail(project, fault, finding):
+    project.write(
+        "my_norms.py",
+        """
+        import bench, numpy as np
+
+        class Norm:
+            def __init__(self, fault="pass"):
+                self.fault = fault
+
+            def fit(self, X, y):
+                if X[0, 0] > 0:
+                    exec(self.fault, {"X": X, "y": y, "np": np})
+                self.coef_, self.norm = np.ones(X.shape[1]), y @ y
+                return self
+
+        @bench.metric("Norm", "lower")
+        def norm(estimator, sample):
+            return estimator.norm
+        """,
+    )
+    study = ["methods.odd._target_=my_norms.Norm", "only.methods=odd", "metrics=my_norms.norm"]
+    bench.check(project.study, [*study, "reps=20", "dgp.n=30", "jobs=1"], update=True)
+    done = project.cli("check", project.study, f"methods.odd.fault='{fault}'", "jobs=1")
+    assert done.status == 1 and finding in done.out
+
+
+def status(old, new, better="lower"):
+    finding = Finding("", "", "unchanged", "", better, np.array(old), np.array(new))
+    judge([finding], 0.01)
+    return finding.status
+
+
+def test_a_blow_up_is_judged_on_the_metrics_worse_side():
+    old = np.random.default_rng(0).uniform(0.5, 0.9, 20)
+    down, up = (np.array([far, *old[1:]]) for far in (-1e4, 1e4))
+    assert [status(old, new, "higher") for new in (down, up)] == ["worse", "unchanged"]
+    assert [status(old, new, "lower") for new in (down, up)] == ["unchanged", "worse"]
+    assert [status([0.0] * 20, [far] + [0] * 19) for far in (2, 500)] == ["unchanged", "worse"]
+
+
+def test_undefined_values_that_only_moved_pass_and_added_ones_fail():
+    old = [np.nan, np.nan, *[1.0] * 28]
+    assert status(old, old[::-1]) == "unchanged"
+    assert status(old, [*old[:-1], np.nan]) == "failed"
+    assert status(old, [1.0, *[np.nan] * 25, 1, 1, 1, 1]) == "failed"
+
+
+def test_long_tails_are_not_taken_for_blow_ups(monkeypatch):
+    monkeypatch.setattr("bench.gate.statistics.FLIPS", 500)
+    alarms = 0
+    for runs in np.random.default_rng(0).lognormal(0, 3, (100, 5, 2, 15)):
+        findings = [Finding("", "", "unchanged", "", "lower", old, new) for old, new in runs]
+        judge(findings, 0.01)
+        alarms += any(finding.status in FAILING for finding in findings)
+    assert alarms <= 4  # the factor of 30 alone would raise about 30
 
 
 def test_one_series_gets_the_exact_signed_rank_p_value():

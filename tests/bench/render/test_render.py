@@ -4,13 +4,21 @@ import subprocess
 from html.parser import HTMLParser
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 import bench
-from bench.render.figures import draw_figures
+from bench.render.entries import _rounded
+from bench.render.figures import draw, figure_specs
 from bench.render.scene import Scene
+from bench.render.style import figure_style
 
 HOSTILE = ["<b>", "50%_a", "=1+1", r"$\x{ & # ~ ^ [y] | ρ é 中"]
+
+
+def drawn(results):
+    scene = Scene(results)
+    return [draw(scene, spec) for spec in figure_specs(scene)]
 
 
 @pytest.fixture
@@ -43,17 +51,17 @@ def results(project, no_figures):
 
 def test_text_stays_text_and_figures_show_the_summary(results, tmp_path):
     class Page(HTMLParser):
-        tags, text = set(), ""
+        tags, text = [], ""
 
         def handle_starttag(self, tag, attributes):
-            self.tags.add(tag)
+            self.tags.append(tag)
 
         def handle_data(self, data):
             self.text += data
 
     page = Page()
     page.feed(Path("out/report.html").read_text(encoding="utf-8"))
-    assert not page.tags & {"b", "script", "link"}
+    assert not {"b", "link"} & set(page.tags) and page.tags.count("script") == 1
     assert all(name in page.text for name in HOSTILE)
     for file in Path("out").rglob("*.csv"):
         cells = [
@@ -65,7 +73,7 @@ def test_text_stays_text_and_figures_show_the_summary(results, tmp_path):
     lines = Path("out/tables/table1.md").read_text(encoding="utf-8").splitlines()
     assert len({line.replace(r"\|", "").count("|") for line in lines if line[:1] == "|"}) == 1
 
-    box, curve, profile, bars, scatter = (d.figure for d in draw_figures(Scene(results)))
+    box, curve, profile, bars, scatter = drawn(results)
     fdr = results.summary.query("metric == 'fdr' and method == '=1+1'")["estimate"]
     assert list(curve.axes[0].containers[2].lines[0].get_ydata()) == list(fdr)
     assert len(bars.axes[0].patches) == 3 * len(HOSTILE)
@@ -79,9 +87,45 @@ def test_latex_compiles_with_booktabs_alone(results):
     tables = "".join(rf"\input{{{file}}}" for file in Path("out/tables").glob("*.tex"))
     assert tables.count("input") == 3
     preamble = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
-    document = preamble + tables + r"\end{document}"
+    document = preamble + tables + r"\input{out/ademp}" + r"\end{document}"
     Path("all.tex").write_text(document)
     done = subprocess.run(
         ["pdflatex", "-halt-on-error", "all.tex"], capture_output=True, stdin=subprocess.DEVNULL
     )
     assert done.returncode == 0, done.stdout.decode(errors="replace")
+
+
+@pytest.mark.parametrize(
+    ("estimate", "error", "digits", "texts"),
+    [
+        (0.157, 0.031, 0, ("0.157", "0.031")),
+        (1.162, 0.04, 0, ("1.16", "0.04")),
+        (3.1e-6, 2e-7, 2, ("3.1e-06", "2e-07")),
+        (3.0, 0.0, 1, ("3.0", "0.0")),
+        (12.34, 0.6, 1, ("12.3", "0.6")),
+    ],
+)
+def test_a_cell_keeps_its_digits_beside_far_larger_ones(estimate, error, digits, texts):
+    assert _rounded(estimate, error, digits) == texts
+
+
+def test_figures_ignore_the_users_matplotlib_settings():
+    with matplotlib.rc_context({"savefig.bbox": "tight", "text.usetex": True}), figure_style():
+        assert not matplotlib.rcParams["text.usetex"] and not matplotlib.rcParams["savefig.bbox"]
+
+
+def test_only_our_own_outdated_files_are_deleted(project, no_figures):
+    project.add("tables: [{name: first}, {name: edited}]\n")
+    project.run()
+    mine = {name: Path("out", name) for name in ("tables/a.tex", "figures/sub/b.png", "c.txt")}
+    mine |= {"edited": Path("out/tables/edited.tex"), "clash": Path("out/tables/second.md")}
+    for text, file in mine.items():
+        file.parent.mkdir(exist_ok=True)
+        file.write_text(text)
+    assert project.cli("report", "out").status == 0
+    mine["edited"].write_text("edited")
+    with pytest.warns(UserWarning, match="second_yours.md"):
+        project.run("tables=[{name:second}]")
+    mine["clash"] = Path("out/tables/second_yours.md")
+    assert all(file.read_text() == text for text, file in mine.items())
+    assert not list(Path("out/tables").glob("first.*")) and Path("out/tables/second.md").exists()

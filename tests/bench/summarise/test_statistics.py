@@ -3,11 +3,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bench.compose.schema import Claim
+from bench.compose.schema import Claim, Paper
 from bench.compute.estimates import median
 from bench.summarise.claims import check_claims
-from bench.summarise.compare import z_score
-from bench.summarise.summary import pair_methods, paired_test
+from bench.summarise.compare import compare, z_score
+from bench.summarise.paired import overall_standings, pair_methods, paired_tests
+from bench.summarise.summary import relative_values, summarize
 
 rng = np.random.default_rng(0)
 
@@ -20,7 +21,7 @@ def test_the_medians_error_is_the_bootstraps():
 
 def test_paired_test_is_the_t_test():
     a, b = rng.normal(size=(2, 12))
-    assert paired_test(a - b)[2] == pytest.approx(stats.ttest_rel(a, b).pvalue)
+    assert paired_tests(np.append(a - b, np.nan))[2] == pytest.approx(stats.ttest_rel(a, b).pvalue)
 
 
 def test_z_of_a_mean_by_hand():
@@ -68,15 +69,30 @@ def results(reps=30):
             "C": shared + 5 - noise,
         }.items():
             rows += [(f"rho={rho}", method, n, "error", v, rho) for n, v in enumerate(values)]
-    return pd.DataFrame(
-        rows, columns=["setting", "method", "replicate", "metric", "value", "dgp.rho"]
-    )
+    columns = ["setting", "method", "replicate", "metric", "value", "dgp.rho"]
+    return pd.DataFrame(rows, columns=columns).assign(failed=False, lost=False)
+
+
+def of_methods(metric="error", **values):
+    """One setting, in which NaN is a failure."""
+    frame = pd.DataFrame(values).melt(var_name="method", ignore_index=False)
+    frame = frame.reset_index(names="replicate").assign(setting="only", metric=metric)
+    return frame.assign(failed=frame["value"].isna(), lost=frame["value"].isna())
+
+
+def judged(claim, values, complete=None):
+    complete = values if complete is None else complete
+    axes = ["dgp.rho"] * ("dgp.rho" in values)
+    return check_claims([claim], values, axes, complete, {"error": "lower"}).iloc[0]
 
 
 @pytest.mark.parametrize(
     ("relation", "than", "more", "verdict"),
     [
-        ("below", {"method": ["B"]}, {}, "fails"),
+        ("below", {"method": ["B"]}, {}, "inconclusive"),
+        ("above", {"method": ["B"]}, {}, "fails"),
+        ("similar", {"method": ["B"]}, {"margin": 0.001, "where": {"rho": [1]}}, "inconclusive"),
+        ("similar", {"method": ["C"]}, {"margin": 0.1}, "fails"),
         ("below", {"method": ["B", "C"]}, {"where": {"rho": [0]}}, "holds"),
         ("not_above", {"method": ["B"]}, {}, "holds"),
         ("similar", {"method": ["B"]}, {}, "fails"),
@@ -89,13 +105,73 @@ def results(reps=30):
 )
 def test_claims(relation, than, more, verdict):
     replicates, claim = results(), Claim("", {"method": ["A"]}, relation, than, **more)
-    assert check_claims([claim], replicates, ["dgp.rho"], replicates)["verdict"][0] == verdict
+    assert judged(claim, replicates).verdict == verdict
 
 
 def test_a_claim_is_not_confirmed_by_a_short_or_partial_run():
     claim, complete = Claim("", {"method": ["A"]}, "below", {"method": ["B"]}), results()
-    for run in (results(reps=5), complete[complete["dgp.rho"] == 0]):
-        assert check_claims([claim], run, ["dgp.rho"], complete)["verdict"][0] == "not comparable"
+    assert judged(claim, results(reps=5), complete).verdict == "inconclusive"
+    assert judged(claim, complete[complete["dgp.rho"] == 0], complete).verdict == "not comparable"
+
+
+def test_the_replicates_said_to_settle_a_claim_do_so():
+    def verdict(reps):
+        values = of_methods(A=np.resize([1.0, -1.0], reps) - 0.1, B=np.zeros(reps))
+        return judged(Claim("", {"method": ["A"]}, "below", {"method": ["B"]}), values)
+
+    needed = verdict(20).reps_needed
+    assert 384 <= needed < 500  # (1.96 / 0.1)², and a little for the t distribution
+    assert f"about {needed} replicates" in verdict(20).evidence
+    assert [verdict(n).verdict for n in (300, int(needed))] == ["inconclusive", "holds"]
+
+
+def test_a_true_claim_over_many_settings_rarely_fails():
+    def draw():
+        parts = [of_methods(A=a, B=b) for a, b in rng.normal(size=(12, 2, 10))]
+        return pd.concat(p.assign(setting=str(k), **{"dgp.rho": k}) for k, p in enumerate(parts))
+
+    claim = Claim("", {"method": ["A"]}, "similar", {"method": ["B"]})
+    # Twelve tests at 5% would refute it in 46% of runs.
+    assert sum(judged(claim, draw()).verdict == "fails" for _ in range(20)) <= 4
+
+
+@pytest.mark.parametrize(
+    ("this", "relation", "than", "verdict"),
+    [
+        ("quitter", "below", "steady", "inconclusive"),
+        ("steady", "below", "quitter", "inconclusive"),
+        ("quitter", "not_above", "steady", "inconclusive"),
+        ("good", "below", "quitter", "holds"),
+        ("quitter", "below", "good", "fails"),
+    ],
+)
+def test_no_verdict_on_a_claim_flatters_the_survivors(this, relation, than, verdict):
+    steady = rng.normal(10, 1, 30)
+    quitter = np.where(np.arange(30) < 8, np.nan, steady - rng.uniform(1, 2, 30))
+    values = of_methods(steady=steady, quitter=quitter, good=steady - 5)
+    result = judged(Claim("", {"method": [this]}, relation, {"method": [than]}), values)
+    assert result.verdict == verdict and "8" in result.evidence
+
+
+@pytest.mark.parametrize(
+    ("values", "verdict"),
+    [
+        (np.resize([0.0, 0.68], 8), "inconclusive"),
+        (np.resize([0.0, 0.68], 10), "inconclusive"),
+        (np.resize([0.33, 0.35], 10), "agrees"),
+        (np.resize([0.0, 0.68], 100), "agrees"),
+        (np.resize([0.8, 0.9], 10), "differs"),
+        (np.resize([0.33, 0.35, np.nan], 99), "inconclusive"),
+    ],
+)
+def test_a_printed_value_agrees_only_where_it_could_have_differed(values, verdict, monkeypatch):
+    printed = {"setting": "only", "method": "A", "metric": "error", "statistic": "mean"}
+    printed |= {"value": "0.34", "spread": "", "replicates": "200", "note": ""}
+    monkeypatch.setattr(
+        "bench.summarise.compare.published_values", lambda _: pd.DataFrame([printed])
+    )
+    rows = [{"setting": "only", "method": "A", "reason": "", "axes": {}}]
+    assert compare(of_methods(A=values), rows, Paper())["verdict"][0] == verdict
 
 
 def test_standings():
@@ -112,3 +188,40 @@ def test_one_replicate_is_not_a_tie():
     replicates = results().query("setting == 'rho=0' and (method != 'C' or replicate == 0)")
     paired = pair_methods(replicates, {"error": "lower"})
     assert paired.groupby("method")["standing"].first().tolist() == ["best", "worse", "untested"]
+
+
+def test_standings_use_shared_replicates():
+    """B is always worse than A, but ran only on the easy replicates."""
+    a = np.arange(40.0) + rng.normal(0, 0.01, 40)
+    values = of_methods(A=a, B=np.arange(40) + 1.0).query("method == 'A' or replicate < 10")
+    paired = pair_methods(values, {"error": "lower"})
+    assert paired[["standing", "outcome", "reps"]].to_numpy().tolist() == [
+        ["best", "win", 10],
+        ["worse", "loss", 10],
+    ]
+
+
+def test_a_method_that_fails_more_often_is_never_best():
+    a = rng.normal(size=20)
+    survivor = np.where(np.arange(20) < 2, np.nan, a - rng.uniform(1, 2, 20))
+    values = of_methods(survivor=survivor, A=a, dead=np.full(20, np.nan))
+    paired = pair_methods(values, {"error": "lower"})
+    standings = paired.groupby("method")["standing"].first().to_dict()
+    assert standings == {"A": "best", "survivor": "unreliable", "dead": "unreliable"}
+    overall = overall_standings(paired).set_index("method")[["wins", "ties", "losses"]]
+    assert overall.loc[["A", "survivor", "dead"]].to_numpy().tolist() == [
+        [1, 1, 0],
+        [1, 1, 0],
+        [0, 0, 2],
+    ]
+
+
+def test_the_error_of_a_ratio_is_the_bootstraps():
+    reference = rng.lognormal(size=200)
+    other = reference * rng.uniform(1, 2, 200)
+    values = relative_values(of_methods(A=other, B=reference), "B", "mean")
+    summary = summarize(values.assign(value=values["paired"]), ["mean"])
+    picks = rng.integers(200, size=(5000, 200))
+    resampled = other[picks].mean(axis=1) / reference[picks].mean(axis=1)
+    assert summary["estimate"].tolist() == pytest.approx([other.mean() / reference.mean(), 1])
+    assert summary["mcse"].tolist() == pytest.approx([resampled.std(), 0], rel=0.1, abs=1e-12)

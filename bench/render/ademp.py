@@ -1,0 +1,176 @@
+"""What was done, under the headings of Morris, White and Crowther (2019), for a methods section."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from bench.compose.schema import View
+from bench.metrics import packaged_metrics
+from bench.render.escape import latex, markdown
+from bench.render.findings import count_failures, failure_rule
+from bench.render.scene import Scene
+from bench.summarise.design import first_paragraph, record_design
+from bench.summarise.paired import LEVEL
+
+TITLE = "What was done (ADEMP)"
+SOURCE = "The headings follow Morris, White and Crowther (2019)."
+ERRORS = {
+    "mean": "A mean's Monte Carlo standard error is s / sqrt(R), with s the standard deviation "
+    "over its R replicates.",
+    "median": "A median's Monte Carlo standard error is that of Maritz and Jarrett (1978).",
+}
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    text: str
+    items: list[str] = field(default_factory=list)
+
+
+def describe(scene: Scene) -> list[Section]:
+    study, design = scene.study, _design(scene)
+    aim = f"{study.title.rstrip('.')}." if study.title else "To compare the methods below."
+    source = f" It follows {study.paper.citation.rstrip('.')}." if study.paper.citation else ""
+    claims = [claim.text for claim in study.claims if claim.expected]
+    methods = [
+        f"{scene.label('method', label)}: {'; '.join(_arguments(arguments))}"
+        for label, arguments in design["methods"].items()
+    ]
+    defaults = "Arguments that are not named have their defaults."
+    return [
+        Section("Aims", aim + source + " It tests these claims." * bool(claims), claims),
+        Section("Data-generating mechanisms", " ".join(_factors(scene)), _arguments(design["dgp"])),
+        Section("Targets", _targets(scene)),
+        Section("Methods", f"In each replicate all methods get the same data. {defaults}", methods),
+        Section("Performance measures", "Each is taken once a replicate.", list(_measures(scene))),
+        Section("Replicates and Monte Carlo error", *_precision(scene)),
+        Section("Failures", *_failures(scene)),
+        Section("Software", _software(scene.results.provenance)),
+    ]
+
+
+def to_markdown(sections: list[Section], level: int = 1) -> str:
+    parts = [f"{'#' * level} {TITLE}", SOURCE]
+    for section in sections:
+        parts += [f"{'#' * (level + 1)} {section.heading}", markdown(section.text)]
+        parts.append("\n".join(f"- {markdown(item)}" for item in section.items))
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def to_latex(sections: list[Section]) -> str:
+    """Paragraphs to put in a section of one's own. They need no package."""
+    lines = [f"% {SOURCE}"]
+    for section in sections:
+        lines += ["", rf"\paragraph{{{section.heading}.}}", latex(section.text)]
+        if items := [rf"\item {latex(item)}" for item in section.items]:
+            lines += [r"\begin{itemize}\raggedright", *items, r"\end{itemize}"]
+    return "\n".join(lines) + "\n"
+
+
+def _design(scene: Scene) -> dict[str, Any]:
+    """A run that has no record of its settings is described by its config before the grid."""
+    if design := scene.results.provenance.get("design"):
+        return design
+    config = scene.results.config
+    given = config.get("methods") or {}
+    methods = {row["method"]: given.get(row["method"]) for row in scene.results._rows}
+    unknown = "set by the grid"
+    return record_design(
+        [(config.get("dgp", unknown), {k: v or unknown for k, v in methods.items()})]
+    )
+
+
+def _arguments(found: dict[str, list[str]]) -> list[str]:
+    return [" = ".join(filter(None, [key, ", ".join(values)])) for key, values in found.items()]
+
+
+def _factors(scene: Scene) -> Iterator[str]:
+    """How the axes of the grid combine. Settings with the same axes form one part."""
+    settings = {row["setting"]: row["axes"] for row in scene.results._rows}
+    yield f"The study has {len(settings)} setting{'s' * (len(settings) != 1)}."
+    parts: dict[tuple, list[dict]] = {}
+    for axes in filter(None, settings.values()):
+        parts.setdefault(tuple(axes), []).append(axes)
+    for names, members in parts.items():
+        levels = {n: list(dict.fromkeys(scene.label(n, m[n]) for m in members)) for n in names}
+        full = math.prod(map(len, levels.values()))
+        factors = _and(f"{scene.heading(n)} ({', '.join(own)})" for n, own in levels.items())
+        if len(names) == 1:
+            yield f"One factor, {factors}, gives {len(members)}."
+        elif full == len(members):
+            yield f"The factors {factors} are fully crossed, which gives {full}."
+        else:
+            yield f"The factors {factors} occur in {len(members)} of their {full} combinations."
+    yield "The generator has the arguments below."
+    if parts:
+        yield "Where several values stand, they vary by setting."
+
+
+def _targets(scene: Scene) -> str:
+    needs = {need for _, about in _metrics(scene) for need in about["needs"]}
+    targets = {
+        "truth": "the true model (which predictors have an effect, and how large it is)",
+        "test": "the responses of test rows that no method has seen",
+    }
+    if named := [text for need, text in targets.items() if need in needs]:
+        return f"Each fit is judged against {_and(named)}."
+    return "The targets are the properties of the fits that the measures below name."
+
+
+def _metrics(scene: Scene) -> Iterator[tuple[str, dict]]:
+    """Where a run has no record of a metric's definition, a packaged one has its present one."""
+    for label, about in scene.results.provenance["metrics"].items():
+        function = packaged_metrics().get(label)
+        is_packaged = function is not None and function.title == about["title"]
+        definition = first_paragraph(f"{function.__module__}.{label}") if is_packaged else ""
+        needs = function.needs if function and is_packaged else ()
+        yield label, {"definition": definition, "needs": needs} | about
+
+
+def _measures(scene: Scene) -> Iterator[str]:
+    for label, about in _metrics(scene):
+        side = f"{about['better'].title()} is better." if about["better"] else ""
+        yield f"{scene.label('name', label)}: {about['definition']} {side}".strip()
+
+
+def _precision(scene: Scene) -> tuple[str, list[str]]:
+    study, results = scene.study, scene.results
+    counts = sorted({row["reps"] for row in results._rows}) or [0]
+    reps = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
+    seeds = results.provenance.get("seeds", [results.config.get("seed", 0)])
+    sentences = [
+        f"Each method has {reps} replicates in each setting, from seed {_and(map(str, seeds))}.",
+        f"They were added until the standard errors reached {study.target.se}, up to "
+        f"{study.target.max_reps}." * bool(study.target.se),
+        *(ERRORS[statistic] for statistic in study.statistics),
+        f"Methods are compared by paired t tests at {LEVEL:.0%}, on their shared replicates.",
+    ]
+    largest = scene.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
+    items = [f"{scene.label('name', name)}: {error:.2g}" for name, error in largest.items()]
+    sentences.append("These are the largest standard errors." * bool(items))
+    return " ".join(filter(None, sentences)), items
+
+
+def _failures(scene: Scene) -> tuple[str, list[str]]:
+    text = (
+        "A fit that raises an error, dies or runs out of time is a failure, and so is a NaN or "
+        f"infinite value of a measure. {failure_rule(scene.study.on_failure)}"
+    )
+    return text, [
+        f"{scene.label('method', method)}: {failed} of {fits} fits failed, and {undefined} values "
+        "were NaN or infinite"
+        for method, (fits, failed, undefined) in count_failures(scene.results).items()
+    ]
+
+
+def _software(provenance: dict) -> str:
+    versions = _and(f"{name} {version}" for name, version in provenance["versions"].items())
+    commit = f" selbench was at commit {provenance['commit']}." if provenance["commit"] else ""
+    return f"The study ran on {provenance['hardware']['processor']}, with {versions}.{commit}"
+
+
+def _and(items: Iterable[str]) -> str:
+    *first, last = [*items] or [""]
+    return f"{', '.join(first)} and {last}" if first else last

@@ -1,0 +1,49 @@
+"""Write a run's figures, side by side on the cores if there is much to draw."""
+
+import warnings
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from joblib import Parallel, cpu_count, delayed
+
+from bench.compose.schema import FigureSpec
+from bench.compute.local import this_machine
+from bench.render.escape import file_name
+from bench.render.figures import TooLargeError, count_panels, draw, figure_specs
+from bench.render.scene import Scene
+from bench.render.style import figure_style, save_figure
+from bench.render.writing import unique_names
+
+# Starting workers takes about as long as drawing half this many panels.
+PANELS_WORTH_A_POOL = 40
+
+
+@dataclass(frozen=True)
+class Drawing:
+    name: str
+    caption: str
+    notes: list[str] = field(default_factory=list)
+    is_drawn: bool = True
+
+
+def write_figures(scene: Scene, folder: Path) -> list[Drawing]:
+    folder.mkdir()
+    specs = figure_specs(scene)
+    names = unique_names(file_name(spec.name) for spec in specs)
+    specs = [replace(spec, name=name) for spec, name in zip(specs, names, strict=True)]
+    jobs = min(len(specs), cpu_count(), scene.study.jobs if scene.study.jobs > 0 else len(specs))
+    if jobs < 2 or sum(count_panels(scene, spec) for spec in specs) < PANELS_WORTH_A_POOL:
+        return [_write(scene, spec, folder) for spec in specs]
+    with this_machine(replace(scene.study, jobs=jobs)):
+        return Parallel(jobs)(delayed(_write)(scene, spec, folder.resolve()) for spec in specs)
+
+
+def _write(scene: Scene, spec: FigureSpec, folder: Path) -> Drawing:
+    # Warnings here are such as for a layout that is tight.
+    with figure_style(), warnings.catch_warnings(action="ignore"):
+        try:
+            save_figure(draw(scene, spec), folder / spec.name)
+        except TooLargeError as error:
+            advice = "Narrow it with `where`, or use the kind nested."
+            return Drawing(spec.name, "", [f"{spec.name} is not drawn: {error}. {advice}"], False)
+    return Drawing(spec.name, spec.caption)

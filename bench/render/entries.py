@@ -1,0 +1,98 @@
+"""A summary's numbers as the entries of a table: their digits, and the marks beside them."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from bench.compose.schema import TableSpec
+from bench.render.scene import Scene, keys
+from bench.render.typeset import Entry
+from bench.summarise.compare import DIFFERS
+from bench.summarise.failures import KEYS
+
+FIGURES = 3
+
+
+class Entries:
+    """Formats summary rows, with the paper's values and the marks for the best."""
+
+    def __init__(self, scene: Scene, spec: TableSpec, summary: pd.DataFrame) -> None:
+        self.scene, self.spec, self.statistic = scene, spec, scene.statistic(spec)
+        results = scene.results
+        self.digits = {name: _shared_digits(group) for name, group in summary.groupby("name")}
+        paired = results.paired.drop_duplicates(KEYS)
+        leading = paired[paired["standing"].isin(["best", "tied"]) & (self.statistic == "mean")]
+        # Where no method is behind the best, marking them all would only add ink.
+        behind = paired[paired["standing"].isin(["worse", "unreliable"])]
+        decided = set(keys(behind, ["setting", "metric"]))
+        self.leading = {key for key in keys(leading, KEYS) if (key[0], key[2]) in decided}
+        ours = {(r["setting"], r["method"]): r["ours"] for r in results.provenance["paper_rows"]}
+        self.printed = {
+            (ours.get((row.setting, row.method)), row.method, row.metric): row
+            for row in results.comparison.itertuples()
+            if row.statistic in (self.statistic, "value") and not spec.relative_to
+        }
+
+    def of(self, row: Any) -> Entry:
+        key = row.setting, row.method, row.metric
+        if self.spec.digits is None:
+            text, error = _rounded(row.estimate, row.mcse, self.digits[row.name])
+        else:
+            text, error = (number(value, self.spec.digits) for value in (row.estimate, row.mcse))
+        if row.failures:
+            text = f"{text}*" if row.reps else "failed"
+            error = "; ".join(filter(None, [error, f"{row.failures} failed"]))
+        printed = self.printed.get(key)
+        return Entry(
+            text=text,
+            error=error,
+            paper=printed.published if printed else "",
+            bold=key in self.leading,
+            differs=bool(printed and printed.verdict == DIFFERS),
+            numbers=(row.estimate, row.mcse),
+            failures=row.failures,
+        )
+
+    def legend(self, part: pd.DataFrame, entries: list[Entry]) -> list[str]:
+        low, high = part["reps"].min(), part["reps"].max()
+        count = f"{high}" if low == high else f"{low} to {high}"
+        legend = [f"{self.statistic.title()}s of {count} replicates (Monte Carlo s.e.)."]
+        legend = legend if high > 1 else []
+        if self.spec.relative_to:
+            legend.append(f"Relative to {self.scene.label('method', self.spec.relative_to)}.")
+        failures = self.scene.failures(part)
+        if any(entry.bold for entry in entries):
+            best = "the best of those that fail least" if failures else "the best"
+            legend.append(f"Bold: {best}, and those a paired test cannot tell from it.")
+        return [*legend, failures] if failures else legend
+
+
+def number(value: float, digits: int) -> str:
+    if math.isnan(value):
+        return ""
+    return f"{value:.2e}" if abs(value) >= 1e7 else f"{value:z.{digits}f}"
+
+
+def _rounded(estimate: float, error: float, digits: int) -> tuple[str, str]:
+    """With the metric's shared digits, unless they would hide what is known of this estimate."""
+    hides_error = not round(error, digits) > 0
+    if math.isfinite(estimate) and hides_error and round(estimate, digits) != estimate:
+        digits = max(digits, min(_decimals(estimate, FIGURES), FIGURES))
+        if round(estimate, digits) == 0 and abs(estimate) > 2 * error:
+            return f"{estimate:.1e}", f"{error:.0e}"
+    return number(estimate, digits), number(error, digits)
+
+
+def _shared_digits(group: pd.DataFrame) -> int:
+    """Enough for three figures of a typical estimate, and one of a typical standard error."""
+    wanted = []
+    for column, figures in (("estimate", FIGURES), ("mcse", 1)):
+        sizes = group[column].abs()
+        if (sizes := sizes[(sizes > 0) & (sizes < math.inf)]).size:
+            wanted.append(_decimals(sizes.median(), figures))
+    return min(max(0, *wanted), wanted[0] + 1, 12) if wanted and wanted[0] >= 0 else 0
+
+
+def _decimals(value: float, figures: int) -> int:
+    return figures - 1 - math.floor(math.log10(abs(value)))

@@ -1,0 +1,39 @@
+"""Where one method stands among the others, in sentences."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from bench.compose.schema import View
+from bench.render.scene import Scene
+from bench.summarise.paired import overall_standings
+
+NAMED_SETTINGS = 3
+
+
+def standing_of(method: str, scene: Scene) -> Iterator[str]:
+    paired = scene.paired(View())
+    standings = overall_standings(paired).dropna(subset="rank")
+    if failures := scene.failures(scene.summary(View(where={"method": [method]}))):
+        yield failures
+    for line in standings[standings["method"] == method].itertuples():
+        own = paired[(paired["method"] == method) & (paired["metric"] == line.metric)]
+        own = own.assign(net=own["outcome"].map({"win": 1, "loss": -1}).fillna(0))
+        field = (standings["metric"] == line.metric).sum()
+        yield (
+            f"{scene.label('metric', line.metric)}: {method} ranks {line.rank} of {field}; "
+            f"wins {line.wins}, ties {line.ties}, losses {line.losses}."
+        )
+        rivals, settings = (
+            own.groupby(by, sort=False)["net"].sum() for by in ("versus", "setting")
+        )
+        for sign, against, where in ((1, "Ahead of", "wins"), (-1, "Behind", "loses")):
+            if beaten := _leading(sign * rivals, len(rivals)):
+                yield f"  {against} {', '.join(beaten)}."
+            if len(settings) > 1 and (places := _leading(sign * settings, NAMED_SETTINGS)):
+                count = f"{(sign * settings > 0).sum()} of {len(settings)} settings"
+                yield f"  On balance it {where} in {count}, most in: {'; '.join(places)}."
+
+
+def _leading(net: pd.Series, most: int) -> list[str]:
+    return list(net[net > 0].nlargest(most).index)

@@ -1,0 +1,99 @@
+"""Write into a folder without harming a file that somebody else put there."""
+
+import hashlib
+import json
+import shutil
+import tempfile
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import count
+from pathlib import Path
+
+from bench.errors import UsageError, first_line
+
+STAGING = ".writing-"
+# The files that were last rendered into a folder, with their checksums.
+LISTING = ".rendered.json"
+
+
+def claim_folder(folder: Path, cache: Path, is_ours: Callable[[Path], bool]) -> None:
+    """Refuse a folder that cannot be written, or that holds anything but our own output."""
+    existing = next(
+        place for place in [folder.resolve(), *folder.resolve().parents] if place.exists()
+    )
+    try:
+        tempfile.TemporaryFile(dir=existing).close()
+    except OSError as error:
+        raise UsageError(f"cannot write to out={folder}: {error.strerror}") from None
+    if folder.exists() and not is_ours(folder):
+        for entry in folder.resolve().iterdir():
+            is_cache = cache.resolve().is_relative_to(entry) or entry.name.startswith(
+                "cells.sqlite"
+            )
+            if not (is_cache or entry.name.startswith(STAGING)):
+                raise UsageError(f"out={folder} holds files and is not a run; name another folder")
+
+
+def unique_names(names: Iterable[str]) -> Iterator[str]:
+    """Numbered where they repeat, on file systems that ignore case too."""
+    used: Counter[str] = Counter()
+    for name in names:
+        used[name.lower()] += 1
+        yield name if (times := used[name.lower()]) == 1 else f"{name}_{times}"
+
+
+def list_files(staging: Path, apart_from: Collection[str] = ()) -> None:
+    """Record the files as ours, so that a later `replace_files` can clear those it outdates."""
+    sums = {name: _checksum(staging / name) for name in _files(staging) if name not in apart_from}
+    (staging / LISTING).write_text(json.dumps(sums, indent=1), encoding="utf-8")
+
+
+def replace_files(folder: Path, write: Callable[[Path], object]) -> None:
+    """Write beside the old files and swap at the end, so that a full disk harms nothing."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=STAGING, dir=folder) as place:
+            write(staging := Path(place))
+            if (staging / LISTING).exists():
+                _make_room(folder, _listed(folder), _listed(staging))
+            # provenance.json goes first: it marks the folder as a run that may be written again.
+            for name in sorted(_files(staging), key=lambda name: name != "provenance.json"):
+                (folder / name).parent.mkdir(exist_ok=True)
+                shutil.move(staging / name, folder / name)
+    except OSError as error:
+        raise UsageError(
+            f"cannot write to {folder}: {error.strerror or first_line(error)}. "
+            "Every finished cell is in the store, so running again repeats no work"
+        ) from None
+
+
+def _make_room(folder: Path, old: dict[str, str], new: dict[str, str]) -> None:
+    """Delete our outdated files unless they were edited, and rename others' that are in the way."""
+    for name in old.keys() - new.keys():
+        file = folder / name
+        is_inside = file.resolve().is_relative_to(folder.resolve())
+        if is_inside and file.is_file() and _checksum(file) == old[name]:
+            file.unlink()
+    for name in new.keys() - old.keys():
+        # A run without a listing has files of ours under all the names that it could have had.
+        is_ours = not old and not name.startswith(("ademp.", "standings."))
+        if (file := folder / name).exists() and not is_ours:
+            names = (file.with_stem(f"{file.stem}_yours{k or ''}") for k in count())
+            kept = file.rename(next(other for other in names if not other.exists()))
+            warnings.warn(f"{file} is not one of the run's, and is now {kept.name}", stacklevel=2)
+
+
+def _listed(folder: Path) -> dict[str, str]:
+    try:
+        return dict(json.loads((folder / LISTING).read_text(encoding="utf-8")))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def _files(folder: Path) -> list[str]:
+    return sorted(f.relative_to(folder).as_posix() for f in folder.rglob("*") if f.is_file())
+
+
+def _checksum(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()[:16]
