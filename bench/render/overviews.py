@@ -52,7 +52,7 @@ def _colour_scale(panel: Panel) -> Normalize:
 
 
 def _short(value: float) -> str:
-    size = abs(value)
+    size = abs(float(value))
     return f"{value:.0e}" if size >= 1e4 else f"{value:z.{(size < 100) + (size < 10)}f}"
 
 

@@ -148,7 +148,7 @@ def _standing(scene: Scene, spec: TableSpec) -> Iterator[Table]:
                 line.losses,
                 failures[line.metric, line.method],
             )
-            entries.append([Entry(str(count), bold=line.rank == 1) for count in counts])
+            entries.append([Entry(str(count), bold=bool(line.rank == 1)) for count in counts])
         legend = (
             f"Each method against each other in each of {part['setting'].nunique()} settings, by a "
             f"paired t test at {LEVEL:.0%}. The rank goes by wins less losses, per comparison."

@@ -57,9 +57,10 @@ def replace_files(folder: Path, write: Callable[[Path], object]) -> None:
             write(staging := Path(place))
             if (staging / LISTING).exists():
                 _make_room(folder, _listed(folder), _listed(staging))
+            for inner in filter(Path.is_dir, staging.iterdir()):
+                (folder / inner.name).mkdir(exist_ok=True)
             # provenance.json goes first: it marks the folder as a run that may be written again.
             for name in sorted(_files(staging), key=lambda name: name != "provenance.json"):
-                (folder / name).parent.mkdir(exist_ok=True)
                 shutil.move(staging / name, folder / name)
     except OSError as error:
         raise UsageError(

@@ -82,7 +82,7 @@ def test_the_rule_and_the_counts_are_stated_when_nothing_failed(run):
 
 
 def test_a_fallback_must_be_run(run):
-    with pytest.raises(bench.UsageError, match="unknown value 'gues' in on_failure.*'guess'"):
+    with pytest.raises(bench.UsageError, match=r"unknown value 'gues' in on_failure.*'guess'"):
         run("on_failure=gues")
     with pytest.raises(bench.UsageError, match="on_failure"):
         run("on_failure=guess", "only.methods=greedy")
