@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from methods.core.base import LinearSelector
 from methods.core.folds import check_folds, plain_folds, read_groups
+from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, validate_params
 
@@ -56,7 +57,8 @@ class LarsLasso(LinearSelector):
     ----------
     n_folds : int, default=10
     stop_early : bool, default=True
-        Leave the paths once the error is clearly rising again.
+        Leave the paths once the error is clearly rising again, unless least squares on all
+        columns promises a lower one.
     random_state : int, optional
         Seed of the folds.
 
@@ -91,10 +93,10 @@ class LarsLasso(LinearSelector):
         X, y = self._check_data(X, y)
         groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
-        sample, rows = LeastAngle(X, y), np.arange(len(y))
+        sample = LeastAngle(X, y)
         folds = plain_folds(len(y), self.n_folds, np.random.default_rng(self.random_state), groups)
         lambdas, unit = sample.largest_lambda * GRID, sample.response.scales[0]
-        self.path_scores_, coefs = sample.cross_validate(rows, folds, lambdas, self.stop_early)
+        self.path_scores_, coefs, _ = cross_validate(sample, folds, self.stop_early)
         self.lambdas_ = unit * lambdas[: len(self.path_scores_)]
         self.lambda_ = float(self.lambdas_[self.path_scores_.argmin()])
         self.importances_, self.coef_ = np.abs(coefs), np.zeros(len(coefs))

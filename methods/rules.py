@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import Selector
 from methods.core.folds import check_folds, plain_folds, read_groups
+from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 
@@ -79,12 +80,15 @@ class ScreeningRule(Selector):
         self.importances_ = np.abs(np.einsum("ji,i->j", sample.data.columns, sample.y)) / len(y)
         if self.fraction is None:
             rng = np.random.default_rng(self.random_state)
-            fractions, folds = GRID, plain_folds(len(y), self.n_folds, rng, groups)
+            errors, coefs, _ = cross_validate(
+                sample, plain_folds(len(y), self.n_folds, rng, groups)
+            )
+            self.fraction_ = float(GRID[errors.argmin()])
         else:
-            fractions, folds = np.array([float(self.fraction)]), np.arange(0)
-        rows = np.arange(len(folds))
-        errors, coefs = sample.cross_validate(rows, folds, sample.largest_lambda * fractions)
-        self.fraction_, self.lasso_support_ = float(fractions[errors.argmin()]), coefs != 0
+            self.fraction_, no_rows = float(self.fraction), np.arange(0)
+            lambdas = np.array([sample.largest_lambda * self.fraction_])
+            _, coefs = sample.cross_validate(no_rows, no_rows, lambdas)
+        self.lasso_support_ = coefs != 0
         return self._review(X, y, groups)
 
     def _get_support_mask(self) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, among, bootstrap, check_folds, units
+from methods.core.lasso_cv import can_judge_least_squares, cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
@@ -29,7 +30,8 @@ class Bolasso(RefittedEnsemble):
         The exact path, or coordinate descent on 100 lambdas down to 0.001 of the largest.
     n_folds : int, default=10
     stop_early : bool, default=True
-        Leave the exact paths once the cross-validated error is clearly rising again.
+        Leave the exact paths once the cross-validated error is clearly rising again, unless on
+        the whole sample least squares promises a lower one. `compat` makes no such exception.
     compat : bool, default=False
         Let copies of a row fall in different folds, as Xu, Fisher and Hong do. Rows are then
         predicted from their own copies, so the lasso selects far more. By default copies stay in
@@ -77,10 +79,16 @@ class Bolasso(RefittedEnsemble):
         self.compat = compat
         self.random_state = random_state
 
+    def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
+        check_folds(self.n_folds, len(y), groups)
+        self._stops = self.stop_early and self.solver == "lars"
+        if self._stops and not self.compat and can_judge_least_squares(*X.shape):
+            folds = units(len(y), groups)[0] % self.n_folds
+            self._stops = cross_validate(LeastAngle(X, y), folds)[2]
+
     def _vote(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
-        check_folds(self.n_folds, len(y), groups)
         drawn = bootstrap(len(y), rng, groups)
         distinct, rows, counts = np.unique(drawn, return_inverse=True, return_counts=True)
         if self.compat and groups is None:
@@ -93,9 +101,7 @@ class Bolasso(RefittedEnsemble):
             return rows[:0]
         if self.solver == "cd":
             return _descent_vote(sample.X[rows], sample.y[rows], folds, largest * DESCENT_GRID)
-        return np.flatnonzero(
-            sample.cross_validate(rows, folds, largest * GRID, self.stop_early)[1]
-        )
+        return np.flatnonzero(sample.cross_validate(rows, folds, largest * GRID, self._stops)[1])
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.solver == "lars" else {"stop_early": "unless solver is lars"}

@@ -38,6 +38,9 @@ class Ensemble(Selector):
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that n rows and p columns rule out."""
 
+    def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
+        """Settle what all the votes share."""
+
     def _remember(self, X: np.ndarray, y: np.ndarray) -> None:
         """Keep what the results need of the data."""
 
@@ -47,6 +50,7 @@ class Ensemble(Selector):
         X, y = self._check_data(X, y)
         groups = read_groups(groups, len(y))
         self._check_shape(*X.shape)
+        self._prepare(X, y, groups)
         rng = np.random.default_rng(self.random_state)
         selections = np.zeros((self.n_resamples, X.shape[1]), dtype=bool)
         for selected in selections:

@@ -1,5 +1,6 @@
 """Stability selection (Meinshausen and Bühlmann 2010)."""
 
+from functools import partial
 from numbers import Integral, Real
 from typing import ClassVar
 
@@ -7,6 +8,7 @@ import numpy as np
 from sklearn.utils import ClassifierTags, Tags
 
 from methods.bootstrap.ensemble import Ensemble
+from methods.core.extension import grid_reaching
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
@@ -36,6 +38,9 @@ class StabilitySelection(Ensemble):
         Below 1, the randomised lasso: on each half, each column's penalty is divided by this with
         probability one half.
     random_state : int, optional
+    extend : bool, default=True
+        Follow a Gaussian or Poisson path past the end of glmnet's grid if one large slope has
+        kept q columns from entering by then.
 
     Attributes
     ----------
@@ -48,7 +53,9 @@ class StabilitySelection(Ensemble):
         "family": [StrOptions(set(FAMILIES))],
         "n_selected": [Interval(Integral, 1, None, closed="left"), None],
         "weakness": [Interval(Real, 0, 1, closed="right")],
+        "extend": ["boolean"],
     }
+    extend = False  # for pickles that lack the argument
 
     def __init__(
         self,
@@ -59,6 +66,7 @@ class StabilitySelection(Ensemble):
         n_selected: int | None = None,
         weakness: float = 1.0,
         random_state: int | None = None,
+        extend: bool = True,
     ) -> None:
         self.n_resamples = n_resamples
         self.threshold = threshold
@@ -66,19 +74,32 @@ class StabilitySelection(Ensemble):
         self.n_selected = n_selected
         self.weakness = weakness
         self.random_state = random_state
+        self.extend = extend
 
     def _vote(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
         half = assign_folds(self._family, y, 2, rng, groups) == 1
         data = Standardized(X[half])
-        most = self.n_selected or max(int(np.sqrt(0.8 * len(data.usable))), 1)
+        most = self._places(len(data.usable))
         weights = np.where(rng.random(data.p) < 0.5, 1 / self.weakness, 1.0)
         # The path must pass `most` columns, which one step of its grid can overshoot.
         room = 2 * most + 10
-        path = solve_path(data, y[half], self._family, Penalty(), weights=weights, max_size=room)
+        solve = partial(
+            solve_path, data, y[half], self._family, Penalty(), weights=weights, max_size=room
+        )
+        path, extend = solve(), self.extend and self.family in ("gaussian", "poisson")
+        while extend and (lambdas := grid_reaching(path, min(most, data.p), data.n)) is not None:
+            path = solve(lambdas=lambdas)
+            extend = len(path.lambdas) == len(lambdas)
         coefs = path.slopes * data.scales[path.columns]
         return path.columns[entry_order(coefs / np.abs(coefs).max(initial=1e-300))[:most]]
+
+    def _places(self, p: int) -> int:
+        return self.n_selected or max(int(np.sqrt(0.8 * p)), 1)
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        return {"extend": "for classes and survival"} if self.family in ("binomial", "cox") else {}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

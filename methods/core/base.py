@@ -147,6 +147,9 @@ def _is_binomial(estimator: Selector) -> bool:
 class LinearSelector(Selector):
     """A selector with a linear model, `coef_` and `intercept_`; it selects the nonzero slopes."""
 
+    # The link at which a relative risk is 1.
+    _baseline = 0.0
+
     def _choose(self, path: Path, scores: np.ndarray, model: int) -> None:
         self.path_sizes_, self.path_scores_ = path.sizes, scores
         self.coef_, self.intercept_ = path.coef(model), float(path.intercepts[model])
@@ -163,6 +166,7 @@ class LinearSelector(Selector):
         X : array-like of shape (n, p)
         kind : {"link", "response", "class"}, optional
             The linear predictor; the mean, probability or relative risk; or the likelier class.
+            A risk is relative to a row that has the training mean in every column.
             By default classes if binomial, the link (a risk score) if Cox, and else the mean.
         """
         check_is_fitted(self, "coef_")
@@ -173,7 +177,7 @@ class LinearSelector(Selector):
         eta = self._check_predictors(X) @ self.coef_ + self.intercept_
         if kind == "class":
             return self.classes_[(eta > 0).astype(int)]
-        return eta if kind == "link" else self._family.mean(eta)
+        return eta if kind == "link" else self._family.mean(eta - self._baseline)
 
     @available_if(_is_binomial)
     def decision_function(self, X: ArrayLike) -> np.ndarray:

@@ -41,6 +41,10 @@ class Family:
         """The intercept of the model without columns; NaN if the family has none."""
         return np.nan
 
+    def null_residuals(self, y: np.ndarray) -> np.ndarray:
+        """What each row shows, less what the model without columns expects of it."""
+        return y - y.mean()
+
     def for_kernels(self, y: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
         """The response as `kernels.likelihood` reads it."""
         return self.code, np.array(y), np.arange(len(y)), np.empty(0)
@@ -129,6 +133,12 @@ class Cox(Family):
 
     name, code = "cox", likelihood.COX
 
+    def null_residuals(self, y: np.ndarray) -> np.ndarray:
+        order, events, deaths = risk_sets(y)
+        hazards, residuals = deaths / np.arange(1, len(y) + 1), np.empty(len(y))
+        residuals[order] = events - np.cumsum(hazards[::-1])[::-1]
+        return residuals
+
     def for_kernels(self, y: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
         order, _, deaths = risk_sets(y)
         return self.code, y[:, 1].copy(), order, deaths
@@ -136,8 +146,7 @@ class Cox(Family):
     def read(self, y: Any) -> np.ndarray:
         y = np.asarray(y)
         if y.dtype.names and len(y.dtype.names) == 2:
-            # scikit-survival puts the event first, and makes it boolean.
-            event, time = sorted(y.dtype.names, key=lambda field: y.dtype[field].kind != "b")
+            time, event = sorted(y.dtype.names, key=lambda field: _like_events(field, y[field]))
             y = np.column_stack([y[time], y[event]])
         if y.ndim != 2 or y.shape[1] != 2:
             raise ValueError(
@@ -179,6 +188,12 @@ def risk_sets(y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     time, events = y[order, 0], y[order, 1]
     last_tied = np.searchsorted(-time, -time, side="right") - 1
     return order, events, np.bincount(last_tied, events, minlength=len(y))
+
+
+def _like_events(name: str, values: np.ndarray) -> tuple[bool, bool, bool]:
+    """The signs that a field holds the events, the surest first."""
+    is_binary = values.dtype.kind in "biuf" and bool(np.isin(values, (0, 1)).all())
+    return values.dtype.kind == "b", is_binary, name.lower() in ("event", "status")
 
 
 def find_classes(y: Any) -> np.ndarray:

@@ -18,6 +18,9 @@ class Path:
     def sizes(self) -> np.ndarray:
         return np.count_nonzero(self.slopes, axis=1)
 
+    def support(self, model: int) -> np.ndarray:
+        return self.columns[self.slopes[model] != 0]
+
     def coef(self, model: int) -> np.ndarray:
         coef = np.zeros(self.p)
         coef[self.columns] = self.slopes[model]

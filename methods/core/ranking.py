@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
 from methods.core.base import LinearSelector
-from methods.core.criteria import CRITERIA, size_penalty
+from methods.core.criteria import CRITERIA, size_penalty, without_chance_winners
+from methods.core.dispersion import design_effect
+from methods.core.folds import read_groups
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
 from methods.core.scaling import Standardized
@@ -38,6 +40,8 @@ class RankingSelector(LinearSelector):
         y: ArrayLike,
         X_val: ArrayLike | None = None,
         y_val: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
     ) -> Self:
         """Score the columns on (X, y) and choose how many to keep.
 
@@ -48,25 +52,31 @@ class RankingSelector(LinearSelector):
         X_val, y_val : array-like, optional
             The model with the least squared error on these is chosen. Without them,
             `criterion` chooses among the models of at most n / 2 columns.
+        groups : array-like of shape (n,), optional
+            A label for each row, such as its subject. The criterion then allows for the likeness
+            of rows with one label.
         """
         self._validate_params()
         X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
         validation = self._check_validation(X_val, y_val)
         data, response = Standardized(X, self.fit_intercept), Standardized(y, self.fit_intercept)
         self.importances_ = self._score(data, response.columns[0])
         self.order_ = best_first(self.importances_)
 
+        n, p = data.n / design_effect(X, y, self._family, groups), len(data.usable)
         # A criterion cannot judge nearly saturated models: their log RSS falls without bound.
-        max_size = data.n - self.fit_intercept if validation else data.n // 2
+        max_size = data.n - self.fit_intercept if validation else int(n) // 2
         path, rss = nested_models(data, response, self.order_, max_size)
         if validation:
             scores = np.mean((path.predict(validation[0]) - validation[1]) ** 2, axis=1)
         else:
-            penalty = size_penalty(self.criterion, path.sizes, data.n, len(data.usable))
-            scores = data.n * np.log(rss / data.n) + penalty
+            scores = n * np.log(rss / data.n) + size_penalty(self.criterion, path.sizes, n, p)
         first = min(self.min_size, len(scores) - 1)
+        if self.criterion == "ebic" and not validation:
+            scores[first:] = without_chance_winners(scores[first:], path.sizes[first:], n, p)
         self._choose(path, scores, first + int(scores[first:].argmin()))
-        return self._review(X, y, validation=validation)
+        return self._review(X, y, groups, validation)
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {"criterion": "when a validation set chooses the size"} if validation else {}

@@ -46,21 +46,36 @@ class Refits:
     def stepwise(
         self, path: PenalizedPath, start: int, criterion: Criterion, forced: np.ndarray, most: int
     ) -> PenalizedPath:
+        """The path with one more model, found by a search from `start`, at that model's lambda."""
+        mask, score = self._search(path.coef(start) != 0, criterion, forced, most)
+        # The path need not hold the column that fits best alone.
+        if forced.sum() < min(most, self.data.p):
+            single, single_score = self._prune(self._add_best(forced), criterion, forced)
+            if single_score < score:
+                mask, _ = self._search(single, criterion, forced, most)
+        return join(path, self._as_path(mask[None], path.lambdas[[start]]))
+
+    def _search(
+        self, mask: np.ndarray, criterion: Criterion, forced: np.ndarray, most: int
+    ) -> tuple[np.ndarray, float]:
         """Add the best column and drop those that no longer pay, while the criterion improves.
 
         Judging an addition after the drops lets one column replace several that stood in for it.
-        Returns the path with the model so found at its end, at the lambda of its start.
         """
-        mask, score = self._prune(path.coef(start) != 0, criterion, forced)
+        mask, score = self._prune(mask, criterion, forced)
         while mask.sum() < min(most, self.data.p):
-            given, larger = np.flatnonzero(mask), mask.copy()
-            additions = MarginalFits(self.data.columns, self.y, self.family, given, "deviance")
-            larger[additions.top(1)] = True
-            trial, trial_score = self._prune(larger, criterion, forced)
+            trial, trial_score = self._prune(self._add_best(mask), criterion, forced)
             if not trial_score < score:
                 break
             mask, score = trial, trial_score
-        return join(path, self._as_path(mask[None], path.lambdas[[start]]))
+        return mask, score
+
+    def _add_best(self, mask: np.ndarray) -> np.ndarray:
+        given, larger = np.flatnonzero(mask), mask.copy()
+        larger[MarginalFits(self.data.columns, self.y, self.family, given, "deviance").top(1)] = (
+            True
+        )
+        return larger
 
     def _prune(
         self, mask: np.ndarray, criterion: Criterion, forced: np.ndarray

@@ -1,6 +1,7 @@
 """Choosing one model from a penalised path."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -10,7 +11,9 @@ from scipy.stats import rankdata
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import Data, LinearSelector
-from methods.core.criteria import CRITERIA, size_penalty
+from methods.core.criteria import CRITERIA, chance_surcharge, size_penalty, without_chance_winners
+from methods.core.dispersion import design_effect, poisson_dispersion
+from methods.core.extension import longer_grid
 from methods.core.families import FAMILIES, Family
 from methods.core.folds import Groups, assign_folds, check_folds
 from methods.core.parameters import Interval, StrOptions
@@ -33,8 +36,11 @@ TUNING_CONSTRAINTS = {
     "one_se": ["boolean"],
     "loss": [StrOptions({"deviance", "misclassification", "auc"})],
     "compat": ["boolean"],
+    "dispersion": [Interval(Real, 0, None, closed="neither"), None],
     "random_state": ["random_state", np.random.Generator],
 }
+# The dispersion of counts is estimated anew, at most this often, while it rises.
+MAX_DISPERSION_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,11 @@ class Choice:
 
     @property
     def support(self) -> np.ndarray:
-        return self.path.columns[self.path.slopes[self.model] != 0]
+        return self.path.support(self.model)
+
+    @property
+    def score(self) -> float:
+        return float(self.scores[self.model])
 
 
 class TunedSelector(LinearSelector):
@@ -61,6 +71,9 @@ class TunedSelector(LinearSelector):
     one_se: bool
     loss: str
     compat: bool
+    dispersion: float | None = None
+    extend = False
+    _design_effect = 1.0
 
     @property
     def _rule(self) -> str:
@@ -88,6 +101,8 @@ class TunedSelector(LinearSelector):
             unused["gamma"] = "unless penalty is scad or mcp"
         if self._rule != "cv":
             unused |= dict.fromkeys(["n_folds", "one_se"], "unless tune is cv")
+        if self.family != "poisson" or self._rule not in CRITERIA or self.compat:
+            unused["dispersion"] = "unless a criterion tunes a Poisson model, and compat is off"
         if self.family == "cox":
             unused["fit_intercept"] = "in a Cox model, which has no intercept"
         return unused
@@ -100,8 +115,43 @@ class TunedSelector(LinearSelector):
         self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
         """The same models as on `path`, fitted to a fold's training rows."""
-        fixed = {"lambdas": path.lambdas, "max_size": None, "stop_early": True}
-        return self._solve(data, y, **(options | fixed))
+        fixed = {"lambdas": path.lambdas, "max_size": None}
+        return self._solve(data, y, **({"stop_early": True} | options | fixed))
+
+    def _tune(
+        self, search: Callable[[], Choice], X: np.ndarray, y: np.ndarray, groups: Groups
+    ) -> Choice:
+        """Run a search whose criterion allows for grouped rows and for overdispersed counts."""
+        adjusts = self._rule in CRITERIA and not self.compat
+        self._design_effect = design_effect(X, y, self._family, groups if adjusts else None)
+        if self.family != "poisson":
+            return search()
+        self.dispersion_ = float(self.dispersion or 1)
+        choice = search()
+        for turn in range(0 if self.dispersion and adjusts else MAX_DISPERSION_ROUNDS):
+            found = poisson_dispersion(X, y, choice.path, choice.model)
+            if found < 1.1 * self.dispersion_ and (turn or found == 1):
+                break
+            self.dispersion_ = found
+            if not adjusts:
+                break
+            choice = search()
+        return choice
+
+    def _extended(self, tune: Callable[..., Choice], X: np.ndarray, **options: Any) -> Choice:
+        """Tune, and tune again on longer grids while they may hold a better model."""
+        choice = tune(**options)
+        if not self.extend or self.compat or options.get("lambdas") is not None:
+            return choice
+        # Classes and survival times can be fitted perfectly, and there their paths must end.
+        stop_early = self.family in ("binomial", "cox")
+        while not (stop_early and choice.path.saturated):
+            if (lambdas := longer_grid(choice.path, choice.model, *X.shape)) is None:
+                break
+            choice = tune(**(options | {"lambdas": lambdas, "stop_early": stop_early}))
+            if len(choice.path.lambdas) < len(lambdas):
+                break
+        return choice
 
     def _tune_by_criterion(
         self,
@@ -114,19 +164,21 @@ class TunedSelector(LinearSelector):
         refit: bool = False,
         stepwise: bool = False,
         center: bool = True,
-        groups: Groups = None,
         **options: Any,
     ) -> Choice:
         """Choose from a path by AIC, BIC or EBIC, which counts `n_candidates` columns or X's."""
         data, family = Standardized(X, center), self._family
         forced = (data.scales > 0) & (weights is not None and weights == 0)
         p = (n_candidates or len(data.usable)) - forced.sum()
+        n, guarded = data.n / self._design_effect, self._rule == "ebic" and not self.compat
         if max_size is None:
             # A criterion cannot judge nearly saturated models.
-            max_size = data.p if self.compat else (data.n + forced.sum()) // 2
+            max_size = data.p if self.compat else int(n + forced.sum()) // 2
 
         def criterion(deviances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-            return self._criterion(deviances, sizes - forced.sum(), y, p)
+            free = (sizes - forced.sum()).clip(0)
+            surcharge = chance_surcharge(free, n, p) if guarded and refit else 0
+            return self._criterion(deviances, free, y, p) + surcharge
 
         path = self._solve(data, y, weights=weights, max_size=max_size, **options)
         if refit:
@@ -136,6 +188,8 @@ class TunedSelector(LinearSelector):
                 best = int(criterion(path.deviances, path.sizes).argmin())
                 path = refits.stepwise(path, best, criterion, forced, max_size)
         scores = criterion(path.deviances, path.sizes)
+        if guarded and not refit:
+            scores = without_chance_winners(scores, (path.sizes - forced.sum()).clip(0), n, p)
         return Choice(path, scores, int(scores.argmin()))
 
     def _tune_on_held_out(
@@ -187,7 +241,10 @@ class TunedSelector(LinearSelector):
             )
         elif self.compat and self._penalty.concave:
             fit = fit / 2
-        scores = fit + size_penalty(self._rule, sizes.clip(0), n, p, capped=not self.compat)
+        if self.family == "poisson" and not self.compat:
+            fit = fit / self.dispersion_
+        penalty = size_penalty(self._rule, sizes, n / self._design_effect, p, not self.compat)
+        scores = fit / self._design_effect + penalty
         # Fits that differ only by the solver's tolerance tie, and the first of them wins.
         return scores.round(7)
 
@@ -197,8 +254,11 @@ class TunedSelector(LinearSelector):
         self._choose(path, choice.scores, model)
         self.lambdas_, self.lambda_ = path.lambdas, float(path.lambdas[model])
         support = np.flatnonzero(self.coef_)
-        self.importances_ = np.abs(self.coef_)
-        self.importances_[support] *= Standardized(X[:, support]).scales
+        self.importances_, selected = np.abs(self.coef_), Standardized(X[:, support])
+        self.importances_[support] *= selected.scales
+        self._baseline = (
+            float(selected.means @ self.coef_[support]) if self.family == "cox" else 0.0
+        )
         if self.family == "binomial" and separates(y, X[:, support] @ self.coef_[support]):
             problem = "the selected columns separate the classes, so the data do not bound coef_"
         elif not path.converged[model]:

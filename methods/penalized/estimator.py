@@ -1,6 +1,7 @@
 """Penalised regression: its path, and one model tuned along it."""
 
 import warnings
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
 
@@ -127,6 +128,12 @@ class Penalized(TunedSelector):
         Tune as the R package SIS 0.8-6 does; Gaussian results then depend on the units of y.
     random_state : int, optional
         Seed of the folds.
+    extend : bool, default=True
+        Go on past the end of the default grid while a better model may lie there. Without it, or
+        with `compat`, the grid is that of glmnet or ncvreg.
+    dispersion : float, optional
+        For counts, their variance over their mean, by which a criterion divides the deviance.
+        By default it is estimated; 1 takes the counts as exactly Poisson.
 
     Attributes
     ----------
@@ -141,6 +148,8 @@ class Penalized(TunedSelector):
         the mean squared error, and AUC appears as 1 - AUC.
     stay_lambdas_ : ndarray of shape (p,)
         For each column, the lambda from which it is nonzero to the end of the path, or 0.
+    dispersion_ : float
+        For counts, the dispersion that was given or found; 1 if they vary no more than Poisson.
     classes_ : ndarray of shape (2,)
         For a binomial response; the model is for the log-odds of the second.
 
@@ -153,7 +162,11 @@ class Penalized(TunedSelector):
     array([3, 7])
     """
 
-    _parameter_constraints: ClassVar[dict] = {**TUNING_CONSTRAINTS, **PATH_CONSTRAINTS}
+    _parameter_constraints: ClassVar[dict] = {
+        **TUNING_CONSTRAINTS,
+        **PATH_CONSTRAINTS,
+        "extend": ["boolean"],
+    }
 
     def __init__(
         self,
@@ -173,6 +186,8 @@ class Penalized(TunedSelector):
         loss: str = "deviance",
         compat: bool = False,
         random_state: int | None = None,
+        extend: bool = True,
+        dispersion: float | None = None,
     ) -> None:
         self.family = family
         self.penalty = penalty
@@ -189,6 +204,8 @@ class Penalized(TunedSelector):
         self.loss = loss
         self.compat = compat
         self.random_state = random_state
+        self.extend = extend
+        self.dispersion = dispersion
 
     def fit(
         self,
@@ -215,16 +232,20 @@ class Penalized(TunedSelector):
             "max_size": self.max_size,
             "center": self.fit_intercept or self.family == "cox",
             "tol": self.tol,
-            "groups": groups,
         }
         if self.tune in CRITERIA:
-            choice = self._tune_by_criterion(X, y, **options)
+            tune = partial(self._tune_by_criterion, X, y)
         else:
             rng = np.random.default_rng(self.random_state)
-            choice = self._tune_on_held_out(X, y, validation, rng, **options)
+            tune = partial(self._tune_on_held_out, X, y, validation, rng, groups=groups)
+        choice = self._tune(lambda: self._extended(tune, X, **options), X, y, groups)
         self._keep(choice, X, y)
         self.stay_lambdas_ = choice.path.stay_lambdas
         return self._review(X, y, groups, validation)
+
+    def _unused(self, validation: bool) -> dict[str, str]:
+        fixed = self.compat or self.lambdas is not None
+        return super()._unused(validation) | ({"extend": "with compat or lambdas"} if fixed else {})
 
     def _check_shape(self, n: int, p: int) -> None:
         super()._check_shape(n, p)

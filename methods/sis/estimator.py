@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,7 +48,7 @@ class SIS(TunedSelector):
         After refitting, add and drop screened columns for as long as the criterion improves.
     exhaustive : bool, default=False
         Fit every column's marginal model to convergence, even if it starts far from the top.
-    gamma, l1_ratio, n_folds, one_se, loss
+    gamma, l1_ratio, n_folds, one_se, loss, dispersion
         As for `Penalized`.
     compat : bool, default=False
         Screen and tune as the R package SIS 0.8-6 does; docs/sis.md lists the differences.
@@ -60,8 +61,10 @@ class SIS(TunedSelector):
         For each round, the columns that screening added (best first) and the model then chosen.
     n_screen_ : int
         The d that was used.
-    coef_, intercept_, importances_, lambda_, lambdas_, path_sizes_, path_scores_, classes_
-        As for `Penalized`, from the last round.
+    coef_, intercept_, importances_, lambda_, lambdas_, path_sizes_, path_scores_
+        As for `Penalized`, from the round that gave the final model.
+    dispersion_, classes_
+        As for `Penalized`.
 
     Examples
     --------
@@ -82,6 +85,7 @@ class SIS(TunedSelector):
         "stepwise": ["boolean"],
         "exhaustive": ["boolean"],
     }
+    extend = True
 
     def __init__(
         self,
@@ -102,6 +106,7 @@ class SIS(TunedSelector):
         loss: str = "deviance",
         compat: bool = False,
         random_state: int | None = None,
+        dispersion: float | None = None,
     ) -> None:
         self.family = family
         self.penalty = penalty
@@ -119,6 +124,7 @@ class SIS(TunedSelector):
         self.loss = loss
         self.compat = compat
         self.random_state = random_state
+        self.dispersion = dispersion
 
     def fit(
         self,
@@ -150,7 +156,8 @@ class SIS(TunedSelector):
             columns = np.union1d(kept, candidates)
             return self._select(X, y, validation, groups, rng, columns, kept, p)
 
-        self._keep(self._search(screen, select, kept, groups), X, y)
+        search = partial(self._search, screen, select, kept, groups)
+        self._keep(self._tune(search, X, y, groups), X, y)
         return self._review(X, y, groups, validation)
 
     def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
@@ -172,21 +179,20 @@ class SIS(TunedSelector):
         p: int,
     ) -> Choice:
         weights = 1.0 * np.isin(columns, kept, invert=True)
-        options: dict[str, Any] = {"weights": weights, "groups": groups}
+        screened = X[:, columns]
         if self._rule not in CRITERIA:
             held_out = (validation[0][:, columns], validation[1]) if validation else None
-            choice = self._tune_on_held_out(X[:, columns], y, held_out, rng, **options)
+            tune = partial(self._tune_on_held_out, screened, y, held_out, rng, groups=groups)
         elif self.compat:
-            choice = self._tune_by_criterion(X[:, columns], y, **options)
+            tune = partial(self._tune_by_criterion, screened, y)
         else:
-            choice = self._tune_by_criterion(
-                X[:, columns],
-                y,
-                **options,
-                n_candidates=p,
-                refit=self.refit,
-                stepwise=self.stepwise,
-            )
+            steps = {"refit": self.refit, "stepwise": self.stepwise}
+            tune = partial(self._tune_by_criterion, screened, y, n_candidates=p, **steps)
+        # A stepwise search reaches the columns that the path did not.
+        stepwise = self._rule in CRITERIA and self.refit and self.stepwise
+        choice = (
+            tune(weights=weights) if stepwise else self._extended(tune, screened, weights=weights)
+        )
         path = replace(choice.path, p=X.shape[1], columns=columns[choice.path.columns])
         return replace(choice, path=path)
 

@@ -14,6 +14,8 @@ from methods.sis.estimator import SIS, Select
 from methods.sis.screening import Screen
 
 MAX_RESTARTS = 20
+# Looking ahead ends after this many rounds in a row without a better model.
+PATIENCE = 3
 
 
 class ISIS(SIS):
@@ -21,6 +23,7 @@ class ISIS(SIS):
 
     This finds columns that matter only jointly with others, and drops ones that merely stood in
     for them. It ends at `n_screen` columns, at a model seen before, or after `max_rounds`.
+    Unless cross-validation tunes, or with `compat`, the result is the best model of any round.
 
     Parameters
     ----------
@@ -36,6 +39,10 @@ class ISIS(SIS):
         Most columns to recruit in a round; True is 1. The first round recruits at least two.
     max_rounds : int, optional
         By default 10, or n / log n if greedy.
+    look_ahead : bool, default=True
+        Once the rounds have settled, run more of them from a model that is too large, in case
+        many columns pay together though none pays alone. Applies to the vanilla variant under
+        EBIC, without `permute`, `greedy` or `compat`.
 
     The other parameters, and the attributes, are those of `SIS`.
 
@@ -58,7 +65,9 @@ class ISIS(SIS):
         "quantile": [Interval(Real, 0, 1, closed="both")],
         "greedy": ["boolean", Interval(Integral, 0, None, closed="left"), None],
         "max_rounds": [Interval(Integral, 1, None, closed="left"), None],
+        "look_ahead": ["boolean"],
     }
+    look_ahead = False  # for pickles that lack the argument
 
     def __init__(
         self,
@@ -84,17 +93,20 @@ class ISIS(SIS):
         loss: str = "deviance",
         compat: bool = False,
         random_state: int | None = None,
+        dispersion: float | None = None,
+        look_ahead: bool = True,
     ) -> None:
         super().__init__(
             family, penalty, tune, n_screen, rank=rank, keep=keep, refit=refit, stepwise=stepwise,
             exhaustive=exhaustive, gamma=gamma, l1_ratio=l1_ratio, n_folds=n_folds, one_se=one_se,
-            loss=loss, compat=compat, random_state=random_state,
+            loss=loss, compat=compat, random_state=random_state, dispersion=dispersion,
         )  # fmt: skip
         self.variant = variant
         self.permute = permute
         self.quantile = quantile
         self.greedy = greedy
         self.max_rounds = max_rounds
+        self.look_ahead = look_ahead
 
     def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
         screen = replace(
@@ -112,6 +124,8 @@ class ISIS(SIS):
             choice = self._iterate(screen, select, kept)
             if choice.support.size:
                 break
+        if self.look_ahead and self._can_look_ahead and self.n_screen_ < len(screen.data.usable):
+            return self._look_ahead(screen, select, kept, choice)
         return choice
 
     def _iterate(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
@@ -119,22 +133,64 @@ class ISIS(SIS):
         d, n = self.n_screen_, screen.data.n
         self.screened_, self.selected_ = [], []
         model, count = kept, min(max(2 * d // 3, 2), d)
+        rounds: list[Choice] = []
+        # Scores from different folds cannot be compared.
+        keeps_best = not self.compat and self._rule != "cv"
         for _ in range(self.max_rounds or (int(n / np.log(n)) if self.greedy else 10)):
             recruits = screen.recruit(model, count, first=not self.screened_)
             choice = select(np.union1d(model, recruits))
             model = choice.support
-            seen = any(np.array_equal(model, earlier) for earlier in self.selected_)
+            seen = any(np.array_equal(model, earlier.support) for earlier in rounds)
+            rounds.append(choice)
+            if keeps_best:
+                choice = min(reversed(rounds), key=lambda each: each.score)
             self.screened_.append(recruits)
-            self.selected_.append(model)
+            self.selected_.append(choice.support)
             count = d - len(np.setdiff1d(model, kept))
             if seen or count <= 0 or (self.compat and not model.size):
                 break
         return choice
 
+    def _look_ahead(self, screen: Screen, select: Select, kept: np.ndarray, best: Choice) -> Choice:
+        """Screen given the closest fit of the last path, and keep a model only if it scores better.
+
+        While most true columns are missing they count as noise, which hides each of them.
+        """
+        choice, misses, carried = best, 0, [best.support]
+        for _ in range(self.max_rounds - len(self.selected_) if self.max_rounds else 10):
+            # A given n_screen bounds the model; the default makes room for what has been found.
+            size = len(best.support) - len(kept)
+            pool = self.n_screen or max(4 * self.n_screen_ // 3, 2 * size)
+            path = choice.path
+            fits = np.where(path.sizes - len(kept) <= 3 * pool // 4, path.deviances, np.inf)
+            model = path.support(int(fits.argmin()))
+            held = np.union1d(model, best.support)
+            room = pool - len(np.setdiff1d(held, kept))
+            if room <= 0 or any(np.array_equal(model, earlier) for earlier in carried):
+                break
+            carried.append(model)
+            recruits = screen.recruit(model, room)
+            choice = select(np.union1d(held, recruits))
+            better = choice.score < best.score and not np.array_equal(choice.support, best.support)
+            best, misses = (choice, 0) if better else (best, misses + 1)
+            self.screened_.append(recruits)
+            self.selected_.append(best.support)
+            if misses == PATIENCE:
+                break
+        return best
+
+    @property
+    def _can_look_ahead(self) -> bool:
+        plain = self.variant == "vanilla" and not (self.permute or self.greedy or self.compat)
+        return plain and self._rule == "ebic"
+
     def _unused(self, validation: bool) -> dict[str, str]:
-        return super()._unused(validation) | (
-            {} if self.permute else {"quantile": "without permute"}
-        )
+        unused = super()._unused(validation)
+        if not self.permute:
+            unused["quantile"] = "without permute"
+        if not self._can_look_ahead:
+            unused["look_ahead"] = "except in plain ISIS under EBIC"
+        return unused
 
     @property
     def _size_divisor(self) -> int:

@@ -1,12 +1,15 @@
 """SOIL's candidate models: where they come from, and their fits."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from methods.core.criteria import size_penalty
+from methods.core.criteria import chance_surcharge, crowded, size_penalty
+from methods.core.extension import longer_grid
 from methods.core.families import FAMILIES
+from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import Penalty, solve_path
 from methods.kernels.candidates import least_squares_fits, logistic_fits
@@ -15,13 +18,14 @@ from methods.kernels.tolerances import EXACT_FIT
 PATHS = ("lasso", "adaptive_lasso", "scad", "mcp")
 
 
-def path_supports(name: str, data: Standardized, y: np.ndarray, family: str) -> np.ndarray:
+def path_supports(
+    name: str, data: Standardized, y: np.ndarray, family: str, extend: bool = False
+) -> np.ndarray:
     """The models on a penalised path, as a mask with a row for each."""
     if name == "adaptive_lasso":
-        factors = _adaptive_factors(data, y, family)
-        path = solve_path(data, y, FAMILIES[family], Penalty("lasso"), weights=factors)
+        path = _solve(data, y, family, "lasso", extend, _adaptive_factors(data, y, family, extend))
     else:
-        path = solve_path(data, y, FAMILIES[family], Penalty(name))
+        path = _solve(data, y, family, name, extend)
     kept = path.converged
     if family == "binomial" and name in ("scad", "mcp"):
         # Once the classes separate, a concave path only hunts for smaller chance separations.
@@ -36,12 +40,55 @@ def path_supports(name: str, data: Standardized, y: np.ndarray, family: str) -> 
     return masks
 
 
-def _adaptive_factors(data: Standardized, y: np.ndarray, family: str) -> np.ndarray:
+def _solve(
+    data: Standardized,
+    y: np.ndarray,
+    family: str,
+    penalty: str,
+    extend: bool,
+    weights: np.ndarray | None = None,
+) -> PenalizedPath:
+    """A path; with `extend`, a Gaussian one goes on until it is well past its best by EBIC."""
+    solve = partial(solve_path, data, y, FAMILIES[family], Penalty(penalty), weights=weights)
+    path, p = solve(), len(data.usable)
+    while extend and family == "gaussian":
+        best = _strict_best(lack_of_fit(path.deviances, data.n, family), path.sizes, data.n, p)
+        if (lambdas := longer_grid(path, best, data.n, p)) is None:
+            break
+        path = solve(lambdas=lambdas)
+    return path
+
+
+def lack_of_fit(losses: np.ndarray, n: int, family: str) -> np.ndarray:
+    """-2 log-likelihood, up to a constant."""
+    return n * np.log(np.maximum(losses / n, EXACT_FIT)) if family == "gaussian" else losses
+
+
+def _strict_best(fits: np.ndarray, sizes: np.ndarray, n: float, p: int) -> int:
+    return int(np.argmin(fits + size_penalty("ebic", sizes, n, p) + chance_surcharge(sizes, n, p)))
+
+
+def credible_size(
+    fits: np.ndarray, log_weights: np.ndarray, sizes: np.ndarray, n: float, p: int
+) -> int:
+    """The most columns that a candidate may have, so that none wins by fitting the noise.
+
+    Large models are left out unless EBIC prefers them too. If the best of the rest is still far
+    larger than EBIC's, the criterion is only taking all that it is offered, and EBIC's size holds.
+    """
+    large = crowded(sizes, n, p) | (sizes > n / 2)
+    if not large[log_weights.argmax()]:
+        return int(sizes.max())
+    strict = sizes[_strict_best(fits, sizes, n, p)]
+    limit = max(sizes[~large].max(initial=0), strict)
+    winner = sizes[np.where(sizes <= limit, log_weights, -np.inf).argmax()]
+    return int(strict if winner > (strict + limit) / 2 else limit)
+
+
+def _adaptive_factors(data: Standardized, y: np.ndarray, family: str, extend: bool) -> np.ndarray:
     """Zou's (2006) ``1 / |b|``, from the lasso of at most n / 2 columns with the least BIC."""
-    path = solve_path(data, y, FAMILIES[family], Penalty("lasso"))
-    losses = path.deviances
-    if family == "gaussian":
-        losses = data.n * np.log(np.maximum(losses / data.n, EXACT_FIT))
+    path = _solve(data, y, family, "lasso", extend)
+    losses = lack_of_fit(path.deviances, data.n, family)
     criterion = losses + size_penalty("bic", path.sizes, data.n, data.p)
     best = int(np.where(path.sizes <= data.n // 2, criterion, np.inf).argmin())
     sizes = np.abs(path.coef(best)) * data.scales

@@ -12,6 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.criteria import size_penalty
+from methods.core.dispersion import design_effect
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, assign_folds, read_groups
 from methods.core.parameters import Interval, StrOptions
@@ -20,7 +21,15 @@ from methods.core.predictor import Predictor
 from methods.core.scaling import Standardized
 from methods.kernels.candidates import SEPARATED
 from methods.kernels.tolerances import EXACT_FIT
-from methods.soil.candidates import PATHS, Candidates, all_subsets, listed, path_supports
+from methods.soil.candidates import (
+    PATHS,
+    Candidates,
+    all_subsets,
+    credible_size,
+    lack_of_fit,
+    listed,
+    path_supports,
+)
 
 MAX_ALL_SUBSETS = 16
 
@@ -45,7 +54,8 @@ class SOIL(Predictor):
         Select the columns whose importance exceeds this. It may be changed after `fit`.
     compat : bool, default=False
         Follow the R package SOIL 1.1: logistic ARM ignores the classes when it splits and gives
-        the empty model no weight. Fiducial weights then use y in its own units.
+        the empty model no weight. Fiducial weights then use y in its own units, the paths end
+        where glmnet's and ncvreg's do, and nearly saturated candidates may win.
     random_state : int, optional
         Seed of the splits.
 
@@ -84,6 +94,7 @@ class SOIL(Predictor):
         "compat": ["boolean"],
         "random_state": ["random_state", np.random.Generator],
     }
+    _design_effect = 1.0
 
     def __init__(
         self,
@@ -120,12 +131,13 @@ class SOIL(Predictor):
 
         models = Candidates(self._find_candidates(data, y), data, y, self.family)
         p = max(len(data.usable), 1)
+        self._design_effect = design_effect(X, y, self._family, groups)
         if self.weighting == "arm":
             weights = self._arm_weights(models, y, p, groups)
             fits = models.fit(weights > 0)
         else:
             fits = models.fit(models.sizes < max(data.n - 2, 1))
-            weights = _normalize(self._log_weights(fits.losses, models.sizes, data.n, p, unit))
+            weights = self._criterion_weights(fits.losses, models.sizes, data.n, p, unit)
 
         self.candidates_, self.weights_ = models.indices(), weights
         self.importances_ = np.zeros(data.p)
@@ -146,8 +158,18 @@ class SOIL(Predictor):
             return listed(sources, data.p)
         if sources == ["all"]:
             return all_subsets(data)
-        paths = [path_supports(name, data, y, self.family) for name in sources]
+        paths = [path_supports(name, data, y, self.family, not self.compat) for name in sources]
         return np.vstack([np.zeros(data.p, bool), *paths])
+
+    def _criterion_weights(
+        self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float
+    ) -> np.ndarray:
+        log_weights = self._log_weights(losses, sizes, n, p, unit)
+        if not self.compat and isinstance(self._sources()[0], str):
+            fits = lack_of_fit(losses, n, self.family) / self._design_effect
+            most = credible_size(fits, log_weights, sizes, n / self._design_effect, p)
+            log_weights[sizes > most] = -np.inf
+        return _normalize(log_weights)
 
     def _log_weights(
         self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float
@@ -160,15 +182,10 @@ class SOIL(Predictor):
             log_choices = (
                 gammaln(p + 1) - gammaln(sizes + 1) - gammaln(np.maximum(p - sizes, 0) + 1)
             )
-            return (
-                gammaln(free / 2)
-                - (free - 1) / 2 * (np.log(np.pi) + log_rss)
-                - (sizes + 1) / 2 * np.log(n)
-                - self.psi * log_choices
-            )
-        if self.family == "gaussian":
-            losses = n * np.log(np.maximum(losses / n, EXACT_FIT))
-        criterion = losses + size_penalty(self.weighting, sizes, n, p)
+            fit = gammaln(free / 2) - (free - 1) / 2 * (np.log(np.pi) + log_rss)
+            return fit / self._design_effect - (sizes + 1) / 2 * np.log(n) - self.psi * log_choices
+        fits = lack_of_fit(losses, n, self.family) / self._design_effect
+        criterion = fits + size_penalty(self.weighting, sizes, n / self._design_effect, p)
         return -criterion / 2 - self.psi * _complexity(sizes, p)
 
     def _arm_weights(self, models: Candidates, y: np.ndarray, p: int, groups: Groups) -> np.ndarray:
@@ -184,7 +201,7 @@ class SOIL(Predictor):
             # An exact fit's test residuals are rounding, which must not decide between models.
             test_rss = np.where(np.isinf(train_loss), 0, np.maximum(deviance, EXACT_FIT * len(y)))
             deviance = (len(y) - n_train) * np.log(variance) + test_rss / variance
-        return _normalize(-deviance / 2 - self.psi * _complexity(sizes, p))
+        return _normalize(-deviance / (2 * self._design_effect) - self.psi * _complexity(sizes, p))
 
     def _training_rows(self, y: np.ndarray, groups: Groups = None) -> np.ndarray:
         """A mask of the training rows for each split."""

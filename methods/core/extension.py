@@ -1,0 +1,40 @@
+"""Going on past the end of the usual grid of lambdas.
+
+That grid ends at a fixed share of the lambda at which the first column enters. One large slope
+makes that lambda large, and the path then ends before the other columns have had their turn.
+"""
+
+import numpy as np
+
+from methods.core.path import PenalizedPath
+
+# Lambdas that are added at a time, as shares of the last.
+DECADE = np.geomspace(1, 0.1, 26)[1:]
+# Below this share of the first lambda, the solver's tolerance decides what enters.
+DEEPEST = 1e-5
+# A path has gone far enough once it holds this many columns more than its best model.
+SPARE_COLUMNS = 10
+
+
+def longer_grid(path: PenalizedPath, model: int, n: int, p: int) -> np.ndarray | None:
+    """The path's lambdas and a decade more, if a model better than `model` may lie there."""
+    deviances = path.deviances
+    improving = model >= len(deviances) - 2 >= 0 and deviances[-1] < 0.999 * deviances[-2]
+    if improving and _can_go_on(path, n):
+        return np.append(path.lambdas, path.lambdas[-1] * DECADE)
+    return grid_reaching(path, min(path.sizes[model] + SPARE_COLUMNS, p, n // 2), n)
+
+
+def grid_reaching(path: PenalizedPath, size: int, n: int) -> np.ndarray | None:
+    """The same, if the path ends short of this size while more than noise may be left to enter."""
+    lambdas, deviances = path.lambdas, path.deviances
+    if path.sizes[-1] >= size or not _can_go_on(path, n):
+        return None
+    # Noise enters where lambda is about the residuals' spread over the root of n.
+    above_noise = n * (lambdas[-1] / lambdas[0]) ** 2 * deviances[0] > 0.1 * deviances[-1]
+    return np.append(lambdas, lambdas[-1] * DECADE) if above_noise else None
+
+
+def _can_go_on(path: PenalizedPath, n: int) -> bool:
+    lambdas = path.lambdas
+    return len(lambdas) > 1 and lambdas[-1] > DEEPEST * lambdas[0] and path.sizes[-1] < 0.8 * n

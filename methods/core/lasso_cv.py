@@ -1,0 +1,43 @@
+"""The lasso cross-validated on its exact path, and when that path may be left early."""
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+from methods.core.least_angle import GRID, LeastAngle
+
+# Least squares needs this many residual degrees of freedom for its error to be trusted.
+LEAST_FREEDOM = 10
+
+
+def cross_validate(
+    sample: LeastAngle, folds: np.ndarray, stop_early: bool = True
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """The errors along `GRID`, the coefficients where they are least, and whether stopping is safe.
+
+    Two close columns that matter only by their difference enter late, after the error has risen.
+    Least squares on all columns then beats the best lasso so far, and the whole path is followed.
+    """
+    rows, lambdas = np.arange(len(folds)), sample.largest_lambda * GRID
+    errors, coefs = sample.cross_validate(rows, folds, lambdas, stop_early)
+    if len(errors) < len(GRID) and _least_squares_error(sample) < errors.min():
+        return *sample.cross_validate(rows, folds, lambdas, False), False
+    return errors, coefs, stop_early
+
+
+def can_judge_least_squares(n: int, p: int) -> bool:
+    return n - p - 2 >= LEAST_FREEDOM
+
+
+def _least_squares_error(sample: LeastAngle) -> float:
+    """Its expected squared error on new rows, for the standardised response."""
+    n, p = sample.X.shape
+    if not can_judge_least_squares(n, p):
+        return np.inf
+    products = sample.y @ sample.X
+    try:
+        # The ridge lets dependent columns through.
+        factor = cho_factor(sample.X.T @ sample.X + 1e-9 * n * np.eye(p), check_finite=False)
+    except LinAlgError:
+        return np.inf
+    rss = sample.y @ sample.y - products @ cho_solve(factor, products, check_finite=False)
+    return float(rss / (n - p - 1) * (n - 1) / (n - p - 2))
