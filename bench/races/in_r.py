@@ -90,7 +90,7 @@ class SoilRace(Race):
         require_r_packages(*("SOIL",) * package)
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
-        seconds, fit = timed(lambda: SOIL(random_state=0).fit(X, y))
+        seconds, fit = timed(lambda: SOIL(compat=True, random_state=0).fit(X, y))
         if self.package:
             return Timed(seconds, fit.importances_), timed_in_r(SOIL_PACKAGE, ("SOIL",), X=X, y=y)
         (n, p), rng = X.shape, np.random.default_rng(0)

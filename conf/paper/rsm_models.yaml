@@ -7,7 +7,7 @@ defaults:
   - _self_
 methods:
   Univariate: {min_size: 1, fit_intercept: false}
-  Lasso: {tune: validation, fit_intercept: false}
+  Lasso: {tune: validation, extend: false, fit_intercept: false}
 grid:
   model:
     M1: {}

@@ -10,7 +10,7 @@ dgp: {_target_: dgps.RandomSplit, n: 100, n_val: 100}
 methods:
   RSM: {min_size: 1}
   Univariate: {min_size: 1}
-  Lasso: {tune: validation}
+  Lasso: {tune: validation, extend: false}
   RF: {_pooled_: true}
 metrics: [prediction_error, size, leaves, adjusted_r2, runtime]
 labels: {subspace_size: "Subspace size |m|", data: Data set}

@@ -9,7 +9,7 @@ notes:
   - Max of rest is the largest mean importance among the other noise variables.
 dgp: {n: 100, coef: [4, 4, 4, -8.48528137423857, 0.75]}
 methods:
-  Stability: {_target_: methods.StabilitySelection}
+  Stability: {_target_: methods.StabilitySelection, extend: false}
 metrics: ["importance[X1:X5]", max_other_importance]
 tables:
   - {rows: [method], columns: [metric], digits: 3}

@@ -7,8 +7,8 @@ notes:
     penalties equally. It and the lasso take the least 10-fold cross-validated error.
 reps: 20
 methods:
-  elastic-net: {_target_: methods.Penalized, penalty: enet, l1_ratio: 0.5, tune: cv}
-  lasso: {_target_: methods.Penalized, tune: cv}
+  elastic-net: {_target_: methods.Penalized, penalty: enet, l1_ratio: 0.5, tune: cv, extend: false}
+  lasso: {_target_: methods.Penalized, tune: cv, extend: false}
   solar: {_target_: methods.Solar, compat: "${params.compat}"}
 metrics:
   - size

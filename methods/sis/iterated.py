@@ -44,7 +44,8 @@ class ISIS(SIS):
         many columns pay together though none pays alone. Applies to the vanilla variant under
         EBIC, without `permute`, `greedy` or `compat`.
 
-    The other parameters, and the attributes, are those of `SIS`.
+    The other parameters, and the attributes, are those of `SIS`. `screened_` and `selected_`
+    leave out the rounds that look ahead; `selected_` ends with the final model.
 
     Examples
     --------
@@ -125,7 +126,9 @@ class ISIS(SIS):
             if choice.support.size:
                 break
         if self.look_ahead and self._can_look_ahead and self.n_screen_ < len(screen.data.usable):
-            return self._look_ahead(screen, select, kept, choice)
+            choice = self._look_ahead(screen, select, kept, choice)
+        if not np.array_equal(choice.support, self.selected_[-1]):
+            self.selected_.append(choice.support)
         return choice
 
     def _iterate(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
@@ -134,22 +137,21 @@ class ISIS(SIS):
         self.screened_, self.selected_ = [], []
         model, count = kept, min(max(2 * d // 3, 2), d)
         rounds: list[Choice] = []
-        # Scores from different folds cannot be compared.
-        keeps_best = not self.compat and self._rule != "cv"
         for _ in range(self.max_rounds or (int(n / np.log(n)) if self.greedy else 10)):
             recruits = screen.recruit(model, count, first=not self.screened_)
             choice = select(np.union1d(model, recruits))
             model = choice.support
             seen = any(np.array_equal(model, earlier.support) for earlier in rounds)
             rounds.append(choice)
-            if keeps_best:
-                choice = min(reversed(rounds), key=lambda each: each.score)
             self.screened_.append(recruits)
-            self.selected_.append(choice.support)
+            self.selected_.append(model)
             count = d - len(np.setdiff1d(model, kept))
             if seen or count <= 0 or (self.compat and not model.size):
                 break
-        return choice
+        # Scores from different folds cannot be compared.
+        if self.compat or self._rule == "cv":
+            return choice
+        return min(reversed(rounds), key=lambda each: each.score)
 
     def _look_ahead(self, screen: Screen, select: Select, kept: np.ndarray, best: Choice) -> Choice:
         """Screen given the closest fit of the last path, and keep a model only if it scores better.
@@ -173,8 +175,6 @@ class ISIS(SIS):
             choice = select(np.union1d(held, recruits))
             better = choice.score < best.score and not np.array_equal(choice.support, best.support)
             best, misses = (choice, 0) if better else (best, misses + 1)
-            self.screened_.append(recruits)
-            self.selected_.append(best.support)
             if misses == PATIENCE:
                 break
         return best

@@ -5,7 +5,7 @@ title: Validation error against the number of variables, for M1 with 1000 predic
 paper: {exhibit: rsm/figure4}
 dgp: {design: {p: 1000}}
 methods:
-  Lasso: {tune: validation, fit_intercept: false}
+  Lasso: {tune: validation, extend: false, fit_intercept: false}
 # The lasso with k variables is the last model of its path before it has more than k.
 metrics: ["tuning_error[50]", size]
 labels: {tuning_error: Validation error, index: Number of variables}

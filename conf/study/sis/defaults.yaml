@@ -9,15 +9,16 @@ title: Defaults for ISIS in the four cases of Saldana and Feng (2018)
 notes:
   - >-
     Paper is the tables' Van-ISIS. BIC and EBIC judge the penalised fits by their likelihood, and
-    EBIC counts all columns. EBIC-refit judges unpenalised fits. Default adds a stepwise search.
+    EBIC counts all columns. EBIC-refit judges unpenalised fits. Default adds a stepwise search,
+    and looks ahead.
 reps: 100
 statistics: [median, mean]
 dgp: ${params.linear}
 params: {family: gaussian, penalty: scad}
 methods:
   Default: &default {_target_: methods.ISIS, family: "${params.family}"}
-  EBIC-refit: {<<: *default, stepwise: false}
-  EBIC: {<<: *default, refit: false}
+  EBIC-refit: {<<: *default, stepwise: false, look_ahead: false}
+  EBIC: {<<: *default, refit: false, look_ahead: false}
   BIC: {<<: *default, refit: false, tune: bic}
   Paper: {<<: *default, penalty: "${params.penalty}", compat: true}
 grid:

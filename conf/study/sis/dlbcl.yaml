@@ -9,7 +9,7 @@ methods:
   SIS: {_target_: methods.SIS, family: cox}
   ISIS: {_target_: methods.ISIS, family: cox}
   ISIS-compat: {_target_: methods.ISIS, family: cox, penalty: lasso, compat: true}
-  Lasso-CV: {_target_: methods.Penalized, family: cox, max_size: 100}
+  Lasso-CV: {_target_: methods.Penalized, family: cox, max_size: 100, extend: false}
 metrics: [train_error, test_error, size, runtime]
 tables:
   - {rows: [method], columns: [metric]}

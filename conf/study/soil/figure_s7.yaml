@@ -17,7 +17,7 @@ dgp:
     response: {_target_: dgps.Gaussian, sigma: 0.1}
 methods:
   SOIL-ARM: null
-  Lasso: {_target_: methods.Penalized, penalty: lasso, tune: cv}
+  Lasso: {_target_: methods.Penalized, penalty: lasso, tune: cv, extend: false}
 metrics: ["importance[X1:X20]", "coef[X1:X20]", correct_selection, squared_l2_error, size]
 tables:
   - {metrics: [correct_selection, squared_l2_error, size], rows: [method]}
