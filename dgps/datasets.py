@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dgps.downloads import fetch, sources
+from dgps.imputation import Gaps
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,23 @@ class Dataset:
     y : ndarray of shape (n,), or (n, 2) for survival times and events
     names : sequence of str
         Names of the columns of X.
+    groups : ndarray of shape (n,), optional
+        A label for each row. Splits and methods keep the rows with one label together.
+    places : sequence of str, optional
+        Where each row is in its file, such as "line 7".
+    gaps : Gaps, optional
+        The cells of X that were imputed. A split imputes them again from its training rows.
+    training : ndarray, optional
+        Set by a split for its steps: the rows that they may learn from.
     """
 
     X: np.ndarray
     y: np.ndarray
     names: Sequence[str]
+    groups: np.ndarray | None = None
+    places: Sequence[str] | None = None
+    gaps: Gaps | None = None
+    training: np.ndarray | None = None
 
 
 def load_dataset(name: str) -> Dataset:

@@ -2,12 +2,17 @@
 
 import csv
 import os
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import pooch
 
 from dgps.errors import DataUnavailableError
+
+TIMEOUT_SECONDS = 30  # of silence; pooch's own default depends on its version
+WAITS = (1, 4)  # seconds before each further attempt
+BUSY = {408, 429, 500, 502, 503, 504}
 
 
 @dataclass(frozen=True)
@@ -33,18 +38,61 @@ def fetch(source: Source) -> Path:
     """Return the verified file, from ``SELBENCH_DATA`` (never written to) or the downloads."""
     folder = os.environ.get("SELBENCH_DATA")
     if folder and (local := Path(folder).expanduser() / source.file).is_file():
-        if pooch.file_hash(str(local)) != source.sha256:
-            raise DataUnavailableError(
-                f"{local} does not have the SHA-256 {source.sha256}. "
-                f"Replace it with an unchanged copy of {source.url}"
-            )
-        return local
+        return _verified(local, source)
     try:
-        return Path(pooch.retrieve(source.url, source.sha256, source.file, download_folder()))
+        return _download(source, WAITS)
     except (OSError, ValueError) as error:
-        cause = "wrong SHA-256" if "SHA256" in str(error) else type(error).__name__
         raise DataUnavailableError(
-            f"could not download {source.file} for the data set {source.dataset} ({cause}). "
-            f"Download {source.url} and save it as {source.file} in {download_folder()}, "
-            f"or in the folder that SELBENCH_DATA names ({folder or 'not set'})"
+            f"could not download {source.file} for the data set {source.dataset} "
+            f"({_cause(error)}). Download {source.url} and save it as {source.file} in "
+            f"{download_folder()}, or in the folder that SELBENCH_DATA names "
+            f"({folder or 'not set'})"
         ) from error
+
+
+def _verified(file: Path, source: Source) -> Path:
+    try:
+        digest = pooch.file_hash(str(file))
+    except OSError as error:
+        raise DataUnavailableError(f"cannot read {file}: {error.strerror}") from None
+    if digest != source.sha256:
+        raise DataUnavailableError(
+            f"{file} does not have the SHA-256 {source.sha256}. "
+            f"Replace it with an unchanged copy of {source.url}"
+        )
+    return file
+
+
+def _download(source: Source, waits: tuple[int, ...]) -> Path:
+    """`pooch.retrieve` tries once, and pooch's other interface retries even when offline."""
+    downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 16)
+    place = source.file, download_folder()
+    try:
+        return Path(pooch.retrieve(source.url, source.sha256, *place, downloader=downloader))
+    except OSError as error:
+        if not (waits and _may_pass(error)):
+            raise
+    time.sleep(waits[0])
+    return _download(source, waits[1:])
+
+
+def _status(error: Exception) -> int | None:
+    return getattr(getattr(error, "response", None), "status_code", None)
+
+
+def _may_pass(error: OSError) -> bool:
+    """A busy server, or a transfer that began and then broke or stalled."""
+    causes = {type(cause).__name__ for cause in error.args}
+    return _status(error) in BUSY or bool(causes & {"ProtocolError", "ReadTimeoutError"})
+
+
+def _cause(error: Exception) -> str:
+    if _status(error):
+        return f"the server answered {_status(error)}"
+    if isinstance(error, ValueError) and "SHA256" in str(error):
+        return "wrong SHA-256"
+    if isinstance(error, PermissionError):
+        return "the folder cannot be written"
+    if "timed out" in str(error):
+        return f"no answer for {TIMEOUT_SECONDS} seconds"
+    return getattr(error, "strerror", None) or type(error).__name__

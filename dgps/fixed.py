@@ -8,6 +8,7 @@ import numpy as np
 
 from dgps.checks import whole
 from dgps.datasets import Dataset, load_dataset
+from dgps.parts import Groups
 from dgps.sample import Sample
 
 
@@ -28,7 +29,9 @@ class WholeDataset:
         self.n, self.names = len(self.data.X), self.data.names
 
     def draw(self, rng: np.random.Generator) -> Sample:
-        return Sample(self.data.X.copy(), self.data.y.copy(), names=self.names)
+        return Sample(
+            self.data.X.copy(), self.data.y.copy(), names=self.names, groups=self.data.groups
+        )
 
 
 class DropRows:
@@ -41,7 +44,7 @@ class DropRows:
     source : generator
         Such as `Simulation` or `WholeDataset`. It is drawn from once.
     drop : int
-        Training rows to leave out.
+        Training rows to leave out. Groups of rows are left out whole, to about this number.
     seed : int, default=0
         Seed of the one sample.
     """
@@ -56,9 +59,15 @@ class DropRows:
         self.n = rows - self.drop
         self.n_val = 0 if self.sample.X_val is None else len(self.sample.X_val)
         self.n_test = 0 if self.sample.X_test is None else len(self.sample.X_test)
+        self.groups = Groups.of(self.sample, [self.n, self.drop])
         self.truth = self.sample.truth
         self.names: Sequence[str] | None = self.sample.names
 
     def draw(self, rng: np.random.Generator) -> Sample:
-        kept = np.sort(rng.permutation(len(self.sample.X))[: self.n])
-        return replace(self.sample, X=self.sample.X[kept], y=self.sample.y[kept])
+        sample = self.sample
+        if self.groups is None:
+            kept = np.sort(rng.permutation(len(sample.X))[: self.n])
+        else:
+            kept = np.sort(self.groups.deal(rng.permutation(len(self.groups.sizes)))[0])
+        groups = None if sample.groups is None else np.asarray(sample.groups)[kept]
+        return replace(sample, X=sample.X[kept], y=sample.y[kept], groups=groups)

@@ -70,14 +70,15 @@ class GuidedSimulation:
             coef[self.columns], self.mean = np.nan, self._other_model(model, X, y)
         free = self.n - (size + 1 if model is None else 0)
         self.sigma = float(np.linalg.norm(y - self.mean) / np.sqrt(free))
-        self.truth = Truth(coef)
+        self.truth = Truth(coef, noise=self.sigma**2 if family == "gaussian" else None)
 
     def draw(self, rng: np.random.Generator) -> Sample:
         if self.family == "binomial":
             y = (rng.random(self.n) < self.mean).astype(float)
         else:
             y = self.mean + self.sigma * rng.standard_normal(self.n)
-        return Sample(self.data.X.copy(), y, truth=self.truth, names=self.names)
+        X, groups = self.data.X.copy(), self.data.groups
+        return Sample(X, y, truth=self.truth, names=self.names, groups=groups)
 
     def _response(self) -> np.ndarray:
         y = self.data.y
@@ -94,13 +95,15 @@ class GuidedSimulation:
 
     def _fitted(self, name: str, estimator: Any, X: np.ndarray, y: np.ndarray) -> Any:
         from sklearn.base import clone  # slow to import, and no other generator needs it
+        from sklearn.utils.validation import has_fit_parameter
 
         if not hasattr(estimator, "fit"):
             raise ValueError(f"{name} must be an estimator, not {estimator!r}")
         estimator = clone(estimator, safe=False)
         if getattr(estimator, "random_state", 0) is None:
             estimator.random_state = self.seed
-        estimator.fit(X, y)
+        is_grouped = self.data.groups is not None and has_fit_parameter(estimator, "groups")
+        estimator.fit(X, y, **({"groups": self.data.groups} if is_grouped else {}))
         return estimator
 
     def _linear_model(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,13 +1,15 @@
 """Real predictors with a simulated response, so that the true model is known."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
 
 from dgps.checks import number, whole
 from dgps.datasets import Dataset, load_dataset
-from dgps.responses import Gaussian, Response
+from dgps.parts import Groups, sample_of
+from dgps.responses import Gaussian, Response, calibrated, noise_variance
 from dgps.sample import Sample, Truth
 
 
@@ -29,7 +31,7 @@ class PlantedSignal:
     n : int, optional
         Training rows; by default all that the other parts leave.
     n_val, n_test : int, default=0
-        Rows of the validation and test parts. No row is in two parts.
+        Rows of the validation and test parts. No row, and no group of rows, is in two parts.
     intercept : float, default=0.0
         Added to the linear predictor.
 
@@ -67,6 +69,8 @@ class PlantedSignal:
         self.n = max(rows - n_val - n_test, 2) if n is None else whole("n", n, 2)
         if (needed := self.n + n_val + n_test) > rows:
             raise ValueError(f"n + n_val + n_test is {needed}, but the data have {rows} rows")
+        self.labels = data.groups
+        self.groups = Groups.of(data, [self.n, n_val, n_test, rows - needed])
 
         given = dict(coef) if isinstance(coef, Mapping) else dict(enumerate(coef))
         self.sizes = [number(f"coef[{key}]", value) for key, value in given.items()]
@@ -80,20 +84,26 @@ class PlantedSignal:
             rng.choice(self.design.varying, len(self.sizes), replace=False).tolist()
         )
         # Every row gets a response, so that the other parts do not change the training part.
-        X = self.design.draw(len(self.design.X), rng)
-        y = self.response.draw(self.intercept + X @ truth.coef, rng)
-        _, *held_out, _ = np.split(np.arange(len(X)), np.cumsum([self.n, self.n_val, self.n_test]))
-        (X_val, y_val), (X_test, y_test) = (
-            (X[rows], y[rows]) if rows.size else (None, None) for rows in held_out
-        )
-        return Sample(X[: self.n], y[: self.n], X_val, y_val, X_test, y_test, truth, self.names)
+        if self.groups is None:
+            order = rng.permutation(len(self.design.X))
+            parts = np.split(order, np.cumsum([self.n, self.n_val, self.n_test]))
+        else:
+            parts = self.groups.deal(rng.permutation(len(self.groups.sizes)))
+        order = np.concatenate(parts)
+        eta = self.intercept + self.design.X[order] @ truth.coef
+        y = self._response(truth.coef).draw(eta, rng)
+        data = Dataset(self.design.X, y[np.argsort(order)], self.names, self.labels)
+        return replace(sample_of(data, *parts[:3]), truth=truth)
+
+    def _response(self, coef: np.ndarray) -> Response:
+        return calibrated(self.response, lambda: self.design.variance(coef))
 
     def _planted(self, columns: list[int]) -> Truth:
         if len(set(columns)) < len(columns):
             raise ValueError("coef names one column twice")
         coef = np.zeros(self.design.p)
         coef[columns] = self.sizes
-        return Truth(coef, self.design)
+        return Truth(coef, self.design, noise_variance(self._response(coef)))
 
     def _column(self, key: str | int) -> int:
         names = [name.casefold() for name in self.names]

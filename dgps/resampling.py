@@ -1,5 +1,6 @@
 """Replicates from one fixed data set."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,12 +8,17 @@ import numpy as np
 
 from dgps.checks import whole
 from dgps.datasets import Dataset, load_dataset
+from dgps.parts import Groups, sample_of
 from dgps.sample import Sample
 from dgps.steps import Step
 
 
 class RandomSplit:
     """Split the rows of a data set at random into training, validation and test parts.
+
+    If the data have `groups`, each group goes to one part whole, so the parts have only about the
+    stated sizes. With a `Dataset`, imputation and the steps learn from the training rows alone.
+    A packaged data set, given by name, is prepared from all its rows, as in the papers.
 
     Parameters
     ----------
@@ -23,7 +29,7 @@ class RandomSplit:
     n_val : int or float, default=0
         Validation rows, likewise. The remaining rows are the test part.
     steps : sequence of callables, optional
-        Applied in order before each split, such as `AddQuadraticTerms`.
+        Applied in order for each split, such as `AddQuadraticTerms`.
     """
 
     truth = None
@@ -33,7 +39,7 @@ class RandomSplit:
     ) -> None:
         self.data = data if isinstance(data, Dataset) else load_dataset(data)
         self.steps = steps
-        prepared = self._prepare(np.random.default_rng(0))
+        prepared = self._after_steps(self.data, np.random.default_rng(0))
         self.names = prepared.names
         rows = len(prepared.X)
         self.n = whole("n", _as_rows(n, rows), 2)
@@ -41,24 +47,36 @@ class RandomSplit:
         self.n_test = rows - self.n - self.n_val
         if self.n_test < 0:
             raise ValueError(f"n + n_val is {self.n + self.n_val}, but the data have {rows} rows")
+        self.groups = Groups.of(prepared, [self.n, self.n_val, self.n_test])
+        self.learns_from_training = isinstance(data, Dataset) and rows == len(self.data.X)
+        if self.data.gaps and not self.learns_from_training:
+            message = "a step changes the number of rows, so gaps are imputed from all of them"
+            warnings.warn(message, stacklevel=2)
 
     def draw(self, rng: np.random.Generator) -> Sample:
         # Rows come first, so that steps which use random numbers leave the split unchanged.
         order = self._shuffle(rng)
-        train, *held_out = np.split(order, [self.n, self.n + self.n_val])
-        data = self._prepare(rng)
-        (X_val, y_val), (X_test, y_test) = (
-            (data.X[rows], data.y[rows]) if rows.size else (None, None) for rows in held_out
-        )
-        return Sample(data.X[train], data.y[train], X_val, y_val, X_test, y_test, names=data.names)
+        if self.groups is None:
+            parts = np.split(order, [self.n, self.n + self.n_val])
+        else:
+            parts = self.groups.deal(order)
+        data = self.data
+        if self.learns_from_training:
+            X = data.gaps.filled(data.X, parts[0]) if data.gaps else data.X
+            data = replace(data, X=X, training=np.sort(parts[0]))
+        return sample_of(self._after_steps(data, rng), *parts)
 
     def _shuffle(self, rng: np.random.Generator) -> np.ndarray:
-        return rng.permutation(self.n + self.n_val + self.n_test)
+        """An order of the rows, or of the groups."""
+        rows = self.n + self.n_val + self.n_test
+        return rng.permutation(rows if self.groups is None else len(self.groups.sizes))
 
-    def _prepare(self, rng: np.random.Generator) -> Dataset:
-        data = self.data
+    def _after_steps(self, data: Dataset, rng: np.random.Generator) -> Dataset:
         for step in self.steps:
-            data = step(data, rng)
+            before, data = data, step(data, rng)
+            if data.groups is None:  # a user's step may build its result anew
+                data = replace(data, groups=before.groups)
+            data = replace(data, training=before.training)
         return data
 
 
@@ -94,6 +112,13 @@ class BalancedSplit(RandomSplit):
             raise ValueError(
                 f"data must have two classes or survival times, but y has {len(self._counts)} "
                 "values; use dgps.RandomSplit"
+            )
+        if self.groups is not None:
+            # A group is of the one class, of the other, or mixed.
+            shares = np.bincount(self.groups.codes, self._strata) / self.groups.sizes
+            kinds = np.sign(shares) + (shares == 1)
+            _, self._strata, self._counts = np.unique(
+                kinds, return_inverse=True, return_counts=True
             )
 
     def draw(self, rng: np.random.Generator) -> Sample:

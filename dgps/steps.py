@@ -1,4 +1,4 @@
-"""Steps that prepare a real data set before it is split."""
+"""Steps that prepare a real data set for a split."""
 
 from dataclasses import replace
 from typing import Protocol
@@ -10,7 +10,10 @@ from dgps.datasets import Dataset
 
 
 class Step(Protocol):
-    """Turns one data set into another, afresh for every replicate."""
+    """Turns one data set into another, afresh for every replicate.
+
+    What a step learns, such as a mean, it should learn from the rows `data.training`, if set.
+    """
 
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset: ...
 
@@ -38,7 +41,8 @@ class AddNoiseColumns:
         self.copies = whole("copies", copies, 0)
 
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
-        mean, deviation = data.X.mean(axis=0), data.X.std(axis=0, ddof=1)
+        known = data.X[_training(data)]
+        mean, deviation = known.mean(axis=0), known.std(axis=0, ddof=1)
         noise = [rng.normal(mean, deviation, data.X.shape) for _ in range(self.copies)]
         names = [f"{name} noise {k + 1}" for k in range(self.copies) for name in data.names]
         return replace(data, X=np.hstack([data.X, *noise]), names=[*data.names, *names])
@@ -46,6 +50,9 @@ class AddNoiseColumns:
 
 class DropCoarseColumns:
     """Drop the columns that take few values.
+
+    A column that is coarse in the training rows alone becomes zero, and keeps its place so that
+    every replicate has the same columns.
 
     Parameters
     ----------
@@ -57,15 +64,28 @@ class DropCoarseColumns:
         self.min_distinct = whole("min_distinct", min_distinct, 1)
 
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
-        distinct = 1 + np.count_nonzero(np.diff(np.sort(data.X, axis=0), axis=0), axis=0)
-        kept = np.flatnonzero(distinct >= self.min_distinct)
+        kept = np.flatnonzero(self._is_fine(data.X))
         if not kept.size:
             raise ValueError(f"no column has min_distinct={self.min_distinct} values")
-        return replace(data, X=data.X[:, kept], names=[data.names[j] for j in kept.tolist()])
+        X = data.X[:, kept]
+        if data.training is not None:
+            X[:, ~self._is_fine(X[data.training])] = 0
+        return replace(data, X=X, names=[data.names[j] for j in kept.tolist()])
+
+    def _is_fine(self, X: np.ndarray) -> np.ndarray:
+        distinct = 1 + np.count_nonzero(np.diff(np.sort(X, axis=0), axis=0), axis=0)
+        return distinct >= self.min_distinct
 
 
 class StandardizeResponse:
     """Give the response mean 0 and variance 1, so that errors are shares of its variance."""
 
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
-        return replace(data, y=(data.y - data.y.mean()) / data.y.std(ddof=1))
+        if data.y.ndim != 1:
+            raise ValueError("StandardizeResponse cannot be applied to survival times")
+        known = data.y[_training(data)]
+        return replace(data, y=(data.y - known.mean()) / known.std(ddof=1))
+
+
+def _training(data: Dataset) -> np.ndarray | slice:
+    return slice(None) if data.training is None else data.training

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import groupby
 from pathlib import Path
 
 import pandas as pd
@@ -24,17 +25,40 @@ _LATEX = {
     "–": "--",
     "\n": " ",
 }
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327",
+        "`'^~=u.\"rHvdc",
+        strict=True,
+    )
+)
 _GREEK_CAPITALS = "GAMMA DELTA THETA LAMDA XI PI SIGMA UPSILON PHI PSI OMEGA"
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
 def latex(text: str) -> str:
-    """Compiles with pdflatex and no package: what its default fonts lack becomes a code point."""
-    return "".join(_LATEX.get(character) or _latex_letter(character) for character in text)
+    """Compiles with no package. Scripts that pdfLaTeX lacks are for XeLaTeX and LuaLaTeX."""
+    runs = groupby(unicodedata.normalize("NFC", text), lambda letter: _spelling(letter) is None)
+    return "".join(
+        _unicode_only("".join(run)) if is_foreign else "".join(_spelling(x) or "" for x in run)
+        for is_foreign, run in runs
+    )
 
 
-def _latex_letter(character: str) -> str:
-    if character.isascii():
+def needs_unicode_engine(text: str) -> bool:
+    return any(_spelling(letter) is None for letter in unicodedata.normalize("NFC", text))
+
+
+def _unicode_only(letters: str) -> str:
+    code_points = " ".join(f"U+{ord(letter):04X}" for letter in letters)
+    return rf"{{\ifdefined\Umathchar {letters}\else[{code_points}]\fi}}"
+
+
+def _spelling(character: str) -> str | None:
+    """How pdfLaTeX's default fonts set a character, if they can."""
+    if character in _LATEX:
+        return _LATEX[character]
+    if character.isascii() or not character.isprintable():
         return character if character.isprintable() else " "
     if greek := re.fullmatch(
         r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")
@@ -45,11 +69,12 @@ def _latex_letter(character: str) -> str:
         if greek[2] in _GREEK_CAPITALS.split():
             return f"$\\{name.capitalize()}$"
     is_latin = "À" <= character <= "ÿ" and character not in "ÐÞðþ"
-    return (
-        character
-        if is_latin or character in "°µčČšŠžŽłŁőŐűŰœŒ"
-        else f"{{[}}U+{ord(character):04X}{{]}}"
-    )
+    if is_latin or character in "°µčČšŠžŽłŁőŐűŰœŒ":
+        return character
+    base, *marks = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return None
 
 
 def markdown(text: str) -> str:

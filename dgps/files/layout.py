@@ -1,15 +1,17 @@
 """Finding the table among the cells of a text file or a spreadsheet."""
 
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dgps.files.names import matches
+from dgps.files.names import matches, numbered
 from dgps.files.numbers import parse
-from dgps.files.table import Table, listing, note, texts
+from dgps.files.options import Options
+from dgps.files.table import Places, Table, listing, note, texts
 
 MAX_HEADINGS = 20
 
@@ -51,37 +53,43 @@ class Sheet:
         positions = pa.array(self.starts[rows] + columns, mask=~inside)
         return texts(self.cells.take(positions).fill_null("").to_pylist())
 
-    def places(self, rows: Iterable[int]) -> np.ndarray:
-        return texts(f"{self.unit} {row + 1}" for row in rows)
+    def places(self, rows: np.ndarray) -> Places:
+        return Places(self.unit, rows + 1)
 
 
-def find_table(
-    sheet: Sheet, numbers: np.ndarray, words: np.ndarray, outcomes: Sequence[str], transpose: bool
-) -> Table:
+def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, options: Options) -> Table:
     """Cut away titles, footnotes and empty rows and columns, and name the variables."""
     used = np.flatnonzero(sheet.filled.any(axis=1))
     if not used.size:
         raise ValueError("the file is empty")
-    candidates = _header_candidates(sheet.filled[used], ~np.isnan(numbers)[used])
-    every = np.arange(sheet.filled.shape[1])
-    naming = (
-        k
-        for k in candidates
-        if not transpose and all(matches(name, sheet.text(used[k], every)) for name in outcomes)
-    )
-    top = next(naming, candidates[0])
+    top = _top_row(sheet, used, numbers, options)
     header, body = used[top], _without_footnotes(sheet, used[top + 1 :], words)
+    place = f"{sheet.unit} {header + 1}"
     if not body.size:
-        raise ValueError(f"there are no rows of data below {sheet.unit} {header + 1}")
-    if top:
-        note(f"Took {sheet.unit} {header + 1} as the header, and left out what is above it.")
-
+        raise ValueError(f"there are no rows of data below {place}")
     shift = _header_shift(sheet, header, body)
     columns = np.flatnonzero(sheet.filled[body].any(axis=0) | np.roll(sheet.filled[header], shift))
     names = sheet.text(header, columns - shift)
-    if not transpose:
-        if not np.isnan(numbers[header, columns - shift]).any():
-            note(f"Took {sheet.unit} {header + 1} as the header, though it holds only numbers.")
+
+    if options.transpose:
+        rows = np.append(header, body)
+        first = (numbers[rows, columns[0]], words[rows, columns[0]])
+        has_names = options.header is not False and (
+            shift or options.header or not _are_numbered(options.outcomes, first[0])
+        )
+        if not has_names:
+            cells = np.ix_(rows, columns)
+            places = Places("column", columns + 1)
+            return Table(numbers[cells].T, words[cells].T, numbered(len(rows)), places)
+    elif not shift and not _is_header(numbers, words, header, body, columns, place, options):
+        if top:
+            note(f"Left out what is above {place}.")
+        rows = np.append(header, body)
+        cells = np.ix_(rows, columns)
+        return Table(numbers[cells], words[cells], numbered(len(columns)), sheet.places(rows))
+    if top:
+        note(f"Took {place} as the header, and left out what is above it.")
+    if not options.transpose:
         cells = np.ix_(body, columns)
         return Table(numbers[cells], words[cells], names, sheet.places(body))
 
@@ -91,8 +99,65 @@ def find_table(
         np.vstack([numbers[heading], numbers[cells]]).T,
         np.vstack([words[heading], words[cells]]).T,
         np.append(names[:1], sheet.text(body, columns[0])),
-        texts(f"column {j + 1}" for j in columns[1:]),
+        Places("column", columns[1:] + 1),
     )
+
+
+def _top_row(sheet: Sheet, used: np.ndarray, numbers: np.ndarray, options: Options) -> int:
+    """The position, among the used rows, of the table's first."""
+    candidates = _header_candidates(sheet.filled[used], ~np.isnan(numbers)[used])
+    every = np.arange(sheet.filled.shape[1])
+    naming = (
+        k
+        for k in candidates
+        if not options.transpose
+        and all(matches(name, sheet.text(used[k], every)) for name in options.outcomes)
+    )
+    return next(naming, candidates[0])
+
+
+def _are_numbered(outcomes: list[str], heading: np.ndarray) -> bool:
+    """Whether the user asks for V1 or such, where no word could be that name."""
+    asked = bool(outcomes) and all(re.fullmatch(r"[Vv]\d+", name) for name in outcomes)
+    return asked and not np.isnan(heading).any()
+
+
+def _is_header(
+    numbers: np.ndarray,
+    words: np.ndarray,
+    top: int,
+    body: np.ndarray,
+    columns: np.ndarray,
+    place: str,
+    options: Options,
+) -> bool:
+    """A first row is data if it has numbers where the others do, unless they look like names."""
+    if options.header is not None:
+        return options.header
+    numeric = columns[~np.isnan(numbers[np.ix_(body[:MAX_HEADINGS], columns)]).all(axis=0)]
+    heading = numbers[top, numeric]
+    heading = heading[~np.isnan(heading)]
+    labels = [word for word in words[top, columns] if word]
+    if any(words[top, numeric]) or not heading.size:
+        return True
+    # Years, wavelengths and the numbers of genes or of pandas' columns.
+    steps = np.sign(np.diff(heading))
+    like_names = len(set(heading)) == len(heading) and (
+        not (heading % 1).any() or abs(steps.sum()) == len(steps) > 4
+    )
+    named = any(matches(name, labels) for name in options.outcomes)
+    if named or (like_names and not _are_numbered(options.outcomes, heading)):
+        if not named:
+            note(
+                f"Took {place} as the header, though it holds only numbers where the others do. "
+                "If it is data, use `header=false`."
+            )
+        return True
+    note(
+        f"Took {place} as data, since it holds only numbers where the others do, and named the "
+        f"columns V1 to V{len(columns)}. If it is the header, use `header=true`."
+    )
+    return False
 
 
 def _header_candidates(filled: np.ndarray, numeric: np.ndarray) -> list[int]:

@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from dgps.files.table import note
+from dgps.files.table import Gap, note
 
 MISSING = ["", "na", "n/a", "<na>", "nan", "null", ".", "?"]
 SPREADSHEET_ERRORS = ["#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"]
@@ -37,9 +37,22 @@ def parse(
     distinct = cells.filter(others).dictionary_encode()
     spellings, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
     numbers[others] = np.array([SPELLED.get(text.lower(), np.nan) for text in spellings])[codes]
-    plain = [None if text.lower() in SPELLED else text for text in spellings]
-    words[others] = np.array(plain, dtype=object)[codes]
+    words[others] = np.array([_word(text) for text in spellings], dtype=object)[codes]
     return numbers, words
+
+
+def _word(text: str) -> str | None:
+    if text.lower() not in SPELLED:
+        return text
+    return Gap(text) if text and np.isnan(SPELLED[text.lower()]) else None
+
+
+def as_number(text: str) -> float:
+    """The number that a cell would hold if it were spelled as the user typed; else NaN."""
+    try:
+        return float(text.replace(MINUS, "-").replace(",", "."))
+    except ValueError:
+        return SPELLED.get(text.lower(), np.nan)
 
 
 def _number_pattern(mark: str) -> str:
@@ -58,7 +71,7 @@ def _decimal_mark(
     """Cells such as 0.5 and 12,25 can be read in one way only, and settle those like 1,234."""
     for_point, for_comma = np.count_nonzero(point & ~comma), np.count_nonzero(comma & ~point)
     if for_comma > for_point:
-        note("Read numbers with a decimal comma, so a point separates thousands.")
+        note("Read numbers with a decimal comma, so a point separates thousands (see `decimal`).")
         return ","
     either = cells.filter(point & comma)
     doubtful = either.filter(_matches(either, "," if point_is_usual or for_point else "[.,]"))
@@ -68,7 +81,7 @@ def _decimal_mark(
             "thousands; name the decimal mark with `decimal=.` or `decimal=,`"
         )
     if len(doubtful):
-        note(f"Read the comma in {doubtful[0].as_py()!r} as separating thousands.")
+        note(f"Read the comma in {doubtful[0].as_py()!r} as separating thousands (see `decimal`).")
     return "."
 
 

@@ -1,19 +1,27 @@
 """A user's file as a `Dataset`."""
 
-import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from dgps.datasets import Dataset
 from dgps.errors import DataNotSuppliedError
 from dgps.files import variables
 from dgps.files.formats import read_table
-from dgps.files.names import distinct_names, find, matches, row_name_columns
+from dgps.files.identifiers import identifier_columns
+from dgps.files.labels import with_merged_case
+from dgps.files.missing import as_declared, without_missing
+from dgps.files.names import distinct_names, find, matches
+from dgps.files.options import Options
+from dgps.files.outcomes import response_values, survival_values
+from dgps.files.summaries import without_summary_rows
 from dgps.files.table import Table, listing, note, texts
+
+Labels = str | float | Sequence[str | float]
 
 
 def read_dataset(
@@ -28,8 +36,17 @@ def read_dataset(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    groups: str | None = None,
+    positive: Labels = (),
+    event_value: Labels = (),
+    categorical: str | Sequence[str] = (),
+    keep: str | Sequence[str] = (),
+    na_values: Labels | Mapping[str, Labels] = (),
+    not_missing: Labels | Mapping[str, Labels] = (),
+    header: bool | None = None,
+    summary_rows: str = "refuse",
 ) -> Dataset:
-    """Read a CSV, TSV, Excel, Parquet or R data file.
+    """Read a table from text, Excel, Parquet, R, Stata, SAS, NumPy, ARFF or GEO.
 
     Whatever is inferred, changed or left out is reported in a warning.
 
@@ -42,20 +59,38 @@ def read_dataset(
     event : str, optional
         Column of the event indicator; `response` then names the survival time.
     drop : list of str, optional
-        Columns to leave out.
+        Columns to leave out. ``"site=Leeds"`` leaves out one label's 0/1 column.
     transpose : bool, default=False
         Whether the file has its variables, the response among them, in rows.
     missing : {"refuse", "drop", "drop-columns", "impute"}, default="refuse"
         Leave out incomplete rows or columns, or fill in each column's median. Each of these
-        leaves out the rows without a response.
+        leaves out the rows without a response. A split imputes again, from its training rows.
     encode : bool, default=False
-        Turn each text column into indicators of all its labels but the first.
+        Turn each text column into a 0/1 column for every label, or for one of two.
     sheet : str, optional
-        The worksheet or R object, where a file holds several tables.
+        The worksheet, R object, array or member of an archive, where a file holds several tables.
     encoding : str, optional
         Of a text file, such as ``"cp1250"``; detected by default.
     decimal : {".", ","}, optional
         The decimal mark; detected by default.
+    groups : str, optional
+        Column that names each row's subject. Splits and methods keep a subject's rows together.
+    positive : label or list, optional
+        The values of the response that count as 1. All others count as 0.
+    event_value : label or list, optional
+        The values of `event` that mean an event. All others mean censoring.
+    categorical : list of str, optional
+        Columns to encode as labels, even if they hold numbers.
+    keep : list of str, optional
+        Columns to take as they are: never as row names, and with no labels merged.
+    na_values : list or dict, optional
+        Further spellings of a missing value: ``[-9, "unknown"]``, or by column ``{"age": 999}``.
+    not_missing : list or dict, optional
+        Spellings such as ``"NA"`` that are labels in this file; likewise.
+    header : bool, optional
+        Whether the file names its variables; detected by default. If not, they are V1, V2, ...
+    summary_rows : {"refuse", "drop", "keep"}, default="refuse"
+        What to do with rows that look like totals, means and the like.
 
     Raises
     ------
@@ -64,85 +99,108 @@ def read_dataset(
     ValueError
         If the file cannot be read, or could be read in more than one way.
     """
+    given = {name: value for name, value in locals().items() if name != "file"}
     if file is None:
         raise DataNotSuppliedError("these data are yours to supply: name them with `file`")
-    if missing not in variables.MISSING_OPTIONS:
-        raise ValueError(f"missing must be {listing(variables.MISSING_OPTIONS)}, not {missing!r}")
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    for option, value in {"transpose": transpose, "encode": encode}.items():
-        if not isinstance(value, bool):
-            raise ValueError(f"{option} must be true or false, not {value!r}")
-    if event is not None and response is None:
-        raise ValueError("event needs a response, the column of survival times")
-    # YAML reads a name such as 2024 as a number.
-    wanted = [str(name) for name in (response, event) if name is not None]
-    unwanted = [str(name) for name in ([drop] if isinstance(drop, str | int) else drop or ())]
-    sheet = None if sheet is None else str(sheet)
-    path = Path(file).expanduser()
+    options, path = Options.checked(**given), Path(file).expanduser()
     try:
-        table = read_table(path, wanted, transpose, sheet, encoding, decimal)
-        predictors, outcomes = _split(table, wanted, unwanted, transpose)
+        table = _observations(read_table(path, options), options)
+        predictors, roles = _split(table, options)
         del table  # as large as the file
-        return _dataset(predictors, outcomes, missing, encode)
-    except (ValueError, OSError, EOFError, zlib.error) as error:
+        return _dataset(predictors, roles, options)
+    except (ValueError, OSError) as error:
         raise ValueError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
 
 
-def _split(
-    table: Table, wanted: list[str], unwanted: list[str], transposed: bool
-) -> tuple[Table, Table]:
-    """The predictors and the outcomes, without the row names and what the user drops."""
-    first = table.labels(0)
-    if transposed:
+def _observations(table: Table, options: Options) -> Table:
+    """The table without the rows that are no data."""
+    for name in options.outcomes:
+        is_absent = not matches(name, table.names) and table.names[0] != "V1"
+        if is_absent and matches(name, table.labels(0)):
+            advice = "leave out" if options.transpose else "use"
+            raise ValueError(f"{name!r} lies across the variables; {advice} `transpose`")
+    return without_summary_rows(as_declared(table, options), options.summary_rows)
+
+
+def _split(table: Table, options: Options) -> tuple[Table, Table]:
+    """The predictors and the other columns in use, without row names and what the user drops."""
+    names = texts(name or f"unnamed {j + 1}" for j, name in enumerate(table.names))
+    unwanted = [name for name in options.drop if not _is_label(name, names)]
+    if options.transpose:
         # The file's own columns, such as a description of each gene, are rows by now.
-        rows = {name: matches(name, first) for name in unwanted if not matches(name, table.names)}
+        first = table.labels(0)
+        rows = {name: matches(name, first) for name in unwanted if not matches(name, names)}
         gone = [i for found in rows.values() for i in found]
         table = table.rows(np.delete(np.arange(len(first)), gone))
         unwanted = [name for name in unwanted if not rows.get(name)]
-    for name in wanted:
-        if not matches(name, table.names) and matches(name, first):
-            advice = "leave out" if transposed else "use"
-            raise ValueError(f"{name!r} lies across the variables; {advice} `transpose`")
-    variables.refuse_summary_rows(table)
+    roles, dropped = [find(name, names) for name in options.roles], _all(unwanted, names)
+    if len(set(roles)) < len(roles) or set(roles[: len(options.outcomes)]) & set(dropped):
+        raise ValueError("the response, the event, the groups and dropped columns must all differ")
+    is_predictor = np.ones(len(names), bool)
+    is_predictor[[*roles, *dropped]] = False
 
-    unnamed = table.names == ""
-    row_names = row_name_columns(table, transposed)
-    names = texts(name or f"unnamed {j + 1}" for j, name in enumerate(table.names))
-    outcomes = [find(name, names) for name in wanted]
-    dropped = {j for name in unwanted for j in matches(name, names) or [find(name, names)]}
-    if len(set(outcomes) - dropped) < len(outcomes):
-        raise ValueError("the response, the event and the dropped columns must all differ")
-    kept = np.ones(len(names), bool)
-    kept[[*outcomes, *dropped]] = False
-    for j in row_names:
-        if kept[j]:
-            note(f"Took {listing(table.labels(j), most=2)} as row names, not as a variable.")
-    kept[row_names] = False
-    if kept[0] and np.array_equal(table.numbers[:, 0], np.arange(len(table.places)) + 1):
-        note(
-            f"Column {names[0]!r} counts the rows. If it is no variable, leave it out with `drop`."
-        )
-    if (kept & unnamed).any():
+    labelled = [j for j in _all(options.categorical, names) if is_predictor[j]]
+    doubtful = is_predictor.copy()
+    doubtful[[*labelled, *_all(options.keep, names)]] = False
+    grouped = options.groups is not None
+    is_predictor[identifier_columns(table, names, doubtful, options.transpose, grouped)] = False
+    if (nameless := doubtful & is_predictor & (table.names == "")).any():
         raise ValueError(
             "some columns hold values but have no name; name them, "
-            f"or leave out {listing(names[kept & unnamed])} with `drop`"
+            f"or leave out {listing(names[nameless])} with `drop`"
         )
-    table = replace(table, names=names)
-    return table.columns(kept), table.columns(outcomes)
+    table = replace(table, names=names).with_labels({j: table.labels(j) for j in labelled})
+    return table.columns(is_predictor), table.columns(roles)
 
 
-def _dataset(predictors: Table, outcomes: Table, missing: str, encode: bool) -> Dataset:
-    variables.refuse_stray_cells(outcomes)
+def _is_label(name: str, names: np.ndarray) -> bool:
+    """Whether this is COLUMN=LABEL, and not the name of a column."""
+    columns = (name[:k] for k, character in enumerate(name) if character == "=")
+    return any(matches(column, names) for column in columns) and not matches(name, names)
+
+
+def _all(wanted: list[str], names: np.ndarray) -> list[int]:
+    return [j for name in wanted for j in matches(name, names) or [find(name, names)]]
+
+
+def _named(wanted: list[str], names: np.ndarray) -> set[str]:
+    return {names[j] for name in wanted for j in matches(name, names)}
+
+
+def _dataset(predictors: Table, roles: Table, options: Options) -> Dataset:
+    references = [name for name in options.drop if _is_label(name, predictors.names)]
+    exact = _named(options.keep, np.append(predictors.names, roles.names))
+    if options.response is not None and not options.positive:
+        variables.refuse_stray_cells(roles.columns([0]), labels_allowed=False)
     variables.refuse_stray_cells(predictors)
-    if not encode:
-        variables.refuse_text(predictors)
-    predictors, outcomes = variables.without_missing(predictors, outcomes, missing)
-    if not predictors.names.size:
+    if not options.encode:
+        variables.refuse_text(predictors, _named(options.categorical, predictors.names))
+    predictors, roles = without_missing(predictors, roles, options.missing)
+    X, names, gaps = variables.encoded(with_merged_case(predictors, exact), references)
+    if not names:
         raise ValueError("no column is left to be a predictor")
-    X, names = variables.encoded(predictors)
-    if outcomes.names.size == 2:
-        y = variables.survival_values(outcomes)
+    roles = with_merged_case(roles, exact)
+    outcomes = roles.columns(slice(len(options.outcomes)))
+    if options.event is not None:
+        y = survival_values(outcomes, options.event_value)
+    elif options.response is not None:
+        y = response_values(outcomes, options.positive)
     else:
-        y = variables.response_values(outcomes) if outcomes.names.size else np.full(len(X), np.nan)
-    return Dataset(np.ascontiguousarray(X), y, distinct_names(texts(names)))
+        y = np.full(len(X), np.nan)
+    return Dataset(
+        gaps.filled(X, np.arange(len(X))) if gaps.variables else np.ascontiguousarray(X),
+        y,
+        distinct_names(texts(names)),
+        groups=None if options.groups is None else _subjects(roles),
+        places=predictors.places,
+        gaps=gaps if gaps.variables else None,
+    )
+
+
+def _subjects(roles: Table) -> np.ndarray:
+    """Numbered in order of appearance, so that no split depends on how they are spelled."""
+    codes, subjects = pd.factorize(np.array(roles.labels(-1), dtype=object))
+    if len(subjects) < 2:
+        raise ValueError(f"the groups in column {roles.names[-1]!r} are all the same")
+    note(f"Column {roles.names[-1]!r} puts the {len(codes)} rows in {len(subjects)} groups.")
+    return codes

@@ -1,8 +1,8 @@
 """The table that every format is read into, and how the reader speaks of it."""
 
 import warnings
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,27 @@ import numpy as np
 
 class FileNote(UserWarning):
     """Something that the reader inferred, changed or left out."""
+
+
+class Gap(str):
+    """The spelling of a missing cell. It is false, like None, until the user says it is a label."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+class Places(Sequence[str]):
+    """Where the user finds each row, such as "line 7". Spelled on demand, as rows may be many."""
+
+    def __init__(self, unit: str, marks: Any) -> None:
+        self.unit, self.marks = unit, np.asarray(marks)
+
+    def __len__(self) -> int:
+        return len(self.marks)
+
+    def __getitem__(self, which: Any) -> Any:
+        marks = self.marks[which]
+        return Places(self.unit, marks) if np.ndim(marks) else f"{self.unit} {marks}"
 
 
 @dataclass(frozen=True)
@@ -21,17 +42,19 @@ class Table:
     numbers : ndarray of shape (n, p)
         NaN where a cell is not a number.
     words : ndarray of shape (n, p)
-        Text, or None where a cell is not a word.
+        Text, or None or a `Gap` where a cell is not a word.
     names : ndarray of shape (p,)
         Column names; empty where the file gives none.
-    places : ndarray of shape (n,)
-        Where the user finds each row, such as "line 7".
+    places : Places
+    levels : dict
+        The labels of a column in order, by its name, where the file states an order.
     """
 
     numbers: np.ndarray
     words: np.ndarray
     names: np.ndarray
-    places: np.ndarray
+    places: Places
+    levels: Mapping[str, list[str]] = field(default_factory=dict)
 
     @property
     def is_word(self) -> np.ndarray:
@@ -44,22 +67,49 @@ class Table:
         return np.isnan(self.numbers) & ~self.is_word
 
     def rows(self, kept: Any) -> "Table":
-        return Table(self.numbers[kept], self.words[kept], self.names, self.places[kept])
+        return self._taken(np.arange(len(self.places))[kept], 0, places=self.places[kept])
 
     def columns(self, kept: Any) -> "Table":
-        kept = np.arange(len(self.names))[kept]
-        numbers, words = self.numbers.take(kept, axis=1), self.words.take(kept, axis=1)
-        return Table(numbers, words, self.names[kept], self.places)
+        return self._taken(np.arange(len(self.names))[kept], 1, names=self.names[kept])
+
+    def _taken(self, kept: np.ndarray, axis: int, **changes: Any) -> "Table":
+        numbers = self.numbers.take(kept, axis)
+        has_words = any(self.words.strides) and np.isnan(numbers).any()
+        words = self.words.take(kept, axis) if has_words else no_words(numbers)
+        return replace(self, numbers=numbers, words=words, **changes)
 
     def beside(self, other: "Table") -> "Table":
         numbers = np.hstack([self.numbers, other.numbers])
         words = np.hstack([self.words, other.words])
-        return Table(numbers, words, np.append(self.names, other.names), self.places)
+        names = np.append(self.names, other.names)
+        return Table(numbers, words, names, self.places, {**self.levels, **other.levels})
 
     def labels(self, column: int) -> list[str]:
         """One column as text, which is empty where a cell is missing."""
-        cells = zip(self.words[:, column], self.numbers[:, column], strict=True)
-        return [word or ("" if np.isnan(number) else f"{number:.15g}") for word, number in cells]
+        cells = zip(self.words[:, column].tolist(), self.numbers[:, column].tolist(), strict=True)
+        return [word or spelled(number) for word, number in cells]
+
+    def with_labels(self, columns: Mapping[int, list[str]]) -> "Table":
+        """The table with these columns as words."""
+        if not columns:
+            return self
+        numbers, words = self.numbers.copy(), self.words.copy()
+        for j, labels in columns.items():
+            numbers[:, j] = np.nan
+            words[:, j] = [
+                label or (None if old else old)
+                for label, old in zip(labels, words[:, j], strict=True)
+            ]
+        return replace(self, numbers=numbers, words=words)
+
+
+def no_words(numbers: np.ndarray) -> np.ndarray:
+    """The words of a table of numbers, which take no room."""
+    return np.broadcast_to(np.array(None), numbers.shape)
+
+
+def spelled(number: float) -> str:
+    return "" if number != number else repr(float(number) + 0.0).removesuffix(".0")
 
 
 def texts(items: Iterable[Any]) -> np.ndarray:

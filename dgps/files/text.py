@@ -2,7 +2,6 @@
 
 import codecs
 import csv
-import gzip
 import io
 import re
 from collections import Counter
@@ -29,8 +28,6 @@ SEPARATORS = "\t;,| "
 
 def read_lines(raw: bytes, encoding: str | None, expected: Sequence[str]) -> list[str]:
     """Decode a file. Names that it is `expected` to hold help to tell code pages apart."""
-    if raw.startswith(b"\x1f\x8b"):
-        raw = gzip.decompress(raw)
     encoding = encoding or _unicode_encoding(raw) or _code_page(raw, expected)
     try:
         lines = io.TextIOWrapper(io.BytesIO(raw), encoding).readlines()
@@ -47,7 +44,7 @@ def _unicode_encoding(raw: bytes) -> str | None:
     if b"\0" in start:
         even, odd = start[::2].count(0), start[1::2].count(0)
         if abs(even - odd) < len(start) / 4:
-            raise ValueError("this is not a CSV, TSV, Excel, Parquet or R data file")
+            raise ValueError("this is not a CSV file or another known kind of table")
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8" if raw.isascii() or _decoded(raw, "utf-8") else None
 
@@ -90,7 +87,7 @@ def find_separator(lines: list[str]) -> str:
 
     def agreement(separator: str) -> int:
         try:
-            widths = [len(record) for record in _reader(sample, separator)]
+            widths = [len(record) for record in reader(sample, separator)]
         except csv.Error:
             return 0
         # R writes no name above its row names, so a header may be one field short.
@@ -106,13 +103,13 @@ def find_separator(lines: list[str]) -> str:
 
 def records(lines: list[str], separator: str) -> Iterator[list[str]]:
     """One record for each line; it is empty where the line continues a quoted field."""
-    reader, start = _reader(lines, separator), 0
+    source, start = reader(lines, separator), 0
     try:
-        for record in reader:
-            end = reader.line_num
+        for record in source:
+            end = source.line_num
             if end > start + 1:
                 # A stray quote swallows the rows below it, and only a strict reader objects.
-                list(_reader(lines[start:end], separator, strict=True))
+                list(reader(lines[start:end], separator, strict=True))
             yield record
             yield from [[]] * (end - start - 1)
             start = end
@@ -120,5 +117,5 @@ def records(lines: list[str], separator: str) -> Iterator[list[str]]:
         raise ValueError(f"line {start + 1} has an unmatched quote ({error})") from None
 
 
-def _reader(lines: list[str], separator: str, strict: bool = False) -> Any:
+def reader(lines: list[str], separator: str, strict: bool = False) -> Any:
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)

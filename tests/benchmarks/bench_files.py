@@ -1,4 +1,4 @@
-"""Time and memory of reading a wide CSV file, at two sizes and beside pandas."""
+"""Time and memory of reading CSV files of plain numbers, beside pandas."""
 
 import subprocess
 import sys
@@ -18,7 +18,7 @@ before, start = peak(), time.process_time()
 {}
 print(time.process_time() - start, peak() - before)
 """
-OURS, PANDAS = "read_dataset(sys.argv[1], 'y')", "pandas.read_csv(sys.argv[1]).to_numpy(float)"
+OURS, PANDAS = "read_dataset(sys.argv[1], 'y')", "pandas.read_csv(sys.argv[1])"
 
 
 def measure(statement, path):
@@ -30,18 +30,19 @@ def write(path, n, p):
     rng = np.random.default_rng(0)
     with path.open("w") as file:
         print("y", *(f"gene{j}" for j in range(p)), sep=",", file=file)
-        for _ in range(n):
-            np.savetxt(file, rng.standard_normal((1, p + 1)), "%.6f", ",")
+        for _ in range(100):
+            np.savetxt(file, rng.standard_normal((n // 100, p + 1)), "%.4f", ",")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        for n, p in [(200, 12_500), (200, 50_000), (50_000, 200)]:
+        for n, p in [(200, 12_500), (200, 50_000), (200_000, 20)]:
             write(path, n, p)
             size = path.stat().st_size / 2**20
             (ours, memory), (theirs, their_memory) = measure(OURS, path), measure(PANDAS, path)
-            print(f"{n} x {p} ({size:.0f} MB): {ours:.1f} s; pandas.read_csv {theirs:.1f} s")
+            print(f"{n} x {p} ({size:.0f} MB): {ours:.2f} s; pandas.read_csv {theirs:.2f} s")
+            print(f"  {ours / theirs:.2f} times pandas' CPU time")
             print(
                 f"  {ours / size:.3f} s per MB; peak memory {memory:.0f} MB, "
                 f"{memory / size:.1f} times the file; pandas {their_memory:.0f} MB"

@@ -1,12 +1,10 @@
-"""Which family, and which methods with which arguments."""
+"""Which methods, with which arguments."""
 
 import re
 from inspect import signature
 from itertools import product
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import methods
 from bench.compose.catalog import CONF
@@ -15,25 +13,6 @@ from bench.compose.overrides import Override
 from bench.compose.yaml_files import Config, load_config
 from bench.errors import UsageError, unknown
 from bench.plan.validate import locate
-
-# Whole numbers that stay above this are more often measurements, such as ages, than counts.
-SMALL_COUNT = 5
-
-
-def infer_family(y: np.ndarray) -> tuple[str, str]:
-    """The family that suits a response, and why."""
-    if y.ndim == 2:
-        return "cox", f"{y[:, 1].sum():.0f} of the {len(y)} times end in an event"
-    values, counts = np.unique(y, return_counts=True)
-    if len(values) == 2:
-        low, high = (f"{v:g} in {count} rows" for v, count in zip(values, counts, strict=True))
-        return "binomial", f"it is {low} and {high}"
-    span = f"from {values[0]:g} to {values[-1]:g}"
-    if values[0] < 0 or (values % 1).any():
-        return "gaussian", f"it holds numbers {span}"
-    if values[0] <= SMALL_COUNT and y.var() >= y.mean() / 2:
-        return "poisson", f"it holds counts {span}"
-    return "gaussian", f"it holds whole numbers {span}, which do not look like counts"
 
 
 def method_configs(names: list[str], overrides: list[Override]) -> dict[str, Config]:

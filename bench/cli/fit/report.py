@@ -2,7 +2,6 @@
 
 import math
 import tempfile
-import warnings
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,8 +12,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from bench.cli.fit.agreement import Fits, agreement, selection_table
+from bench.cli.fit.remarks import Remarks
 from bench.errors import UsageError
-from bench.render.escape import write_csv
+from bench.render.escape import needs_unicode_engine, write_csv
+from bench.render.fonts import legible
 from bench.render.html import embedded, write_page
 from bench.render.style import COLOURS, figure_style, save_figure
 
@@ -72,7 +73,7 @@ def _draw_bars(axes: Axes, fit: pd.DataFrame) -> None:
         axes.text(0.5, 0.5, "No variable has any importance", ha="center", transform=axes.transAxes)
 
 
-def write_report(folder: Path, title: str, fits: Fits, remarks: list[str], settings: dict) -> None:
+def write_report(folder: Path, title: str, fits: Fits, remarks: Remarks, settings: dict) -> None:
     table = selection_table(fits)
     variables = pd.concat(fit.assign(method=label) for label, fit in fits.items())
     try:
@@ -85,14 +86,18 @@ def write_report(folder: Path, title: str, fits: Fits, remarks: list[str], setti
         write_csv(variables.reset_index(drop=True), folder / "variables.csv")
         (folder / "selected.md").write_text(table.to_markdown(), encoding="utf-8")
         (folder / "selected.tex").write_text(table.to_latex(), encoding="utf-8")
-        # Warnings here are such as for a letter that the font lacks.
-        with figure_style(), warnings.catch_warnings(action="ignore"):
-            save_figure(importance_figure(fits), folder / "importance")
+        if needs_unicode_engine(" ".join(agreement(fits).index)):
+            remarks.add(
+                "selected.tex has names that pdfLaTeX prints as code points. Use XeLaTeX or "
+                "LuaLaTeX, with a font that has their script."
+            )
+        with figure_style(), remarks.collecting(), legible(figure := importance_figure(fits)):
+            save_figure(figure, folder / "importance")
         write_page(
             "fit.html",
             folder / "report.html",
             title=title,
-            remarks=remarks,
+            remarks=remarks.lines,
             table=table,
             figure=embedded(folder / "importance.png"),
             most=MAX_BARS,

@@ -12,7 +12,7 @@ from scipy.special import expit
 
 import methods
 from bench.cli import main
-from bench.cli.fit.choices import infer_family
+from bench.cli.fit.family import infer_family
 from bench.compose.catalog import CONF
 
 NAMES = ["<b>", "50%_a", "=1+1", r"$\x$", "noise", "other"]

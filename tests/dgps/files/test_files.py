@@ -34,19 +34,6 @@ COMMAS = SEMICOLONS.replace(".", ",")
 pytestmark = pytest.mark.filterwarnings("ignore::dgps.files.FileNote")
 
 
-@pytest.fixture
-def read(tmp_path):
-    def save_and_read(content, response="outcome", name="data.csv", **options):
-        path = tmp_path / name
-        if callable(content):
-            content(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return dgps.read_dataset(path, response, **options)
-
-    return save_and_read
-
-
 def assert_clean(data):
     assert list(data.names) == ["âge", "dose µg", "score"]
     np.testing.assert_array_equal(data.X, FRAME.iloc[:, :3])

@@ -1,0 +1,85 @@
+"""Which family suits the response."""
+
+import warnings
+
+import numpy as np
+
+from bench.cli.fit import FAMILIES
+from bench.cli.fit.remarks import Remarks
+from bench.errors import UsageError, unknown
+from dgps import Dataset
+
+# Whole numbers that stay above this are more often measurements, such as ages, than counts.
+SMALL_COUNT = 5
+# Where the typical value is larger, they are counts only if they vary as little as Poisson's do.
+TYPICAL_COUNT = 12
+POISSON_DISPERSION = (0.6, 1.6)
+FEW_VALUES = 5
+
+
+def choose_family(data: Dataset, name: str, given: object, remarks: Remarks) -> str:
+    y = data.y
+    if y.ndim == 1 and np.ptp(y) == 0:
+        raise UsageError(f"the response {name!r} is constant: every value is {y[0]:g}")
+    if given is not None:
+        if given not in FAMILIES:
+            raise unknown("family", given, FAMILIES)
+        if (given == "cox") != (y.ndim == 2):
+            raise UsageError("--family cox and --event STATUS go together")
+        remarks.add(f"Family: {given}, as given.")
+        return str(given)
+    family, reason = infer_family(y, data.X)
+    other = "--event-value names the event" if family == "cox" else "Set another with --family"
+    remarks.add(f"Family: {family}, inferred from {name!r}: {reason}. {other}.")
+    values = np.unique(y)
+    if family == "binomial" and list(values) != [0, 1]:
+        remarks.add(f"Took {values[1]:g} as the class coded 1; --positive names the other.")
+    if y.ndim == 1 and 2 < len(values) <= FEW_VALUES and not (values % 1).any():
+        remarks.add(
+            f"Warning: {name!r} takes only the values {', '.join(f'{v:g}' for v in values)}, which "
+            "may be classes and not amounts. If so, --positive sets some against the others; if "
+            "one of them means missing, name it with --na-values."
+        )
+    return family
+
+
+def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
+    """The family that suits a response, and why."""
+    if y.ndim == 2:
+        return "cox", f"{y[:, 1].sum():.0f} of the {len(y)} times end in an event"
+    values, counts = np.unique(y, return_counts=True)
+    if len(values) == 2:
+        low, high = (f"{v:g} in {count} rows" for v, count in zip(values, counts, strict=True))
+        return "binomial", f"it is {low} and {high}"
+    span = f"from {values[0]:g} to {values[-1]:g}"
+    if values[0] < 0 or (values % 1).any():
+        return "gaussian", f"it holds numbers {span}"
+    if values[0] <= SMALL_COUNT and y.var() >= y.mean() / 2:
+        if np.median(y[y > 0]) <= TYPICAL_COUNT and _is_skewed_like_counts(y):
+            return "poisson", f"it holds counts {span}"
+        if len(values) > FEW_VALUES and X is not None:
+            dispersion, (low, high) = _dispersion(X, y), POISSON_DISPERSION
+            if low <= dispersion <= high:
+                return "poisson", f"it holds counts {span}"
+            kind = "overdispersed" if dispersion > high else "underdispersed"
+            return "gaussian", (
+                f"it holds whole numbers {span}, which are {kind}: around a Poisson fit they have "
+                f"{dispersion:,.1f} times the variance of counts"
+            )
+    return "gaussian", f"it holds whole numbers {span}, which do not look like counts"
+
+
+def _is_skewed_like_counts(y: np.ndarray) -> bool:
+    """Poisson and negative binomial counts have a skewness of at least sd / mean. Scores do not."""
+    skewness = np.mean((y - y.mean()) ** 3) / y.std() ** 3
+    return bool(skewness + 2 * np.sqrt(6 / len(y)) >= 0.8 * y.std() / y.mean())
+
+
+def _dispersion(X: np.ndarray, y: np.ndarray) -> float:
+    """Pearson's estimate, around a sparse fit."""
+    from methods import Penalized
+
+    pilot = Penalized(family="poisson", penalty="mcp", tune="bic", max_size=max(len(y) // 10, 1))
+    with warnings.catch_warnings(action="ignore"):
+        mean = np.maximum(pilot.fit(X, y).predict(X), 1e-10)
+    return float(np.sum((y - mean) ** 2 / mean) / max(len(y) - 1 - pilot.get_support().sum(), 1))

@@ -1,0 +1,68 @@
+"""Fonts for labels in any script."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+from matplotlib.text import Text
+
+
+@contextmanager
+def legible(figure: Figure) -> Iterator[None]:
+    """Save the figure within this: its labels get installed fonts that have their characters.
+
+    One warning names the characters that no font has.
+    """
+    for axes in figure.axes:  # ticks get their text only when asked for it
+        axes.get_xticklabels(), axes.get_yticklabels()
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    lacking: set[str] = set()
+    for text in texts:
+        own = font_manager.findfont(text.get_fontproperties())
+        lacking |= _lacking(own, {letter for letter in text.get_text() if letter.isprintable()})
+    families, lacking = _fonts_for(frozenset(lacking)) if lacking else ([], lacking)
+    for text in texts:
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+    if lacking:
+        warnings.warn(
+            f"No installed font has the characters {''.join(sorted(lacking)[:12])}, so figures "
+            "show boxes for them. Install one that has, such as Noto Sans for that script.",
+            stacklevel=3,
+        )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+def _lacking(file: str, letters: set[str]) -> set[str]:
+    font = FT2Font(file)
+    return {letter for letter in letters if not font.get_char_index(ord(letter))}
+
+
+@cache
+def _fonts_for(letters: frozenset[str]) -> tuple[list[str], set[str]]:
+    """Few families that cover the letters, and the letters that none has."""
+    manager = font_manager.fontManager
+    # matplotlib's list is from its first use, and misses what was installed since.
+    for file in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+        with suppress(OSError, RuntimeError, ValueError):
+            manager.addfont(file)
+    covered = {}
+    for font in sorted(manager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)):
+        # "Last Resort" draws a box for every character.
+        is_plain = font.style == "normal" and font.weight in (400, 500, "normal", "regular")
+        if is_plain and not font.name.replace(" ", "").startswith("LastResort"):
+            with suppress(OSError, RuntimeError):
+                covered[font.name] = letters - _lacking(font.fname, set(letters))
+    families, left = [], set(letters)
+    while left and covered:
+        best = max(covered, key=lambda name: len(covered[name] & left))
+        if not covered[best] & left:
+            break
+        families.append(best)
+        left -= covered[best]
+    return families, left

@@ -1,0 +1,110 @@
+"""Delimited text as a `Table`, with the habits of GEO and of numpy.savetxt."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import pandas as pd
+
+from dgps.files import text
+from dgps.files.frames import joined
+from dgps.files.layout import Sheet, find_table
+from dgps.files.names import matches
+from dgps.files.options import Options
+from dgps.files.plain import read_plain
+from dgps.files.table import Table, listing, note
+
+GEO_BEGIN, GEO_END = "!series_matrix_table_begin", "!series_matrix_table_end"
+
+
+def read_delimited(content: bytes, options: Options) -> Table:
+    return read_plain(content, options, _read_cells) or _read_cells(content, options)
+
+
+def _read_cells(content: bytes, options: Options) -> Table:
+    lines = text.read_lines(content, options.encoding, options.outcomes)
+    if any(line.startswith(GEO_BEGIN) for line in lines):
+        return _series_matrix(lines, options)
+    _uncomment_header(lines, options)
+    return _table(lines, options)
+
+
+def _table(lines: list[str], options: Options) -> Table:
+    separator = text.find_separator(lines)
+    cells = Sheet(text.records(lines, separator), "line")
+    lines.clear()  # as large as the file
+    return find_table(cells, *cells.parse(options.decimal, separator != ";"), options)
+
+
+def _uncomment_header(lines: list[str], options: Options) -> None:
+    """Where numbers follow lines that begin with #, one of those may name the columns."""
+    top = next((i for i, line in enumerate(lines) if line.strip() and line[0] != "#"), 0)
+    if not (top and re.fullmatch(r"([-+\d.eE,;|\s]|nan|NaN|NA|inf)+", lines[top])):
+        return
+    separator = text.find_separator(lines[top : top + 10])
+    width = len(next(text.reader([lines[top].strip()], separator)))
+    comments = [i for i, line in enumerate(lines) if line.startswith("#")]
+    above = [i for i in reversed(comments) if i < top]
+    written = next(text.reader([lines[above[0]]], separator)) if above else []
+    # The mark may be a name, or begin one: "#", "# of visits".
+    if len(written) == width and (
+        (re.fullmatch(r"#|# of .*", written[0].strip()) and separator != " ")
+        or any(matches(name, written[:1]) for name in [*options.roles, *options.drop])
+    ):
+        return
+    # savetxt writes the header as given, whatever separates the numbers.
+    readings = [
+        (i, names)
+        for i in above
+        for mark in separator.strip(" ") + text.SEPARATORS
+        if len(names := next(text.reader([lines[i].lstrip("#").strip()], mark))) == width
+    ]
+    naming = [r for r in readings if all(matches(name, r[1]) for name in options.outcomes)]
+    for i in comments:
+        lines[i] = "\n"
+    if readings and options.header is not False and not options.transpose:
+        i, names = (naming or readings)[0]
+        if naming or not all(re.fullmatch(r"[Vv]\d+", name) for name in options.outcomes):
+            csv.writer(line := io.StringIO(), delimiter=separator).writerow(names)
+            lines[i] = line.getvalue()
+            note(f"Took line {i + 1} as the header, without its #; `header=false` leaves it out.")
+            comments.remove(i)
+    if comments:
+        note(f"Left out the comments on {listing((f'line {i + 1}' for i in comments), False)}.")
+
+
+def _series_matrix(lines: list[str], options: Options) -> Table:
+    """GEO has the genes in rows, and describes the samples above the table."""
+    begin = next(i for i, line in enumerate(lines) if line.startswith(GEO_BEGIN))
+    end = next((i for i, line in enumerate(lines) if line.startswith(GEO_END)), None)
+    if end is None:
+        raise ValueError(f"this GEO series matrix is cut short: it lacks the line {GEO_END}")
+    if end <= begin + 2:
+        raise ValueError("this GEO series matrix holds no values; see its supplementary files")
+    traits = _characteristics(lines[:begin])
+    turned = replace(options, transpose=True, header=True, decimal=options.decimal or ".")
+    table = _table(["\n"] * (begin + 1) + lines[begin + 1 : end], turned)
+    note(
+        f"Read a GEO series matrix of {len(table.places)} samples and {len(table.names) - 1} genes."
+        + f" The characteristics {listing(traits, most=20)} can be the `response`; "
+        "`keep` makes one a predictor." * bool(traits)
+    )
+    rows = pd.RangeIndex(len(table.places))
+    described = {key: pd.DataFrame({key: cells}, index=rows) for key, cells in traits.items()}
+    wanted = [*options.roles, *options.keep, *options.categorical]
+    return joined(table, rows, described, wanted, options)
+
+
+def _characteristics(lines: list[str]) -> dict[str, dict[int, str]]:
+    """Each cell is "key: value", and one line may mix keys where some samples lack one."""
+    traits: dict[str, dict[int, str]] = defaultdict(dict)
+    for record in text.reader([x for x in lines if x.startswith("!Sample_")], "\t"):
+        for sample, cell in enumerate(record[1:]):
+            key, colon, value = cell.partition(":")
+            if record[0].startswith("!Sample_characteristics") and colon:
+                traits[key.strip()].setdefault(sample, value)
+            elif record[0].startswith("!Sample_source_name"):
+                traits["source_name"].setdefault(sample, cell)
+    return traits
