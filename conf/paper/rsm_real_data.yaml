@@ -4,16 +4,15 @@ defaults:
   - /method@methods.RSM: rsm
   - /method@methods.Univariate: univariate
   - /method@methods.Lasso: lasso
-  - /method@methods.RF: forest
+  - /method@methods.RF: forest_importance
   - _self_
 dgp: {_target_: dgps.RandomSplit, n: 100, n_val: 100}
 methods:
   RSM: {min_size: 1}
   Univariate: {min_size: 1}
   Lasso: {tune: validation, extend: false}
-  RF: {_pooled_: true}
+  RF: {measure: null, _pooled_: true}
 metrics: [prediction_error, size, leaves, adjusted_r2, runtime]
 labels: {subspace_size: "Subspace size |m|", data: Data set}
 presets:
-  budget: {method_reps.RF: 10}
-  quick: {methods.RF.n_estimators: 20}
+  quick: {methods.RF.n_trees: 50}

@@ -15,5 +15,4 @@ methods:
     _read_: {measure: impurity, normalize: "${params.forest_scale}"}
 metrics: [importance]
 presets:
-  budget: {method_reps.RFI1: 20, method_reps.RFI2: 20}
   quick: {params.n_trees: 25}

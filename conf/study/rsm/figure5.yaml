@@ -16,7 +16,6 @@ grid:
   dgp.design.rho: [0, 0.8]
 metrics: ["importance_share[X1:X15]", correct_ordering]
 presets:
-  budget: {method_reps.WB1: 20, method_reps.WB2: 20}
   quick: {reps: 10, methods.WB1.n_trees: 25, methods.WB2.n_trees: 25}
 tables:
   - {metrics: [correct_ordering], rows: [rho], columns: [method]}

@@ -10,8 +10,6 @@ methods:
   LMG: null
   SOIL-tree: {_target_: methods.SOILTree, n_trees: "${params.n_trees}", normalize: max}
 metrics: [importance, correct_ordering]
-presets:
-  budget: {method_reps.SOIL-tree: 20}
 claims:
   - text: With little noise SOIL sets the true variables apart more often than SOIL-tree
     where: {sigma: 0.1, metric: correct_ordering}
