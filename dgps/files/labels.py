@@ -31,7 +31,7 @@ def meaning(label: str) -> str:
 def with_merged_case(table: Table, exact: Collection[str]) -> Table:
     """Give labels that differ only in letter case or spaces their commonest spelling."""
     changed = {}
-    for j in np.flatnonzero(table.is_word.any(axis=0)).tolist():
+    for j in table.text_columns:
         name, labels = table.names[j], table.labels(j)
         usual: dict[str, str] = {}
         merged = {

@@ -18,12 +18,16 @@ SPELLED = {
 OTHER_MARK = {".": ",", ",": "."}
 GROUPING = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 MINUS = "\N{MINUS SIGN}"
+FULL_WIDTH_NUMBER = "^[-+,.0-9\uff0b-\uff19]+$"  # as East Asian keyboards type it
 
 
 def parse(
     cells: pa.Array, decimal: str | None, point_is_usual: bool = True
 ) -> tuple[np.ndarray, np.ndarray]:
     """Sort trimmed cells into numbers (NaN elsewhere) and words (None elsewhere)."""
+    if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        is_wide = pc.match_substring_regex(cells, FULL_WIDTH_NUMBER)
+        cells = pc.if_else(is_wide, pc.utf8_normalize(cells, "NFKC"), cells)
     if decimal is None and point_is_usual and not pc.any(pc.match_substring(cells, ",")).as_py():
         decimal = "."
     fits = {mark: _matches(cells, _number_pattern(mark)) for mark in decimal or ".,"}

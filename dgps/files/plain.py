@@ -9,11 +9,11 @@ import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from io import BytesIO
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
-from pyarrow import csv
+import pyarrow.compute as pc
 
 from dgps.files import text
 from dgps.files.numbers import parse
@@ -22,7 +22,7 @@ from dgps.files.table import Places, Table, no_words, note, texts
 
 MIN_BYTES = 200_000
 HEAD_LINES, HEAD_BYTES = (4, 40), 100_000
-BLOCK_BYTES = 1 << 19
+BLOCK_BYTES = 1 << 17
 # A point that cannot separate thousands.
 DECIMAL_POINT = re.compile(rb"\d\.(\d\d?|\d{4,})\b")
 
@@ -43,14 +43,14 @@ def read_plain(
     separator = text.find_separator([last.decode("latin-1")]).encode()
     has_commas = re.search(rb'\d,\d+"' if separator == b"," else rb"\d,\d", head)
     may_group = separator == b";" and b"." in content and not DECIMAL_POINT.search(head)
-    if has_commas or may_group or b"!series_matrix" in content[: 1 << 22]:
+    if has_commas or may_group or b"!series_matrix" in head:
         return None
     try:
         is_named = options.transpose or not re.match(rb"[-+\d.eE]*" + re.escape(separator), last)
-        names, numbers = _rest(file, separator, last.count(separator), is_named)
+        names, blocks = _rest(file, separator, last.count(separator) + 1, is_named)
         with warnings.catch_warnings(record=True, action="always") as notes:
             top = read_cells(head, replace(options, decimal="."))
-        table = _stacked(top, names, numbers, len(lines), options.transpose)
+        table = _stacked(top, names, blocks, len(lines), options.transpose)
     except ValueError:  # the slow way reads it, or names the cause
         return None
     for warning in notes:
@@ -58,58 +58,65 @@ def read_plain(
     return table
 
 
-def _rest(file: BytesIO, separator: bytes, count: int, is_named: bool) -> tuple[list, np.ndarray]:
+def _rest(file: BytesIO, separator: bytes, width: int, is_named: bool) -> tuple[list, list]:
     names, blocks = [], []
-    while lines := file.readlines(BLOCK_BYTES):
-        if set(map(bytes.count, lines, repeat(separator))) != {count}:
-            raise ValueError("the lines differ in width")
+    while block := file.read(BLOCK_BYTES) + file.readline():
+        cells = _cells(block.replace(b"\r\n", b"\n") if b"\r" in block else block, separator, width)
         if is_named:
-            firsts, _, lines = zip(*map(bytes.partition, lines, repeat(separator)), strict=True)  # type: ignore[assignment]
-            names += map(_unquoted, firsts)
-        blocks.append(_numbers(b"".join(lines), separator).reshape(len(lines), -1))
-    numbers = np.concatenate(blocks)
-    gaps = np.isnan(numbers)
-    if numbers.shape[1] != count + 1 - is_named or gaps.all(axis=1).any():
-        raise ValueError("a line is empty")
-    if separator == b" " and gaps.any():
-        raise ValueError("spaces may align the fields")
-    return names, numbers
+            is_name = np.arange(len(cells)) % width == 0
+            names += map(_unquoted, cells.filter(is_name).to_pylist())
+            cells = cells.filter(~is_name)
+        blocks.append(_numbers(cells).reshape(-1, width - is_named))
+        gaps = np.isnan(blocks[-1])
+        if gaps.any() and (separator == b" " or gaps.all(axis=1).any()):
+            raise ValueError("a line is empty, or spaces align the fields")
+    return names, blocks
 
 
-def _unquoted(field: bytes) -> str:
-    name = field.decode("ascii").strip()
-    if '"' in name and not re.fullmatch(r'"[^"]*"', name):
+def _cells(block: bytes, separator: bytes, width: int) -> pa.Array:
+    """All fields in one array, so that a wide table is as quick as a long one."""
+    codes = np.frombuffer(block, np.uint8)
+    is_break = codes == ord("\n")
+    ends = np.flatnonzero(is_break | (codes == ord(separator)))
+    is_even = len(ends) == width * np.count_nonzero(is_break)
+    if not (is_even and is_break[ends[width - 1 :: width]].all() and block.isascii()):
+        raise ValueError("the lines differ in width, or hold more than numbers")
+    offsets = np.append(0, ends - np.arange(len(ends)))
+    letters = block.translate(None, separator + b"\n")
+    return pa.LargeStringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(letters))
+
+
+def _unquoted(field: str) -> str:
+    if not re.fullmatch(r'[^"\r]*|"[^"]*"', field.strip()):
         raise ValueError("a quote may span fields")
-    return name.strip('"').strip()
+    return field.strip().strip('"').strip()
 
 
-def _numbers(block: bytes, separator: bytes) -> np.ndarray:
-    """With each field on a line of its own, a wide table is as quick as a long one."""
-    column = csv.read_csv(
-        pa.BufferReader(block.replace(separator, b"\n")),
-        csv.ReadOptions(column_names=["x"], use_threads=False, block_size=1 << 24),
-        csv.ParseOptions(quote_char=False, ignore_empty_lines=False),
-        csv.ConvertOptions(column_types={"x": pa.float64()}, null_values=["", "NA"]),
-    )
-    return column["x"].to_numpy()
+def _numbers(cells: pa.Array) -> np.ndarray:
+    try:
+        return cells.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        cells = pc.ascii_trim(cells, " ")
+        known = pc.if_else(pc.is_in(cells, pa.array(["", "NA"], cells.type)), None, cells)
+        return known.cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
-def _stacked(top: Table, names: list, numbers: np.ndarray, lines: int, transposed: bool) -> Table:
+def _stacked(top: Table, names: list, blocks: list, lines: int, transposed: bool) -> Table:
     """The rest joined to the first `lines`, provided that those ended in rows like it."""
     if transposed:
-        if len(top.places) != numbers.shape[1] or top.names[-1] == f"V{len(top.names)}":
+        numbers = np.vstack(blocks).T
+        if len(top.places) != len(numbers) or top.names[-1] == f"V{len(top.names)}":
             raise ValueError("the first lines have another layout")
-        return top.beside(Table(numbers.T, no_words(numbers.T), texts(names), top.places))
-    if top.places.marks[-1] != lines or len(top.names) != numbers.shape[1] + bool(names):
-        raise ValueError("the first lines have another layout")
-    places = Places("line", np.append(top.places.marks, lines + 1 + np.arange(len(numbers))))
+        return top.beside(Table(numbers, no_words(numbers), texts(names), top.places))
+    if top.places.marks[-1] != lines:
+        raise ValueError("the first lines end in something else than data")
     if names:
         first, first_words = parse(pa.array(names, pa.large_string()), ".")
-        numbers = np.column_stack([first, numbers])
-    numbers = np.vstack([top.numbers, numbers])
+        blocks = [np.column_stack([first, np.vstack(blocks)])]
+    numbers, n = np.vstack([top.numbers, *blocks]), len(top.places)  # refuses another width
     words = no_words(numbers)
     if names or top.is_word.any():
         words = words.copy()
-        words[: len(top.places)] = top.words
-        words[len(top.places) :, 0] = first_words if names else None
-    return Table(numbers, words, top.names, places)
+        words[:n], words[n:, 0] = top.words, first_words if names else None
+    marks = np.append(top.places.marks, lines + 1 + np.arange(len(numbers) - n))
+    return Table(numbers, words, top.names, Places("line", marks))

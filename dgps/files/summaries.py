@@ -19,7 +19,7 @@ MAYBE_SUMMARY = re.compile(
 SUBTOTAL = re.compile(r".+ (sub-?)?total|(sub-?)?total .+")
 # Rows without a label are recognised among this many last rows, by about as many columns.
 LAST_ROWS = 8
-COLUMNS = 12
+COLUMNS = 8
 MAX_CHANCE = 1e-4
 
 
@@ -44,7 +44,7 @@ def without_summary_rows(table: Table, how: str) -> Table:
 def _labelled(table: Table) -> np.ndarray:
     is_word = table.is_word
     sure, maybe, found = np.zeros((3, len(is_word)), bool)
-    for j in np.flatnonzero(is_word.any(axis=0)):
+    for j in table.text_columns:
         rows = np.flatnonzero(is_word[:, j])
         counts = Counter(table.words[rows, j])
         plain = {word: word.casefold().strip(" :.") for word in counts}
@@ -69,10 +69,10 @@ def _labelled(table: Table) -> np.ndarray:
 def _first_computed(numbers: np.ndarray) -> int:
     """The first of the last rows that is the sum, mean or deviation of those above; else n."""
     n, p = numbers.shape
-    cells = numbers[:, np.unique(np.linspace(0, p - 1, COLUMNS).astype(int))]
-    cells = np.asfortranarray(np.where(np.isinf(cells), np.nan, cells))
+    cells = numbers.take(np.unique(np.linspace(0, p - 1, COLUMNS).astype(int)), axis=1)
+    cells[np.isinf(cells)] = np.nan
     start = max(n - LAST_ROWS, min(3, n))
-    columns = [_Column(values[:start]) for values in cells.T]
+    columns = [_Column(values[:start].copy()) for values in cells.T]
     with np.errstate(all="ignore"):
         for i in range(start, n):
             pairs = list(zip(columns, cells[i].tolist(), strict=True))

@@ -58,9 +58,16 @@ class Table:
 
     @property
     def is_word(self) -> np.ndarray:
+        if not any(self.words.strides):  # from no_words
+            return np.zeros(self.numbers.shape, bool)
         mask = np.isnan(self.numbers)
         mask[mask] = self.words[mask].astype(bool)
         return mask
+
+    @property
+    def text_columns(self) -> list[int]:
+        is_word = self.is_word
+        return np.flatnonzero(is_word.any(axis=0)).tolist() if is_word.any() else []
 
     @property
     def is_missing(self) -> np.ndarray:

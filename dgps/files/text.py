@@ -42,6 +42,9 @@ def _unicode_encoding(raw: bytes) -> str | None:
             return encoding
     start = raw[:4096]
     if b"\0" in start:
+        if start.count(0) < len(start) / 100 and _decoded(start[: start.index(0)], "utf-8"):
+            line = start[: start.index(0)].count(b"\n") + 1
+            raise ValueError(f"line {line} holds a NUL character, so it is damaged or is no text")
         even, odd = start[::2].count(0), start[1::2].count(0)
         if abs(even - odd) < len(start) / 4:
             raise ValueError("this is not a CSV file or another known kind of table")

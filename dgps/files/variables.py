@@ -20,16 +20,18 @@ def refuse_stray_cells(table: Table, labels_allowed: bool = True) -> None:
         if stray.any():
             i, j = divmod(int(stray.argmax()), stray.shape[1])
             name, cell, others = table.names[j], table.labels(j)[i], int(stray.sum()) - 1
+            has_digits = any(map(str.isdigit, cell))
             raise ValueError(
                 f"column {name!r} holds numbers, but {table.places[i]} has {cell!r}"
                 + f" (and {others} more cells are amiss)" * (others > 0)
-                + f"; correct it, or call it missing with `na_values={cell}`"
+                + "; correct it"
+                + f", or call it missing with `na_values={cell}`" * (not has_digits)
                 + f", or read the column as labels with `categorical={name}`" * labels_allowed
             )
 
 
 def refuse_text(table: Table, allowed: Collection[str]) -> None:
-    text = [j for j in np.flatnonzero(table.is_word.any(axis=0)) if table.names[j] not in allowed]
+    text = [j for j in table.text_columns if table.names[j] not in allowed]
     if text:
         examples = [f"{table.names[j]!r} ({next(filter(None, table.words[:, j]))})" for j in text]
         raise ValueError(
@@ -43,13 +45,13 @@ def encoded(table: Table, references: list[str]) -> tuple[np.ndarray, list[str],
 
     A selection method has to see every label: one left out could be found only through all others.
     """
-    is_text, is_missing = table.is_word.any(axis=0), table.is_missing
-    incomplete = is_missing.any(axis=0)
-    if not is_text.any() and not references:
-        holes = [(slice(j, j + 1), is_missing[:, j], False) for j in np.flatnonzero(incomplete)]
+    is_missing = table.is_missing
+    incomplete = np.flatnonzero(is_missing.any(axis=0)).tolist() if is_missing.any() else []
+    levels = {j: _levels(table, j) for j in table.text_columns}
+    if not levels and not references:
+        holes = [(slice(j, j + 1), is_missing[:, j], False) for j in incomplete]
         return table.numbers, list(table.names), Gaps(holes)
     columns, names, holes, told = [], [], [], []
-    levels = {j: _levels(table, j) for j in np.flatnonzero(is_text).tolist()}
     titles = [f"{table.names[j]}={level}" for j in levels for level in levels[j]]
     unwanted = {titles[find(title, titles, "label")] for title in references}
     for j, name in enumerate(table.names):
@@ -64,7 +66,7 @@ def encoded(table: Table, references: list[str]) -> tuple[np.ndarray, list[str],
         else:
             columns.append(table.numbers[:, j])
             names.append(name)
-        if incomplete[j]:
+        if is_missing[:, j].any():
             holes.append((slice(start, len(names)), is_missing[:, j], j in levels))
     note(
         f"Encoded as 0/1 columns: {listing(told, quoted=False)}. "

@@ -1,5 +1,6 @@
 import hashlib
 import threading
+import time
 from dataclasses import replace
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
@@ -71,6 +72,39 @@ def test_a_failed_download_says_what_to_fetch_and_where_to_put_it(source, tmp_pa
     with pytest.raises(dgps.DataUnavailableError) as caught:
         downloads.fetch(source)
     assert all(part in str(caught.value) for part in (source.url, "toy.csv", "SELBENCH_DATA"))
+
+
+@pytest.mark.parametrize(
+    ("troubles", "cause"),
+    [
+        ([503, "cut"], None),
+        (["stall"], None),
+        ([404], "the server answered 404"),
+        ([429] * 3, "the server answered 429"),
+    ],
+)
+def test_only_troubles_that_may_pass_are_tried_again(source, monkeypatch, troubles, cause):
+    left, serve = list(troubles), SimpleHTTPRequestHandler.do_GET
+
+    def answer(handler):
+        if not left:
+            return serve(handler)
+        if isinstance(trouble := left.pop(0), int):
+            return handler.send_error(trouble)
+        handler.send_response(200)
+        handler.send_header("Content-Length", "4")
+        handler.end_headers()
+        time.sleep(0.7 * (trouble == "stall"))
+
+    monkeypatch.setattr(SimpleHTTPRequestHandler, "do_GET", answer)
+    monkeypatch.setattr(downloads, "WAITS", (0, 0))
+    monkeypatch.setattr(downloads, "TIMEOUT_SECONDS", 0.5)
+    if cause is None:
+        assert downloads.fetch(source).read_bytes() == b"1,2\n"
+    else:
+        with pytest.raises(dgps.DataUnavailableError, match=cause):
+            downloads.fetch(source)
+    assert not left
 
 
 def test_the_users_folder_comes_first_and_is_checked(source, tmp_path):
