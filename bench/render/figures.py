@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from bench.compose.schema import FigureSpec
 from bench.plan.dimensions import matches
@@ -82,18 +83,16 @@ def draw(scene: Scene, spec: FigureSpec) -> Figure:
     if len(parts) > MAX_PANELS:
         raise TooLargeError(f"it would have {len(parts)} panels, and the limit is {MAX_PANELS}")
     is_numeric = spec.kind in ("curve", "nested") or spec.top or x == "index"
-    rows_of_cells = len(scene.levels(summary, inner)) if spec.kind == "heatmap" else 0
-    if (levels := max(0 if is_numeric else summary[x].nunique(), rows_of_cells)) > MAX_LEVELS:
-        raise TooLargeError(f"an axis would have {levels} labels, and the limit is {MAX_LEVELS}")
+    across = min(summary[x].nunique(), spec.top or MAX_LEVELS + 1)
+    down = len(scene.levels(summary, inner)) if spec.kind == "heatmap" else len(inner)
+    if max(0 if is_numeric else across, down) > MAX_LEVELS:
+        raise TooLargeError(f"an axis would have more than {MAX_LEVELS} labels")
     picked = scene.replicates(spec) if spec.kind == "box" or spec.traces else summary[:0]
     replicates = dict(scene.split(picked, panels))
 
     columns = 1 if spec.kind == "nested" else _columns(scene, summary, panels, len(parts))
     rows = math.ceil(len(parts) / columns)
-    width = 10 if spec.kind == "nested" else 5.2 if columns == 1 else 3.4
-    height = 3.0 if len(parts) == 1 else 2.4
-    height = 3.0 + 0.25 * len(inner) if spec.kind == "nested" else height
-    height = 0.9 + max(0.22 * rows_of_cells, 0.8) if rows_of_cells else height
+    width, height = _panel_size(spec.kind, rows, columns, across, down)
     figure = Figure(figsize=(width * columns, 0.5 + height * rows), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=spec.share_y).flat)
     order = scene.levels(summary, series)
@@ -141,6 +140,15 @@ def _layout(
     return x, inner, series, [*extra, *panels]
 
 
+def _panel_size(kind: str, rows: int, columns: int, across: int, down: int) -> tuple[float, float]:
+    """In inches. `across` counts the values on x, and `down` a heatmap's rows or the loops."""
+    if kind == "nested":
+        return 10, 3 + 0.25 * down
+    if kind == "heatmap":
+        return max(0.4 + 2.4 / columns + min(0.34 * across, 4), 3), 0.9 + max(0.22 * down, 0.8)
+    return 5.2 if columns == 1 else 3.4, 3 if rows * columns == 1 else 2.4
+
+
 def _columns(scene: Scene, summary: pd.DataFrame, panels: list[str], count: int) -> int:
     """The last dimension runs across, where the panels form a full grid."""
     across = len(scene.levels(summary, panels[-1:]))
@@ -155,12 +163,7 @@ def _finish(axes: Axes, panel: Panel) -> None:
     axes.set_ylabel(spec.y_label or axes.get_ylabel())
     for name in spec.log if spec.kind != "heatmap" else []:
         axes.set(**{f"{name}scale": "log"})
-        axis = getattr(axes, f"{name}axis")
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
-        low, high = axis.get_view_interval()
-        if high < 40 * low:
-            axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        _label_plainly(getattr(axes, f"{name}axis"))
     for mark in spec.marks:
         where = {k: v for k, v in mark.where.items() if scene.dimensions([k])}
         marked = panel.summary[matches(panel.summary, where, scene.axes)]
@@ -172,6 +175,17 @@ def _finish(axes: Axes, panel: Panel) -> None:
         for line, positions in ((axes.axvline, mark.x), (axes.axhline, mark.y)):
             for position in positions:
                 line(position, color=colour, linestyle=":", linewidth=1, label=mark.label)
+
+
+def _label_plainly(axis: Axis) -> None:
+    """Ticks such as 0.5 and 20 on a logarithmic axis."""
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axis.set_minor_formatter(NullFormatter())
+    low, high = axis.get_view_interval()
+    if high < 4 * low:
+        axis.set_major_locator(MaxNLocator(5))
+    elif high < 200 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
 
 
 def _add_legend(figure: Figure) -> None:
@@ -197,4 +211,6 @@ def _add_colour_bars(figure: Figure) -> None:
             sharing.setdefault(str(image.get_label()), []).append(axes)
     for label, group in sharing.items():
         tall = len({axes.get_subplotspec().rowspan for axes in group})  # type: ignore[union-attr]
-        figure.colorbar(group[0].images[0], ax=group, label=label, shrink=min(1, 2 / tall))
+        bar = figure.colorbar(group[0].images[0], ax=group, label=label, shrink=min(1, 2 / tall))
+        if bar.ax.get_yscale() == "log":
+            _label_plainly(bar.ax.yaxis)

@@ -18,7 +18,7 @@ LISTED_LEVELS = 6
 
 def heatmap(axes: Axes, panel: Panel) -> None:
     scene, categories = panel.scene, panel.categories()
-    rows = {key: k for k, key in enumerate(scene.levels(panel.summary, panel.inner))}
+    rows = {key: k for k, key in enumerate(scene.levels(panel.whole_summary, panel.inner))}
     placed = panel.positions(panel.summary, categories)
     down, across = [rows[key] for key in keys(placed, panel.inner)], placed["at"].astype(int)
     cells = np.full((len(rows), len(categories)), np.nan)
@@ -34,9 +34,10 @@ def heatmap(axes: Axes, panel: Panel) -> None:
             ink = "white" if is_dark else "black"
             axes.text(column, row, text, ha="center", va="center", size=6, c=ink, in_layout=False)
     panel.label_axes(axes, categories)
-    labels = [", ".join(map(scene.label, panel.inner, key)) for key in rows]
+    labels = [scene.title(panel.inner, key) for key in rows]
     axes.set_yticks(range(len(rows)), labels)
-    axes.set_ylabel(", ".join(filter(None, map(scene.heading, panel.inner))) or "Variable")
+    axes.set_ylabel("")
+    axes.tick_params(length=0, labelleft=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
     axes.spines[:].set_visible(False)
 
 

@@ -17,8 +17,6 @@ from bench.summarise.compare import DIFFERS
 from bench.summarise.results import Results
 
 MAX_PAIRS_SHOWN = 500
-# A git host shows no Markdown file much longer than a table of this many entries makes it.
-MAX_README_ENTRIES = 1500
 
 
 def write_files(results: Results, folder: Path) -> None:
@@ -80,9 +78,9 @@ def _readme(
         "\n".join(f"- {markdown(line)}" for line in [*claims, *notes]),
         *(f"![{f.name}](figures/{f.name}.png)\n\n{markdown(f.caption)}" for f in figures),
         *(
-            table.to_markdown(table.has_paper).strip()
-            if len(table.rows) * len(table.columns) <= MAX_README_ENTRIES
-            else markdown(f"{table.caption}: this table is too long for here, and is in tables/.")
+            markdown(f"{table.caption}: this table is too long for here, and is in tables/.")
+            if table.is_long
+            else table.to_markdown(table.has_paper).strip()
             for table in tables
         ),
         "## Protocol" if study.notes else "",

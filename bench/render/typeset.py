@@ -8,6 +8,7 @@ from bench.render.escape import latex, markdown
 
 # Beyond this many columns, a standard error goes on the line below its estimate.
 INLINE_COLUMNS = 5
+LONG_ENTRIES = 1000
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ class Table:
     @property
     def has_paper(self) -> bool:
         return any(entry.paper for row in self.entries for entry in row)
+
+    @property
+    def is_long(self) -> bool:
+        """To be looked up in rather than read, so that a report puts it after the figures."""
+        return len(self.rows) * len(self.columns) > LONG_ENTRIES
 
     def stub_width(self, with_paper: bool) -> int:
         return len(self.row_headings) + with_paper
