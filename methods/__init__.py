@@ -9,6 +9,7 @@ forward_moved_modules()
 
 # Imported on first use, so that nobody waits for the libraries of a method that they do not use.
 _EXPORTS = {
+    "baselines": ["EmptyModel", "Oracle"],
     "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
     "centroids": ["IndependenceRule", "ShrunkenCentroids"],
     "core.remarks": ["DataWarning", "IdleOptionWarning"],
@@ -19,12 +20,15 @@ _EXPORTS = {
     "lmg": ["LMG"],
     "mars": ["MARS"],
     "penalized": ["Penalized", "penalized_path"],
+    "penalized.adaptive": ["AdaptiveLasso"],
+    "penalized.relaxed": ["RelaxedLasso"],
     "r": ["RFunction"],
     "rsm": ["RSM"],
     "rules": ["ScreeningRule"],
     "sis": ["ISIS", "SIS", "marginal_coefficients"],
     "soil": ["SOIL"],
     "solar": ["Solar"],
+    "subset": ["BestSubset"],
     "univariate": ["Univariate"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

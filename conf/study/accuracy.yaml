@@ -17,6 +17,10 @@ methods:
   enet: {_target_: methods.Penalized, family: "${params.family}", penalty: enet, tune: ebic}
   SCAD: {_target_: methods.Penalized, family: "${params.family}", penalty: scad, tune: ebic}
   MCP: {_target_: methods.Penalized, family: "${params.family}", penalty: mcp, tune: ebic}
+  relaxed: {_target_: methods.RelaxedLasso, family: "${params.family}", n_folds: 3, max_size: 15}
+  adaptive: {_target_: methods.AdaptiveLasso, family: "${params.family}", n_folds: 3}
+  oracle: {_target_: methods.Oracle, family: "${params.family}"}
+  empty: {_target_: methods.EmptyModel, family: "${params.family}"}
 grid:
   response:
     gaussian:
@@ -31,6 +35,7 @@ grid:
       methods.bolasso: {_target_: methods.Bolasso, n_resamples: 20}
       methods.stability: {_target_: methods.StabilitySelection, n_resamples: 30}
       methods.forward: forward
+      methods.subset: {_target_: methods.BestSubset, n_folds: 3}
       methods.LARS-lasso: {_target_: methods.LarsLasso}
       methods.strong-rule: {_target_: methods.ScreeningRule}
       methods.split-test: {_target_: methods.DataSplitTest}
@@ -48,6 +53,7 @@ grid:
       dgp.response: {_target_: dgps.Binomial}
       dgp.coef: {0: 2.0, 4: -1.5, 9: 1.0}
       methods.SOIL-BIC-p: {_target_: methods.SOIL, family: binomial, weighting: bic}
+      methods.subset: {_target_: methods.BestSubset, family: binomial, n_folds: 3, max_size: 8}
       methods.NSC: {_target_: methods.ShrunkenCentroids, n_folds: 3}
       methods.IR: {_target_: methods.IndependenceRule}
     poisson:

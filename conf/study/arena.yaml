@@ -1,10 +1,10 @@
-title: The four papers' methods, at their defaults, on the same designs
+title: The four papers' methods and their standard rivals, at their defaults, on the same designs
 notes:
   - Every setting has 150 training rows, 300 predictors (and any confuser or collider) and 5 slopes.
   - A weak signal has a noise deviation of 3, or slopes of half the size; a strong one has 1, or the full slopes.
   - In the hidden design X4 is the shared factor, and its slope makes it uncorrelated with y.
   - The confuser is a noisy sum of two true predictors. The collider depends on y and on the otherwise idle X20, so both belong to the true model.
-  - Lasso, SCAD and MCP are tuned by 10-fold cross-validation.
+  - Lasso, SCAD, MCP, the relaxed and adaptive lassos and best subset are tuned by 10-fold cross-validation.
 reps: 100
 dgp:
   _target_: dgps.Simulation
@@ -25,6 +25,9 @@ methods:
   lasso: {_target_: methods.Penalized, family: "${params.family}"}
   SCAD: {_target_: methods.Penalized, family: "${params.family}", penalty: scad}
   MCP: {_target_: methods.Penalized, family: "${params.family}", penalty: mcp}
+  relaxed: {_target_: methods.RelaxedLasso, family: "${params.family}"}
+  adaptive: {_target_: methods.AdaptiveLasso, family: "${params.family}"}
+  subset: {_target_: methods.BestSubset, family: "${params.family}"}
 grid:
   - design:
       AR: {}
@@ -48,7 +51,7 @@ grid:
       Cox:
         params.family: cox
         dgp.response: {_target_: dgps.Cox}
-        <<: [*gaussian_only, &two_families {methods.SOIL: null, methods.stability: null}]
+        <<: [*gaussian_only, &two_families {methods.SOIL: null, methods.stability: null, methods.subset: null}]
     signal:
       weak: {dgp.coef: [0.75, 0.75, 0.75, 0, 0, 0, 0, -0.5, 0, 0, 0, 0.5]}
       strong: {}

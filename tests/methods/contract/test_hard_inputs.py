@@ -10,7 +10,7 @@ import pytest
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
 # These share a coefficient among copies by design: a ridge term, or an average over models.
-SHARING = ("Penalized-enet", "SOIL-", "IndependenceRule", "ShrunkenCentroids")
+SHARING = ("Penalized-enet", "BestSubset-ridge", "SOIL-", "IndependenceRule", "ShrunkenCentroids")
 # These report no maximum of a likelihood, so separated classes leave them nothing to warn of.
 NO_LIKELIHOOD = (
     "ForestImportance",
@@ -183,7 +183,8 @@ def test_tied_times_whatever_the_row_order(cox_case, assert_same):
     assert_sound(fit, X)
     assert fit.get_support()[1]
     # Row order decides the folds and halves, so only a fit that draws none can ignore it.
-    if np.array_equal(fit.importances_, cox_case.fit(X, y, random_state=1).importances_):
+    seen = "path_scores_" if hasattr(fit, "path_scores_") else "importances_"
+    if np.array_equal(getattr(fit, seen), getattr(cox_case.fit(X, y, random_state=1), seen)):
         assert_same(cox_case.fit(X[::-1], y[::-1]), fit, tolerance=1e-5)
 
 

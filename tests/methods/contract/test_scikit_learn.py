@@ -22,8 +22,8 @@ def test_every_estimator_and_family_has_a_case(all_cases):
     offered = set()
     for name in methods.__all__:
         estimator = getattr(methods, name)
-        # RFunction is whatever R code it is given.
-        if hasattr(estimator, "fit") and name != "RFunction":
+        # RFunction is whatever R code it is given, and the baselines do not select from the data.
+        if hasattr(estimator, "fit") and name not in ("RFunction", "EmptyModel", "Oracle"):
             declared = estimator._parameter_constraints.get("family")
             families = declared[0].options if declared else [estimator.family]
             offered |= {(name, family) for family in families}

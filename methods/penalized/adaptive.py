@@ -1,0 +1,118 @@
+"""The adaptive lasso (Zou 2006), with a lasso as its pilot (van de Geer et al. 2011)."""
+
+import warnings
+from numbers import Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
+
+from methods.core.checks import unchecked
+from methods.core.parameters import Interval
+from methods.core.path import PenalizedPath
+from methods.core.scaling import Standardized
+from methods.core.solver import TOLERANCE
+from methods.penalized.estimator import Penalized
+
+# Lambdas as shares of the largest. A slope b enters near b^(1 + power), so they must reach far.
+GRID = np.geomspace(1, 1e-4, 100)
+
+
+class AdaptiveLasso(Penalized):
+    """A second lasso, which penalises each column less the larger its slope was in a first.
+
+    Column j's penalty is ``lambda / |b_j| ** power``, where b holds the first lasso's standardised
+    slopes over the largest of them. Columns that the first leaves out stay out. Cross-validation
+    fits the first lasso again in every fold, so that the weights have not seen the held-out rows.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
+    tune : {"cv", "aic", "bic", "ebic", "validation"}, default="cv"
+        How the lambda of each lasso is chosen.
+    power : float, default=1.0
+        The exponent of the weights, from 0 to 4.
+    lambdas, max_size, one_se
+        As for `Penalized`; they apply to the second lasso alone.
+    fit_intercept, tol, n_folds, loss, random_state
+        As for `Penalized`.
+
+    Attributes
+    ----------
+    pilot_ : Penalized
+        The first lasso.
+    coef_, intercept_, importances_, lambda_, lambdas_, path_sizes_, path_scores_, stay_lambdas_
+        As for `Penalized`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> AdaptiveLasso(tune="ebic").fit(X, y).get_support(indices=True)
+    array([3, 7])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **Penalized._parameter_constraints,
+        "power": [Interval(Real, 0, 4, closed="both")],
+    }
+    penalty, gamma, l1_ratio, compat, weights = "lasso", None, 0.5, False, None
+
+    def __init__(
+        self,
+        family: str = "gaussian",
+        tune: str = "cv",
+        *,
+        power: float = 1.0,
+        lambdas: ArrayLike | None = None,
+        max_size: int | None = None,
+        fit_intercept: bool = True,
+        tol: float = TOLERANCE,
+        n_folds: int = 10,
+        one_se: bool = False,
+        loss: str = "deviance",
+        random_state: int | None = None,
+    ) -> None:
+        self.family = family
+        self.tune = tune
+        self.power = power
+        self.lambdas = lambdas
+        self.max_size = max_size
+        self.fit_intercept = fit_intercept
+        self.tol = tol
+        self.n_folds = n_folds
+        self.one_se = one_se
+        self.loss = loss
+        self.random_state = random_state
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        X_val: ArrayLike | None = None,
+        y_val: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Tune one lasso and then the other. The arguments are those of `Penalized.fit`."""
+        self._validate_params()
+        shared = "family", "tune", "fit_intercept", "tol", "n_folds", "loss", "random_state"
+        pilot = Penalized(**{name: getattr(self, name) for name in shared})
+        # The pilot only supplies weights; the second lasso warns of what is wrong with the result.
+        with unchecked(), warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            self.pilot_ = pilot.fit(X, y, X_val, y_val, groups=groups)
+        return super().fit(X, y, X_val, y_val, groups=groups)
+
+    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
+        pilot = self.pilot_
+        lambdas = pilot.lambdas_[pilot.lambdas_ >= pilot.lambda_]
+        first = super()._solve(data, y, lambdas=lambdas, tol=self.tol)
+        sizes = np.abs(first.coef(-1)) * data.scales / (pilot.importances_.max() or np.inf)
+        options["weights"] = weights = np.full(data.p, np.inf)
+        weights[sizes > 0] = sizes[sizes > 0] ** -float(self.power)
+        if options["lambdas"] is None:
+            largest = super()._solve(data, y, **(options | {"max_size": 0})).lambdas[0]
+            options["lambdas"] = largest * GRID ** max((1 + self.power) / 2, 1) if largest else None
+        return super()._solve(data, y, **options)

@@ -1,0 +1,193 @@
+"""Best subset selection, with its size and shrinkage tuned."""
+
+from copy import deepcopy
+from numbers import Integral, Real
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from methods.core.base import Data
+from methods.core.criteria import CRITERIA
+from methods.core.folds import Groups, read_groups
+from methods.core.parameters import Interval, StrOptions
+from methods.core.path import PenalizedPath
+from methods.core.scaling import Standardized
+from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
+from methods.penalized.refits import take
+from methods.subset.search import FEW_COLUMNS, best_subsets, clear_size
+
+RIDGES = (1.0, 0.3, 0.1, 0.0)
+# Held-out tuning starts with this many sizes beyond those that clearly pay, and doubles their
+# number while the loss still falls near the end.
+SPARE_SIZES, NEAR_THE_END = 15, 0.75
+
+
+class BestSubset(TunedSelector):
+    """The best subset of each size that local search finds, with optional ridge shrinkage.
+
+    For each size k it minimises the deviance plus a ridge term over the models with k columns:
+    the L0L2 problem of Hazimeh and Mazumder (2020). It adds one column at a time, and then swaps
+    one in for one out until no swap gains. The result is a local optimum, not a certified one.
+
+    Parameters
+    ----------
+    family : {"gaussian", "binomial"}, default="gaussian"
+    tune : {"cv", "aic", "bic", "ebic", "validation"}, default="cv"
+        How the size and the ridge are chosen. "validation" needs ``fit(X, y, X_val=, y_val=)``.
+    ridge : float or array-like, optional
+        The shrinkages to choose from; r divides the slope of a lone column by 1 + r, and 0 is
+        plain best subset. By default 0, 0.1, 0.3 and 1, or with a criterion 0 alone.
+    max_size : int, optional
+        Try every size up to this. By default the limit is n / 2, and held-out tuning stops
+        short of it once the largest sizes that it has tried no longer lower the loss.
+    fit_intercept, n_folds, one_se, loss, random_state
+        As for `Penalized`; `one_se` takes the smallest size within one standard error.
+
+    Attributes
+    ----------
+    ridge_ : float
+        The chosen shrinkage.
+    path_sizes_, ridges_, path_scores_ : ndarray
+        Each model's size, ridge, and criterion or held-out loss.
+    lambdas_ : ndarray
+        For each model, the least that a column has gained on the way to it, in the loss over n.
+    coef_, intercept_, importances_, lambda_, stay_lambdas_, classes_
+        As for `Penalized`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> BestSubset(tune="ebic").fit(X, y).get_support(indices=True)
+    array([3, 7])
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        **TUNING_CONSTRAINTS,
+        "family": [StrOptions({"gaussian", "binomial"})],
+        "ridge": ["array-like", Real, None],
+        "max_size": [Interval(Integral, 0, None, closed="left"), None],
+        "fit_intercept": ["boolean"],
+    }
+    penalty, gamma, l1_ratio, compat = "l0", None, 0.5, False
+
+    def __init__(
+        self,
+        family: str = "gaussian",
+        tune: str = "cv",
+        *,
+        ridge: ArrayLike | None = None,
+        max_size: int | None = None,
+        fit_intercept: bool = True,
+        n_folds: int = 10,
+        one_se: bool = False,
+        loss: str = "deviance",
+        random_state: int | None = None,
+    ) -> None:
+        self.family = family
+        self.tune = tune
+        self.ridge = ridge
+        self.max_size = max_size
+        self.fit_intercept = fit_intercept
+        self.n_folds = n_folds
+        self.one_se = one_se
+        self.loss = loss
+        self.random_state = random_state
+
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        X_val: ArrayLike | None = None,
+        y_val: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """Search each size and keep one model. The arguments are those of `Penalized.fit`."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        groups = read_groups(groups, len(y))
+        self._check_shape(*X.shape)
+        validation = self._check_validation(X_val, y_val)
+        choice = self._tune(lambda: self._search(X, y, validation, groups), X, y, groups)
+        self._keep(choice, X, y)
+        self.ridges_ = np.resize(self._ridges, len(choice.scores))
+        self.ridge_ = float(self.ridges_[choice.model])
+        self.stay_lambdas_ = take(choice.path, self.ridges_ == self.ridge_).stay_lambdas
+        return self._review(X, y, groups, validation)
+
+    @property
+    def _ridges(self) -> np.ndarray:
+        """From the most shrinkage to the least, since the first of tied models wins."""
+        default = 0.0 if self.tune in CRITERIA else RIDGES
+        ridges = np.array(default if self.ridge is None else self.ridge, dtype=float, ndmin=1)
+        if ridges.ndim != 1 or not ridges.size or not np.all((ridges >= 0) & (ridges <= 1000)):
+            raise ValueError(
+                f"ridge must be one or more numbers from 0 to 1000, not {self.ridge!r}"
+            )
+        return np.unique(ridges)[::-1]
+
+    def _check_shape(self, n: int, p: int) -> None:
+        super()._check_shape(n, p)
+        _ = self._ridges
+
+    def _search(
+        self, X: np.ndarray, y: np.ndarray, validation: Data | None, groups: Groups
+    ) -> Choice:
+        (n, p), center = X.shape, self.fit_intercept
+        if self.tune in CRITERIA:
+            return self._tune_by_criterion(
+                X, y, weights=None, max_size=self.max_size, center=center
+            )
+        most = min(p, n // 2 if self.max_size is None else self.max_size)
+        size, rng = most, np.random.default_rng(self.random_state)
+        if self.max_size is None and p > FEW_COLUMNS:
+            clear = clear_size(Standardized(X, center), y, most)
+            size = min(round(clear / NEAR_THE_END) + SPARE_SIZES, most)
+        while True:
+            choice = self._tune_on_held_out(
+                X, y, validation, deepcopy(rng), center=center, groups=groups, max_size=size
+            )
+            if size == most or not _still_falling(choice, size, n):
+                return choice
+            size = min(2 * size, most)
+
+    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
+        """Every size with every ridge. A search that ends early repeats its last model."""
+        y, offset, unit = self._family.rescale(y, data.centered)
+        most = min(options["max_size"], data.p, data.n - data.centered)
+        found = best_subsets(data, y, self._family, self._ridges, most, options.get("likely", ()))
+        sizes = range(options.get("sizes") or max(map(len, found)))
+        models = [each[min(size, len(each) - 1)] for size in sizes for each in found]
+        objectives, members, slopes, levels, settled = zip(*models, strict=True)
+
+        columns, places = np.unique(np.concatenate(members), return_inverse=True)
+        coefs = np.zeros((len(models), len(columns)))
+        coefs[np.arange(len(models)).repeat(list(map(len, members))), places] = np.hstack(slopes)
+        eta = coefs @ data.columns[columns] + np.array(levels)[:, None]
+        slopes, shifts = data.unscale(coefs * unit, columns)
+        with np.errstate(over="ignore"):
+            lambdas = _least_gains(np.reshape(objectives, (len(sizes), -1))) * unit * unit / data.n
+        fits = lambdas.ravel(), self._family.deviance(y, eta), np.array(settled), False
+        return PenalizedPath(data.p, columns, slopes, offset + shifts + levels, *fits)
+
+    def _solve_fold(
+        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+    ) -> PenalizedPath:
+        sizes = len(path.lambdas) // len(self._ridges)
+        return self._solve(data, y, max_size=sizes - 1, sizes=sizes, likely=path.columns.tolist())
+
+
+def _still_falling(choice: Choice, size: int, n: int) -> bool:
+    """Whether the last sizes each gained at least half of what a needless column costs, 1 / n."""
+    earlier = choice.scores[choice.path.sizes <= NEAR_THE_END * size].min()
+    return bool(choice.scores.min() < earlier * (1 - (1 - NEAR_THE_END) * size / (2 * n)))
+
+
+def _least_gains(objectives: np.ndarray) -> np.ndarray:
+    """Half the least fall of the objective so far, down each column; size 0 has that of size 1."""
+    gains = -np.diff(objectives, axis=0).clip(None, 0) / 2
+    first = gains[:1] if len(gains) else np.zeros_like(objectives)
+    return np.minimum.accumulate(np.vstack([first, gains]))

@@ -1,0 +1,212 @@
+"""Local search for the best subset of each size: add a column, then swap while that pays."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.core.families import Family
+from methods.core.marginal import ridges_for, with_intercept
+from methods.core.scaling import Standardized
+from methods.kernels import subsets
+from methods.kernels.marginal import fit_subsets
+from methods.kernels.tolerances import EXACT_PENALIZED_FIT
+
+MAX_SWAPS = 200
+# With so few columns it costs little to search down the sizes and up again.
+FEW_COLUMNS = 50
+# Classes count as separated once this share of the null deviance is left.
+SEPARATED = 0.01
+
+
+class Model(NamedTuple):
+    """Standardised slopes. The objective is the deviance plus the ridge term."""
+
+    objective: float
+    members: np.ndarray
+    slopes: np.ndarray
+    intercept: float
+    settled: bool
+
+
+class Products(dict):
+    """Each column's products with all columns, computed when it is first asked for."""
+
+    def __init__(self, data: Standardized, likely: Sequence[int] = ()) -> None:
+        # Many at once cost little more than one, since the time goes in reading X.
+        super().__init__(zip(likely, data.columns[list(likely)] @ data.columns.T, strict=True))
+        self.columns = data.columns
+
+    def __missing__(self, column: int) -> np.ndarray:
+        self[column] = self.columns @ self.columns[column]
+        return self[column]
+
+
+class Search:
+    """A subset of standardised columns with its ridge regression; see `kernels.subsets`."""
+
+    intercept = 0.0
+
+    def __init__(
+        self, data: Standardized, y: np.ndarray, ridge: float, room: int, products: Products
+    ) -> None:
+        self.products, self.size, self.with_y = products, 0, data.columns @ y
+        self.members, self.slopes = np.zeros(room, np.int64), np.zeros(room)
+        self.inverse, self.scores = np.zeros((room, room)), self.with_y.copy()
+        self.unexplained = (data.scales > 0) * data.n * (1.0 + ridge)
+        shares = np.empty((room, data.p))
+        self.table = self.members, self.inverse, shares, self.slopes, self.scores, self.unexplained
+        self.least, self.floor = EXACT_PENALIZED_FIT * data.n, subsets.DEPENDENT_IN_TABLE * data.n
+        self.total = float(y @ y)
+
+    def grow(self) -> bool:
+        """Add the column that gains most, if any gains."""
+        column = subsets.best_addition(self.scores, self.unexplained, self.least, self.floor)
+        if column >= 0:
+            self._add(column)
+        return column >= 0
+
+    def shrink(self) -> None:
+        """Drop the member that is missed least; of copies, the last."""
+        k = self.size
+        losses = (self.slopes[:k] ** 2 / self.inverse.diagonal()[:k]).astype(np.float32)
+        self._drop(np.lexsort((-self.members[:k], losses))[0])
+
+    def settle(self) -> Model:
+        """Exchange a member for another column until no exchange gains."""
+        settled = not self.size or any(not self._swap() for _ in range(MAX_SWAPS))
+        members, slopes = self.members[: self.size].copy(), self.slopes[: self.size].copy()
+        return Model(self._objective(members, slopes), members, slopes, self.intercept, settled)
+
+    def _objective(self, members: np.ndarray, slopes: np.ndarray) -> float:
+        return self.total - slopes @ self.with_y[members]
+
+    def _swap(self) -> bool:
+        member, column = subsets.best_swap(*self.table, self.size, self.least, self.floor)
+        if column >= 0:
+            self._drop(member)
+            self._add(column)
+        return column >= 0
+
+    def _add(self, column: int) -> None:
+        subsets.add(*self.table, self.size, column, self.products[column])
+        self.size += 1
+
+    def _drop(self, member: int) -> None:
+        subsets.drop(*self.table, self.size, member)
+        self.size -= 1
+
+
+class LogisticSearch(Search):
+    """Moves are proposed as if all rows had one weight, and judged by the exact likelihood."""
+
+    # A swap is tried even if it is expected to lose this much deviance.
+    DOUBT = 1.0
+
+    def __init__(
+        self,
+        data: Standardized,
+        y: np.ndarray,
+        ridge: float,
+        room: int,
+        products: Products,
+        family: Family,
+    ) -> None:
+        super().__init__(data, y, ridge, room, products)
+        self.columns, self.y, self.family = data.columns, y, family
+        self.response, self.first = family.for_kernels(y), int(not data.centered)
+        self.intercept = family.null_intercept(y) if data.centered else 0.0
+        self.ridges = ridges_for(family, room)
+        self.ridges[1:] += ridge * data.n * null_weight(y)
+        self.null = self.objective = float(family.deviance(y, np.full(data.n, self.intercept)))
+        self._take(self.objective, np.array([self.intercept]))
+
+    def grow(self) -> bool:
+        if grown := self.objective > SEPARATED * self.null and super().grow():
+            self._take(*self._fit(self.members[: self.size], self.slopes[: self.size]))
+        return grown
+
+    def shrink(self) -> None:
+        super().shrink()
+        self._take(*self._fit(self.members[: self.size], np.zeros(self.size)))
+
+    def _objective(self, members: np.ndarray, slopes: np.ndarray) -> float:
+        return self.objective
+
+    def _swap(self) -> bool:
+        if self.objective <= SEPARATED * self.null:
+            return False
+        k = self.size
+        member, column = subsets.best_swap(*self.table, k, -self.DOUBT / self.weight, self.floor)
+        if column < 0:
+            return False
+        # In the order that the table will have: the last member fills the gap.
+        members, start = self.members[:k].copy(), self.slopes[:k].copy()
+        members[member], start[member] = members[-1], start[-1]
+        members[-1], start[-1] = column, 0.0
+        objective, coefs = self._fit(members, start)
+        if gains := objective < self.objective - 1e-8 * self.null:
+            self._drop(member)
+            self._add(column)
+            self._take(objective, coefs)
+        return gains
+
+    def _fit(self, members: np.ndarray, start: np.ndarray) -> tuple[float, np.ndarray]:
+        """The objective, and the intercept and slopes."""
+        coefs, used = np.append(self.intercept, start), np.arange(self.first, len(members) + 1)
+        design, fitted = with_intercept(self.columns[members]), coefs[None, self.first :]
+        return fit_subsets(design, self.response, self.ridges, used[None], fitted)[0][0], coefs
+
+    def _take(self, objective: float, coefs: np.ndarray) -> None:
+        """Put an exact fit in the table, in place of its linear one."""
+        self.objective, self.intercept, self.slopes[: self.size] = objective, coefs[0], coefs[1:]
+        mean = self.family.mean(coefs[0] + coefs[1:] @ self.columns[self.members[: self.size]])
+        self.weight = max(mean @ (1 - mean) / len(mean), SEPARATED * null_weight(self.y))
+        self.scores[:] = self.columns @ ((self.y - mean) / self.weight)
+
+
+def null_weight(y: np.ndarray) -> float:
+    return y.mean() * (1 - y.mean())
+
+
+def best_subsets(
+    data: Standardized,
+    y: np.ndarray,
+    family: Family,
+    ridges: np.ndarray,
+    max_size: int,
+    likely: Sequence[int] = (),
+) -> list[list[Model]]:
+    """For each ridge, the best model found of sizes 0, 1, ..., until no column gains."""
+    products, room = Products(data, likely), max_size + 1
+    searches = (
+        Search(data, y, ridge, room, products)
+        if family.name == "gaussian"
+        else LogisticSearch(data, y, ridge, room, products, family)
+        for ridge in ridges
+    )
+    return [_sweep(search, max_size, data.p <= FEW_COLUMNS) for search in searches]
+
+
+def clear_size(data: Standardized, y: np.ndarray, max_size: int) -> int:
+    """How many columns enter a linear model before one gains no more than noise would."""
+    search = Search(
+        data, Standardized(y, data.centered).columns[0], 0, max_size + 1, Products(data)
+    )
+    left = search.total
+    while search.size < max_size and search.grow():
+        before, left = left, search.settle().objective
+        if (before - left) * (data.n - search.size) < 2 * np.log(data.p) * left:
+            break
+    return search.size
+
+
+def _sweep(search: Search, max_size: int, both_ways: bool) -> list[Model]:
+    best = [search.settle()]
+    while search.size < max_size and search.grow():
+        best.append(search.settle())
+    while both_ways and search.size > 1:
+        search.shrink()
+        if (model := search.settle()).objective < best[search.size].objective - 1e3 * search.least:
+            best[search.size] = model
+    return best

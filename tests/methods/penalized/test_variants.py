@@ -1,0 +1,142 @@
+"""The relaxed and adaptive lassos, and the baselines."""
+
+import numpy as np
+import pytest
+from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression
+
+from dgps import AR, Binomial, Cox, Gaussian, Simulation
+from methods import AdaptiveLasso, EmptyModel, Oracle, Penalized, RelaxedLasso, penalized_path
+from methods.core.families import FAMILIES
+from methods.core.folds import assign_folds
+
+
+def draw(response=None, n=80, p=30):
+    simulation = Simulation(n, AR(p, 0.5), {0: 1.5, 4: -1, 9: 0.7}, response, n_val=60, intercept=1)
+    return simulation.draw(np.random.default_rng(0))
+
+
+def folds(y, count):
+    labels = assign_folds(FAMILIES["gaussian"], y, count, np.random.default_rng(0))
+    return labels != np.arange(count)[:, None]
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
+def test_relaxed_fits_are_glmnets(reference, family):
+    X, y = reference("x.csv").to_numpy(), reference("y.csv")[family]
+    answers = reference("relaxed.json")[family]
+    for expected in answers["fits"]:
+        for k, value in enumerate(answers["lambdas"]):
+            fit = RelaxedLasso(family, "bic", gammas=expected["gamma"], lambdas=value).fit(X, y)
+            coef = np.zeros(X.shape[1])
+            coef[expected["columns"]] = expected["slopes"][k]
+            # glmnet raises a gamma of 0 to 1e-5.
+            np.testing.assert_allclose(fit.coef_, coef, rtol=2e-4, atol=1e-5)
+            assert fit.intercept_ == pytest.approx(expected["intercepts"][k], abs=5e-4)
+
+
+def plain_relaxed(X, y, value, gamma, intercept=True):
+    lasso = penalized_path(X, y, lambdas=[value], fit_intercept=intercept, tol=1e-10)
+    used = lasso.coefs[0] != 0
+    refit = LinearRegression(fit_intercept=intercept).fit(X * used, y)
+    return lambda X: gamma * lasso.predict(X)[0] + (1 - gamma) * refit.predict(X * used)
+
+
+def test_relaxed_cross_validation_is_the_plain_one():
+    X, y = (sample := draw()).X, sample.y
+    fit = RelaxedLasso(lambdas=[0.6, 0.3, 0.1], gammas=[0, 0.4, 1], n_folds=4, random_state=0)
+    fit.fit(X, y)
+    expected = [
+        sum(np.sum((plain_relaxed(X[t], y[t], *pair)(X[~t]) - y[~t]) ** 2) for t in folds(y, 4))
+        for pair in zip(fit.lambdas_, fit.gammas_, strict=True)
+    ]
+    np.testing.assert_allclose(fit.path_scores_ * len(y), expected, rtol=1e-5)
+    best = np.argmin(expected)
+    assert (fit.lambda_, fit.gamma_) == (fit.lambdas_[best], fit.gammas_[best])
+
+
+def test_relaxed_without_an_intercept_on_a_whole_grid():
+    s = draw(n=40, p=200)
+    fit = RelaxedLasso(tune="validation", n_lambdas=50, fit_intercept=False)
+    fit.fit(s.X, s.y, s.X_val, s.y_val)
+    assert len(set(fit.lambdas_)) == 50 and fit.lambdas_[-1] == pytest.approx(fit.lambdas_[0] / 100)
+    expected = plain_relaxed(s.X, s.y, fit.lambda_, fit.gamma_, intercept=False)
+    np.testing.assert_allclose(fit.predict(s.X), expected(s.X), atol=1e-4)
+    assert fit.intercept_ == 0
+
+
+def test_a_criterion_judges_the_relaxed_fit():
+    s = draw()
+    fit = RelaxedLasso(tune="bic").fit(s.X, s.y)
+    rss = np.mean((fit.predict(s.X) - s.y) ** 2) / s.y.var()
+    assert fit.gamma_ == 0
+    assert fit.path_scores_.min() == pytest.approx(
+        80 * np.log(rss) + fit.get_support().sum() * np.log(80)
+    )
+
+
+def plain_adaptive(X, y, fit, value):
+    Z, scales = X / X.std(axis=0), X.std(axis=0)
+    first = Lasso(fit.pilot_.lambda_, tol=1e-12).fit(Z, y).coef_
+    sizes = np.abs(first / fit.pilot_.importances_.max()) ** fit.power
+    second = Lasso(value, tol=1e-12, max_iter=100_000).fit(Z * sizes, y)
+    return lambda X: second.predict(X / scales * sizes)
+
+
+@pytest.mark.parametrize("power", [1, 2])
+def test_adaptive_is_a_lasso_on_rescaled_columns_with_weights_from_each_fold(power):
+    X, y = (sample := draw()).X, sample.y
+    fit = AdaptiveLasso(power=power, n_folds=4, random_state=0).fit(X, y)
+    np.testing.assert_allclose(fit.predict(X), plain_adaptive(X, y, fit, fit.lambda_)(X), atol=1e-4)
+    errors = [plain_adaptive(X[t], y[t], fit, fit.lambda_)(X[~t]) - y[~t] for t in folds(y, 4)]
+    assert fit.path_scores_.min() == pytest.approx(np.mean(np.hstack(errors) ** 2), rel=1e-4)
+
+
+@pytest.mark.parametrize("kind", [RelaxedLasso, AdaptiveLasso])
+@pytest.mark.parametrize("rule", ["cv", "aic", "bic", "ebic", "validation"])
+def test_every_rule_finds_a_strong_signal(kind, rule):
+    s = draw(Gaussian(0.3))
+    fit = kind(tune=rule, random_state=0).fit(s.X, s.y, s.X_val, s.y_val)
+    np.testing.assert_allclose(fit.coef_, s.truth.coef, atol=0.15)
+    assert set(np.argsort(-fit.stay_lambdas_)[:3]) == {0, 4, 9}
+
+
+@pytest.mark.parametrize("gammas", [[], [1.5], [np.nan], [[0, 1]]])
+def test_impossible_gammas_are_refused(gammas):
+    with pytest.raises(ValueError, match="gammas"):
+        RelaxedLasso(gammas=gammas).fit(draw().X, draw().y)
+
+
+@pytest.mark.parametrize(
+    ("family", "response", "peer"),
+    [
+        ("gaussian", Gaussian(), LinearRegression()),
+        ("gaussian", Gaussian(), LinearRegression(fit_intercept=False)),
+        ("binomial", Binomial(), LogisticRegression(C=1e12, tol=1e-10)),
+        ("binomial", Binomial(), LogisticRegression(C=1e12, tol=1e-10, fit_intercept=False)),
+        ("cox", Cox(), Penalized("cox", tune="aic", lambdas=[0])),
+    ],
+)
+def test_the_oracle_is_the_plain_fit_on_the_true_columns(family, response, peer):
+    s = draw(response)
+    true = s.truth.support
+    fit = Oracle(family, fit_intercept=peer.fit_intercept).fit(s.X, s.y, true_support=true)
+    peer.fit(s.X[:, true], s.y)
+    np.testing.assert_array_equal(fit.get_support(), true)
+    np.testing.assert_allclose(fit.coef_[true], np.ravel(peer.coef_), rtol=1e-4)
+    np.testing.assert_allclose(fit.intercept_, peer.intercept_, rtol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("support", "cause"), [(None, "simulated"), ([0, 4], "booleans"), ([True] * 30, "20 rows")]
+)
+def test_the_oracle_refuses_a_support_that_it_cannot_fit(support, cause):
+    with pytest.raises(ValueError, match=cause):
+        Oracle().fit(draw(n=20).X, draw(n=20).y, true_support=support)
+
+
+@pytest.mark.parametrize(("family", "response"), [("gaussian", None), ("binomial", Binomial())])
+def test_the_empty_model_predicts_the_mean(family, response):
+    s = draw(response)
+    fit = EmptyModel(family).fit(s.X, s.y)
+    assert not fit.get_support().any()
+    np.testing.assert_allclose(fit.predict(s.X, "response"), s.y.mean())
