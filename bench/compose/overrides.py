@@ -1,17 +1,18 @@
 """KEY=VALUE overrides in Hydra's grammar, applied to plain dictionaries."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.errors import HydraException
-
-from bench.compose.yaml_files import Config, group_option
-from bench.errors import UsageError, first_line
+from bench.compose.dotted import ABSENT, ancestors, assign, delete, gives_arguments, look_up
+from bench.compose.schema import Study, Varying
+from bench.compose.typecheck import keys_of
+from bench.compose.yaml_files import Config
+from bench.errors import UsageError, first_line, unknown
 
 MAX_SETTINGS = 10_000
 # What may differ between the settings of one study.
@@ -27,16 +28,24 @@ class Override:
     key: str
     values: list[Any]
     is_sweep: bool = False
+    deletes: bool = False
 
 
 def parse_override(text: str) -> Override:
     key, equals, value = text.partition("=")
     if key.startswith("~"):
-        return Override(key[1:], [None])
+        if equals:
+            raise UsageError(f"{text!r}: write {key} to remove the key, or give it its new value")
+        return Override(key[1:].rpartition("@")[2], [None], deletes=True)
     # In method@methods.mine=rsm, the part after the @ says where the option goes.
     key = key.lstrip("+").rpartition("@")[2]
     if not (key and equals):
         raise UsageError(f"{text!r} is not an override: write KEY=VALUE")
+    if re.fullmatch(r"0|[1-9][0-9]{0,15}", value):  # the commonest value needs no slow import
+        return Override(key, [int(value)])
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
     try:
         parsed = OverridesParser.create().parse_override(f"key={value}")
     except HydraException as error:
@@ -70,93 +79,89 @@ def _tidy(value: Any) -> Any:
 
 def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
     """Change a study's config in place, so that it runs the same without the overrides."""
-    overrides = list(map(parse_override, texts))
+    overrides = [part for text in texts for part in _by_argument(parse_override(text), config)]
     keys = [override.key for override in overrides]
+    sweeps = any(override.is_sweep for override in overrides)
     # The preset goes first, so that every other override wins over it.
     for override in sorted(overrides, key=lambda o: (o.key != "preset", ancestors(o.key, keys))):
-        key, root = override.key, override.key.split(".")[0]
-        grids = config.get("grid") or {}
-        grids = grids if isinstance(grids, list) else [grids]
+        key, root, value = override.key, override.key.split(".")[0], override.values[0]
         if override.is_sweep and root not in {"dgp", "methods", "params", "seed"}:
             raise UsageError(f"{key} cannot be swept; sweep dgp, methods, params or seed")
-        if override.is_sweep or any(isinstance(grid.get(key), list) for grid in _dicts(grids)):
-            for grid in _dicts(grids):
-                if override.is_sweep or key in grid:
-                    grid[key] = override.values
-            config["grid"] = grids if len(grids) > 1 else grids[0]
-            config.get("overrides", {}).pop(key, None)
-            if override.is_sweep:
-                config["sweeps"] = list(dict.fromkeys([*config.get("sweeps", []), key]))
+        if override.deletes and _remove_axis(config, key.removeprefix("grid.")):
+            if root not in SETTING_KEYS:
                 continue
-        assign(config, key, override.values[0], folder)
-        if root in SETTING_KEYS and (config.get("grid") or config.get("preset")):
+        elif override.deletes:
+            _refuse_to_delete_nothing(config, key, folder)
+        _replace_axis(config, override)
+        if override.is_sweep:
+            continue
+        if root in SETTING_KEYS and (sweeps or config.get("grid") or config.get("preset")):
             # Kept apart too, since an override wins over what the grid sets.
-            config.setdefault("overrides", {}).pop(key, None)
-            config["overrides"][key] = override.values[0]
+            kept = config.setdefault("overrides", {})
+            for form in (key, f"~{key}"):
+                kept.pop(form, None)
+            kept[f"~{key}" if override.deletes else key] = value
+            # Each setting has to see which references are cut, and a list may shrink only once.
+            cuts = root == "dgp" and "${" in repr(look_up(config, key))
+            if cuts or (override.deletes and key.rpartition(".")[2].isdecimal()):
+                continue
+        if override.deletes:
+            delete(config, key)
+        else:
+            assign(config, key, value, folder)
 
 
-def ancestors(key: str, keys: Iterable[str]) -> int:
-    """Sorting by this sets dgp before dgp.n, so that the one does not wipe out the other."""
-    return sum(key.startswith(f"{other}.") for other in keys)
+def _by_argument(override: Override, config: Config) -> Iterator[Override]:
+    """dgp={n:50} is dgp.n=50."""
+    key, value = override.key, override.values[0]
+    if override.is_sweep or not gives_arguments(look_up(config, key), key, value):
+        yield override
+        return
+    for name, item in value.items():
+        yield from _by_argument(Override(f"{key}.{name}", [item]), config)
 
 
-def _dicts(items: list) -> list[dict]:
-    return [item for item in items if isinstance(item, dict)]
+def _grids(config: Config) -> list[dict]:
+    grids = config.get("grid")
+    return [grid for grid in (grids if isinstance(grids, list) else [grids]) if type(grid) is dict]
 
 
-def assign(config: Config, key: str, value: Any, folder: Path) -> None:
-    """Set a dotted key, adding what is missing on the way.
-
-    A mapping replaces the old value, unless it only gives arguments to an existing object. A name
-    in place of a generator or a method stands for that file of the group dgp or method.
-    """
-    node: Any = config
-    parts = key.split(".")
-    name, parts = _next_step(node, parts, key)
-    while parts:
-        if isinstance(node, dict) and node.get(name) is None:
-            if name in node and node is config.get("methods"):
-                return  # this setting has switched the method off
-            node[name] = {}
-        if isinstance(node[name], str):
-            node[name] = _expand(config, node, name, node[name], folder)
-        node = node[name]
-        name, parts = _next_step(node, parts, key)
-
-    old = node.get(name) if isinstance(node, dict) else node[name]
-    has_arguments = isinstance(old, dict) and ("_target_" in old or key == "params")
-    if has_arguments and isinstance(value, dict) and "_target_" not in value:
-        for argument, item in value.items():
-            assign(config, f"{key}.{argument}", item, folder)
-    else:
-        node[name] = _expand(config, node, name, deepcopy(value), folder)
+def _replace_axis(config: Config, override: Override) -> None:
+    """An override of an axis gives it new values. A sweep adds one."""
+    key = override.key
+    if override.is_sweep:
+        config["grid"] = config.get("grid") or {}
+        config["sweeps"] = list(dict.fromkeys([*config.get("sweeps", []), key]))
+        for form in (key, f"~{key}"):
+            config.get("overrides", {}).pop(form, None)
+    for grid in _grids(config):
+        if override.is_sweep or (key in grid and not isinstance(grid[key], dict)):
+            grid[key] = override.values
 
 
-def expand_groups(config: Config, folder: Path) -> None:
-    """Replace each name that stands for a group's file by its content."""
-    methods = config.get("methods")
-    for node in (config, methods if isinstance(methods, dict) else {}):
-        for name, value in node.items():
-            node[name] = _expand(config, node, name, value, folder)
+def _remove_axis(config: Config, axis: str) -> bool:
+    grids = [grid for grid in _grids(config) if axis in grid]
+    for grid in grids:
+        del grid[axis]
+    if axis in config.get("sweeps", []):
+        config["sweeps"].remove(axis)
+    return bool(grids)
 
 
-def _expand(config: Config, node: Any, name: Any, value: Any, folder: Path) -> Any:
-    if isinstance(value, str) and "${" not in value:
-        if node is config and name == "dgp":
-            return group_option("dgp", value, folder)
-        if node is config.get("methods"):
-            return group_option("method", value, folder)
-    return value
-
-
-def _next_step(node: Any, parts: list[str], key: str) -> tuple[Any, list[str]]:
-    """The child of a node that a dotted path leads to, and the rest of the path."""
-    head = int(parts[0]) if parts[0].isdecimal() else parts[0]
-    if isinstance(node, list) and head in range(len(node)):
-        return head, parts[1:]
-    if not isinstance(node, dict):
-        raise UsageError(f"cannot set {key}: {node!r} has no {parts[0]!r}")
-    for length in range(len(parts), 0, -1):  # labels and axes may hold dots themselves
-        if (name := ".".join(parts[:length])) in node:
-            return name, parts[length:]
-    return head, parts[1:]
+def _refuse_to_delete_nothing(config: Config, key: str, folder: Path) -> None:
+    if key in (*keys_of(Study), *keys_of(Varying)) or look_up(config, key) is not ABSENT:
+        return
+    choices = list((config.get("presets") or {}).values())
+    for axis, values in (item for grid in _grids(config) for item in grid.items()):
+        listed = values if isinstance(values, list) else [values]
+        choices += values.values() if isinstance(values, dict) else [{axis: v} for v in listed]
+    for changes in choices:
+        setting = deepcopy({name: config[name] for name in SETTING_KEYS if name in config})
+        for name, value in changes.items() if isinstance(changes, dict) else ():
+            assign(setting, name, value, folder)
+        if look_up(setting, key) is not ABSENT:
+            return
+    parent, _, name = key.rpartition(".")
+    holder = look_up(config, parent) if parent else config
+    error = unknown("key", name, holder if isinstance(holder, dict) else (), parent)
+    raise UsageError(f"cannot remove {key}: {error}")

@@ -1,19 +1,21 @@
 """From a study's name or file, and overrides, to its checked config."""
 
-from collections.abc import Iterable
-from copy import deepcopy
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from bench.compose.catalog import STUDIES, locate_study
+from bench.compose.dotted import expand_groups
 from bench.compose.modules import refuse_collisions
-from bench.compose.overrides import apply_overrides, expand_groups, parse_override
+from bench.compose.overrides import apply_overrides, parse_override
+from bench.compose.python_values import plain
 from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert, keys_of
 from bench.compose.yaml_files import Config, load_config, resolve
 from bench.errors import UsageError, unknown
 
-StudySource = str | Path | Config
+StudySource = str | Path | Mapping[str, Any]
 # These hold changes to a setting, so they are resolved with that setting.
 _DEFERRED = ("grid", "overrides", "presets")
 
@@ -31,8 +33,8 @@ def compose(source: StudySource, overrides: Iterable[str] = ()) -> Composition:
 
 def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
     """The composed config with the overrides worked in: enough to run the study again."""
-    if isinstance(study, dict):
-        name, folder, config = "study", Path.cwd(), deepcopy(study)
+    if isinstance(study, Mapping):
+        name, folder, config = "study", Path.cwd(), plain(study)
     else:
         name, file = locate_study(study)
         folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent

@@ -1,38 +1,39 @@
 """Read YAML files into plain dictionaries, with Hydra's defaults lists and interpolation."""
 
+import re
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import yaml
-from hydra import compose, initialize_config_dir
-from hydra.core.config_store import ConfigStore
-from hydra.errors import HydraException
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
 from bench.compose.catalog import CONF
+from bench.compose.python_values import plain
+from bench.compose.yaml_text import parse_mapping, read_text
 from bench.errors import UsageError, first_line, unknown
 
 Config = dict[str, Any]
+PLAIN_REFERENCE = re.compile(r"\$\{(\w+(?:\.\w+)*)\}")
 
 
 def load_config(file: Path, folder: Path) -> Config:
     """A file with its defaults merged in, from the groups in `folder` or the packaged ones."""
+    config = plain(parse_mapping(read_text(file), file))  # which also gives each alias its own copy
+    if "defaults" not in config:
+        return config
+    # Hydra is slow to import, and many studies do without it.
+    from hydra.errors import HydraException
+    from omegaconf.errors import OmegaConfBaseException
+
+    from bench.compose.defaults import merge_defaults
+
     try:
-        config = OmegaConf.create(_read_text(file))
-        if not isinstance(config, DictConfig):
-            raise UsageError(f"{file} must hold keys and their values")
-        if "defaults" in config:
-            config = _merge_defaults(config, folder)
-    except yaml.YAMLError as error:
-        cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
-        raise UsageError(f"{file} is not valid YAML: {cause}") from None
-    except AssertionError:  # OmegaConf's answer to a file that holds one number
-        raise UsageError(f"{file} must hold keys and their values") from None
-    except (HydraException, OmegaConfBaseException, OSError, UnicodeError) as error:
+        return merge_defaults(config, folder)
+    except UsageError:
+        raise
+    except RecursionError:
+        raise UsageError(f"the defaults of {file} include themselves, which is a cycle") from None
+    except (HydraException, OmegaConfBaseException, OSError, ValueError) as error:
         raise UsageError(f"cannot read {file}: {first_line(error)}") from None
-    return _plain(config)
 
 
 def group_option(group: str, name: str, folder: Path) -> Config:
@@ -48,38 +49,35 @@ def resolve(config: Config, keys: Iterable[str]) -> Config:
     chosen = {key: config[key] for key in keys if key in config}
     if "${" not in repr(chosen):
         return chosen
+    with suppress(LookupError, TypeError, RecursionError):
+        return _fill_in(chosen, config)
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
     try:
         root = OmegaConf.create(config)
+        nodes = {key: root[key] for key in chosen}
         return {
-            key: _plain(root[key], resolve=True) if OmegaConf.is_config(root[key]) else root[key]
-            for key in chosen
+            key: OmegaConf.to_container(node, resolve=True) if OmegaConf.is_config(node) else node
+            for key, node in nodes.items()
         }
     except OmegaConfBaseException as error:
         raise UsageError(f"{error.full_key}: {first_line(error)}") from None
+    except RecursionError:
+        raise UsageError("a ${...} refers to what holds it, which is a cycle") from None
 
 
-def _merge_defaults(config: DictConfig, folder: Path) -> DictConfig:
-    if "_self_" not in config.defaults:
-        config.defaults.append("_self_")
-    config.hydra = {"searchpath": [f"file://{CONF}"]}
-    # Registered under a name of our own, a user's file cannot be shadowed by a packaged one.
-    ConfigStore.instance().store("_selbench_study_", config)
-    with initialize_config_dir(str(folder), version_base="1.3"):
-        return compose("_selbench_study_")
-
-
-def _read_text(file: Path) -> str:
-    """Text as editors on any system save it. A guessed code page comes with a warning."""
-    try:
-        return file.read_text(encoding="utf-8-sig")
-    except UnicodeDecodeError:
-        from dgps.files.text import read_lines
-
-        try:
-            return "".join(read_lines(file.read_bytes(), None, []))
-        except ValueError:
-            raise UnicodeError("it is not text; save it as UTF-8") from None
-
-
-def _plain(node: Any, resolve: bool = False) -> Any:
-    return OmegaConf.to_container(node, resolve=resolve)
+def _fill_in(node: Any, root: Config) -> Any:
+    """Plain references, a hundred times faster than OmegaConf. Raises for anything else."""
+    if isinstance(node, dict):
+        return {key: _fill_in(item, root) for key, item in node.items()}
+    if isinstance(node, list):
+        return [_fill_in(item, root) for item in node]
+    if not (isinstance(node, str) and "${" in node):
+        return node
+    if not (reference := PLAIN_REFERENCE.fullmatch(node)):
+        raise LookupError
+    found = root
+    for name in reference[1].split("."):
+        found = found[name]
+    return _fill_in(found, root)

@@ -1,44 +1,107 @@
-"""The joblib back end for a dask cluster."""
+"""Run tasks on a dask cluster.
 
-import importlib
-import sys
+Not through joblib, whose dask back end waits for ever for a task that has killed its workers.
+"""
+
+import time
+from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-
-from joblib import parallel_config
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any
 
 from bench.compose.schema import Study
+from bench.compute.worker import run_on_cluster
 from bench.errors import UsageError, first_line
+from bench.plan.tasks import Outcome, Task, death
+
+TASKS_PER_WORKER = 4
+# Seconds to wait for the first worker, which may be in a batch queue, and after the last is lost.
+FIRST_WORKER, NEXT_WORKER = 3600.0, 60.0
+KEPT = "The cells stored so far are kept"
+
+
+class Cluster:
+    def __init__(self, client: Any, study: Study) -> None:
+        self._client, self._study = client, study
+        self._workers, self._counted = 0, -float("inf")
+        self._deadline = time.monotonic() + FIRST_WORKER
+
+    def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
+        """Outcomes as they arrive. A task that kills its workers is run again cell by cell."""
+        from distributed import KilledWorker
+
+        pending, again = iter(tasks), deque[Task]()
+        under_way: dict[Any, Task] = {}
+        finished: SimpleQueue = SimpleQueue()
+        while True:
+            room = max(self._capacity() - len(under_way), 0)
+            for task in [*again, *islice(pending, room)]:
+                future = self._client.submit(run_on_cluster, task, pure=False)
+                under_way[future] = task
+                future.add_done_callback(finished.put)
+            again.clear()
+            if not under_way:
+                return
+            try:
+                future = finished.get(timeout=1)
+            except Empty:
+                continue
+            task = under_way.pop(future)
+            try:
+                yield self._result(future)
+            except KilledWorker as error:
+                if task.jobs[1:]:
+                    again += task.one_by_one()
+                else:
+                    yield [death(task, error, may_be_late=bool(task.time_limit))]
+
+    def _result(self, future: Any) -> list[Outcome]:
+        from distributed import CancelledError
+
+        try:
+            return future.result()
+        except (CancelledError, OSError) as error:
+            raise self._lost(error) from None
+        except (ImportError, AttributeError, TypeError) as error:
+            raise UsageError(
+                f"a worker cannot run selbench's tasks ({first_line(error)}); install the same "
+                "version on every machine and restart the workers"
+            ) from None
+
+    def _capacity(self) -> int:
+        """How many tasks to keep under way. Gives up on a cluster that stays without workers."""
+        if (now := time.monotonic()) > self._counted + 1:
+            try:
+                addresses = list(self._client.nthreads())
+            except Exception as error:
+                raise self._lost(error) from None
+            self._workers, self._counted = len(addresses), now
+            if self._study.time_limit and any(a.startswith("inproc") for a in addresses):
+                raise UsageError("time_limit needs dask workers in processes of their own")
+            if addresses:
+                self._deadline = now + NEXT_WORKER
+            elif now > self._deadline:
+                raise UsageError(f"the cluster at {self._study.scheduler} has no workers. {KEPT}")
+        return TASKS_PER_WORKER * max(self._workers, self._study.jobs, 1)
+
+    def _lost(self, error: BaseException) -> UsageError:
+        address = self._study.scheduler
+        return UsageError(f"lost the dask scheduler at {address}: {first_line(error)}. {KEPT}")
 
 
 @contextmanager
-def dask_cluster(study: Study, user_files: Iterable[Path]) -> Iterator[type[BaseException]]:
+def dask_cluster(study: Study) -> Iterator[Cluster]:
     try:
-        from distributed import Client, KilledWorker
-        from joblib._dask import DaskDistributedBackend
+        from distributed import Client
     except ImportError:
         raise UsageError("backend=dask needs selbench's extra [dask]") from None
-
-    class Cluster(DaskDistributedBackend):
-        def effective_n_jobs(self, n_jobs: int) -> int:
-            # With one worker so far, joblib would run everything in the parent.
-            return max(super().effective_n_jobs(n_jobs), study.jobs, 2)
-
     try:
-        client = Client(study.scheduler, timeout=10)
+        client = Client(study.scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise UsageError(f"no dask scheduler at {study.scheduler}: {first_line(error)}") from None
-    with client, parallel_config(Cluster(client=client, wait_for_workers_timeout=3600)):
-        # Workers need not share our disk, and may hold an older version of the user's modules.
-        beside = [file for file in user_files if file.parent == Path(study.folder or "")]
-        for file in beside:
-            client.upload_file(str(file), load=False)
-        client.run(_forget_modules, [file.stem for file in beside])
-        yield KilledWorker
-
-
-def _forget_modules(names: list[str]) -> None:
-    for name in names:
-        sys.modules.pop(name, None)
-    importlib.invalidate_caches()
+    try:
+        yield Cluster(client, study)
+    finally:
+        client.close()

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import Future
 from contextlib import contextmanager
 from typing import Any
 
@@ -72,11 +72,10 @@ def _serve(parent: int) -> None:
 
 
 @contextmanager
-def this_machine(study: Study) -> Iterator[type[BaseException]]:
-    """Activates the back end, and gives the error by which it reports a dead worker."""
+def this_machine(study: Study) -> Iterator[None]:
     backend = Processes(study.jobs)
     try:
         with parallel_config(backend):
-            yield BrokenExecutor
+            yield
     finally:
         backend.abort_everything()

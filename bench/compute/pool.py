@@ -1,26 +1,23 @@
-"""Fan tasks out through joblib, and carry on when a worker dies."""
+"""Fan tasks out on this machine through joblib, and carry on when a worker dies."""
 
+import math
 import time
 import warnings
 from collections.abc import Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from joblib import Parallel, delayed
 
 from bench.compose.schema import Study
-from bench.compute.cluster import dask_cluster
 from bench.compute.local import this_machine
 from bench.compute.worker import run_task
-from bench.plan.tasks import Outcome, Task
+from bench.plan.tasks import Outcome, Task, death
 
 
 class Pool:
-    """Runs tasks on the active joblib back end, which raises `death` when a worker dies."""
-
-    def __init__(self, death: type[BaseException]) -> None:
-        self._death = death
+    """Runs tasks on the active joblib back end."""
 
     def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
         """Outcomes as they arrive. When a worker dies, the tasks under way are run cell by cell."""
@@ -32,7 +29,7 @@ class Pool:
                     del under_way[number]
                     yield outcomes
                 return
-            except self._death:
+            except BrokenExecutor:
                 for task in list(under_way.values()):
                     yield from map(self._run_alone, task.one_by_one())
 
@@ -40,11 +37,8 @@ class Pool:
         start, limit = time.monotonic(), task.time_limit
         try:
             [(_, outcomes)] = _in_parallel([delayed(_numbered)(0, task)])
-        except self._death as death:
-            error = "the worker died: a crash in compiled code, an exit, or too little memory"
-            if limit and time.monotonic() - start > limit:
-                error = f"the worker died, or was stopped at the time limit of {limit:g} s"
-            return [Outcome(task.jobs[0].key, task.replicate, {}, error, str(death))]
+        except BrokenExecutor as error:
+            return [death(task, error, may_be_late=time.monotonic() - start > (limit or math.inf))]
         return outcomes
 
 
@@ -63,9 +57,8 @@ def _numbered(number: int, task: Task) -> tuple[int, list[Outcome]]:
 
 
 @contextmanager
-def open_pool(study: Study, user_files: Iterable[Path]) -> Iterator[Pool]:
-    backend = dask_cluster(study, user_files) if study.backend == "dask" else this_machine(study)
-    with warnings.catch_warnings(), backend as death:
+def local_pool(study: Study) -> Iterator[Pool]:
+    with warnings.catch_warnings(), this_machine(study):
         # joblib remarks on tasks that an interrupt cancelled, and on workers that it replaces.
         warnings.filterwarnings("ignore", module="joblib")
-        yield Pool(death)
+        yield Pool()

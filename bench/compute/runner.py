@@ -4,16 +4,14 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
 
+from bench.compose.schema import Study
 from bench.compute.estimates import STATISTICS
-from bench.compute.pool import Pool, open_pool
 from bench.compute.store import Store, open_store
 from bench.errors import UsageError
 from bench.plan.rows import Plan, Row
@@ -90,12 +88,13 @@ def compute(plan: Plan) -> Cells:
     cells, batch_sizes = Cells(plan), [row.reps for row in plan.rows]
     start = time.monotonic()
     with open_store(plan.study.cache) as store, ExitStack() as stack:
-        pool: Pool | None = None
+        plan.memo.save()
+        pool = None
         while True:
             cells.load(store)
             missing = cells.missing()
             if count := sum(map(len, missing.values())):
-                pool = pool or stack.enter_context(open_pool(plan.study, plan.user_files))
+                pool = pool or stack.enter_context(_open_pool(plan.study))
                 with _progress_bar() as progress:
                     bar = progress.add_task(plan.study.name.replace("[", r"\["), total=count)
                     for outcomes in pool.run(_tasks(cells, missing)):
@@ -105,6 +104,14 @@ def compute(plan: Plan) -> Cells:
                 cells.seconds = time.monotonic() - start
                 _review(cells)
                 return cells
+
+
+def _open_pool(study: Study) -> AbstractContextManager[Any]:
+    """Imported here, since a run whose cells are all stored needs neither."""
+    from bench.compute.cluster import dask_cluster
+    from bench.compute.pool import local_pool
+
+    return dask_cluster(study) if study.backend == "dask" else local_pool(study)
 
 
 def _review(cells: Cells) -> None:
@@ -134,14 +141,16 @@ def _review(cells: Cells) -> None:
 
 def _tasks(cells: Cells, missing: dict[str, set[int]]) -> Iterator[Task]:
     """Replicate by replicate, so that cheap and dear settings mix and the pace is even."""
-    study = cells.plan.study
+    study, code = cells.plan.study, cells.plan.code
+    if study.backend != "dask":
+        code = replace(code, sources={})
     on_same_data: dict[tuple[str, int], list[Job]] = defaultdict(list)
     for job in cells.jobs.values():
         on_same_data[job.dgp.key, job.seed].append(job)
     for replicate in sorted(set().union(*missing.values())):
         for jobs in on_same_data.values():
             if lacking := [job for job in jobs if replicate in missing[job.key]]:
-                yield Task(lacking, replicate, study.folder or ".", study.time_limit)
+                yield Task(lacking, replicate, study.folder or ".", study.time_limit, code)
 
 
 def _add_batch(cells: Cells, batch_sizes: list[int]) -> bool:
@@ -171,7 +180,10 @@ def misses_target(cells: Cells, row: Row) -> bool:
     return not all(error <= study.target.se for error in errors)
 
 
-def _progress_bar() -> Progress:
+def _progress_bar() -> Any:
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress, TimeElapsedColumn
+
     columns = (*Progress.get_default_columns(), MofNCompleteColumn(), TimeElapsedColumn())
     console = Console(stderr=True)
     return Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty())

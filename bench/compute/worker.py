@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from bench.compose.modules import use_modules_of
 from bench.compute.clocks import time_limit
+from bench.compute.code import Imports, StaleCodeError
 from bench.compute.fitting import draw, fit
 from bench.compute.measuring import check_is_method, measure, read_off
 from bench.compute.repeatability import check_repeatable
@@ -27,7 +28,16 @@ from methods.core.remarks import DataWarning, IdleOptionWarning
 from methods.kernels.locks import KernelBusy, waiting
 
 # Clocks, warnings and the global random generators belong to a process, so its threads take turns.
-_ONE_AT_A_TIME = threading.Lock()
+_ONE_AT_A_TIME = threading.RLock()
+_IMPORTS = Imports()
+
+
+def run_on_cluster(task: Task) -> list[Outcome]:
+    with _ONE_AT_A_TIME:
+        if _IMPORTS.adopt(task.code, task.folder):
+            for built in (_generator, _method, _metric_function):
+                built.cache_clear()
+        return run_task(task)
 
 
 def run_task(task: Task) -> list[Outcome]:
@@ -45,6 +55,7 @@ def run_task(task: Task) -> list[Outcome]:
             except KernelBusy:
                 pending.append(job)
                 put_off += 1
+        _IMPORTS.check(task.code)  # again, for what a method imported as it ran
     return outcomes
 
 
@@ -60,7 +71,7 @@ class Replicate:
     def outcome(self, job: Job) -> Outcome:
         try:
             return Outcome(job.key, self.task.replicate, self.cell(job))
-        except KernelBusy:
+        except (KernelBusy, StaleCodeError):
             raise
         except BaseException as error:
             is_slip = isinstance(error, SlipError | SampleError)
@@ -73,6 +84,7 @@ class Replicate:
         # Imports happen here, outside the time limit.
         generator, method = _generator(job.dgp), _method(job.method)
         functions = [_metric_function(spec) for spec in job.metrics]
+        _IMPORTS.check(self.task.code)
         cell, limit = (job.seed, self.task.replicate), self.task.time_limit
         remarks = check_repeatable(job.dgp, *cell, limit)
         with (

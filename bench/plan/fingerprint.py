@@ -1,23 +1,26 @@
 """Hashes of everything that a result depends on: config, files, source code and libraries."""
 
-import ast
 import hashlib
-import importlib.metadata
 import json
 import platform
+import re
 import sys
-import sysconfig
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
-from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import find_spec, resolve_name
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
-from hydra.utils import get_object
-
 from bench.compose.modules import OWN_PACKAGES
+from bench.plan.memo import Memo
+from bench.plan.sources import analyse, content_hash, find_module, home, library_version
+from bench.plan.tasks import Code
+
+DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:[.:][^\W\d]\w*)*")
+# Under a key other than `file`, only code and data count: a log that a method writes must not.
+INPUTS = {".py", ".r", ".csv", ".tsv", ".npy", ".npz", ".parquet", ".rds", ".rdata", ".xlsx"}
+R_SOURCE = re.compile(r"""\b(?:source|sourceCpp)\(\s*(?:file\s*=\s*)?["']([^"'\n]+)["']""")
 
 
 def digest(*parts: Any) -> str:
@@ -27,17 +30,19 @@ def digest(*parts: Any) -> str:
 
 def _canonical(node: Any) -> Any:
     if isinstance(node, dict):
-        return {str(key): _canonical(item) for key, item in node.items()}
+        return {repr(key): _canonical(item) for key, item in node.items()}
     return [_canonical(item) for item in node] if isinstance(node, list | tuple) else node
 
 
 class Fingerprints:
     """Hashes for one run. Each file is read once, so make a new one for every run."""
 
-    def __init__(self) -> None:
-        self._of_target = cache(self._hash_target)
-        self._of_file = cache(_hash_file)
-        self._read = cache(_read_module)
+    def __init__(self, folder: Path, memo: Memo) -> None:
+        self._folder, self._memo = folder, memo
+        self._of_name, self._of_file = cache(self._hash_name), cache(_hash_file)
+        self._of_text, self._of_module = cache(self._hash_text), cache(self._read_module)
+        self._version = cache(library_version)
+        self.code = Code(libraries={"python": platform.python_version()})
         self.user_files: set[Path] = set()
 
     def of(self, config: Any) -> str:
@@ -48,106 +53,81 @@ class Fingerprints:
             return {name: self._with_content(item, name) for name, item in node.items()}
         if isinstance(node, list):
             return [self._with_content(item, key) for item in node]
-        if key == "_target_":
-            return [node, self._of_target(node)]
-        return self._of_file(node) if key == "file" and isinstance(node, str) else node
+        if not isinstance(node, str):
+            return node
+        return self._of_file(node) if key == "file" else [node, *self._of_text(node)]
 
-    def _hash_target(self, target: str) -> str:
-        """Covers the target's module and all that it imports, directly or not."""
-        pending = [getattr(get_object(target), "__module__", None) or target]
-        if target.split(".")[0] not in OWN_PACKAGES:
-            pending.append(target.rpartition(".")[0])
-        found = {"python": platform.python_version()}
+    def _hash_text(self, text: str) -> list[str]:
+        """Any text may name a function, a module or a file, for the user's code to look up."""
+        hashes = []
+        if DOTTED_NAME.fullmatch(text) and ("." in text or not self._version(text)):
+            hashes.append(self._of_name(text.replace(":", ".")))
+        if Path(text).suffix.lower() in INPUTS:
+            files = [Path(text), self._folder / text]
+            hashes += sorted({self._of_file(str(file)) for file in files if _is_file(file)})
+        return hashes
+
+    def _hash_name(self, dotted: str) -> str:
+        """Covers the modules that the name passes through, and all that they import."""
+        pending = list(accumulate(dotted.split("."), "{}.{}".format))
+        found, seen = {"python": platform.python_version()}, set(OWN_PACKAGES)
         while pending:
-            name = pending.pop()
+            name = home(pending.pop())
             root = name.split(".")[0]
-            if name in found or name in OWN_PACKAGES or root in sys.stdlib_module_names:
+            if name in seen or not root:
                 continue
-            if _is_installed_library(root):
-                found[root] = library_version(root)
-            elif (spec := _find(name)) and spec.origin:
-                found[name], imports = self._read(spec.origin, spec.parent or "")
-                pending += [*imports, name.rpartition(".")[0] or name]
-                if root not in OWN_PACKAGES:
-                    self.user_files.add(Path(spec.origin))
+            seen.add(name)
+            if root in sys.stdlib_module_names:
+                continue
+            if version := self._version(root):
+                found[root] = self.code.libraries[root] = version
+            elif module := self._of_module(name):
+                found[name], imports = module
+                pending += [*imports, name.rpartition(".")[0]]
         return digest(found)
 
-
-@cache
-def library_version(module: str) -> str:
-    return " ".join(sorted(map(importlib.metadata.version, set(_distributions().get(module, [])))))
-
-
-_distributions = cache(importlib.metadata.packages_distributions)
-
-
-def _is_installed_library(root: str) -> bool:
-    """Editable installs are not: their source changes without a new version."""
-    if root in OWN_PACKAGES or not (spec := _find(root)):
-        return False
-    place = Path(spec.origin or next(iter(spec.submodule_search_locations or []), ""))
-    in_environment = place.is_relative_to(sysconfig.get_path("purelib"))
-    installed = in_environment or bool({"site-packages", "dist-packages"} & set(place.parts))
-    return installed and root in _distributions()
-
-
-def _find(name: str) -> ModuleSpec | None:
-    """A module's spec, without running it or its parents."""
-    parent, _, _ = name.rpartition(".")
-    if not parent:
-        try:
-            return find_spec(name)
-        except (ImportError, ValueError):
+    def _read_module(self, name: str) -> tuple[str, list[str]] | None:
+        if name.endswith(".*") and (root := name[:-2]) in OWN_PACKAGES:
+            return "", [f"{root}.{export}" for export in import_module(root).__all__]
+        spec = find_module(name)
+        if not (spec and spec.origin and _is_file(file := Path(spec.origin))):
             return None
-    folders = getattr(_find(parent), "submodule_search_locations", None)
+        source, package = file.read_bytes(), spec.parent or ""
+        facts = "module", content_hash(source), package
+        code, imports = self._memo.recall(facts, lambda: analyse(source, package))
+        self.code.modules[name] = content_hash(source), code
+        if name.split(".")[0] not in OWN_PACKAGES:
+            self.user_files.add(file)
+            if (self._folder / name.replace(".", "/")) in (file.with_suffix(""), file.parent):
+                self.code.sources[file.relative_to(self._folder).as_posix()] = source
+        return code, imports
+
+
+def _is_file(file: Path) -> bool:
     try:
-        return PathFinder.find_spec(name, list(folders)) if folders else None
-    except KeyError:  # a namespace package inside a package that is not imported yet
-        return None
+        return file.is_file()
+    except (OSError, ValueError):  # text that is too long for a name, say
+        return False
 
 
-def _hash_file(file: str) -> str:
-    if not Path(file).is_file():
-        return file
-    with Path(file).open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()
+def _hash_file(name: str) -> str:
+    if not _is_file(Path(name)):
+        return name
+    hashes = []
+    for file in _with_sourced(Path(name), set()):
+        with file.open("rb") as content:
+            hashes.append(hashlib.file_digest(content, "sha256").hexdigest())
+    return digest(hashes)
 
 
-def _read_module(file: str, package: str) -> tuple[str, list[str]]:
-    """The hash of a module's code, comments and docstrings aside, and the modules it imports."""
-    try:
-        return _analyse(Path(file).read_bytes(), package)
-    except (SyntaxError, ValueError, OSError):  # a compiled extension, say
-        return _hash_file(file), []
-
-
-@cache
-def _analyse(source: bytes, package: str) -> tuple[str, list[str]]:
-    tree = ast.parse(source)
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
-            node.value.value = None
-    return digest(ast.dump(tree)), list(_imports(tree, package))
-
-
-def _imports(tree: ast.Module, package: str) -> Iterator[str]:
-    aliases: dict[str, str] = {}
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-            aliases |= {alias.asname or alias.name: alias.name for alias in node.names}
-        elif isinstance(node, ast.ImportFrom) and (package or not node.level):
-            module = resolve_name("." * node.level + (node.module or ""), package)
-            yield module
-            yield from (_home(module, alias.name) for alias in node.names)
-    for node in ast.walk(tree):
-        match node:
-            case ast.Attribute(value=ast.Name(id=name)) if aliases.get(name, "") in OWN_PACKAGES:
-                yield _home(aliases[name], node.attr)
-
-
-def _home(module: str, name: str) -> str:
-    """Our packages export lazily, so `methods.RSM` depends on its own module and no other."""
-    if module in OWN_PACKAGES and name in getattr(import_module(module), "__all__", ()):
-        return getattr(import_module(module), name).__module__
-    return f"{module}.{name}"
+def _with_sourced(file: Path, seen: set[Path], start: Path | None = None) -> Iterator[Path]:
+    """An R file comes with those that it reads through `source`."""
+    if not _is_file(file) or file.resolve() in seen:
+        return
+    seen.add(file.resolve())
+    yield file
+    if file.suffix.lower() == ".r":
+        start = start or file.parent
+        for name in R_SOURCE.findall(file.read_text(encoding="utf-8", errors="replace")):
+            for folder in (start, file.parent, Path()):
+                yield from _with_sourced(folder / name, seen, start)

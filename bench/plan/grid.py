@@ -1,18 +1,21 @@
 """Expand a study's grid into its settings."""
 
 import math
+import re
 from collections import Counter
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from bench.compose.overrides import MAX_SETTINGS, SETTING_KEYS, ancestors, assign, expand_groups
+from bench.compose.dotted import ancestors, assign, delete, expand_groups
+from bench.compose.overrides import MAX_SETTINGS, SETTING_KEYS, parse_override
 from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert
 from bench.compose.yaml_files import Config, resolve
 from bench.errors import UsageError, unknown
+from bench.plan.levels import Level, Undone, find_undone, params_in, show
 
 QUICK_REPS = 10
 # The columns of the result tables, which no axis may share.
@@ -24,20 +27,12 @@ class Setting:
     label: str
     axes: dict[str, Any]
     config: Varying
+    # What the levels ask for and do not get, since a later change has undone it.
+    undone: list[Undone] = field(default_factory=list)
 
     @property
     def methods(self) -> dict[str, Config]:
         return {label: method for label, method in self.config.methods.items() if method}
-
-
-@dataclass(frozen=True)
-class Level:
-    """One value of an axis."""
-
-    axis: str
-    value: Any
-    label: str
-    changes: Config
 
 
 def expand_grid(config: Config, study: Study) -> list[Setting]:
@@ -64,18 +59,6 @@ def short_name(axis: str, axes: list[str]) -> str:
     return axis
 
 
-def show(value: Any) -> str:
-    """A config value as part of a label."""
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    if isinstance(value, list):
-        return f"[{','.join(map(show, value))}]"
-    if isinstance(value, dict):
-        arguments = (f"{key}={show(item)}" for key, item in value.items() if key != "_target_")
-        return f"{str(value.get('_target_', '')).rpartition('.')[2]}({','.join(arguments)})"
-    return str(value)
-
-
 def _levels(axis: str, values: Any, axes: list[str]) -> list[Level]:
     if axis in RESERVED.split():
         raise UsageError(f"a grid axis cannot be called {axis!r}: the results have such a column")
@@ -84,38 +67,66 @@ def _levels(axis: str, values: Any, axes: list[str]) -> list[Level]:
     if isinstance(values, dict):
         named = convert(values, dict[str, dict[str, Any]], f"grid.{axis}")
         return [Level(axis, label, label, changes) for label, changes in named.items()]
-    values = values if isinstance(values, list) else [values]
+    values = _listed(axis, values)
     numeric = all(type(value) in (int, float) for value in values)
     name = short_name(axis, axes)
     return [
-        Level(axis, value if numeric else show(value), f"{name}={show(value)}", {axis: value})
+        Level(axis, value if numeric else show(value), f"{name}={show(value)}", {axis: value}, True)
         for value in values
     ]
+
+
+def _listed(axis: str, values: Any) -> list[Any]:
+    if isinstance(values, str) and re.fullmatch(r"range\(.*\)", values):
+        return parse_override(f"axis={values}").values
+    values = values if isinstance(values, list) else [values]
+    for value in values:
+        if isinstance(value, str) and (ends := re.fullmatch(r"(-?\d+):(-?\d+)(:\d+)?", value)):
+            first, last = int(ends[1]), int(ends[2])
+            raise UsageError(
+                f"the grid axis {axis} has the value {value}; "
+                f"write a list, as in [{first}, {last}], or range({first}, {last + 1})"
+            )
+    return values
 
 
 def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting:
     folder = Path(study.folder or ".")
     own = deepcopy({key: config[key] for key in SETTING_KEYS if key in config})
+    # The axes set so far. A label states their values, so they outlast a change of what holds them.
+    stated: Config = {}
+    # For each of the params that the generator has lost, the change that cut the reference.
+    cut: dict[str, str] = {}
 
-    def change(changes: Config) -> None:
+    def change(changes: Config, is_users: bool = False) -> None:
         for key, value in changes.items():
-            if (root := key.split(".")[0]) not in SETTING_KEYS:
+            name = key.removeprefix("~")
+            if (root := name.split(".")[0]) not in SETTING_KEYS:
                 raise unknown("key", root, SETTING_KEYS, "the grid")
-            assign(own, key, value, folder)
+            used = params_in(own.get("dgp"), own) if is_users else set()
+            delete(own, name) if key != name else assign(own, key, value, folder)
             expand_groups(own, folder)
+            for axis in sorted(stated, key=len):
+                if f"{axis}.".startswith(f"{name}."):
+                    assign(own, axis, stated[axis], folder)
+            cut.update(dict.fromkeys(used and used - params_in(own.get("dgp"), own), name))
 
     for level in levels:
         if level.axis not in study.sweeps:
             change(level.changes)
-    change(_preset(study, own.get("reps", Varying.reps)))
+            stated |= level.changes if level.is_value else {}
+    change(_preset(study, own.get("reps", Varying.reps)), is_users=True)
     last = dict(study.overrides)
     for level in levels:
         if level.axis in study.sweeps:
             last |= level.changes
-    change({key: last[key] for key in sorted(last, key=lambda key: ancestors(key, last))})
+    keys = [key.removeprefix("~") for key in last]
+    order = sorted(last, key=lambda key: ancestors(key.removeprefix("~"), keys))
+    change({key: last[key] for key in order}, is_users=True)
     resolved = _with_absolute_files(resolve(own, SETTING_KEYS), folder)
     label = " ".join(level.label for level in levels) or "default"
-    return Setting(label, {level.axis: level.value for level in levels}, convert(resolved, Varying))
+    axes = {level.axis: level.value for level in levels}
+    return Setting(label, axes, convert(resolved, Varying), find_undone(levels, own, cut))
 
 
 def _preset(study: Study, reps: Any) -> Config:

@@ -1,8 +1,11 @@
 """Read the entries of a study's `metrics`."""
 
+import ast
 import inspect
 import re
+from contextlib import suppress
 from pathlib import Path
+from textwrap import dedent
 from typing import Any
 
 from bench.errors import UsageError, unknown
@@ -45,18 +48,29 @@ def metric_spec(entry: str | dict[str, Any], folder: Path, hashes: Fingerprints)
         config = {"_target_": target}
     function = locate(config.get("_target_"), f"the metric {label}", folder)
     check_arguments(config, f"the metric {label}", folder)
-    if hasattr(function, "needs"):
+    if not callable(function):
+        raise UsageError(f"the metric {label} must be a function of the estimator and the sample")
+    if hasattr(function, "needs") and len(config) == 1:
         _check_argument(label, function, argument)
+    if inspect.isfunction(function) and not function.__module__.startswith("bench.metrics."):
+        _check_function(label, function, config, argument)
     return MetricSpec(
         key=digest(hashes.of(config), argument)[:12],
         label=label,
         config=config,
         argument=argument,
-        title=getattr(function, "title", label) if isinstance(entry, str) else label,
+        title=_title(function, label) if isinstance(entry, str) else label,
         better=better or getattr(function, "better", None),
         needs=getattr(function, "needs", ()),
         keeps_largest_mean=hasattr(function, "keeps_largest_mean"),
     )
+
+
+def _title(function: Any, label: str) -> str:
+    """A user's metric does not pass for a packaged one."""
+    title = getattr(function, "title", label)
+    namesakes = [other for other in packaged_metrics().values() if other.title == title]
+    return f"{title} ({label})" if namesakes and function not in namesakes else title
 
 
 def _check_argument(label: str, function: Any, argument: str | None) -> None:
@@ -65,6 +79,35 @@ def _check_argument(label: str, function: Any, argument: str | None) -> None:
         raise UsageError(f"the metric {label} takes nothing in brackets")
     if argument is None and third and third[0].default is inspect.Parameter.empty:
         raise UsageError(f"the metric {label} needs its {third[0].name}: {label}[...]")
+
+
+def _check_function(label: str, function: Any, config: dict, argument: str | None) -> None:
+    named = {key: item for key, item in config.items() if not key.startswith("_")}
+    given = [*config.get("_args_", ()), "estimator", "sample", *([argument] if argument else [])]
+    try:
+        inspect.signature(function).bind(*given, **named)
+    except TypeError as error:
+        raise UsageError(f"the metric {label} must take (estimator, sample): {error}") from None
+    with suppress(OSError, SyntaxError):
+        definition = ast.parse(dedent(inspect.getsource(function))).body[0]
+        exits = [n for n in ast.walk(definition) if isinstance(n, ast.Return | ast.Raise)]
+        if isinstance(definition, ast.FunctionDef) and not exits:
+            raise UsageError(f"the metric {label} returns nothing (None); it must return a number")
+
+
+def check_labels(rows: list[list[MetricSpec]]) -> None:
+    """A label has one meaning. Only the grid may change the arguments of its function."""
+    first: dict[str, MetricSpec] = {}
+    for specs in rows:
+        in_row: dict[str, MetricSpec] = {}
+        for spec in specs:
+            earlier, here = first.setdefault(spec.label, spec), in_row.setdefault(spec.label, spec)
+            if here.config != spec.config or earlier.config["_target_"] != spec.config["_target_"]:
+                raise UsageError(
+                    f"two metrics have the label {spec.label!r}: {earlier.config['_target_']} and "
+                    f"{spec.config['_target_']}. Give one its own, as in "
+                    f"{{my_{spec.label}: {spec.config['_target_']}}}"
+                )
 
 
 def lacks(spec: MetricSpec, generator: Any) -> str | None:
@@ -78,8 +121,13 @@ def lacks(spec: MetricSpec, generator: Any) -> str | None:
 
 def check_columns(spec: MetricSpec, generator: Any) -> None:
     function = packaged_metrics().get(spec.config["_target_"].rpartition(".")[2])
-    if spec.argument and function and "columns" in inspect.signature(function).parameters:
-        names = list(getattr(generator, "names", None) or [])
+    if (
+        spec.argument
+        and function
+        and not spec.is_users
+        and "columns" in inspect.signature(function).parameters
+    ):
+        names = [] if (given := getattr(generator, "names", None)) is None else list(given)
         try:
             chosen_columns(names, spec.argument if names else None)
         except KeyError as error:

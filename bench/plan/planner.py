@@ -1,6 +1,7 @@
 """From a config to the rows of results that it asks for, and the jobs that give them."""
 
 import warnings
+from collections import Counter, defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,15 @@ from bench.errors import UsageError, first_line, unknown
 from bench.plan.dimensions import check_fallback, check_references, check_views
 from bench.plan.fingerprint import Fingerprints, digest
 from bench.plan.grid import Setting, expand_grid
-from bench.plan.metric_specs import check_columns, lacks, metric_spec
+from bench.plan.memo import Memo
+from bench.plan.metric_specs import check_columns, check_labels, lacks, metric_spec
 from bench.plan.published import match_paper
+from bench.plan.remarks import check_levels, idle_keys
 from bench.plan.rows import Plan, Row
 from bench.plan.tasks import Job, MetricSpec, Spec
-from bench.plan.validate import check_arguments, check_method, checked_generator
+from bench.plan.validate import check_arguments, check_method, checked_generator, shape_of
 from dgps.errors import DataNotSuppliedError
+from methods.core.remarks import IdleOptionWarning
 
 
 def make_plan(composition: Composition) -> Plan:
@@ -27,26 +31,35 @@ def make_plan(composition: Composition) -> Plan:
     _check_labels(settings, study)
     chosen = [setting for setting in settings if _is_chosen(setting, study)]
     _check_size(chosen, study)
-    planner = _Planner(Plan(config, study))
+    planner = _Planner(Plan(config, study, memo=Memo(study.cache)))
     with modules_of(planner.folder):
         for setting in chosen:
             try:
                 planner.add(setting)
             except DataNotSuppliedError as error:
                 planner.plan.skipped[setting.label] = str(error)
+    planner.remarks |= dict.fromkeys([*check_levels(chosen, settings), *idle_keys(study, chosen)])
     plan = planner.finish()
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
     check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
     check_references(study, [label for setting in settings for label in setting.config.methods])
     check_fallback(study.on_failure, [(row.setting.label, row.method) for row in plan.rows])
     plan.paper_rows = match_paper(plan)
+    for remark in planner.remarks:
+        warnings.warn(remark, IdleOptionWarning, stacklevel=3)
     return plan
 
 
 class _Planner:
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.study, self.hashes = plan, plan.study, Fingerprints()
+        self.plan, self.study = plan, plan.study
         self.folder = Path(plan.study.folder or ".")
+        self.hashes = Fingerprints(self.folder, plan.memo)
+        self.unsaved = Memo()  # whether optional software is there has to be seen afresh
+        self.specs: dict[str, Spec] = {}
+        self.remarks: dict[str, None] = {}
+        # By method and sentence, the settings in which an option has no effect.
+        self.idle: dict[tuple[str, str], list[str]] = defaultdict(list)
         self.protocol = self.hashes.of({"_target_": "bench.compute.fitting.fit"})
         self.jobs: dict[str, Job] = {}
         self.metrics: dict[str, MetricSpec] = {}
@@ -68,15 +81,18 @@ class _Planner:
             read = config.get("_read_") or {}
             fitted = {k: v for k, v in config.items() if k not in ("_read_", "_optional_")}
             method = self._spec(fitted, f"methods.{label}")
-            key = digest(self.protocol, dgp.key, method.key, read, setting.config.seed)
+            reading = f"{method.key}{self.hashes.of(read) if read else ''}"
+            try:
+                idle = self._check(config, reading, generator, f"methods.{label}{context}")
+            except UsageError as error:
+                if not (config.get("_optional_") and isinstance(error.__cause__, ImportError)):
+                    raise
+                self.plan.skipped[label] = first_line(error.__cause__)
+                continue
+            for sentence in idle:
+                self.idle[label, sentence].append(setting.label)
+            key = digest(self.protocol, dgp.key, reading, setting.config.seed)
             if key not in self.jobs:
-                try:
-                    check_method(config, generator, f"methods.{label}{context}")
-                except UsageError as error:
-                    if not (config.get("_optional_") and isinstance(error.__cause__, ImportError)):
-                        raise
-                    self.plan.skipped[label] = first_line(error.__cause__)
-                    continue
                 self.jobs[key] = Job(key, dgp, method, read, setting.config.seed, [])
             job = self.jobs[key]
             job.metrics = list(dict.fromkeys([*job.metrics, *metrics]))
@@ -88,14 +104,31 @@ class _Planner:
                 raise UsageError(f"the metric {label} needs {reasons.pop()}")
         if not (self.plan.rows or self.plan.skipped):
             raise UsageError("nothing to run: no chosen setting has a chosen method")
-        self.plan.user_files = self.hashes.user_files
+        check_labels([row.metrics for row in self.plan.rows])
+        rows = Counter(row.method for row in self.plan.rows)
+        for (method, sentence), labels in self.idle.items():
+            where = "" if len(labels) == rows[method] else f" in {_some(labels)}"
+            self.remarks[f"{method}{where}: {sentence}"] = None
+        self.plan.warned = list(self.remarks)
+        self.plan.data_notes |= self.remarks
+        self.plan.user_files, self.plan.code = self.hashes.user_files, self.hashes.code
         return self.plan
 
     def _spec(self, config: Config, where: str) -> Spec:
         if "_target_" not in config:
             raise UsageError(f"{where} needs a _target_: the class to use")
-        check_arguments(config, where, self.folder)
-        return Spec(self.hashes.of(config), config)
+        if (text := repr(config)) not in self.specs:
+            spec = Spec(self.hashes.of(config), config)
+            facts = "arguments", spec.key, str(self.folder)
+            self.plan.memo.recall(facts, lambda: check_arguments(config, where, self.folder))
+            self.specs[text] = spec
+        return self.specs[text]
+
+    def _check(self, config: Config, key: str, generator: Any, where: str) -> list[str]:
+        """The sentences on the method's options that have no effect."""
+        facts = "method", key, shape_of(generator)
+        memo = self.unsaved if config.get("_optional_") else self.plan.memo
+        return memo.recall(facts, lambda: check_method(config, generator, where))
 
     def _metric(self, entry: str | Config, generator: Any) -> MetricSpec:
         if repr(entry) not in self.metrics:
@@ -104,6 +137,10 @@ class _Planner:
         check_columns(spec, generator)
         self.lacking.setdefault(spec.label, set()).add(lacks(spec, generator))
         return spec
+
+
+def _some(labels: list[str]) -> str:
+    return labels[0] + (f" and {len(labels) - 1} more settings" if labels[1:] else "")
 
 
 def _reps(setting: Setting, method: str) -> int:

@@ -7,7 +7,8 @@ from typing import Any
 from bench.compose.schema import Study
 from bench.compose.yaml_files import Config
 from bench.plan.grid import Setting
-from bench.plan.tasks import Job, MetricSpec
+from bench.plan.memo import Memo
+from bench.plan.tasks import Code, Job, MetricSpec
 
 
 @dataclass
@@ -28,9 +29,13 @@ class Plan:
     rows: list[Row] = field(default_factory=list)
     # Why each setting without data, or optional method without its software, is left out.
     skipped: dict[str, str] = field(default_factory=dict)
-    # What building the generators warned of, such as rows left out of a file.
+    # What the reader should know, such as rows left out of a file, or options without effect.
     data_notes: dict[str, None] = field(default_factory=dict)
+    # Those of the notes that planning has already given as warnings.
+    warned: list[str] = field(default_factory=list)
     user_files: set[Path] = field(default_factory=set)
+    code: Code = field(default_factory=Code)
+    memo: Memo = field(default_factory=Memo)
     # For each row of the paper's own study, our setting that has its config.
     paper_rows: list[dict[str, Any]] = field(default_factory=list)
 

@@ -44,6 +44,17 @@ class Job:
 
 
 @dataclass(frozen=True)
+class Code:
+    """The code that a plan's keys stand for."""
+
+    # By module, the hash of its file, and that of its code without comments and docstrings.
+    modules: dict[str, tuple[str, str]] = field(default_factory=dict)
+    libraries: dict[str, str] = field(default_factory=dict)
+    # The user's modules, by their path in the study's folder.
+    sources: dict[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Task:
     """The jobs that still lack one replicate of the same data."""
 
@@ -51,6 +62,7 @@ class Task:
     replicate: int
     folder: str
     time_limit: float | None = None
+    code: Code = field(default_factory=Code)
 
     def one_by_one(self) -> list["Task"]:
         return [replace(self, jobs=[job]) for job in self.jobs]
@@ -67,3 +79,11 @@ class Outcome:
     traceback: str = ""
     # The fault is a slip in the user's code, which other replicates are likely to share.
     is_slip: bool = False
+
+
+def death(task: Task, cause: BaseException, may_be_late: bool) -> Outcome:
+    """The outcome of a task's one cell, which has ended its worker."""
+    error = "the worker died: a crash in compiled code, an exit, or too little memory"
+    if may_be_late:
+        error = f"the worker died, or was stopped at the time limit of {task.time_limit:g} s"
+    return Outcome(task.jobs[0].key, task.replicate, {}, error, str(cause))

@@ -3,7 +3,7 @@
 import inspect
 import os
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -14,9 +14,10 @@ from hydra.utils import get_object
 
 from bench.compose.schema import Limits
 from bench.errors import UsageError, first_line, unknown
-from bench.plan.building import DIRECTIVES, Method, build_generator
+from bench.plan.building import DIRECTIVES, Method, build_generator, takes
 from dgps.errors import DataNotSuppliedError
 
+TRUTH_WORDS = {"yes", "no", "on", "off", "true", "false"}
 HYDRA_KEYS = ("_target_", "_partial_", "_args_", "_convert_", "_recursive_")
 # A worker holds a sample, the copy that a method gets, and that method's standardised copy.
 SHARE_OF_MEMORY = 0.25
@@ -24,18 +25,41 @@ SHARE_OF_MEMORY = 0.25
 
 def check_arguments(config: Any, where: str, folder: Path) -> None:
     """Every `_target_` exists, and takes the arguments that it is given."""
+    if isinstance(config, str) and config == "???":
+        raise UsageError(f"{where} is left as ???; give it a value")
     if isinstance(config, list):
         for position, item in enumerate(config):
             check_arguments(item, f"{where}.{position}", folder)
     if not isinstance(config, dict):
         return
     if "_target_" in config:
-        names = _parameters(locate(config["_target_"], where, folder))
-        for key in config:
-            if names is not None and key not in (*names, *HYDRA_KEYS, *DIRECTIVES):
-                raise unknown("key", key, names, where)
+        target = locate(config["_target_"], where, folder)
+        parameters = _parameters(target)
+        takes_any = parameters is None or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+        for key, value in config.items():
+            if parameters and key in parameters:
+                _check_word(value, parameters[key], target, f"{where}.{key}")
+            elif not takes_any and key not in (*HYDRA_KEYS, *DIRECTIVES):
+                raise unknown("key", key, parameters or (), where)
     for key, item in config.items():
         check_arguments(item, f"{where}.{key}", folder)
+
+
+def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: str) -> None:
+    """YAML and the command line disagree on words such as `no`, and the text "no" is true."""
+    default, annotation = parameter.default, str(parameter.annotation)
+    if isinstance(default, bool) and isinstance(value, str) and value.lower() in TRUTH_WORDS:
+        raise UsageError(f"{where} is the text {value!r}; write true or false")
+    if hasattr(target, "_parameter_constraints"):
+        return
+    if value == "None" and not isinstance(default, str) and "str" not in annotation:
+        raise UsageError(f"{where} is the text 'None'; write null")
+    takes_text = isinstance(default, str) and default != "auto" and "bool" not in annotation
+    if isinstance(value, bool) and (takes_text or parameter.annotation in (str, "str")):
+        raise UsageError(
+            f"{where} is {str(value).lower()}, but takes text; "
+            "YAML reads yes, no, on and off as true or false unless they are in quotes"
+        )
 
 
 def locate(target: Any, where: str, folder: Path) -> Any:
@@ -76,7 +100,17 @@ def checked_generator(config: dict, where: str, limits: Limits) -> Any:
     return generator
 
 
-def check_method(config: dict, generator: Any, where: str) -> None:
+def shape_of(generator: Any) -> tuple[Any, int, Any]:
+    """All that `check_method` asks of a generator: its rows, columns and validation rows."""
+    names = getattr(generator, "names", None)
+    columns = 0 if names is None else len(names)
+    return getattr(generator, "n", None), columns, getattr(generator, "n_val", None)
+
+
+def check_method(config: dict, generator: Any, where: str) -> list[str]:
+    """Gives a sentence for each option that is set and has no effect."""
+    n, p, n_val = shape_of(generator)
+    pooled = bool(config.get("_pooled_"))
     with _blaming(where):
         estimator = Method(config).build(random_state=0)
         if not hasattr(estimator, "fit"):
@@ -84,12 +118,23 @@ def check_method(config: dict, generator: Any, where: str) -> None:
         _check_parameters(estimator)
         if config.get("_read_"):
             _check_parameters(estimator.set_params(**config["_read_"]))
-        n, names = getattr(generator, "n", None), getattr(generator, "names", None)
-        if n and names and hasattr(estimator, "_check_shape"):
-            pooled = getattr(generator, "n_val", 0) if config.get("_pooled_") else 0
-            estimator._check_shape(n + pooled, len(names))
-        if getattr(estimator, "tune", None) == "validation" and not getattr(generator, "n_val", 1):
+        if n and p and hasattr(estimator, "_check_shape"):
+            estimator._check_shape(n + pooled * (n_val or 0), p)
+        validation = n_val != 0 and not pooled and takes(type(estimator).fit, "X_val")
+        if getattr(estimator, "tune", None) == "validation" and n_val == 0:
             raise ValueError("tune=validation needs a validation part: set dgp.n_val")
+        idle = estimator._idle_options(validation) if hasattr(estimator, "_idle_options") else []
+    if pooled and n_val == 0:
+        idle.append("_pooled_ has no effect, since the data have no validation part.")
+    if config.get("_read_") and not _can_be_read_again(estimator):
+        raise UsageError(f"{where}: {config['_target_']} has to be fitted again for its _read_")
+    return idle
+
+
+def _can_be_read_again(estimator: Any) -> bool:
+    """scikit-learn's models compute their answer once, in `fit`."""
+    module = type(estimator).__module__
+    return not module.startswith(("sklearn.linear_model", "sklearn.svm", "sklearn.ensemble"))
 
 
 def _check_parameters(estimator: Any) -> None:
@@ -97,15 +142,11 @@ def _check_parameters(estimator: Any) -> None:
         estimator._validate_params()
 
 
-def _parameters(target: Any) -> list[str] | None:
-    """None when any name may be valid."""
+def _parameters(target: Any) -> Mapping[str, inspect.Parameter] | None:
     try:
-        parameters = inspect.signature(target).parameters.values()
+        return inspect.signature(target).parameters
     except (TypeError, ValueError):
         return None
-    return (
-        None if any(p.kind is p.VAR_KEYWORD for p in parameters) else [p.name for p in parameters]
-    )
 
 
 @contextmanager

@@ -15,8 +15,7 @@ import pandas as pd
 
 from bench.compose.catalog import CONF
 from bench.compute.runner import Cells, misses_target
-from bench.compute.worker import WARNINGS
-from bench.plan.tasks import MetricSpec
+from bench.plan.tasks import WARNINGS, MetricSpec
 from bench.summarise.design import first_paragraph, record_design
 from bench.summarise.results import Results, with_axes
 

@@ -1,0 +1,107 @@
+"""Read, set and delete the dotted keys of a plain config."""
+
+from collections.abc import Iterable
+from copy import deepcopy
+from pathlib import Path
+from typing import Any
+
+from bench.compose.yaml_files import Config, group_option
+from bench.errors import UsageError
+
+ABSENT: Any = object()
+
+
+def ancestors(key: str, keys: Iterable[str]) -> int:
+    """Sorting by this sets dgp before dgp.n, so that the one does not wipe out the other."""
+    return sum(key.startswith(f"{other}.") for other in keys)
+
+
+def look_up(config: Config, key: str) -> Any:
+    node, name = _holder(config, key)
+    return ABSENT if node is None else node[name]
+
+
+def delete(config: Config, key: str) -> None:
+    """A method is switched off, so that whatever else names it stays valid."""
+    node, name = _holder(config, key)
+    if node is not None and node is config.get("methods"):
+        node[name] = None
+    elif node is not None:
+        del node[name]
+
+
+def _holder(config: Config, key: str) -> tuple[Any, Any]:
+    """The mapping or list that has the key, or None, and the key's name there."""
+    node, parts = config, key.split(".")
+    while True:
+        try:
+            name, parts = _next_step(node, parts, key)
+        except UsageError:
+            return None, None
+        if isinstance(node, dict) and name not in node:
+            return None, None
+        if not parts:
+            return node, name
+        node = node[name]
+
+
+def gives_arguments(old: Any, key: str, value: Any) -> bool:
+    has_arguments = isinstance(old, dict) and ("_target_" in old or key == "params")
+    return has_arguments and isinstance(value, dict) and "_target_" not in value
+
+
+def assign(config: Config, key: str, value: Any, folder: Path) -> None:
+    """Set a dotted key, adding what is missing on the way.
+
+    A mapping replaces the old value, unless it only gives arguments to an existing object. A name
+    in place of a generator or a method stands for that file of the group dgp or method.
+    """
+    node: Any = config
+    parts = key.split(".")
+    name, parts = _next_step(node, parts, key)
+    while parts:
+        if isinstance(node, dict) and node.get(name) is None:
+            if name in node and node is config.get("methods"):
+                return  # this setting has switched the method off
+            node[name] = {}
+        if isinstance(node[name], str):
+            node[name] = _expand(config, node, name, node[name], folder)
+        node = node[name]
+        name, parts = _next_step(node, parts, key)
+
+    old = node.get(name) if isinstance(node, dict) else node[name]
+    if gives_arguments(old, key, value):
+        for argument, item in value.items():
+            assign(config, f"{key}.{argument}", item, folder)
+    else:
+        node[name] = _expand(config, node, name, deepcopy(value), folder)
+
+
+def expand_groups(config: Config, folder: Path) -> None:
+    """Replace each name that stands for a group's file by its content."""
+    methods = config.get("methods")
+    for node in (config, methods if isinstance(methods, dict) else {}):
+        for name, value in node.items():
+            node[name] = _expand(config, node, name, value, folder)
+
+
+def _expand(config: Config, node: Any, name: Any, value: Any, folder: Path) -> Any:
+    if isinstance(value, str) and "${" not in value:
+        if node is config and name == "dgp":
+            return group_option("dgp", value, folder)
+        if node is config.get("methods"):
+            return group_option("method", value, folder)
+    return value
+
+
+def _next_step(node: Any, parts: list[str], key: str) -> tuple[Any, list[str]]:
+    """The child of a node that a dotted path leads to, and the rest of the path."""
+    head = int(parts[0]) if parts[0].isdecimal() else parts[0]
+    if isinstance(node, list) and head in range(len(node)):
+        return head, parts[1:]
+    if not isinstance(node, dict):
+        raise UsageError(f"cannot set {key}: {node!r} has no {parts[0]!r}")
+    for length in range(len(parts), 0, -1):  # labels and axes may hold dots themselves
+        if (name := ".".join(parts[:length])) in node:
+            return name, parts[length:]
+    return head, parts[1:]

@@ -1,0 +1,104 @@
+"""Make sure that a worker runs the very code that its cells' keys stand for."""
+
+import platform
+import sys
+import tempfile
+from functools import cache
+from importlib import invalidate_caches
+from pathlib import Path
+
+from bench.compose.modules import OWN_PACKAGES, use_modules_of
+from bench.errors import UsageError
+from bench.plan.sources import analyse, content_hash, library_version
+from bench.plan.tasks import Code
+
+
+class StaleCodeError(UsageError):
+    pass
+
+
+class Imports:
+    """What one process has imported. A cluster's worker outlives runs, and edits between them."""
+
+    def __init__(self) -> None:
+        self._sources: dict[str, bytes] = {}
+        self._run: tuple[Code, str] | None = None
+        self._added: list[str] = []
+        self._checked = 0
+
+    def adopt(self, code: Code, folder: str) -> bool:
+        """On a cluster: get ready for a run's code. Says whether modules were dropped."""
+        if self._run == (code, folder):
+            return False
+        _check_libraries(code)
+        sys.path[:] = [entry for entry in sys.path if entry not in self._added]
+        places = dict.fromkeys([_place_with(code.sources, Path(folder)), folder])
+        self._added = [place for place in places if place not in sys.path]
+        for place in places:
+            use_modules_of(place)
+        roots = {Path(path).parts[0].removesuffix(".py") for path in code.sources}
+        for name in [name for name in sys.modules if name.split(".")[0] in roots]:
+            del sys.modules[name]
+            self._sources.pop(name, None)
+        invalidate_caches()
+        self._run, self._checked = (code, folder), 0
+        return True
+
+    def check(self, code: Code) -> None:
+        """Compare the modules that have been imported with those that the planner read."""
+        if not code.modules or self._checked == len(sys.modules):
+            return
+        roots = {name.split(".")[0] for name in code.modules} | set(OWN_PACKAGES)
+        for name, module in list(sys.modules.items()):
+            if name.split(".")[0] in roots and (file := getattr(module, "__file__", None)):
+                if name not in self._sources:
+                    self._sources[name] = _read(Path(file))
+                if name in code.modules and not _is_same(self._sources[name], *code.modules[name]):
+                    raise StaleCodeError(
+                        f"a worker's {name} is not the code that the run was planned with. If it "
+                        "was edited during the run, run again; on a cluster, install the same "
+                        "code on every machine and restart the workers"
+                    )
+        self._checked = len(sys.modules)
+
+
+def _is_same(source: bytes, content: str, code: str) -> bool:
+    return content_hash(source) == content or analyse(source, "")[0] == code
+
+
+def _check_libraries(code: Code) -> None:
+    for name, planned in code.libraries.items():
+        if (version := _version(name)) != planned and version is not None:
+            raise StaleCodeError(
+                f"a worker has {name} in the version {version}, and this machine in {planned}; "
+                "install the same on every machine and restart the workers"
+            )
+
+
+@cache
+def _version(library: str) -> str | None:
+    """As it was when this process first used it."""
+    return platform.python_version() if library == "python" else library_version(library)
+
+
+def _place_with(sources: dict[str, bytes], folder: Path) -> str:
+    """The study's folder if this machine sees the same one, and otherwise a copy of its modules."""
+    if all(_read(folder / path) == source for path, source in sources.items()):
+        return str(folder)
+    copy = Path(tempfile.mkdtemp(dir=_scratch().name))
+    for path, source in sources.items():
+        (copy / path).parent.mkdir(parents=True, exist_ok=True)
+        (copy / path).write_bytes(source)
+    return str(copy)
+
+
+@cache
+def _scratch() -> tempfile.TemporaryDirectory:
+    return tempfile.TemporaryDirectory(prefix="selbench-")
+
+
+def _read(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError:
+        return b"\0"
