@@ -108,7 +108,7 @@ class _Planner:
         rows = Counter(row.method for row in self.plan.rows)
         for (method, sentence), labels in self.idle.items():
             where = "" if len(labels) == rows[method] else f" in {_some(labels)}"
-            self.remarks[f"{method}{where}: {sentence}"] = None
+            self.remarks[f"{method}{where}: {sentence.removesuffix('.')}."] = None
         self.plan.warned = list(self.remarks)
         self.plan.data_notes |= self.remarks
         self.plan.user_files, self.plan.code = self.hashes.user_files, self.hashes.code
