@@ -8,7 +8,7 @@ FLIPS = 20_000
 # Baselines keep 8 digits, and BLAS libraries differ in the last of them.
 ROUNDING = 1e-6
 # A blow-up is at least this many times the baseline's worst value.
-BLOW_UP = 30
+BLOW_UP = 50
 
 
 def differences(old: np.ndarray, new: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from bench.compose.schema import FigureSpec
 from bench.compute.local import this_machine
 from bench.render.escape import file_name
 from bench.render.figures import TooLargeError, count_panels, draw, figure_specs
+from bench.render.fonts import legible
 from bench.render.scene import Scene
 from bench.render.style import figure_style, save_figure
 from bench.render.writing import unique_names
@@ -39,11 +40,13 @@ def write_figures(scene: Scene, folder: Path) -> list[Drawing]:
 
 
 def _write(scene: Scene, spec: FigureSpec, folder: Path) -> Drawing:
-    # Warnings here are such as for a layout that is tight.
-    with figure_style(), warnings.catch_warnings(action="ignore"):
+    with figure_style(), warnings.catch_warnings(record=True, action="ignore") as caught:
+        warnings.filterwarnings("always", "No installed font")
         try:
-            save_figure(draw(scene, spec), folder / spec.name)
+            figure = draw(scene, spec)
         except TooLargeError as error:
             advice = "Narrow it with `where`, or use the kind nested."
             return Drawing(spec.name, "", [f"{spec.name} is not drawn: {error}. {advice}"], False)
-    return Drawing(spec.name, spec.caption)
+        with legible(figure):
+            save_figure(figure, folder / spec.name)
+    return Drawing(spec.name, spec.caption, [str(warning.message) for warning in caught or []])

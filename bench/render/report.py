@@ -1,5 +1,6 @@
 """Write a run's CSV files, tables, figures and report."""
 
+import warnings
 from pathlib import Path
 
 from omegaconf import OmegaConf
@@ -29,7 +30,10 @@ def write_files(results: Results, folder: Path) -> None:
     (folder / "ademp.tex").write_text(ademp.to_latex(sections), encoding="utf-8")
     drawings = write_figures(scene, folder / "figures")
     figures = [drawing for drawing in drawings if drawing.is_drawn]
-    notes = [*remarks(results), *dict.fromkeys(n for drawing in drawings for n in drawing.notes)]
+    about_figures = dict.fromkeys(note for drawing in drawings for note in drawing.notes)
+    for note in about_figures:
+        warnings.warn(note, stacklevel=2)
+    notes = [*remarks(results), *about_figures]
     (folder / "README.md").write_text(_readme(scene, notes, tables, figures, sections), "utf-8")
     comparison = comparison_text(results.comparison)
     write_page(

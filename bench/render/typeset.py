@@ -1,6 +1,7 @@
 """A laid-out table, and its Markdown, LaTeX and CSV forms."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -44,7 +45,7 @@ class Table:
     is_overview: bool = False
 
     @classmethod
-    def of_text(cls, frame: pd.DataFrame, labels: int = 1, **about: str) -> "Table":
+    def of_text(cls, frame: pd.DataFrame, labels: int = 1, **about: Any) -> "Table":
         """A table that shows a DataFrame as it is, with its first columns as row labels."""
         rows = frame.astype(str).fillna("").to_numpy().tolist()
         entries = [[Entry(text) for text in row[labels:]] for row in rows]

@@ -58,7 +58,7 @@ def compare(as_published: pd.DataFrame, paper_rows: list[dict], paper: Paper) ->
     reasons = {(row["setting"], row["method"]): row["reason"] for row in paper_rows}
     records = []
     for row in printed.itertuples():
-        own = lines.get((row.setting, row.method, row.metric), [])
+        own = lines.get((row.setting, row.method, row.metric), np.empty(0, int))
         values = numbers[own][~np.isnan(numbers[own])]
         estimator = STATISTICS.get(row.statistic, STATISTICS["mean"])
         estimate = estimator(values) if values.size else (np.nan, np.nan)

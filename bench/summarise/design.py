@@ -13,7 +13,7 @@ MOST_VALUES = 12
 MOST_CHARACTERS = 100
 
 
-def record_design(pairs: Iterable[tuple[dict, dict[str, dict]]]) -> dict[str, Any]:
+def record_design(pairs: Iterable[tuple[Any, dict[str, Any]]]) -> dict[str, Any]:
     """From each setting's generator and methods: the values that each of their arguments takes."""
     generator: dict[str, dict] = {}
     methods: dict[str, dict[str, dict]] = {}

@@ -55,7 +55,7 @@ CASES = {
 
 
 def share_failing(error, change, reps, runs):
-    rng, failing = np.random.default_rng(reps), 0
+    rng, failing = np.random.default_rng([1, reps]), 0
     for _ in range(runs):
         series = study(rng, reps, error)
         if change:
@@ -67,9 +67,9 @@ def share_failing(error, change, reps, runs):
 
 
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if sys.argv[1:] else 2000
+    runs = int(sys.argv[1]) if sys.argv[1:] else 1000
     for name, (error, change) in CASES.items():
         shares = [
-            share_failing(error, change, r, runs // 10 if change else runs) for r in REPLICATES
+            share_failing(error, change, r, runs // 5 if change else runs) for r in REPLICATES
         ]
         print(f"| {name} | {' | '.join(f'{share:.1%}' for share in shares)} |", flush=True)

@@ -141,7 +141,7 @@ def test_long_tails_are_not_taken_for_blow_ups(monkeypatch):
         findings = [Finding("", "", "unchanged", "", "lower", old, new) for old, new in runs]
         judge(findings, 0.01)
         alarms += any(finding.status in FAILING for finding in findings)
-    assert alarms <= 4  # the factor of 30 alone would raise about 30
+    assert alarms <= 4  # the factor alone would raise several times as many
 
 
 def test_one_series_gets_the_exact_signed_rank_p_value():
