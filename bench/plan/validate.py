@@ -52,7 +52,7 @@ def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: st
         raise UsageError(f"{where} is the text {value!r}; write true or false")
     if hasattr(target, "_parameter_constraints"):
         return
-    if value == "None" and not isinstance(default, str) and "str" not in annotation:
+    if value == "None" and isinstance(default, int | float | None) and "str" not in annotation:
         raise UsageError(f"{where} is the text 'None'; write null")
     takes_text = isinstance(default, str) and default != "auto" and "bool" not in annotation
     if isinstance(value, bool) and (takes_text or parameter.annotation in (str, "str")):

@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from textwrap import dedent
 from types import SimpleNamespace
@@ -127,3 +128,25 @@ def project(tmp_path, monkeypatch, capfd):
 def no_figures(monkeypatch):
     """Drawing takes most of a small run's time."""
     monkeypatch.setattr("bench.render.drawing.figure_specs", lambda scene: [])
+
+
+@pytest.fixture
+def in_process(project, monkeypatch):
+    """Run the study without workers or files, and give the mean of each method's metrics."""
+    from bench.compose.study import compose
+    from bench.compute import runner, worker
+    from bench.plan.planner import make_plan
+    from bench.summarise.collect import collect
+
+    pool = SimpleNamespace(run=lambda tasks: map(worker.run_task, tasks))
+    monkeypatch.setattr(runner, "_open_pool", lambda study: nullcontext(pool))
+    monkeypatch.setattr(worker, "_IMPORTS", SimpleNamespace(check=lambda code: None))
+    monkeypatch.setattr(worker, "_use_one_thread", lambda modules: None)
+
+    def run(*overrides, study=project.study):
+        results = collect(runner.compute(make_plan(compose(study, overrides))), Path("out"))
+        means = results.replicates.groupby(["method", "metric"])["value"].mean()
+        notes = results.provenance["data_notes"]
+        return SimpleNamespace(results=results, means=means, notes=notes)
+
+    return run

@@ -1,14 +1,35 @@
+import importlib
 import json
 import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from bench.compose.study import compose
+from bench.compute.code import Imports, StaleCodeError
+from bench.compute.runner import compute
+from bench.plan.planner import make_plan
+
 distributed = pytest.importorskip("distributed")
+
+SIZED = """
+    import os
+    from joblib import Parallel, delayed
+
+    class Sized:
+        def __init__(self, k): ...
+        def fit(self, X, y):
+            assert set(Parallel(2)(delayed(os.getpid)() for _ in range(2))) == {os.getpid()}
+        def get_support(self):
+            from .size import SIZE
+            return range(SIZE)
+"""
 
 
 @pytest.fixture
@@ -52,3 +73,54 @@ def test_dask_gives_the_local_numbers_though_a_worker_is_killed(project, cluster
     project.write("my_helper.py", "def scores(X, y):\n    return -abs(X.T @ y)")
     assert project.run(*on_dask).status == 0
     assert project.replicates().query("method == 'greedy' and metric == 'psr'")["value"].max() == 0
+
+
+@pytest.fixture
+def small_cluster(tmp_path):
+    """The scheduler in this process, and one worker that is restarted when it dies."""
+    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=1, scheduler_kwargs={"allowed_failures": 0}, **options
+    ) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_a_worker_that_outlives_an_edit_or_dies_stores_nothing_wrong(project, small_cluster):
+    def on_dask(*overrides):
+        words = "backend=dask", f"scheduler={small_cluster}", "dgp.n=30", "only.methods=greedy"
+        return compute(make_plan(compose(project.study, [*words, "reps=2", *overrides])))
+
+    def sizes(cells):
+        [row] = cells.plan.rows
+        return [values[row.metrics[0].key] for _, values in cells.finished(row)]
+
+    project.write("my_pkg/__init__.py", "")
+    for size in (2, 5):
+        project.write("my_pkg/size.py", f"SIZE = {size}" + " " * size)
+        project.write("my_pkg/m.py", SIZED)
+        assert (
+            sizes(on_dask("methods.greedy._target_=my_pkg.m.Sized", "metrics=size")) == [size] * 2
+        )
+
+    killer = 'methods.greedy={_target_:my_selectors.Faulty,fault:"os._exit(1)"}'
+    cells = on_dask(killer, "reps=3")
+    [failures] = cells.failures.values()
+    assert 0 < len(failures) < 3 and cells.computed == 3
+    assert all("worker died" in outcome.error for outcome in failures.values())
+
+
+def test_a_worker_on_another_disk_gets_the_modules_and_other_versions_are_refused(project):
+    plan, imports = make_plan(compose(project.study)), Imports()
+    project.write("my_helper.py", "def scores(X, y): return 'stale'")
+    imports.adopt(plan.code, str(project.folder))
+    assert importlib.import_module("my_helper").scores(np.eye(1), np.ones(1)) == 1
+    imports.check(plan.code)
+
+    edited = plan.code.modules | {"dgps.sample": ("other", "code")}
+    for code, cause in [
+        (replace(plan.code, modules=edited), "dgps.sample is not the code"),
+        (replace(plan.code, libraries={"numpy": "numpy-0.1"}), "has numpy in the version"),
+    ]:
+        with pytest.raises(StaleCodeError, match=cause):
+            imports.adopt(code, str(project.folder))
+            imports.check(code)

@@ -3,6 +3,8 @@ import pytest
 from numba import njit
 
 from methods import penalized_path
+from methods.kernels.compiling import entry_point
+from methods.kernels.locks import KernelBusy, locked, waiting
 from methods.kernels.vectors import exp
 
 
@@ -23,3 +25,28 @@ def test_rounded_screening_misses_no_column_with_extreme_rows():
     scores = (y - path.predict(X)) @ X / 300
     assert path.sizes[-1] > 5
     assert np.all(abs(scores).max(axis=1) < path.lambdas + 1e-8)
+
+
+def test_a_kernel_is_compiled_once_at_its_first_call_and_never_beside_another_process(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+
+    def fresh():
+        def twice(x):
+            return 2 * x
+
+        twice.__module__, twice.__qualname__ = "methods.kernels.tolerances", "twice"
+        return entry_point("f8(f8)")(twice)
+
+    kernel = fresh()
+    assert not list(tmp_path.iterdir())
+    assert kernel(2) == 4 and capsys.readouterr().err.count("Compiling") == 1
+    [lock] = tmp_path.rglob("*.lock")
+    with locked(lock, wait=True), waiting(False):
+        assert fresh()(3) == 6 and capsys.readouterr().err == ""
+        for index in tmp_path.rglob("*.nbi"):
+            index.unlink()
+        with pytest.raises(KernelBusy):
+            fresh()(3)
