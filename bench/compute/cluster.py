@@ -4,7 +4,6 @@ Not through joblib, whose dask back end waits for ever for a task that has kille
 """
 
 import time
-from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -29,33 +28,37 @@ class Cluster:
         self._deadline = time.monotonic() + FIRST_WORKER
 
     def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
-        """Outcomes as they arrive. A task that kills its workers is run again cell by cell."""
+        """Outcomes as they arrive.
+
+        dask blames a death on every task that the worker held, so those come last, cell by cell.
+        """
+        suspects: list[tuple[Task, BaseException]] = []
+        yield from self._stream(iter(tasks), suspects)
+        for alone in (cell for task, _ in suspects for cell in task.one_by_one()):
+            guilty: list[tuple[Task, BaseException]] = []
+            yield from self._stream(iter([alone]), guilty)
+            for task, error in guilty:
+                yield [death(task, error, may_be_late=bool(task.time_limit))]
+
+    def _stream(self, pending: Iterator[Task], killed: list) -> Iterator[list[Outcome]]:
         from distributed import KilledWorker
 
-        pending, again = iter(tasks), deque[Task]()
         under_way: dict[Any, Task] = {}
         finished: SimpleQueue = SimpleQueue()
         while True:
-            room = max(self._capacity() - len(under_way), 0)
-            for task in [*again, *islice(pending, room)]:
+            for task in islice(pending, max(self._capacity() - len(under_way), 0)):
                 future = self._client.submit(run_on_cluster, task, pure=False)
                 under_way[future] = task
                 future.add_done_callback(finished.put)
-            again.clear()
             if not under_way:
                 return
             try:
-                future = finished.get(timeout=1)
+                task = under_way.pop(future := finished.get(timeout=1))
+                yield self._result(future)
             except Empty:
                 continue
-            task = under_way.pop(future)
-            try:
-                yield self._result(future)
             except KilledWorker as error:
-                if task.jobs[1:]:
-                    again += task.one_by_one()
-                else:
-                    yield [death(task, error, may_be_late=bool(task.time_limit))]
+                killed.append((task, error))
 
     def _result(self, future: Any) -> list[Outcome]:
         from distributed import CancelledError

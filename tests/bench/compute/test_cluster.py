@@ -78,7 +78,7 @@ def test_dask_gives_the_local_numbers_though_a_worker_is_killed(project, cluster
 @pytest.fixture
 def small_cluster(tmp_path):
     """The scheduler in this process, and one worker that is restarted when it dies."""
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": tmp_path}
     with distributed.LocalCluster(
         n_workers=1, threads_per_worker=1, scheduler_kwargs={"allowed_failures": 0}, **options
     ) as cluster:
@@ -103,9 +103,9 @@ def test_a_worker_that_outlives_an_edit_or_dies_stores_nothing_wrong(project, sm
         )
 
     killer = 'methods.greedy={_target_:my_selectors.Faulty,fault:"os._exit(1)"}'
-    cells = on_dask(killer, "reps=3")
+    cells = on_dask(killer)
     [failures] = cells.failures.values()
-    assert 0 < len(failures) < 3 and cells.computed == 3
+    assert len(failures) == 1 and cells.computed == 2
     assert all("worker died" in outcome.error for outcome in failures.values())
 
 
