@@ -10,7 +10,7 @@ from scipy.special import logit
 from sklearn.neighbors import NearestCentroid
 
 from methods.core.base import LinearSelector
-from methods.core.folds import assign_folds, read_groups
+from methods.core.folds import assign_folds
 from methods.core.parameters import Interval
 from methods.core.path import Path
 from methods.core.scaling import Standardized
@@ -86,8 +86,7 @@ class ShrunkenCentroids(LinearSelector):
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Shrink the class means of X. Folds that choose the threshold keep `groups` together."""
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         centroids = Centroids(X, y)
         if self.threshold is None:
             thresholds, errors = np.linspace(centroids.t.max(initial=0), 0, 30), np.zeros(30)

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from methods.core.base import LinearSelector, Selector
 from methods.core.checks import unchecked
-from methods.core.folds import Groups, among, read_groups, rows_of, units
+from methods.core.folds import Groups, among, rows_of, units
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.refit import LeastSquares
 from methods.solar import Solar
@@ -112,8 +112,7 @@ class DataSplitTest(Selector):
         takes them. The tests still take the rows of a half as independent.
         """
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         rng = np.random.default_rng(self.random_state)
         order = rng.permutation(units(len(y), groups)[1])

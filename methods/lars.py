@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import LinearSelector
-from methods.core.folds import check_folds, plain_folds, read_groups
+from methods.core.folds import check_folds, plain_folds
 from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, validate_params
@@ -90,8 +90,7 @@ class LarsLasso(LinearSelector):
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Choose lambda in folds that keep `groups` of rows together, and fit the lasso there."""
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         sample = LeastAngle(X, y)
         folds = plain_folds(len(y), self.n_folds, np.random.default_rng(self.random_state), groups)

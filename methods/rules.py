@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import Selector
-from methods.core.folds import check_folds, plain_folds, read_groups
+from methods.core.folds import check_folds, plain_folds
 from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
@@ -73,8 +73,7 @@ class ScreeningRule(Selector):
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Fit the lasso, and correlate the columns with y. Folds keep `groups` together."""
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         sample = LeastAngle(X, y, shared=self.fraction is None)
         self.importances_ = np.abs(np.einsum("ji,i->j", sample.data.columns, sample.y)) / len(y)

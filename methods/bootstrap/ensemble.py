@@ -1,5 +1,6 @@
 """Selection by votes over resamples, for bolasso, bootstrap solar and stability selection."""
 
+from functools import partial
 from numbers import Integral, Real
 from typing import ClassVar, Self
 
@@ -8,7 +9,8 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import LinearSelector, Selector
-from methods.core.folds import Groups, read_groups
+from methods.core.checks import Check, selection
+from methods.core.folds import Groups
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 
@@ -47,8 +49,7 @@ class Ensemble(Selector):
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Select on every resample. Rows with one label in `groups` are drawn together."""
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         self._prepare(X, y, groups)
         rng = np.random.default_rng(self.random_state)
@@ -58,6 +59,11 @@ class Ensemble(Selector):
         self.selections_ = selections
         self._remember(X, y)
         return self._review(X, y, groups)
+
+    def _checks(self, validation: bool) -> list[Check]:
+        return [
+            partial(selection.split_votes, selections=self.selections_, threshold=self.threshold)
+        ]
 
     @property
     def frequencies_(self) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.utils import ClassifierTags, Tags
 
 from methods.bootstrap.ensemble import Ensemble
+from methods.core.checks import Check, selection
 from methods.core.extension import grid_reaching
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, assign_folds
@@ -97,6 +98,10 @@ class StabilitySelection(Ensemble):
 
     def _places(self, p: int) -> int:
         return self.n_selected or max(int(np.sqrt(0.8 * p)), 1)
+
+    def _checks(self, validation: bool) -> list[Check]:
+        votes = {"frequencies": self.frequencies_, "places": self._places(self.n_features_in_)}
+        return [*super()._checks(validation), partial(selection.too_few_places, **votes)]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {"extend": "for classes and survival"} if self.family in ("binomial", "cox") else {}

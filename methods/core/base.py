@@ -13,11 +13,11 @@ from sklearn.utils import ClassifierTags, RegressorTags, Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from methods.core.checks import CHECKING
+from methods.core.checks import Check, inputs, remarks
 from methods.core.families import FAMILIES, Family, encode_classes, find_classes
-from methods.core.folds import Groups
+from methods.core.folds import Groups, read_groups
 from methods.core.path import Path
-from methods.core.remarks import IdleOptionWarning
+from methods.core.remarks import CHECKING, IdleOptionWarning
 
 Data = tuple[np.ndarray, np.ndarray]
 
@@ -36,6 +36,8 @@ class Selector(SelectorMixin, BaseEstimator):
         if y is None:
             name = type(self).__name__
             raise ValueError(f"{name} requires y to be passed, but the target y is None")
+        inputs.refuse_masked_cells(y, "y")
+        _warn_of_order(X, y, "y")
         X = self._check_predictors(X, reset)
         if self.family == "binomial":
             if reset:
@@ -50,8 +52,19 @@ class Selector(SelectorMixin, BaseEstimator):
             raise ValueError("y is constant: every count is 0")
         return X, y
 
+    def _check_grouped_data(
+        self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None
+    ) -> tuple[np.ndarray, np.ndarray, Groups]:
+        """As `_check_data`, with the groups numbered from 0."""
+        _warn_of_order(X, groups, "groups")
+        X, y = self._check_data(X, y)
+        return X, y, read_groups(groups, len(y))
+
     def _check_predictors(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
-        _refuse_text_columns(X)
+        inputs.refuse_text_columns(X)
+        inputs.refuse_masked_cells(X, "X")
+        if reset:
+            inputs.refuse_category_codes(X)
         checked = validate_data(
             self,
             X,
@@ -82,10 +95,25 @@ class Selector(SelectorMixin, BaseEstimator):
         self, X: np.ndarray, y: np.ndarray, groups: Groups = None, validation: Data | None = None
     ) -> Self:
         """The last step of every fit: warn of idle options, and of data that make it doubtful."""
-        if CHECKING.get():
-            for sentence in self._idle_options(validation is not None):
-                warnings.warn(sentence, IdleOptionWarning, stacklevel=3)
+        if not CHECKING.get():
+            return self
+        for sentence in self._idle_options(validation is not None):
+            warnings.warn(sentence, IdleOptionWarning, stacklevel=3)
+        names, more = getattr(self, "feature_names_in_", None), self._checks(validation is not None)
+        for remark in remarks(X, y, self.family, self._best_selected(), groups, names, more):
+            warnings.warn(remark, stacklevel=3)
         return self
+
+    def _best_selected(self) -> np.ndarray:
+        """The selected columns, the most important first."""
+        if (importances := getattr(self, "importances_", None)) is None:
+            return np.arange(0)
+        selected = np.flatnonzero(self._get_support_mask())
+        return selected[np.argsort(-importances[selected], kind="stable")]
+
+    def _checks(self, validation: bool) -> list[Check]:
+        """The checks that concern this method alone."""
+        return []
 
     def _unused(self, validation: bool) -> dict[str, str]:
         """The arguments that the other settings leave unread, each with a clause that says why."""
@@ -109,6 +137,11 @@ class Selector(SelectorMixin, BaseEstimator):
         tags.target_tags.required = True
         tags.target_tags.positive_only = self.family == "poisson"
         return tags
+
+
+def _warn_of_order(X: Any, other: Any, name: str) -> None:
+    for remark in inputs.reordered_labels(X, other, name) if CHECKING.get() else []:
+        warnings.warn(remark, stacklevel=4)
 
 
 @cache
@@ -204,16 +237,3 @@ class LinearSelector(Selector):
         elif self.family != "cox":
             tags.estimator_type, tags.regressor_tags = "regressor", RegressorTags()
         return tags
-
-
-def _refuse_text_columns(X: Any) -> None:
-    suspects: Any = []
-    if hasattr(X, "select_dtypes"):
-        suspects = X.select_dtypes(exclude=["number", "bool"]).items()
-    elif isinstance(X, np.ndarray) and X.ndim == 2 and X.dtype.kind in "OSU":
-        suspects = ((j, x) for j, x in enumerate(X.T) if any(isinstance(v, str | bytes) for v in x))
-    for name, column in suspects:
-        try:
-            column.astype(float)
-        except (TypeError, ValueError):
-            raise ValueError(f"column {name!r} of X is not numeric") from None

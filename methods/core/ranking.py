@@ -1,5 +1,6 @@
 """Selectors that score the columns, then choose among the nested models of that order."""
 
+from functools import partial
 from numbers import Integral
 from typing import ClassVar, Self
 
@@ -8,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
 from methods.core.base import LinearSelector
+from methods.core.checks import Check, selection
 from methods.core.criteria import CRITERIA, size_penalty, without_chance_winners
 from methods.core.dispersion import design_effect
-from methods.core.folds import read_groups
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
 from methods.core.scaling import Standardized
@@ -57,8 +58,7 @@ class RankingSelector(LinearSelector):
             of rows with one label.
         """
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         validation = self._check_validation(X_val, y_val)
         data, response = Standardized(X, self.fit_intercept), Standardized(y, self.fit_intercept)
         self.importances_ = self._score(data, response.columns[0])
@@ -77,6 +77,11 @@ class RankingSelector(LinearSelector):
             scores[first:] = without_chance_winners(scores[first:], path.sizes[first:], n, p)
         self._choose(path, scores, first + int(scores[first:].argmin()))
         return self._review(X, y, groups, validation)
+
+    def _checks(self, validation: bool) -> list[Check]:
+        return (
+            [] if validation else [partial(selection.lenient_criterion, criterion=self.criterion)]
+        )
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {"criterion": "when a validation set chooses the size"} if validation else {}

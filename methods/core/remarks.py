@@ -1,9 +1,22 @@
 """The warnings by which an estimator says that its answer may mislead."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 # A longer list of columns or rows is cut short.
 LISTED = 5
+CHECKING = ContextVar("checking", default=True)
+
+
+@contextmanager
+def unchecked() -> Iterator[None]:
+    """Fit without the data checks, as for the inner fits of a method that is itself checked."""
+    token = CHECKING.set(False)
+    try:
+        yield
+    finally:
+        CHECKING.reset(token)
 
 
 class DataWarning(UserWarning):

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,6 +12,7 @@ from scipy.stats import rankdata
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import Data, LinearSelector
+from methods.core.checks import Check, selection
 from methods.core.criteria import CRITERIA, chance_surcharge, size_penalty, without_chance_winners
 from methods.core.dispersion import design_effect, poisson_dispersion
 from methods.core.extension import longer_grid
@@ -107,6 +109,16 @@ class TunedSelector(LinearSelector):
             unused["fit_intercept"] = "in a Cox model, which has no intercept"
         return unused
 
+    def _checks(self, validation: bool) -> list[Check]:
+        if self.compat:  # Its faults are those of the software that it was asked to follow.
+            return []
+        checks: list[Check] = [partial(selection.lenient_criterion, criterion=self._rule)]
+        allowed_for = self._rule in CRITERIA
+        if self.family == "poisson" and not (self.dispersion and allowed_for):
+            found = {"dispersion": self.dispersion_, "allowed_for": allowed_for}
+            checks.append(partial(selection.overdispersion, **found))
+        return checks
+
     def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
         """The path to choose from, with these options of `solve_path`."""
         return solve_path(data, y, self._family, self._penalty, **options)
@@ -126,9 +138,11 @@ class TunedSelector(LinearSelector):
         self._design_effect = design_effect(X, y, self._family, groups if adjusts else None)
         if self.family != "poisson":
             return search()
-        self.dispersion_ = float(self.dispersion or 1)
+        self.dispersion_ = float(self.dispersion or 1) if adjusts else 1.0
         choice = search()
-        for turn in range(0 if self.dispersion and adjusts else MAX_DISPERSION_ROUNDS):
+        for turn in range(
+            0 if self.compat or (self.dispersion and adjusts) else MAX_DISPERSION_ROUNDS
+        ):
             found = poisson_dispersion(X, y, choice.path, choice.model)
             if found < 1.1 * self.dispersion_ and (turn or found == 1):
                 break

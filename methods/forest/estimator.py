@@ -77,7 +77,9 @@ class ForestImportance(Forest):
 
         With `groups`, a label for each row such as its subject, trees draw whole groups.
         """
-        y, _, fitted, out_of_bag, falls, rises = self._grow(X, y, groups, self.measure is not None)
+        self._validate_params()
+        checked = self._check_grouped_data(X, y, groups)
+        y, _, fitted, out_of_bag, falls, rises = self._grow(*checked, self.measure is not None)
         self.weights_ = np.full(self.n_trees, 1 / self.n_trees)
 
         self._measures = {"impurity": falls.mean(axis=0)}
@@ -88,7 +90,7 @@ class ForestImportance(Forest):
         votes, voters = (fitted * out_of_bag).sum(axis=0), out_of_bag.sum(axis=0)
         mean = np.divide(votes, voters, out=np.full(len(y), y.mean()), where=voters > 0)
         self.oob_prediction_ = self._offset + self._unit * mean
-        return self
+        return self._review(*checked)
 
     @available_if(lambda self: self.measure is not None)
     def get_support(self, indices: bool = False) -> np.ndarray:

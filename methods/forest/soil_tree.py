@@ -72,14 +72,16 @@ class SOILTree(Forest):
         With `groups`, a label for each row such as its subject, trees draw whole groups, and
         `alpha` is chosen by leaving out whole groups.
         """
-        y, groups, fitted, out_of_bag, falls, _ = self._grow(X, y, groups, permute=False)
+        self._validate_params()
+        checked = self._check_grouped_data(X, y, groups)
+        y, groups, fitted, out_of_bag, falls, _ = self._grow(*checked, permute=False)
         self.alpha_ = self.alpha
         if self.alpha_ is None:
             self.alpha_ = self._cross_validate(y - fitted, out_of_bag, groups)
         deviances = self._deviance(np.sum((y - fitted) ** 2, axis=1), len(y))
         self.weights_ = softmax(-(deviances + self.alpha_ * self.n_leaves_) / 2)
         self._falls = self.weights_ @ falls
-        return self
+        return self._review(*checked)
 
     def _importances(self) -> np.ndarray:
         return self._per_column(self._falls)

@@ -4,9 +4,8 @@ from numbers import Integral
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from methods.core.folds import read_groups, units
+from methods.core.folds import Groups, units
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval, RealNotInt, StrOptions
 from methods.core.predictor import Predictor
@@ -57,10 +56,10 @@ class Forest(Predictor, ImportanceSelector):
     random_state: int | None
     weights_: np.ndarray
 
-    def _grow(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None, permute: bool) -> Grown:
+    def _grow(self, X: np.ndarray, y: np.ndarray, groups: Groups, permute: bool) -> Grown:
         X, y = self._prepare(X, y)
         rng = np.random.default_rng(self.random_state)
-        groups = units(len(y), read_groups(groups, len(y)))[0]
+        groups = units(len(y), groups)[0]
         counts = _resample(groups, self.n_trees, rng)
         stream = rng.integers(2**64, size=1, dtype=np.uint64)
         falls = self._grow_trees(np.ascontiguousarray(X.T), y, counts, stream)
@@ -69,10 +68,8 @@ class Forest(Predictor, ImportanceSelector):
         rises = permutation_rises(*trees, X, y, fitted, out_of_bag, stream) if permute else None
         return Grown(y, groups, fitted, out_of_bag, falls, rises)
 
-    def _prepare(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    def _prepare(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Leave out constant columns, and standardise a Gaussian y so that its squares exist."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
         if isinstance(self.max_features, Integral) and self.max_features > X.shape[1]:
             raise ValueError(f"max_features is {self.max_features}, but n_features = {X.shape[1]}")
         usable, response = Standardized(X).usable, Standardized(y)

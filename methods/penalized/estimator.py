@@ -12,7 +12,6 @@ from sklearn.exceptions import ConvergenceWarning
 from methods.core.base import check_data
 from methods.core.criteria import CRITERIA
 from methods.core.families import FAMILIES
-from methods.core.folds import read_groups
 from methods.core.parameters import Interval, validate_params
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -222,8 +221,7 @@ class Penalized(TunedSelector):
         its subject; rows with one label stay in one fold.
         """
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         validation = self._check_validation(X_val, y_val)
         options: dict[str, Any] = {

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import Data, check_columns
+from methods.core.checks import Check, selection
 from methods.core.criteria import CRITERIA
-from methods.core.folds import Groups, read_groups
+from methods.core.folds import Groups
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
 from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
@@ -85,7 +86,7 @@ class SIS(TunedSelector):
         "stepwise": ["boolean"],
         "exhaustive": ["boolean"],
     }
-    extend = True
+    extend = _screens_once = True
 
     def __init__(
         self,
@@ -137,8 +138,7 @@ class SIS(TunedSelector):
     ) -> Self:
         """Screen and select on (X, y); the other arguments are as for `Penalized.fit`."""
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         validation = self._check_validation(X_val, y_val)
         names = getattr(self, "feature_names_in_", None)
@@ -195,6 +195,10 @@ class SIS(TunedSelector):
         )
         path = replace(choice.path, p=X.shape[1], columns=columns[choice.path.columns])
         return replace(choice, path=path)
+
+    def _checks(self, validation: bool) -> list[Check]:
+        once = self._screens_once and not self.compat and self.n_screen_ < self.n_features_in_
+        return super()._checks(validation) + [selection.missed_by_screening] * once
 
     def _unused(self, validation: bool) -> dict[str, str]:
         unused = super()._unused(validation)

@@ -10,6 +10,7 @@ import numpy as np
 from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.tuning import Choice
+from methods.kernels.candidates import SEPARATED
 from methods.sis.estimator import SIS, Select
 from methods.sis.screening import Screen
 
@@ -68,6 +69,7 @@ class ISIS(SIS):
         "max_rounds": [Interval(Integral, 1, None, closed="left"), None],
         "look_ahead": ["boolean"],
     }
+    _screens_once = False
     look_ahead = False  # for pickles that lack the argument
 
     def __init__(
@@ -173,11 +175,16 @@ class ISIS(SIS):
             carried.append(model)
             recruits = screen.recruit(model, room)
             choice = select(np.union1d(held, recruits))
-            better = choice.score < best.score and not np.array_equal(choice.support, best.support)
-            best, misses = (choice, 0) if better else (best, misses + 1)
+            best, misses = (choice, 0) if self._improves(choice, best) else (best, misses + 1)
             if misses == PATIENCE:
                 break
         return best
+
+    def _improves(self, choice: Choice, best: Choice) -> bool:
+        # A long search finds a few noise columns that separate the classes, whatever the truth.
+        separates = self.family == "binomial" and choice.path.deviances[choice.model] < SEPARATED
+        is_new = not np.array_equal(choice.support, best.support)
+        return choice.score < best.score and is_new and not separates
 
     @property
     def _can_look_ahead(self) -> bool:

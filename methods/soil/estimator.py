@@ -14,7 +14,7 @@ from sklearn.utils.validation import check_is_fitted
 from methods.core.criteria import size_penalty
 from methods.core.dispersion import design_effect
 from methods.core.families import FAMILIES
-from methods.core.folds import Groups, assign_folds, read_groups
+from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
 from methods.core.predictor import Predictor
@@ -120,8 +120,7 @@ class SOIL(Predictor):
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Find the candidates and weigh them. ARM's splits keep `groups` of rows together."""
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         given = X, y, groups
         self._check_shape(*X.shape)
         data, offset, unit = Standardized(X), 0.0, 1.0

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import Data, LinearSelector
-from methods.core.folds import Groups, among, read_groups, units
+from methods.core.folds import Groups, among, units
 from methods.core.least_angle import LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.ranking import nested_models
@@ -126,8 +126,7 @@ class Solar(LinearSelector):
             The constructor's `groups` labels the columns, and is unrelated.
         """
         self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
+        X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         rng = np.random.default_rng(self.random_state)
         validation = self._check_validation(X_val, y_val)

@@ -1,17 +1,53 @@
 """The checks of the data that end every fit. docs/data-checks.md describes them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-CHECKING = ContextVar("checking", default=True)
+import numpy as np
+
+from methods.core.checks import cells, columns, rows
+from methods.core.checks.evidence import Evidence
+from methods.core.families import FAMILIES
+from methods.core.folds import Groups
+from methods.core.remarks import DataWarning, unchecked
+
+__all__ = ["Check", "remarks", "unchecked"]
+
+Check = Callable[[Evidence], Iterable[DataWarning]]
+
+CHECKS: list[Check] = [
+    cells.outliers_in_predictors,
+    cells.outliers_in_response,
+    columns.copies_of_response,
+    columns.identifiers,
+    columns.unbounded_coefficients,
+    rows.dependent_rows,
+    rows.skewed_response,
+    rows.resting_on_few_rows,
+]
+# Among fewer rows, chance alone makes every one of these patterns.
+LEAST_ROWS = 15
 
 
-@contextmanager
-def unchecked() -> Iterator[None]:
-    """Fit without the data checks, as for the inner fits of a method that was itself checked."""
-    token = CHECKING.set(False)
-    try:
-        yield
-    finally:
-        CHECKING.reset(token)
+def remarks(
+    X: np.ndarray,
+    y: np.ndarray,
+    family: str,
+    support: np.ndarray,
+    groups: Groups = None,
+    names: Sequence[str] | None = None,
+    more: Sequence[Check] = (),
+) -> list[DataWarning]:
+    """What the checks, and `more` of them, find in data as `check_data` returns them.
+
+    `support` is a mask of the selected columns, or their indices, best first.
+    """
+    if len(y) < LEAST_ROWS:
+        return []
+    selected = np.flatnonzero(support) if support.dtype == bool else support
+    evidence = Evidence(X, y, FAMILIES[family], selected, groups, names)
+    # A constant makes a ratio NaN, which passes no threshold.
+    with np.errstate(all="ignore"):
+        found = [remark for check in (*CHECKS, *more) for remark in check(evidence)]
+    return [DataWarning(each.message, each.columns, each.rows, names) for each in found]

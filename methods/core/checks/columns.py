@@ -1,0 +1,113 @@
+"""Selected columns that are no ordinary predictors."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from methods.core.checks.evidence import Evidence
+from methods.core.families import risk_sets
+from methods.core.marginal import ridges_for, with_intercept
+from methods.core.remarks import DataWarning
+from methods.kernels.marginal import fit_subsets
+
+ID_NAME = re.compile(r"(.*[\W_]|u?subj(ect)?|pat(ient)?|sample|record|case)?id|mrn", re.IGNORECASE)
+# Fewer distinct values than this can fall in order, or follow each other, by chance or design.
+LEAST_DISTINCT = 10
+
+
+def copies_of_response(data: Evidence) -> Iterator[DataWarning]:
+    if copies := _copies(data):
+        yield DataWarning(
+            "the rows are ranked by {columns} just as by the response, so it is probably the "
+            "response in another form, and hides the real effects. If so, `drop` it",
+            copies,
+        )
+
+
+def _copies(data: Evidence) -> list[int]:
+    order = np.argsort(data.outcome)
+    rises = np.flatnonzero(np.diff(data.outcome[order]))
+    if len(rises) < LEAST_DISTINCT:
+        return []
+    steps = data.values[:, order[rises + 1]] - data.values[:, order[rises]]
+    copies = []
+    for k in np.flatnonzero((steps.min(axis=1) >= 0) != (steps.max(axis=1) <= 0)):
+        x = data.values[k] * np.sign(steps[k].sum())
+        in_order = np.diff(x[np.lexsort((x, data.outcome))]).min() >= 0
+        if in_order and np.count_nonzero(steps[k]) >= LEAST_DISTINCT / 2:
+            copies.append(int(data.leading[k]))
+    return copies
+
+
+def identifiers(data: Evidence) -> Iterator[DataWarning]:
+    whole = data.leading[(data.values == np.rint(data.values)).all(axis=1)].tolist()
+    named = [] if data.names is None else [j for j in whole if ID_NAME.fullmatch(data.names[j])]
+    if found := [j for j in whole if _numbers_rows(data.X[:, j], j in named)]:
+        yield DataWarning(
+            "the selection holds {columns}, whose values look like the numbers of rows or "
+            "subjects. An identifier explains the response only through the order of the rows; "
+            "`drop` it, or pass it as `groups` if it marks repeated measurements",
+            found,
+        )
+
+
+def _numbers_rows(x: np.ndarray, named: bool) -> bool:
+    """Whole numbers that count up, each as often as the others; or that an ID's name explains."""
+    values, counts = np.unique(x, return_counts=True)
+    if len(values) < LEAST_DISTINCT:
+        return False
+    consecutive = np.ptp(values) == len(values) - 1
+    return bool(named or (consecutive and counts.min() == counts.max() <= len(values) / 2))
+
+
+def unbounded_coefficients(data: Evidence) -> Iterator[DataWarning]:
+    if data.family.name == "gaussian" or not data.leading.size:
+        return
+    unbounded = _unbounded_alone(data)
+    if not unbounded.any():
+        unbounded = _unbounded_together(data)
+    found = data.leading[unbounded].tolist()
+    if found and (found := [j for j in found if j not in _copies(data)]):
+        cause = {"binomial": "are all of one class", "poisson": "count 0", "cox": "have no event"}
+        yield DataWarning(
+            "the data do not bound the coefficient of {columns}, as when the rows of one group "
+            f"{cause[data.family.name]}. Its size and importance show only where the fit stopped. "
+            "Report its sign alone, or `drop` the column if it was recorded after the outcome",
+            found,
+        )
+
+
+def _unbounded_alone(data: Evidence) -> np.ndarray:
+    """Whether the likelihood rises without end along each leading column."""
+    x, y = np.vstack([data.values, -data.values]), data.y
+    if data.family.name == "binomial":
+        endless = x[:, y == 0].max(axis=1) <= x[:, y == 1].min(axis=1)
+    elif data.family.name == "poisson":
+        endless = x[:, y > 0].min(axis=1) == x.max(axis=1)
+    else:
+        order, events, deaths = risk_sets(y)
+        # Each event has the largest value among those at risk.
+        x, ends = x[:, order], np.repeat(np.arange(data.n), deaths.astype(int))
+        endless = (x[:, events == 1] == np.maximum.accumulate(x, axis=1)[:, ends]).all(axis=1)
+    return endless.reshape(2, -1).any(axis=0) & (data.variances[data.leading] > 0)
+
+
+def _unbounded_together(data: Evidence) -> np.ndarray:
+    """The same for indicators, such as those of all levels but one that has no events.
+
+    Their slopes then depend on a ridge that is too small to move any that the data bound.
+    """
+    low, high = data.values.min(axis=1, keepdims=True), data.values.max(axis=1, keepdims=True)
+    indicators = ((data.values == low) | (data.values == high)).all(axis=1)
+    # Many indicators on few rows separate some of them by chance.
+    if not 2 <= (k := int(indicators.sum())) <= data.n // 20:
+        return np.zeros(len(indicators), bool)
+    design, slopes = with_intercept(data.standardized[indicators]), []
+    for factor in (1, 100):
+        coefs, ridges = np.zeros((1, k + 1)), factor * ridges_for(data.family, k)
+        coefs[0, 0] = np.nan_to_num(data.family.null_intercept(data.y))
+        fit_subsets(design, data.family.for_kernels(data.y), ridges, np.arange(k + 1)[None], coefs)
+        slopes.append(coefs[0, 1:])
+    indicators[indicators] = np.abs(slopes[0] - slopes[1]) > 0.1
+    return indicators

@@ -1,0 +1,94 @@
+"""Signs that a method's own rule did not suit the data. Each method adds those that concern it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from methods.core.checks.evidence import LEADING, Evidence, beyond_chance
+from methods.core.criteria import crowded
+from methods.core.refit import LeastSquares
+from methods.core.remarks import DataWarning
+from methods.core.scaling import Standardized
+
+LARGE_DISPERSION = 2.0
+# Columns that are this strongly correlated stand in for each other.
+INTERCHANGEABLE = 0.9
+# With ten resamples, this lets their joint vote fall one short of the threshold.
+NEARLY = 0.11
+
+
+def overdispersion(data: Evidence, dispersion: float, allowed_for: bool) -> Iterator[DataWarning]:
+    if dispersion > LARGE_DISPERSION and not (data.y % 1).any():
+        outcome = (
+            "The criterion allows for that"
+            if allowed_for
+            else "This fit does not allow for that, and may select noise; `tune=ebic` does"
+        )
+        yield DataWarning(
+            "the counts are overdispersed: they vary more than twice as much as Poisson counts "
+            f"would. {outcome}. If they are measurements, use `family=gaussian`"
+        )
+
+
+def lenient_criterion(data: Evidence, criterion: str) -> Iterator[DataWarning]:
+    if criterion in ("aic", "bic") and crowded(np.array(len(data.selected)), data.n, data.p):
+        yield DataWarning(
+            f"{criterion.upper()} kept so many columns, out of so many, that noise would fit "
+            "these rows as well. EBIC allows for the number of columns; choose ebic instead"
+        )
+
+
+def missed_by_screening(data: Evidence) -> Iterator[DataWarning]:
+    """Columns that are clearly related to what the selection leaves unexplained."""
+    if data.family.name != "gaussian" or not 0 < len(data.selected) <= min(LEADING, data.n // 5):
+        return
+    residuals, freedom = data.residuals(), data.n - 2 - len(data.selected)
+    residuals -= residuals.mean()
+    if residuals @ residuals < 1e-12 * data.n:
+        return
+    squares = (residuals @ data.X) ** 2 / (data.n * data.variances * (residuals @ residuals))
+    missed = (freedom * squares / (1 - squares) > beyond_chance(freedom, data.p) ** 2) & (
+        data.kurtoses < 10
+    )
+    if missed.any():
+        yield DataWarning(
+            "screening each column on its own missed {columns}, which would add much to the "
+            "selected ones. ISIS screens again, given the selection",
+            np.flatnonzero(missed).tolist(),
+        )
+
+
+def split_votes(data: Evidence, selections: np.ndarray, threshold: float) -> Iterator[DataWarning]:
+    frequencies = selections.mean(axis=0)
+    voted = np.argsort(-frequencies, kind="stable")[: 2 * LEADING + len(data.selected)]
+    voted = voted[frequencies[voted] > 0]
+    columns = Standardized(data.X[:, voted]).columns
+    alike = np.abs(columns @ columns.T) > INTERCHANGEABLE * data.n
+    if np.count_nonzero(alike) <= len(voted):
+        return
+    count, clusters = connected_components(alike)
+    for members in (voted[clusters == cluster] for cluster in range(count)):
+        together = selections[:, members].any(axis=1).mean()
+        alone = frequencies[members].max()
+        if alone < threshold and together > alone and together >= threshold - NEARLY:
+            yield DataWarning(
+                "{columns} are strongly correlated and split the vote: most resamples select one "
+                "of them, but none reaches the threshold. Keep one, or their mean, and fit again",
+                sorted(members.tolist()),
+            )
+
+
+def too_few_places(data: Evidence, frequencies: np.ndarray, places: int) -> Iterator[DataWarning]:
+    """More columns clearly matter than each resample may select, so they take turns."""
+    tried = np.argsort(-frequencies, kind="stable")[: min(3 * places, data.n // 3)]
+    if min(len(tried), np.count_nonzero(frequencies)) < places:
+        return
+    model = LeastSquares(data.X[:, tried], data.response, np.arange(len(tried)))
+    clear = tried[np.abs(model.t) > beyond_chance(model.degrees_of_freedom, data.p)]
+    if len(clear) >= places and (missed := np.setdiff1d(clear, data.selected)).size:
+        yield DataWarning(
+            "the threshold is out of reach for {columns}, though the effect is clear: there are "
+            f"too many effects for the {places} that each half may select. Raise `n_selected`",
+            missed.tolist(),
+        )

@@ -1,0 +1,41 @@
+"""The variance and kurtosis of every column, in one pass over a matrix in either layout."""
+
+import numpy as np
+
+from methods.kernels.compiling import entry_point, helper
+
+Sums = tuple[float, float, float, float]
+
+
+@helper
+def _add_powers(sums: Sums, d: float) -> Sums:
+    square = d * d
+    return sums[0] + d, sums[1] + square, sums[2] + square * d, sums[3] + square * square
+
+
+@entry_point("UniTuple(f8[::1], 2)(Array(f8, 2, 'C', readonly=True), b1)")
+def variances_and_kurtoses(table: np.ndarray, transposed: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Of the columns of `table`, or of its rows if `transposed`. A constant's kurtosis is NaN."""
+    p, n = table.shape if transposed else table.shape[::-1]
+    first, second, third, fourth = np.zeros(p), np.zeros(p), np.zeros(p), np.zeros(p)
+    # Powers are taken about the first value, so that a large offset costs no digits.
+    if transposed:
+        for j in range(p):
+            sums, column = (0.0, 0.0, 0.0, 0.0), table[j]
+            for i in range(n):
+                sums = _add_powers(sums, column[i] - column[0])
+            first[j], second[j], third[j], fourth[j] = sums
+    else:
+        origin = table[0]
+        # Two rows at a time halve the traffic to the sums. Row 0 adds nothing, so it fills a gap.
+        for i in range(1, n, 2):
+            upper, lower = table[i], table[(i + 1) % n]
+            for j in range(p):
+                sums = _add_powers((first[j], second[j], third[j], fourth[j]), upper[j] - origin[j])
+                first[j], second[j], third[j], fourth[j] = _add_powers(sums, lower[j] - origin[j])
+    for j in range(p):
+        mean, m2, m3, m4 = first[j] / n, second[j] / n, third[j] / n, fourth[j] / n
+        second[j] = m2 - mean * mean
+        central = m4 - 4 * mean * m3 + 6 * mean * mean * m2 - 3 * (mean * mean) * (mean * mean)
+        fourth[j] = central / second[j] / second[j]
+    return second, fourth
