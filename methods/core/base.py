@@ -31,6 +31,11 @@ class Selector(SelectorMixin, BaseEstimator):
     def _family(self) -> Family:
         return FAMILIES[self.family]
 
+    @property
+    def _names(self) -> Any:
+        """The names of the columns, if X had any."""
+        return getattr(self, "feature_names_in_", None)
+
     def _check_data(self, X: ArrayLike, y: ArrayLike, reset: bool = True) -> Data:
         """X and y as floats. Classes become 0 and 1, and survival two columns, time and event."""
         if y is None:
@@ -99,8 +104,8 @@ class Selector(SelectorMixin, BaseEstimator):
             return self
         for sentence in self._idle_options(validation is not None):
             warnings.warn(sentence, IdleOptionWarning, stacklevel=3)
-        names, more = getattr(self, "feature_names_in_", None), self._checks(validation is not None)
-        for remark in remarks(X, y, self.family, self._best_selected(), groups, names, more):
+        more = self._checks(validation is not None)
+        for remark in remarks(X, y, self.family, self._best_selected(), groups, self._names, more):
             warnings.warn(remark, stacklevel=3)
         return self
 

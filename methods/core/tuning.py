@@ -12,7 +12,7 @@ from scipy.stats import rankdata
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import Data, LinearSelector
-from methods.core.checks import Check, selection
+from methods.core.checks import Check, columns, selection
 from methods.core.criteria import CRITERIA, chance_surcharge, size_penalty, without_chance_winners
 from methods.core.dispersion import design_effect, poisson_dispersion
 from methods.core.extension import longer_grid
@@ -75,7 +75,7 @@ class TunedSelector(LinearSelector):
     compat: bool
     dispersion: float | None = None
     extend = False
-    _design_effect = 1.0
+    _design_effect, _separated = 1.0, False
 
     @property
     def _rule(self) -> str:
@@ -110,9 +110,10 @@ class TunedSelector(LinearSelector):
         return unused
 
     def _checks(self, validation: bool) -> list[Check]:
-        if self.compat:  # Its faults are those of the software that it was asked to follow.
-            return []
-        checks: list[Check] = [partial(selection.lenient_criterion, criterion=self._rule)]
+        checks: list[Check] = [] if self._separated else [columns.unbounded_coefficients]
+        if self.compat:  # The rest would be faults of the software that it was asked to follow.
+            return checks
+        checks.append(partial(selection.lenient_criterion, criterion=self._rule))
         allowed_for = self._rule in CRITERIA
         if self.family == "poisson" and not (self.dispersion and allowed_for):
             found = {"dispersion": self.dispersion_, "allowed_for": allowed_for}
@@ -273,13 +274,15 @@ class TunedSelector(LinearSelector):
         self._baseline = (
             float(selected.means @ self.coef_[support]) if self.family == "cox" else 0.0
         )
-        if self.family == "binomial" and separates(y, X[:, support] @ self.coef_[support]):
+        self._separated = self.family == "binomial" and separates(
+            y, X[:, support] @ self.coef_[support]
+        )
+        if self._separated:
             problem = "the selected columns separate the classes, so the data do not bound coef_"
+            warnings.warn(columns.separation(problem, X, y, support, self._names), stacklevel=3)
         elif not path.converged[model]:
             problem = f"the fit at the chosen lambda, {self.lambda_:.3g}, did not converge"
-        else:
-            return
-        warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
 
 
 def separates(y: np.ndarray, eta: np.ndarray) -> bool:

@@ -8,9 +8,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln, softmax, xlogy
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
+from methods.core.checks import Check, columns
 from methods.core.criteria import size_penalty
 from methods.core.dispersion import design_effect
 from methods.core.families import FAMILIES
@@ -94,7 +94,7 @@ class SOIL(Predictor):
         "compat": ["boolean"],
         "random_state": ["random_state", np.random.Generator],
     }
-    _design_effect = 1.0
+    _design_effect, _separated = 1.0, False
 
     def __init__(
         self,
@@ -146,10 +146,27 @@ class SOIL(Predictor):
         slopes, shifts = data.unscale(fits.slopes[:, usable] * unit, models.columns[usable])
         intercepts = offset + fits.intercepts * unit + shifts
         self._models = Path(data.p, models.columns[usable], slopes, intercepts)
-        shares = _unseparated(weights, fits.losses) if self.family == "binomial" else weights
+        shares = self._unseparated(fits.losses, X, y) if self.family == "binomial" else weights
         self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
         self.coef_[self._models.columns] = shares @ slopes
         return self._review(*given)
+
+    def _unseparated(self, deviances: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:
+        """Weights for coefficients: a separating model's are so large that 1% swamps a mean."""
+        kept = self.weights_ * (deviances >= SEPARATED)
+        self._separated = kept.sum() < 0.5
+        if not self._separated:
+            return kept / kept.sum()
+        problem = (
+            "most of the weight is on models that separate the classes; "
+            "the size of their coefficients is arbitrary"
+        )
+        selected = np.flatnonzero(self.importances_ > self.threshold)
+        warnings.warn(columns.separation(problem, X, y, selected, self._names), stacklevel=3)
+        return self.weights_
+
+    def _checks(self, validation: bool) -> list[Check]:
+        return [] if self._separated else [columns.unbounded_coefficients]
 
     def _find_candidates(self, data: Standardized, y: np.ndarray) -> np.ndarray:
         sources = self._sources()
@@ -257,20 +274,6 @@ def _normalize(log_weights: np.ndarray) -> np.ndarray:
     if not len(splits):
         raise ValueError("every candidate is rank deficient, or has too many columns for the rows")
     return softmax(splits, axis=1).mean(axis=0)
-
-
-def _unseparated(weights: np.ndarray, deviances: np.ndarray) -> np.ndarray:
-    """Weights for coefficients: a separating model's are so large that 1% of them swamps a mean."""
-    kept = weights * (deviances >= SEPARATED)
-    if kept.sum() >= 0.5:
-        return kept / kept.sum()
-    warnings.warn(
-        "most of the weight is on models that separate the classes; "
-        "the size of their coefficients is arbitrary",
-        ConvergenceWarning,
-        stacklevel=3,
-    )
-    return weights
 
 
 def _check_lists(name: str, lists: Any, what: str, count: int) -> None:

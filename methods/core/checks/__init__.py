@@ -1,8 +1,6 @@
 """The checks of the data that end every fit. docs/data-checks.md describes them."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -21,7 +19,6 @@ CHECKS: list[Check] = [
     cells.outliers_in_response,
     columns.copies_of_response,
     columns.identifiers,
-    columns.unbounded_coefficients,
     rows.dependent_rows,
     rows.skewed_response,
     rows.resting_on_few_rows,

@@ -1,9 +1,10 @@
 """Selected columns that are no ordinary predictors."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.checks.evidence import Evidence
 from methods.core.families import risk_sets
@@ -61,7 +62,24 @@ def _numbers_rows(x: np.ndarray, named: bool) -> bool:
     return bool(named or (consecutive and counts.min() == counts.max() <= len(values) / 2))
 
 
+class SeparationWarning(DataWarning, ConvergenceWarning):
+    """A column separates the classes on its own."""
+
+
+def separation(
+    problem: str, X: np.ndarray, y: np.ndarray, selected: np.ndarray, names: Sequence[str] | None
+) -> Warning:
+    """The warning of a fit that separates the classes; it names any column that does so alone."""
+    zeros, ones = X[:, selected][y == 0], X[:, selected][y == 1]
+    alone = (zeros.max(axis=0) < ones.min(axis=0)) | (zeros.min(axis=0) > ones.max(axis=0))
+    if not alone.any():
+        return ConvergenceWarning(problem)
+    advice = "To separate them takes only {columns}; `drop` what was recorded after the outcome"
+    return SeparationWarning(f"{problem}. {advice}", selected[alone].tolist(), names=names)
+
+
 def unbounded_coefficients(data: Evidence) -> Iterator[DataWarning]:
+    """For the methods that maximise a likelihood."""
     if data.family.name == "gaussian" or not data.leading.size:
         return
     unbounded = _unbounded_alone(data)

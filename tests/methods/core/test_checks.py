@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit
+from sklearn.exceptions import ConvergenceWarning
 
 from methods import (
     ISIS,
@@ -150,6 +151,13 @@ def test_a_group_without_events_bounds_no_coefficient(family, columns):
     assert not remarks(ISIS(family), X, y)
     (y[:, 1] if family == "cox" else y)[level == 0] = 0
     assert sorted(the("do not bound", remarks(ISIS(family), X, y)).columns) == columns
+
+
+def test_a_column_that_separates_the_classes_is_named_once():
+    _, X, _ = draw()
+    with pytest.warns(ConvergenceWarning, match="takes only column 3") as caught:
+        ISIS("binomial").fit(X, X[:, 3] > 0)
+    assert [isinstance(each.message, DataWarning) for each in caught] == [True]
 
 
 @pytest.mark.parametrize("estimator", [ISIS(), Penalized(), StabilitySelection(20)], ids=repr)
