@@ -102,10 +102,10 @@ def test_a_worker_that_outlives_an_edit_or_dies_stores_nothing_wrong(project, sm
             sizes(on_dask("methods.greedy._target_=my_pkg.m.Sized", "metrics=size")) == [size] * 2
         )
 
-    killer = 'methods.greedy={_target_:my_selectors.Faulty,fault:"os._exit(1)"}'
+    killer = 'methods.greedy={_target_:my_selectors.Faulty,fault:"X[0, 0] > 0.7 and os._exit(1)"}'
     cells = on_dask(killer)
     [failures] = cells.failures.values()
-    assert len(failures) == 1 and cells.computed == 2
+    assert list(failures) == [0] and cells.computed == 2
     assert all("worker died" in outcome.error for outcome in failures.values())
 
 
