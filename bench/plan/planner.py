@@ -19,7 +19,7 @@ from bench.plan.published import match_paper
 from bench.plan.remarks import check_levels, idle_keys
 from bench.plan.rows import Plan, Row
 from bench.plan.tasks import Job, MetricSpec, Spec
-from bench.plan.validate import check_arguments, check_method, checked_generator, shape_of
+from bench.plan.validate import check_arguments, check_method, checked_generator, describe, shape_of
 from dgps.errors import DataNotSuppliedError
 from methods.core.remarks import IdleOptionWarning
 
@@ -121,6 +121,9 @@ class _Planner:
             spec = Spec(self.hashes.of(config), config)
             facts = "arguments", spec.key, str(self.folder)
             self.plan.memo.recall(facts, lambda: check_arguments(config, where, self.folder))
+            # The key leaves docstrings out, so the files that have been read go with it.
+            facts = "about", spec.key, digest(self.hashes.code.modules)
+            self.plan.descriptions |= self.plan.memo.recall(facts, lambda: describe(config))
             self.specs[text] = spec
         return self.specs[text]
 
@@ -133,6 +136,7 @@ class _Planner:
     def _metric(self, entry: str | Config, generator: Any) -> MetricSpec:
         if repr(entry) not in self.metrics:
             self.metrics[repr(entry)] = metric_spec(entry, self.folder, self.hashes)
+            self.plan.descriptions |= describe(self.metrics[repr(entry)].config)
         spec = self.metrics[repr(entry)]
         check_columns(spec, generator)
         self.lacking.setdefault(spec.label, set()).add(lacks(spec, generator))

@@ -33,6 +33,8 @@ class Plan:
     data_notes: dict[str, None] = field(default_factory=dict)
     # Those of the notes that planning has already given as warnings.
     warned: list[str] = field(default_factory=list)
+    # By target, the first paragraph of its docstring.
+    descriptions: dict[str, str] = field(default_factory=dict)
     user_files: set[Path] = field(default_factory=set)
     code: Code = field(default_factory=Code)
     memo: Memo = field(default_factory=Memo)

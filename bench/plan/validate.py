@@ -45,6 +45,17 @@ def check_arguments(config: Any, where: str, folder: Path) -> None:
         check_arguments(item, f"{where}.{key}", folder)
 
 
+def describe(config: Any) -> dict[str, str]:
+    """By target, the first paragraph of its docstring."""
+    found = {}
+    for item in config.values() if isinstance(config, dict) else config:
+        found |= describe(item) if isinstance(item, dict | list) else {}
+    if isinstance(config, dict) and "_target_" in config:
+        text = inspect.cleandoc(get_object(config["_target_"]).__doc__ or "")
+        found[config["_target_"]] = " ".join(text.partition("\n\n")[0].replace("`", "").split())
+    return found
+
+
 def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: str) -> None:
     """YAML and the command line disagree on words such as `no`, and the text "no" is true."""
     default, annotation = parameter.default, str(parameter.annotation)

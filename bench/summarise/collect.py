@@ -16,7 +16,7 @@ import pandas as pd
 from bench.compose.catalog import CONF
 from bench.compute.runner import Cells, misses_target
 from bench.plan.tasks import WARNINGS, MetricSpec
-from bench.summarise.design import first_paragraph, record_design
+from bench.summarise.design import record_design
 from bench.summarise.results import Results, with_axes
 
 FORMAT_VERSION = 1
@@ -56,10 +56,13 @@ def collect(cells: Cells, folder: Path) -> Results:
         "seconds": round(cells.seconds, 2),
         "cells": {"computed": cells.computed, "stored": cells.total - cells.computed},
         **_environment(),
-        "metrics": {label: _about(spec) for label, spec in specs.items()},
+        "metrics": {label: _about(spec, plan.descriptions) for label, spec in specs.items()},
         "design": record_design(
-            (row.setting.config.dgp, {row.method: row.setting.methods[row.method]})
-            for row in plan.rows
+            (
+                (row.setting.config.dgp, {row.method: row.setting.methods[row.method]})
+                for row in plan.rows
+            ),
+            plan.descriptions,
         ),
         "seeds": sorted({row.job.seed for row in plan.rows}),
         "skipped": plan.skipped,
@@ -74,9 +77,9 @@ def collect(cells: Cells, folder: Path) -> Results:
     return Results(with_axes(replicates, rows), failed_cells, plan.config, provenance, folder)
 
 
-def _about(spec: MetricSpec) -> dict[str, Any]:
+def _about(spec: MetricSpec, descriptions: dict[str, str]) -> dict[str, Any]:
     target = spec.config["_target_"]
-    definition = first_paragraph(target) or f"The value of {target}."
+    definition = descriptions.get(target) or f"The value of {target}."
     return {
         "title": spec.title,
         "better": spec.better,

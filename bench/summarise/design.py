@@ -1,7 +1,5 @@
 """A record of what a study's settings were, which outlasts the code that they name."""
 
-import inspect
-import sys
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any
@@ -13,40 +11,34 @@ MOST_VALUES = 12
 MOST_CHARACTERS = 100
 
 
-def record_design(pairs: Iterable[tuple[Any, dict[str, Any]]]) -> dict[str, Any]:
+def record_design(
+    pairs: Iterable[tuple[Any, dict[str, Any]]], descriptions: dict[str, str]
+) -> dict[str, Any]:
     """From each setting's generator and methods: the values that each of their arguments takes."""
     generator: dict[str, dict] = {}
     methods: dict[str, dict[str, dict]] = {}
     for dgp, chosen in pairs:
-        _note(generator, dgp)
+        _note(generator, dgp, descriptions)
         for label, method in chosen.items():
-            _note(methods.setdefault(label, {}), method)
+            _note(methods.setdefault(label, {}), method, descriptions)
     return {
         "dgp": _shortened(generator),
         "methods": {label: _shortened(arguments) for label, arguments in methods.items()},
     }
 
 
-def first_paragraph(target: str) -> str:
-    """Of the docstring of a class or function, if it is loaded. No code is run to find out."""
-    module, _, name = target.rpartition(".")
-    found = getattr(sys.modules.get(module), name, None)
-    text = found.__doc__ if found else ""
-    return " ".join(inspect.cleandoc(text or "").partition("\n\n")[0].replace("`", "").split())
-
-
-def _note(found: dict[str, dict], config: dict) -> None:
-    for key, text in _arguments(config):
+def _note(found: dict[str, dict], config: dict, descriptions: dict[str, str]) -> None:
+    for key, text in _arguments(config, descriptions):
         found.setdefault(key, {})[text] = None
 
 
-def _arguments(node: Any, key: str = "") -> Iterator[tuple[str, str]]:
+def _arguments(node: Any, descriptions: dict[str, str], key: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(node, dict) and "_target_" in node:
-        about = first_paragraph(target := str(node["_target_"])).rstrip(".")
+        about = descriptions.get(target := str(node["_target_"]), "").rstrip(".")
         yield key, f"{target} ({about})" if about else target
         for name, item in node.items():
             if name != "_target_":
-                yield from _arguments(item, f"{key}.{name}".lstrip("."))
+                yield from _arguments(item, descriptions, f"{key}.{name}".lstrip("."))
     else:
         is_path = isinstance(node, str) and PurePath(node).is_absolute()
         text = PurePath(node).name if is_path else show(node)

@@ -128,7 +128,8 @@ def test_a_study_that_has_been_planned_before_imports_no_method(project):
     make_plan(compose(project.study)).memo.save()
     code = (
         "import sys; from bench.compose.study import compose;"
-        "from bench.plan.planner import make_plan; make_plan(compose(sys.argv[1]));"
+        "from bench.plan.planner import make_plan; plan = make_plan(compose(sys.argv[1]));"
+        "assert plan.descriptions['methods.ISIS'];"
         "assert not {'sklearn', 'numba', 'joblib'} & set(sys.modules)"
     )
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
