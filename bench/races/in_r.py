@@ -8,6 +8,7 @@ from methods.mars import MARS
 from methods.rsm import RSM
 from methods.sis import ISIS, marginal_coefficients
 from methods.soil import SOIL
+from methods.solar import Solar
 
 # The loops' fits are many and alike, so R does this many and its time is scaled up.
 SAMPLED_COLUMNS, SAMPLED_SPLITS = 100, 10
@@ -57,6 +58,34 @@ weights <- apply(subspaces, 1, function(columns) {
 tapply(weights, factor(t(subspaces), seq_len(ncol(X))), mean, default = 0)
 """
 
+# Algorithm 1 of Xu, Fisher and Hong, scored as their software does.
+SOLAR_LOOP = """
+rowMeans(apply(subsamples > 0, 1, function(rows) {
+  steps <- min(sum(rows) - 1, ncol(X))
+  fit <- lars(X[rows, ], y[rows], "lar", max.steps = steps, use.Gram = ncol(X) < 500)
+  order <- unlist(fit$actions)
+  replace(numeric(ncol(X)), order, 1 - (seq_along(order) - 1) / ncol(X))
+}))
+"""
+
+# The out-of-bag error, and the rise in it when each column is permuted.
+FORESTS = {
+    "ranger": """
+        fit <- ranger(x = `colnames<-`(X, seq_len(ncol(X))), y = y, mtry = max(ncol(X) %/% 3, 1),
+                      importance = "permutation", num.threads = 1, seed = 1, verbose = FALSE)
+        c(fit$prediction.error, fit$variable.importance)
+    """,
+    "randomForest": """
+        set.seed(0)
+        fit <- randomForest(X, y, importance = TRUE)
+        c(tail(fit$mse, 1), fit$importance[, 1])
+    """,
+}
+# Idle columns' importances are noise, which no two forests share.
+LEADING_COLUMNS = 5
+# The authors' packages draw their own splits and end their paths by their own tolerances.
+PACKAGE_GAP = 0.25
+
 
 class IsisRace(Race):
     """Vanilla ISIS as in the paper. The loop is one model fit for each column in each round."""
@@ -64,6 +93,7 @@ class IsisRace(Race):
     def __init__(self, family: str, penalty: str, package: bool = False) -> None:
         self.family, self.penalty, self.package = family, penalty, package
         self._packages = ("survival",) * (family == "cox") + ("SIS",) * package
+        self.allowed_gap = PACKAGE_GAP if package else Race.allowed_gap
         require_r_packages(*self._packages)
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
@@ -87,6 +117,7 @@ class SoilRace(Race):
 
     def __init__(self, package: bool = False) -> None:
         self.package = package
+        self.allowed_gap = PACKAGE_GAP if package else Race.allowed_gap
         require_r_packages(*("SOIL",) * package)
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
@@ -113,21 +144,51 @@ class RsmRace(Race):
         return Timed(seconds, fit.importances_), theirs
 
 
-class ForestRace(Race):
-    """Both importance measures of 500 trees. The impurity measures are compared."""
+class SolarRace(Race):
+    """Solar, with its choice of a threshold, against its ten least-angle paths alone by R's lars.
 
-    def __init__(self) -> None:
-        require_r_packages("randomForest")
+    R follows `n_subsamples` of the paths, and its time is scaled up.
+    """
+
+    def __init__(self, n_subsamples: int = 10) -> None:
+        self.n_subsamples = n_subsamples
+        require_r_packages("lars")
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
-        forest = ForestImportance(measure="impurity", random_state=0)
-        code = "set.seed(0); randomForest(X, y, importance = TRUE)$importance[, 2]"
-        ours = timed(lambda: forest.fit(X, y).importances_)
-        return ours, timed_in_r(code, ("randomForest",), X=X, y=y)
+        n, count = 4 * len(y) // 5, self.n_subsamples
+        parts = X[:n], y[:n], X[n:], y[n:]
+        seconds, _ = timed(lambda: Solar(compat=True, random_state=0).fit(*parts))
+        ours = Solar(count, compat=True, random_state=0).fit(*parts).importances_
+        kept = np.tile(np.arange(n) < 9 * n // 10, (count, 1))
+        subsamples = np.random.default_rng(0).permuted(kept, axis=1).astype(float)
+        loop = timed_in_r(SOLAR_LOOP, ("lars",), X=X[:n], y=y[:n], subsamples=subsamples)
+        return Timed(seconds, ours), Timed(loop.seconds * 10 / count, loop.answer)
+
+
+class ForestRace(Race):
+    """500 trees with permutation importance. The error and the leading importances are compared."""
+
+    # Each side draws its own trees.
+    allowed_gap = 0.1
+
+    def __init__(self, peer: str = "randomForest") -> None:
+        self.peer = peer
+        require_r_packages(peer)
+
+    def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
+        forest = ForestImportance(measure="raw_permutation", random_state=0)
+        seconds, _ = timed(lambda: forest.fit(X, y))
+        ours = np.append(np.mean((forest.oob_prediction_ - y) ** 2), forest.importances_)
+        theirs = timed_in_r(FORESTS[self.peer], (self.peer,), X=X, y=y)
+        compared = np.append(0, 1 + forest.order_[:LEADING_COLUMNS])
+        return Timed(seconds, ours[compared]), Timed(theirs.seconds, theirs.answer[compared])
 
 
 class MarsRace(Race):
     """Additive MARS. The fitted values are compared."""
+
+    # The two searches break ties between knots in their own ways.
+    allowed_gap = 0.1
 
     def __init__(self) -> None:
         require_r_packages("earth")

@@ -11,7 +11,10 @@ from methods.solar import Solar
 
 
 class SolarRace(Race):
-    """Ten `Lars` paths, no longer than ours, and a regression for each distinct threshold."""
+    """Ten `Lars` paths, no longer than ours, and a regression for each distinct threshold.
+
+    `Lars` leaves the least-angle path after some dozens of steps, so only short paths match.
+    """
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
         n = 4 * len(y) // 5
@@ -34,6 +37,9 @@ def _solar(X: np.ndarray, y: np.ndarray, X_val: np.ndarray, y_val: np.ndarray) -
 
 class BolassoRace(Race):
     """Resamples are alike, so both sides fit `n_resamples` and their times are scaled to 256."""
+
+    # scikit-learn cross-validates at every knot, and we do on a grid.
+    allowed_gap = 0.1
 
     def __init__(self, n_resamples: int) -> None:
         self.n_resamples = n_resamples

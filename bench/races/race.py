@@ -11,7 +11,7 @@ import numpy as np
 from methods.r import require_r, run_r
 
 # A call shorter than this is a warm-up, and is repeated until the repeats have taken as long.
-LONG_ENOUGH = 0.3
+LONG_ENOUGH = 0.2
 
 # The same rule as `timed`.
 R_TIMED = """
@@ -23,7 +23,7 @@ if (cpu() - start < given$long_enough) {
   start <- cpu(); calls <- 0
   while (cpu() - start < given$long_enough) { work(); calls <- calls + 1 }
 }
-list(seconds = (cpu() - start) / calls, answer = answer)
+list(seconds = (cpu() - start) / calls, answer = as.matrix(answer))
 """
 
 
@@ -67,6 +67,11 @@ def require_module(name: str) -> None:
 class Race:
     """Subclasses `_run` both sides. Building one raises ImportError if its peer is missing."""
 
+    # The largest `gap` at which the two sides count as having done the same work.
+    allowed_gap = 1e-4
+    # The peer at its own tolerance, if the race sets a tighter one.
+    by_default_: Timed | None = None
+
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
         """Ours and the peer's, with answers that should be equal."""
         raise NotImplementedError
@@ -84,11 +89,25 @@ def peer_ms(race: Race, sample: Any) -> float:
     return 1000 * race.theirs_.seconds
 
 
-def speedup(race: Race, sample: Any) -> float:
-    return race.theirs_.seconds / race.ours_.seconds
+def speedup(race: Race, sample: Any) -> float | None:
+    """The peer's time over ours. There is none unless the answers match."""
+    matches = gap(race, sample) <= race.allowed_gap
+    return race.theirs_.seconds / race.ours_.seconds if matches else None
 
 
 def gap(race: Race, sample: Any) -> float:
     """The L1 distance between the answers, as a share of the L1 norm of ours."""
-    ours, theirs = (np.ravel(side.answer).astype(float) for side in (race.ours_, race.theirs_))
+    return _distance(race.ours_, race.theirs_)
+
+
+def default_ms(race: Race, sample: Any) -> float | None:
+    return None if race.by_default_ is None else 1000 * race.by_default_.seconds
+
+
+def default_gap(race: Race, sample: Any) -> float | None:
+    return None if race.by_default_ is None else _distance(race.ours_, race.by_default_)
+
+
+def _distance(*sides: Timed) -> float:
+    ours, theirs = (np.ravel(side.answer).astype(float) for side in sides)
     return float(np.abs(ours - theirs).sum() / np.abs(ours).sum())

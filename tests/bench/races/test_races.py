@@ -14,14 +14,18 @@ def no_repeats(monkeypatch):
     monkeypatch.setattr(race, "LONG_ENOUGH", 0.0)
 
 
-def gap(kind, *arguments, family="gaussian", n=120, p=150):
+def run(kind, *arguments, family="gaussian", n=120, p=150):
     try:
         contest = kind(*arguments)
     except ImportError as error:
         pytest.skip(str(error))
     simulation = dgps.Simulation(n, dgps.AR(p, 0.3), [1, 0, -1, 0, 1], RESPONSES[family])
     sample = simulation.draw(np.random.default_rng(0))
-    return race.gap(contest.fit(sample.X, sample.y), sample)
+    return contest.fit(sample.X, sample.y)
+
+
+def gap(*arguments, **options):
+    return race.gap(run(*arguments, **options), None)
 
 
 @pytest.mark.parametrize("family", RESPONSES)
@@ -44,8 +48,26 @@ def test_scikit_learn_gives_our_scores_on_short_paths():
     assert gap(in_sklearn.BolassoRace, 4, p=30) < 0.1
 
 
-def test_a_wrong_peer_shows_in_the_gap():
-    assert gap(paths.PathRace, "sklearn", "gaussian", "scad", p=30) > 0.01
+def test_r_lars_gives_our_scores_on_long_paths():
+    assert gap(in_r.SolarRace, 3) < 1e-10
+
+
+@pytest.mark.parametrize("peer", ["ranger", "randomForest"])
+def test_other_forests_give_our_error_and_importances(peer):
+    assert gap(in_r.ForestRace, peer, p=10) < in_r.ForestRace.allowed_gap
+
+
+@pytest.mark.parametrize(("peer", "tolerance"), [("glmnet", 1e-11), ("sklearn", 1e-5)])
+def test_a_tighter_tolerance_brings_a_peer_closer_and_both_runs_are_kept(peer, tolerance):
+    contest = run(paths.PathRace, peer, "gaussian", "lasso", None, tolerance, n=60, p=200)
+    assert race.gap(contest, None) < race.default_gap(contest, None) / 3
+
+
+def test_a_peer_with_another_answer_has_a_time_but_no_ratio():
+    contest = run(paths.PathRace, "sklearn", "gaussian", "scad", p=30)
+    assert race.gap(contest, None) > contest.allowed_gap
+    assert race.peer_ms(contest, None) >= 0
+    assert race.speedup(contest, None) is None
 
 
 def test_a_missing_peer_is_named():
