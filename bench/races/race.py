@@ -71,6 +71,8 @@ class Race:
     allowed_gap = 1e-4
     # The peer at its own tolerance, if the race sets a tighter one.
     by_default_: Timed | None = None
+    # A race ranks no columns. Saying so tells the runner that a metric without a value is no slip.
+    importances_ = None
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
         """Ours and the peer's, with answers that should be equal."""

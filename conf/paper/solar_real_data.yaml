@@ -34,6 +34,6 @@ claims:
   - text: Its post-selection R² is at least nine tenths of theirs
     metric: r2
     this: {method: solar}
-    is: not_below
+    is: above
     than: {method: [lasso, elastic-net]}
     times: 0.9

@@ -1,6 +1,6 @@
 defaults: [/paper/rsm]
 title: How often a true variable outranks a spurious one in a model that omits others
-paper: {exhibit: rsm/figure1}
+paper: {exhibit: rsm/figure1, replicates: 500}
 notes:
   - RSM on the one subspace of each example orders its variables by their squared t statistics.
   - The paper gives no n for Example 2; it is 200 here, the middle value of Example 1.

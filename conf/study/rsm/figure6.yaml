@@ -5,6 +5,7 @@ notes:
   - The 9 predictors, their squares and their products, uncentred, make 54 columns.
   - The splits have 100 training, 100 validation and 130 test rows; the forest grows on the first 200.
   - Adjusted R² is taken on the rows that a model was fitted to.
+  - The paper says "comparably" and "reasonable"; the claims' margins of 10% and 5% are ours.
 dgp:
   data: ozone
   steps: [{_target_: dgps.AddQuadraticTerms}]

@@ -7,6 +7,7 @@ notes:
   - The splits have 100 training, 100 validation and 74 test rows.
   - The lasso, tuned by 10-fold cross-validation, and the forest use the first 200 rows together.
   - Adjusted R² is taken on the rows that a model was fitted to.
+  - The paper calls its subspace size "reasonable"; the claim's margin of 5% is ours.
   - >-
     In a few splits a linear model extrapolates wildly, and one such error can swamp a mean. So
     panel c has medians where the paper has means, and the claims on Mtp2 have little power.

@@ -15,6 +15,7 @@ notes:
   - >-
     The response is standardised except for crime and prostate, as the sizes of the printed errors
     imply. RSM has its defaults, and the forest 500 trees.
+  - The paper says "similarly" and "on par"; the claims' margin of 10% is ours.
 dgp: {n: 0.3333333333333333, n_val: 0.3333333333333333}
 methods: {Univariate: null}
 params:

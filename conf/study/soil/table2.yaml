@@ -13,7 +13,9 @@ methods:
   LMG: {normalize: max}
 grid:
   - example:
-      "2": {dgp: soil_confuser}
+      "2":  # with the metric that Figure 7 adds, so that the two share their forests
+        dgp: soil_confuser
+        metrics: [importance, true_importance, max_other_importance, correct_ordering]
       S1: {dgp: soil_sparse}
       S2: {dgp: soil_squares}
       S3: {dgp: soil_interactions}

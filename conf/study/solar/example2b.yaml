@@ -32,10 +32,10 @@ claims:
   - text: For large n, forward selection leaves the sibling out, at least 19 times in 20
     metric: selected[sibling]
     this: {method: forward, n: 2000}
-    is: not_above
+    is: below
     than: 0.05
-  - text: So do solar and the lasso
+  - text: For large n, solar and the lasso leave the sibling out, at least 19 times in 20
     metric: selected[sibling]
     this: {method: [solar, lasso], n: 2000}
-    is: not_above
+    is: below
     than: 0.05

@@ -42,9 +42,9 @@ claims:
   - text: After the lasso, more than 25% of the p-values of the weakest signal exceed 0.05
     metric: selected[X1]
     this: {signal: example1, method: lasso}
-    is: not_above
+    is: below
     than: 0.75
-  - text: After solar, only 5% do
+  - text: After solar, only 5% of the p-values of the weakest signal exceed 0.05
     metric: selected[X1]
     this: {signal: example1, method: solar}
     is: not_below

@@ -51,7 +51,7 @@ claims:
   - text: Solar selects it with probability below 0.1, even at ω = 1/2
     metric: selected[sibling]
     this: {method: solar, omega: [ω=1/4, ω=1/3, ω=1/2]}
-    is: not_above
+    is: below
     than: 0.1
   - text: The lasso selects it more often at ω = 1/2 than at 1/4
     metric: selected[sibling]
@@ -59,7 +59,7 @@ claims:
     this: {omega: ω=1/2}
     is: above
     than: {omega: ω=1/4}
-  - text: Where the condition is broken, solar is still more robust than the lasso
+  - text: Beyond the paper's settings, where the condition is broken, solar is still more robust than the lasso
     metric: selected[sibling]
     where: {omega: ω=2/3}
     this: {method: solar}

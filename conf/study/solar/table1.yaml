@@ -56,13 +56,13 @@ claims:
   - text: Solar selects at least 37% fewer redundant variables than the lasso
     metric: fp
     this: {method: solar}
-    is: not_above
+    is: below
     than: {method: lasso}
     times: 0.63
   - text: Solar selects at most 64% fewer redundant variables than the lasso
     metric: fp
     this: {method: solar}
-    is: not_below
+    is: above
     than: {method: lasso}
     times: 0.36
   - text: The lasso and solar always select the five informative variables
@@ -73,5 +73,5 @@ claims:
   - text: Bolasso-S is the least sparse of the ensembles
     metric: size
     this: {method: bolasso-S}
-    is: not_below
+    is: above
     than: {method: [bolasso-H, bsolar-3, bsolar-5, bsolar-10S, bsolar-10H]}

@@ -44,6 +44,6 @@ claims:
     metric: runtime
     where: *smaller
     this: {method: bsolar-10}
-    is: not_above
+    is: below
     than: {method: bolasso-lars}
     times: 0.04

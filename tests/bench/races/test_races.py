@@ -4,7 +4,11 @@ import numpy as np
 import pytest
 
 import dgps
+from bench.compose.study import compose
+from bench.compute.runner import compute
+from bench.plan.planner import make_plan
 from bench.races import in_r, in_sklearn, paths, race
+from bench.summarise.collect import collect
 
 RESPONSES = {"gaussian": dgps.Gaussian(), "binomial": dgps.Binomial(), "cox": dgps.Cox()}
 
@@ -73,3 +77,11 @@ def test_a_peer_with_another_answer_has_a_time_but_no_ratio():
 def test_a_missing_peer_is_named():
     with pytest.raises(ImportError, match="no_such_solver is not installed"):
         paths.PathRace("no_such_solver", "gaussian", "lasso")
+
+
+def test_the_speed_study_runs_and_leaves_out_the_ratio_of_unlike_answers(tmp_path):
+    only = ["only.settings=[solar 100/100]", "only.methods=[scikit-learn]", "reps=1"]
+    cells = compute(make_plan(compose("speed", [*only, f"cache={tmp_path}"])))
+    results = collect(cells, tmp_path)
+    assert results.failures.empty
+    assert set(results.replicates["metric"]) == {"our_ms", "peer_ms", "gap"}
