@@ -1,6 +1,5 @@
 """A race times our method and a peer on the same data, one after the other."""
 
-import time
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from bench.compute.clocks import cpu_timer
 from methods.r import require_r, run_r
 
 # A call shorter than this is a warm-up, and is repeated until the repeats have taken as long.
@@ -33,14 +33,14 @@ class Timed(NamedTuple):
 
 
 def timed(work: Callable[[], Any]) -> Timed:
-    start = time.process_time()
+    elapsed = cpu_timer()
     answer, calls = work(), 1
-    if time.process_time() - start < LONG_ENOUGH:
-        start, calls = time.process_time(), 0
-        while time.process_time() - start < LONG_ENOUGH:
+    if elapsed() < LONG_ENOUGH:
+        elapsed, calls = cpu_timer(), 0
+        while not calls or elapsed() < LONG_ENOUGH:
             work()
             calls += 1
-    return Timed((time.process_time() - start) / calls, answer)
+    return Timed(elapsed() / calls, answer)
 
 
 def timed_in_r(code: str, packages: tuple[str, ...] = (), **given: Any) -> Timed:
@@ -84,10 +84,12 @@ class Race:
 
 
 def our_ms(race: Race, sample: Any) -> float:
+    """The CPU time of our method, in milliseconds."""
     return 1000 * race.ours_.seconds
 
 
 def peer_ms(race: Race, sample: Any) -> float:
+    """The CPU time of the peer, in milliseconds."""
     return 1000 * race.theirs_.seconds
 
 
@@ -103,10 +105,12 @@ def gap(race: Race, sample: Any) -> float:
 
 
 def default_ms(race: Race, sample: Any) -> float | None:
+    """The peer's time at its default tolerance, where the race sets a tighter one."""
     return None if race.by_default_ is None else 1000 * race.by_default_.seconds
 
 
 def default_gap(race: Race, sample: Any) -> float | None:
+    """The gap at that default tolerance."""
     return None if race.by_default_ is None else _distance(race.ours_, race.by_default_)
 
 

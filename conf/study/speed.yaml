@@ -25,7 +25,9 @@ notes:
     scikit-learn's Lars leaves the least-angle path after some dozens of steps, so it has a time
     for solar but no ratio.
   - Bolasso's times are scaled to 256 resamples from 8 at p/n 100/100, and from 1 at 1200/600.
-  - ISIS and the paths run on the four cases of Saldana and Feng (2018), at 400 x 5000.
+  - >-
+    ISIS and the paths run on the four cases of Saldana and Feng (2018), at 400 x 5000. At that size the
+    peers' Cox paths are too slow to be brought close to ours, so that race has 100 columns.
 reps: 5
 jobs: 1
 statistics: [median]
@@ -33,7 +35,7 @@ params:
   adelie: null  # the Python of an environment that has adelie
   family: gaussian
   penalty: lasso
-  tolerance: null  # of glmnet and adelie, which measure it alike
+  tolerance: null  # of glmnet, adelie and pycasso, which measure it alike
   soil: {n: 100, design: {p: 1000}, response: {sigma: 5}}
   solar: {n: 100, p: 100, n_resamples: 8, n_subsamples: 10}
 dgp: ${params.cases.${params.family}}
@@ -64,22 +66,27 @@ grid:
             peer: glmnet
             tolerance: ${params.tolerance}
           adelie: {<<: *tight, peer: adelie, python: "${params.adelie}"}
-          pycasso: &pycasso {<<: *path, peer: pycasso}
     case:
       gaussian:
         params.tolerance: 1.0e-8
-        methods.pycasso.tolerance: 1.0e-8
+        methods.pycasso: {<<: *tight, peer: pycasso}
         methods.skglm: &skglm {<<: *path, peer: skglm}
         methods.scikit-learn: {<<: *path, peer: sklearn}
       binomial: {params.family: binomial, params.tolerance: 1.0e-9}
-      poisson: {params.family: poisson, params.tolerance: 1.0e-10}
+      poisson:
+        params: {family: poisson, tolerance: 1.0e-10}
+        method_reps: {glmnet: 3, adelie: 3}
+      cox 400 x 100:
+        params.family: cox
+        params.tolerance: 1.0e-9
+        params.cases.cox.design.p: 100
   - work:
       SCAD path:
         params.penalty: scad
         methods.ncvreg: {<<: *path, peer: ncvreg}
     case:
       # Outside the Gaussian model only ncvreg rescales the penalty as we do.
-      gaussian: {methods.pycasso: *pycasso, methods.skglm: *skglm}
+      gaussian: {methods.pycasso: {<<: *path, peer: pycasso}, methods.skglm: *skglm}
       binomial: {params.family: binomial}
       poisson: *poisson
   - work:
@@ -93,10 +100,7 @@ grid:
       100 x 1000: &wide {dgp: "${params.soil}"}
   - work:
       forest:
-        methods:
-          ranger: &forest {_target_: bench.races.in_r.ForestRace, _optional_: true, peer: ranger}
-          randomForest: {<<: *forest, peer: randomForest}
-        method_reps.randomForest: 2
+        methods.ranger: {_target_: bench.races.in_r.ForestRace, _optional_: true, peer: ranger}
     case:
       100 x 1000: *wide
       1000 x 30: &tall {<<: *wide, params.soil.n: 1000, params.soil.design.p: 30}
@@ -127,7 +131,7 @@ grid:
       100/100: {}
       1200/600:
         params.solar: {p: 1200, n: 600, n_resamples: 1, n_subsamples: 2}
-        method_reps.scikit-learn: 2
+        method_reps: {lars: 3, scikit-learn: 3}
 metrics:
   - bench.races.race.our_ms
   - bench.races.race.peer_ms
