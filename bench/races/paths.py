@@ -28,7 +28,9 @@ R_PATHS = {
     "glmnet": """
         if (family == "cox") y <- cbind(time = y[, 1], status = y[, 2])
         settings <- if (!is.null(given$tolerance)) list(thresh = tolerance, maxit = 1e7)
-        if ("control" %in% names(formals(glmnet))) settings <- list(control = as.list(settings))
+        if ("control" %in% names(formals(glmnet))) {
+          settings <- list(control = as.list(settings), cox.ties = "breslow")
+        }
         do.call(glmnet, c(alist(X, y, family, lambda = lambdas), settings))$beta
     """,
     "ncvreg": """

@@ -78,7 +78,7 @@ grid:
         method_reps: {glmnet: 3, adelie: 3}
       cox 400 x 100:
         params.family: cox
-        params.tolerance: 1.0e-9
+        params.tolerance: 1.0e-8
         params.cases.cox.design.p: 100
   - work:
       SCAD path:
@@ -160,3 +160,4 @@ figures:
     panels: [work]
     log: [y]
     share_y: true
+    marks: [{y: 1}]
