@@ -40,6 +40,8 @@ nav:
       - docs/clusters.md
   - Your own data:
       - docs/own-data.md
+      - docs/files.md
+      - docs/own-data-studies.md
   - Methods:
       - docs/which-method.md
       - docs/penalized.md

@@ -49,6 +49,8 @@ class DropRows:
         Seed of the one sample.
     """
 
+    groups: Groups | None = None
+
     def __init__(self, source: Any, drop: int, seed: int = 0) -> None:
         if not hasattr(source, "draw") or not hasattr(source, "n"):
             raise ValueError(f"source must be a generator such as dgps.Simulation, not {source!r}")

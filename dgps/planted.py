@@ -44,6 +44,9 @@ class PlantedSignal:
     ((30, 3), array([0., 2., 0.]))
     """
 
+    groups: Groups | None = None
+    labels: np.ndarray | None = None
+
     def __init__(
         self,
         data: str | Dataset,

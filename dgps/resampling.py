@@ -33,6 +33,8 @@ class RandomSplit:
     """
 
     truth = None
+    groups: Groups | None = None
+    learns_from_training = False
 
     def __init__(
         self, data: str | Dataset, n: float, n_val: float = 0, steps: Sequence[Step] = ()

@@ -40,13 +40,13 @@ def write_figures(scene: Scene, folder: Path) -> list[Drawing]:
 
 
 def _write(scene: Scene, spec: FigureSpec, folder: Path) -> Drawing:
-    with figure_style(), warnings.catch_warnings(record=True, action="ignore") as caught:
-        warnings.filterwarnings("always", "No installed font")
+    # Warnings here are such as for a layout that is tight.
+    with figure_style(), warnings.catch_warnings(action="ignore"):
         try:
             figure = draw(scene, spec)
         except TooLargeError as error:
             advice = "Narrow it with `where`, or use the kind nested."
             return Drawing(spec.name, "", [f"{spec.name} is not drawn: {error}. {advice}"], False)
-        with legible(figure):
+        with legible(figure) as on_fonts:
             save_figure(figure, folder / spec.name)
-    return Drawing(spec.name, spec.caption, [str(warning.message) for warning in caught or []])
+    return Drawing(spec.name, spec.caption, on_fonts)

@@ -12,10 +12,10 @@ from matplotlib.text import Text
 
 
 @contextmanager
-def legible(figure: Figure) -> Iterator[None]:
+def legible(figure: Figure) -> Iterator[list[str]]:
     """Save the figure within this: its labels get installed fonts that have their characters.
 
-    One warning names the characters that no font has.
+    It gives a remark for the user if there are characters that no font has.
     """
     for axes in figure.axes:  # ticks get their text only when asked for it
         axes.get_xticklabels(), axes.get_yticklabels()
@@ -27,15 +27,13 @@ def legible(figure: Figure) -> Iterator[None]:
     families, lacking = _fonts_for(frozenset(lacking)) if lacking else ([], lacking)
     for text in texts:
         text.set_fontfamily([*text.get_fontfamily(), *families])
-    if lacking:
-        warnings.warn(
-            f"No installed font has the characters {''.join(sorted(lacking)[:12])}, so figures "
-            "show boxes for them. Install one that has, such as Noto Sans for that script.",
-            stacklevel=3,
-        )
+    remark = (
+        f"No installed font has the characters {''.join(sorted(lacking)[:12])}, so the "
+        "figure shows boxes for them. Install one that has, such as Noto Sans for that script."
+    )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+        yield [remark] if lacking else []
 
 
 def _lacking(file: str, letters: set[str]) -> set[str]:

@@ -15,6 +15,7 @@ from bench.errors import UsageError, first_line
 STAGING = ".writing-"
 # The files that were last rendered into a folder, with their checksums.
 LISTING = ".rendered.json"
+RESUME = ". Every finished cell is in the store, so running again repeats no work"
 
 
 def claim_folder(folder: Path, cache: Path, is_ours: Callable[[Path], bool]) -> None:
@@ -49,7 +50,14 @@ def list_files(staging: Path, apart_from: Collection[str] = ()) -> None:
     (staging / LISTING).write_text(json.dumps(sums, indent=1), encoding="utf-8")
 
 
-def replace_files(folder: Path, write: Callable[[Path], object]) -> None:
+def unchanged_files(folder: Path) -> set[str]:
+    """The listed files that are still as they were written."""
+    files = {name: folder / name for name in _listed(folder)}
+    sums = {(name, _checksum(file)) for name, file in files.items() if file.is_file()}
+    return {name for name, _ in sums & _listed(folder).items()}
+
+
+def replace_files(folder: Path, write: Callable[[Path], object], advice: str = RESUME) -> None:
     """Write beside the old files and swap at the end, so that a full disk harms nothing."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -64,8 +72,7 @@ def replace_files(folder: Path, write: Callable[[Path], object]) -> None:
                 shutil.move(staging / name, folder / name)
     except OSError as error:
         raise UsageError(
-            f"cannot write to {folder}: {error.strerror or first_line(error)}. "
-            "Every finished cell is in the store, so running again repeats no work"
+            f"cannot write to {folder}: {error.strerror or first_line(error)}{advice}"
         ) from None
 
 

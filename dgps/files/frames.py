@@ -101,7 +101,7 @@ def joined(
         if found := found or {sources[k] for k in matches(title, titles)}:
             if len(found) > 1:
                 owners = listing(sorted(name for name, _ in found))
-                raise ValueError(f"{title!r} is in each of {owners}; save only one of them")
+                raise ValueError(f"{title!r} is in each of {owners}; name the one you mean")
             ((name, j),) = found
             column = _aligned(others[name].iloc[:, [j]], labels, name)
             column = column.reset_index(drop=True).set_axis([title], axis=1)

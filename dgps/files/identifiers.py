@@ -31,7 +31,7 @@ def identifier_columns(
         own, name = table.names[j], names[j]
         is_subject = bool(SUBJECTS.fullmatch(own))
         announced = is_subject or bool(ROW_NAMES.fullmatch(own) and own) or (j == 0 and not own)
-        announced |= transposed and j == 0
+        announced |= transposed and j == 0 and own != "V1"
         if not (announced or (j == 0 and table.is_word[:, 0].any())):
             continue
         if announced and (table.numbers[:, j] > np.floor(table.numbers[:, j])).any():
@@ -45,7 +45,7 @@ def identifier_columns(
             where = f", in column {name!r}; {keep}" if own else ""
             note(f"Took {listing(labels, most=2)} as row names, not as a variable{where}.")
             found.append(j)
-        elif is_subject and distinct >= MIN_SUBJECTS:
+        elif is_subject and distinct >= MIN_SUBJECTS and not _are_kinds(own, labels):
             note(
                 f"Took column {name!r} as naming subjects, not as a variable; {keep}. "
                 f"It has {distinct} values in {len(labels)} rows.{grouping}"
@@ -61,6 +61,11 @@ def identifier_columns(
             f"Column {names[0]!r} counts the rows. If it is no variable, leave it out with `drop`."
         )
     return found
+
+
+def _are_kinds(name: str, labels: list[str]) -> bool:
+    """A column called "specimen" may hold blood, urine and so on."""
+    return bool(re.fullmatch(_WHO, name.casefold())) and not re.search(r"\d", "".join(labels))
 
 
 def _counts_rows(values: np.ndarray) -> bool:

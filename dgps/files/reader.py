@@ -105,9 +105,11 @@ def read_dataset(
     options, path = Options.checked(**given), Path(file).expanduser()
     try:
         table = _observations(read_table(path, options), options)
-        predictors, roles = _split(table, options)
+        references = [name for name in options.drop if _is_label(name, table.names)]
+        unwanted = [name for name in options.drop if name not in references]
+        predictors, roles = _split(table, unwanted, options)
         del table  # as large as the file
-        return _dataset(predictors, roles, options)
+        return _dataset(predictors, roles, references, options)
     except (ValueError, OSError) as error:
         raise ValueError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
 
@@ -122,10 +124,9 @@ def _observations(table: Table, options: Options) -> Table:
     return without_summary_rows(as_declared(table, options), options.summary_rows)
 
 
-def _split(table: Table, options: Options) -> tuple[Table, Table]:
+def _split(table: Table, unwanted: list[str], options: Options) -> tuple[Table, Table]:
     """The predictors and the other columns in use, without row names and what the user drops."""
     names = texts(name or f"unnamed {j + 1}" for j, name in enumerate(table.names))
-    unwanted = [name for name in options.drop if not _is_label(name, names)]
     if options.transpose:
         # The file's own columns, such as a description of each gene, are rows by now.
         first = table.labels(0)
@@ -167,8 +168,7 @@ def _named(wanted: list[str], names: np.ndarray) -> set[str]:
     return {names[j] for name in wanted for j in matches(name, names)}
 
 
-def _dataset(predictors: Table, roles: Table, options: Options) -> Dataset:
-    references = [name for name in options.drop if _is_label(name, predictors.names)]
+def _dataset(predictors: Table, roles: Table, references: list[str], options: Options) -> Dataset:
     exact = _named(options.keep, np.append(predictors.names, roles.names))
     if options.response is not None and not options.positive:
         variables.refuse_stray_cells(roles.columns([0]), labels_allowed=False)

@@ -13,7 +13,7 @@ SUMMARY = re.compile(
 )
 # These are also names and labels, so they count only beside another summary row.
 MAYBE_SUMMARY = re.compile(
-    r"(min|max)(imum)?|n|count|range|var|cv%?|iqr|q[13]|\d\d?%|mode|overall|all|s\.?e\.?m?"
+    r"(min|max)(imum)?|n|count|range|var|cv%?|iqr|q[13]|(25|50|75)%|mode|overall|all|s\.?e\.?m?"
     r"|st(d|andard)?\.? ?err(or)?|(1st|3rd) qu(artile)?|skew(ness)?|kurt(osis)?"
 )
 SUBTOTAL = re.compile(r".+ (sub-?)?total|(sub-?)?total .+")

@@ -22,8 +22,9 @@ OURS, PANDAS = "read_dataset(sys.argv[1], 'y')", "pandas.read_csv(sys.argv[1])"
 
 
 def measure(statement, path):
-    printed = subprocess.check_output([sys.executable, "-c", MEASURE.format(statement), path])
-    return map(float, printed.split())
+    """The seconds and megabytes of the fastest of three reads."""
+    command = [sys.executable, "-c", MEASURE.format(statement), path]
+    return min(tuple(map(float, subprocess.check_output(command).split())) for _ in range(3))
 
 
 def write(path, n, p):
@@ -37,7 +38,7 @@ def write(path, n, p):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "table.csv"
-        for n, p in [(200, 12_500), (200, 50_000), (200_000, 20)]:
+        for n, p in [(200, 50_000), (200_000, 20)]:
             write(path, n, p)
             size = path.stat().st_size / 2**20
             (ours, memory), (theirs, their_memory) = measure(OURS, path), measure(PANDAS, path)

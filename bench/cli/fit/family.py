@@ -55,9 +55,12 @@ def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
     if values[0] < 0 or (values % 1).any():
         return "gaussian", f"it holds numbers {span}"
     if values[0] <= SMALL_COUNT and y.var() >= y.mean() / 2:
-        if np.median(y[y > 0]) <= TYPICAL_COUNT and _is_skewed_like_counts(y):
+        # Poisson and negative binomial counts have a skewness of at least sd / mean. Scores do not.
+        skewness, least = np.mean((y - y.mean()) ** 3) / y.std() ** 3, y.std() / y.mean()
+        error = np.sqrt(6 / len(y))
+        if np.median(y[y > 0]) <= TYPICAL_COUNT and skewness + error >= 0.8 * least:
             return "poisson", f"it holds counts {span}"
-        if len(values) > FEW_VALUES and X is not None:
+        if len(values) > FEW_VALUES and skewness >= least / 3 and X is not None:
             dispersion, (low, high) = _dispersion(X, y), POISSON_DISPERSION
             if low <= dispersion <= high:
                 return "poisson", f"it holds counts {span}"
@@ -67,12 +70,6 @@ def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
                 f"{dispersion:,.1f} times the variance of counts"
             )
     return "gaussian", f"it holds whole numbers {span}, which do not look like counts"
-
-
-def _is_skewed_like_counts(y: np.ndarray) -> bool:
-    """Poisson and negative binomial counts have a skewness of at least sd / mean. Scores do not."""
-    skewness = np.mean((y - y.mean()) ** 3) / y.std() ** 3
-    return bool(skewness + 2 * np.sqrt(6 / len(y)) >= 0.8 * y.std() / y.mean())
 
 
 def _dispersion(X: np.ndarray, y: np.ndarray) -> float:

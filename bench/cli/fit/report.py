@@ -1,6 +1,7 @@
 """The folder that `--out` names: its files, and the figure of importances."""
 
 import math
+import os
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
@@ -18,6 +19,7 @@ from bench.render.escape import needs_unicode_engine, write_csv
 from bench.render.fonts import legible
 from bench.render.html import embedded, write_page
 from bench.render.style import COLOURS, figure_style, save_figure
+from bench.render.writing import LISTING, list_files, replace_files, unchanged_files
 
 FILES = (
     *("variables.csv", "agreement.csv", "selected.md", "selected.tex"),
@@ -30,17 +32,32 @@ MAX_BARS = 20
 
 def claim(folder: Path) -> Path:
     """Refuse, before any work, a folder that cannot be written or whose files we would replace."""
-    report = folder / "report.html"
     try:
         existing = next(place for place in [folder, *folder.absolute().parents] if place.exists())
         tempfile.TemporaryFile(dir=existing).close()
-        is_earlier_fit = report.is_file() and SIGNATURE in report.read_bytes()
+        ours = _written_by_a_fit(folder)
     except OSError as error:
         raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+    if ours - set(FILES):
+        raise UsageError(f"{folder} holds a study's results; name another --out")
     for name in FILES:
-        if (folder / name).exists() and not is_earlier_fit:
-            raise UsageError(f"{folder / name} is not from an earlier fit; name another --out")
+        if os.path.lexists(folder / name) and name not in ours:
+            raise UsageError(
+                f"{folder / name} is not from an earlier fit, or was edited since; "
+                "move it, or name another --out"
+            )
     return folder
+
+
+def _written_by_a_fit(folder: Path) -> set[str]:
+    if (folder / LISTING).exists():
+        return unchanged_files(folder)
+    # Version 0.1.0 kept no listing, but signed its report.
+    report, variables = folder / "report.html", folder / "variables.csv"
+    if not (report.is_file() and SIGNATURE in report.read_bytes()):
+        return set()
+    had_several = variables.is_file() and b"importance,method" in variables.read_bytes()
+    return set(FILES) - (set() if had_several else {"agreement.csv"})
 
 
 def importance_figure(fits: Fits) -> Figure:
@@ -74,35 +91,43 @@ def _draw_bars(axes: Axes, fit: pd.DataFrame) -> None:
 
 
 def write_report(folder: Path, title: str, fits: Fits, remarks: Remarks, settings: dict) -> None:
-    table = selection_table(fits)
-    variables = pd.concat(fit.assign(method=label) for label, fit in fits.items())
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "agreement.csv").unlink(missing_ok=True)
-        if len(fits) > 1:
-            write_csv(agreement(fits).reset_index(), folder / "agreement.csv")
-        else:
-            del variables["method"]
-        write_csv(variables.reset_index(drop=True), folder / "variables.csv")
-        (folder / "selected.md").write_text(table.to_markdown(), encoding="utf-8")
-        (folder / "selected.tex").write_text(table.to_latex(), encoding="utf-8")
-        if needs_unicode_engine(" ".join(agreement(fits).index)):
-            remarks.add(
-                "selected.tex has names that pdfLaTeX prints as code points. Use XeLaTeX or "
-                "LuaLaTeX, with a font that has their script."
-            )
-        with figure_style(), remarks.collecting(), legible(figure := importance_figure(fits)):
-            save_figure(figure, folder / "importance")
+    def write(staging: Path) -> None:
+        _write_tables(staging, fits, remarks)
+        with figure_style(), legible(figure := importance_figure(fits)) as on_fonts:
+            save_figure(figure, staging / "importance")
+        for remark in on_fonts:
+            remarks.add(f"Warning: {remark}")
         write_page(
             "fit.html",
-            folder / "report.html",
+            staging / "report.html",
             title=title,
             remarks=remarks.lines,
-            table=table,
-            figure=embedded(folder / "importance.png"),
+            table=selection_table(fits),
+            figure=embedded(staging / "importance.png"),
             most=MAX_BARS,
             settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
             signature=f"{SIGNATURE.decode()}, version {version('selbench')}.",
         )
-    except OSError as error:
-        raise UsageError(f"cannot write to {folder}: {error.strerror}") from None
+        list_files(staging)
+
+    claim(folder)  # again, since the fits may have taken long
+    replace_files(folder, write, advice="")
+    if len(fits) == 1:
+        (folder / "agreement.csv").unlink(missing_ok=True)  # an earlier fit's, as claimed
+
+
+def _write_tables(folder: Path, fits: Fits, remarks: Remarks) -> None:
+    table = selection_table(fits)
+    variables = pd.concat(fit.assign(method=label) for label, fit in fits.items())
+    if len(fits) > 1:
+        write_csv(agreement(fits).reset_index(), folder / "agreement.csv")
+    else:
+        del variables["method"]
+    write_csv(variables.reset_index(drop=True), folder / "variables.csv")
+    (folder / "selected.md").write_text(table.to_markdown(), encoding="utf-8")
+    (folder / "selected.tex").write_text(table.to_latex(), encoding="utf-8")
+    if needs_unicode_engine(" ".join(agreement(fits).index)):
+        remarks.add(
+            "selected.tex has names that pdfLaTeX prints as code points. Use XeLaTeX or "
+            "LuaLaTeX, with a font that has their script."
+        )

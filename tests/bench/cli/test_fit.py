@@ -1,6 +1,7 @@
 """`selbench fit`, through the command line."""
 
 import re
+import shlex
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -35,7 +36,7 @@ def fit(tmp_path, monkeypatch, capsys):
 
     def run(words, table=TABLE, status=0):
         table.to_csv("data.csv", index=False)
-        returned = main(["fit", "data.csv", "--response", "Y", *words.split()])
+        returned = main(["fit", "data.csv", "--response", "Y", *shlex.split(words)])
         printed = capsys.readouterr()
         assert returned == status, printed.err
         return printed.err if status else printed.out
@@ -74,6 +75,49 @@ def test_isis_on_the_inferred_family(fit, family):
 )
 def test_only_small_whole_numbers_that_spread_are_counts(y, family):
     assert infer_family(np.array(y, float))[0] == family
+
+
+WHOLE_NUMBERS = {
+    "overdispersed counts": ("poisson", lambda r, x: r.geometric(1 / (1 + np.exp(2 + x / 2))) - 1),
+    "large counts": ("poisson", lambda r, x: r.poisson(np.exp(3 + x))),
+    "dollars": ("gaussian", lambda r, x: np.maximum(0, r.normal(500 + 200 * x, 200)).round()),
+    "days": ("gaussian", lambda r, x: np.ceil(r.exponential(30 * np.exp(x / 2)))),
+    "scores": ("gaussian", lambda r, x: np.clip(r.normal(5 + 2 * x, 2), 0, 10).round()),
+}
+
+
+@pytest.mark.parametrize("kind", WHOLE_NUMBERS)
+def test_poisson_is_inferred_only_where_it_fits(fit, kind):
+    family, draw = WHOLE_NUMBERS[kind]
+    printed = fit("", X.assign(y=draw(np.random.default_rng(1), X["noise"])))
+    assert f"Family: {family}" in printed
+    assert re.search(r"selects 1 of 6.*\nnoise ", printed, re.S)
+    assert kind != "overdispersed counts" or "overdispersed" in printed
+
+
+def test_few_whole_numbers_may_be_classes(fit):
+    table = X.assign(y=np.digitize(ETA, [-1, 1]))
+    assert re.search("Family: gaussian.*0, 1, 2, which may be classes", fit("", table), re.S)
+    assert "Family: binomial" in fit("--positive 1,2", table)
+
+
+def test_options_are_told_as_flags_that_work(fit):
+    table = TABLE.assign(**{"home region": ["EU", "NA", "US", "-9"] * 50})
+    advice = re.search("use (--not-missing .*)", fit("--encode", table, status=2))[1]
+    printed = fit(f"{advice} --encode --na-values -9,-99 --missing drop", table)
+    assert "150 rows and 9 variables" in printed
+    assert "and 9 variables" in fit("--encode kids", TABLE.assign(kids=[0, 1, 1, "2+"] * 50))
+
+
+def test_groups_keep_repeated_visits_from_passing_for_evidence(fit):
+    rng = np.random.default_rng(0)
+    visits = np.repeat(rng.standard_normal((30, 101)), 5, 0) + rng.normal(0, 0.1, (150, 101))
+    table = pd.DataFrame(visits).add_prefix("x").rename(columns={"x0": "y"})
+    table["patient"] = np.repeat(np.arange(30), 5)
+    apart, together = (fit(f"--method lasso {words}", table) for words in ("", "--groups patient"))
+    assert "--groups patient" in apart and "150 rows in 30 groups" in together
+    sizes = [int(re.search(r"selects (\d+) of 100", text)[1]) for text in (apart, together)]
+    assert sizes[0] > 20 and sizes[1] < 8
 
 
 def test_every_packaged_method_runs(fit):
@@ -166,6 +210,14 @@ def test_the_users_files_are_not_replaced(fit, tmp_path):
     (tmp_path / "variables.csv").write_text("mine")
     assert "not from an earlier fit" in fit("--method lasso --out .", status=2)
     assert (tmp_path / "variables.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["agreement.csv", "selected.tex"])
+def test_the_users_files_among_an_earlier_fits_are_not_replaced(fit, tmp_path, name):
+    fit("--method univariate --out out")
+    (tmp_path / "out" / name).write_text("mine")
+    assert name in fit("--method univariate --out out", status=2)
+    assert (tmp_path / "out" / name).read_text() == "mine"
 
 
 def test_declaring_the_options_imports_nothing_numerical():
