@@ -42,8 +42,11 @@ def identifier_columns(
         distinct, keep = len(set(labels)), f"`keep={name}` makes it one"
         grouping = "" if grouped else f" If such rows belong together, use `groups={name}`."
         if distinct == len(labels) > len(table.places) / 2:
-            where = f", in column {name!r}; {keep}" if own else ""
-            note(f"Took {listing(labels, most=2)} as row names, not as a variable{where}.")
+            where = f" in column {name!r}" if own else ""
+            note(
+                f"Took {listing(labels, most=2)}{where} as row names, not as a variable"
+                + (f"; {keep}." if own else ".")
+            )
             found.append(j)
         elif is_subject and distinct >= MIN_SUBJECTS and not _are_kinds(own, labels):
             note(

@@ -41,7 +41,8 @@ class Options:
     def checked(cls, **given: Any) -> "Options":
         # YAML reads a name such as 2024 as a number.
         given |= {key: None if given[key] is None else str(given[key]) for key in NAMES}
-        return cls(**given | {key: _texts(given[key]) for key in LISTS})
+        given |= {key: _texts(given[key]) for key in LISTS}
+        return cls(**given)
 
     def __post_init__(self) -> None:
         for option, choices in CHOICES.items():

@@ -59,7 +59,8 @@ def read_plain(
 
 
 def _rest(file: BytesIO, separator: bytes, width: int, is_named: bool) -> tuple[list, list]:
-    names, blocks = [], []
+    names: list[str] = []
+    blocks = []
     while block := file.read(BLOCK_BYTES) + file.readline():
         cells = _cells(block.replace(b"\r\n", b"\n") if b"\r" in block else block, separator, width)
         if is_named:

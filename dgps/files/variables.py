@@ -51,7 +51,8 @@ def encoded(table: Table, references: list[str]) -> tuple[np.ndarray, list[str],
     if not levels and not references:
         holes = [(slice(j, j + 1), is_missing[:, j], False) for j in incomplete]
         return table.numbers, list(table.names), Gaps(holes)
-    columns, names, holes, told = [], [], [], []
+    names: list[str] = []
+    columns, holes, told = [], [], []
     titles = [f"{table.names[j]}={level}" for j in levels for level in levels[j]]
     unwanted = {titles[find(title, titles, "label")] for title in references}
     for j, name in enumerate(table.names):

@@ -21,6 +21,7 @@ from bench.plan.building import Method, takes
 from bench.plan.validate import check_method
 from bench.render.terminal import console, print_table
 from dgps import Dataset, Sample, read_dataset
+from methods.core import checks
 
 
 def run(args: Namespace) -> None:
@@ -51,7 +52,7 @@ def run(args: Namespace) -> None:
     fits = {}
     for label, config in configs.items():
         with remarks.collecting(f"{label}: "):
-            fits[label] = _variables(config, data, seed)
+            fits[label] = _variables(config, data, family, seed)
     table = selection_table(fits)
     print()
     if table.rows:
@@ -74,7 +75,7 @@ def _take(overrides: dict[str, Override], key: str, default: object) -> object:
     return overrides.pop(key).values[0]
 
 
-def _variables(config: Config, data: Dataset, seed: int) -> pd.DataFrame:
+def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.DataFrame:
     sample = Sample(data.X, data.y, names=data.names, groups=data.groups)
     estimator, sample, _ = fit(Method(config), sample, seed, replicate=0)
     if data.groups is not None and not takes(type(estimator).fit, "groups"):
@@ -85,6 +86,10 @@ def _variables(config: Config, data: Dataset, seed: int) -> pd.DataFrame:
             raise ValueError("a method needs get_support(), coef_ or importances_")
         warnings.warn("it only ranks, so took the importances above their mean.", stacklevel=1)
         selected = importance > importance.mean()
+    if not type(estimator).__module__.startswith("methods."):  # ours check the data themselves
+        y = (data.y == data.y.max()).astype(float) if family == "binomial" else data.y
+        for remark in checks.remarks(data.X, y, family, selected, data.groups):
+            warnings.warn(remark, stacklevel=1)
     coefficient = coefficients(estimator, sample)
     return pd.DataFrame(
         {

@@ -61,10 +61,10 @@ def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
         if np.median(y[y > 0]) <= TYPICAL_COUNT and skewness + error >= 0.8 * least:
             return "poisson", f"it holds counts {span}"
         if len(values) > FEW_VALUES and skewness >= least / 3 and X is not None:
-            dispersion, (low, high) = _dispersion(X, y), POISSON_DISPERSION
-            if low <= dispersion <= high:
+            dispersion, (lowest, highest) = _dispersion(X, y), POISSON_DISPERSION
+            if lowest <= dispersion <= highest:
                 return "poisson", f"it holds counts {span}"
-            kind = "overdispersed" if dispersion > high else "underdispersed"
+            kind = "overdispersed" if dispersion > highest else "underdispersed"
             return "gaussian", (
                 f"it holds whole numbers {span}, which are {kind}: around a Poisson fit they have "
                 f"{dispersion:,.1f} times the variance of counts"

@@ -1,5 +1,6 @@
 """`selbench fit`, through the command line."""
 
+import html
 import re
 import shlex
 import subprocess
@@ -118,6 +119,16 @@ def test_groups_keep_repeated_visits_from_passing_for_evidence(fit):
     assert "--groups patient" in apart and "150 rows in 30 groups" in together
     sizes = [int(re.search(r"selects (\d+) of 100", text)[1]) for text in (apart, together)]
     assert sizes[0] > 20 and sizes[1] < 8
+
+
+@pytest.mark.parametrize("method", ["isis,lasso", "sklearn.linear_model.LassoCV"])
+def test_a_check_of_the_data_is_told_once_by_name_and_line(fit, tmp_path, method):
+    table = TABLE.copy()
+    table.loc[3, "other"], table.loc[17, "50%_a"] = None, 9999
+    printed = fit(f"--method {method} --missing drop --out out", table)
+    (told,) = [line for line in printed.splitlines() if "variance of column" in line]
+    assert "column '50%_a' comes from line 19" in told
+    assert html.unescape((tmp_path / "out/report.html").read_text("utf-8")).count(told) == 1
 
 
 def test_every_packaged_method_runs(fit):
