@@ -16,6 +16,7 @@ from dgps.files.options import Options
 from dgps.files.plain import read_plain
 from dgps.files.table import Table, listing, note
 
+NUMBERS = re.compile(r"([-+\d.eE,;|\s]|nan|NaN|NA|inf)+")
 GEO_BEGIN, GEO_END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
 
@@ -39,40 +40,49 @@ def _table(lines: list[str], options: Options) -> Table:
 
 
 def _uncomment_header(lines: list[str], options: Options) -> None:
-    """Where numbers follow lines that begin with #, one of those may name the columns."""
+    """Lines that begin with # are comments, but one of them may name the columns."""
     top = next((i for i, line in enumerate(lines) if line.strip() and line[0] != "#"), 0)
-    if not (top and re.fullmatch(r"([-+\d.eE,;|\s]|nan|NaN|NA|inf)+", lines[top])):
+    comments = [i for i in range(top) if lines[i].strip()]
+    if not comments:
         return
     separator = text.find_separator(lines[top : top + 10])
-    width = len(next(text.reader([lines[top].strip()], separator)))
-    comments = [i for i, line in enumerate(lines) if line.startswith("#")]
-    above = [i for i in reversed(comments) if i < top]
-    written = next(text.reader([lines[above[0]]], separator)) if above else []
+    first, written = _fields(lines[top], separator), _fields(lines[comments[-1]], separator)
     # The mark may be a name, or begin one: "#", "# of visits".
-    if len(written) == width and (
-        (re.fullmatch(r"#|# of .*", written[0].strip()) and separator != " ")
-        or any(matches(name, written[:1]) for name in [*options.roles, *options.drop])
-    ):
+    is_name = separator != " " and re.fullmatch(r"#|# of .*", written[0].strip())
+    is_named = any(matches(name, written[:1]) for name in [*options.roles, *options.drop])
+    if len(written) == len(first) and (is_name or is_named):
         return
     # savetxt writes the header as given, whatever separates the numbers.
     readings = [
         (i, names)
-        for i in above
+        for i in reversed(comments)
         for mark in separator.strip(" ") + text.SEPARATORS
-        if len(names := next(text.reader([lines[i].lstrip("#").strip()], mark))) == width
+        if len(names := _fields(lines[i].lstrip("#"), mark)) == len(first)
     ]
     naming = [r for r in readings if all(matches(name, r[1]) for name in options.outcomes)]
+    is_numbered = options.outcomes and all(re.fullmatch(r"[Vv]\d+", x) for x in options.outcomes)
+    is_own_header = all(matches(name, first) for name in options.outcomes) or not naming
+    if is_own_header and not NUMBERS.fullmatch(lines[top]):
+        return  # the comments are mere titles
+    end = len(lines)
+    while lines[end - 1].startswith("# ") or not lines[end - 1].strip():
+        end -= 1
+    comments += [i for i in range(end, len(lines)) if lines[i].strip()]
     for i in comments:
         lines[i] = "\n"
+    readings = naming or ([] if is_numbered else readings)
     if readings and options.header is not False and not options.transpose:
-        i, names = (naming or readings)[0]
-        if naming or not all(re.fullmatch(r"[Vv]\d+", name) for name in options.outcomes):
-            csv.writer(line := io.StringIO(), delimiter=separator).writerow(names)
-            lines[i] = line.getvalue()
-            note(f"Took line {i + 1} as the header, without its #; `header=false` leaves it out.")
-            comments.remove(i)
+        i, names = readings[0]
+        csv.writer(line := io.StringIO(), delimiter=separator).writerow(names)
+        lines[i] = line.getvalue()
+        note(f"Took line {i + 1} as the header, without its #; `header=false` leaves it out.")
+        comments.remove(i)
     if comments:
         note(f"Left out the comments on {listing((f'line {i + 1}' for i in comments), False)}.")
+
+
+def _fields(line: str, separator: str) -> list[str]:
+    return next(text.reader([line.strip()], separator))
 
 
 def _series_matrix(lines: list[str], options: Options) -> Table:

@@ -49,12 +49,12 @@ def with_merged_case(table: Table, exact: Collection[str]) -> Table:
 
 
 def ordered_levels(labels: Sequence[str], stated: Sequence[str] = ()) -> list[str]:
-    """The distinct labels. Of two, the second counts as 1."""
+    """The distinct labels as they appear. Of two, the second counts as 1."""
     counts = Counter(filter(None, labels))
-    if counts.keys() <= set(stated):
-        return [level for level in dict.fromkeys(stated) if level in counts]
     if len(counts) != 2:
         return list(counts)
+    if counts.keys() <= set(stated):
+        return [level for level in dict.fromkeys(stated) if level in counts]
     if not np.isnan(codes := [as_number(meaning(label)) for label in counts]).any():
         return [label for _, label in sorted(zip(codes, counts, strict=True))]
     return sorted(counts, key=lambda label: (_leaning(label, counts), counts[label]))

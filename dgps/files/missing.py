@@ -21,7 +21,7 @@ def as_declared(table: Table, options: Options) -> Table:
     for entry in options.na_values:
         if (cells := _cells(table, entry, "na_values")).any():
             columns = listing(table.names[cells.any(axis=0)])
-            note(f"Took {entry!r} as missing in {cells.sum()} cells, in column {columns}.")
+            note(f"Took {entry!r} as missing in column {columns} (cells: {cells.sum()}).")
         table.numbers[cells], table.words[cells] = np.nan, None
     return table
 

@@ -51,7 +51,9 @@ def survival_values(table: Table, event_value: list[str]) -> np.ndarray:
     is_doubtful = not event_value and EITHER.search(_in_words(event))
     if event_value or is_doubtful or not set(levels) <= {"0", "1"}:
         note(
-            f"Took {listing(events) or 'nothing'} in column {event!r} as the event, and "
+            "Warning: "
+            * bool(is_doubtful)
+            + f"Took {listing(events) or 'nothing'} in column {event!r} as the event, and "
             f"{listing(censored) or 'nothing'} as censored"
             + (", though its name may mean the opposite" if is_doubtful else "")
             + ("." if event_value else "; `event_value` names another.")

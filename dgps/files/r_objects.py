@@ -141,7 +141,7 @@ def _values(item: RObject, name: str) -> Any:
     if (span := _attribute(item, "na_range")).size:
         declared |= (span[0] <= values) & (values <= span[1])
     if declared.any():
-        note(f"The file declares {declared.sum()} cells of column {name!r} to be missing.")
+        note(f"The file declares values of column {name!r} missing (cells: {declared.sum()}).")
         values[declared] = None if values.dtype == object else np.nan
     return values
 

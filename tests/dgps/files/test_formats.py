@@ -98,6 +98,12 @@ def test_a_name_may_begin_with_a_hash(read, first):
     assert_saved(read(f"{first},b,y\n{ROWS}", "y"), [first, "b"])
 
 
+def test_a_commented_header_may_stand_above_text_and_a_row_is_no_comment(read):
+    text = "# y,a,site\n1,2,u\n#N/A,3,v\n3,1,v\n4,1,u\n"
+    with pytest.raises(ValueError, match=r"missing values in column 'y' \(line 3\)"):
+        read(text, "y", encode=True)
+
+
 def test_one_file_of_an_archive_is_chosen(read):
     assert_saved(read(zipped({"a.csv": CSV, "readme": "x"}), "y", "a.zip", sheet="a.csv"))
 
