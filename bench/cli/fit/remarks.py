@@ -19,6 +19,7 @@ OPTION = re.compile(rf"`({'|'.join(READING)}|response|family)(?:=([^`]+))?`")
 class Remarks:
     def __init__(self) -> None:
         self.lines: list[str] = []
+        self.warned: set[str] = set()
         self.data: Dataset | None = None
 
     def add(self, line: str) -> None:
@@ -38,8 +39,10 @@ class Remarks:
 
     def _warn(self, warning: Warning | str, prefix: str) -> None:
         if isinstance(warning, DataWarning) and self.data is not None:
-            # Without the method's name, so that what several methods notice is said once.
-            self.add(f"Warning: {warning.worded(self.data.names, self.data.places)}")
+            text = warning.worded(self.data.names, self.data.places).rstrip(".")
+            if text not in self.warned:  # several methods may notice one thing
+                self.warned.add(text)
+                self.add(f"Warning from {prefix}{text}.")
         else:
             self.add(f"{prefix}{warning}")
 
