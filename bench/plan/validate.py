@@ -51,9 +51,13 @@ def describe(config: Any) -> dict[str, str]:
     for item in config.values() if isinstance(config, dict) else config:
         found |= describe(item) if isinstance(item, dict | list) else {}
     if isinstance(config, dict) and "_target_" in config:
-        text = inspect.cleandoc(get_object(config["_target_"]).__doc__ or "")
-        found[config["_target_"]] = " ".join(text.partition("\n\n")[0].replace("`", "").split())
+        found[config["_target_"]] = first_paragraph(get_object(config["_target_"]))
     return found
+
+
+def first_paragraph(documented: Any) -> str:
+    text = inspect.cleandoc(documented.__doc__ or "")
+    return " ".join(text.partition("\n\n")[0].replace("`", "").split())
 
 
 def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: str) -> None:

@@ -7,10 +7,11 @@ from typing import Any
 
 from bench.compose.schema import View
 from bench.metrics import packaged_metrics
+from bench.plan.validate import first_paragraph
 from bench.render.escape import latex, markdown
 from bench.render.findings import count_failures, failure_rule
 from bench.render.scene import Scene
-from bench.summarise.design import first_paragraph, record_design
+from bench.summarise.design import record_design
 from bench.summarise.paired import LEVEL
 
 TITLE = "What was done (ADEMP)"
@@ -78,7 +79,7 @@ def _design(scene: Scene) -> dict[str, Any]:
     methods = {row["method"]: given.get(row["method"]) for row in scene.results._rows}
     unknown = "set by the grid"
     return record_design(
-        [(config.get("dgp", unknown), {k: v or unknown for k, v in methods.items()})]
+        ([(config.get("dgp", unknown), {k: v or unknown for k, v in methods.items()})]), {}
     )
 
 
@@ -124,7 +125,7 @@ def _metrics(scene: Scene) -> Iterator[tuple[str, dict]]:
     for label, about in scene.results.provenance["metrics"].items():
         function = packaged_metrics().get(label)
         is_packaged = function is not None and function.title == about["title"]
-        definition = first_paragraph(f"{function.__module__}.{label}") if is_packaged else ""
+        definition = first_paragraph(function) if is_packaged else ""
         needs = function.needs if function and is_packaged else ()
         yield label, {"definition": definition, "needs": needs} | about
 
