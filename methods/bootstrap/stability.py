@@ -9,12 +9,17 @@ from sklearn.utils import ClassifierTags, Tags
 
 from methods.bootstrap.ensemble import Ensemble
 from methods.core.checks import Check, selection
+from methods.core.checks.evidence import beyond_chance
+from methods.core.criteria import chance_surcharge, size_penalty
 from methods.core.extension import grid_reaching
-from methods.core.families import FAMILIES
+from methods.core.families import FAMILIES, Family
 from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
+from methods.core.ranking import nested_models
+from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.core.solver import Penalty, solve_path
+from methods.forward import forward_order
 from methods.solar.variants import entry_order
 
 
@@ -23,7 +28,7 @@ class StabilitySelection(Ensemble):
 
     This is the method of Meinshausen and Bühlmann (2010). With q columns selected on each half,
     and exchangeable noise columns, it expects at most ``q^2 / ((2 * threshold - 1) p)`` false
-    selections: by default, one. It fits no model.
+    selections: one, at the usual q. It fits no model.
 
     Parameters
     ----------
@@ -34,14 +39,15 @@ class StabilitySelection(Ensemble):
     family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
     n_selected : int, optional
         Each half selects the first q columns to enter. By default q is ``sqrt(0.8 p)``, rounded
-        down, and so too small where more than that many columns matter.
+        down, unless `extend` raises it.
     weakness : float, default=1.0
         Below 1, the randomised lasso: on each half, each column's penalty is divided by this with
         probability one half.
     random_state : int, optional
     extend : bool, default=True
-        Follow a Gaussian or Poisson path past the end of glmnet's grid if one large slope has
-        kept q columns from entering by then.
+        Make room for clear effects. The default q is raised to the number of columns that matter
+        beyond doubt, and a Gaussian or Poisson path goes past the end of glmnet's grid if one
+        large slope has kept q columns from entering by then.
 
     Attributes
     ----------
@@ -77,6 +83,11 @@ class StabilitySelection(Ensemble):
         self.random_state = random_state
         self.extend = extend
 
+    def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
+        # Grouped rows would make noise look clear.
+        counts = self.extend and not self.n_selected and groups is None
+        self._clear_effects = _count_clear_effects(X, y, self._family) if counts else 0
+
     def _vote(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
@@ -97,17 +108,31 @@ class StabilitySelection(Ensemble):
         return path.columns[entry_order(coefs / np.abs(coefs).max(initial=1e-300))[:most]]
 
     def _places(self, p: int) -> int:
-        return self.n_selected or max(int(np.sqrt(0.8 * p)), 1)
+        return self.n_selected or max(int(np.sqrt(0.8 * p)), self._clear_effects, 1)
 
     def _checks(self, validation: bool) -> list[Check]:
         votes = {"frequencies": self.frequencies_, "places": self._places(self.n_features_in_)}
         return [*super()._checks(validation), partial(selection.too_few_places, **votes)]
 
     def _unused(self, validation: bool) -> dict[str, str]:
-        return {"extend": "for classes and survival"} if self.family in ("binomial", "cox") else {}
+        fixed = self.n_selected and self.family in ("binomial", "cox")
+        return {"extend": "for classes and survival, given n_selected"} if fixed else {}
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         if self.family == "binomial":
             tags.classifier_tags = ClassifierTags(multi_class=False)
         return tags
+
+
+def _count_clear_effects(X: np.ndarray, y: np.ndarray, family: Family) -> int:
+    """Of the columns that forward selection keeps by EBIC, those whose t is beyond chance."""
+    data, response = Standardized(X), Standardized(family.null_residuals(family.rescale(y)[0]))
+    n, p, linear = data.n, len(data.usable), response.columns[0]
+    order = forward_order(data, linear, min(n // 3, p, 5 * int(np.sqrt(p))))
+    if not order.size:
+        return 0
+    path, rss = nested_models(data, response, order, len(order))
+    penalty = size_penalty("ebic", path.sizes, n, p) + chance_surcharge(path.sizes, n, p)
+    model = LeastSquares(X, linear, path.columns[: np.argmin(n * np.log(rss) + penalty)])
+    return int(np.sum(np.abs(model.t) > beyond_chance(model.degrees_of_freedom, p)))

@@ -35,7 +35,7 @@ def read_groups(labels: Any, n: int) -> Groups:
         raise ValueError(f"groups has no label for row {missing.argmax()}")
     if len(distinct) < 2:
         raise ValueError("groups puts all rows in one group; at least two are needed")
-    return groups
+    return groups if len(distinct) < n else None
 
 
 def units(n: int, groups: Groups) -> tuple[np.ndarray, int]:

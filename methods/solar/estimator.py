@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import Data, LinearSelector
+from methods.core.dispersion import design_effect
 from methods.core.folds import Groups, among, units
 from methods.core.least_angle import LeastAngle
 from methods.core.parameters import Interval, StrOptions
@@ -149,7 +150,7 @@ class Solar(LinearSelector):
         order = np.argsort(-scores, kind="stable")
         sizes = np.searchsorted(-scores[order], -thresholds, side="right")
         # Least squares must leave a residual, so larger sets are not candidates.
-        feasible = sizes <= data.n - 2
+        feasible = sizes <= data.n / design_effect(*training, self._family, groups) - 2
         if not feasible.any():
             return scores, np.inf, order[:0]
         thresholds, largest = thresholds[feasible], sizes[feasible].max()

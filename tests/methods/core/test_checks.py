@@ -224,8 +224,10 @@ def test_probes_of_one_quantity_are_kept_or_named(estimator):
 def test_more_effects_than_stability_selection_has_places():
     _, X, e = draw(200, 6)
     y = X[:, :4].sum(axis=1) + e
-    assert the("`n_selected`", remarks(StabilitySelection(30), X, y)).columns == [0, 1, 2, 3]
-    assert not remarks(StabilitySelection(30, n_selected=4), X, y)
+    found = remarks(StabilitySelection(30, n_selected=2), X, y)
+    assert the("`n_selected`", found).columns == [0, 1, 2, 3]
+    assert not remarks(default := StabilitySelection(30), X, y)
+    assert default.get_support(indices=True).tolist() == [0, 1, 2, 3]
 
 
 def test_columns_that_one_screening_cannot_see():
