@@ -29,6 +29,7 @@ nav:
   - Studies:
       - docs/studies.md
       - docs/sweeps.md
+      - docs/own-code.md
       - docs/data.md
       - docs/metrics.md
       - docs/exhibits.md
