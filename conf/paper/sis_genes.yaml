@@ -14,6 +14,8 @@ methods:
   NSC: {_target_: methods.ShrunkenCentroids}
   IR: {_target_: methods.IndependenceRule}
 metrics: [train_error, test_error, size, runtime]
+presets:
+  quick: {reps: 4}
 labels: {data: Data set}
 tables:
   - {metrics: [train_error, test_error, size], rows: [method], columns: [data, metric]}

@@ -3,10 +3,14 @@ title: Prediction errors and model sizes on seven benchmark data sets
 paper:
   exhibit: rsm/table2
   causes:
-    - where: {method: Lasso, metric: prediction_error, setting: communities_crime}
-      cause: the printed error is above the variance of the response, 0.054, which the empty model attains
-    - where: {method: RF, metric: leaves, setting: [boston_housing, concrete]}
-      cause: scikit-learn counts distinct rows where R counts draws; R's randomForest gives the printed number
+    - where: {method: Lasso, setting: [communities_crime, prostate_stamey]}
+      cause: >-
+        a lasso that is fitted with an intercept, but tuned and tested without it, gives the printed
+        values (errors 0.084 and 0.84, sizes 26 and 4.8); the other responses are centred
+    - where: {method: RF, metric: leaves, setting: [communities_crime, forest_fires, parkinsons, wine_red]}
+      cause: >-
+        the response has many ties; ours leaves a node of equal responses whole, R's randomForest
+        goes on splitting, and the printed number lies between the two
 notes:
   - >-
     The paper states no protocol. Here each of 200 replicates splits the rows into thirds for

@@ -40,6 +40,8 @@ grid:
       logistic by n: {dgp: "${params.logistic}", params.family: binomial}
     params.n: [100, 200, 400, 800, 1600]
 metrics: [runtime]
+presets:
+  quick: {reps: 2}
 labels: {model: Model}
 tables:
   - {name: by_p, where: {model: [linear, logistic, poisson]}, rows: [model, p], columns: [method]}
