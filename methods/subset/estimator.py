@@ -17,7 +17,8 @@ from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
 from methods.penalized.refits import take
 from methods.subset.search import FEW_COLUMNS, best_subsets, clear_size
 
-RIDGES = (1.0, 0.3, 0.1, 0.0)
+# A logistic likelihood flattens as the fit improves, so a smaller ridge does as much.
+RIDGES = {"gaussian": (1.0, 0.3, 0.1, 0.0), "binomial": (0.1, 0.03, 0.01)}
 # Held-out tuning starts with this many sizes beyond those that clearly pay, and doubles their
 # number while the loss still falls near the end.
 SPARE_SIZES, NEAR_THE_END = 15, 0.75
@@ -37,7 +38,8 @@ class BestSubset(TunedSelector):
         How the size and the ridge are chosen. "validation" needs ``fit(X, y, X_val=, y_val=)``.
     ridge : float or array-like, optional
         The shrinkages to choose from; r divides the slope of a lone column by 1 + r, and 0 is
-        plain best subset. By default 0, 0.1, 0.3 and 1, or with a criterion 0 alone.
+        plain best subset. By default 0, 0.1, 0.3 and 1; for classes 0.01, 0.03 and 0.1; and
+        with a criterion 0 alone.
     max_size : int, optional
         Try every size up to this. By default the limit is n / 2, and held-out tuning stops
         short of it once the largest sizes that it has tried no longer lower the loss.
@@ -121,7 +123,7 @@ class BestSubset(TunedSelector):
     @property
     def _ridges(self) -> np.ndarray:
         """From the most shrinkage to the least, since the first of tied models wins."""
-        default = 0.0 if self.tune in CRITERIA else RIDGES
+        default = 0.0 if self.tune in CRITERIA else RIDGES[self.family]
         ridges = np.array(default if self.ridge is None else self.ridge, dtype=float, ndmin=1)
         if ridges.ndim != 1 or not ridges.size or not np.all((ridges >= 0) & (ridges <= 1000)):
             raise ValueError(

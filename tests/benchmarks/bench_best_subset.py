@@ -1,6 +1,7 @@
 """BestSubset at its defaults against L0Learn's solver and abess: F1, relative risk and CPU time.
 
-Needs `pip install fastsparsegams abess`. Usage: bench_best_subset.py [replicates] [seed] [family]
+Needs `pip install fastsparsegams abess "numpy<2"`, since fastsparsegams 0.2 crashes under NumPy 2.
+Usage: bench_best_subset.py [replicates] [seed] [family]
 """
 
 import sys
@@ -16,8 +17,9 @@ import methods
 from bench.metrics.estimation import relative_risk
 from bench.metrics.selection import f1
 
-SHAPES = [(100, 1000, 5), (200, 1000, 20), (300, 100, 10), (500, 2000, 30)]
-SNRS = [1, 2.5, 6]
+# The defaults were chosen on other shapes and seeds.
+SHAPES = [(150, 600, 6), (250, 1500, 25), (400, 200, 15), (400, 1200, 8)]
+SNRS = [1, 3, 6]
 
 
 class Genotypes:
@@ -93,7 +95,7 @@ def measure(method, sample, family):
     return {"f1": f1(fit, sample), "risk": relative_risk(fit, sample), "seconds": seconds}
 
 
-def race(replicates="2", seed="0", family="gaussian"):
+def race(replicates="1", seed="1", family="gaussian"):
     racers = ours, l0learn, abess
     warm_up = next(samples(1, 0, family))[1]
     for method in racers:

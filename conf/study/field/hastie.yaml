@@ -75,13 +75,13 @@ figures:
     loops: [slopes, rho, snr]
     panels: [shape]
 claims:
-  - text: At low SNR, the lasso predicts better than best subset
+  - text: At low SNR, the lasso predicts better than best subset in low and medium
     metric: relative_test_error
     where: {<<: *shown, shape: [low, medium], snr: [0.0851, 0.145]}
     this: {method: lasso}
     is: below
     than: {method: best subset}
-  - text: At high SNR, best subset predicts better than the lasso
+  - text: At high SNR, best subset predicts better than the lasso in low and medium
     metric: relative_test_error
     where: {<<: *shown, shape: [low, medium], snr: [3.52, 6]}
     this: {method: best subset}

@@ -7,9 +7,9 @@ notes:
   - The published values are means of the authors' stored results, for 24 of their 1,899 synthetic settings.
   - Each of the s slopes is 3. With blocks, each leading block has per_block of them.
   - The paper's SNR is a ratio of standard deviations, so its 1 and 4 are our snr of 1 and 16.
-  - The authors standardise the drawn columns and take the signal's variance from them. We take it from the population.
+  - The authors standardise the drawn columns, take the signal's variance from them, and centre the test responses. We take the variance from the population, and our RMSE includes the error of the intercept.
   - Each method has the least 5-fold cross-validated error on the default grid of glmnet or ncvreg.
-reps: 32
+reps: 24
 dgp:
   _target_: dgps.Simulation
   n_test: 500
