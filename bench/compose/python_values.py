@@ -25,8 +25,11 @@ def plain(value: Any, path: tuple = ()) -> Any:
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     if name := _dotted_name(value):
-        is_named = path[-1:] == ("_target_",) or path[:1] + path[2:] == ("metrics",)
-        return name if is_named else {"_target_": "hydra.utils.get_object", "path": name}
+        if path[-1:] == ("_target_",) or (path[:1] == ("metrics",) and len(path) <= 3):
+            return name
+        if path == ("dgp",) or (path[:1] == ("methods",) and len(path) == 2):
+            return {"_target_": name}
+        return {"_target_": "hydra.utils.get_object", "path": name}
     if hasattr(value, "tolist") and type(converted := value.tolist()) is not type(value):
         return plain(converted, path)  # NumPy's numbers and arrays, and pandas' columns
     raise UsageError(

@@ -79,15 +79,13 @@ def _levels(axis: str, values: Any, axes: list[str]) -> list[Level]:
 def _listed(axis: str, values: Any) -> list[Any]:
     if isinstance(values, str) and re.fullmatch(r"range\(.*\)", values):
         return parse_override(f"axis={values}").values
-    values = values if isinstance(values, list) else [values]
-    for value in values:
-        if isinstance(value, str) and (ends := re.fullmatch(r"(-?\d+):(-?\d+)(:\d+)?", value)):
-            first, last = int(ends[1]), int(ends[2])
-            raise UsageError(
-                f"the grid axis {axis} has the value {value}; "
-                f"write a list, as in [{first}, {last}], or range({first}, {last + 1})"
-            )
-    return values
+    if isinstance(values, str) and (ends := re.fullmatch(r"(-?\d+):(-?\d+)(:\d+)?", values)):
+        first, last = int(ends[1]), int(ends[2])
+        raise UsageError(
+            f"the grid axis {axis} is {values}; "
+            f"write a list, as in [{first}, {last}], or range({first}, {last + 1})"
+        )
+    return values if isinstance(values, list) else [values]
 
 
 def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting:

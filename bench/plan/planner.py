@@ -38,7 +38,9 @@ def make_plan(composition: Composition) -> Plan:
                 planner.add(setting)
             except DataNotSuppliedError as error:
                 planner.plan.skipped[setting.label] = str(error)
-    planner.remarks |= dict.fromkeys([*check_levels(chosen, settings), *idle_keys(study, chosen)])
+    planner.remarks |= dict.fromkeys(
+        [*check_levels(chosen, settings), *idle_keys(config, study, chosen)]
+    )
     plan = planner.finish()
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
     check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})

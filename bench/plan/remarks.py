@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
 
+from bench.compose.catalog import study_names
 from bench.compose.schema import Study, Target
+from bench.compose.yaml_files import Config
 from bench.errors import UsageError
 from bench.plan.grid import Setting
-from bench.plan.levels import Undone
+from bench.plan.levels import Undone, params_in
 
 
 def check_levels(chosen: list[Setting], settings: list[Setting]) -> Iterator[str]:
@@ -57,7 +59,13 @@ def _refuse_twins(settings: list[Setting], faults: dict[str, list[Undone]]) -> N
             )
 
 
-def idle_keys(study: Study, settings: list[Setting]) -> Iterator[str]:
+def idle_keys(config: Config, study: Study, settings: list[Setting]) -> Iterator[str]:
+    # A packaged study may inherit params that only its siblings use.
+    is_packaged, used = study.name in study_names(), params_in(config, config)
+    for name in settings[0].config.params if settings and "${." not in repr(config) else ():
+        is_given = not is_packaged or f"params.{name}" in study.overrides
+        if is_given and not {name, ""} & used:
+            yield f"params.{name} has no effect, since nothing refers to it."
     if study.target.se is None and study.target != Target():
         yield "target.metrics and target.max_reps have no effect without target.se."
     if study.target.se and all(study.target.max_reps <= s.config.reps for s in settings):

@@ -3,6 +3,7 @@
 import inspect
 import os
 import pkgutil
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib import import_module
@@ -65,6 +66,8 @@ def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: st
     default, annotation = parameter.default, str(parameter.annotation)
     if isinstance(default, bool) and isinstance(value, str) and value.lower() in TRUTH_WORDS:
         raise UsageError(f"{where} is the text {value!r}; write true or false")
+    if type(default) in (int, float) and re.fullmatch(r"[\d.]+(:[\d.]+)+", str(value)):
+        raise UsageError(f"{where} is the text {value!r}; write a number, or a list in the grid")
     if hasattr(target, "_parameter_constraints"):
         return
     if value == "None" and isinstance(default, int | float | None) and "str" not in annotation:

@@ -134,3 +134,17 @@ def test_a_study_that_has_been_planned_before_imports_no_method(project):
     )
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[3])}
     subprocess.run([sys.executable, "-c", code, project.study], check=True, env=environment)
+
+
+@pytest.mark.parametrize(
+    ("keys", "idle"),
+    [
+        ({"params": {"r": 1}}, "params.r has no effect"),
+        ({"target": {"max_reps": 500}}, "without target.se"),
+        ({"target": {"se": 0.1, "max_reps": 50}}, "not above reps"),
+        ({"methods": {"A": {"_target_": "my_selectors.Greedy", "_pooled_": True}}}, "A: _pooled_"),
+    ],
+)
+def test_a_key_without_effect_is_warned_of(plan, keys, idle):
+    with pytest.warns(IdleOptionWarning, match=idle):
+        plan(**keys)
