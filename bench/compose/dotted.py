@@ -24,9 +24,11 @@ def look_up(config: Config, key: str) -> Any:
 def delete(config: Config, key: str) -> None:
     """A method is switched off, so that whatever else names it stays valid."""
     node, name = _holder(config, key)
-    if node is not None and node is config.get("methods"):
-        node[name] = None
-    elif node is not None:
+    if node is None:
+        return
+    if node is config.get("methods"):
+        config["methods"][name] = None
+    else:
         del node[name]
 
 

@@ -110,7 +110,7 @@ class _Review:
         return key in TEXT_KEYS and not is_object
 
     def _settle_keys(self, mapping: yaml.MappingNode) -> None:
-        seen = set()
+        seen: set[Any] = set()
         for key, _ in mapping.value:
             if not isinstance(key, yaml.ScalarNode):
                 raise self._error(key, "a key must be a word or a number")

@@ -19,7 +19,8 @@ def draw(generator: Any, seed: int, replicate: int) -> Any:
         if not hasattr(sample, "X_val"):
             raise SampleError(f"draw(rng) must return a dgps.Sample, not {type(sample).__name__}")
         given = sample
-        sample = Sample(**{part.name: getattr(given, part.name, None) for part in fields(Sample)})
+        parts: Any = {part.name: getattr(given, part.name, None) for part in fields(Sample)}
+        sample = Sample(**parts)
         vars(sample).update(getattr(given, "__dict__", {}) | vars(sample))
     _check_values(sample, getattr(generator, "missing_values", False))
     family = type(getattr(generator, "response", None)).__name__.lower()

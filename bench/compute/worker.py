@@ -100,7 +100,7 @@ class Replicate:
                 fitted = fit(method, self._drawn[0], *cell)
                 self._fits[job.method] = (*fitted, _take_messages(caught))
             estimator, sample, seconds, from_fit = self._fits[job.method]
-            estimator, values = read_off(estimator, job.read), {}
+            estimator, values = read_off(estimator, job.read), dict[str, Any]()
             for spec, function in zip(job.metrics, functions, strict=True):
                 if spec.is_users or not values:
                     stream(*cell, 3)  # so that no metric moves the random numbers of another

@@ -1,6 +1,7 @@
 """Check what a fitted method gives, so that a slip in it never passes for a result."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,10 @@ from bench.errors import SlipError
 
 def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarray:
     """`count` numbers. With over two classes, a row of them for each class is also accepted."""
-    try:
-        values = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
-        values = values.astype(float, copy=False) if values.dtype.kind != "c" else None
-    except (TypeError, ValueError):
-        values = None
+    values = None
+    with suppress(TypeError, ValueError):
+        array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
+        values = array.astype(float, copy=False) if array.dtype.kind != "c" else None
     if values is None or given is None:
         raise SlipError(f"{name} must be an array of numbers, and a {type(given).__name__} is not")
     if values.size == count and np.squeeze(values).ndim <= 1:

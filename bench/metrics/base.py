@@ -89,7 +89,7 @@ def support(estimator: Any, sample: Sample) -> np.ndarray | None:
     coef = read_values(given, "coef_", p, _classes(chain))
     if np.isnan(coef).any():
         raise ValueError("coef_ holds NaN")
-    return chain.spread(np.atleast_2d(coef).any(axis=0), False)
+    return chain.spread(np.count_nonzero(np.atleast_2d(coef), axis=0) > 0, False)
 
 
 def importances(estimator: Any, sample: Sample) -> np.ndarray | None:

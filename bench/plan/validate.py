@@ -48,7 +48,7 @@ def check_arguments(config: Any, where: str, folder: Path) -> None:
 
 def describe(config: Any) -> dict[str, str]:
     """By target, the first paragraph of its docstring."""
-    found = {}
+    found: dict[str, str] = {}
     for item in config.values() if isinstance(config, dict) else config:
         found |= describe(item) if isinstance(item, dict | list) else {}
     if isinstance(config, dict) and "_target_" in config:
