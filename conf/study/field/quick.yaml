@@ -38,7 +38,7 @@ grid:
       blocks 0.7: {dgp.design: {size: 10, rho: 0.7}, dgp.coef.per_block: 2}
       blocks 0.9: {dgp.design: {size: 10, rho: 0.9}, dgp.coef.per_block: 1}
     dgp.response.snr: [1, 4, 16]
-metrics: [f1, relative_risk, partial_auc, rmse, psr, fdr, size, runtime]
+metrics: [f1, relative_risk, partial_auc, rmse, size, runtime]
 labels: {snr: SNR}
 tables:
   - {name: standing, kind: standing, metrics: [f1, relative_risk, partial_auc, rmse]}
