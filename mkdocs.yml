@@ -45,6 +45,7 @@ nav:
       - docs/own-data-studies.md
   - Methods:
       - docs/which-method.md
+      - docs/data-checks.md
       - docs/penalized.md
       - docs/sis.md
       - docs/rsm.md

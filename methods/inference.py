@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from methods.core.base import LinearSelector, Selector
 from methods.core.checks import unchecked
-from methods.core.folds import Groups, among, rows_of, units
+from methods.core.folds import Groups, among, check_resampled_groups, rows_of, units
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.refit import LeastSquares
 from methods.solar import Solar
@@ -114,6 +114,7 @@ class DataSplitTest(Selector):
         self._validate_params()
         X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
+        check_resampled_groups(groups)
         rng = np.random.default_rng(self.random_state)
         order = rng.permutation(units(len(y), groups)[1])
         halves = [rows_of(half, groups) for half in np.array_split(order, 2)]

@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import LinearSelector, Selector
 from methods.core.checks import Check, selection
-from methods.core.folds import Groups
+from methods.core.folds import Groups, check_resampled_groups
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 
@@ -51,6 +51,7 @@ class Ensemble(Selector):
         self._validate_params()
         X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
+        check_resampled_groups(groups)
         self._prepare(X, y, groups)
         rng = np.random.default_rng(self.random_state)
         selections = np.zeros((self.n_resamples, X.shape[1]), dtype=bool)

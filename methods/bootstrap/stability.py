@@ -111,8 +111,11 @@ class StabilitySelection(Ensemble):
         return self.n_selected or max(int(np.sqrt(0.8 * p)), self._clear_effects, 1)
 
     def _checks(self, validation: bool) -> list[Check]:
-        votes = {"frequencies": self.frequencies_, "places": self._places(self.n_features_in_)}
-        return [*super()._checks(validation), partial(selection.too_few_places, **votes)]
+        places = self._places(self.n_features_in_)
+        return [
+            *super()._checks(validation),
+            partial(selection.too_few_places, frequencies=self.frequencies_, places=places),
+        ]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         fixed = self.n_selected and self.family in ("binomial", "cox")

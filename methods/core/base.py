@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections.abc import Callable
 from functools import cache
 from typing import Any, Self
 
@@ -126,13 +127,13 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _idle_options(self, validation: bool = False) -> list[str]:
         """A sentence for each argument that is set and has no effect, given X_val or not."""
-        defaults, sentences = _defaults(type(self)), []
+        defaults, sentences = _defaults(type(self).__init__), []
         for name, reason in self._unused(validation).items():
             if name not in defaults:
                 continue
             value = getattr(self, name)
             if np.isscalar(value) and value != defaults[name]:
-                sentences.append(f"{name}={value} has no effect {reason}")
+                sentences.append(f"{name}={value!s} has no effect {reason}")
             elif not np.isscalar(value) and value is not None and value is not defaults[name]:
                 sentences.append(f"{name} has no effect {reason}")
         return sentences
@@ -150,8 +151,8 @@ def _warn_of_order(X: Any, other: Any, name: str) -> None:
 
 
 @cache
-def _defaults(estimator: type) -> dict[str, Any]:
-    return {name: each.default for name, each in inspect.signature(estimator).parameters.items()}
+def _defaults(constructor: Callable) -> dict[str, Any]:
+    return {name: each.default for name, each in inspect.signature(constructor).parameters.items()}
 
 
 def check_data(X: ArrayLike, y: ArrayLike, family: str) -> Data:

@@ -97,6 +97,12 @@ def assign_folds(
     return folds[unit]
 
 
+def check_resampled_groups(groups: Groups) -> None:
+    """For methods that draw some of the groups, and then split those again."""
+    if groups is not None and (count := groups.max() + 1) < 6:
+        raise ValueError(f"resampling needs at least 6 groups, but there are only {count} groups")
+
+
 def check_folds(n_folds: int, n: int, groups: Groups = None) -> None:
     if n_folds > n:
         raise ValueError(f"n_folds is {n_folds}, but there are only n_samples = {n} rows")

@@ -8,7 +8,6 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from scipy.stats import rankdata
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import Data, LinearSelector
@@ -16,8 +15,9 @@ from methods.core.checks import Check, columns, selection
 from methods.core.criteria import CRITERIA, chance_surcharge, size_penalty, without_chance_winners
 from methods.core.dispersion import design_effect, poisson_dispersion
 from methods.core.extension import longer_grid
-from methods.core.families import FAMILIES, Family
+from methods.core.families import FAMILIES
 from methods.core.folds import Groups, assign_folds, check_folds
+from methods.core.losses import fold_loss, held_out_loss
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -116,8 +116,9 @@ class TunedSelector(LinearSelector):
         checks.append(partial(selection.lenient_criterion, criterion=self._rule))
         allowed_for = self._rule in CRITERIA
         if self.family == "poisson" and not (self.dispersion and allowed_for):
-            found = {"dispersion": self.dispersion_, "allowed_for": allowed_for}
-            checks.append(partial(selection.overdispersion, **found))
+            checks.append(
+                lambda data: selection.overdispersion(data, self.dispersion_, allowed_for)
+            )
         return checks
 
     def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
@@ -288,29 +289,3 @@ class TunedSelector(LinearSelector):
 def separates(y: np.ndarray, eta: np.ndarray) -> bool:
     """Whether every row of one class has a higher linear predictor than all of the other."""
     return bool(eta[y == 0].max() < eta[y == 1].min())
-
-
-def held_out_loss(loss: str, family: Family, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
-    """Each model's mean deviance, misclassification rate or 1 - AUC."""
-    if loss == "deviance":
-        return family.deviance(y, eta) / len(y)
-    if loss == "misclassification":
-        return np.mean((eta > 0) != y, axis=1)
-    ones, zeros = int(y.sum()), int((1 - y).sum())
-    if not ones * zeros:
-        raise ValueError(
-            f'loss="auc" needs both classes in every held-out set, but one has {zeros} and {ones} '
-            "rows of them; use fewer folds or another loss"
-        )
-    return 1 - (rankdata(eta, axis=1) @ y - ones * (ones + 1) / 2) / (ones * zeros)
-
-
-def fold_loss(
-    loss: str, family: Family, y: np.ndarray, eta: np.ndarray, train: np.ndarray
-) -> np.ndarray:
-    """The loss on the rows outside `train`, given linear predictors for all rows."""
-    if family.name != "cox":
-        return held_out_loss(loss, family, y[~train], eta[:, ~train])
-    # A fold alone has too few rows at risk: take what it adds to the partial likelihood.
-    added = family.deviance(y, eta) - family.deviance(y[train], eta[:, train])
-    return added / np.count_nonzero(~train)

@@ -185,8 +185,14 @@ class SIS(TunedSelector):
         elif self.compat:
             tune = partial(self._tune_by_criterion, screened, y)
         else:
-            steps = {"refit": self.refit, "stepwise": self.stepwise}
-            tune = partial(self._tune_by_criterion, screened, y, n_candidates=p, **steps)
+            tune = partial(
+                self._tune_by_criterion,
+                screened,
+                y,
+                n_candidates=p,
+                refit=self.refit,
+                stepwise=self.stepwise,
+            )
         # A stepwise search reaches the columns that the path did not.
         stepwise = self._rule in CRITERIA and self.refit and self.stepwise
         choice = (

@@ -22,7 +22,7 @@ def outliers_in_predictors(data: Evidence) -> Iterator[DataWarning]:
     if not heavy.size:
         return
     far = _far_cells(data.X.T[heavy])
-    gross = far.any(axis=1)
+    gross = np.count_nonzero(far, axis=1) > 0
     if len(heavy) > MANY_HEAVY and far.sum(axis=0).max() < len(heavy) / 2:
         for k in np.flatnonzero(gross):
             gross[k] = _hides_effect(data, heavy[k], far[k])

@@ -82,7 +82,7 @@ def split_votes(data: Evidence, selections: np.ndarray, threshold: float) -> Ite
 def too_few_places(data: Evidence, frequencies: np.ndarray, places: int) -> Iterator[DataWarning]:
     """More columns clearly matter than each resample may select, so they take turns."""
     tried = np.argsort(-frequencies, kind="stable")[: min(3 * places, data.n // 3)]
-    if min(len(tried), np.count_nonzero(frequencies)) < places:
+    if min(len(tried), int(np.count_nonzero(frequencies))) < places:
         return
     model = LeastSquares(data.X[:, tried], data.response, np.arange(len(tried)))
     clear = tried[np.abs(model.t) > beyond_chance(model.degrees_of_freedom, data.p)]

@@ -105,6 +105,12 @@ def test_unusable_groups_are_refused(groups, words):
         methods.Penalized().fit(*repeated_noise(0), groups=groups)
 
 
+@pytest.mark.parametrize("estimator", [methods.BootstrapSolar(), methods.DataSplitTest()], ids=repr)
+def test_too_few_groups_to_resample_are_refused(estimator):
+    with pytest.raises(ValueError, match="only 3 groups"):
+        estimator.fit(*repeated_noise(0), groups=SUBJECTS % 3)
+
+
 def test_groups_are_routed_as_metadata():
     X, y = repeated_noise(0)
     with config_context(enable_metadata_routing=True):
