@@ -1,14 +1,17 @@
 """The two ends of the scale: the model without columns, and the one that knows the true ones."""
 
+import warnings
 from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import LinearSelector
 from methods.core.families import FAMILIES
 from methods.core.parameters import StrOptions
 from methods.core.scaling import Standardized
+from methods.core.tuning import separates
 from methods.penalized.refits import refit_supports
 
 
@@ -32,6 +35,9 @@ class Baseline(LinearSelector):
         self.coef_, self.importances_ = np.zeros((2, X.shape[1]))
         self.coef_[support], self.intercept_ = fit.coef(0), float(fit.intercepts[0])
         self.importances_[support] = np.abs(fit.coef(0)) * data.scales
+        if self.family == "binomial" and separates(y, X @ self.coef_):
+            problem = "the true columns separate the classes, so the data do not bound coef_"
+            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
         return self._review(X, y)
 
 

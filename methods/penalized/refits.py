@@ -20,7 +20,7 @@ def refit_supports(
     y, offset, unit = family.rescale(y, data.centered)
     is_new = np.append(True, np.any(masks[1:] != masks[:-1], axis=1))
     if family.name == "gaussian":
-        coefs, levels = _least_squares(data.columns[columns], y, masks[is_new]), 0.0
+        coefs, levels = _least_squares(data.columns[columns], y, masks[is_new]), np.zeros(1)
     else:
         intercept = family.null_intercept(y) if data.centered else np.nan
         coefs, levels = _likeliest(data.columns[columns], y, family, intercept, masks[is_new])

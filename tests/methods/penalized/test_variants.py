@@ -2,10 +2,19 @@
 
 import numpy as np
 import pytest
+from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Lasso, LinearRegression, LogisticRegression
 
 from dgps import AR, Binomial, Cox, Gaussian, Simulation
-from methods import AdaptiveLasso, EmptyModel, Oracle, Penalized, RelaxedLasso, penalized_path
+from methods import (
+    AdaptiveLasso,
+    BestSubset,
+    EmptyModel,
+    Oracle,
+    Penalized,
+    RelaxedLasso,
+    penalized_path,
+)
 from methods.core.families import FAMILIES
 from methods.core.folds import assign_folds
 
@@ -20,6 +29,7 @@ def folds(y, count):
     return labels != np.arange(count)[:, None]
 
 
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
 @pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
 def test_relaxed_fits_are_glmnets(reference, family):
     X, y = reference("x.csv").to_numpy(), reference("y.csv")[family]
@@ -140,3 +150,19 @@ def test_the_empty_model_predicts_the_mean(family, response):
     fit = EmptyModel(family).fit(s.X, s.y)
     assert not fit.get_support().any()
     np.testing.assert_allclose(fit.predict(s.X, "response"), s.y.mean())
+
+
+def test_the_oracle_warns_of_separated_classes():
+    s = draw()
+    with pytest.warns(ConvergenceWarning, match="separate"):
+        Oracle("binomial").fit(s.X, s.X[:, 0] > 0, true_support=s.truth.support)
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+@pytest.mark.parametrize("kind", [RelaxedLasso, AdaptiveLasso, BestSubset])
+def test_repeated_rows_of_noise_are_not_predicted_once_their_groups_are_known(kind):
+    rng, groups = np.random.default_rng(0), np.arange(30).repeat(4)
+    X = rng.standard_normal((30, 60))[groups] + 0.05 * rng.standard_normal((120, 60))
+    y = rng.standard_normal(30)[groups]
+    leaky, honest = (kind(n_folds=4, random_state=0).fit(X, y, groups=g) for g in (None, groups))
+    assert leaky.path_scores_.min() < 0.3 * y.var() < 0.6 * y.var() < honest.path_scores_.min()
