@@ -17,7 +17,7 @@ EVIDENT = 2.0
 
 
 def design_effect(X: np.ndarray, y: np.ndarray, family: Family, groups: Groups) -> float:
-    """How many rows are worth one independent row (Rao and Scott 1981); at least 1.
+    """How many rows are worth one independent row; at least 1.
 
     It is the variance of a column's score with the rows of each group summed, over its variance
     with the rows taken singly, for the median column.

@@ -34,7 +34,7 @@ def refuse_category_codes(X: Any) -> None:
 def refuse_masked_cells(values: Any, name: str) -> None:
     if not isinstance(values, np.ma.MaskedArray):
         return
-    mask = np.ma.getmaskarray(values)
+    mask: Any = np.ma.getmaskarray(values)
     if fields := mask.dtype.names:
         mask = np.column_stack([mask[field] for field in fields])
     if mask.any():
