@@ -5,7 +5,9 @@ title: "Example 1: five true variables among 1000"
 paper: {exhibit: soil/figure1}
 notes:
   - The first 20 variables are shown.
-  - At ρ = 0.9 and σ = 0.1 the paths end before X5 enters in about half of the samples.
+  - >-
+    The paths end where those of glmnet and ncvreg do, as the paper says. At ρ = 0.9 and σ = 0.1 that
+    is before X5 enters in about half of the samples. Without compat, SOIL's paths go on.
 dgp: {n: 100, design: {p: 1000}}
 methods: {LMG: null}
 metrics: ["importance[X1:X20]", true_importance, max_other_importance]
