@@ -15,7 +15,7 @@ methods:
   IR: {_target_: methods.IndependenceRule}
 metrics: [train_error, test_error, size, runtime]
 presets:
-  quick: {reps: 4}
+  quick: {reps: 2}
 labels: {data: Data set}
 tables:
   - {metrics: [train_error, test_error, size], rows: [method], columns: [data, metric]}

@@ -43,6 +43,8 @@ figures:
     where: {part: sizes}
     metrics: [prediction_error]
     x: subspace_size
+presets:
+  quick: {reps: 3}
 claims:
   - text: RSM and the lasso do not differ significantly
     metric: prediction_error

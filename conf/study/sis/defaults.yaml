@@ -34,6 +34,8 @@ tables:
   - {name: exact, metrics: [correct_selection], statistic: mean, rows: [method], columns: [model]}
 figures:
   - {metrics: [tp, fp], panels: [metric, model]}
+presets:
+  quick: {reps: 3}
 claims:
   - text: The default selects exactly the true columns in most replicates of every case
     metric: correct_selection

@@ -13,6 +13,8 @@ grid:
     SOIL-BIC-p: {dgp.size: 2, dgp.base: "${methods.SOIL-BIC-p}"}
     RFI1: {dgp.size: 5, dgp.base: "${params.forest}", params.forest.measure: permutation, dgp.model: {_target_: methods.ForestImportance, family: binomial}}
     RFI2: {dgp.size: 5, dgp.base: "${params.forest}", params.forest.measure: impurity, dgp.model: {_target_: methods.ForestImportance, family: binomial}}
+presets:
+  quick: {reps: 3}
 claims:
   - text: In its home games SOIL puts both true genes above every noise gene
     where: {home: [SOIL-ARM, SOIL-BIC-p], method: [SOIL-ARM, SOIL-BIC-p]}

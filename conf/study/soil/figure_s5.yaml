@@ -12,6 +12,8 @@ dgp:
   response: {_target_: dgps.Binomial}
 methods: {LMG: null}
 metrics: ["importance[X1:X20]", true_importance, max_other_importance]
+presets:
+  quick: {reps: 3}
 claims:
   - text: Without correlation SOIL gives the four strong variables more than 0.5
     metric: importance
