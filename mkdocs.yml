@@ -29,6 +29,7 @@ nav:
   - Studies:
       - docs/studies.md
       - docs/sweeps.md
+      - docs/field.md
       - docs/own-code.md
       - docs/data.md
       - docs/metrics.md
@@ -47,6 +48,7 @@ nav:
       - docs/which-method.md
       - docs/data-checks.md
       - docs/penalized.md
+      - docs/subsets.md
       - docs/sis.md
       - docs/rsm.md
       - docs/soil.md

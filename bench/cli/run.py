@@ -18,7 +18,7 @@ def main(args: Namespace) -> int:
         print(f"{total} cells: {stored} stored, {total - stored} to compute.")
         return 0
     results = run_plan(plan)
-    print_results(results, _newcomers(plan, args.overrides))
+    print_results(results, _newcomers(plan, args.overrides), said=plan.warned)
     cells = results.provenance["cells"]
     print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store.")
     print(f"Report: {results.folder / 'report.html'}")

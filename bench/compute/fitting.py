@@ -1,5 +1,6 @@
 """Draw one replicate and fit one method to it. Editing this file recomputes every stored cell."""
 
+import warnings
 from copy import copy
 from dataclasses import fields, replace
 from typing import Any
@@ -11,6 +12,7 @@ from bench.plan.building import Method, stream, takes
 from dgps.sample import FAMILIES, Sample, SampleError
 
 IF_MEANT = "if that is meant, give the generator missing_values = True"
+HOLDS_NAN = f"X holds NaN; {IF_MEANT}"
 
 
 def draw(generator: Any, seed: int, replicate: int) -> Any:
@@ -39,7 +41,7 @@ def _check_values(sample: Sample, missing_values: bool) -> None:
         if name[0] == "y" or np.isinf(values).any():
             raise SampleError(f"{name} holds NaN or infinity")
         if not missing_values:
-            raise SampleError(f"{name} holds NaN; {IF_MEANT}")
+            warnings.warn(HOLDS_NAN, stacklevel=1)
 
 
 def _pooled(sample: Any) -> Sample:

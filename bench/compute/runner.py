@@ -133,7 +133,7 @@ def _review(cells: Cells) -> None:
     for label, names in losses.items():
         if len(names) > 1:
             raise UsageError(
-                f"the replicates of the setting {label!r} differ in their loss "
+                f"the cells of the setting {label!r} differ in their loss "
                 f"({' or '.join(sorted(names))}); "
                 "let the generator say which it means, with Sample(..., family=...)"
             )

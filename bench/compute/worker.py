@@ -6,6 +6,7 @@ import traceback
 import warnings
 from collections import deque
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache, lru_cache
 from typing import Any
 
@@ -16,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from bench.compose.modules import use_modules_of
 from bench.compute.clocks import time_limit
 from bench.compute.code import Imports, StaleCodeError
-from bench.compute.fitting import draw, fit
+from bench.compute.fitting import HOLDS_NAN, draw, fit
 from bench.compute.measuring import check_is_method, measure, read_off
 from bench.compute.repeatability import check_repeatable
 from bench.errors import SlipError, first_line
@@ -24,7 +25,8 @@ from bench.metrics.loss import loss_name
 from bench.plan.building import Method, build_generator, stream
 from bench.plan.tasks import LOSS, WARNINGS, Job, MetricSpec, Outcome, Spec, Task
 from dgps.sample import SampleError
-from methods.core.remarks import DataWarning, IdleOptionWarning
+from dgps.simulation import Simulation
+from methods.core.remarks import DataWarning, IdleOptionWarning, unchecked
 from methods.kernels.locks import KernelBusy, waiting
 
 # Clocks, warnings and the global random generators belong to a process, so its threads take turns.
@@ -77,6 +79,8 @@ class Replicate:
             is_slip = isinstance(error, SlipError | SampleError)
             kind = "the generator" if isinstance(error, SampleError) else type(error).__name__
             message = first_line(error) if kind == "SlipError" else f"{kind}: {first_line(error)}"
+            if self._drawn and f"UserWarning: {HOLDS_NAN}" in self._drawn[1]:
+                is_slip, message = True, f"{message}. The generator's {HOLDS_NAN}"
             texts = _storable(message), _storable(traceback.format_exc())
             return Outcome(job.key, self.task.replicate, {}, *texts, is_slip)
 
@@ -97,7 +101,9 @@ class Replicate:
                 warnings.simplefilter("ignore", IdleOptionWarning)
             self._drawn = self._drawn or (draw(generator, *cell), _take_messages(caught))
             if job.method not in self._fits:
-                fitted = fit(method, self._drawn[0], *cell)
+                # Its data have no slips, and the checks would count towards the runtime.
+                with unchecked() if isinstance(generator, Simulation) else nullcontext():
+                    fitted = fit(method, self._drawn[0], *cell)
                 self._fits[job.method] = (*fitted, _take_messages(caught))
             estimator, sample, seconds, from_fit = self._fits[job.method]
             estimator, values = read_off(estimator, job.read), dict[str, Any]()
@@ -108,7 +114,7 @@ class Replicate:
         if None in values.values():
             check_is_method(estimator)
         if any("test" in spec.needs or spec.label == "train_error" for spec in job.metrics):
-            values[LOSS] = loss_name(sample)
+            values[LOSS] = loss_name(estimator, sample)
         messages = [*remarks, *self._drawn[1], *from_fit, *_take_messages(caught)]
         return values | {WARNINGS: list(dict.fromkeys(messages))[:5]}
 

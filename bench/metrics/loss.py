@@ -24,13 +24,20 @@ def family(sample: Any) -> str:
     return "binomial" if len(classes) == 2 else "gaussian"
 
 
-def loss_name(sample: Any) -> str:
-    return LOSSES.get(family(sample), "the mean squared error")
+def _scored_as(estimator: Any, sample: Any) -> str:
+    """Only a classifier shows that 0, 1 and 2 are classes. The run refuses a mixture of losses."""
+    kind = family(sample)
+    is_open = kind == "gaussian" and not sample.family
+    return "multinomial" if is_open and _is_classifier(estimator) else kind
+
+
+def loss_name(estimator: Any, sample: Any) -> str:
+    return LOSSES.get(_scored_as(estimator, sample), "the mean squared error")
 
 
 def loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | None:
     """Mean squared error, the share misclassified, or for survival times 1 - Harrell's C."""
-    kind = family(sample)
+    kind = _scored_as(estimator, sample)
     if kind not in LOSSES:
         return squared_error(estimator, sample, X, y)
     if (predicted := _predict(estimator, sample, X)) is None:
@@ -53,7 +60,7 @@ def loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | N
 
 def squared_error(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | None:
     """For two classes, that of the second's probability: Brier's score."""
-    kind = family(sample)
+    kind = _scored_as(estimator, sample)
     if kind in ("cox", "multinomial"):
         return None
     if kind == "binomial" and hasattr(estimator, "predict_proba"):
@@ -65,10 +72,7 @@ def squared_error(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> 
     elif kind == "binomial":
         predicted = _as_chance(given, _classes(sample))
     elif _is_classifier(estimator):
-        raise SlipError(
-            "the method is a classifier, but the response has over two numeric values; if they "
-            'are classes, let the generator say so with Sample(..., family="multinomial")'
-        )
+        raise SlipError(f"the method is a classifier, but the response is {kind}")
     else:
         predicted = read_values(given, "predict()", len(X))
     return float(np.mean((predicted - as_numbers(y, sample)) ** 2))

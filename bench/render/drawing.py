@@ -4,10 +4,7 @@ import warnings
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from joblib import Parallel, cpu_count, delayed
-
 from bench.compose.schema import FigureSpec
-from bench.compute.local import this_machine
 from bench.render.escape import file_name
 from bench.render.figures import TooLargeError, count_panels, draw, figure_specs
 from bench.render.fonts import legible
@@ -32,11 +29,21 @@ def write_figures(scene: Scene, folder: Path) -> list[Drawing]:
     specs = figure_specs(scene)
     names = unique_names(file_name(spec.name) for spec in specs)
     specs = [replace(spec, name=name) for spec, name in zip(specs, names, strict=True)]
-    jobs = min(len(specs), cpu_count(), scene.study.jobs if scene.study.jobs > 0 else len(specs))
-    if jobs < 2 or sum(count_panels(scene, spec) for spec in specs) < PANELS_WORTH_A_POOL:
+    is_one_job = len(specs) < 2 or scene.study.jobs == 1
+    if is_one_job or sum(count_panels(scene, spec) for spec in specs) < PANELS_WORTH_A_POOL:
         return [_write(scene, spec, folder) for spec in specs]
+    return _write_in_pool(scene, specs, folder.resolve())
+
+
+def _write_in_pool(scene: Scene, specs: list[FigureSpec], folder: Path) -> list[Drawing]:
+    # Imported here, since a small report would spend a tenth of its time on them.
+    from joblib import Parallel, cpu_count, delayed
+
+    from bench.compute.local import this_machine
+
+    jobs = min(len(specs), cpu_count() if scene.study.jobs < 0 else scene.study.jobs)
     with this_machine(replace(scene.study, jobs=jobs)):
-        return Parallel(jobs)(delayed(_write)(scene, spec, folder.resolve()) for spec in specs)
+        return Parallel(-1)(delayed(_write)(scene, spec, folder) for spec in specs)
 
 
 def _write(scene: Scene, spec: FigureSpec, folder: Path) -> Drawing:

@@ -12,7 +12,10 @@ NAMED_SETTINGS = 3
 
 
 def standing_of(method: str, scene: Scene) -> Iterator[str]:
-    paired = scene.paired(View())
+    """On the metrics of the study's own standings, or else on all."""
+    metrics = [name for t in scene.study.tables if t.kind == "standing" for name in t.metrics]
+    paired = scene.paired(View(metrics=metrics))
+    paired = scene.paired(View()) if paired.empty else paired
     standings = overall_standings(paired).dropna(subset="rank")
     if failures := scene.failures(scene.summary(View(where={"method": [method]}))):
         yield failures

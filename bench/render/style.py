@@ -1,5 +1,6 @@
 """The look of every figure."""
 
+import logging
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,9 @@ MARKERS = ["o", "s", "^", "D", "v", "P", "X"]
 DASHES = ["-", "--", "-.", ":"]
 ALERT = "#b34700"
 INK = "0.15"
+
+# It logs every glyph of a PDF, wherever an application such as Hydra's logs at the level INFO.
+logging.getLogger("fontTools.subset").setLevel(logging.WARNING)
 
 
 def figure_style() -> AbstractContextManager:

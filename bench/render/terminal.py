@@ -1,6 +1,6 @@
 """Print a run in the terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from rich import box
 from rich.cells import cell_len
@@ -30,8 +30,10 @@ def console(stderr: bool = False) -> Console:
     return plain
 
 
-def print_results(results: Results, newcomers: Iterable[str] = ()) -> None:
-    """It ends with where each of the `newcomers` stands among the methods."""
+def print_results(
+    results: Results, newcomers: Iterable[str] = (), said: Container[str] = ()
+) -> None:
+    """It ends with where each of the `newcomers` stands. Remarks already `said` are left out."""
     out, scene = console(), Scene(results)
     tables = build_tables(scene)
     if overviews := [table for table in tables if table.is_overview]:
@@ -52,7 +54,8 @@ def print_results(results: Results, newcomers: Iterable[str] = ()) -> None:
         evidence = f" [{claim.evidence}]" if claim.verdict != HOLDS else ""
         out.print(f"{claim.verdict}: {claim.claim}{evidence}")
     for line in remarks(results):
-        out.print(line, style="dim")
+        if line not in said:
+            out.print(line, style="dim")
     for group in failure_groups(results):
         about = group["cells"], group["traceback"].rstrip(), f"To debug it: {group['command']}"
         console(stderr=True).print(Text(group["headline"], "bold red"), *about, "", sep="\n")

@@ -85,7 +85,7 @@ def _make_room(folder: Path, old: dict[str, str], new: dict[str, str]) -> None:
             file.unlink()
     for name in new.keys() - old.keys():
         # A run without a listing has files of ours under all the names that it could have had.
-        is_ours = not old and not name.startswith(("ademp.", "standings."))
+        is_ours = not old and not name.startswith(("ademp.", "standings.", "tables/standing."))
         if (file := folder / name).exists() and not is_ours:
             names = (file.with_stem(f"{file.stem}_yours{k or ''}") for k in count())
             kept = file.rename(next(other for other in names if not other.exists()))

@@ -136,11 +136,12 @@ def test_one_undefined_prediction_leaves_the_loss_undefined(sample):
     assert np.isnan(prediction_error(method, sample))
 
 
-def test_numbered_classes_need_their_family():
+def test_numbered_classes_are_known_by_their_family_or_their_classifier():
     y = np.arange(60) % 3
     rule = LogisticRegression().fit(X[:, :1], y)
     parts = {"X": X[:, :1], "y": y, "X_test": X[:, :1], "y_test": y}
-    with pytest.raises(SlipError, match="multinomial"):
-        prediction_error(rule, Sample(**parts))
+    with pytest.raises(SlipError, match="the response is poisson"):
+        prediction_error(rule, Sample(**parts, family="poisson"))
     error = prediction_error(rule, Sample(**parts, family="multinomial"))
+    assert error == prediction_error(rule, Sample(**parts))
     assert error == pytest.approx(1 - rule.score(X[:, :1], y))

@@ -133,7 +133,6 @@ def test_only_our_own_outdated_files_are_deleted(project, no_figures):
 
 def test_figures_are_drawn_in_a_pool_and_one_that_is_left_out_is_named(project, monkeypatch):
     monkeypatch.setattr("bench.render.drawing.PANELS_WORTH_A_POOL", 1)
-    monkeypatch.setattr("bench.render.drawing.cpu_count", lambda: 2)
     project.add("figures: [{metrics: [psr]}, {metrics: [importance], panels: [index]}]\n")
     with pytest.warns(UserWarning, match="figure2 is not drawn: it would have 60 panels"):
         project.run("jobs=2", "reps=2", "dgp.design.p=30", "metrics=psr,importance")
