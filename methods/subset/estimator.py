@@ -60,8 +60,8 @@ class BestSubset(TunedSelector):
     Examples
     --------
     >>> rng = np.random.default_rng(0)
-    >>> X = rng.standard_normal((100, 300))
-    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> X = rng.standard_normal((200, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(200)
     >>> BestSubset(tune="ebic").fit(X, y).get_support(indices=True)
     array([3, 7])
     """

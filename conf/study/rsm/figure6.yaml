@@ -11,7 +11,7 @@ dgp:
   steps: [{_target_: dgps.AddQuadraticTerms}]
 methods:
   RSM: {n_subspaces: 1000, subspace_size: 27}
-  RF: {n_trees: 1000}
+  RF: {n_estimators: 1000}
 grid:
   - part: {ozone: {}}
   - part: {sizes: {methods.RF: null}}

@@ -18,7 +18,7 @@ dgp:
 methods:
   RSM: {n_subspaces: 2000, subspace_size: 50}
   Lasso: {tune: cv, _pooled_: true}
-  RF: {n_trees: 2000}
+  RF: {n_estimators: 2000}
 grid:
   - part:
       mtp2: {}

@@ -79,7 +79,7 @@ def giving(answer):
         ({"dgp": data(rng="np.random.default_rng()")}, "for the same rng"),
         ({"dgp": data(rng="self.own")}, "for the same rng"),
         ({"dgp": data(change="rng.shuffle(self.beta)")}, "keep nothing"),
-        ({"dgp": data(change="X[0, 0] = np.nan")}, "X holds NaN"),
+        ({"dgp": data(change="X[0, 0] = np.nan"), "methods": {"m": "lasso"}}, "X holds NaN"),
         ({"dgp": data(change="y[0] = np.inf")}, "y holds NaN or infinity"),
         (
             {"dgp": data(change="y[:] = (y > 0) + (y > 2) * (X[0, 0] > 0) * 1")},

@@ -3,6 +3,7 @@ import pytest
 from sklearn.tree import DecisionTreeRegressor
 
 from methods import ForestImportance, SOILTree
+from methods.forest.regression import regression_forest
 from methods.forest.trees import _resample
 
 rng = np.random.default_rng(0)
@@ -126,3 +127,9 @@ def test_copies_of_a_column_share_its_credit():
     forest = ForestImportance(measure="impurity", max_features=3, normalize="sum", random_state=0)
     shares = forest.fit(X[:, [1, 1, 1]] * [1, -1, 3], y).importances_
     assert shares == pytest.approx([1 / 3] * 3, abs=0.05)
+
+
+def test_the_studies_forest_takes_the_arguments_of_scikit_learns():
+    ours, theirs = regression_forest(20, 0.5), regression_forest(20, 0.5, min_samples_leaf=3)
+    assert (ours.n_trees, ours.max_features, ours.measure) == (20, 0.5, None)
+    assert (theirs.n_estimators, theirs.max_features, theirs.min_samples_leaf) == (20, 0.5, 3)
