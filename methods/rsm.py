@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import ClassVar
 
 import numpy as np
+from scipy.linalg.blas import dsyrk
 
 from methods.core.parameters import Interval
 from methods.core.ranking import RankingSelector
@@ -97,10 +98,17 @@ class RSM(RankingSelector):
         self._check_shape(data.n, data.p)
         subspaces = self._draw(data, y) if self.subspaces is None else self.subspaces
         self.subspaces_ = np.sort(np.array(subspaces, dtype=np.int64, order="C"), axis=1)
-        weights = relative_rss_increases(data.columns, y, self.subspaces_)
+        weights = relative_rss_increases(data.columns, y, self.subspaces_, self._shared(data))
         totals = np.bincount(self.subspaces_.ravel(), weights.ravel(), minlength=data.p)
         draws = np.bincount(self.subspaces_.ravel(), minlength=data.p)
         return totals / np.maximum(draws, 1)
+
+    def _shared(self, data: Standardized) -> np.ndarray:
+        """All cross products, when subspaces share them and they fit in memory; else none."""
+        count, size = self.subspaces_.shape
+        if data.p**2 > min(2 * count * size * size, 1 << 24):
+            return np.empty((0, 0))
+        return dsyrk(1.0, data.columns.T, trans=1, lower=1).T
 
     def _draw(self, data: Standardized, y: np.ndarray) -> np.ndarray:
         rng = np.random.default_rng(self.random_state)

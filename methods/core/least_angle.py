@@ -3,7 +3,9 @@
 import numpy as np
 
 from methods.core.scaling import Standardized
+from methods.kernels.lanes import padded
 from methods.kernels.least_angle import cross_validate, trace
+from methods.kernels.sweeps import SLOTS
 
 # Lambdas for cross-validation, as shares of the largest: 20 to a decade.
 GRID = np.geomspace(1, 1e-6, 121)
@@ -33,17 +35,17 @@ class LeastAngle:
 
     def order(self, weights: np.ndarray, max_steps: int) -> np.ndarray:
         """Columns in the order in which least-angle regression takes them in."""
-        return trace(*self._sample, weights, False, max_steps)[0] - 1
+        return self._trace(weights, False, max_steps)[0] - 1
 
     def lasso_knots(self, max_steps: int) -> tuple[np.ndarray, np.ndarray]:
         """The lasso's actions (columns from 1, negative for a drop) and their lambdas."""
-        actions, knots = trace(*self._sample, self.counts, True, max_steps)
+        actions, knots = self._trace(self.counts, True, max_steps)
         return actions, knots * self.response.scales[0]
 
     @property
     def largest_lambda(self) -> float:
         """The least lambda that selects nothing, for the standardised response."""
-        return float(trace(*self._sample, self.counts, True, 1)[1].sum())
+        return float(self._trace(self.counts, True, 1)[1].sum())
 
     def cross_validate(
         self, rows: np.ndarray, folds: np.ndarray, lambdas: np.ndarray, stop_early: bool = True
@@ -54,13 +56,25 @@ class LeastAngle:
         """
         (n, p), sizes = self.X.shape, np.bincount(folds)
         held_out = np.bincount(folds * n + rows, minlength=(len(sizes) + 1) * n).reshape(-1, n)
+        weights = self.counts - held_out
         errors, coefs = cross_validate(
             *self._sample,
-            self.counts - held_out,
+            weights,
             rows[np.argsort(folds, kind="stable")],
             np.append(0, np.cumsum(sizes)),
             lambdas,
             stop_early,
-            np.empty((len(held_out), min(n, p), p)),
+            self._rooms(weights, 2 * min(n, p)),
         )
         return errors / max(len(rows), 1), coefs
+
+    def _trace(
+        self, weights: np.ndarray, drops: bool, max_steps: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        room = self._rooms(weights[None], min(max_steps, (1 + drops) * min(self.X.shape)))[0]
+        return trace(*self._sample, weights, drops, max_steps, room)
+
+    def _rooms(self, weights: np.ndarray, steps: int) -> np.ndarray:
+        """Working space for each subsample, which is tidied whenever so many steps have filled it."""
+        changed = np.count_nonzero(weights != self._sample[3], axis=1).max()
+        return np.empty((len(weights), SLOTS + changed + steps + 2, padded(self.X.shape[1])))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.kernels.compiling import allocating_helper, helper
+from methods.kernels.products import add_rows
+from methods.kernels.triangular import orthonormalize
 from methods.kernels.vectors import add_multiple, copy, dot
 
 DEPTH = 8
@@ -19,11 +21,13 @@ class History(NamedTuple):
     steps: np.ndarray
     ends: np.ndarray
     depth: np.ndarray
+    shares: np.ndarray
 
 
 @allocating_helper
 def new_history(m: int) -> History:
-    history = History(np.zeros((DEPTH + 1, m)), np.zeros((DEPTH + 1, m)), np.zeros(1, np.int64))
+    steps, ends = np.zeros((DEPTH + 1, m)), np.zeros((DEPTH + 1, m))
+    history = History(steps, ends, np.zeros(1, np.int64), np.zeros(DEPTH))
     forget(history)
     return history
 
@@ -41,14 +45,10 @@ def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.n
         add_multiple(steps[k], -1.0, step, m)
         add_multiple(ends[k], -1.0, end, m)
         before = dot(steps[k], steps[k], m)
-        for i in range(k):
-            overlap = dot(steps[i], steps[k], m)
-            add_multiple(steps[k], -overlap, steps[i], m)
-            add_multiple(ends[k], -overlap, ends[i], m)
-        after = dot(steps[k], steps[k], m)
+        after = orthonormalize(steps, k, history.shares)
         if after > 1e-8 * before:
+            add_rows(ends[k], -1.0, history.shares[:k], ends, None, m)
             for j in range(m):
-                steps[k, j] /= np.sqrt(after)
                 ends[k, j] /= np.sqrt(after)
         else:
             k = -1

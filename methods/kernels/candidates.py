@@ -6,10 +6,15 @@ model k - 1. Both kernels return the slopes (laid out as `members`), the interce
 model's training and test loss. A rank-deficient model has infinite losses.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.compiling import entry_point, helper
+from methods.kernels.lanes import WIDTH, load, plus_multiple, store, zeros
+from methods.kernels.products import add_rows, cross_products
 from methods.kernels.tolerances import DEPENDENT
+from methods.kernels.triangular import append, factorize, solve
 from methods.kernels.vectors import add_multiple, copy, dot, exp
 
 # The stopping rule of R's glm, which also bounds the coefficients when the classes separate.
@@ -60,42 +65,33 @@ def least_squares_fits(
     for j in range(p):
         means[j] = _arrange(columns[j], rows, n_train, design[j])
     # Cross products are made when first needed: most pairs of columns never meet in a model.
-    gram = np.full((p, p), np.inf)
-    # Row j of the factor belongs to column j, and its first known[j] entries are up to date.
-    lower, known = np.empty((p, p)), np.zeros(p, np.int64)
-    reciprocals, effects, residuals, depth = np.empty(p), np.empty(p), np.empty(n), 0
+    gram, upper = np.full((p, p), np.inf), np.empty((p, p))
+    products, effects, residuals, depth = np.empty(p), np.empty(p), np.empty(n), np.int64(0)
     slopes, intercepts = np.zeros(len(members)), np.zeros(count)
     losses = np.full((2, count), np.inf)
     for k in range(count):
         model, coef = members[starts[k] : starts[k + 1]], slopes[starts[k] : starts[k + 1]]
         depth = min(depth, _shared_length(members, starts, k))
-        for j in range(p):
-            known[j] = min(known[j], depth)
         while depth < len(model):
             j = model[depth]
-            row = lower[j]
-            for d in range(known[j], depth):
+            for d in range(depth + 1):
                 other = model[d]
                 if gram[j, other] == np.inf:
                     gram[j, other] = dot(design[j], design[other], n_train)
-                row[d] = (gram[j, other] - dot(row, lower[other], d)) * reciprocals[d]
-            known[j] = depth
-            pivot = dot(design[j], design[j], n_train) - dot(row, row, depth)
-            if pivot < DEPENDENT * n:
+                products[d] = gram[j, other]
+            if not append(upper, depth, products, gram[j, j], DEPENDENT * n):
                 break
-            reciprocals[depth] = 1 / np.sqrt(pivot)
             with_y = dot(design[j], centred, n_train)
-            effects[depth] = (with_y - dot(row, effects, depth)) * reciprocals[depth]
+            effects[depth] = (with_y - dot(products, effects, depth)) / upper[depth, depth]
             depth += 1
         if depth < len(model):
             continue
-        intercepts[k] = mean
         copy(coef, effects, depth)
+        solve(upper, coef, depth)
         copy(residuals, centred, n)
-        for d in range(depth - 1, -1, -1):
-            coef[d] *= reciprocals[d]
-            add_multiple(coef, -coef[d], lower[model[d]], d)
-            add_multiple(residuals, -coef[d], design[model[d]], n)
+        add_rows(residuals, -1.0, coef, design, model, n)
+        intercepts[k] = mean
+        for d in range(depth):
             intercepts[k] -= coef[d] * means[model[d]]
         # From the residuals, not the factor, so that a close fit loses no digits.
         losses[0, k] = dot(residuals, residuals, n_train)
@@ -103,19 +99,29 @@ def least_squares_fits(
     return slopes, intercepts, losses
 
 
+class Logistic(NamedTuple):
+    """A model's columns, its classes, and working space. Training rows come first."""
+
+    design: np.ndarray
+    y: np.ndarray
+    mu: np.ndarray
+    training: np.ndarray  # The design's training rows, transposed,
+    weighted: np.ndarray  # and those times their weights, with the residual as a last column.
+    upper: np.ndarray
+    floors: np.ndarray
+    step: np.ndarray
+
+
 @helper
-def _deviance(
-    design: np.ndarray, coef: np.ndarray, y: np.ndarray, first: int, last: int, mu: np.ndarray
-) -> float:
+def _deviance(model: Logistic, coef: np.ndarray, first: int, last: int) -> float:
     """The deviance of rows `first` to `last`; their probabilities are left in mu."""
-    for i in range(last - first):
+    mu, total = model.mu, 0.0
+    for i in range(last):
         mu[i] = 0.0
-    for j in range(len(coef)):
-        add_multiple(mu, coef[j], design[j, first:], last - first)
-    total = 0.0
+    add_rows(mu, 1.0, coef, model.design, None, last)
     # One logarithm serves many rows.
-    for start in range(0, last - first, 512):
-        product, etas, classes = 1.0, mu[start : last - first], y[first + start :]
+    for start in range(first, last, 512):
+        product, etas, classes = 1.0, mu[start:last], model.y[start:]
         for i in range(min(512, len(etas))):
             eta = etas[i]
             odds = exp(-abs(eta))
@@ -126,48 +132,41 @@ def _deviance(
     return 2 * total
 
 
-@allocating_helper
-def _newton_step(
-    design: np.ndarray, y: np.ndarray, mu: np.ndarray, lower: np.ndarray, step: np.ndarray
-) -> bool:
+@helper
+def _newton_step(model: Logistic, size: int) -> bool:
     """Solve X'WX step = X'(y - mu); False if X'WX is singular."""
-    n, weighted = len(mu), np.empty(len(mu))
-    for j in range(len(step)):
-        column, row, score, total = design[j], lower[j], 0.0, 0.0
-        for i in range(n):
-            weight = mu[i] * (1 - mu[i])
-            weighted[i] = weight * column[i]
-            score += (y[i] - mu[i]) * column[i]
-            total += weight
-        for d in range(j):
-            row[d] = (dot(weighted, design[d], n) - dot(row, lower[d], d)) * lower[d, d]
-        pivot = dot(weighted, column, n) - dot(row, row, j)
-        if pivot <= DEPENDENT * total:
-            return False
-        row[j] = 1 / np.sqrt(pivot)
-        step[j] = (score - dot(row, step, j)) * row[j]
-    for j in range(len(step) - 1, -1, -1):
-        step[j] *= lower[j, j]
-        add_multiple(step, -step[j], lower[j], j)
+    _, y, mu, training, weighted, upper, floors, step = model
+    for i in range(len(training)):
+        weight = mu[i] * (1 - mu[i])
+        for j in range(0, size, WIDTH):
+            store(weighted, i, j, plus_multiple(zeros(), weight, load(training, i, j)))
+        weighted[i, size] = y[i] - mu[i]
+    cross_products(upper, training, weighted, size, size + 1)
+    for j in range(size):
+        floors[j] = DEPENDENT * upper[0, 0]
+    if not factorize(upper, size, size + 1, floors):
+        return False
+    for j in range(size):
+        step[j] = upper[j, size]
+    solve(upper, step, size)
     return True
 
 
-@allocating_helper
-def _maximize(design: np.ndarray, y: np.ndarray, n: int, coef: np.ndarray) -> float:
+@helper
+def _maximize(model: Logistic, coef: np.ndarray) -> float:
     """Newton's method from `coef`, in place; the deviance, or infinity if no step exists."""
-    size = len(coef)
-    mu, lower, step = np.empty(n), np.empty((size, size)), np.empty(size)
-    deviance = _deviance(design, coef, y, 0, n, mu)
+    size, first, n = len(coef), np.int64(0), len(model.training)
+    deviance = _deviance(model, coef, first, n)
     for iteration in range(MAX_STEPS):
-        if not _newton_step(design, y, mu, lower, step):
+        if not _newton_step(model, size):
             return deviance if iteration else np.inf
         before, slack, length = deviance, TOLERANCE * (deviance + 0.1), 1.0
-        add_multiple(coef, length, step, size)
-        deviance = _deviance(design, coef, y, 0, n, mu)
+        add_multiple(coef, length, model.step, size)
+        deviance = _deviance(model, coef, first, n)
         while deviance > before + slack and length > 1e-12:
             length /= 2
-            add_multiple(coef, -length, step, size)
-            deviance = _deviance(design, coef, y, 0, n, mu)
+            add_multiple(coef, -length, model.step, size)
+            deviance = _deviance(model, coef, first, n)
         if before - deviance < slack:
             break
     return deviance
@@ -183,24 +182,32 @@ def logistic_fits(
     starts: np.ndarray,
 ) -> Fits:
     """Logistic models, each started from the one before if it extends it. The loss is deviance."""
-    (p, n), count = columns.shape, len(starts) - 1
-    design, coef, mu = np.ones((p + 1, n)), np.zeros(p + 1), np.empty(n)
-    means, classes = np.empty(p), np.empty(n)
+    n, count, largest = len(y), len(starts) - 1, 0
+    for k in range(count):
+        largest = max(largest, starts[k + 1] - starts[k])
+    side = (largest + 1 + WIDTH) & -WIDTH
+    model = Logistic(
+        np.full((side, n), 1.0), np.empty(n), np.empty(n), np.full((n_train, side), 1.0),
+        np.full((n_train, side), 0.0), np.empty((side, side)), np.empty(side), np.empty(side),
+    )  # fmt: skip
     for i in range(n):
-        classes[i] = y[rows[i]]
+        model.y[i] = y[rows[i]]
+    coef, means, losses = np.zeros(side), np.empty(side), np.full((2, count), np.inf)
     slopes, intercepts = np.zeros(len(members)), np.zeros(count)
-    losses = np.full((2, count), np.inf)
     for k in range(count):
         size, shared = starts[k + 1] - starts[k], _shared_length(members, starts, k)
         for d in range(shared, size):
-            means[d] = _arrange(columns[members[starts[k] + d]], rows, n_train, design[d + 1])
+            means[d] = _arrange(columns[members[starts[k] + d]], rows, n_train, model.design[d + 1])
+            for i in range(n_train):
+                model.training[i, d + 1] = model.design[d + 1, i]
         # A fit that separates, wholly or in part, has run far out and would pin the next one there.
         extends = k > 0 and shared == starts[k] - starts[k - 1]
-        if not (extends and SEPARATED < losses[0, k - 1] < np.inf and dot(coef, coef, p + 1) < 50):
-            coef[:] = 0.0
-        losses[0, k] = _maximize(design, classes, n_train, coef[: size + 1])
+        if not (extends and SEPARATED < losses[0, k - 1] < np.inf and dot(coef, coef, side) < 50):
+            for j in range(side):
+                coef[j] = 0.0
+        losses[0, k] = _maximize(model, coef[: size + 1])
         if losses[0, k] < np.inf:
-            losses[1, k] = _deviance(design, coef[: size + 1], classes, n_train, n, mu)
+            losses[1, k] = _deviance(model, coef[: size + 1], n_train, n)
             intercepts[k] = coef[0] - dot(coef[1:], means, size)
             copy(slopes[starts[k] :], coef[1:], size)
     return slopes, intercepts, losses

@@ -10,10 +10,12 @@ import numpy as np
 from methods.kernels import anderson, likelihood, quadratic
 from methods.kernels.compiling import allocating_helper, helper
 from methods.kernels.likelihood import COX, GAUSSIAN, RESIDUAL, WEIGHT, Response
+from methods.kernels.products import add_rows
 from methods.kernels.quadratic import Factor, Penalties
-from methods.kernels.vectors import add_multiple, copy, dot
+from methods.kernels.vectors import copy, dot
 
 MAX_STEPS = 200
+BLOCK = 48
 LARGEST_LOG_RISK = 200.0
 
 
@@ -40,9 +42,7 @@ class Fit(NamedTuple):
 def evaluate(response: Response, fit: Fit) -> float:
     n = len(fit.eta)
     fit.eta.fill(0.0)
-    for j in range(fit.size[0]):
-        if fit.coef[j] != 0:
-            add_multiple(fit.eta, fit.coef[j], fit.x[j], n)
+    add_rows(fit.eta, 1.0, fit.coef[: fit.size[0]], fit.x, None, n)
     fit.loss[0] = likelihood.evaluate(response, fit.eta, fit.state) / n
     return fit.loss[0]
 
@@ -66,10 +66,13 @@ def extend_hessian(response: Response, fit: Fit, start: int) -> None:
     m, n = fit.size[0], len(fit.eta)
     for j in range(start, m):
         likelihood.whiten(response, fit.root, fit.x[j], fit.whitened[j])
-    products = np.dot(fit.whitened[start:m], fit.whitened[:m].T)
-    for j in range(start, m):
-        for k in range(j + 1):
-            fit.hessian[j, k] = fit.hessian[k, j] = products[j - start, k] / n
+    # In blocks, so that little is computed above the diagonal.
+    for first in range(start, m, BLOCK):
+        last = min(first + BLOCK, m)
+        products = np.dot(fit.whitened[first:last], fit.whitened[:last].T)
+        for j in range(first, last):
+            for k in range(j + 1):
+                fit.hessian[j, k] = fit.hessian[k, j] = products[j - first, k] * (1 / n)
 
 
 @allocating_helper

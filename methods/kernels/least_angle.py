@@ -1,10 +1,8 @@
 """Least-angle regression and the lasso's exact path (Efron et al. 2004), on weighted rows.
 
 Between two knots every quantity is ``offset + lambda * slope``: for an inactive column its
-covariance with the residual, and for an active one minus its coefficient. Row i of `factor`
-describes q_i, of an orthonormal basis of the active columns: under an inactive column x it holds
-q_i'x, which continues the Cholesky factor of the active columns, and under the active ones the
-inverse of that factor. So one pass over `factor` moves a column in, with no triangular solve.
+covariance with the residual, and for an active one its coefficient. At a knot one column is swept
+in or out, and its row of the swept covariance matrix updates them all.
 
 X has contiguous rows here, and X and y are standardised. A subsample is a vector of row weights.
 It is centred and scaled implicitly, and its cross-products come from those of its parent sample,
@@ -15,8 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from methods.kernels import sweeps
 from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.products import PANEL
+from methods.kernels.sweeps import SLOTS, Swept
 from methods.kernels.tolerances import DEPENDENT, TIED_STEPS
+from methods.kernels.vectors import copy
 
 # Smaller covariances with the least-squares residual are rounding error.
 NEGLIGIBLE = 1e-11
@@ -30,41 +32,19 @@ STRIDE, RISE, PAST, CHEAP_SIZE = 2, 1.05, 0.5, 25
 
 class State(NamedTuple):
     X: np.ndarray
-    gram: np.ndarray
-    changed: np.ndarray  # Rows whose weight is not the parent's,
-    changes: np.ndarray  # and by how much.
-    total: float
+    changes: np.ndarray  # The weights less the parent's.
+    matrix: Swept
     means: np.ndarray
     y_mean: float
-    variances: np.ndarray
     scales: np.ndarray  # A column enters when its covariance reaches lambda times its scale.
     drops: bool
-    factor: np.ndarray
+    max_rank: int
     offset: np.ndarray
     slope: np.ndarray
     signs: np.ndarray  # 0 for an inactive column.
     counts: np.ndarray  # Active columns, and steps taken.
     knot: np.ndarray  # The last knot passed.
-    every: np.ndarray
-    shares: np.ndarray
-    work: np.ndarray
-    spare: np.ndarray
-
-
-@helper
-def _add_rows(out: np.ndarray, matrix: np.ndarray, rows: np.ndarray, shares: np.ndarray) -> None:
-    """``out += shares[:len(rows)] @ matrix[rows]``, four rows at a time to spare stores."""
-    spare = len(rows) % 4
-    for i in range(spare):
-        a, share = np.uint64(rows[i]), shares[i]
-        for j in range(len(out)):
-            out[j] += share * matrix[a, j]
-    for i in range(spare, len(rows), 4):
-        a, b = np.uint64(rows[i]), np.uint64(rows[i + 1])
-        c, d = np.uint64(rows[i + 2]), np.uint64(rows[i + 3])
-        s, t, u, v = shares[i], shares[i + 1], shares[i + 2], shares[i + 3]
-        for j in range(len(out)):
-            out[j] += s * matrix[a, j] + t * matrix[b, j] + u * matrix[c, j] + v * matrix[d, j]
+    knots: np.ndarray
 
 
 @allocating_helper
@@ -75,162 +55,100 @@ def _start(
     parent: np.ndarray,
     weights: np.ndarray,
     drops: bool,
-    factor: np.ndarray,
+    room: np.ndarray,
 ) -> State:
-    (n, p), total, y_mean = X.shape, 0.0, 0.0
-    changed, changes, count, present = np.empty(n, np.int64), np.empty(n), 0, 0
+    (n, p), changes, total, y_mean, present = X.shape, np.empty(len(X)), 0.0, 0.0, 0
     for i in range(n):
         total += weights[i]
         y_mean += weights[i] * y[i]
         present += weights[i] > 0
-        if weights[i] != parent[i]:
-            changed[count], changes[count] = i, weights[i] - parent[i]
-            count += 1
+        changes[i] = weights[i] - parent[i]
     y_mean /= total
-    means, variances, offset, scales = np.zeros(p), np.zeros(p), np.zeros(p), np.zeros(p)
+    means, offset, scales = np.zeros(p), np.zeros(p), np.zeros(p)
     for i in range(n):
         share, residual = weights[i] / total, y[i] - y_mean
-        if share:
-            for j in range(p):
-                means[j] += share * X[i, j]
-                variances[j] += share * X[i, j] ** 2
-                offset[j] += share * X[i, j] * residual
+        for j in range(p if share else 0):
+            part = share * X[i, j]
+            means[j] += part
+            scales[j] += part * X[i, j]
+            offset[j] += part * residual
     for j in range(p):
-        variances[j] -= means[j] ** 2
-        if variances[j] > DEPENDENT:
-            scales[j] = np.sqrt(variances[j])
-        else:
-            variances[j] = offset[j] = 0.0
+        variance = scales[j] - means[j] * means[j]
+        scales[j] = np.sqrt(variance) if variance > DEPENDENT else 0.0
+        offset[j] = offset[j] if variance > DEPENDENT else 0.0
+    terms, size = room[SLOTS:], len(room) - SLOTS
+    matrix = Swept(
+        gram, 1 / total, terms, np.empty(size), np.zeros(2, np.int64), np.zeros(p, np.int64),
+        room[:SLOTS], np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64), np.empty(PANEL * size),
+    )  # fmt: skip
+    knot = np.empty(1)
+    knot[0] = 1e100
     return State(
-        X, gram, changed[:count], changes, total, means, y_mean, variances, scales,
-        drops, factor[: present - 1], offset, np.zeros(p), np.zeros(p), np.zeros(2, np.int64),
-        np.full(1, 1e100), np.arange(n), np.empty(n), np.empty(p), np.empty(p),
+        X, changes, matrix, means, y_mean, scales, drops, min(present - 1, p), offset,
+        np.zeros(p), np.zeros(p), np.zeros(2, np.int64), knot, np.zeros(p),
     )  # fmt: skip
 
 
 @helper
-def _covariances(state: State, column: int, out: np.ndarray) -> None:
-    X, gram, changed, shares, means = state.X, state.gram, state.changed, state.shares, state.means
-    mean, unit = means[column], 1 / state.total
-    for j in range(len(out)):
-        out[j] = -mean * means[j]
-    if gram.size:
-        for j in range(len(out)):
-            out[j] += gram[column, j] * unit
-    for i in range(len(changed)):
-        shares[i] = state.changes[i] * X[changed[i], column] * unit
-    _add_rows(out, X, changed, shares)
+def _rebuild(state: State) -> None:
+    """Write the subsample's covariances afresh, and sweep the active columns."""
+    X, matrix, count = state.X, state.matrix, 0
+    for i in range(-1, len(X)):
+        sign = 1.0 if i < 0 else -state.changes[i] * matrix.unit
+        if sign:
+            row = matrix.terms[count]
+            copy(row, state.means if i < 0 else X[i], X.shape[1])
+            for j in range(X.shape[1], len(row)):
+                row[j] = 0.0
+            matrix.signs[count], count = sign, count + 1
+    sweeps.forget_sweeps(matrix, count)
+    for column in range(X.shape[1]):
+        if state.signs[column]:
+            for j in range(X.shape[1]):
+                state.knots[j] = abs(state.signs[j]) if j > column else 0.0
+            sweeps.read_row(matrix, column, state.knots)
+            sweeps.sweep(matrix, column)
 
 
 @helper
 def _next_knot(state: State) -> tuple[int, float]:
     """The column that moves next as lambda falls, and where; lambda is 0 at the path's end."""
     offset, slope, signs, scales = state.offset, state.slope, state.signs, state.scales
-    knots, last, drops = state.work, state.knot[0], state.drops
-    room = state.counts[0] < len(state.factor)
+    knots, last, drops = state.knots, state.knot[0], state.drops
+    room = state.counts[0] < state.max_rank
     for j in range(len(knots)):
         size, active = abs(offset[j]), signs[j] != 0
         gap = (0.0 if active else scales[j]) - (slope[j] if offset[j] > 0 else -slope[j])
-        moves = (active & drops & (signs[j] * offset[j] > 0)) | ((not active) & room)
+        moves = (active & drops & (signs[j] * offset[j] < 0)) | ((not active) & room)
         knot = size / gap if gap * last > size else last
         knots[j] = knot if moves & (size > NEGLIGIBLE) else 0.0
-    # Non-negative floats are ordered like their bits, and a maximum of integers vectorises.
-    bits, highest = knots.view(np.int64), 0
-    for j in range(len(bits)):
-        highest = max(highest, bits[j])
-    tied = np.int64(highest).view(np.float64) * (1 - TIED_STEPS)
-    column = 0
-    while knots[column] < tied:
-        column += 1
-    exhausted = state.counts[1] > STEPS_PER_COLUMN * len(state.factor)
+    column = sweeps.first_largest(knots, 1 - TIED_STEPS)
+    exhausted = state.counts[1] > STEPS_PER_COLUMN * state.max_rank
     return column, 0.0 if exhausted else knots[column]
-
-
-@helper
-def _enter(state: State, column: int) -> bool:
-    """Make a column active, unless it depends on those that are."""
-    factor, offset, slope, signs = state.factor, state.offset, state.slope, state.signs
-    rank, row, shares = state.counts[0], state.work, state.shares
-    _covariances(state, column, row)
-    pivot = state.variances[column]
-    for i in range(rank):
-        shares[i] = -factor[i, column]
-        pivot -= shares[i] ** 2
-    if pivot <= DEPENDENT * state.variances[column] or state.variances[column] == 0:
-        offset[column] = 0.0
-        return False
-    for j in range(len(row)):
-        row[j] = row[j] if signs[j] == 0 else 0.0
-    _add_rows(row, factor, state.every[:rank], shares)
-    for i in range(rank):
-        factor[i, column] = 0.0
-    row[column], unit = 1.0, 1 / np.sqrt(pivot)
-    signs[column] = np.sign(offset[column])
-    effect = offset[column] * unit
-    turn = (signs[column] * state.scales[column] - slope[column]) * unit
-    offset[column] = slope[column] = 0.0
-    for j in range(len(row)):
-        factor[rank, j] = entry = row[j] * unit
-        offset[j] -= effect * entry
-        slope[j] += turn * entry
-    state.counts[0] += 1
-    return True
-
-
-@helper
-def _leave(state: State, column: int) -> None:
-    """Reflect the basis so that only its last vector involves the column, and discard that."""
-    factor, offset, slope, signs = state.factor, state.offset, state.slope, state.signs
-    last, shares, lost = state.counts[0] - 1, state.shares, state.spare
-    for j in range(len(lost)):
-        lost[j] = 0.0
-    first, length = last, 0.0
-    for i in range(last, -1, -1):
-        length += factor[i, column] ** 2
-        first = i if factor[i, column] else first
-    unit = 1 / np.sqrt(length)
-    for i in range(first, last + 1):
-        shares[i - first] = factor[i, column] * unit
-    _add_rows(lost, factor, state.every[first : last + 1], shares)
-    effect, turn = -offset[column] * unit, slope[column] * unit
-    tip = shares[last - first]
-    side, stretch = (1.0 if tip > 0 else -1.0), unit / (1 + abs(tip))
-    for j in range(len(lost)):
-        offset[j] += effect * lost[j]
-        slope[j] -= turn * lost[j]
-        lost[j] += side * factor[last, j]
-    offset[column] = effect * unit
-    slope[column] = signs[column] * state.scales[column] - turn * unit
-    signs[column] = 0.0
-
-    with_active = state.work
-    _covariances(state, column, with_active)
-    for j in range(len(lost)):
-        with_active[j] = with_active[j] if signs[j] else 0.0
-    for i in range(last):
-        share, projection = factor[i, column] * stretch, 0.0
-        if share:
-            for j in range(len(lost)):
-                factor[i, j] -= share * lost[j]
-        for j in range(len(lost)):
-            projection += factor[i, j] * with_active[j]
-        factor[i, column] = projection
-    state.counts[0] -= 1
 
 
 @helper
 def _step(state: State, column: int, knot: float) -> int:
     """Pass a knot. Returns the column counted from 1, negative if it left, or 0 if none moved."""
-    if state.signs[column]:
-        _leave(state, column)
-        action = -column - 1
-    elif _enter(state, column):
-        action = column + 1
-    else:
+    matrix, offset, slope, signs = state.matrix, state.offset, state.slope, state.signs
+    if matrix.count[0] == 0 or matrix.count[0] == len(matrix.terms):
+        _rebuild(state)
+    sweeps.read_row(matrix, column, state.knots)
+    row, scale, before = matrix.terms[matrix.count[0]], state.scales[column], signs[column]
+    if not before and (row[column] <= DEPENDENT * scale * scale or scale == 0):
+        offset[column] = 0.0
         return 0
+    way, signs[column] = (-1.0, 0.0) if before else (1.0, np.sign(offset[column]))
+    unit = way * sweeps.sweep(matrix, column)
+    effect, turn = offset[column] * unit, (slope[column] - signs[column] * scale) * unit
+    offset[column], slope[column] = 0.0, before * scale
+    for j in range(len(offset)):
+        offset[j] -= effect * row[j]
+        slope[j] -= turn * row[j]
     state.knot[0] = knot
+    state.counts[0] += int(way)
     state.counts[1] += 1
-    return action
+    return int(way) * (column + 1)
 
 
 @helper
@@ -245,20 +163,21 @@ def _descend(state: State, level: float) -> None:
 
 @helper
 def _squared_error(
-    state: State, level: float, y: np.ndarray, rows: np.ndarray, residuals: np.ndarray
+    state: State, level: float, y: np.ndarray, rows: np.ndarray, active: np.ndarray
 ) -> float:
     """Summed over rows, at a lambda that the path has just reached."""
-    X, offset, slope, signs = state.X, state.offset, state.slope, state.signs
-    for i in range(len(rows)):
-        residuals[i] = y[rows[i]] - state.y_mean
-    for j in range(len(signs)):
-        if signs[j]:
-            minus_coef, mean = offset[j] + level * slope[j], state.means[j]
-            for i in range(len(rows)):
-                residuals[i] += minus_coef * (X[np.uint64(rows[i]), j] - mean)
-    total = 0.0
-    for i in range(len(rows)):
-        total += residuals[i] ** 2
+    X, coefs, size, intercept, total = state.X, state.knots, 0, state.y_mean, 0.0
+    for j in range(len(coefs)):
+        active[size] = j
+        size += state.signs[j] != 0
+    for k in range(size):
+        coefs[k] = state.offset[active[k]] + level * state.slope[active[k]]
+        intercept -= coefs[k] * state.means[active[k]]
+    for i in rows:
+        x, residual = X[i], y[i] - intercept
+        for k in range(size):
+            residual -= coefs[k] * x[np.uint64(active[k])]
+        total += residual * residual
     return total
 
 
@@ -266,7 +185,7 @@ SAMPLE = "f8[:, ::1], f8[::1], f8[:, ::1], f8[::1]"
 FOLDS = "f8[:, ::1], i8[::1], i8[::1]"
 
 
-@entry_point(f"Tuple((i8[::1], f8[::1]))({SAMPLE}, f8[::1], b1, i8)")
+@entry_point(f"Tuple((i8[::1], f8[::1]))({SAMPLE}, f8[::1], b1, i8, f8[:, ::1])")
 def trace(
     X: np.ndarray,
     y: np.ndarray,
@@ -275,11 +194,11 @@ def trace(
     weights: np.ndarray,
     drops: bool,
     max_steps: int,
+    room: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The actions (columns from 1, negative for a drop) and the lambdas at which they occur."""
-    factor = np.empty((min(len(X), X.shape[1], max_steps), X.shape[1]))
-    state = _start(X, y, gram, parent, weights, drops, factor)
-    actions, knots, steps = np.empty(max_steps, np.int64), np.empty(max_steps), 0
+    state = _start(X, y, gram, parent, weights, drops, room)
+    actions, knots, steps = np.zeros(max_steps, np.int64), np.empty(max_steps), 0
     while steps < max_steps:
         column, knots[steps] = _next_knot(state)
         if knots[steps] == 0:
@@ -300,7 +219,7 @@ def cross_validate(
     edges: np.ndarray,
     lambdas: np.ndarray,
     stop_early: bool,
-    factors: np.ndarray,
+    rooms: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The lasso's summed held-out errors along `lambdas`, and its coefficients at their least.
 
@@ -308,15 +227,15 @@ def cross_validate(
     of `weights` is the whole sample. The folds descend together, so that they can stop together.
     """
     folds, drops = len(weights) - 1, len(X) > 0  # A literal True would compile _start twice.
-    states = [_start(X, y, gram, parent, weights[k], drops, factors[k]) for k in range(folds + 1)]
-    errors, residuals, best, end = np.zeros(len(lambdas)), np.empty(len(held_out)), 0, 0
+    states = [_start(X, y, gram, parent, weights[k], drops, rooms[k]) for k in range(folds + 1)]
+    errors, active, best, end = np.zeros(len(lambdas)), np.zeros(X.shape[1], np.int64), 0, 0
     while end < len(lambdas):
         start, end, size = end, min(end + STRIDE, len(lambdas)), 0
         for k in range(folds):
             state, rows = states[k], held_out[edges[k] : edges[k + 1]]
             for i in range(start, end):
                 _descend(state, lambdas[i])
-                errors[i] += _squared_error(state, lambdas[i], y, rows, residuals)
+                errors[i] += _squared_error(state, lambdas[i], y, rows, active)
             size += state.counts[0]
         for i in range(start, end):
             best = i if errors[i] < errors[best] else best
@@ -327,5 +246,5 @@ def cross_validate(
     _descend(whole, lambdas[best])
     for j in range(len(coefs)):
         if whole.signs[j]:
-            coefs[j] = -whole.offset[j] - lambdas[best] * whole.slope[j]
+            coefs[j] = whole.offset[j] + lambdas[best] * whole.slope[j]
     return errors[:end], coefs

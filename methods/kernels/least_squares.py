@@ -2,23 +2,38 @@
 
 import numpy as np
 
-from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.compiling import entry_point, helper
+from methods.kernels.lanes import WIDTH
+from methods.kernels.products import cross_products
 from methods.kernels.tolerances import DEPENDENT_IN_QR, EXACT_FIT
-from methods.kernels.vectors import add_multiple, dot
+from methods.kernels.triangular import factorize, invert, orthonormalize
+from methods.kernels.vectors import copy, dot
 
 # Normal equations lose about this factor of precision before QR takes over.
 ILL_CONDITIONED = 1e5
 
 
 @helper
-def _project_out(vector: np.ndarray, basis: np.ndarray, rank: int, shares: np.ndarray) -> float:
-    """Remove the span of an orthonormal basis from vector; return its remaining squared length."""
-    n = len(vector)
-    for k in range(rank):
-        direction = basis[k]
-        share = shares[k] = dot(direction, vector, n)
-        add_multiple(vector, -share, direction, n)
-    return dot(vector, vector, n)
+def _decompose(
+    columns: np.ndarray,
+    y: np.ndarray,
+    order: np.ndarray,
+    basis: np.ndarray,
+    lower: np.ndarray,
+    kept: np.ndarray,
+) -> tuple[int, float]:
+    """The rank and the RSS. `lower` gets R', and in the row after it Q'y."""
+    n, rank = len(y), np.int64(0)
+    for position in range(len(order)):
+        if rank == len(kept):
+            break
+        copy(basis[rank], columns[order[position]], n)
+        remaining = orthonormalize(basis, rank, lower[rank])
+        if remaining > DEPENDENT_IN_QR * n:
+            lower[rank, rank], kept[rank] = np.sqrt(remaining), position
+            rank += 1
+    copy(basis[rank], y, n)
+    return rank, orthonormalize(basis, rank, lower[rank])
 
 
 @entry_point("Tuple((i8[::1], f8[:, ::1], f8[::1], f8))(f8[:, ::1], f8[::1], i8[::1], i8)")
@@ -30,103 +45,88 @@ def ordered_qr(
     Returns the positions in `order` that were kept, R transposed, Q'y and the residual sum of
     squares. Modified Gram-Schmidt, with y as a last column, is as stable as Householder's.
     """
-    n = len(y)
-    basis, lower = np.empty((max_rank, n)), np.zeros((max_rank, max_rank))
-    kept, rank = np.empty(max_rank, np.int64), 0
-    for position in range(len(order)):
-        if rank == max_rank:
-            break
-        basis[rank] = columns[order[position]]
-        remaining = _project_out(basis[rank], basis, rank, lower[rank])
-        if remaining > DEPENDENT_IN_QR * n:
-            lower[rank, rank] = np.sqrt(remaining)
-            basis[rank] /= lower[rank, rank]
-            kept[rank] = position
-            rank += 1
-    effects = np.empty(rank)
-    rss = _project_out(y.copy(), basis, rank, effects)
-    return kept[:rank], lower[:rank, :rank].copy(), effects, rss
+    basis, work = np.zeros((max_rank + 1, len(y))), np.zeros((max_rank + 1, max_rank))
+    kept = np.zeros(max_rank, np.int64)
+    rank, rss = _decompose(columns, y, order, basis, work, kept)
+    lower = np.zeros((rank, rank))
+    for i in range(rank):
+        copy(lower[i], work[i], i + 1)
+    return kept[:rank], lower, work[rank, :rank], rss
 
 
 @helper
-def _cholesky(matrix: np.ndarray, n: int) -> bool:
-    """Factor the lower triangle in place; False as soon as it proves ill-conditioned."""
-    size = len(matrix)
-    for j in range(size):
-        pivot_row = matrix[j]
-        pivot = pivot_row[j] - dot(pivot_row, pivot_row, j)
-        if pivot * ILL_CONDITIONED < n:
-            return False
-        pivot_row[j] = np.sqrt(pivot)
-        reciprocal = 1 / pivot_row[j]
-        for i in range(j + 1, size):
-            row = matrix[i]
-            row[j] = (row[j] - dot(row, pivot_row, j)) * reciprocal
-    return True
+def _rss_increases(upper: np.ndarray, size: int, inverse: np.ndarray, sums: np.ndarray) -> float:
+    """Put in ``sums[0]`` the rise in RSS from dropping each column; return max diag inverse(X'X).
 
-
-@allocating_helper
-def _rss_increases(lower: np.ndarray, effects: np.ndarray, increases: np.ndarray) -> float:
-    """Fill in the rise in RSS from dropping each column; return max diag of inverse(X'X).
-
-    The rise is coef^2 / inverse(X'X)[j, j]. Both come from row j of the inverse of R.
+    `upper` holds R and then Q'y. The rise is coef^2 / inverse(X'X)[j, j].
     """
-    size = len(effects)
-    inverse, largest = np.zeros((size, size)), 0.0
+    invert(upper, size, inverse)
+    coefs, diagonal, largest = sums[0], sums[1], 0.0
+    for j in range(len(coefs)):
+        coefs[j] = diagonal[j] = 0.0
     for i in range(size):
-        row, reciprocal = lower[i], 1 / lower[i, i]
-        for j in range(i):
-            inverse[j, i] = -dot(row[j:], inverse[j, j:], i - j) * reciprocal
-        inverse[i, i] = reciprocal
+        effect = upper[i, size]
+        for j in range((i + WIDTH) & -WIDTH):
+            coefs[j] += effect * inverse[i, j]
+            diagonal[j] += inverse[i, j] * inverse[i, j]
     for j in range(size):
-        diagonal = dot(inverse[j], inverse[j], size)
-        increases[j] = dot(inverse[j], effects, size) ** 2 / diagonal
-        largest = max(largest, diagonal)
+        coefs[j] *= coefs[j] / diagonal[j]
+        largest = max(largest, diagonal[j])
     return largest
 
 
-@allocating_helper
-def _fill_cross_products(
-    block: np.ndarray, columns: np.ndarray, gram: np.ndarray, subset: np.ndarray
+@helper
+def _gather(
+    upper: np.ndarray, columns: np.ndarray, gram: np.ndarray, subset: np.ndarray, rows: np.ndarray
 ) -> None:
-    if gram.size:
-        for i in range(len(subset)):
-            source, row = gram[subset[i]], block[i]
-            for j in range(i + 1):
-                row[j] = source[np.uint64(subset[j])]
-    else:
-        chosen = columns[subset]
-        block[: len(subset), : len(subset)] = chosen @ chosen.T
+    """Put the subset's cross products in the upper triangle; `rows` is working space."""
+    size, n = len(subset), columns.shape[1]
+    for i in range(size):
+        if len(gram):
+            source, row, later = gram[subset[i]], upper[i, i:], subset[i:]
+            for j in range(size - i):
+                row[j] = source[np.uint64(later[j])]
+        else:
+            for k in range(n):
+                rows[k, i] = columns[subset[i], k]
+    if not len(gram):
+        cross_products(upper, rows, rows, size, size)
 
 
-@entry_point("f8[:, ::1](f8[:, ::1], f8[::1], i8[:, ::1])")
-def relative_rss_increases(columns: np.ndarray, y: np.ndarray, subsets: np.ndarray) -> np.ndarray:
-    """For each subset and each of its columns, (RSS without it - RSS) / RSS.
+@entry_point("f8[:, ::1](f8[:, ::1], f8[::1], i8[:, ::1], f8[:, ::1])")
+def relative_rss_increases(
+    columns: np.ndarray, y: np.ndarray, subsets: np.ndarray, gram: np.ndarray
+) -> np.ndarray:
+    """For each sorted subset and each of its columns, (RSS without it - RSS) / RSS.
 
     That is the squared t statistic over the residual degrees of freedom. A column that depends
-    on earlier ones in its subset is left out of the fit and gets 0.
+    on earlier ones in its subset is left out of the fit and gets 0. `gram` holds the columns'
+    cross products in its upper triangle, or is empty.
     """
     (p, n), (count, size) = columns.shape, subsets.shape
-    # All cross products at once pay off when subsets share them, and while they fit in memory.
-    shared = p * p <= min(4 * count * size * size, 1 << 24)
-    gram = columns @ columns.T if shared else np.empty((0, 0))
-    with_y, total = columns @ y, y @ y
-    block, increases = np.empty((size + 1, size + 1)), np.empty(size)
-    result = np.zeros((count, size))
+    side = (size + WIDTH) & -WIDTH
+    upper, inverse, lower = np.zeros((side, side)), np.zeros((side, side)), np.zeros((side, side))
+    basis, sums, kept = np.zeros((size + 1, n)), np.zeros((2, side)), np.zeros(size, np.int64)
+    with_y, floors, result = np.zeros(p), np.zeros(side), np.zeros((count, size))
+    rows = np.zeros((n, side))
+    for j in range(p):
+        with_y[j] = dot(columns[j], y, n)
+    for j in range(side):
+        floors[j] = n / ILL_CONDITIONED
     for b in range(count):
         subset = subsets[b]
-        _fill_cross_products(block, columns, gram, subset)
-        for j in range(size):
-            block[size, j] = with_y[subset[j]]
-        block[size, size] = total
-        if (
-            _cholesky(block, n)
-            and _rss_increases(block, block[size, :size], increases) * n < ILL_CONDITIONED
-        ):
-            result[b] = increases / block[size, size] ** 2
-        else:
-            kept, lower, effects, rss = ordered_qr(columns, y, subset, size)
-            _rss_increases(lower, effects, increases)
-            for k in range(len(kept)):
-                result[b, kept[k]] = increases[k] / max(rss, EXACT_FIT * n)
+        _gather(upper, columns, gram, subset, rows)
+        for i in range(size):
+            upper[i, size], kept[i] = with_y[subset[i]], i
+        upper[size, size], rank = dot(y, y, n), size
+        sound = factorize(upper, size + 1, size + 1, floors)
+        rss = upper[size, size] * upper[size, size]
+        if not (sound and _rss_increases(upper, size, inverse, sums) * n < ILL_CONDITIONED):
+            rank, rss = _decompose(columns, y, subset, basis, lower, kept)
+            for i in range(rank):
+                for j in range(i, rank + 1):
+                    upper[i, j] = lower[j, i]
+            _rss_increases(upper, rank, inverse, sums)
+        for k in range(rank):
+            result[b, kept[k]] = sums[0, k] / max(rss, EXACT_FIT * n)
     return result

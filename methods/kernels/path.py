@@ -9,6 +9,7 @@ import numpy as np
 from methods.kernels import descent, likelihood, outside
 from methods.kernels.compiling import entry_point
 from methods.kernels.descent import Fit
+from methods.kernels.lanes import WIDTH
 from methods.kernels.likelihood import BINOMIAL, COX, RESIDUAL, RESPONSE, Response
 from methods.kernels.quadratic import Factor, Penalties
 from methods.kernels.vectors import copy, dot
@@ -51,8 +52,9 @@ def trace_path(
         np.zeros(room), np.zeros(n), np.zeros((3, n)), np.zeros(1), np.zeros((2, n)),
         np.empty((room, n)), np.empty((room, room)), np.zeros(n), np.zeros(1),
     )  # fmt: skip
+    side = (room + WIDTH) & -WIDTH
     factor = Factor(
-        np.empty((room, room)), np.zeros(room, np.int64), np.zeros(room),
+        np.empty((side, side)), np.zeros(room, np.int64), np.zeros(room),
         np.zeros(room, np.bool_), np.zeros(1, np.int64), np.zeros(room),
     )  # fmt: skip
     penalties = Penalties(np.zeros(room), np.zeros(room), np.zeros(room), bend, gamma)

@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from methods.kernels import triangular
 from methods.kernels.compiling import helper
-from methods.kernels.vectors import add_multiple, copy, dot
+from methods.kernels.products import add_rows
+from methods.kernels.vectors import add_multiple
 
 # Added to the factor's diagonal, so that dependent columns give a long step and not a failure.
 DAMPING = 1e-10
@@ -146,9 +148,8 @@ def _newton_step(
         j = members[i]
         a, c, _, _ = piece(penalties, j, abs(coef[j]))
         step[i] = score[j] - np.copysign(a, coef[j]) - c * coef[j]
-    _solve_transposed(upper, step, k)
-    for i in range(k - 1, -1, -1):
-        step[i] = (step[i] - dot(upper[i, i + 1 :], step[i + 1 :], k - i - 1)) / upper[i, i]
+    triangular.solve_transposed(upper, step, k)
+    triangular.solve(upper, step, k)
 
     length, blocker, landing = 1.0, -1, 0.0
     for i in range(k):
@@ -162,7 +163,7 @@ def _newton_step(
             landing = np.copysign(edge, coef[j])
     for i in range(k):
         coef[members[i]] += length * step[i]
-        add_multiple(score, -length * step[i], hessian[members[i]], m)
+    add_rows(score, -length, step[:k], hessian, members, m)
     if blocker >= 0:
         coef[blocker] = landing
     return blocker < 0
@@ -173,51 +174,42 @@ def _update_factor(
     hessian: np.ndarray, factor: Factor, penalties: Penalties, coef: np.ndarray, m: int
 ) -> None:
     """Make the factor that of the nonzero coefficients, less any that would make it indefinite."""
-    for i in range(factor.size[0] - 1, -1, -1):
-        j = factor.members[i]
+    upper, members, shifts, held, size, work = factor
+    for i in range(size[0] - 1, -1, -1):
+        j = members[i]
         shift = piece(penalties, j, abs(coef[j]))[1]
-        if coef[j] == 0 or abs(shift - factor.shifts[j]) > 0.1 * abs(shift):
-            _remove(factor, i)
+        if coef[j] == 0 or abs(shift - shifts[j]) > 0.1 * abs(shift):
+            triangular.remove(upper, size[0], i, work)
+            held[j], size[0] = False, size[0] - 1
+            for later in range(i, size[0]):
+                members[later] = members[later + 1]
+    first = end = size[0]
     for j in range(m):
-        if coef[j] != 0 and not factor.held[j]:
-            _append(hessian, factor, j, piece(penalties, j, abs(coef[j]))[1])
+        if coef[j] != 0 and not held[j]:
+            members[end], shifts[j], end = j, piece(penalties, j, abs(coef[j]))[1], end + 1
+    at_once = first == 0 and _factorize(hessian, factor, end)
+    for i in range(first, end):
+        j, k = members[i], size[0]
+        for other in range(0 if at_once else k):
+            work[other] = hessian[j, members[other]]
+        square, floor = _diagonal(hessian, shifts, j)
+        if at_once or triangular.append(upper, k, work, square, floor):
+            members[k], held[j], size[0] = j, True, k + 1
 
 
 @helper
-def _solve_transposed(upper: np.ndarray, vector: np.ndarray, k: int) -> None:
-    for i in range(k):
-        vector[i] /= upper[i, i]
-        add_multiple(vector[i + 1 :], -vector[i], upper[i, i + 1 :], k - i - 1)
+def _diagonal(hessian: np.ndarray, shifts: np.ndarray, j: int) -> tuple[float, float]:
+    """A column's diagonal entry, and the least of it that must be left by the earlier columns."""
+    return hessian[j, j] * (1 + DAMPING) + shifts[j], 0.1 * DAMPING * hessian[j, j]
 
 
 @helper
-def _append(hessian: np.ndarray, factor: Factor, j: int, shift: float) -> None:
-    upper, k, column = factor.upper, factor.size[0], factor.work
-    for i in range(k):
-        column[i] = hessian[j, factor.members[i]]
-    _solve_transposed(upper, column, k)
-    pivot = hessian[j, j] * (1 + DAMPING) + shift - dot(column, column, k)
-    if pivot > 0.1 * DAMPING * hessian[j, j]:
-        for i in range(k):
-            upper[i, k] = column[i]
-        upper[k, k] = np.sqrt(pivot)
-        factor.members[k], factor.shifts[j], factor.held[j] = j, shift, True
-        factor.size[0] = k + 1
-
-
-@helper
-def _remove(factor: Factor, position: int) -> None:
-    """Delete a column of R, and rotate its rows back to a triangle."""
-    upper, k, spare = factor.upper, factor.size[0] - 1, factor.work
-    factor.held[factor.members[position]] = False
-    for i in range(position + 1):
-        copy(spare, upper[i, position + 1 :], k - position)
-        copy(upper[i, position:], spare, k - position)
-    for i in range(position, k):
-        factor.members[i] = factor.members[i + 1]
-        row, below, rest = upper[i, i:], upper[i + 1, i + 1 :], spare[i - position :]
-        radius = np.sqrt(rest[0] ** 2 + below[0] ** 2)
-        cos, sin = rest[0] / radius, below[0] / radius
-        for t in range(k - i):
-            row[t], rest[t] = cos * rest[t] + sin * below[t], cos * below[t] - sin * rest[t]
-    factor.size[0] = k
+def _factorize(hessian: np.ndarray, factor: Factor, size: int) -> bool:
+    """Factor the first members afresh, which is quicker than one by one, if none must be left out."""
+    upper, members, floors = factor.upper, factor.members, factor.work
+    for i in range(size):
+        source, row, later = hessian[members[i]], upper[i, i:], members[i:]
+        for k in range(size - i):
+            row[k] = source[np.uint64(later[k])]
+        upper[i, i], floors[i] = _diagonal(hessian, factor.shifts, members[i])
+    return triangular.factorize(upper, size, size, floors)

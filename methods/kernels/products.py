@@ -1,0 +1,76 @@
+"""Products of matrices that are too small, or too thin, for BLAS to be quick."""
+
+from typing import Any
+
+import numpy as np
+
+from methods.kernels.compiling import helper
+from methods.kernels.lanes import WIDTH, load, plus_multiple, store, zeros
+
+# Rows of a product that are made together, so that each number read serves that many.
+PANEL = 4
+
+
+@helper
+def add_panel(
+    out: np.ndarray,
+    row: int,
+    sign: float,
+    left: np.ndarray,
+    column: int,
+    right: np.ndarray,
+    terms: tuple[int, int],
+    columns: tuple[int, int],
+) -> None:
+    """Add ``sign * left[terms, column:].T @ right[terms, columns]`` to PANEL rows from `row` on.
+
+    `terms` and `columns` are ranges. The latter is taken WIDTH at a time, so needs room at its end.
+    """
+    first, second = np.uint64(column), np.uint64(column + 1)
+    third, fourth = np.uint64(column + 2), np.uint64(column + 3)
+    for j in range(columns[0], columns[1], WIDTH):
+        a = b = c = d = zeros()
+        for term in range(terms[0], terms[1]):
+            k, values = np.uint64(term), load(right, term, j)
+            a = plus_multiple(a, left[k, first], values)
+            b = plus_multiple(b, left[k, second], values)
+            c = plus_multiple(c, left[k, third], values)
+            d = plus_multiple(d, left[k, fourth], values)
+        store(out, row, j, plus_multiple(load(out, row, j), sign, a))
+        store(out, row + 1, j, plus_multiple(load(out, row + 1, j), sign, b))
+        store(out, row + 2, j, plus_multiple(load(out, row + 2, j), sign, c))
+        store(out, row + 3, j, plus_multiple(load(out, row + 3, j), sign, d))
+
+
+@helper
+def cross_products(
+    out: np.ndarray, left: np.ndarray, right: np.ndarray, size: int, width: int
+) -> None:
+    """The upper triangle of ``left[:, :size].T @ right[:, :width]``. All three are `padded`."""
+    for i in range(0, size, PANEL):
+        for row in range(i, i + PANEL):
+            for j in range(i & -WIDTH, width, WIDTH):
+                store(out, row, j, zeros())
+        add_panel(out, i, 1.0, left, i, right, (np.int64(0), len(left)), (i & -WIDTH, width))
+
+
+@helper
+def add_rows(
+    out: np.ndarray, sign: float, shares: np.ndarray, matrix: np.ndarray, rows: Any, length: int
+) -> None:
+    """``out[:length] += sign * shares @ matrix[rows, :length]``; `rows` None means the first."""
+    count, spare = len(shares), len(shares) % 4
+    for i in range(spare):
+        a, share = np.uint64(i if rows is None else rows[i]), sign * shares[i]
+        for j in range(length):
+            out[j] += share * matrix[a, j]
+    for i in range(spare, count, 4):
+        if rows is None:
+            a, b, c, d = np.uint64(i), np.uint64(i + 1), np.uint64(i + 2), np.uint64(i + 3)
+        else:
+            a, b = np.uint64(rows[i]), np.uint64(rows[i + 1])
+            c, d = np.uint64(rows[i + 2]), np.uint64(rows[i + 3])
+        s, t = sign * shares[i], sign * shares[i + 1]
+        u, v = sign * shares[i + 2], sign * shares[i + 3]
+        for j in range(length):
+            out[j] += s * matrix[a, j] + t * matrix[b, j] + u * matrix[c, j] + v * matrix[d, j]

@@ -1,0 +1,143 @@
+"""A covariance matrix, swept on the active columns of a regression (Goodnight 1979).
+
+Between two inactive columns the swept matrix holds their covariance given the active ones. Between
+an inactive and an active column it holds a regression coefficient, and between two active ones
+minus their entry of the inverse. Sweeping a column moves it in, and sweeping it again moves it out.
+
+Few rows of the matrix are ever read, so it is kept as ``unit * gram - terms' diag(signs) terms``,
+where `gram` counts only between columns that were never swept. Each sweep adds a term.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.kernels.compiling import helper
+from methods.kernels.products import PANEL, add_panel, add_rows
+from methods.kernels.vectors import copy
+
+# Reading the terms costs more than using them, so rows that may be needed soon are made at the
+# same time, and wait in a slot. That pays when the terms hold more than FAR numbers.
+SLOTS, FAR = 32, 40_000
+# Terms read side by side; more would defeat the processor's reading ahead.
+STREAMS = 12
+
+
+class Swept(NamedTuple):
+    gram: np.ndarray  # May be empty, for zeros.
+    unit: float
+    terms: np.ndarray
+    signs: np.ndarray
+    count: np.ndarray  # Of terms, and of slots ever filled.
+    since: np.ndarray  # For each column, the term of its last sweep. It is 0 in earlier ones.
+    slots: np.ndarray
+    holders: np.ndarray  # For each slot, its column or -1,
+    applied: np.ndarray  # and how many terms its row reflects.
+    shares: np.ndarray
+
+
+@helper
+def forget_sweeps(matrix: Swept, count: int) -> None:
+    """Start again from the first `count` terms, which the caller has just written."""
+    matrix.count[0], matrix.count[1] = count, 0
+    for j in range(len(matrix.since)):
+        matrix.since[j] = 0
+    for slot in range(SLOTS):
+        matrix.holders[slot] = -1
+
+
+@helper
+def _start_row(matrix: Swept, column: int, row: np.ndarray) -> None:
+    gram, since, unit = matrix.gram, matrix.since, matrix.unit
+    for j in range(len(row)):
+        row[j] = 0.0
+    for j in range(0 if since[column] else len(gram)):
+        row[j] = gram[column, j] * (0.0 if since[j] else unit)
+
+
+@helper
+def _slot_of(matrix: Swept, column: int) -> int:
+    found = -1
+    for slot in range(SLOTS):
+        if matrix.holders[slot] == column:
+            found = slot
+    return found
+
+
+@helper
+def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
+    """Make the rows of this column and of the most urgent others; return this one's slot."""
+    terms, count, holders = matrix.terms, matrix.count[0], matrix.holders
+    shares, first = matrix.shares.reshape((len(terms), PANEL)), matrix.count[1] % SLOTS
+    matrix.count[1] += PANEL
+    for slot in range(SLOTS):
+        if first <= slot < first + PANEL:
+            holders[slot] = -1
+        elif holders[slot] >= 0:
+            urgency[holders[slot]] = -1.0
+    start = count
+    for k in range(PANEL):
+        holders[first + k], matrix.applied[first + k], urgency[column] = column, count, -1.0
+        _start_row(matrix, column, matrix.slots[first + k])
+        for i in range(count):
+            shares[i, k] = matrix.signs[i] * terms[i, column]
+        start, column = min(start, matrix.since[column]), first_largest(urgency, 1.0)
+    for i in range(start, count, STREAMS):
+        some, columns = (i, min(i + STREAMS, count)), (np.int64(0), terms.shape[1])
+        add_panel(matrix.slots, first, -1.0, shares, np.int64(0), terms, some, columns)
+    return first
+
+
+@helper
+def first_largest(values: np.ndarray, share: float) -> int:
+    """The first position that holds this share of the largest value, or 0 if all are negative."""
+    # Non-negative floats are ordered like their bits, and a maximum of integers vectorises.
+    bits, highest = values.view(np.int64), 0
+    for j in range(len(bits)):
+        highest = max(highest, bits[j])
+    enough = np.int64(highest).view(np.float64) * share
+    for j in range(len(values)):
+        if values[j] >= enough:
+            return j
+    return 0
+
+
+@helper
+def read_row(matrix: Swept, column: int, urgency: np.ndarray) -> None:
+    """Write a column's row in the place of the next term.
+
+    `urgency` is highest for the columns that are likely to be read next, and is overwritten.
+    """
+    terms, count, start = matrix.terms, matrix.count[0], matrix.since[column]
+    row, width = terms[count], terms.shape[1]
+    slot = _slot_of(matrix, column) if matrix.count[1] else -1
+    if slot < 0 and (count - start) * width > FAR:
+        slot = _prepare_rows(matrix, column, urgency)
+    if slot < 0:
+        _start_row(matrix, column, row)
+    else:
+        copy(row, matrix.slots[slot], width)
+        start = matrix.applied[slot]
+    shares = matrix.shares[: count - start]
+    for i in range(count - start):
+        shares[i] = matrix.signs[start + i] * terms[start + i, column]
+    add_rows(row, -1.0, shares, terms[start:], None, width)
+
+
+@helper
+def sweep(matrix: Swept, column: int) -> float:
+    """Sweep on the column just read, whose row becomes a term. Returns 1 / sqrt(|pivot|)."""
+    terms, count = matrix.terms, matrix.count[0]
+    row, pivot = terms[count], terms[count, column]
+    unit = 1 / np.sqrt(abs(pivot))
+    row[column], matrix.signs[count] = -np.sign(pivot), np.sign(pivot)
+    for j in range(len(row)):
+        row[j] *= unit
+    for i in range(matrix.since[column], count):
+        terms[i, column] = 0.0
+    for slot in range(min(matrix.count[1], SLOTS)):
+        matrix.slots[slot, column] = 0.0
+        if matrix.holders[slot] == column:
+            matrix.holders[slot] = -1
+    matrix.since[column], matrix.count[0] = count, count + 1
+    return unit
