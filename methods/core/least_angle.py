@@ -1,9 +1,13 @@
 """A sample made ready for least-angle paths on its subsamples."""
 
+import math
+import threading
+from typing import Any
+
 import numpy as np
 
 from methods.core.scaling import Standardized
-from methods.kernels.lanes import padded
+from methods.kernels.lanes import WIDTH, padded
 from methods.kernels.least_angle import cross_validate, trace
 from methods.kernels.sweeps import SLOTS
 
@@ -11,6 +15,9 @@ from methods.kernels.sweeps import SLOTS
 GRID = np.geomspace(1, 1e-6, 121)
 # Subsamples share a p x p matrix only while it is at most this many times the size of X.
 MAX_GRAM_RATIO = 5
+# Clearing new memory would take a fifth of bolasso's time, so working space is used again.
+MAX_KEPT_BYTES = 2**28
+_kept = threading.local()
 
 
 class LeastAngle:
@@ -77,4 +84,16 @@ class LeastAngle:
     def _rooms(self, weights: np.ndarray, steps: int) -> np.ndarray:
         """Working space for each subsample, which is tidied whenever so many steps have filled it."""
         changed = np.count_nonzero(weights != self._sample[3], axis=1).max()
-        return np.empty((len(weights), SLOTS + changed + steps + 2, padded(self.X.shape[1])))
+        return _scratch((len(weights), SLOTS + changed + steps + 2, padded(self.X.shape[1])))
+
+
+def _scratch(shape: tuple[int, ...]) -> np.ndarray:
+    """An array that starts on a cache line, and lasts until this thread asks for the next."""
+    size = math.prod(shape)
+    memory: Any = getattr(_kept, "memory", ())
+    if len(memory) < size + WIDTH:
+        memory = np.empty(size + size // 4 + WIDTH)
+        if memory.nbytes <= MAX_KEPT_BYTES:
+            _kept.memory = memory
+    start = -memory.ctypes.data // memory.itemsize % WIDTH
+    return memory[start : start + size].reshape(shape)
