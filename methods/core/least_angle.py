@@ -82,7 +82,7 @@ class LeastAngle:
         return trace(*self._sample, weights, drops, max_steps, room)
 
     def _rooms(self, weights: np.ndarray, steps: int) -> np.ndarray:
-        """Working space for each subsample, which is tidied whenever so many steps have filled it."""
+        """Working space for each subsample, tidied whenever so many steps have filled it."""
         changed = np.count_nonzero(weights != self._sample[3], axis=1).max()
         return _scratch((len(weights), SLOTS + changed + steps + 2, padded(self.X.shape[1])))
 

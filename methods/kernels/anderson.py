@@ -47,7 +47,7 @@ def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.n
         before = dot(steps[k], steps[k], m)
         after = orthonormalize(steps, k, history.shares)
         if after > 1e-8 * before:
-            add_rows(ends[k], -1.0, history.shares[:k], ends, None, m)
+            add_rows(ends[k], -1.0, history.shares[:k], ends, None, np.int64(0))
             for j in range(m):
                 ends[k, j] /= np.sqrt(after)
         else:

@@ -14,17 +14,19 @@ from methods.kernels.compiling import entry_point, helper
 from methods.kernels.lanes import WIDTH, load, plus_multiple, store, zeros
 from methods.kernels.products import add_rows, cross_products
 from methods.kernels.tolerances import DEPENDENT
-from methods.kernels.triangular import append, factorize, solve
+from methods.kernels.triangular import append, factorize, solve, solve_transposed
 from methods.kernels.vectors import add_multiple, copy, dot, exp
 
 # The stopping rule of R's glm, which also bounds the coefficients when the classes separate.
 MAX_STEPS, TOLERANCE = 25, 1e-8
 # No fit that puts a row on the wrong side has a deviance below 2 log 2.
 SEPARATED = 2 * np.log(2)
+# A fit that separates its training rows only grows surer, and its test deviance with it. It is left
+# once it lags by this much more than on some other split: its weight there is e^30 times as large.
+HOPELESS = 30.0
 
-SIGNATURE = (
-    "Tuple((f8[::1], f8[::1], f8[:, ::1]))(f8[:, ::1], f8[::1], i8[::1], i8, i8[::1], i8[::1])"
-)
+RESULTS = "Tuple((f8[::1], f8[::1], f8[:, ::1]))"
+MODELS = "f8[:, ::1], f8[::1], i8[::1], i8, i8[::1], i8[::1]"
 Fits = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 
@@ -49,7 +51,7 @@ def _arrange(vector: np.ndarray, rows: np.ndarray, n_train: int, arranged: np.nd
     return total / n_train
 
 
-@entry_point(SIGNATURE)
+@entry_point(f"{RESULTS}({MODELS})")
 def least_squares_fits(
     columns: np.ndarray,
     y: np.ndarray,
@@ -66,19 +68,26 @@ def least_squares_fits(
         means[j] = _arrange(columns[j], rows, n_train, design[j])
     # Cross products are made when first needed: most pairs of columns never meet in a model.
     gram, upper = np.full((p, p), np.inf), np.empty((p, p))
-    products, effects, residuals, depth = np.empty(p), np.empty(p), np.empty(n), np.int64(0)
+    # What column j would add to the factor is kept, and its first known[j] entries are up to date.
+    solved, known = np.empty((p, p)), np.zeros(p, np.int64)
+    effects, residuals, depth = np.empty(p), np.empty(n), np.int64(0)
     slopes, intercepts = np.zeros(len(members)), np.zeros(count)
     losses = np.full((2, count), np.inf)
     for k in range(count):
         model, coef = members[starts[k] : starts[k + 1]], slopes[starts[k] : starts[k + 1]]
         depth = min(depth, _shared_length(members, starts, k))
+        for j in range(p):
+            known[j] = min(known[j], depth & -4)
         while depth < len(model):
             j = model[depth]
-            for d in range(depth + 1):
+            products = solved[j]
+            for d in range(known[j], depth + 1):
                 other = model[d]
                 if gram[j, other] == np.inf:
                     gram[j, other] = dot(design[j], design[other], n_train)
                 products[d] = gram[j, other]
+            solve_transposed(upper, products, depth, known[j])
+            known[j] = depth & -4
             if not append(upper, depth, products, gram[j, j], DEPENDENT * n):
                 break
             with_y = dot(design[j], centred, n_train)
@@ -89,7 +98,7 @@ def least_squares_fits(
         copy(coef, effects, depth)
         solve(upper, coef, depth)
         copy(residuals, centred, n)
-        add_rows(residuals, -1.0, coef, design, model, n)
+        add_rows(residuals, -1.0, coef, design, model, np.int64(0))
         intercepts[k] = mean
         for d in range(depth):
             intercepts[k] -= coef[d] * means[model[d]]
@@ -116,9 +125,9 @@ class Logistic(NamedTuple):
 def _deviance(model: Logistic, coef: np.ndarray, first: int, last: int) -> float:
     """The deviance of rows `first` to `last`; their probabilities are left in mu."""
     mu, total = model.mu, 0.0
-    for i in range(last):
+    for i in range(first, last):
         mu[i] = 0.0
-    add_rows(mu, 1.0, coef, model.design, None, last)
+    add_rows(mu[first:last], 1.0, coef, model.design, None, first)
     # One logarithm serves many rows.
     for start in range(first, last, 512):
         product, etas, classes = 1.0, mu[start:last], model.y[start:]
@@ -153,10 +162,13 @@ def _newton_step(model: Logistic, size: int) -> bool:
 
 
 @helper
-def _maximize(model: Logistic, coef: np.ndarray) -> float:
-    """Newton's method from `coef`, in place; the deviance, or infinity if no step exists."""
+def _maximize(model: Logistic, coef: np.ndarray, ceiling: float) -> float:
+    """Newton's method from `coef`, in place; the deviance, or infinity if no step exists.
+
+    It stops early if the rows are separated and the test deviance is rising above the ceiling.
+    """
     size, first, n = len(coef), np.int64(0), len(model.training)
-    deviance = _deviance(model, coef, first, n)
+    deviance, tested = _deviance(model, coef, first, n), np.inf
     for iteration in range(MAX_STEPS):
         if not _newton_step(model, size):
             return deviance if iteration else np.inf
@@ -169,10 +181,14 @@ def _maximize(model: Logistic, coef: np.ndarray) -> float:
             deviance = _deviance(model, coef, first, n)
         if before - deviance < slack:
             break
+        if deviance < SEPARATED and ceiling < np.inf:
+            earlier, tested = tested, _deviance(model, coef, n, len(model.y))
+            if tested > max(earlier, ceiling):
+                break
     return deviance
 
 
-@entry_point(SIGNATURE)
+@entry_point(f"{RESULTS}({MODELS}, f8[::1], f8, f8[::1])")
 def logistic_fits(
     columns: np.ndarray,
     y: np.ndarray,
@@ -180,8 +196,15 @@ def logistic_fits(
     n_train: int,
     members: np.ndarray,
     starts: np.ndarray,
+    costs: np.ndarray,
+    scale: float,
+    lags: np.ndarray,
 ) -> Fits:
-    """Logistic models, each started from the one before if it extends it. The loss is deviance."""
+    """Logistic models, each started from the one before if it extends it. The loss is deviance.
+
+    A model's weight is ``exp(-test loss / scale - cost)``, and its lag the logarithm of the largest
+    weight over its own. `lags` holds each model's least on earlier training sets, and is updated.
+    """
     n, count, largest = len(y), len(starts) - 1, 0
     for k in range(count):
         largest = max(largest, starts[k + 1] - starts[k])
@@ -194,6 +217,7 @@ def logistic_fits(
         model.y[i] = y[rows[i]]
     coef, means, losses = np.zeros(side), np.empty(side), np.full((2, count), np.inf)
     slopes, intercepts = np.zeros(len(members)), np.zeros(count)
+    best = np.inf
     for k in range(count):
         size, shared = starts[k + 1] - starts[k], _shared_length(members, starts, k)
         for d in range(shared, size):
@@ -205,9 +229,13 @@ def logistic_fits(
         if not (extends and SEPARATED < losses[0, k - 1] < np.inf and dot(coef, coef, side) < 50):
             for j in range(side):
                 coef[j] = 0.0
-        losses[0, k] = _maximize(model, coef[: size + 1])
+        ceiling = scale * (best + lags[k] + HOPELESS - costs[k])
+        losses[0, k] = _maximize(model, coef[: size + 1], ceiling)
         if losses[0, k] < np.inf:
             losses[1, k] = _deviance(model, coef[: size + 1], n_train, n)
             intercepts[k] = coef[0] - dot(coef[1:], means, size)
             copy(slopes[starts[k] :], coef[1:], size)
+            best = min(best, losses[1, k] / scale + costs[k])
+    for k in range(count if best < np.inf else 0):
+        lags[k] = min(lags[k], losses[1, k] / scale + costs[k] - best)
     return slopes, intercepts, losses

@@ -22,7 +22,12 @@ from methods.kernels.locks import KernelBusy, locked, may_wait, waiting
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
 # A helper is compiled into the entry points that call it, and cached with them.
-INTERNAL: dict[str, Any] = {**OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": HelperCompiler,}
+INTERNAL: dict[str, Any] = {
+    **OPTIONS,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": HelperCompiler,
+}
 allocating_helper = njit(**INTERNAL, _nrt=True)  # type: ignore[call-overload]
 # Counting references to arrays can cost as much as the work, and only allocation needs it.
 helper = njit(**INTERNAL, _nrt=False)  # type: ignore[call-overload]

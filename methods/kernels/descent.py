@@ -42,7 +42,7 @@ class Fit(NamedTuple):
 def evaluate(response: Response, fit: Fit) -> float:
     n = len(fit.eta)
     fit.eta.fill(0.0)
-    add_rows(fit.eta, 1.0, fit.coef[: fit.size[0]], fit.x, None, n)
+    add_rows(fit.eta, 1.0, fit.coef[: fit.size[0]], fit.x, None, np.int64(0))
     fit.loss[0] = likelihood.evaluate(response, fit.eta, fit.state) / n
     return fit.loss[0]
 

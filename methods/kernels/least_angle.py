@@ -15,8 +15,7 @@ import numpy as np
 
 from methods.kernels import sweeps
 from methods.kernels.compiling import allocating_helper, entry_point, helper
-from methods.kernels.products import PANEL
-from methods.kernels.sweeps import SLOTS, Swept
+from methods.kernels.sweeps import BATCH, SLOTS, Swept
 from methods.kernels.tolerances import DEPENDENT, TIED_STEPS
 from methods.kernels.vectors import copy
 
@@ -79,7 +78,7 @@ def _start(
     terms, size = room[SLOTS:], len(room) - SLOTS
     matrix = Swept(
         gram, 1 / total, terms, np.empty(size), np.zeros(2, np.int64), np.zeros(p, np.int64),
-        room[:SLOTS], np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64), np.empty(PANEL * size),
+        room[:SLOTS], np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64), np.empty(BATCH * size),
     )  # fmt: skip
     knot = np.empty(1)
     knot[0] = 1e100

@@ -4,6 +4,7 @@ import numpy as np
 
 from methods.kernels.compiling import entry_point
 from methods.kernels.tolerances import DEPENDENT
+from methods.kernels.vectors import copy
 
 
 @entry_point("f8[::1](f8[:, ::1], f8[::1])")
@@ -16,7 +17,8 @@ def shapley_shares(correlations: np.ndarray, chances: np.ndarray) -> np.ndarray:
     """
     p = len(correlations) - 1
     partial = np.empty((p + 1, p + 1, p + 1))
-    partial[0] = correlations
+    for a in range(p + 1):
+        copy(partial[0, a], correlations[a], p + 1)
     # A subset's R² is credited to its members and debited to the others. Adding the debit to
     # the credit leaves one debit common to all, and credits that sum over whole subtrees.
     shares, credits, debit = np.zeros(p + 1), np.zeros(p + 1), 0.0
@@ -41,4 +43,6 @@ def shapley_shares(correlations: np.ndarray, chances: np.ndarray) -> np.ndarray:
             credits[size - 1] += credits[size]
             size -= 1
         else:
-            return shares[1:] - debit
+            for a in range(p + 1):
+                shares[a] -= debit
+            return shares[1:]

@@ -5,6 +5,7 @@ import numpy as np
 from methods.kernels import likelihood
 from methods.kernels.compiling import allocating_helper, entry_point
 from methods.kernels.likelihood import RESIDUAL, RESPONSE, Response
+from methods.kernels.triangular import orthonormalize
 from methods.kernels.vectors import add_multiple, copy, dot
 
 MAX_STEPS = 200
@@ -137,16 +138,12 @@ def score_columns(
     _loss(response, base, ridges, coef, state)
     root = likelihood.hessian_root(response, state)
     # Gram-Schmidt on the whitened base, each column extended by the root of its ridge.
-    extended, basis = np.zeros((k, n + k)), np.empty((k, n))
+    extended, basis, coordinates = np.zeros((k, n + k)), np.empty((k, n)), np.empty(k)
     for j in range(k):
         vector = extended[j]
         likelihood.whiten(response, root, base[j], vector[:n])
         vector[n + j] = np.sqrt(ridges[j])
-        for i in range(j):
-            add_multiple(vector, -dot(extended[i], vector, n + k), extended[i], n + k)
-        length = max(np.sqrt(dot(vector, vector, n + k)), 1e-100)
-        for i in range(n + k):
-            vector[i] /= length
+        orthonormalize(extended, j, coordinates)
         copy(basis[j], vector, n)
 
     scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)

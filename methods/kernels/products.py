@@ -56,21 +56,20 @@ def cross_products(
 
 @helper
 def add_rows(
-    out: np.ndarray, sign: float, shares: np.ndarray, matrix: np.ndarray, rows: Any, length: int
+    out: np.ndarray, sign: float, shares: np.ndarray, matrix: np.ndarray, rows: Any, start: int
 ) -> None:
-    """``out[:length] += sign * shares @ matrix[rows, :length]``; `rows` None means the first."""
+    """``out += sign * shares @ matrix[rows, start:][:, :len(out)]``; None is the first rows."""
     count, spare = len(shares), len(shares) % 4
     for i in range(spare):
-        a, share = np.uint64(i if rows is None else rows[i]), sign * shares[i]
-        for j in range(length):
-            out[j] += share * matrix[a, j]
+        a, s = matrix[i if rows is None else rows[i], start:], sign * shares[i]
+        for j in range(len(out)):
+            out[j] += s * a[j]
     for i in range(spare, count, 4):
-        if rows is None:
-            a, b, c, d = np.uint64(i), np.uint64(i + 1), np.uint64(i + 2), np.uint64(i + 3)
-        else:
-            a, b = np.uint64(rows[i]), np.uint64(rows[i + 1])
-            c, d = np.uint64(rows[i + 2]), np.uint64(rows[i + 3])
+        a = matrix[i if rows is None else rows[i], start:]
+        b = matrix[i + 1 if rows is None else rows[i + 1], start:]
+        c = matrix[i + 2 if rows is None else rows[i + 2], start:]
+        d = matrix[i + 3 if rows is None else rows[i + 3], start:]
         s, t = sign * shares[i], sign * shares[i + 1]
         u, v = sign * shares[i + 2], sign * shares[i + 3]
-        for j in range(length):
-            out[j] += s * matrix[a, j] + t * matrix[b, j] + u * matrix[c, j] + v * matrix[d, j]
+        for j in range(len(out)):
+            out[j] += s * a[j] + t * b[j] + u * c[j] + v * d[j]

@@ -148,7 +148,7 @@ def _newton_step(
         j = members[i]
         a, c, _, _ = piece(penalties, j, abs(coef[j]))
         step[i] = score[j] - np.copysign(a, coef[j]) - c * coef[j]
-    triangular.solve_transposed(upper, step, k)
+    triangular.solve_transposed(upper, step, k, np.int64(0))
     triangular.solve(upper, step, k)
 
     length, blocker, landing = 1.0, -1, 0.0
@@ -163,7 +163,7 @@ def _newton_step(
             landing = np.copysign(edge, coef[j])
     for i in range(k):
         coef[members[i]] += length * step[i]
-    add_rows(score, -length, step[:k], hessian, members, m)
+    add_rows(score[:m], -length, step[:k], hessian, members, np.int64(0))
     if blocker >= 0:
         coef[blocker] = landing
     return blocker < 0
@@ -190,8 +190,10 @@ def _update_factor(
     at_once = first == 0 and _factorize(hessian, factor, end)
     for i in range(first, end):
         j, k = members[i], size[0]
-        for other in range(0 if at_once else k):
-            work[other] = hessian[j, members[other]]
+        if not at_once:
+            for other in range(k):
+                work[other] = hessian[j, members[other]]
+            triangular.solve_transposed(upper, work, k, np.int64(0))
         square, floor = _diagonal(hessian, shifts, j)
         if at_once or triangular.append(upper, k, work, square, floor):
             members[k], held[j], size[0] = j, True, k + 1
@@ -205,7 +207,7 @@ def _diagonal(hessian: np.ndarray, shifts: np.ndarray, j: int) -> tuple[float, f
 
 @helper
 def _factorize(hessian: np.ndarray, factor: Factor, size: int) -> bool:
-    """Factor the first members afresh, which is quicker than one by one, if none must be left out."""
+    """Factor the first members together, which is quicker, if none must be left out."""
     upper, members, floors = factor.upper, factor.members, factor.work
     for i in range(size):
         source, row, later = hessian[members[i]], upper[i, i:], members[i:]

@@ -16,11 +16,11 @@ from methods.kernels.compiling import helper
 from methods.kernels.products import PANEL, add_panel, add_rows
 from methods.kernels.vectors import copy
 
-# Reading the terms costs more than using them, so rows that may be needed soon are made at the
-# same time, and wait in a slot. That pays when the terms hold more than FAR numbers.
-SLOTS, FAR = 32, 40_000
+# Reading the terms costs more than using them, so a BATCH of rows that may be needed soon are made
+# together, and wait in slots. That pays when the terms hold more than FAR numbers.
+BATCH, SLOTS, FAR = 2 * PANEL, 32, 40_000
 # Terms read side by side; more would defeat the processor's reading ahead.
-STREAMS = 12
+STREAMS = 16
 
 
 class Swept(NamedTuple):
@@ -68,15 +68,15 @@ def _slot_of(matrix: Swept, column: int) -> int:
 def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
     """Make the rows of this column and of the most urgent others; return this one's slot."""
     terms, count, holders = matrix.terms, matrix.count[0], matrix.holders
-    shares, first = matrix.shares.reshape((len(terms), PANEL)), matrix.count[1] % SLOTS
-    matrix.count[1] += PANEL
+    shares, first = matrix.shares.reshape((len(terms), BATCH)), matrix.count[1] % SLOTS
+    matrix.count[1] += BATCH
     for slot in range(SLOTS):
-        if first <= slot < first + PANEL:
+        if first <= slot < first + BATCH:
             holders[slot] = -1
         elif holders[slot] >= 0:
             urgency[holders[slot]] = -1.0
     start = count
-    for k in range(PANEL):
+    for k in range(BATCH):
         holders[first + k], matrix.applied[first + k], urgency[column] = column, count, -1.0
         _start_row(matrix, column, matrix.slots[first + k])
         for i in range(count):
@@ -84,7 +84,8 @@ def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
         start, column = min(start, matrix.since[column]), first_largest(urgency, 1.0)
     for i in range(start, count, STREAMS):
         some, columns = (i, min(i + STREAMS, count)), (np.int64(0), terms.shape[1])
-        add_panel(matrix.slots, first, -1.0, shares, np.int64(0), terms, some, columns)
+        for k in range(0, BATCH, PANEL):
+            add_panel(matrix.slots, first + k, -1.0, shares, k, terms, some, columns)
     return first
 
 
@@ -121,7 +122,7 @@ def read_row(matrix: Swept, column: int, urgency: np.ndarray) -> None:
     shares = matrix.shares[: count - start]
     for i in range(count - start):
         shares[i] = matrix.signs[start + i] * terms[start + i, column]
-    add_rows(row, -1.0, shares, terms[start:], None, width)
+    add_rows(row, -1.0, shares, terms[start:], None, np.int64(0))
 
 
 @helper

@@ -58,51 +58,55 @@ def invert(upper: np.ndarray, size: int, lower: np.ndarray) -> None:
 
 
 @helper
-def solve_transposed(upper: np.ndarray, vector: np.ndarray, size: int) -> None:
-    """Solve R'z = vector in place, four rows of R at a time."""
-    for i in range(0, size, 4):
-        end = min(i + 4, size)
-        for j in range(i, end):
-            for k in range(i, j):
-                vector[j] -= vector[k] * upper[k, j]
-            vector[j] /= upper[j, j]
-        if end < size:
-            a, b, c, d = upper[i, end:], upper[i + 1, end:], upper[i + 2, end:], upper[i + 3, end:]
-            s, t, u, v, rest = vector[i], vector[i + 1], vector[i + 2], vector[i + 3], vector[end:]
-            for j in range(size - end):
-                rest[j] -= s * a[j] + t * b[j] + u * c[j] + v * d[j]
+def solve_transposed(upper: np.ndarray, vector: np.ndarray, size: int, known: int) -> None:
+    """Solve R'z = vector in place. Its first `known` entries, a multiple of 4, are z already."""
+    for i in range(0, size & -4, 4):
+        a, b, c, d = upper[i, i:], upper[i + 1, i:], upper[i + 2, i:], upper[i + 3, i:]
+        z = vector[i:]
+        s, t, u, v = z[0], z[1], z[2], z[3]
+        if i >= known:
+            z[0] = s = s / a[0]
+            z[1] = t = (t - s * a[1]) / b[1]
+            z[2] = u = (u - s * a[2] - t * b[2]) / c[2]
+            z[3] = v = (v - s * a[3] - t * b[3] - u * c[3]) / d[3]
+        for j in range(np.uint64(max(known - i, 4)), np.uint64(size - i)):
+            z[j] -= s * a[j] + t * b[j] + u * c[j] + v * d[j]
+    for i in range(size & -4, size):
+        for k in range(size & -4, i):
+            vector[i] -= vector[k] * upper[k, i]
+        vector[i] /= upper[i, i]
 
 
 @helper
 def solve(upper: np.ndarray, vector: np.ndarray, size: int) -> None:
-    """Solve R x = vector in place, four rows of R at a time."""
-    for i in range((size - 1) & -4, -1, -4):
-        end = min(i + 4, size)
-        if end < size:
-            a, b, c, d = upper[i, end:], upper[i + 1, end:], upper[i + 2, end:], upper[i + 3, end:]
-            s, t, u, v, rest = vector[i], vector[i + 1], vector[i + 2], vector[i + 3], vector[end:]
-            for j in range(size - end):
-                x = rest[j]
-                s, t, u, v = s - a[j] * x, t - b[j] * x, u - c[j] * x, v - d[j] * x
-            vector[i], vector[i + 1], vector[i + 2], vector[i + 3] = s, t, u, v
-        for j in range(end - 1, i - 1, -1):
-            for k in range(j + 1, end):
-                vector[j] -= vector[k] * upper[j, k]
-            vector[j] /= upper[j, j]
+    """Solve R x = vector in place."""
+    for i in range(size - 1, (size & -4) - 1, -1):
+        for k in range(i + 1, size):
+            vector[i] -= vector[k] * upper[i, k]
+        vector[i] /= upper[i, i]
+    for i in range((size & -4) - 4, -1, -4):
+        a, b, c, d = upper[i, i:], upper[i + 1, i:], upper[i + 2, i:], upper[i + 3, i:]
+        x = vector[i:]
+        s, t, u, v = x[0], x[1], x[2], x[3]
+        for j in range(4, size - i):
+            s, t, u, v = s - a[j] * x[j], t - b[j] * x[j], u - c[j] * x[j], v - d[j] * x[j]
+        x[3] = v = v / d[3]
+        x[2] = u = (u - v * c[3]) / c[2]
+        x[1] = t = (t - v * b[3] - u * b[2]) / b[1]
+        x[0] = (s - v * a[3] - u * a[2] - t * a[1]) / a[0]
 
 
 @helper
-def append(upper: np.ndarray, size: int, products: np.ndarray, square: float, floor: float) -> bool:
+def append(upper: np.ndarray, size: int, solved: np.ndarray, square: float, floor: float) -> bool:
     """Give R one more column, unless its squared diagonal would fail to exceed the floor.
 
-    `products` with the earlier columns is overwritten, and `square` is that with itself.
+    `solved` is z in R'z = its products with the earlier columns, and `square` that with itself.
     """
-    solve_transposed(upper, products, size)
-    pivot = square - dot(products, products, size)
+    pivot = square - dot(solved, solved, size)
     if not pivot > floor:
         return False
     for i in range(size):
-        upper[i, size] = products[i]
+        upper[i, size] = solved[i]
     upper[size, size] = np.sqrt(pivot)
     return True
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -132,7 +132,7 @@ class Candidates:
         self._members = [np.flatnonzero(mask).tolist() for mask in self.masks]
         self._order = np.array(sorted(range(len(masks)), key=self._members.__getitem__))
         self._values, self._y = data.columns[self.columns], y
-        self._kernel = logistic_fits if family == "binomial" else least_squares_fits
+        self._logistic = family == "binomial"
 
     def indices(self) -> list[list[int]]:
         return [sorted(self.columns[members].tolist()) for members in self._members]
@@ -143,20 +143,35 @@ class Candidates:
         fits = Fits(np.zeros(self.masks.shape), np.zeros(len(wanted)), np.full(len(wanted), np.inf))
         rows = np.arange(len(self._y))
         slopes, fits.intercepts[order], (fits.losses[order], _) = self._kernel(
-            self._values, self._y, rows, len(rows), members, starts
+            (rows, len(rows), members, starts),
+            np.zeros(len(order)),
+            1.0,
+            np.full(len(order), np.inf),
         )
         fits.slopes[np.repeat(order, self.sizes[order]), members] = slopes
         return fits
 
-    def split_losses(self, wanted: np.ndarray, training: np.ndarray) -> np.ndarray:
-        """Training and test losses, 2 x splits x models, given a mask of rows for each split."""
+    def split_losses(
+        self, wanted: np.ndarray, training: np.ndarray, costs: np.ndarray, scale: float
+    ) -> np.ndarray:
+        """Training and test losses, 2 x splits x models, given a mask of rows for each split.
+
+        A model's weight in a split is to be proportional to ``exp(-test loss / scale - cost)``. A
+        logistic fit is left unfinished where that is negligible beside its weight in another.
+        """
         order, members, starts = self._layout(wanted)
         losses = np.full((2, len(training), len(wanted)), np.inf)
         orders = np.argsort(~training, axis=1, kind="stable")
+        lags = np.full(len(order), np.inf)
         for split, (rows, n_train) in enumerate(zip(orders, training.sum(axis=1), strict=True)):
-            fits = self._kernel(self._values, self._y, rows, n_train, members, starts)
+            fits = self._kernel((rows, n_train, members, starts), costs[order], scale, lags)
             losses[:, split, order] = fits[2]
         return losses
+
+    def _kernel(self, models: tuple, *weighting: Any) -> tuple:
+        if self._logistic:
+            return logistic_fits(self._values, self._y, *models, *weighting)
+        return least_squares_fits(self._values, self._y, *models)
 
     def _layout(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         order = self._order[wanted[self._order]]

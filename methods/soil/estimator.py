@@ -211,13 +211,14 @@ class SOIL(Predictor):
         wanted = sizes < max(n_train.min() - 2, 1)
         if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
             wanted &= sizes > 0
-        train_loss, deviance = models.split_losses(wanted, training)
+        costs, scale = self.psi * _complexity(sizes, p), 2.0 * self._design_effect
+        train_loss, deviance = models.split_losses(wanted, training, costs, scale)
         if self.family == "gaussian":
             variance = np.maximum(train_loss / np.maximum(n_train - sizes - 1, 1), EXACT_FIT)
             # An exact fit's test residuals are rounding, which must not decide between models.
             test_rss = np.where(np.isinf(train_loss), 0, np.maximum(deviance, EXACT_FIT * len(y)))
             deviance = (len(y) - n_train) * np.log(variance) + test_rss / variance
-        return _normalize(-deviance / (2 * self._design_effect) - self.psi * _complexity(sizes, p))
+        return _normalize(-deviance / scale - costs)
 
     def _training_rows(self, y: np.ndarray, groups: Groups = None) -> np.ndarray:
         """A mask of the training rows for each split."""

@@ -1,9 +1,15 @@
+import warnings
+
 import numpy as np
 import pytest
 from numba import njit
 
-from methods import penalized_path
+from methods import SOIL, penalized_path
+from methods.core.least_angle import LeastAngle
+from methods.kernels import triangular
+from methods.kernels.candidates import logistic_fits
 from methods.kernels.compiling import entry_point
+from methods.kernels.lanes import padded
 from methods.kernels.locks import KernelBusy, locked, waiting
 from methods.kernels.vectors import exp
 
@@ -50,3 +56,61 @@ def test_a_kernel_is_compiled_once_at_its_first_call_and_never_beside_another_pr
             index.unlink()
         with pytest.raises(KernelBusy):
             fresh()(3)
+
+
+@njit
+def factor_and_solve(upper, size, vector, inverse):
+    sound = triangular.factorize(upper, size, size, np.zeros(size))
+    triangular.invert(upper, size, inverse)
+    triangular.solve_transposed(upper, vector, size, np.int64(0))
+    triangular.solve(upper, vector, size)
+    return sound
+
+
+def test_cholesky_steps_match_numpy_at_every_ragged_size():
+    rng = np.random.default_rng(0)
+    for size in range(1, 27):
+        X, vector = rng.standard_normal((40, size)), rng.standard_normal(size)
+        upper, inverse = np.full((2, padded(size), padded(size)), np.nan)
+        cells, solved = np.triu_indices(size), vector.copy()
+        upper[cells] = (X.T @ X)[cells]
+        assert factor_and_solve(upper, size, solved, inverse)
+        lower = np.linalg.cholesky(X.T @ X)
+        assert upper[cells] == pytest.approx(lower.T[cells])
+        assert inverse[:size, :size] == pytest.approx(np.linalg.inv(lower))
+        assert solved == pytest.approx(np.linalg.solve(X.T @ X, vector))
+
+
+@pytest.mark.parametrize(("n", "p", "copies"), [(150, 700, 0), (90, 900, 0), (120, 500, 30)])
+def test_a_long_lasso_path_stays_optimal_in_any_working_space(monkeypatch, n, p, copies):
+    """These are large enough to make rows ahead of need, and the least space forces rebuilding."""
+    rng = np.random.default_rng(n)
+    X = rng.standard_normal((n, p)) + rng.standard_normal((n, 1))
+    X[:, p - copies :] = X[:, :copies] + 1e-4 * rng.standard_normal((n, copies))
+    sample = LeastAngle(X, X[:, :5].sum(axis=1) + rng.standard_normal(n))
+    level, rows = sample.largest_lambda * 1e-3, np.arange(n)
+    roomy, rooms = sample.lasso_knots(20 * n), sample._rooms
+    monkeypatch.setattr(sample, "_rooms", lambda weights, _: rooms(weights, n))
+    actions, knots = sample.lasso_knots(20 * n)
+    assert len(actions) > n + 2 and actions.tolist() == roomy[0].tolist()
+    assert knots == pytest.approx(roomy[1], rel=1e-5)
+    coefs = sample.cross_validate(rows, rows % 2, np.array([level]))[1]
+    scores = (sample.y - sample.X @ coefs) @ sample.X / n
+    assert abs(scores).max() < level * (1 + 1e-6)
+    assert scores[coefs != 0] == pytest.approx(level * np.sign(coefs[coefs != 0]), rel=1e-6)
+
+
+@pytest.mark.parametrize(("n", "p", "signal"), [(24, 30, 5), (60, 80, 1), (60, 10, 20)])
+def test_unfinished_logistic_fits_change_no_weight(monkeypatch, n, p, signal):
+    rng = np.random.default_rng(p)
+    X = rng.standard_normal((n, p))
+    y = signal * X[:, :3].sum(axis=1) + rng.logistic(size=n) > 0
+    soil = SOIL(family="binomial", splits=30, random_state=0)
+
+    def finish_all(*arguments):
+        return logistic_fits(*arguments[:-1], np.full_like(arguments[-1], np.inf))
+
+    with warnings.catch_warnings(action="ignore"):
+        weights = soil.fit(X, y).weights_
+        monkeypatch.setattr("methods.soil.candidates.logistic_fits", finish_all)
+        np.testing.assert_allclose(weights, soil.fit(X, y).weights_, rtol=1e-8)
