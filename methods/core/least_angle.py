@@ -9,7 +9,7 @@ import numpy as np
 from methods.core.scaling import Standardized
 from methods.kernels.lanes import WIDTH, padded
 from methods.kernels.least_angle import cross_validate, trace
-from methods.kernels.sweeps import SLOTS
+from methods.kernels.sweeps import MANY_TERMS, SLOTS
 
 # Lambdas for cross-validation, as shares of the largest: 20 to a decade.
 GRID = np.geomspace(1, 1e-6, 121)
@@ -71,7 +71,7 @@ class LeastAngle:
             np.append(0, np.cumsum(sizes)),
             lambdas,
             stop_early,
-            self._rooms(weights, 2 * min(n, p)),
+            self._rooms(weights, 3 * min(n, p) // 2),
         )
         return errors / max(len(rows), 1), coefs
 
@@ -84,7 +84,9 @@ class LeastAngle:
     def _rooms(self, weights: np.ndarray, steps: int) -> np.ndarray:
         """Working space for each subsample, tidied whenever so many steps have filled it."""
         changed = np.count_nonzero(weights != self._sample[3], axis=1).max()
-        return _scratch((len(weights), SLOTS + changed + steps + 2, padded(self.X.shape[1])))
+        terms = changed + steps + 2
+        rows = terms + SLOTS * (terms >= MANY_TERMS)
+        return _scratch((len(weights), rows, padded(self.X.shape[1])))
 
 
 def _scratch(shape: tuple[int, ...]) -> np.ndarray:
@@ -92,7 +94,7 @@ def _scratch(shape: tuple[int, ...]) -> np.ndarray:
     size = math.prod(shape)
     memory: Any = getattr(_kept, "memory", ())
     if len(memory) < size + WIDTH:
-        memory = np.empty(size + size // 4 + WIDTH)
+        memory = np.empty(size + WIDTH)
         if memory.nbytes <= MAX_KEPT_BYTES:
             _kept.memory = memory
     start = -memory.ctypes.data // memory.itemsize % WIDTH

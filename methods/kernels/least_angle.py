@@ -15,7 +15,7 @@ import numpy as np
 
 from methods.kernels import sweeps
 from methods.kernels.compiling import allocating_helper, entry_point, helper
-from methods.kernels.sweeps import BATCH, SLOTS, Swept
+from methods.kernels.sweeps import BATCH, MANY_TERMS, SLOTS, Swept
 from methods.kernels.tolerances import DEPENDENT, TIED_STEPS
 from methods.kernels.vectors import copy
 
@@ -75,10 +75,11 @@ def _start(
         variance = scales[j] - means[j] * means[j]
         scales[j] = np.sqrt(variance) if variance > DEPENDENT else 0.0
         offset[j] = offset[j] if variance > DEPENDENT else 0.0
-    terms, size = room[SLOTS:], len(room) - SLOTS
+    slots = SLOTS if len(room) >= MANY_TERMS + SLOTS else 0
+    terms, size = room[slots:], len(room) - slots
     matrix = Swept(
         gram, 1 / total, terms, np.empty(size), np.zeros(2, np.int64), np.zeros(p, np.int64),
-        room[:SLOTS], np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64), np.empty(BATCH * size),
+        room[:slots], np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64), np.empty(BATCH * size),
     )  # fmt: skip
     knot = np.empty(1)
     knot[0] = 1e100

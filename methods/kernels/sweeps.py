@@ -19,6 +19,8 @@ from methods.kernels.vectors import copy
 # Reading the terms costs more than using them, so a BATCH of rows that may be needed soon are made
 # together, and wait in slots. That pays when the terms hold more than FAR numbers.
 BATCH, SLOTS, FAR = 2 * PANEL, 32, 40_000
+# With room for fewer terms than this, slots would add too much to the memory, and there are none.
+MANY_TERMS = 4 * SLOTS
 # Terms read side by side; more would defeat the processor's reading ahead.
 STREAMS = 16
 
@@ -112,7 +114,7 @@ def read_row(matrix: Swept, column: int, urgency: np.ndarray) -> None:
     terms, count, start = matrix.terms, matrix.count[0], matrix.since[column]
     row, width = terms[count], terms.shape[1]
     slot = _slot_of(matrix, column) if matrix.count[1] else -1
-    if slot < 0 and (count - start) * width > FAR:
+    if slot < 0 and len(matrix.slots) and (count - start) * width > FAR:
         slot = _prepare_rows(matrix, column, urgency)
     if slot < 0:
         _start_row(matrix, column, row)
