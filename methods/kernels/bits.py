@@ -8,8 +8,11 @@ from numba.extending import intrinsic
 
 from methods.kernels.compiling import helper
 
+# Its first parameter is numba's own, which callers do not pass.
+instruction: Any = intrinsic
 
-@intrinsic
+
+@instruction
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit, in one instruction."""
 

@@ -58,7 +58,7 @@ def permutation_rises(
         for row in held_out[:count]:
             x, node, error = X[row], np.uint32(roots[tree]), y[row] - fitted[tree, row]
             while split_on[node] >= 0:
-                j = np.uint32(split_on[node])
+                j = np.uint32(split_on[node])  # type: ignore[assignment]
                 if last_row[j] != row:
                     for i in range(0 if taken[j] else count):
                         donors[j, i] = held_out[i]

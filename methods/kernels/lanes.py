@@ -9,7 +9,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
+from numba.extending import models, register_model
+
+from methods.kernels.bits import instruction
 
 WIDTH = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -44,12 +46,12 @@ def _is_matrix(kind: Any) -> bool:
     return (kind.dtype, kind.ndim, kind.layout) == (types.float64, 2, "C")
 
 
-@intrinsic
+@instruction
 def zeros(_: Any) -> Any:
     return _LANES(), lambda *_: ir.Constant(_FLOATS, None)
 
 
-@intrinsic
+@instruction
 def load(_: Any, matrix: Any, i: Any, j: Any) -> Any:
     """``matrix[i, j : j + WIDTH]``, all of which must exist."""
 
@@ -59,7 +61,7 @@ def load(_: Any, matrix: Any, i: Any, j: Any) -> Any:
     return (_LANES(matrix, types.intp, types.intp), emit) if _is_matrix(matrix) else None
 
 
-@intrinsic
+@instruction
 def store(_: Any, matrix: Any, i: Any, j: Any, values: Any) -> Any:
     """``matrix[i, j : j + WIDTH] = values``."""
 
@@ -70,7 +72,7 @@ def store(_: Any, matrix: Any, i: Any, j: Any, values: Any) -> Any:
     return (types.void(*kinds), emit) if _is_matrix(matrix) else None
 
 
-@intrinsic
+@instruction
 def plus_multiple(_: Any, total: Any, factor: Any, values: Any) -> Any:
     """``total + factor * values``, for one number `factor`."""
 

@@ -131,10 +131,10 @@ def _next_knot(state: State) -> tuple[int, float]:
 def _step(state: State, column: int, knot: float) -> int:
     """Pass a knot. Returns the column counted from 1, negative if it left, or 0 if none moved."""
     matrix, offset, slope, signs = state.matrix, state.offset, state.slope, state.signs
-    if matrix.count[0] == 0 or matrix.count[0] == len(matrix.terms):
+    if matrix.counts[0] == 0 or matrix.counts[0] == len(matrix.terms):
         _rebuild(state)
     sweeps.read_row(matrix, column, state.knots)
-    row, scale, before = matrix.terms[matrix.count[0]], state.scales[column], signs[column]
+    row, scale, before = matrix.terms[matrix.counts[0]], state.scales[column], signs[column]
     if not before and (row[column] <= DEPENDENT * scale * scale or scale == 0):
         offset[column] = 0.0
         return 0

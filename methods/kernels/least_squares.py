@@ -1,5 +1,7 @@
 """Least squares on subsets of standardised columns."""
 
+from typing import Any
+
 import numpy as np
 
 from methods.kernels.compiling import entry_point, helper
@@ -21,7 +23,7 @@ def _decompose(
     basis: np.ndarray,
     lower: np.ndarray,
     kept: np.ndarray,
-) -> tuple[int, float]:
+) -> tuple[Any, float]:
     """The rank and the RSS. `lower` gets R', and in the row after it Q'y."""
     n, rank = len(y), np.int64(0)
     for position in range(len(order)):

@@ -30,7 +30,7 @@ class Swept(NamedTuple):
     unit: float
     terms: np.ndarray
     signs: np.ndarray
-    count: np.ndarray  # Of terms, and of slots ever filled.
+    counts: np.ndarray  # Of terms, and of slots ever filled.
     since: np.ndarray  # For each column, the term of its last sweep. It is 0 in earlier ones.
     slots: np.ndarray
     holders: np.ndarray  # For each slot, its column or -1,
@@ -41,7 +41,7 @@ class Swept(NamedTuple):
 @helper
 def forget_sweeps(matrix: Swept, count: int) -> None:
     """Start again from the first `count` terms, which the caller has just written."""
-    matrix.count[0], matrix.count[1] = count, 0
+    matrix.counts[0], matrix.counts[1] = count, 0
     for j in range(len(matrix.since)):
         matrix.since[j] = 0
     for slot in range(SLOTS):
@@ -69,9 +69,9 @@ def _slot_of(matrix: Swept, column: int) -> int:
 @helper
 def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
     """Make the rows of this column and of the most urgent others; return this one's slot."""
-    terms, count, holders = matrix.terms, matrix.count[0], matrix.holders
-    shares, first = matrix.shares.reshape((len(terms), BATCH)), matrix.count[1] % SLOTS
-    matrix.count[1] += BATCH
+    terms, count, holders = matrix.terms, matrix.counts[0], matrix.holders
+    shares, first = matrix.shares.reshape((len(terms), BATCH)), matrix.counts[1] % SLOTS
+    matrix.counts[1] += BATCH
     for slot in range(SLOTS):
         if first <= slot < first + BATCH:
             holders[slot] = -1
@@ -111,9 +111,9 @@ def read_row(matrix: Swept, column: int, urgency: np.ndarray) -> None:
 
     `urgency` is highest for the columns that are likely to be read next, and is overwritten.
     """
-    terms, count, start = matrix.terms, matrix.count[0], matrix.since[column]
+    terms, count, start = matrix.terms, matrix.counts[0], matrix.since[column]
     row, width = terms[count], terms.shape[1]
-    slot = _slot_of(matrix, column) if matrix.count[1] else -1
+    slot = _slot_of(matrix, column) if matrix.counts[1] else -1
     if slot < 0 and len(matrix.slots) and (count - start) * width > FAR:
         slot = _prepare_rows(matrix, column, urgency)
     if slot < 0:
@@ -130,7 +130,7 @@ def read_row(matrix: Swept, column: int, urgency: np.ndarray) -> None:
 @helper
 def sweep(matrix: Swept, column: int) -> float:
     """Sweep on the column just read, whose row becomes a term. Returns 1 / sqrt(|pivot|)."""
-    terms, count = matrix.terms, matrix.count[0]
+    terms, count = matrix.terms, matrix.counts[0]
     row, pivot = terms[count], terms[count, column]
     unit = 1 / np.sqrt(abs(pivot))
     row[column], matrix.signs[count] = -np.sign(pivot), np.sign(pivot)
@@ -138,9 +138,9 @@ def sweep(matrix: Swept, column: int) -> float:
         row[j] *= unit
     for i in range(matrix.since[column], count):
         terms[i, column] = 0.0
-    for slot in range(min(matrix.count[1], SLOTS)):
+    for slot in range(min(matrix.counts[1], SLOTS)):
         matrix.slots[slot, column] = 0.0
         if matrix.holders[slot] == column:
             matrix.holders[slot] = -1
-    matrix.since[column], matrix.count[0] = count, count + 1
+    matrix.since[column], matrix.counts[0] = count, count + 1
     return unit
