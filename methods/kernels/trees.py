@@ -58,7 +58,7 @@ def _best_split(
                     square, balance = left.imag * left.imag, left.real * (size - left.real)
                     if square > record * balance + negligible and balance > 0:
                         column, cut, record = (
-                            np.int64(j),
+                            np.int64(j),  # type: ignore[assignment]
                             rank,
                             square / balance * (1 + TIED_SCORES),
                         )
