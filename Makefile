@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+RESULTS := reproduction field arena speed
 
 .PHONY: run test lint docs check benchmark results lock
 
@@ -30,10 +31,11 @@ benchmark: $(READY)
 # What reads well on a git host, and no replicates. ADELIE is the Python that has adelie.
 results: $(READY)
 	$(BIN)/selbench reproduce out=results/runs/reproduction
+	$(BIN)/selbench reproduce field out=results/runs/field
 	$(BIN)/selbench run arena out=results/runs/arena
 	$(BIN)/selbench run speed out=results/runs/speed params.adelie=$(or $(ADELIE),null)
-	cd results && rm -rf reproduction arena speed && cd runs && cp --parents -t .. \
-	  $$(find reproduction arena speed -name README.md -o -name '*.png' -o -name scorecard.csv)
+	cd results && rm -rf $(RESULTS) && cd runs && cp --parents -t .. \
+	  $$(find $(RESULTS) -name README.md -o -name '*.png' -o -name scorecard.csv)
 
 # Pins whatever is installed in .venv.
 lock:

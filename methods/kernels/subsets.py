@@ -14,10 +14,6 @@ from methods.kernels.compiling import entry_point, helper
 from methods.kernels.tolerances import TIED_STEPS
 from methods.kernels.vectors import add_multiple, copy
 
-# A column with less than this share of its squared length outside the subset may not join it:
-# every later update of the table would carry the rounding that it brings.
-DEPENDENT_IN_TABLE = 1e-8
-
 # members, inverse, shares, slopes, scores, unexplained
 TABLE = "i8[::1], f8[:, ::1], f8[:, ::1], f8[::1], f8[::1], f8[::1]"
 Array = np.ndarray

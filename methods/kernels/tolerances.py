@@ -9,6 +9,8 @@ DEPENDENT_IN_QR = 1e-14
 DEPENDENT_UNDER_RIDGE = 1e-10
 # The products of MARS's hinges are differences of running sums, which lose more digits still.
 DEPENDENT_HINGE = 1e-8
+# Best subset updates one table, and every later move would carry the rounding of such a column.
+DEPENDENT_IN_TABLE = 1e-8
 
 # Residual sums of squares are floored at this share of the total, so exact fits stay finite.
 EXACT_FIT = 1e-20

@@ -10,7 +10,7 @@ from methods.core.marginal import ridges_for, with_intercept
 from methods.core.scaling import Standardized
 from methods.kernels import subsets
 from methods.kernels.marginal import fit_subsets
-from methods.kernels.tolerances import EXACT_PENALIZED_FIT
+from methods.kernels.tolerances import DEPENDENT_IN_TABLE, EXACT_PENALIZED_FIT
 
 MAX_SWAPS = 200
 # With so few columns it costs little to search down the sizes and up again.
@@ -56,7 +56,7 @@ class Search:
         self.unexplained = (data.scales > 0) * data.n * (1.0 + ridge)
         shares = np.empty((room, data.p))
         self.table = self.members, self.inverse, shares, self.slopes, self.scores, self.unexplained
-        self.least, self.floor = EXACT_PENALIZED_FIT * data.n, subsets.DEPENDENT_IN_TABLE * data.n
+        self.least, self.floor = EXACT_PENALIZED_FIT * data.n, DEPENDENT_IN_TABLE * data.n
         self.total = float(y @ y)
 
     def grow(self) -> bool:
