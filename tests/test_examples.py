@@ -42,7 +42,9 @@ def test_readme_command_runs(line, tmp_path, monkeypatch):
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)), columns=[*"ab", "pressure"])
     table.to_csv("patients.csv", index=False)
     words = shlex.split(line, comments=True)[1:]
+    Path("my_module.py").write_text(code_of(ROOT / "docs/field.md")[0])
     shorter = ["reps=2", "jobs=1"] if words[0] == "run" else []
+    shorter += ["only.settings=p=10"] if "field/quick" in words else []
     assert main([*words, *shorter]) == (1 if "exit status 1" in line else 0)
 
 

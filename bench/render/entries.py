@@ -41,8 +41,9 @@ class Entries:
         else:
             text, error = (number(value, self.spec.digits) for value in (row.estimate, row.mcse))
         if row.failures:
-            text = f"{text}*" if row.reps else "failed"
-            error = "; ".join(filter(None, [error, f"{row.failures} failed"]))
+            count = f"{row.failures} failed"
+            beside = "; ".join(filter(None, [error, count]))
+            text, error = (f"{text}*", beside) if row.reps else (count, "")
         printed = self.printed.get(key)
         return Entry(
             text=text,
