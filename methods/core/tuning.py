@@ -85,6 +85,11 @@ class TunedSelector(LinearSelector):
     def _penalty(self) -> Penalty:
         return Penalty(self.penalty, self.gamma, self.l1_ratio)
 
+    @property
+    def _must_stop_early(self) -> bool:
+        """Classes and survival times can be fitted perfectly, and there their paths must end."""
+        return self.family in ("binomial", "cox")
+
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that rule each other out, or that n rows and p columns do."""
         Penalty(self.penalty, self.gamma)
@@ -159,8 +164,7 @@ class TunedSelector(LinearSelector):
         choice = tune(**options)
         if not self.extend or self.compat or options.get("lambdas") is not None:
             return choice
-        # Classes and survival times can be fitted perfectly, and there their paths must end.
-        stop_early = self.family in ("binomial", "cox")
+        stop_early = self._must_stop_early
         while not (stop_early and choice.path.saturated):
             if (lambdas := longer_grid(choice.path, choice.model, *X.shape)) is None:
                 break

@@ -15,8 +15,8 @@ from methods.core.scaling import Standardized
 from methods.core.solver import TOLERANCE
 from methods.penalized.estimator import Penalized
 
-# Lambdas as shares of the largest. A slope b enters near b^(1 + power), so they must reach far.
-GRID = np.geomspace(1, 1e-4, 100)
+# The last lambda over the first. A slope b enters near b^(1 + power), so the grid must reach far.
+GRID_END, GRID_SIZE = 1e-4, 100
 
 
 class AdaptiveLasso(Penalized):
@@ -114,5 +114,15 @@ class AdaptiveLasso(Penalized):
         weights[sizes > 0] = sizes[sizes > 0] ** -float(self.power)
         if options["lambdas"] is None:
             largest = super()._solve(data, y, **(options | {"max_size": 0})).lambdas[0]
-            options["lambdas"] = largest * GRID ** max((1 + self.power) / 2, 1) if largest else None
+            options["lambdas"] = largest * self._grid() if largest else None
         return super()._solve(data, y, **options)
+
+    def _solve_fold(
+        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+    ) -> PenalizedPath:
+        return super()._solve_fold(data, y, path, **options, stop_early=self._must_stop_early)
+
+    def _grid(self) -> np.ndarray:
+        """Far enough for a slope as small as the pilot's lambda, however large the others are."""
+        least = (self.pilot_.lambda_ / self.pilot_.lambdas_[0]) ** (1 + self.power)
+        return np.geomspace(1, min(GRID_END ** max((1 + self.power) / 2, 1), least), GRID_SIZE)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.criteria import CRITERIA
+from methods.core.extension import grid_reaching
 from methods.core.parameters import Interval
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -112,12 +113,21 @@ class RelaxedLasso(Penalized):
             largest = super()._solve(data, y, **(options | {"max_size": 0})).lambdas[0]
             end = self._penalty.grid(data.n, len(data.usable))[-1]
             options["lambdas"] = largest * np.geomspace(1, end, self.n_lambdas)
-        return self._relax(data, y, super()._solve(data, y, **options))
+        lasso = super()._solve(data, y, **options)
+        # One large slope must not end the path before the other columns have had their turn.
+        if options["lambdas"] is None and not self._must_stop_early:
+            size = min(data.p, data.n // 2, self.max_size or data.p)
+            while (longer := grid_reaching(lasso, size, data.n)) is not None:
+                lasso = super()._solve(data, y, **(options | {"lambdas": longer}))
+                if len(lasso.lambdas) < len(longer):
+                    break
+        return self._relax(data, y, lasso)
 
     def _solve_fold(
         self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
         count, models = len(self._gammas), np.arange(len(path.lambdas))
+        options["stop_early"] = self._must_stop_early
         fold = super()._solve_fold(data, y, take(path, models[::count]), **options)
         # A fold whose path ends early keeps its last lambda, with each of the gammas.
         return take(fold, np.minimum(models, len(fold.lambdas) - count + models % count))

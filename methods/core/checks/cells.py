@@ -13,7 +13,7 @@ SHARE = 0.6
 GAP = 5
 # Where more columns than this have heavy tails, such tails are in the nature of the table.
 MANY_HEAVY = 30
-ADVICE = "Correct any slip, and treat a code such as -9 or 999 as missing"
+ADVICE = "Correct any slip, and treat a code such as -9 or 999 as missing (`na_values`)"
 
 
 def outliers_in_predictors(data: Evidence) -> Iterator[DataWarning]:

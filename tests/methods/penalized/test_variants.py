@@ -166,3 +166,13 @@ def test_repeated_rows_of_noise_are_not_predicted_once_their_groups_are_known(ki
     y = rng.standard_normal(30)[groups]
     leaky, honest = (kind(n_folds=4, random_state=0).fit(X, y, groups=g) for g in (None, groups))
     assert leaky.path_scores_.min() < 0.3 * y.var() < 0.6 * y.var() < honest.path_scores_.min()
+
+
+@pytest.mark.parametrize("estimator", [RelaxedLasso, AdaptiveLasso])
+@pytest.mark.parametrize(("p", "tune"), [(20, "cv"), (200, "cv"), (200, "ebic")])
+def test_one_large_slope_hides_no_other(estimator, p, tune):
+    rng = np.random.default_rng(3)
+    X = rng.standard_normal((100, p))
+    y = 1000 * X[:, 0] + X[:, 1] + X[:, 2] + rng.standard_normal(100)
+    support = estimator(tune=tune, random_state=0).fit(X, y).get_support()
+    assert support[:3].all() and support.sum() < 20
