@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from bench.compose.schema import FigureSpec
 from bench.render.scene import Scene, keys
@@ -95,6 +96,8 @@ def box(axes: Axes, panel: Panel) -> None:
                 flierprops={"markersize": 2.5, "markeredgewidth": 0.5},
             )
     axes.set_xlim(-0.55, len(categories) - 0.45)
+    if not (panel.replicates["value"].dropna() % 1).any():  # counts
+        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     panel.label_axes(axes, categories)
 
 
