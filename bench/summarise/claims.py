@@ -15,7 +15,7 @@ from bench.plan.dimensions import dimension, matches, with_index
 from bench.plan.grid import show
 from bench.summarise.compare import INCONCLUSIVE, MIN_REPS, NOT_COMPARABLE
 from bench.summarise.failures import KEYS
-from bench.summarise.paired import DIRECTION, LEVEL
+from bench.summarise.paired import DIRECTION, LEVEL, gaps_between
 
 HOLDS, FAILS = "holds", "fails"
 SHOWN = 4
@@ -80,7 +80,7 @@ def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict) -> 
     if len(this) < MIN_REPS:
         text = f"only {len(this)} of at least {MIN_REPS} replicates{failures}"
         return Check(INCONCLUSIVE, text, math.nan if any(lost) else MIN_REPS)
-    difference, error = mean(this - claim.times * than)
+    difference, error = mean(gaps_between(this, claim.times * than))
     margin = claim.margin * abs(claim.times * than.mean())
     verdict, needed = _place(claim, difference, error, margin, len(this), comparisons)
     times = "" if claim.times == 1 else f"{claim.times:g} × "

@@ -10,10 +10,16 @@ from bench.summarise.failures import KEYS
 from bench.summarise.summary import groups
 
 LEVEL = 0.05
+ROUNDING = 1e-10
 # Multiplying by it makes more of a metric better.
 DIRECTION = {"lower": -1, "higher": 1, None: 0}
 OUTCOMES = {"wins": "win", "ties": "tie", "losses": "loss"}
 COLUMNS = [*KEYS, "versus", "difference", "mcse", "p_value", "reps", "standing", "outcome"]
+
+
+def gaps_between(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+    """Differences, but 0 for those of rounding, which a paired test could find significant."""
+    return np.where(np.isclose(ours, theirs, rtol=ROUNDING, atol=0), 0.0, ours - theirs)
 
 
 def paired_tests(gaps: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -41,7 +47,7 @@ def pair_methods(values: pd.DataFrame, better: dict[str, str]) -> pd.DataFrame:
         positions, methods = pd.factorize(labels[lines])
         wide = np.full((len(methods), replicate[lines].max() + 1), np.nan)
         wide[positions, replicate[lines]] = value[lines]
-        difference, _, p_value, _ = tests = paired_tests(wide[:, None] - wide[None])
+        difference, _, p_value, _ = tests = paired_tests(gaps_between(wide[:, None], wide[None]))
         lead = DIRECTION[better[metric]] * difference
         failing = np.bincount(positions, lost[lines]) / np.bincount(positions)
         standings = _standings(lead, p_value, failing)

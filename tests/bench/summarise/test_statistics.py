@@ -225,3 +225,13 @@ def test_the_error_of_a_ratio_is_the_bootstraps():
     resampled = other[picks].mean(axis=1) / reference[picks].mean(axis=1)
     assert summary["estimate"].tolist() == pytest.approx([other.mean() / reference.mean(), 1])
     assert summary["mcse"].tolist() == pytest.approx([resampled.std(), 0], rel=0.1, abs=1e-12)
+
+
+def test_rounding_decides_nothing():
+    a = rng.lognormal(size=30)
+    values = of_methods(A=a, B=a * (1 + 1e-14))
+    assert set(pair_methods(values, {"error": "lower"})["outcome"]) == {"tie"}
+    assert (
+        judged(Claim("", {"method": ["A"]}, "similar", {"method": ["B"]}), values).verdict
+        == "holds"
+    )
