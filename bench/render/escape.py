@@ -71,7 +71,7 @@ def _spelling(character: str) -> str | None:
     is_latin = "À" <= character <= "ÿ" and character not in "ÐÞðþ"
     if is_latin or character in "°µčČšŠžŽłŁőŐűŰœŒ":
         return character
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return None

@@ -5,6 +5,7 @@ notes:
   - In the hidden design X4 is the shared factor, and its slope makes it uncorrelated with y.
   - The confuser is a noisy sum of two true predictors. The collider depends on y and on the otherwise idle X20, so both belong to the true model.
   - Lasso, SCAD, MCP, the relaxed and adaptive lassos and best subset are tuned by 10-fold cross-validation.
+  - For survival times the relaxed lasso stops at 25 columns, since refitting nearly saturated Cox models is slow.
 reps: 100
 dgp:
   _target_: dgps.Simulation
@@ -50,6 +51,7 @@ grid:
         <<: &gaussian_only {methods.solar: null, methods.bsolar: null, methods.RSM: null, methods.WRSM: null}
       Cox:
         params.family: cox
+        methods.relaxed.max_size: 25
         dgp.response: {_target_: dgps.Cox}
         <<: [*gaussian_only, &two_families {methods.SOIL: null, methods.stability: null, methods.subset: null}]
     signal:
