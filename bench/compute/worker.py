@@ -4,7 +4,6 @@ import sys
 import threading
 import traceback
 import warnings
-from collections import deque
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import cache, lru_cache
@@ -27,7 +26,7 @@ from bench.plan.tasks import LOSS, WARNINGS, Job, MetricSpec, Outcome, Spec, Tas
 from dgps.sample import SampleError
 from dgps.simulation import Simulation
 from methods.core.remarks import DataWarning, IdleOptionWarning, unchecked
-from methods.kernels.locks import KernelBusy, waiting
+from methods.kernels.locks import KernelBusy, wait_for_any, waiting
 
 # Clocks, warnings and the global random generators belong to a process, so its threads take turns.
 _ONE_AT_A_TIME = threading.RLock()
@@ -44,19 +43,20 @@ def run_on_cluster(task: Task) -> list[Outcome]:
 
 def run_task(task: Task) -> list[Outcome]:
     """Never raises for a cell: its failure is an outcome like any other."""
-    outcomes, pending, put_off = [], deque(task.jobs), 0
-    with _ONE_AT_A_TIME:
+    outcomes, pending = [], list(task.jobs)
+    with _ONE_AT_A_TIME, waiting(False):
         replicate = Replicate(task)
         while pending:
-            job = pending.popleft()
-            # While another worker compiles a kernel of this job, this one turns to the next.
-            try:
-                with waiting(put_off > len(pending)):
+            # While another worker compiles a kernel of one job, this one turns to the next.
+            put_off, locks = [], []
+            for job in pending:
+                try:
                     outcomes.append(replicate.outcome(job))
-                put_off = 0
-            except KernelBusy:
-                pending.append(job)
-                put_off += 1
+                except KernelBusy as busy:
+                    put_off.append(job)
+                    locks.append(busy.lock)
+            wait_for_any(locks)
+            pending = put_off
         _IMPORTS.check(task.code)  # again, for what a method imported as it ran
     return outcomes
 

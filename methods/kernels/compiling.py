@@ -17,7 +17,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
 from methods.kernels.inlining import HelperCompiler
-from methods.kernels.locks import KernelBusy, locked, may_wait, waiting
+from methods.kernels.locks import KernelBusy, locked, may_wait, wait_for_any, waiting
 
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
 
@@ -66,8 +66,7 @@ class Kernel:
                 except KernelBusy:
                     if not may_wait():
                         raise
-                with locked(lock, wait=True):
-                    pass
+                wait_for_any([lock])
 
     def _load_or_compile(self, dispatcher: Any, lock: Path) -> None:
         name = f"{self.py_func.__module__.rpartition('.')[2]}.{self.py_func.__name__}"
@@ -75,7 +74,7 @@ class Kernel:
         class CacheMiss(event.Listener):
             def on_start(self, started: event.Event) -> None:
                 if started.data["dispatcher"] is dispatcher:
-                    held.enter_context(locked(lock, wait=False))
+                    held.enter_context(locked(lock))
                     sys.stderr.write(f"Compiling {name}, which is needed only at its first use.\n")
 
             def on_end(self, _: event.Event) -> None:

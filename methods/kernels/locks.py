@@ -1,8 +1,10 @@
 """Let one process compile a kernel while the others wait for it, or do something else."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
+from itertools import cycle
 from pathlib import Path
 
 _waits = ContextVar("waits", default=True)
@@ -10,6 +12,9 @@ _waits = ContextVar("waits", default=True)
 
 class KernelBusy(BaseException):
     """Another process is compiling the kernel. No `except Exception` may take this for a fault."""
+
+    def __init__(self, lock: Path) -> None:
+        self.lock = lock
 
 
 @contextmanager
@@ -27,15 +32,22 @@ def may_wait() -> bool:
 
 
 @contextmanager
-def locked(file: Path, wait: bool) -> Iterator[None]:
+def locked(file: Path) -> Iterator[None]:
     """The system frees the lock if its holder dies. Where there are no locks, work is repeated."""
     with ExitStack() as stack:
         with suppress(ImportError, OSError):
             import fcntl
 
             try:
-                handle = stack.enter_context(file.open("a"))
-                fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                fcntl.flock(stack.enter_context(file.open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise KernelBusy from None
+                raise KernelBusy(file) from None
         yield
+
+
+def wait_for_any(locks: Iterable[Path]) -> None:
+    """Return as soon as one of the locks is free."""
+    for lock in cycle(set(locks)):
+        with suppress(KernelBusy), locked(lock):
+            return
+        time.sleep(0.05)

@@ -158,3 +158,28 @@ def test_compiling_is_outside_both_clocks_and_a_caught_limit_still_counts():
     assert elapsed() < 0.2
     with pytest.raises(TimeLimitExceeded), time_limit(0.05), pytest.raises(TimeLimitExceeded):
         time.sleep(1)
+
+
+def test_a_cell_whose_kernels_are_being_compiled_elsewhere_yields_to_the_next(project, run):
+    project.write(
+        "my_queue.py",
+        """
+        from pathlib import Path
+        from methods.kernels.locks import KernelBusy, may_wait
+        from my_selectors import Greedy
+
+        class Busy(Greedy):
+            def fit(self, X, y):
+                assert not may_wait()
+                log = Path(__file__).with_name("log")
+                with log.open("a") as file:
+                    file.write(str(self.k))
+                if log.read_text().count(str(self.k)) < self.k:
+                    raise KernelBusy(log.with_name("lock"))
+                return super().fit(X, y)
+        """,
+    )
+    methods = {f"m{k}": {"_target_": "my_queue.Busy", "k": k} for k in (3, 2)}
+    results = run(reps=1, methods=methods).results
+    assert results.failures.empty and set(results.summary["method"]) == {"m3", "m2"}
+    assert (project.folder / "log").read_text() == "32323"

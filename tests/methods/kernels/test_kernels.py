@@ -50,7 +50,7 @@ def test_a_kernel_is_compiled_once_at_its_first_call_and_never_beside_another_pr
     assert not list(tmp_path.iterdir())
     assert kernel(2) == 4 and capsys.readouterr().err.count("Compiling") == 1
     [lock] = tmp_path.rglob("*.lock")
-    with locked(lock, wait=True), waiting(False):
+    with locked(lock), waiting(False):
         assert fresh()(3) == 6 and capsys.readouterr().err == ""
         for index in tmp_path.rglob("*.nbi"):
             index.unlink()
