@@ -1,6 +1,8 @@
 """The command line. It imports nothing numerical until a command needs it."""
 
 import argparse
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -94,3 +96,6 @@ def _set_up_process() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"selbench: {message}\n"
     # A batch system's request to stop is handled as Ctrl-C is.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Collecting garbage among the libraries' objects would take a sixth of a short command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)

@@ -13,7 +13,7 @@ from bench.render.style import figure_style, save_figure
 from bench.render.writing import unique_names
 
 # Starting workers takes about as long as drawing half this many panels.
-PANELS_WORTH_A_POOL = 40
+PANELS_WORTH_A_POOL = 20
 
 
 @dataclass(frozen=True)
