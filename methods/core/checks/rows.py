@@ -6,34 +6,74 @@ import numpy as np
 
 from methods.core.checks.evidence import Evidence, t_statistic
 from methods.core.remarks import DataWarning
+from methods.core.scaling import Standardized
 
 STRONG_CORRELATION = 0.6
 STRONG_SKEWNESS = 2.0
 FEW_ROWS = 3
+# Copies are sought for this many rows, in this many columns. In fewer, chance makes copies.
+PROBED_ROWS, PROBED_COLUMNS, LEAST_COLUMNS = 64, 48, 20
+# A near copy's squared distance from a row is under this share of nine in ten other rows'.
+NEAR = 0.35
+
+Pairs = tuple[np.ndarray, np.ndarray]
 
 
 def dependent_rows(data: Evidence) -> Iterator[DataWarning]:
-    """Neighbours in one of the caller's groups are known to be alike, and are not counted."""
-    pairs = np.ones(data.n - 1, bool) if data.groups is None else np.diff(data.groups) != 0
-    chance = 1 / np.sqrt(np.count_nonzero(pairs))
+    """Rows in one of the caller's groups are known to be alike, and are not counted."""
+    harm = "but the methods take rows as independent, and select noise when they are not"
+    unit = np.arange(data.n) if data.groups is None else data.groups
+    before = np.flatnonzero(np.diff(unit))
+    if _share_noise(data, (before, before + 1)) and not _is_sorted_by_response(data):
+        yield DataWarning(
+            f"neighbouring rows have strongly correlated residuals, {harm}. For repeated "
+            "measurements pass `groups`; for a time series, analyse the changes from row to row"
+        )
+    elif len(data.selected) and data.p >= LEAST_COLUMNS:
+        copies = _near_copies(data, unit)
+        if _share_noise(data, copies):
+            yield DataWarning(
+                f"many rows are near copies of others ({{rows}}, for example), {harm}. For "
+                "repeated measurements pass `groups`",
+                rows=[int(side[0]) for side in copies],
+            )
+
+
+def _share_noise(data: Evidence, pairs: Pairs) -> bool:
+    first, second = pairs
+    chance = 1 / np.sqrt(len(first))
 
     def likeness(values: np.ndarray) -> float:
-        before, after = values[:-1][pairs], values[1:][pairs]
-        return before @ after / np.sqrt((before @ before) * (after @ after))
+        one, other = values[first], values[second]
+        return one @ other / np.sqrt((one @ one) * (other @ other))
 
-    # Strong effects can mask the noise's likeness; it then does little harm.
-    if not likeness(data.response) > max(STRONG_CORRELATION / 2, 3 * chance) or _is_sorted(
-        data.outcome
-    ):
-        return
-    # Noise columns absorb much of it, so it must be strong beside few, and evident beside more.
-    strong = likeness(data.residuals(5)) > max(STRONG_CORRELATION, 4 * chance)
-    if strong and likeness(data.residuals(10)) > 2 * chance:
-        yield DataWarning(
-            "neighbouring rows have strongly correlated residuals, but the methods take rows as "
-            "independent, and select noise when they are not. For repeated measurements pass "
-            "`groups`; for a time series, analyse the changes from row to row"
-        )
+    return bool(
+        # Strong effects can mask the noise's likeness; it then does little harm.
+        likeness(data.response) > max(STRONG_CORRELATION / 2, 3 * chance)
+        # Noise columns absorb much of it, so it must be strong beside few, and evident beside more.
+        and likeness(data.residuals(5)) > max(STRONG_CORRELATION, 4 * chance)
+        and likeness(data.residuals(10)) > 2 * chance
+    )
+
+
+def _near_copies(data: Evidence, unit: np.ndarray) -> Pairs:
+    """Some rows that are far closer to a row of another unit than to the rest, each with it."""
+    columns = Standardized(data.X[:, _spaced(data.p, PROBED_COLUMNS)]).columns
+    rows, lengths = _spaced(data.n, PROBED_ROWS), np.einsum("ji,ji->i", columns, columns)
+    distances = lengths[rows, None] + lengths - 2 * columns[:, rows].T @ columns
+    distances[unit[rows, None] == unit] = np.inf
+    about_as_near = distances * NEAR <= distances.min(axis=1)[:, None] + 1e-9
+    stands_out = np.count_nonzero(about_as_near, axis=1) <= data.n // 10
+    return rows[stands_out], distances[stands_out].argmin(axis=1)
+
+
+def _spaced(count: int, most: int) -> np.ndarray:
+    return np.arange(min(count, most)) * count // min(count, most)
+
+
+def _is_sorted_by_response(data: Evidence) -> bool:
+    """For survival, by time or by status."""
+    return any(np.ptp(part) and _is_sorted(part) for part in data.y.reshape(data.n, -1).T)
 
 
 def _is_sorted(values: np.ndarray) -> bool:

@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 
 from methods.core.checks.evidence import LEADING, Evidence, beyond_chance
 from methods.core.criteria import crowded
+from methods.core.dispersion import design_effect
 from methods.core.refit import LeastSquares
 from methods.core.remarks import DataWarning
 from methods.core.scaling import Standardized
@@ -32,7 +33,10 @@ def overdispersion(data: Evidence, dispersion: float, allowed_for: bool) -> Iter
 
 
 def lenient_criterion(data: Evidence, criterion: str) -> Iterator[DataWarning]:
-    if criterion in ("aic", "bic") and crowded(np.array(len(data.selected)), data.n, data.p):
+    if criterion not in ("aic", "bic"):
+        return
+    independent_rows = data.n / design_effect(data.X, data.y, data.family, data.groups)
+    if crowded(np.array(len(data.selected)), independent_rows, data.p):
         yield DataWarning(
             f"{criterion.upper()} kept so many columns, out of so many, that noise would fit "
             "these rows as well. EBIC allows for the number of columns; choose ebic instead"

@@ -249,3 +249,39 @@ def test_inner_fits_do_not_repeat_the_checks():
     assert len(remarks(DataSplitTest(ISIS()), X, y)) == 1
     with unchecked():
         assert not remarks(ISIS(), X, y)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("visits", "noise"), [(2, 0.1), (4, 0.3)])
+def test_repeated_rows_are_noticed_wherever_they_stand(visits, noise, seed):
+    rng, X, y = draw(40, 150, seed)
+    subject = rng.permutation(40 * visits) % 40
+    table = np.column_stack([y, X])[subject] + noise * rng.standard_normal((40 * visits, 151))
+    the("near copies", remarks(Penalized(), table[:, 1:], table[:, 0]))
+    assert not remarks(Penalized(), table[:, 1:], table[:, 0], groups=subject)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_like_rows_with_noise_of_their_own_are_independent(seed):
+    rng, X, e = draw(160, 60, seed)
+    replicated = X[rng.permutation(160) % 40]
+    two_factors = X[:, :2] @ rng.standard_normal((2, 60)) + 0.05 * X
+    for columns in (replicated, two_factors):
+        assert not remarks(Penalized(), columns, columns[:, 5] + e)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_survival_rows_sorted_by_status_are_not_dependent(seed):
+    rng, X, _ = draw(200, 20, seed)
+    y = np.column_stack([rng.exponential(size=200), np.arange(200) < 40])
+    X[:40, 0] += 1
+    assert not remarks(ISIS("cox"), X, y)
+
+
+def test_bic_is_called_lenient_by_the_number_of_independent_rows():
+    rng, X, y = draw(40, 150, 11)
+    subject = np.arange(160) // 4
+    table = np.column_stack([y, X])[subject] + 0.1 * rng.standard_normal((160, 151))
+    bic = Penalized(penalty="scad", tune="bic")
+    the("choose ebic", remarks(bic, table[:, 1:], table[:, 0], groups=subject))
+    assert bic.get_support().sum() > 10
