@@ -229,11 +229,11 @@ class LinearSelector(Selector):
         eta = self.predict(X, "link")
         return self._family.mean(np.column_stack([-eta, eta]))
 
-    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """R squared, accuracy, share of Poisson deviance explained, or Harrell's concordance."""
         check_is_fitted(self, "coef_")
         X, y = self._check_data(X, y, reset=False)
-        return self._family.score(y, X @ self.coef_ + self.intercept_)
+        return self._family.score(y, X @ self.coef_ + self.intercept_, sample_weight)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

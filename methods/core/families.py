@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit, xlogy
-from sklearn.metrics import r2_score
+from sklearn.metrics import accuracy_score, r2_score
 from sklearn.utils.validation import check_array, column_or_1d
 
 from methods.core.concordance import concordance
@@ -57,7 +57,7 @@ class Family:
         """Labels that folds and halves should share out evenly."""
         return np.zeros(len(y))
 
-    def score(self, y: np.ndarray, eta: np.ndarray) -> float:
+    def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
         """How well one model predicts; at most 1."""
         raise NotImplementedError
 
@@ -78,8 +78,8 @@ class Gaussian(Family):
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         return np.sum((y - eta) ** 2, axis=-1)
 
-    def score(self, y: np.ndarray, eta: np.ndarray) -> float:
-        return float(r2_score(y, eta))
+    def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
+        return float(r2_score(y, eta, sample_weight=weights))
 
 
 class Binomial(Family):
@@ -100,8 +100,8 @@ class Binomial(Family):
     def strata(self, y: np.ndarray) -> np.ndarray:
         return y
 
-    def score(self, y: np.ndarray, eta: np.ndarray) -> float:
-        return float(np.mean((eta > 0) == y))
+    def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
+        return float(accuracy_score(y, eta > 0, sample_weight=weights))
 
 
 class Poisson(Family):
@@ -122,10 +122,12 @@ class Poisson(Family):
     def strata(self, y: np.ndarray) -> np.ndarray:
         return (y > 0).astype(float)
 
-    def score(self, y: np.ndarray, eta: np.ndarray) -> float:
+    def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
         if np.ptp(y) == 0:
             return float(np.allclose(self.mean(eta), y))
-        return float(1 - self.deviance(y, eta) / self.deviance(y, np.log(y.mean())))
+        null = np.log(np.average(y, weights=weights))
+        left, whole = (self.deviance(y[:, None], np.reshape(at, (-1, 1))) for at in (eta, null))
+        return float(1 - np.average(left, weights=weights) / np.average(whole, weights=weights))
 
 
 class Cox(Family):
@@ -170,8 +172,10 @@ class Cox(Family):
     def strata(self, y: np.ndarray) -> np.ndarray:
         return y[:, 1]
 
-    def score(self, y: np.ndarray, eta: np.ndarray) -> float:
+    def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
         """Harrell's concordance: the share of comparable pairs whose risks are in order."""
+        if weights is not None:
+            raise ValueError("Harrell's concordance takes no sample_weight")
         index = concordance(eta, *y.T)
         return 0.5 if index is None else index
 

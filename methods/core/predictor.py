@@ -29,10 +29,10 @@ class Predictor(Selector):
         chance = np.clip(self._mean(self._check_predictors(X)), 0, 1)
         return np.column_stack([1 - chance, chance])
 
-    def score(self, X: ArrayLike, y: ArrayLike) -> float:
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """R squared, or accuracy."""
         measure = accuracy_score if self.family == "binomial" else r2_score
-        return float(measure(y, self.predict(X)))
+        return float(measure(y, self.predict(X), sample_weight=sample_weight))
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -119,6 +119,7 @@ def test_groups_are_routed_as_metadata():
         fits = cross_validate(
             pipeline, X, y, cv=GroupKFold(2), params=params, return_estimator=True
         )
+    assert np.isfinite(fits["test_score"]).all()
     train = next(GroupKFold(2).split(X, y, SUBJECTS))[0]
     expected = lasso.fit(X[train], y[train], groups=SUBJECTS[train]).path_scores_
     np.testing.assert_allclose(fits["estimator"][0][-1].path_scores_, expected, rtol=1e-4)
