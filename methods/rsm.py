@@ -11,7 +11,7 @@ from methods.core.parameters import Interval
 from methods.core.ranking import RankingSelector
 from methods.core.scaling import Standardized
 from methods.kernels.least_squares import relative_rss_increases
-from methods.kernels.sampling import uniform_subsets
+from methods.kernels.sampling import uniform_subsets, weighted_subsets
 from methods.univariate import univariate_scores
 
 
@@ -118,10 +118,7 @@ class RSM(RankingSelector):
             return uniform_subsets(usable, rng.random((self.n_subspaces, size)))
         # The floor lets a subspace fill up when few columns correlate with y at all.
         weights = np.maximum(univariate_scores(data, y)[usable], 1e-30)
-        chances = weights / weights.sum()
-        return np.array(
-            [rng.choice(usable, size, replace=False, p=chances) for _ in range(self.n_subspaces)]
-        )
+        return usable[weighted_subsets(weights / weights.sum(), self.n_subspaces, size, rng)]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         drawing = [] if self.subspaces is None else ["n_subspaces", "subspace_size", "weighted"]

@@ -16,3 +16,33 @@ def uniform_subsets(population: np.ndarray, uniforms: np.ndarray) -> np.ndarray:
             pool[i], pool[j] = pool[j], pool[i]
             subsets[b, i] = pool[i]
     return subsets
+
+
+@entry_point("i8[:, ::1](f8[::1], i8, i8, npy_rng)")
+def weighted_subsets(
+    chances: np.ndarray, count: int, size: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Subsets drawn without replacement, as by so many calls of ``rng.choice``.
+
+    Each round draws as many members as are lacking, from those not yet taken, and drops repeats.
+    At least `size` of the chances must be positive.
+    """
+    p = len(chances)
+    subsets, edges, holder = np.empty((count, size), np.int64), np.empty(p), np.empty(p, np.int64)
+    for j in range(p):
+        holder[j] = -1
+    for b in range(count):
+        found = 0
+        while found < size:
+            total = 0.0
+            for j in range(p):
+                total += chances[j] if holder[j] != b else 0.0
+                edges[j] = total
+            for _ in range(size - found):
+                point, j, span = rng.random() * total, 0, p
+                while span > 1:
+                    half = span >> 1
+                    j, span = j + half * (edges[j + half - 1] <= point), span - half
+                if holder[j] != b:
+                    subsets[b, found], holder[j], found = j, b, found + 1
+    return subsets

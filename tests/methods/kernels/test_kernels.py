@@ -11,6 +11,7 @@ from methods.kernels.candidates import logistic_fits
 from methods.kernels.compiling import entry_point
 from methods.kernels.lanes import padded
 from methods.kernels.locks import KernelBusy, locked, waiting
+from methods.kernels.sampling import weighted_subsets
 from methods.kernels.vectors import exp
 
 
@@ -114,3 +115,13 @@ def test_unfinished_logistic_fits_change_no_weight(monkeypatch, n, p, signal):
         weights = soil.fit(X, y).weights_
         monkeypatch.setattr("methods.soil.candidates.logistic_fits", finish_all)
         np.testing.assert_allclose(weights, soil.fit(X, y).weights_, rtol=1e-8)
+
+
+@pytest.mark.parametrize(("p", "size", "spread"), [(1, 1, 1), (7, 7, 30), (300, 75, 3)])
+def test_weighted_subsets_are_numpys(p, size, spread):
+    chances = np.exp(spread * np.random.default_rng(1).standard_normal(p))
+    chances /= chances.sum()
+    rng = np.random.default_rng(0)
+    expected = [rng.choice(p, size, replace=False, p=chances) for _ in range(50)]
+    drawn = weighted_subsets(chances, 50, size, np.random.default_rng(0))
+    np.testing.assert_array_equal(drawn, expected)
