@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,14 @@ def load_dataset(name: str) -> Dataset:
     if name not in READERS:
         known = get_close_matches(str(name), READERS, n=1) or sorted(READERS)
         raise ValueError(f"unknown data set {name!r}; try {', '.join(known)}")
-    X, y = READERS[name](*map(fetch, sources(name)))
+    data = _read(name, *map(fetch, sources(name)))
+    return Dataset(data.X.copy("K"), data.y.copy("K"), list(data.names))
+
+
+@cache
+def _read(name: str, *files: Path) -> Dataset:
+    """Parsing takes seconds, and the files' checksums fix what it gives."""
+    X, y = READERS[name](*files)
     return Dataset(X.to_numpy(float), np.asarray(y, float), [str(column) for column in X.columns])
 
 

@@ -125,3 +125,10 @@ def test_a_split_deals_every_row_once_after_the_steps():
     assert sorted([*sample.y, *sample.y_val, *sample.y_test]) == list(rows)
     assert sample.names[:5] == ["a", "b", "a*a", "a*b", "b*b"] and sample.X.shape[1] == 15
     np.testing.assert_array_equal(sample.X[:, 3], -(sample.y**2))
+
+
+def test_writing_to_a_data_set_harms_no_later_copy(real_data):
+    first = real_data("ozone")
+    first.X[:], first.y[:], first.names[0] = 0, 0, "gone"
+    second = real_data("ozone")
+    assert second.X.any() and second.y.any() and "gone" not in second.names
