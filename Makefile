@@ -3,15 +3,18 @@ BIN := .venv/bin
 READY := .venv/.ready
 RESULTS := reproduction field arena speed
 
-.PHONY: run test lint docs check benchmark results lock
+.PHONY: run kernels test lint docs check benchmark results lock
 
 run: $(READY)
 	$(BIN)/selbench run rsm/table1
 
 # Compiling first saves each test process from doing it.
-test: $(READY)
+kernels: $(READY)
 	$(BIN)/python -c 'from methods.kernels.compiling import compile_all; compile_all()'
-	$(BIN)/pytest --numprocesses 2
+
+# The test processes fill the cores, where idle BLAS threads would spin.
+test: kernels
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

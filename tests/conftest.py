@@ -1,6 +1,9 @@
 import json
 import os
+import sys
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
@@ -38,3 +41,29 @@ def real_data():
         return dgps.load_dataset(name)
 
     return load
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Drawing takes much of a small run's time."""
+    monkeypatch.setattr("bench.render.drawing.figure_specs", lambda scene: [])
+
+
+@pytest.fixture
+def own_modules(monkeypatch):
+    """Let no later test meet the modules, all named my_*, that this one writes."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    for name in [name for name in sys.modules if name.startswith("my_")]:
+        del sys.modules[name]
+
+
+@pytest.fixture
+def no_workers(monkeypatch, own_modules):
+    """Starting a worker takes most of the rest, so compute the cells in this process."""
+    from bench.compute import runner, worker
+
+    pool = SimpleNamespace(run=lambda tasks: map(worker.run_task, tasks))
+    monkeypatch.setattr(runner, "_open_pool", lambda study: nullcontext(pool))
+    monkeypatch.setattr(worker, "_IMPORTS", SimpleNamespace(check=lambda code: None))
+    monkeypatch.setattr(worker, "_use_one_thread", lambda modules: None)

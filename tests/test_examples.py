@@ -26,7 +26,7 @@ def code_of(file):
 @pytest.mark.parametrize(
     "file", [PAGES[0], *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=lambda f: f.stem
 )
-def test_example_runs(file, tmp_path, monkeypatch):
+def test_example_runs(file, tmp_path, monkeypatch, no_workers):
     monkeypatch.chdir(tmp_path)
     variables = {}
     exec("\n".join(code_of(file)), variables)
@@ -37,7 +37,7 @@ def test_example_runs(file, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "line", re.findall(r"^selbench \w.*", "".join(re.findall(r"```sh.*?```", README, re.S)), re.M)
 )
-def test_readme_command_runs(line, tmp_path, monkeypatch):
+def test_readme_command_runs(line, tmp_path, monkeypatch, no_workers, no_figures):
     monkeypatch.chdir(tmp_path)
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 3)), columns=[*"ab", "pressure"])
     table.to_csv("patients.csv", index=False)

@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-from contextlib import nullcontext
 from pathlib import Path
 from textwrap import dedent
 from types import SimpleNamespace
@@ -114,34 +113,20 @@ class Project:
 
 
 @pytest.fixture
-def project(tmp_path, monkeypatch, capfd):
+def project(tmp_path, monkeypatch, capfd, own_modules):
     """The study is in mine/, and commands run from another folder."""
     (tmp_path / "elsewhere").mkdir()
     monkeypatch.chdir(tmp_path / "elsewhere")
-    monkeypatch.setattr(sys, "path", list(sys.path))
-    yield Project(tmp_path / "mine", capfd)
-    for name in [name for name in sys.modules if name.startswith("my_")]:
-        del sys.modules[name]
+    return Project(tmp_path / "mine", capfd)
 
 
 @pytest.fixture
-def no_figures(monkeypatch):
-    """Drawing takes most of a small run's time."""
-    monkeypatch.setattr("bench.render.drawing.figure_specs", lambda scene: [])
-
-
-@pytest.fixture
-def in_process(project, monkeypatch):
+def in_process(project, no_workers):
     """Run the study without workers or files, and give the mean of each method's metrics."""
     from bench.compose.study import compose
-    from bench.compute import runner, worker
+    from bench.compute import runner
     from bench.plan.planner import make_plan
     from bench.summarise.collect import collect
-
-    pool = SimpleNamespace(run=lambda tasks: map(worker.run_task, tasks))
-    monkeypatch.setattr(runner, "_open_pool", lambda study: nullcontext(pool))
-    monkeypatch.setattr(worker, "_IMPORTS", SimpleNamespace(check=lambda code: None))
-    monkeypatch.setattr(worker, "_use_one_thread", lambda modules: None)
 
     def run(*overrides, study=project.study):
         results = collect(runner.compute(make_plan(compose(study, overrides))), Path("out"))

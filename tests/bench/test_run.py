@@ -18,7 +18,7 @@ from bench.plan.published import published_values
 from dgps.datasets import READERS
 
 DOCS = Path(__file__).parents[2] / "docs"
-quick = pytest.mark.usefixtures("no_figures")
+quick = pytest.mark.usefixtures("no_figures", "no_workers")
 
 
 def test_the_study_in_the_docs_runs_from_another_folder(project):
@@ -41,8 +41,7 @@ def test_the_study_in_the_docs_runs_from_another_folder(project):
     assert json.loads(Path("out/provenance.json").read_text())["format_version"] == 1
 
 
-@quick
-def test_workers_order_labels_and_other_methods_change_nothing(project):
+def test_workers_order_labels_and_other_methods_change_nothing(project, no_figures):
     project.run()
     project.run("jobs=2", "cache=other", out="two")
     pd.testing.assert_frame_equal(project.replicates(), project.replicates("two"))

@@ -37,7 +37,7 @@ def test_table_4_without_its_data_is_not_comparable(tmp_path):
     assert run_table_4(tmp_path).comparison["verdict"].tolist() == ["not comparable"] * 12
 
 
-def test_table_4_runs_on_files_laid_out_like_the_authors(tmp_path):
+def test_table_4_runs_on_files_laid_out_like_the_authors(tmp_path, no_workers, no_figures):
     rng, names = np.random.default_rng(0), [f"feature{j}" for j in range(57)]
     for form, response in {"linear": "Price", "log": "logPrice"}.items():
         houses = pd.DataFrame(rng.standard_normal((200, 57)), columns=names)

@@ -79,7 +79,7 @@ def test_a_planted_signal_is_found_and_names_stay_text(run, tmp_path):
     assert all(any(name in text for text in texts) for name in [*NAMES, "Größe <i> 5%"])
 
 
-def test_repeated_splits_follow_the_files_content(run, tmp_path):
+def test_repeated_splits_follow_the_files_content(run, tmp_path, no_figures):
     run(SPLIT)
     assert estimates()["selected[=1+1]"] == 1
     save_table(tmp_path, slope=0)

@@ -3,7 +3,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-pytestmark = pytest.mark.usefixtures("no_figures")
+pytestmark = pytest.mark.usefixtures("no_figures", "no_workers")
 
 
 def scorecard(project, monkeypatch, names, *overrides):

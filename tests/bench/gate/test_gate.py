@@ -13,6 +13,7 @@ from bench.gate.judging import FAILING, Finding, judge
 from bench.gate.statistics import adjusted_p_values
 from bench.plan.grid import expand_grid
 
+pytestmark = pytest.mark.usefixtures("no_workers")
 RSM_ONLY = "jobs=1", "only.methods=RSM", "only.settings=M2"
 
 

@@ -79,7 +79,7 @@ def test_a_missing_peer_is_named():
         paths.PathRace("no_such_solver", "gaussian", "lasso")
 
 
-def test_the_speed_study_runs_and_leaves_out_the_ratio_of_unlike_answers(tmp_path):
+def test_the_speed_study_runs_and_leaves_out_the_ratio_of_unlike_answers(tmp_path, no_workers):
     only = ["only.settings=[solar 100/100]", "only.methods=[scikit-learn]", "reps=1"]
     cells = compute(make_plan(compose("speed", [*only, f"cache={tmp_path}"])))
     results = collect(cells, tmp_path)
