@@ -10,7 +10,6 @@ import numpy as np
 from methods.core.folds import Groups, assign_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.tuning import Choice
-from methods.kernels.candidates import SEPARATED
 from methods.sis.estimator import SIS, Select
 from methods.sis.screening import Screen
 
@@ -175,16 +174,19 @@ class ISIS(SIS):
             carried.append(model)
             recruits = screen.recruit(model, room)
             choice = select(np.union1d(held, recruits))
-            best, misses = (choice, 0) if self._improves(choice, best) else (best, misses + 1)
+            improves = self._improves(choice, best, screen.data.n)
+            best, misses = (choice, 0) if improves else (best, misses + 1)
             if misses == PATIENCE:
                 break
         return best
 
-    def _improves(self, choice: Choice, best: Choice) -> bool:
-        # A long search finds a few noise columns that separate the classes, whatever the truth.
-        separates = self.family == "binomial" and choice.path.deviances[choice.model] < SEPARATED
+    def _improves(self, choice: Choice, best: Choice, n: int) -> bool:
+        # A long search finds a few noise columns that all but separate the classes, whatever the
+        # truth. Such a model leaves less deviance than BIC charges for its columns.
+        charge = len(choice.support) * np.log(n)
+        saturated = self.family == "binomial" and choice.path.deviances[choice.model] < charge
         is_new = not np.array_equal(choice.support, best.support)
-        return choice.score < best.score and is_new and not separates
+        return choice.score < best.score and is_new and not saturated
 
     @property
     def _can_look_ahead(self) -> bool:

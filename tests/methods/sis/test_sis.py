@@ -160,3 +160,13 @@ def test_noise_selects_nothing(family):
     X, y = draw(family, seed=1).X, draw(family, seed=2).y
     y = np.random.default_rng(0).poisson(2, 400) if family == "poisson" else y
     assert not ISIS(family).fit(X, y).get_support().any()
+
+
+@pytest.mark.parametrize("seed", [1000, 1009, 1011])
+def test_looking_ahead_ends_on_no_noise_that_all_but_separates_the_classes(seed):
+    """In these samples the search meets such a model, and it has the best EBIC."""
+    design = dgps.Equicorrelated(800, 0.3)
+    s = dgps.Simulation(300, design, [2, -2] * 5, dgps.Binomial()).draw(np.random.default_rng(seed))
+    fit = ISIS("binomial").fit(s.X, s.y)
+    assert abs(fit.coef_).max() < 10
+    assert fit.get_support()[10:].sum() <= 3
