@@ -11,7 +11,7 @@ from bench.errors import SlipError
 
 def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarray:
     """`count` numbers. With over two classes, a row of them for each class is also accepted."""
-    values = None
+    values, given = None, _by_label(given, count)
     with suppress(TypeError, ValueError):
         array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
         values = array.astype(float, copy=False) if array.dtype.kind != "c" else None
@@ -30,6 +30,8 @@ def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -
     if not callable(selector.get_support):
         raise SlipError("get_support must be a method, not an attribute")
     answer = selector.get_support()
+    if getattr(answer, "dtype", None) == np.bool_:
+        answer = _by_label(answer, p)
     given = np.asarray(list(answer) if isinstance(answer, set | frozenset) else answer)
     given = np.array(given.tolist()) if given.dtype == object else given
     if given.dtype.kind not in "biufU" or np.squeeze(given).ndim > 1:
@@ -45,6 +47,12 @@ def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -
             "False nor an index; scores and probabilities go in importances_"
         )
     return _as_mask(given, p) if _is_mask(given, p) else _from_indices(given, p)
+
+
+def _by_label(given: Any, count: int) -> Any:
+    """A pandas Series that is labelled by position may have been sorted."""
+    is_labelled = hasattr(given, "sort_index") and set(given.index) == set(range(count))
+    return given.sort_index() if is_labelled else given
 
 
 def _is_mask(given: np.ndarray, p: int) -> bool:

@@ -183,3 +183,26 @@ def test_a_cell_whose_kernels_are_being_compiled_elsewhere_yields_to_the_next(pr
     results = run(reps=1, methods=methods).results
     assert results.failures.empty and set(results.summary["method"]) == {"m3", "m2"}
     assert (project.folder / "log").read_text() == "32323"
+
+
+def test_a_sorted_series_is_read_by_its_labels(project, run):
+    project.write(
+        "my_series.py",
+        """
+        import pandas as pd
+        from my_selectors import Greedy
+
+        class Sorted(Greedy):
+            def fit(self, X, y):
+                super().fit(X, y)
+                self.coef_ = pd.Series(self.coef_).sort_values()
+
+        class Masked(Sorted):
+            def get_support(self):
+                return self.coef_ != 0
+        """,
+    )
+    means = run(
+        *(f"methods.{name}._target_=my_series.{name}" for name in ("Sorted", "Masked"))
+    ).means
+    assert means["Sorted"].tolist() == means["Masked"].tolist() == means["greedy"].tolist()
