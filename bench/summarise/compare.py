@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, stdtrit
 
 from bench.compose.schema import Paper
 from bench.compute.estimates import STATISTICS, median
@@ -90,9 +91,21 @@ def _judge(values: np.ndarray, lost: int, printed: Any, their_reps: int) -> tupl
         return np.nan, INCONCLUSIVE, failed or too_few
     test = values, printed.value, printed.statistic, their_reps
     if abs(z := z_score(*test)) > Z_LIMIT:
-        return z, DIFFERS, failed
+        is_doubtful = len(values) < enough and abs(z) <= _limit_for_few(values, printed.statistic)
+        return (z, INCONCLUSIVE, failed or too_few) if is_doubtful else (z, DIFFERS, failed)
     is_blunt = len(values) < enough and Z_LIMIT * _error(*test) > abs(float(printed.value)) / 2
     return (z, INCONCLUSIVE, failed or too_few) if failed or is_blunt else (z, AGREES, "")
+
+
+def _limit_for_few(values: np.ndarray, statistic: str) -> float:
+    """The limit on z that allows for how poorly a few values show their spread."""
+    if statistic == "median":
+        return Z_LIMIT
+    n, spread = len(values), values.std(ddof=1)
+    # Values that are mostly equal may have missed their rare large ones, as equal values may.
+    is_lumpy = 0.5 < np.mean(values == np.median(values)) < 1
+    understated = max(1 / np.sqrt(n) / spread, 1) if is_lumpy else 1
+    return float(stdtrit(n - 1, ndtr(Z_LIMIT)) * understated)
 
 
 def _with_causes(table: pd.DataFrame, paper_rows: list[dict], paper: Paper) -> pd.DataFrame:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,7 +8,7 @@ from scipy import stats
 from bench.compose.schema import Claim, Paper
 from bench.compute.estimates import median
 from bench.summarise.claims import check_claims
-from bench.summarise.compare import compare, z_score
+from bench.summarise.compare import _judge, compare, z_score
 from bench.summarise.paired import overall_standings, pair_methods, paired_tests
 from bench.summarise.summary import relative_values, summarize
 
@@ -55,6 +57,28 @@ def test_a_rerun_of_the_same_experiment_rarely_differs(statistic):
     z = [z_score(rng.exponential(size=100), f"{value:.3f}", statistic, 100) for value in printed]
     assert np.mean(np.abs(z) > 3) < 0.015
     assert 0.85 < np.std(z) < 1.15
+
+
+SHAPES = {
+    "normal": lambda rng, size: rng.normal(1, 0.1, size),
+    "error": lambda rng, size: 1 + rng.chisquare(6, size) / 50,
+    "fdr": lambda rng, size: 1 - 3 / (3 + rng.geometric(0.6, size) - 1),
+    "psr": lambda rng, size: rng.binomial(5, 0.9, size) / 5,
+}
+
+
+def verdicts_on_ten(shape, shift=0.0, runs=3000):
+    rng = np.random.default_rng(1)
+    for _ in range(runs):
+        theirs = SHAPES[shape](rng, 200).mean() + shift
+        printed = SimpleNamespace(value=f"{theirs:.3f}", statistic="mean")
+        yield _judge(SHAPES[shape](rng, 10), 0, printed, 200)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_ten_replicates_rarely_differ_by_chance_and_show_a_gross_difference(shape):
+    assert np.mean([verdict == "differs" for _, verdict, _ in verdicts_on_ten(shape)]) < 0.012
+    assert all(verdict == "differs" for _, verdict, _ in verdicts_on_ten(shape, -0.6, 50))
 
 
 def results(reps=30):
