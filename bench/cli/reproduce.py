@@ -3,6 +3,7 @@
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from bench.api import run_plan
 from bench.compose.catalog import study_names
 from bench.compose.overrides import parse_override
 from bench.compose.study import compose
+from bench.compute.local import this_machine
 from bench.errors import UsageError, unknown
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
@@ -66,7 +68,10 @@ def _plan(name: str, overrides: list[str], folder: Path) -> Plan | str:
 def _run(plans: dict[str, Plan | str], folder: Path) -> Iterator[Score]:
     scores: list[Score] = []
     replace_files(folder, partial(write_scorecard, scores))
-    for name, plan in plans.items():
-        scores.append(score_of(name, run_plan(plan) if isinstance(plan, Plan) else plan))
-        replace_files(folder, partial(write_scorecard, scores))
-        yield scores[-1]
+    study = next((plan.study for plan in plans.values() if isinstance(plan, Plan)), None)
+    # One set of workers for all, since starting them takes as long as a quick exhibit.
+    with this_machine(study) if study else nullcontext():
+        for name, plan in plans.items():
+            scores.append(score_of(name, run_plan(plan) if isinstance(plan, Plan) else plan))
+            replace_files(folder, partial(write_scorecard, scores))
+            yield scores[-1]

@@ -24,7 +24,7 @@ class Imports:
         self._sources: dict[str, bytes] = {}
         self._run: tuple[Code, str] | None = None
         self._added: list[str] = []
-        self._checked = 0
+        self._checked: tuple[Code, int] | None = None
 
     def adopt(self, code: Code, folder: str) -> bool:
         """On a cluster: get ready for a run's code. Says whether modules were dropped."""
@@ -41,12 +41,12 @@ class Imports:
             del sys.modules[name]
             self._sources.pop(name, None)
         invalidate_caches()
-        self._run, self._checked = (code, folder), 0
+        self._run, self._checked = (code, folder), None
         return True
 
     def check(self, code: Code) -> None:
         """Compare the modules that have been imported with those that the planner read."""
-        if not code.modules or self._checked == len(sys.modules):
+        if not code.modules or self._checked == (code, len(sys.modules)):
             return
         roots = {name.split(".")[0] for name in code.modules} | set(OWN_PACKAGES)
         for name, module in list(sys.modules.items()):
@@ -59,7 +59,7 @@ class Imports:
                         "was edited during the run, run again; on a cluster, install the same "
                         "code on every machine and restart the workers"
                     )
-        self._checked = len(sys.modules)
+        self._checked = code, len(sys.modules)
 
 
 def _is_same(source: bytes, content: str, code: str) -> bool:

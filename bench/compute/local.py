@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from joblib import cpu_count, parallel_config
@@ -19,7 +20,7 @@ ONE_THREAD = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 
 
 class Processes(AutoBatchingMixin, ParallelBackendBase):
-    """Worker processes that last for one run, so that none holds code which was edited since.
+    """Worker processes that last for one command, so that none holds code that was edited since.
 
     Unlike joblib's own, it never runs a single job in the parent, where a crash would end the run.
     """
@@ -28,15 +29,15 @@ class Processes(AutoBatchingMixin, ParallelBackendBase):
 
     def __init__(self, jobs: int) -> None:
         super().__init__(nesting_level=0)
-        self._workers = jobs if jobs > 0 else max(cpu_count() + 1 + jobs, 1)
+        self.workers = jobs if jobs > 0 else max(cpu_count() + 1 + jobs, 1)
         self._executor: ProcessPoolExecutor | None = None
 
     def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(self._workers, 2)
+        return max(self.workers, 2)
 
     def submit(self, work: Callable, callback: Callable | None = None) -> Future:
         self._executor = self._executor or ProcessPoolExecutor(
-            self._workers, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
+            self.workers, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
         )
         future = self._executor.submit(work)
         if callback:
@@ -71,11 +72,20 @@ def _serve(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
+_open: ContextVar[Processes | None] = ContextVar("open", default=None)
+
+
 @contextmanager
 def this_machine(study: Study) -> Iterator[None]:
-    backend = Processes(study.jobs)
+    """Within another such block that has as many workers, it uses those."""
+    backend, outer = Processes(study.jobs), _open.get()
+    if outer and outer.workers == backend.workers:
+        yield
+        return
+    token = _open.set(backend)
     try:
         with parallel_config(backend):
             yield
     finally:
+        _open.reset(token)
         backend.abort_everything()
