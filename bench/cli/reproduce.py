@@ -10,6 +10,7 @@ from pathlib import Path
 from bench.api import run_plan
 from bench.compose.catalog import study_names
 from bench.compose.overrides import parse_override
+from bench.compose.schema import Study
 from bench.compose.study import compose
 from bench.compute.local import this_machine
 from bench.errors import UsageError, unknown
@@ -47,9 +48,11 @@ def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterato
     folder = Path(str(outs[-1])).expanduser() if outs else RUNS / "reproduction"
     overrides = ["preset=budget", *overrides]
     plans = {name: _plan(name, overrides, folder) for name in exhibits(paper)}
-    cache = next((plan.study.cache for plan in plans.values() if isinstance(plan, Plan)), RUNS)
-    claim_folder(folder, Path(cache), lambda place: (place / MARKER).is_file())
-    return folder, _run(plans, folder)
+    study = next((plan.study for plan in plans.values() if isinstance(plan, Plan)), None)
+    claim_folder(
+        folder, Path(study.cache) if study else RUNS, lambda place: (place / MARKER).is_file()
+    )
+    return folder, _run(plans, folder, study)
 
 
 def _plan(name: str, overrides: list[str], folder: Path) -> Plan | str:
@@ -65,10 +68,9 @@ def _plan(name: str, overrides: list[str], folder: Path) -> Plan | str:
     return plan.writing_to(folder / name)
 
 
-def _run(plans: dict[str, Plan | str], folder: Path) -> Iterator[Score]:
+def _run(plans: dict[str, Plan | str], folder: Path, study: Study | None) -> Iterator[Score]:
     scores: list[Score] = []
     replace_files(folder, partial(write_scorecard, scores))
-    study = next((plan.study for plan in plans.values() if isinstance(plan, Plan)), None)
     # One set of workers for all, since starting them takes as long as a quick exhibit.
     with this_machine(study) if study else nullcontext():
         for name, plan in plans.items():

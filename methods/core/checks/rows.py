@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from methods.core.checks.evidence import Evidence, t_statistic
+from methods.core.folds import units
 from methods.core.remarks import DataWarning
 from methods.core.scaling import Standardized
 
@@ -22,7 +23,7 @@ Pairs = tuple[np.ndarray, np.ndarray]
 def dependent_rows(data: Evidence) -> Iterator[DataWarning]:
     """Rows in one of the caller's groups are known to be alike, and are not counted."""
     harm = "but the methods take rows as independent, and select noise when they are not"
-    unit = np.arange(data.n) if data.groups is None else data.groups
+    unit = units(data.n, data.groups)[0]
     before = np.flatnonzero(np.diff(unit))
     if _share_noise(data, (before, before + 1)) and not _is_sorted_by_response(data):
         yield DataWarning(
