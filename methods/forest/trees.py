@@ -12,12 +12,15 @@ from methods.core.predictor import Predictor
 from methods.core.scaling import Standardized
 from methods.forest.released import convert_trees
 from methods.kernels.forest import permutation_rises, predict_trees
+from methods.kernels.shortlist import MAX_RANKS
 from methods.kernels.trees import grow_trees
 
 # Nodes are numbered in 32 bits.
 MAX_NODES = 2**32 - 1
 # Rows predicted at a time, since every tree's prediction for them is held at once.
 BLOCK = 2048
+# With fewer columns to try, a shortlist costs more than it saves.
+MANY_TRIED = 16
 
 
 class Grown(NamedTuple):
@@ -89,8 +92,11 @@ class Forest(Predictor, ImportanceSelector):
             raise ValueError(f"n_trees={self.n_trees} is too many for {len(y)} rows")
         nodes = np.empty(room, np.int32), np.empty((room, 2), np.uint32), np.empty(room)
         roots, falls = np.zeros(len(counts) + 1, np.int64), np.zeros((len(counts), len(columns)))
-        settings = self._n_tried(len(columns)), self.node_size or (1 if binomial else 5), binomial
-        grow_trees(columns, _rank(columns), y, counts, *settings, stream, nodes, roots, falls)
+        n_tried, ranks = self._n_tried(len(columns)), _rank(columns)
+        shortlists = n_tried >= MANY_TRIED and len(y) <= MAX_RANKS
+        by_row = np.ascontiguousarray(ranks.T if shortlists else ranks.T[:0], np.uint16)
+        settings = n_tried, self.node_size or (1 if binomial else 5), binomial
+        grow_trees(columns, ranks, by_row, y, counts, *settings, stream, nodes, roots, falls)
         self._nodes, self._roots = tuple(part[: roots[-1]].copy() for part in nodes), roots
         return falls * (1 + binomial)
 

@@ -35,11 +35,11 @@ def padded(size: int) -> int:
     return -(-size // WIDTH) * WIDTH
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind = signature.args[0]
-    matrix = context.make_array(kind)(context, builder, arguments[0])
-    place = cgutils.get_item_pointer(context, builder, kind, matrix, list(arguments[1:3]))
-    return builder.bitcast(place, _FLOATS.as_pointer())
+def address(context: Any, builder: Any, kind: Any, entry: Any, vector: Any = _FLOATS) -> Any:
+    """A pointer to the vector that starts at an `entry`: a matrix of this kind, a row, a column."""
+    matrix = context.make_array(kind)(context, builder, entry[0])
+    place = cgutils.get_item_pointer(context, builder, kind, matrix, list(entry[1:3]))
+    return builder.bitcast(place, vector.as_pointer())
 
 
 def _is_matrix(kind: Any) -> bool:
@@ -56,7 +56,7 @@ def load(_: Any, matrix: Any, i: Any, j: Any) -> Any:
     """``matrix[i, j : j + WIDTH]``, all of which must exist."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=8)
+        return builder.load(address(context, builder, matrix, arguments), align=8)
 
     return (_LANES(matrix, types.intp, types.intp), emit) if _is_matrix(matrix) else None
 
@@ -66,7 +66,7 @@ def store(_: Any, matrix: Any, i: Any, j: Any, values: Any) -> Any:
     """``matrix[i, j : j + WIDTH] = values``."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+        builder.store(arguments[3], address(context, builder, matrix, arguments), align=8)
 
     kinds = matrix, types.intp, types.intp, _LANES
     return (types.void(*kinds), emit) if _is_matrix(matrix) else None

@@ -1,7 +1,8 @@
 """Grow regression trees on resampled rows (Breiman 2001).
 
-No node sorts. Each column's values are ranked once for the whole forest; a node adds its rows to
-the bins of their ranks, marks those bins in a set of bits, and reads the marked bins in order.
+Each column's values are ranked once for the whole forest. A node adds its rows to the bins of their
+ranks, marks those bins in a set of bits, and reads the marked bins in order. If it tries many
+columns, it does so only for those on a shortlist.
 """
 
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 
 from methods.kernels.bits import draw_below, lowest_bit
 from methods.kernels.compiling import entry_point, helper
+from methods.kernels.shortlist import FEW_ROWS, make_space, shortlist
 from methods.kernels.tolerances import EXACT_FIT, TIED_SCORES
 
 # A value midway between a cut's neighbours goes left, whatever its units do to the rounding.
@@ -22,6 +24,19 @@ Nodes = tuple[np.ndarray, np.ndarray, np.ndarray]
 # Each rank's weight and summed residual, a bit for each rank in use, and a bit for each word of
 # those bits in use. Between uses all are zero.
 Bins = tuple[np.ndarray, np.ndarray, np.ndarray]
+
+
+@helper
+def _best_possible(terms: np.ndarray, size: float) -> float:
+    """The score of a column that puts the rows in the order of their responses."""
+    best = 0.0
+    for last in terms:
+        left = 0j
+        for term in terms:
+            left += term * (term.imag * last.real <= last.imag * term.real)
+        if 0 < left.real < size:
+            best = max(best, left.imag * left.imag / (left.real * (size - left.real)))
+    return best
 
 
 @helper
@@ -40,7 +55,10 @@ def _best_split(
     """
     totals, marks, summary = bins
     column, cut, record = -1, np.uint64(0), -1.0
+    unbeatable = _best_possible(terms[: len(rows)], size) if len(rows) <= 2 * FEW_ROWS else np.inf
     for j in tried:
+        if record > unbeatable:
+            break
         for i in range(len(rows)):
             rank = np.uint64(ranks[j, rows[i]])
             totals[rank] += terms[i]
@@ -99,12 +117,13 @@ def _partition(x: np.ndarray, ranks: np.ndarray, rank: Any, rows: np.ndarray) ->
 
 
 @entry_point(
-    f"void(f8[:, ::1], u4[:, ::1], f8[::1], u4[:, ::1], i8, i8, b1, u8[::1], {NODES}, i8[::1],"
-    " f8[:, ::1])"
+    "void(f8[:, ::1], u4[:, ::1], u2[:, ::1], f8[::1], u4[:, ::1], i8, i8, b1, u8[::1],"
+    f" {NODES}, i8[::1], f8[:, ::1])"
 )
 def grow_trees(
     columns: np.ndarray,
     ranks: np.ndarray,
+    ranks_by_row: np.ndarray,
     y: np.ndarray,
     counts: np.ndarray,
     n_tried: int,
@@ -118,11 +137,13 @@ def grow_trees(
     """Fill in the `nodes`, tree t from ``roots[t]`` on, and its columns' `falls` in impurity.
 
     Tree t draws row i ``counts[t, i]`` times. If it `votes`, y is 0 or 1 and so are its leaves.
+    With an empty `ranks_by_row` there are no shortlists, and the trees are the same.
     """
     (p, n), (split_on, children, numbers) = columns.shape, nodes
     rows, pool, terms = np.empty(n, np.uint32), np.empty(p, np.uint32), np.empty(n, np.complex128)
     marks, summary = np.zeros(n // 64 + 1, np.uint64), np.zeros(n // 4096 + 1, np.uint64)
     bins = np.zeros(n, np.complex128), marks, summary
+    space, kept = make_space(len(ranks_by_row), n_tried), np.empty(p, np.uint32)
     for j in range(p):
         pool[j] = j
     for tree in range(len(counts)):
@@ -140,10 +161,9 @@ def grow_trees(
                 for i in range(n_tried):
                     k = i + draw_below(stream, p - i)
                     pool[i], pool[k] = pool[k], pool[i]
-                negligible = EXACT_FIT * squares * size
-                j, rank, fall = _best_split(
-                    ranks, pool[:n_tried], members, terms, size, negligible, bins
-                )
+                tried, negligible = pool[:n_tried], EXACT_FIT * squares * size
+                tried = kept[: shortlist(ranks_by_row, tried, members, terms, size, space, kept)]
+                j, rank, fall = _best_split(ranks, tried, members, terms, size, negligible, bins)
             if j >= 0:
                 count, numbers[node] = _partition(columns[j], ranks[j], rank, members)
                 children[end, 0], children[end, 1] = start, start + count
