@@ -69,7 +69,7 @@ def least_squares_fits(
     # Cross products are made when first needed: most pairs of columns never meet in a model.
     gram, upper = np.full((p, p), np.inf), np.empty((p, p))
     # What column j would add to the factor is kept, and its first known[j] entries are up to date.
-    solved, known = np.empty((p, p)), np.zeros(p, np.int64)
+    solved, known = np.empty((p, p)), np.zeros(p, np.int32)
     effects, residuals, depth = np.empty(p), np.empty(n), np.int64(0)
     slopes, intercepts = np.zeros(len(members)), np.zeros(count)
     losses = np.full((2, count), np.inf)
@@ -77,7 +77,7 @@ def least_squares_fits(
         model, coef = members[starts[k] : starts[k + 1]], slopes[starts[k] : starts[k + 1]]
         depth = min(depth, _shared_length(members, starts, k))
         for j in range(p):
-            known[j] = min(known[j], depth & -4)
+            known[j] = min(known[j], np.int32(depth & -4))
         while depth < len(model):
             j = model[depth]
             products = solved[j]
@@ -86,7 +86,7 @@ def least_squares_fits(
                 if gram[j, other] == np.inf:
                     gram[j, other] = dot(design[j], design[other], n_train)
                 products[d] = gram[j, other]
-            solve_transposed(upper, products, depth, known[j])
+            solve_transposed(upper, products, depth, np.int64(known[j]))
             known[j] = depth & -4
             if not append(upper, depth, products, gram[j, j], DEPENDENT * n):
                 break
@@ -162,14 +162,15 @@ def _newton_step(model: Logistic, size: int) -> bool:
 
 
 @helper
-def _maximize(model: Logistic, coef: np.ndarray, ceiling: float) -> float:
+def _maximize(model: Logistic, coef: np.ndarray, taken: int, ceiling: float) -> float:
     """Newton's method from `coef`, in place; the deviance, or infinity if no step exists.
 
-    It stops early if the rows are separated and the test deviance is rising above the ceiling.
+    So many steps are already `taken`. It stops early if the rows are separated and the test
+    deviance is rising above the ceiling.
     """
     size, first, n = len(coef), np.int64(0), len(model.training)
     deviance, tested = _deviance(model, coef, first, n), np.inf
-    for iteration in range(MAX_STEPS):
+    for iteration in range(taken, MAX_STEPS):
         if not _newton_step(model, size):
             return deviance if iteration else np.inf
         before, slack, length = deviance, TOLERANCE * (deviance + 0.1), 1.0
@@ -188,7 +189,7 @@ def _maximize(model: Logistic, coef: np.ndarray, ceiling: float) -> float:
     return deviance
 
 
-@entry_point(f"{RESULTS}({MODELS}, f8[::1], f8, f8[::1])")
+@entry_point(f"{RESULTS}({MODELS}, {RESULTS}, f8[::1], f8, f8[::1])")
 def logistic_fits(
     columns: np.ndarray,
     y: np.ndarray,
@@ -196,12 +197,14 @@ def logistic_fits(
     n_train: int,
     members: np.ndarray,
     starts: np.ndarray,
+    linear: Fits,
     costs: np.ndarray,
     scale: float,
     lags: np.ndarray,
 ) -> Fits:
     """Logistic models, each started from the one before if it extends it. The loss is deviance.
 
+    Any other starts from its `linear` fit, which gives Newton's first step from zero.
     A model's weight is ``exp(-test loss / scale - cost)``, and its lag the logarithm of the largest
     weight over its own. `lags` holds each model's least on earlier training sets, and is updated.
     """
@@ -225,12 +228,15 @@ def logistic_fits(
             for i in range(n_train):
                 model.training[i, d + 1] = model.design[d + 1, i]
         # A fit that separates, wholly or in part, has run far out and would pin the next one there.
-        extends = k > 0 and shared == starts[k] - starts[k - 1]
+        extends, taken = k > 0 and shared == starts[k] - starts[k - 1], np.int64(0)
         if not (extends and SEPARATED < losses[0, k - 1] < np.inf and dot(coef, coef, side) < 50):
             for j in range(side):
                 coef[j] = 0.0
+            if linear[2][0, k] < np.inf:
+                add_multiple(coef[1:], 4.0, linear[0][starts[k] :], size)
+                coef[0], taken = 4 * linear[1][k] - 2 + dot(coef[1:], means, size), taken + 1
         ceiling = scale * (best + lags[k] + HOPELESS - costs[k])
-        losses[0, k] = _maximize(model, coef[: size + 1], ceiling)
+        losses[0, k] = _maximize(model, coef[: size + 1], taken, ceiling)
         if losses[0, k] < np.inf:
             losses[1, k] = _deviance(model, coef[: size + 1], n_train, n)
             intercepts[k] = coef[0] - dot(coef[1:], means, size)

@@ -169,9 +169,10 @@ class Candidates:
         return losses
 
     def _kernel(self, models: tuple, *weighting: Any) -> tuple:
+        fits = least_squares_fits(self._values, self._y, *models)
         if self._logistic:
-            return logistic_fits(self._values, self._y, *models, *weighting)
-        return least_squares_fits(self._values, self._y, *models)
+            return logistic_fits(self._values, self._y, *models, fits, *weighting)
+        return fits
 
     def _layout(self, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         order = self._order[wanted[self._order]]
