@@ -71,7 +71,7 @@ class LeastAngle:
             np.append(0, np.cumsum(sizes)),
             lambdas,
             stop_early,
-            self._rooms(weights, 3 * min(n, p) // 2),
+            self._rooms(weights, 2 * min(n, p)),
         )
         return errors / max(len(rows), 1), coefs
 

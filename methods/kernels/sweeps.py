@@ -77,18 +77,25 @@ def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
             holders[slot] = -1
         elif holders[slot] >= 0:
             urgency[holders[slot]] = -1.0
-    start = count
+    # A row needs no term from before its column's last sweep, so like goes with like in a panel.
+    batch, since, chosen = holders[first : first + BATCH], matrix.since, column
     for k in range(BATCH):
-        holders[first + k], matrix.applied[first + k], urgency[column] = column, count, -1.0
-        _start_row(matrix, column, matrix.slots[first + k])
-        for i in range(count):
-            shares[i, k] = matrix.signs[i] * terms[i, column]
-        start, column = min(start, matrix.since[column]), first_largest(urgency, 1.0)
-    for i in range(start, count, STREAMS):
-        some, columns = (i, min(i + STREAMS, count)), (np.int64(0), terms.shape[1])
+        place, urgency[chosen] = k, -1.0
+        while place and since[batch[place - 1]] > since[chosen]:
+            batch[place], place = batch[place - 1], place - 1
+        batch[place], chosen = chosen, first_largest(urgency, 1.0)
+    for k in range(BATCH):
+        matrix.applied[first + k] = count
+        _start_row(matrix, batch[k], matrix.slots[first + k])
+    for i in range(since[batch[0]], count, STREAMS):
+        stop, columns = min(i + STREAMS, count), (np.int64(0), terms.shape[1])
         for k in range(0, BATCH, PANEL):
-            add_panel(matrix.slots, first + k, -1.0, shares, k, terms, some, columns)
-    return first
+            if since[batch[k]] < stop:
+                for term in range(i, stop):
+                    for c in range(k, k + PANEL):
+                        shares[term, c] = matrix.signs[term] * terms[term, batch[c]]
+                add_panel(matrix.slots, first + k, -1.0, shares, k, terms, (i, stop), columns)
+    return _slot_of(matrix, column)
 
 
 @helper
