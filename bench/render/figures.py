@@ -14,6 +14,7 @@ from bench.compose.schema import FigureSpec
 from bench.plan.dimensions import matches
 from bench.render.figure_kinds import Panel, bars, box, curve, profile, scatter
 from bench.render.overviews import heatmap, nested
+from bench.render.room import make_room
 from bench.render.scene import Scene
 from bench.render.style import ALERT
 
@@ -110,6 +111,7 @@ def draw(scene: Scene, spec: FigureSpec) -> Figure:
         _finish(axes, panel)
     for axes in grid[len(parts) :]:
         axes.remove()
+    make_room(figure, grid[: len(parts)], rows, columns)
     _add_legend(figure)
     _add_colour_bars(figure)
     if failures:

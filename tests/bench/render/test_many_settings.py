@@ -13,6 +13,7 @@ from scipy.stats import ttest_rel
 import bench
 from bench.render.figures import draw, figure_specs
 from bench.render.scene import Scene
+from bench.render.style import figure_style
 
 VIEWS = """
 grid:
@@ -85,3 +86,31 @@ def test_tables_sort_and_filter_in_a_browser(run, tmp_path):
     seen = json.loads(re.search("<title>(.*)</title>", dom)[1])
     assert len(seen["sorted"]) == 12 and seen["sorted"] == sorted(seen["sorted"])
     assert seen["filtered"] == ["12", "12"] and seen["overflow"] <= 0
+
+
+LONG_LABELS = """
+grid:
+  design:
+    a design whose name is much longer than its panel is wide: {dgp.n: 30}
+    another design, with a name that is every bit as long as that: {dgp.n: 40}
+  dgp.intercept: [0, 1]
+figures:
+  - {metrics: [model_error], panels: [intercept, design]}
+  - {metrics: [model_error], x: design, panels: [intercept]}
+  - {kind: heatmap, metrics: [model_error], x: method, y: [design, intercept]}
+"""
+
+
+def test_long_labels_neither_overlap_nor_squeeze_the_panels(project, no_figures):
+    study = Path(project.study).read_text().replace("grid:\n  dgp.n: [30, 60]\n", "")
+    project.write("study.yaml", study + LONG_LABELS)
+    project.run()
+    scene = Scene(bench.load("out"))
+    with figure_style():
+        titled, slanted, heatmap = (draw(scene, spec) for spec in figure_specs(scene))
+        for figure in (titled, slanted, heatmap):
+            figure.draw_without_rendering()
+        first, second = (axes.title.get_window_extent() for axes in titled.axes[:2])
+    assert first.x1 < second.x0
+    assert slanted.axes[0].bbox.height / slanted.dpi > 1.2
+    assert heatmap.axes[0].bbox.width / heatmap.dpi > 1
