@@ -69,6 +69,9 @@ def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, An
         extras["groups"] = sample.groups.copy()
     if sample.truth is not None and takes(type(estimator).fit, "true_support"):
         extras["true_support"] = sample.truth.support.copy()
+    # On a virtual machine, memory that has lain idle is slow at its first touch. Touching as much
+    # as a fit usually takes keeps that cost from falling on whichever method comes first.
+    sample.X.copy()
     elapsed = cpu_timer()
     estimator.fit(*data, **extras)
     runtime = elapsed()
