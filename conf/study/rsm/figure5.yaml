@@ -4,7 +4,11 @@ defaults:
   - /method@methods.WB2: forest_importance
   - /method@methods.MARS: mars
 title: Normalised weights of four importance measures, for M1 with 1000 predictors
-paper: {exhibit: rsm/figure5}
+paper:
+  exhibit: rsm/figure5
+  causes:
+    - where: {method: RSM, metric: correct_ordering}
+      cause: weighted RSM gives the printed rates (0.99 without correlation, and 0.54 with it)
 notes:
   - Every measure sees the 100 training rows. The first 15 variables are shown.
   - WB1 is the rise in out-of-bag error as Section 4.2 defines it, not divided by its standard error.

@@ -44,7 +44,6 @@ figures:
     metrics: [prediction_error]
     x: subspace_size
 presets:
-  budget: {method_reps.RF: 10}
   quick: {reps: 3}
 claims:
   - text: RSM and the lasso do not differ significantly
