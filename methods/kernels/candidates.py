@@ -69,6 +69,7 @@ def least_squares_fits(
     # Cross products are made when first needed: most pairs of columns never meet in a model.
     gram, upper = np.full((p, p), np.inf), np.empty((p, p))
     # What column j would add to the factor is kept, and its first known[j] entries are up to date.
+    # In 64 bits their minimum compiles to masked stores, which AMD's processors do slowly.
     solved, known = np.empty((p, p)), np.zeros(p, np.int32)
     effects, residuals, depth = np.empty(p), np.empty(n), np.int64(0)
     slopes, intercepts = np.zeros(len(members)), np.zeros(count)
