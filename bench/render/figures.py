@@ -14,7 +14,7 @@ from bench.compose.schema import FigureSpec
 from bench.plan.dimensions import matches
 from bench.render.figure_kinds import Panel, bars, box, curve, profile, scatter
 from bench.render.overviews import heatmap, nested
-from bench.render.room import make_room
+from bench.render.room import LABEL_CHARACTER, make_room
 from bench.render.scene import Scene
 from bench.render.style import ALERT
 
@@ -200,7 +200,7 @@ def _add_legend(figure: Figure) -> None:
                 handles.setdefault(label, artist)
     if len(handles) > 1:
         longest = max(map(len, handles))
-        fitting = int(figure.get_figwidth() / (0.6 + 0.07 * longest))
+        fitting = int(figure.get_figwidth() / (0.6 + LABEL_CHARACTER * longest))
         across = max(min(len(handles), fitting), 1)
         figure.legend(handles.values(), handles, loc="outside lower center", ncols=across)
 
