@@ -38,7 +38,7 @@ grid:
     p=1200 n=600: *largest
 metrics: [size, tp, fp, runtime]
 presets:
-  budget: {params.largest_reps: 10}
+  budget: {params.largest_reps: 50}
   quick:
     methods.bolasso-S.n_resamples: 4
     methods.bolasso-H.n_resamples: 4
