@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bench.compose.catalog import STUDIES, locate_study
+from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.compose.dotted import expand_groups
 from bench.compose.modules import refuse_collisions
 from bench.compose.overrides import apply_overrides, parse_override
@@ -47,6 +47,13 @@ def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
     overrides = list(overrides)
     _refuse_unknown_params(config, overrides)
     apply_overrides(config, overrides, folder)
+    return config
+
+
+def shipped_config(name: str) -> Config:
+    """A packaged study from the packaged files alone, which none of the user's can replace."""
+    config = {"name": name, **load_config(STUDIES / f"{name}.yaml", CONF), "folder": str(CONF)}
+    expand_groups(config, CONF)
     return config
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from bench.compose.catalog import CONF, study_names
-from bench.compose.study import read_study, study_config
+from bench.compose.study import read_study, shipped_config
 from bench.errors import unknown
 from bench.plan.grid import Setting, expand_grid
 from bench.plan.rows import Plan, Row
@@ -28,7 +28,7 @@ def match_paper(plan: Plan) -> list[dict[str, Any]]:
         return []
     if exhibit not in study_names():
         raise unknown("study", exhibit, study_names(), "paper.exhibit")
-    original = study_config(exhibit)
+    original = shipped_config(exhibit)
     matched = []
     for setting in expand_grid(original, read_study(original)):
         for method, config in setting.methods.items():

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import bench
-from bench.compose.catalog import study_names
+from bench.compose.catalog import CONF, study_names
 from bench.compose.study import compose, read_study, study_config
 from bench.plan.grid import expand_grid
 from bench.plan.planner import make_plan
@@ -165,6 +165,26 @@ def test_only_rows_as_the_paper_has_them_are_compared(project):
     comparison = pd.read_csv("out/comparison.csv").query("setting == 'B=50'")
     assert set(comparison.query("method == 'RSM'")["verdict"]) == {"not comparable"}
     assert comparison.query("method == 'WRSM'")["z"].notna().all()
+
+
+@quick
+@pytest.mark.parametrize(
+    ("study", "file", "old", "new"),
+    [
+        ("rsm/table3", "dgp/ar.yaml", "sigma: 1.0", "sigma: 4.0"),
+        ("rsm/table3", "paper/rsm_simulations.yaml", "n_val: 100", "n_val: 30"),
+        ("soil/table2", "dgp/soil_sparse.yaml", "n: 150", "n: 50"),
+    ],
+)
+def test_a_users_file_cannot_redefine_what_the_paper_did(project, study, file, old, new):
+    def reasons(text):
+        Path(file).parent.mkdir(exist_ok=True)
+        Path(file).write_text(text, encoding="utf-8")
+        return {row["reason"] for row in make_plan(compose(study)).paper_rows}
+
+    packaged = (CONF / file).read_text(encoding="utf-8")
+    assert reasons(packaged) == {""}
+    assert "changed from the paper's set-up" in reasons(packaged.replace(old, new))
 
 
 def test_help_and_list_import_nothing_numerical():
