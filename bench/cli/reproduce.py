@@ -18,6 +18,7 @@ from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
 from bench.render.folder import RUNS
 from bench.render.scorecard import MARKER, Score, score_of, write_scorecard
+from bench.render.terminal import console
 from bench.render.writing import claim_folder, replace_files
 from dgps.errors import DataUnavailableError
 
@@ -47,7 +48,8 @@ def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterato
     outs = [o.values[0] for o in map(parse_override, overrides) if o.key == "out"]
     folder = Path(str(outs[-1])).expanduser() if outs else RUNS / "reproduction"
     overrides = ["preset=budget", *overrides]
-    plans = {name: _plan(name, overrides, folder) for name in exhibits(paper)}
+    with console(stderr=True).status("Checking every exhibit and reading its data"):
+        plans = {name: _plan(name, overrides, folder) for name in exhibits(paper)}
     study = next((plan.study for plan in plans.values() if isinstance(plan, Plan)), None)
     claim_folder(
         folder, Path(study.cache) if study else RUNS, lambda place: (place / MARKER).is_file()
