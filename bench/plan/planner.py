@@ -16,7 +16,7 @@ from bench.plan.grid import Setting, expand_grid
 from bench.plan.memo import Memo
 from bench.plan.metric_specs import check_columns, check_labels, lacks, metric_spec
 from bench.plan.published import match_paper
-from bench.plan.remarks import check_levels, idle_keys
+from bench.plan.remarks import check_levels, idle_keys, replaced_files
 from bench.plan.rows import Plan, Row
 from bench.plan.tasks import Job, MetricSpec, Spec
 from bench.plan.validate import check_arguments, check_method, checked_generator, describe, shape_of
@@ -39,7 +39,7 @@ def make_plan(composition: Composition) -> Plan:
             except DataNotSuppliedError as error:
                 planner.plan.skipped[setting.label] = str(error)
     planner.remarks |= dict.fromkeys(
-        [*check_levels(chosen, settings), *idle_keys(config, study, chosen)]
+        [*check_levels(chosen, settings), *idle_keys(config, study, chosen), *replaced_files(study)]
     )
     plan = planner.finish()
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))

@@ -1,11 +1,12 @@
-"""Refuse labels that would mislead, and say what is set but has no effect."""
+"""Refuse labels that would mislead, and say what has no effect or an unexpected one."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 
-from bench.compose.catalog import study_names
+from bench.compose.catalog import CONF, study_names
 from bench.compose.schema import Study, Target
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError
@@ -57,6 +58,15 @@ def _refuse_twins(settings: list[Setting], faults: dict[str, list[Undone]]) -> N
                 f"axis {axis} sets {cause.key}, but {cause.why}. Choose one with only.settings, or "
                 f"remove the axis with ~grid.{axis}"
             )
+
+
+def replaced_files(study: Study) -> Iterator[str]:
+    """A file written for the user's own study also reaches a packaged one run in its folder."""
+    for packaged in sorted(CONF.rglob("*.yaml")) if study.name in study_names() else ():
+        name = packaged.relative_to(CONF).as_posix()
+        own = Path(study.folder or ".", name)
+        if own.is_file() and own.read_bytes() != packaged.read_bytes():
+            yield f"Wherever this study uses {name}, it gets yours and not the packaged one."
 
 
 def idle_keys(config: Config, study: Study, settings: list[Setting]) -> Iterator[str]:

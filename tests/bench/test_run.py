@@ -184,7 +184,8 @@ def test_a_users_file_cannot_redefine_what_the_paper_did(project, study, file, o
 
     packaged = (CONF / file).read_text(encoding="utf-8")
     assert reasons(packaged) == {""}
-    assert "changed from the paper's set-up" in reasons(packaged.replace(old, new))
+    with pytest.warns(UserWarning, match=f"uses {file}, it gets yours"):
+        assert "changed from the paper's set-up" in reasons(packaged.replace(old, new))
 
 
 def test_help_and_list_import_nothing_numerical():
