@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from bench.compose.catalog import CONF, study_names
+from bench.compose.catalog import CONF, STUDIES, study_names
 from bench.compose.schema import Study, Target
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError
@@ -62,7 +62,10 @@ def _refuse_twins(settings: list[Setting], faults: dict[str, list[Undone]]) -> N
 
 def replaced_files(study: Study) -> Iterator[str]:
     """A file written for the user's own study also reaches a packaged one run in its folder."""
-    for packaged in sorted(CONF.rglob("*.yaml")) if study.name in study_names() else ():
+    if study.name not in study_names():
+        return
+    # The study's own file is never looked for in the folder.
+    for packaged in sorted(set(CONF.rglob("*.yaml")) - {STUDIES / f"{study.name}.yaml"}):
         name = packaged.relative_to(CONF).as_posix()
         own = Path(study.folder or ".", name)
         if own.is_file() and own.read_bytes() != packaged.read_bytes():

@@ -188,6 +188,14 @@ def test_a_users_file_cannot_redefine_what_the_paper_did(project, study, file, o
         assert "changed from the paper's set-up" in reasons(packaged.replace(old, new))
 
 
+def test_a_users_copy_of_the_study_itself_is_not_said_to_be_used(project):
+    Path("study/rsm").mkdir(parents=True)
+    Path("study/rsm/table3.yaml").write_text("title: Mine", encoding="utf-8")
+    plan = make_plan(compose("rsm/table3"))
+    assert plan.study.title != "Mine"
+    assert not plan.warned
+
+
 def test_help_and_list_import_nothing_numerical():
     code = (
         "import sys; from bench.cli.parser import main, build_parser; main(['list']);"
