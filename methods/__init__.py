@@ -12,7 +12,7 @@ _EXPORTS = {
     "baselines": ["EmptyModel", "Oracle"],
     "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
     "centroids": ["IndependenceRule", "ShrunkenCentroids"],
-    "core.remarks": ["DataWarning", "IdleOptionWarning"],
+    "core.warnings": ["DataWarning", "IdleOptionWarning"],
     "forest": ["ForestImportance", "SOILTree"],
     "forward": ["ForwardSelection"],
     "inference": ["DataSplitTest", "OLS"],

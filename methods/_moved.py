@@ -6,6 +6,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 MOVED = {
+    "methods.core.remarks": "methods.core.warnings",
     "methods.marginal": "methods.sis.marginal",
     "methods.mars_search": "methods.mars.search",
     "methods.path": "methods.core.path",

@@ -38,7 +38,7 @@ class Baseline(LinearSelector):
         if self.family == "binomial" and separates(y, X @ self.coef_):
             problem = "the true columns separate the classes, so the data do not bound coef_"
             warnings.warn(problem, ConvergenceWarning, stacklevel=3)
-        return self._review(X, y)
+        return self._warn_about_data(X, y)
 
 
 class EmptyModel(Baseline):

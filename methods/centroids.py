@@ -104,7 +104,7 @@ class ShrunkenCentroids(LinearSelector):
         self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
         self.importances_ = np.zeros(X.shape[1])
         self.importances_[rule.columns] = np.maximum(centroids.t - self.threshold_, 0)
-        return self._review(X, y, groups)
+        return self._warn_about_data(X, y, groups)
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.threshold is None else {"n_folds": "when threshold is given"}
@@ -142,4 +142,4 @@ class IndependenceRule(LinearSelector):
         self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
         self.importances_ = np.abs(self.coef_) * centroids.data.scales
         self.importances_[rule.columns] *= centroids.spreads
-        return self._review(X, y)
+        return self._warn_about_data(X, y)

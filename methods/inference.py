@@ -54,7 +54,7 @@ class OLS(LinearSelector):
         self.importances_ = np.abs(model.t)
         self.p_values_ = model.p_values(self.importances_)
         self.intercept_p_value_ = float(model.p_values(model.intercept_t))
-        return self._review(X, y)
+        return self._warn_about_data(X, y)
 
 
 class DataSplitTest(Selector):
@@ -124,7 +124,7 @@ class DataSplitTest(Selector):
             model = LeastSquares(X[test], y[test], selected)
             rounds.append(model.p_values(model.t))
         self.round_p_values_ = np.array(rounds)
-        return self._review(X, y, groups)
+        return self._warn_about_data(X, y, groups)
 
     @property
     def p_values_(self) -> np.ndarray:

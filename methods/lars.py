@@ -102,7 +102,7 @@ class LarsLasso(LinearSelector):
         chosen = np.flatnonzero(coefs)
         self.coef_[chosen], shift = sample.data.unscale(unit * coefs[chosen], chosen)
         self.intercept_ = float(sample.response.means[0] + shift)
-        return self._review(X, y, groups)
+        return self._warn_about_data(X, y, groups)
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

@@ -86,7 +86,7 @@ class LMG(ImportanceSelector):
             shares = _all_orderings(table) if self.exact_ else self._random_orderings(table)
             self._shares[data.usable] = np.where(shares > ROUNDING, shares, 0.0)
         self.r_squared_ = float(self._shares.sum())
-        return self._review(X, y)
+        return self._warn_about_data(X, y)
 
     def _importances(self) -> np.ndarray:
         return self._shares

@@ -88,7 +88,7 @@ class ScreeningRule(Selector):
             lambdas = np.array([sample.largest_lambda * self.fraction_])
             _, coefs = sample.cross_validate(no_rows, no_rows, lambdas)
         self.lasso_support_ = coefs != 0
-        return self._review(X, y, groups)
+        return self._warn_about_data(X, y, groups)
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "fraction_")

@@ -25,7 +25,7 @@ from bench.plan.building import Method, build_generator, stream
 from bench.plan.tasks import LOSS, WARNINGS, Job, MetricSpec, Outcome, Spec, Task
 from dgps.sample import SampleError
 from dgps.simulation import Simulation
-from methods.core.remarks import DataWarning, IdleOptionWarning, unchecked
+from methods.core.warnings import DataWarning, IdleOptionWarning, unchecked
 from methods.kernels.locks import KernelBusy, wait_for_any, waiting
 
 # Clocks, warnings and the global random generators belong to a process, so its threads take turns.

@@ -21,7 +21,7 @@ from bench.plan.rows import Plan, Row
 from bench.plan.tasks import Job, MetricSpec, Spec
 from bench.plan.validate import check_arguments, check_method, checked_generator, describe, shape_of
 from dgps.errors import DataNotSuppliedError
-from methods.core.remarks import IdleOptionWarning
+from methods.core.warnings import IdleOptionWarning
 
 
 def make_plan(composition: Composition) -> Plan:

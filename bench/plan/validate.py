@@ -17,6 +17,7 @@ from bench.compose.schema import Limits
 from bench.errors import UsageError, first_line, unknown
 from bench.plan.building import DIRECTIVES, Method, build_generator, takes
 from dgps.errors import DataNotSuppliedError
+from methods.core.preflight import check_before_fit, validates_arguments
 
 TRUTH_WORDS = {"yes", "no", "on", "off", "true", "false"}
 HYDRA_KEYS = ("_target_", "_partial_", "_args_", "_convert_", "_recursive_")
@@ -68,7 +69,7 @@ def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: st
         raise UsageError(f"{where} is the text {value!r}; write true or false")
     if type(default) in (int, float) and re.fullmatch(r"[\d.]+(:[\d.]+)+", str(value)):
         raise UsageError(f"{where} is the text {value!r}; write a number, or a list in the grid")
-    if hasattr(target, "_parameter_constraints"):
+    if validates_arguments(target):
         return
     if value == "None" and isinstance(default, int | float | None) and "str" not in annotation:
         raise UsageError(f"{where} is the text 'None'; write null")
@@ -133,15 +134,14 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
         estimator = Method(config).build(random_state=0)
         if not hasattr(estimator, "fit"):
             raise TypeError(f"{config['_target_']} has no method fit(X, y)")
-        _check_parameters(estimator)
         if config.get("_read_"):
-            _check_parameters(estimator.set_params(**config["_read_"]))
-        if n and p and hasattr(estimator, "_check_shape"):
-            estimator._check_shape(n + pooled * (n_val or 0), p)
+            check_before_fit(estimator)
+            estimator.set_params(**config["_read_"])
+        shape = (n + pooled * (n_val or 0), p) if n and p else None
         validation = n_val != 0 and not pooled and takes(type(estimator).fit, "X_val")
+        idle = check_before_fit(estimator, shape, validation)
         if getattr(estimator, "tune", None) == "validation" and n_val == 0:
             raise ValueError("tune=validation needs a validation part: set dgp.n_val")
-        idle = estimator._idle_options(validation) if hasattr(estimator, "_idle_options") else []
     if pooled and n_val == 0:
         idle.append("_pooled_ has no effect, since the data have no validation part.")
     if config.get("_read_") and not _can_be_read_again(estimator):
@@ -153,11 +153,6 @@ def _can_be_read_again(estimator: Any) -> bool:
     """scikit-learn's models compute their answer once, in `fit`."""
     module = type(estimator).__module__
     return not module.startswith(("sklearn.linear_model", "sklearn.svm", "sklearn.ensemble"))
-
-
-def _check_parameters(estimator: Any) -> None:
-    if hasattr(estimator, "_parameter_constraints"):
-        estimator._validate_params()
 
 
 def _parameters(target: Any) -> Mapping[str, inspect.Parameter] | None:

@@ -59,7 +59,7 @@ class Ensemble(Selector):
             selected[self._vote(X, y, rng, groups)] = True
         self.selections_ = selections
         self._remember(X, y)
-        return self._review(X, y, groups)
+        return self._warn_about_data(X, y, groups)
 
     def _checks(self, validation: bool) -> list[Check]:
         return [

@@ -9,7 +9,7 @@ from sklearn.utils import ClassifierTags, Tags
 
 from methods.bootstrap.ensemble import Ensemble
 from methods.core.checks import Check, selection
-from methods.core.checks.evidence import beyond_chance
+from methods.core.checks.context import beyond_chance
 from methods.core.criteria import chance_surcharge, size_penalty
 from methods.core.extension import grid_reaching
 from methods.core.families import FAMILIES, Family

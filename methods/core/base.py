@@ -14,11 +14,11 @@ from sklearn.utils import ClassifierTags, RegressorTags, Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from methods.core.checks import Check, inputs, remarks
+from methods.core.checks import Check, data_warnings, inputs
 from methods.core.families import FAMILIES, Family, encode_classes, find_classes
 from methods.core.folds import Groups, read_groups
 from methods.core.path import Path
-from methods.core.remarks import CHECKING, IdleOptionWarning
+from methods.core.warnings import CHECKING, IdleOptionWarning
 
 Data = tuple[np.ndarray, np.ndarray]
 
@@ -97,7 +97,7 @@ class Selector(SelectorMixin, BaseEstimator):
                 name = getattr(self, "feature_names_in_", range(X.shape[1]))[column]
                 raise ValueError(f"column {name!r} of X holds NaN or infinity")
 
-    def _review(
+    def _warn_about_data(
         self, X: np.ndarray, y: np.ndarray, groups: Groups = None, validation: Data | None = None
     ) -> Self:
         """The last step of every fit: warn of idle options, and of data that make it doubtful."""
@@ -106,8 +106,10 @@ class Selector(SelectorMixin, BaseEstimator):
         for sentence in self._idle_options(validation is not None):
             warnings.warn(sentence, IdleOptionWarning, stacklevel=3)
         more = self._checks(validation is not None)
-        for remark in remarks(X, y, self.family, self._best_selected(), groups, self._names, more):
-            warnings.warn(remark, stacklevel=3)
+        for warning in data_warnings(
+            X, y, self.family, self._best_selected(), groups, self._names, more
+        ):
+            warnings.warn(warning, stacklevel=3)
         return self
 
     def _best_selected(self) -> np.ndarray:
@@ -146,8 +148,8 @@ class Selector(SelectorMixin, BaseEstimator):
 
 
 def _warn_of_order(X: Any, other: Any, name: str) -> None:
-    for remark in inputs.reordered_labels(X, other, name) if CHECKING.get() else []:
-        warnings.warn(remark, stacklevel=4)
+    for warning in inputs.reordered_labels(X, other, name) if CHECKING.get() else []:
+        warnings.warn(warning, stacklevel=4)
 
 
 @cache

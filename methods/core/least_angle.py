@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from methods.core.scaling import Standardized
-from methods.kernels.lanes import WIDTH, padded
 from methods.kernels.least_angle import cross_validate, trace
+from methods.kernels.simd import WIDTH, padded
 from methods.kernels.sweeps import MANY_TERMS, SLOTS
 
 # Lambdas for cross-validation, as shares of the largest: 20 to a decade.

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import orth
 
 from methods.core.families import Family
-from methods.kernels.additions import LANES, fit_additions
+from methods.kernels.add_one_fits import LANES, fit_additions
 from methods.kernels.marginal import fit_subsets, score_columns
 from methods.kernels.tolerances import DEPENDENT_UNDER_RIDGE
 

@@ -76,7 +76,7 @@ class RankingSelector(LinearSelector):
         if self.criterion == "ebic" and not validation:
             scores[first:] = without_chance_winners(scores[first:], path.sizes[first:], n, p)
         self._choose(path, scores, first + int(scores[first:].argmin()))
-        return self._review(X, y, groups, validation)
+        return self._warn_about_data(X, y, groups, validation)
 
     def _checks(self, validation: bool) -> list[Check]:
         return (

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.kernels.compiling import entry_point, helper
-from methods.kernels.lanes import WIDTH, load, plus_multiple, store, zeros
 from methods.kernels.products import add_rows, cross_products
+from methods.kernels.simd import WIDTH, load, plus_multiple, store, zeros
 from methods.kernels.tolerances import DEPENDENT
 from methods.kernels.triangular import append, factorize, solve, solve_transposed
 from methods.kernels.vectors import add_multiple, copy, dot, exp

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from methods.kernels.compiling import entry_point, helper
-from methods.kernels.lanes import WIDTH
 from methods.kernels.products import cross_products
+from methods.kernels.simd import WIDTH
 from methods.kernels.tolerances import DEPENDENT_IN_QR, EXACT_FIT
 from methods.kernels.triangular import factorize, invert, orthonormalize
 from methods.kernels.vectors import copy, dot

@@ -6,12 +6,12 @@ the optimality conditions. All other columns are checked against those before a 
 
 import numpy as np
 
-from methods.kernels import descent, likelihood, outside
+from methods.kernels import descent, kkt, likelihood
 from methods.kernels.compiling import entry_point
 from methods.kernels.descent import Fit
-from methods.kernels.lanes import WIDTH
 from methods.kernels.likelihood import BINOMIAL, COX, RESIDUAL, RESPONSE, Response
 from methods.kernels.quadratic import Factor, Penalties
+from methods.kernels.simd import WIDTH
 from methods.kernels.vectors import copy, dot
 
 # Why a path ended.
@@ -70,7 +70,7 @@ def trace_path(
     floor = least + (1 - max_explained) * null_loss if separable else -np.inf
     tol *= np.sqrt(dot(residual, residual, n) / n)
 
-    outsiders = outside.new_outsiders(columns, weights)
+    outsiders = kkt.new_outsiders(columns, weights)
     lambdas, coefs = lambdas.copy(), np.zeros((len(lambdas), room))
     deviances, converged = np.zeros(len(lambdas)), np.zeros(len(lambdas), np.bool_)
     ending, count, last_size, last = FINISHED, 0, 0, 0.0
@@ -88,12 +88,12 @@ def trace_path(
             if descent.runs_off(response, fit, floor):
                 break
             start = fit.size[0]
-            breaking = outside.find_breaking(columns, outsiders, residual, level, strong, tol)
+            breaking = kkt.find_breaking(columns, outsiders, residual, level, strong, tol)
             if not breaking:
                 break
             # Correlated columns break the conditions together, and a few mend them for all.
             for _ in range(min(breaking, 5 + start // 10)):
-                j, m = outside.take_worst(outsiders, breaking, level), fit.size[0]
+                j, m = kkt.take_worst(outsiders, breaking, level), fit.size[0]
                 if m == room:
                     return OUT_OF_ROOM, fit.members, lambdas, coefs, deviances, converged
                 penalties.level[m], x = level * weights[j], columns[j]

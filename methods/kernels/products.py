@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from methods.kernels.compiling import helper
-from methods.kernels.lanes import WIDTH, load, plus_multiple, store, zeros
+from methods.kernels.simd import WIDTH, load, plus_multiple, store, zeros
 
 # Rows of a product that are made together, so that each number read serves that many.
 PANEL = 4

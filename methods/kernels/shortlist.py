@@ -13,7 +13,7 @@ from numba import types
 
 from methods.kernels.bits import instruction
 from methods.kernels.compiling import allocating_helper, helper
-from methods.kernels.lanes import address
+from methods.kernels.simd import address
 from methods.kernels.vectors import copy
 
 # With so few rows, one of the first columns is likely to be unbeatable, which ends the search.

@@ -7,8 +7,8 @@ diagonal means nothing. `factorize` and `invert` need both sides of that array `
 import numpy as np
 
 from methods.kernels.compiling import helper
-from methods.kernels.lanes import WIDTH, load, plus_multiple, store, zeros
 from methods.kernels.products import PANEL, add_panel
+from methods.kernels.simd import WIDTH, load, plus_multiple, store, zeros
 from methods.kernels.vectors import add_multiple, copy, dot
 
 

@@ -239,7 +239,7 @@ class Penalized(TunedSelector):
         choice = self._tune(lambda: self._extended(tune, X, **options), X, y, groups)
         self._keep(choice, X, y)
         self.stay_lambdas_ = choice.path.stay_lambdas
-        return self._review(X, y, groups, validation)
+        return self._warn_about_data(X, y, groups, validation)
 
     def _unused(self, validation: bool) -> dict[str, str]:
         fixed = self.compat or self.lambdas is not None

@@ -157,7 +157,7 @@ class SIS(TunedSelector):
 
         search = partial(self._search, screen, select, kept, groups)
         self._keep(self._tune(search, X, y, groups), X, y)
-        return self._review(X, y, groups, validation)
+        return self._warn_about_data(X, y, groups, validation)
 
     def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
         """Algorithm 1."""

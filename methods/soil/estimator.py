@@ -149,7 +149,7 @@ class SOIL(Predictor):
         shares = self._unseparated(fits.losses, X, y) if self.family == "binomial" else weights
         self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
         self.coef_[self._models.columns] = shares @ slopes
-        return self._review(*given)
+        return self._warn_about_data(*given)
 
     def _unseparated(self, deviances: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Weights for coefficients: a separating model's are so large that 1% swamps a mean."""

@@ -137,7 +137,7 @@ class Solar(LinearSelector):
         self.order_ = np.argsort(-self.importances_, kind="stable")
         model = LeastSquares(X, y, selected)
         self.coef_, self.intercept_ = model.coef, model.intercept
-        return self._review(X, y, groups, validation)
+        return self._warn_about_data(X, y, groups, validation)
 
     def _select(
         self, training: Data, validation: Data, groups: Groups, rng: np.random.Generator

@@ -118,7 +118,7 @@ class BestSubset(TunedSelector):
         self.ridges_ = np.resize(self._ridges, len(choice.scores))
         self.ridge_ = float(self.ridges_[choice.model])
         self.stay_lambdas_ = take(choice.path, self.ridges_ == self.ridge_).stay_lambdas
-        return self._review(X, y, groups, validation)
+        return self._warn_about_data(X, y, groups, validation)
 
     @property
     def _ridges(self) -> np.ndarray:

@@ -24,7 +24,7 @@ REAL = {
     "cox": "dlbcl_survival",
 }
 FAMILIES = {dgps.Binomial: "binomial", dgps.Poisson: "poisson", dgps.Cox: "cox"}
-checking, review = [], Selector._review
+checking, review = [], Selector._warn_about_data
 
 
 def timed_review(self, *arguments):
@@ -56,7 +56,7 @@ def estimators(family, cells):
 
 
 def fit_all(X, y, family, seed, seconds):
-    """Each fit's remarks; adds its time, and that of its checks, to `seconds`."""
+    """Each fit's warnings; adds its time, and that of its checks, to `seconds`."""
     for estimator in estimators(family, X.size):
         with warnings.catch_warnings(record=True, action="always") as caught:
             start = time.process_time()
@@ -64,17 +64,17 @@ def fit_all(X, y, family, seed, seconds):
         name = type(estimator).__name__
         seconds[name].append((checking[-1], time.process_time() - start))
         found = [each.message for each in caught if each.category is methods.DataWarning]
-        yield {f"{name}: {remark.message[:60]}" for remark in found}
+        yield {f"{name}: {warning.message[:60]}" for warning in found}
 
 
 def report(name, fits):
     print(f"{name}: {sum(map(bool, fits))} of {len(fits)} fits warned", flush=True)
-    for remark, count in Counter(remark for fit in fits for remark in fit).items():
-        print(f"    {count} x {remark}")
+    for warning, count in Counter(warning for fit in fits for warning in fit).items():
+        print(f"    {count} x {warning}")
 
 
 if __name__ == "__main__":
-    Selector._review = timed_review
+    Selector._warn_about_data = timed_review
     replicates, seconds = int(sys.argv[1]) if sys.argv[1:] else 10, defaultdict(list)
     for name, generator in generators():
         family, fits = FAMILIES.get(type(generator.response), "gaussian"), []

@@ -13,6 +13,7 @@ from bench.compose.overrides import Override
 from bench.compose.yaml_files import Config, load_config
 from bench.errors import UsageError, unknown
 from bench.plan.validate import locate
+from methods.core.preflight import supported_families
 
 
 def method_configs(names: list[str], overrides: list[Override]) -> dict[str, Config]:
@@ -88,6 +89,4 @@ def _arguments(config: Config) -> list[str]:
 
 
 def _families(config: Config) -> set[str]:
-    target = _target(config)
-    declared = getattr(target, "_parameter_constraints", {}).get("family")
-    return set(declared[0].options) if declared else {getattr(target, "family", "gaussian")}
+    return supported_families(_target(config))

@@ -11,7 +11,7 @@ import pandas as pd
 from bench.cli.fit.agreement import selection_table
 from bench.cli.fit.choices import method_configs, with_family
 from bench.cli.fit.family import choose_family
-from bench.cli.fit.remarks import READING, Remarks
+from bench.cli.fit.messages import READING, Messages
 from bench.compose.overrides import Override, parse_override
 from bench.compose.yaml_files import Config
 from bench.compute.fitting import fit
@@ -39,19 +39,19 @@ def run(args: Namespace) -> None:
         folder = report.claim(Path(str(out)).expanduser())
     configs = method_configs(args.method or ["isis"], list(overrides.values()))
 
-    remarks = Remarks()
-    with remarks.collecting():
+    messages = Messages()
+    with messages.collecting():
         data = read_dataset(args.file, args.response, **{k: getattr(args, k) for k in READING})
-    remarks.data, (n, p) = data, data.X.shape
-    remarks.add(f"{Path(args.file).name}: {n} rows and {p} variable{'s' * (p > 1)}.")
-    family = choose_family(data, args.response, family, remarks)
+    messages.data, (n, p) = data, data.X.shape
+    messages.add(f"{Path(args.file).name}: {n} rows and {p} variable{'s' * (p > 1)}.")
+    family = choose_family(data, args.response, family, messages)
     configs = {label: with_family(label, config, family) for label, config in configs.items()}
     for label, config in configs.items():
         check_method(config, SimpleNamespace(n=n, names=data.names), label)
 
     fits = {}
     for label, config in configs.items():
-        with remarks.collecting(f"{label}: "):
+        with messages.collecting(f"{label}: "):
             fits[label] = _variables(config, data, family, seed)
     table = selection_table(fits)
     print()
@@ -63,7 +63,7 @@ def run(args: Namespace) -> None:
         title = f"{args.response} in {Path(args.file).name}"
         settings = {key: getattr(args, key) for key in ("file", "response", *READING)}
         settings |= {"seed": seed, "methods": configs}
-        report.write_report(folder, title, fits, remarks, settings)
+        report.write_report(folder, title, fits, messages, settings)
         print(f"Report: {folder / 'report.html'}")
 
 
@@ -88,8 +88,8 @@ def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.Data
         selected = importance > importance.mean()
     if not type(estimator).__module__.startswith("methods."):  # ours check the data themselves
         y = (data.y == data.y.max()).astype(float) if family == "binomial" else data.y
-        for remark in checks.remarks(data.X, y, family, selected, data.groups):
-            warnings.warn(remark, stacklevel=1)
+        for warning in checks.data_warnings(data.X, y, family, selected, data.groups):
+            warnings.warn(warning, stacklevel=1)
     coefficient = coefficients(estimator, sample)
     return pd.DataFrame(
         {

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 from bench.cli.fit import FAMILIES
-from bench.cli.fit.remarks import Remarks
+from bench.cli.fit.messages import Messages
 from bench.errors import UsageError, unknown
 from dgps import Dataset
 
@@ -17,7 +17,7 @@ POISSON_DISPERSION = (0.6, 1.6)
 FEW_VALUES = 5
 
 
-def choose_family(data: Dataset, name: str, given: object, remarks: Remarks) -> str:
+def choose_family(data: Dataset, name: str, given: object, messages: Messages) -> str:
     y = data.y
     if y.ndim == 1 and np.ptp(y) == 0:
         raise UsageError(f"the response {name!r} is constant: every value is {y[0]:g}")
@@ -26,16 +26,16 @@ def choose_family(data: Dataset, name: str, given: object, remarks: Remarks) -> 
             raise unknown("family", given, FAMILIES)
         if (given == "cox") != (y.ndim == 2):
             raise UsageError("--family cox and --event STATUS go together")
-        remarks.add(f"Family: {given}, as given.")
+        messages.add(f"Family: {given}, as given.")
         return str(given)
     family, reason = infer_family(y, data.X)
     other = "--event-value names the event" if family == "cox" else "Set another with --family"
-    remarks.add(f"Family: {family}, inferred from {name!r}: {reason}. {other}.")
+    messages.add(f"Family: {family}, inferred from {name!r}: {reason}. {other}.")
     values = np.unique(y)
     if family == "binomial" and list(values) != [0, 1]:
-        remarks.add(f"Took {values[1]:g} as the class coded 1; --positive names the other.")
+        messages.add(f"Took {values[1]:g} as the class coded 1; --positive names the other.")
     if y.ndim == 1 and 2 < len(values) <= FEW_VALUES and not (values % 1).any():
-        remarks.add(
+        messages.add(
             f"Warning: {name!r} takes only the values {', '.join(f'{v:g}' for v in values)}, which "
             "may be classes and not amounts. If so, --positive sets some against the others; if "
             "one of them means missing, name it with --na-values."

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from bench.cli.fit.agreement import Fits, agreement, selection_table
-from bench.cli.fit.remarks import Remarks
+from bench.cli.fit.messages import Messages
 from bench.errors import UsageError
 from bench.render.escape import needs_unicode_engine, write_csv
 from bench.render.fonts import legible
@@ -90,18 +90,18 @@ def _draw_bars(axes: Axes, fit: pd.DataFrame) -> None:
         axes.text(0.5, 0.5, "No variable has any importance", ha="center", transform=axes.transAxes)
 
 
-def write_report(folder: Path, title: str, fits: Fits, remarks: Remarks, settings: dict) -> None:
+def write_report(folder: Path, title: str, fits: Fits, messages: Messages, settings: dict) -> None:
     def write(staging: Path) -> None:
-        _write_tables(staging, fits, remarks)
+        _write_tables(staging, fits, messages)
         with figure_style(), legible(figure := importance_figure(fits)) as on_fonts:
             save_figure(figure, staging / "importance")
-        for remark in on_fonts:
-            remarks.add(f"Warning: {remark}")
+        for warning in on_fonts:
+            messages.add(f"Warning: {warning}")
         write_page(
             "fit.html",
             staging / "report.html",
             title=title,
-            remarks=remarks.lines,
+            remarks=messages.lines,
             table=selection_table(fits),
             figure=embedded(staging / "importance.png"),
             most=MAX_BARS,
@@ -116,7 +116,7 @@ def write_report(folder: Path, title: str, fits: Fits, remarks: Remarks, setting
         (folder / "agreement.csv").unlink(missing_ok=True)  # an earlier fit's, as claimed
 
 
-def _write_tables(folder: Path, fits: Fits, remarks: Remarks) -> None:
+def _write_tables(folder: Path, fits: Fits, messages: Messages) -> None:
     table = selection_table(fits)
     variables = pd.concat(fit.assign(method=label) for label, fit in fits.items())
     if len(fits) > 1:
@@ -127,7 +127,7 @@ def _write_tables(folder: Path, fits: Fits, remarks: Remarks) -> None:
     (folder / "selected.md").write_text(table.to_markdown(), encoding="utf-8")
     (folder / "selected.tex").write_text(table.to_latex(), encoding="utf-8")
     if needs_unicode_engine(" ".join(agreement(fits).index)):
-        remarks.add(
+        messages.add(
             "selected.tex has names that pdfLaTeX prints as code points. Use XeLaTeX or "
             "LuaLaTeX, with a font that has their script."
         )

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from methods.core.checks import cells, columns, rows
-from methods.core.checks.evidence import Evidence
+from methods.core.checks.context import CheckContext
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups
-from methods.core.remarks import DataWarning, unchecked
+from methods.core.warnings import DataWarning, unchecked
 
-__all__ = ["Check", "remarks", "unchecked"]
+__all__ = ["Check", "data_warnings", "unchecked"]
 
-Check = Callable[[Evidence], Iterable[DataWarning]]
+Check = Callable[[CheckContext], Iterable[DataWarning]]
 
 CHECKS: list[Check] = [
     cells.outliers_in_predictors,
@@ -27,7 +27,7 @@ CHECKS: list[Check] = [
 LEAST_ROWS = 15
 
 
-def remarks(
+def data_warnings(
     X: np.ndarray,
     y: np.ndarray,
     family: str,
@@ -43,8 +43,8 @@ def remarks(
     if len(y) < LEAST_ROWS:
         return []
     selected = np.flatnonzero(support) if support.dtype == bool else support
-    evidence = Evidence(X, y, FAMILIES[family], selected, groups, names)
+    context = CheckContext(X, y, FAMILIES[family], selected, groups, names)
     # A constant makes a ratio NaN, which passes no threshold.
     with np.errstate(all="ignore"):
-        found = [remark for check in (*CHECKS, *more) for remark in check(evidence)]
+        found = [warning for check in (*CHECKS, *more) for warning in check(context)]
     return [DataWarning(each.message, each.columns, each.rows, names) for each in found]

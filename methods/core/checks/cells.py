@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from methods.core.checks.evidence import Evidence, beyond_chance, spread, t_statistic
-from methods.core.remarks import DataWarning
+from methods.core.checks.context import CheckContext, beyond_chance, spread, t_statistic
+from methods.core.warnings import DataWarning
 
 # Outliers hold this share of the squared distance from the median,
 SHARE = 0.6
@@ -16,7 +16,7 @@ MANY_HEAVY = 30
 ADVICE = "Correct any slip, and treat a code such as -9 or 999 as missing (`na_values`)"
 
 
-def outliers_in_predictors(data: Evidence) -> Iterator[DataWarning]:
+def outliers_in_predictors(data: CheckContext) -> Iterator[DataWarning]:
     """In a table full of heavy tails, only if they fill a row or hide a column's effect."""
     heavy = np.flatnonzero(data.kurtoses > _least_kurtosis(data.n))
     if not heavy.size:
@@ -38,7 +38,7 @@ def outliers_in_predictors(data: Evidence) -> Iterator[DataWarning]:
         )
 
 
-def outliers_in_response(data: Evidence) -> Iterator[DataWarning]:
+def outliers_in_response(data: CheckContext) -> Iterator[DataWarning]:
     if data.family.name in ("binomial", "cox"):
         return
     heavy = spread(data.response[:, None])[1][0] > _least_kurtosis(data.n)
@@ -72,7 +72,7 @@ def _far_cells(columns: np.ndarray) -> np.ndarray:
     return distances >= np.where(cuts, largest[:, :-1], np.inf).min(axis=1, keepdims=True)
 
 
-def _hides_effect(data: Evidence, column: int, far: np.ndarray) -> bool:
+def _hides_effect(data: CheckContext, column: int, far: np.ndarray) -> bool:
     """Whether the column, without these cells, is clearly related to y, and rivals the best."""
     x, y = data.X[:, column], data.response
     best = t_statistic(data.values[0], y) if data.leading.size else 0.0

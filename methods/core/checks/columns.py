@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from methods.core.checks.evidence import Evidence
+from methods.core.checks.context import CheckContext
 from methods.core.families import risk_sets
 from methods.core.marginal import ridges_for, with_intercept
-from methods.core.remarks import DataWarning
+from methods.core.warnings import DataWarning
 from methods.kernels.marginal import fit_subsets
 
 ID_NAME = re.compile(r"(.*[\W_]|u?subj(ect)?|pat(ient)?|sample|record|case)?id|mrn", re.IGNORECASE)
@@ -17,7 +17,7 @@ ID_NAME = re.compile(r"(.*[\W_]|u?subj(ect)?|pat(ient)?|sample|record|case)?id|m
 LEAST_DISTINCT = 10
 
 
-def copies_of_response(data: Evidence) -> Iterator[DataWarning]:
+def copies_of_response(data: CheckContext) -> Iterator[DataWarning]:
     if copies := _copies(data):
         yield DataWarning(
             "the rows are ranked by {columns} just as by the response, so it is probably the "
@@ -26,7 +26,7 @@ def copies_of_response(data: Evidence) -> Iterator[DataWarning]:
         )
 
 
-def _copies(data: Evidence) -> list[int]:
+def _copies(data: CheckContext) -> list[int]:
     order = np.argsort(data.outcome)
     rises = np.flatnonzero(np.diff(data.outcome[order]))
     if len(rises) < LEAST_DISTINCT:
@@ -41,7 +41,7 @@ def _copies(data: Evidence) -> list[int]:
     return copies
 
 
-def identifiers(data: Evidence) -> Iterator[DataWarning]:
+def identifiers(data: CheckContext) -> Iterator[DataWarning]:
     whole = data.leading[(data.values == np.rint(data.values)).all(axis=1)].tolist()
     named = [] if data.names is None else [j for j in whole if ID_NAME.fullmatch(data.names[j])]
     if found := [j for j in whole if _numbers_rows(data.X[:, j], j in named)]:
@@ -78,7 +78,7 @@ def separation(
     return SeparationWarning(f"{problem}. {advice}", selected[alone].tolist(), names=names)
 
 
-def unbounded_coefficients(data: Evidence) -> Iterator[DataWarning]:
+def unbounded_coefficients(data: CheckContext) -> Iterator[DataWarning]:
     """For the methods that maximise a likelihood."""
     if data.family.name == "gaussian" or not data.leading.size:
         return
@@ -96,7 +96,7 @@ def unbounded_coefficients(data: Evidence) -> Iterator[DataWarning]:
         )
 
 
-def _unbounded_alone(data: Evidence) -> np.ndarray:
+def _unbounded_alone(data: CheckContext) -> np.ndarray:
     """Whether the likelihood rises without end along each leading column."""
     x, y = np.vstack([data.values, -data.values]), data.y
     if data.family.name == "binomial":
@@ -111,7 +111,7 @@ def _unbounded_alone(data: Evidence) -> np.ndarray:
     return endless.reshape(2, -1).any(axis=0) & (data.variances[data.leading] > 0)
 
 
-def _unbounded_together(data: Evidence) -> np.ndarray:
+def _unbounded_together(data: CheckContext) -> np.ndarray:
     """The same for indicators, such as those of all levels but one that has no events.
 
     Their slopes then depend on a ridge that is too small to move any that the data bound.

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from methods.core.remarks import DataWarning
+from methods.core.warnings import DataWarning
 
 
 def refuse_text_columns(X: Any) -> None:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from methods.core.checks.evidence import Evidence, t_statistic
+from methods.core.checks.context import CheckContext, t_statistic
 from methods.core.folds import units
-from methods.core.remarks import DataWarning
 from methods.core.scaling import Standardized
+from methods.core.warnings import DataWarning
 
 STRONG_CORRELATION = 0.6
 STRONG_SKEWNESS = 2.0
@@ -20,7 +20,7 @@ NEAR = 0.35
 Pairs = tuple[np.ndarray, np.ndarray]
 
 
-def dependent_rows(data: Evidence) -> Iterator[DataWarning]:
+def dependent_rows(data: CheckContext) -> Iterator[DataWarning]:
     """Rows in one of the caller's groups are known to be alike, and are not counted."""
     harm = "but the methods take rows as independent, and select noise when they are not"
     unit = units(data.n, data.groups)[0]
@@ -40,7 +40,7 @@ def dependent_rows(data: Evidence) -> Iterator[DataWarning]:
             )
 
 
-def _share_noise(data: Evidence, pairs: Pairs) -> bool:
+def _share_noise(data: CheckContext, pairs: Pairs) -> bool:
     first, second = pairs
     chance = 1 / np.sqrt(len(first))
 
@@ -57,7 +57,7 @@ def _share_noise(data: Evidence, pairs: Pairs) -> bool:
     )
 
 
-def _near_copies(data: Evidence, unit: np.ndarray) -> Pairs:
+def _near_copies(data: CheckContext, unit: np.ndarray) -> Pairs:
     """Some rows that are far closer to a row of another unit than to the rest, each with it."""
     columns = Standardized(data.X[:, _spaced(data.p, PROBED_COLUMNS)]).columns
     rows, lengths = _spaced(data.n, PROBED_ROWS), np.einsum("ji,ji->i", columns, columns)
@@ -72,7 +72,7 @@ def _spaced(count: int, most: int) -> np.ndarray:
     return np.arange(min(count, most)) * count // min(count, most)
 
 
-def _is_sorted_by_response(data: Evidence) -> bool:
+def _is_sorted_by_response(data: CheckContext) -> bool:
     """For survival, by time or by status."""
     return any(np.ptp(part) and _is_sorted(part) for part in data.y.reshape(data.n, -1).T)
 
@@ -84,7 +84,7 @@ def _is_sorted(values: np.ndarray) -> bool:
     return bool(fewer <= max(4, more / 8))
 
 
-def skewed_response(data: Evidence) -> Iterator[DataWarning]:
+def skewed_response(data: CheckContext) -> Iterator[DataWarning]:
     if (
         data.family.name != "gaussian"
         or not abs(skewness := _skewness(data.response)) > STRONG_SKEWNESS
@@ -107,7 +107,7 @@ def _skewness(centered: np.ndarray) -> float:
     return squares @ centered * np.sqrt(len(centered)) / squares.sum() ** 1.5
 
 
-def resting_on_few_rows(data: Evidence) -> Iterator[DataWarning]:
+def resting_on_few_rows(data: CheckContext) -> Iterator[DataWarning]:
     """Columns whose clear relation to the response vanishes without the few rows that favour it."""
     products = data.standardized * data.response
     columns, rows = [], set()

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from methods.core.checks.evidence import LEADING, Evidence, beyond_chance
+from methods.core.checks.context import LEADING, CheckContext, beyond_chance
 from methods.core.criteria import crowded
 from methods.core.dispersion import design_effect
 from methods.core.refit import LeastSquares
-from methods.core.remarks import DataWarning
 from methods.core.scaling import Standardized
+from methods.core.warnings import DataWarning
 
 LARGE_DISPERSION = 2.0
 # Columns that are this strongly correlated stand in for each other.
@@ -19,7 +19,9 @@ INTERCHANGEABLE = 0.9
 NEARLY = 0.11
 
 
-def overdispersion(data: Evidence, dispersion: float, allowed_for: bool) -> Iterator[DataWarning]:
+def overdispersion(
+    data: CheckContext, dispersion: float, allowed_for: bool
+) -> Iterator[DataWarning]:
     if dispersion > LARGE_DISPERSION and not (data.y % 1).any():
         outcome = (
             "The criterion allows for that"
@@ -32,7 +34,7 @@ def overdispersion(data: Evidence, dispersion: float, allowed_for: bool) -> Iter
         )
 
 
-def lenient_criterion(data: Evidence, criterion: str) -> Iterator[DataWarning]:
+def lenient_criterion(data: CheckContext, criterion: str) -> Iterator[DataWarning]:
     if criterion not in ("aic", "bic"):
         return
     independent_rows = data.n / design_effect(data.X, data.y, data.family, data.groups)
@@ -43,7 +45,7 @@ def lenient_criterion(data: Evidence, criterion: str) -> Iterator[DataWarning]:
         )
 
 
-def missed_by_screening(data: Evidence) -> Iterator[DataWarning]:
+def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
     """Columns that are clearly related to what the selection leaves unexplained."""
     if data.family.name != "gaussian" or not 0 < len(data.selected) <= min(LEADING, data.n // 5):
         return
@@ -63,7 +65,9 @@ def missed_by_screening(data: Evidence) -> Iterator[DataWarning]:
         )
 
 
-def split_votes(data: Evidence, selections: np.ndarray, threshold: float) -> Iterator[DataWarning]:
+def split_votes(
+    data: CheckContext, selections: np.ndarray, threshold: float
+) -> Iterator[DataWarning]:
     frequencies = selections.mean(axis=0)
     voted = np.argsort(-frequencies, kind="stable")[: 2 * LEADING + len(data.selected)]
     voted = voted[frequencies[voted] > 0]
@@ -83,7 +87,9 @@ def split_votes(data: Evidence, selections: np.ndarray, threshold: float) -> Ite
             )
 
 
-def too_few_places(data: Evidence, frequencies: np.ndarray, places: int) -> Iterator[DataWarning]:
+def too_few_places(
+    data: CheckContext, frequencies: np.ndarray, places: int
+) -> Iterator[DataWarning]:
     """More columns clearly matter than each resample may select, so they take turns."""
     tried = np.argsort(-frequencies, kind="stable")[: min(3 * places, data.n // 3)]
     if min(len(tried), int(np.count_nonzero(frequencies))) < places:

@@ -21,7 +21,7 @@ from methods import (
     StabilitySelection,
 )
 from methods.core.checks import unchecked
-from methods.core.checks.evidence import spread
+from methods.core.checks.context import spread
 
 
 def draw(n=100, p=20, seed=0):
@@ -29,15 +29,15 @@ def draw(n=100, p=20, seed=0):
     return rng, rng.standard_normal((n, p)), rng.standard_normal(n)
 
 
-def remarks(estimator, X, y, **more):
+def data_warnings(estimator, X, y, **more):
     with warnings.catch_warnings(record=True, action="always") as caught:
         estimator.set_params(random_state=0).fit(X, y, **more)
     return [each.message for each in caught if each.category is DataWarning]
 
 
 def the(words, found):
-    (remark,) = [remark for remark in found if words in str(remark)]
-    return remark
+    (warning,) = [warning for warning in found if words in str(warning)]
+    return warning
 
 
 def response(family, eta, rng):
@@ -62,10 +62,12 @@ def test_row_labels_in_another_order():
     _, X, e = draw()
     frame = pd.DataFrame(X, index=[f"s{i}" for i in range(100)])
     y = pd.Series(2 * X[:, 0] + e, index=frame.index)
-    the("y.loc[X.index]", remarks(ISIS(), frame, y.sort_index()))
+    the("y.loc[X.index]", data_warnings(ISIS(), frame, y.sort_index()))
     groups = pd.Series(np.arange(100) // 2, index=frame.index)
-    the("groups.loc", remarks(ISIS(), frame, y, groups=groups.sort_index()))
-    assert not remarks(ISIS(), frame, y) + remarks(ISIS(), frame, y.reset_index(drop=True))
+    the("groups.loc", data_warnings(ISIS(), frame, y, groups=groups.sort_index()))
+    assert not data_warnings(ISIS(), frame, y) + data_warnings(
+        ISIS(), frame, y.reset_index(drop=True)
+    )
 
 
 def test_masked_cells_are_refused_as_missing():
@@ -95,24 +97,24 @@ def test_outliers_are_named_by_column_and_row(rows):
     slipped, coded = X.copy(), 1.0 + (y > 0)
     slipped[rows, 0], coded[rows] = 999, -9
     frame = pd.DataFrame(slipped).add_prefix("x")
-    remark = the("variance of column 'x0'", remarks(Penalized(), frame, y))
-    assert (remark.columns, remark.rows) == ([0], rows)
-    assert the("variance of the response", remarks(ISIS(), X, coded)).rows == rows
+    warning = the("variance of column 'x0'", data_warnings(Penalized(), frame, y))
+    assert (warning.columns, warning.rows) == ([0], rows)
+    assert the("variance of the response", data_warnings(ISIS(), X, coded)).rows == rows
 
 
 def test_among_heavy_tails_only_an_outlier_that_hides_an_effect_is_named():
     _, X, e = draw(100, 500)
     X[:, 1:] = np.exp(1.5 * X[:, 1:])
     y = 2 * X[:, 0] + e
-    assert not remarks(ISIS(), X, y)
+    assert not data_warnings(ISIS(), X, y)
     X[7, 0] = 999
-    assert the("variance of", remarks(ISIS(), X, y)).columns == [0]
+    assert the("variance of", data_warnings(ISIS(), X, y)).columns == [0]
 
 
 def test_a_rare_indicator_is_no_outlier():
     _, X, e = draw()
     X[:, 5] = np.arange(100) == 3
-    assert not remarks(ISIS(), X, X[:, 0] + e)
+    assert not data_warnings(ISIS(), X, X[:, 0] + e)
 
 
 @pytest.mark.parametrize("form", [np.log, np.negative, lambda y: np.round(3 * y)])
@@ -120,17 +122,17 @@ def test_a_copy_of_the_response(form):
     rng, X, e = draw()
     y = np.exp((X[:, 0] + e) / 3)
     X[:, 4] = form(y)
-    assert the("another form", remarks(ISIS(), X, y)).columns == [4]
+    assert the("another form", data_warnings(ISIS(), X, y)).columns == [4]
     survival = np.column_stack([y, rng.random(100) < 0.7])
-    (remark,) = remarks(ISIS("cox"), X, survival)
-    assert "another form" in str(remark)
+    (warning,) = data_warnings(ISIS("cox"), X, survival)
+    assert "another form" in str(warning)
 
 
 @pytest.mark.parametrize("repeats", [1, 2])
 def test_an_identifier_of_sorted_rows(repeats):
     _, X, _ = draw(60)
     X[:, 2] = 1001 + np.arange(60) // repeats
-    assert the("identifier", remarks(ISIS("binomial"), X, np.arange(60) > 29)).columns == [2]
+    assert the("identifier", data_warnings(ISIS("binomial"), X, np.arange(60) > 29)).columns == [2]
 
 
 def test_whole_numbers_are_an_identifier_only_under_such_a_name():
@@ -138,7 +140,7 @@ def test_whole_numbers_are_an_identifier_only_under_such_a_name():
     years = rng.integers(2000, 2021, 100)
     for name, expected in [("year", 0), ("lipid", 0), ("patient_id", 1), ("MRN", 1)]:
         frame = pd.DataFrame({"a": X[:, 0], name: years})
-        assert len(remarks(ISIS(), frame, years + e)) == expected
+        assert len(data_warnings(ISIS(), frame, years + e)) == expected
 
 
 @pytest.mark.parametrize("family", ["binomial", "poisson", "cox"])
@@ -148,9 +150,9 @@ def test_a_group_without_events_bounds_no_coefficient(family, columns):
     level = rng.integers(3, size=200)
     X[:, columns] = level[:, None] == ([0] if len(columns) == 1 else [1, 2])
     y = response(family, X[:, 0] - 2 * (level == 0), rng)
-    assert not remarks(ISIS(family), X, y)
+    assert not data_warnings(ISIS(family), X, y)
     (y[:, 1] if family == "cox" else y)[level == 0] = 0
-    assert sorted(the("do not bound", remarks(ISIS(family), X, y)).columns) == columns
+    assert sorted(the("do not bound", data_warnings(ISIS(family), X, y)).columns) == columns
 
 
 def test_a_column_that_separates_the_classes_is_named_once():
@@ -164,44 +166,46 @@ def test_a_column_that_separates_the_classes_is_named_once():
 @pytest.mark.parametrize("seed", range(3))
 def test_random_walks_are_dependent_rows(estimator, seed):
     _, X, e = draw(200, 50, seed)
-    the("neighbouring rows", remarks(estimator, X.cumsum(axis=0), e.cumsum()))
+    the("neighbouring rows", data_warnings(estimator, X.cumsum(axis=0), e.cumsum()))
 
 
 def test_repeated_rows_are_dependent_until_they_are_grouped():
     rng, X, y = draw(30, 200)
     subject = np.arange(150) // 5
     X, y = X[subject] + 0.1 * rng.standard_normal((150, 200)), y[subject] + 0.1 * draw(150)[2]
-    the("`groups`", remarks(ISIS(), X, y))
-    assert not remarks(ISIS(), X, y, groups=subject)
+    the("`groups`", data_warnings(ISIS(), X, y))
+    assert not data_warnings(ISIS(), X, y, groups=subject)
 
 
 def test_sorted_rows_are_not_dependent():
     _, X, e = draw(200)
     y = X[:, 0] + 2 * e
     for order in (np.argsort(y), np.argsort(X[:, 0]), np.lexsort((y, np.arange(200) % 8))):
-        assert not remarks(ISIS(), X[order], y[order])
+        assert not data_warnings(ISIS(), X[order], y[order])
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_noise_selected_for_a_skewed_response_is_remarked_on(seed):
+def test_noise_selected_for_a_skewed_response_is_warned_of(seed):
     _, X, e = draw(200, 500, seed)
     _, wide, short = draw(100, 1000, seed)
     for columns, y in ((1.0 * (X > 2.3), np.exp(e)), (np.exp(1.5 * wide), np.exp(short))):
-        found = " ".join(map(str, remarks(fit := ISIS(), columns, y)))
+        found = " ".join(map(str, data_warnings(fit := ISIS(), columns, y)))
         assert "skewed" in found or not fit.get_support().any()
 
 
 def test_a_response_that_is_skewed_by_its_predictor_is_clean():
     _, X, e = draw(200)
-    assert not remarks(ISIS(), np.exp(X), 2 * np.exp(X[:, 0]) + e)
+    assert not data_warnings(ISIS(), np.exp(X), 2 * np.exp(X[:, 0]) + e)
 
 
-def test_overdispersion_is_remarked_on_unless_it_was_given():
+def test_overdispersion_is_warned_of_unless_it_was_given():
     rng, X, _ = draw()
     y = response("poisson", X[:, 0], rng)
-    assert not remarks(ISIS("poisson"), X, y) + remarks(ISIS("poisson", dispersion=10), X, 10 * y)
-    the("criterion allows for that", remarks(ISIS("poisson"), X, 10 * y))
-    the("does not allow for that", remarks(Penalized("poisson"), X, 10 * y))
+    assert not data_warnings(ISIS("poisson"), X, y) + data_warnings(
+        ISIS("poisson", dispersion=10), X, 10 * y
+    )
+    the("criterion allows for that", data_warnings(ISIS("poisson"), X, 10 * y))
+    the("does not allow for that", data_warnings(Penalized("poisson"), X, 10 * y))
 
 
 @pytest.mark.parametrize(
@@ -212,7 +216,7 @@ def test_probes_of_one_quantity_are_kept_or_named(estimator):
     for seed in range(6):
         rng, X, _ = draw(200, 100, seed)
         X[:, :3] = rng.standard_normal((200, 1)) + 0.1 * X[:, :3]
-        found = remarks(estimator, X, X[:, :3].mean(axis=1) + rng.standard_normal(200))
+        found = data_warnings(estimator, X, X[:, :3].mean(axis=1) + rng.standard_normal(200))
         if estimator.get_support()[:3].any():
             assert not found
         else:
@@ -224,31 +228,31 @@ def test_probes_of_one_quantity_are_kept_or_named(estimator):
 def test_more_effects_than_stability_selection_has_places():
     _, X, e = draw(200, 6)
     y = X[:, :4].sum(axis=1) + e
-    found = remarks(StabilitySelection(30, n_selected=2), X, y)
+    found = data_warnings(StabilitySelection(30, n_selected=2), X, y)
     assert the("`n_selected`", found).columns == [0, 1, 2, 3]
-    assert not remarks(default := StabilitySelection(30), X, y)
+    assert not data_warnings(default := StabilitySelection(30), X, y)
     assert default.get_support(indices=True).tolist() == [0, 1, 2, 3]
 
 
 def test_columns_that_one_screening_cannot_see():
     _, X, e = draw(100, 200)
     y = 100 * X[:, 0] + X[:, 1] + X[:, 2] + e
-    assert the("ISIS screens again", remarks(SIS(), X, y)).columns == [1, 2]
-    assert not remarks(ISIS(), X, y)
+    assert the("ISIS screens again", data_warnings(SIS(), X, y)).columns == [1, 2]
+    assert not data_warnings(ISIS(), X, y)
 
 
 def test_bic_among_many_columns():
     _, X, e = draw(100, 1000)
-    the("choose ebic", remarks(ForwardSelection(criterion="bic"), X, e))
-    assert not remarks(ForwardSelection(criterion="bic"), X[:, :10], e)
+    the("choose ebic", data_warnings(ForwardSelection(criterion="bic"), X, e))
+    assert not data_warnings(ForwardSelection(criterion="bic"), X[:, :10], e)
 
 
 def test_inner_fits_do_not_repeat_the_checks():
     _, X, y = draw()
     X[7, 0] = 999
-    assert len(remarks(DataSplitTest(ISIS()), X, y)) == 1
+    assert len(data_warnings(DataSplitTest(ISIS()), X, y)) == 1
     with unchecked():
-        assert not remarks(ISIS(), X, y)
+        assert not data_warnings(ISIS(), X, y)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -257,8 +261,8 @@ def test_repeated_rows_are_noticed_wherever_they_stand(visits, noise, seed):
     rng, X, y = draw(40, 150, seed)
     subject = rng.permutation(40 * visits) % 40
     table = np.column_stack([y, X])[subject] + noise * rng.standard_normal((40 * visits, 151))
-    the("near copies", remarks(Penalized(), table[:, 1:], table[:, 0]))
-    assert not remarks(Penalized(), table[:, 1:], table[:, 0], groups=subject)
+    the("near copies", data_warnings(Penalized(), table[:, 1:], table[:, 0]))
+    assert not data_warnings(Penalized(), table[:, 1:], table[:, 0], groups=subject)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -267,7 +271,7 @@ def test_like_rows_with_noise_of_their_own_are_independent(seed):
     replicated = X[rng.permutation(160) % 40]
     two_factors = X[:, :2] @ rng.standard_normal((2, 60)) + 0.05 * X
     for columns in (replicated, two_factors):
-        assert not remarks(Penalized(), columns, columns[:, 5] + e)
+        assert not data_warnings(Penalized(), columns, columns[:, 5] + e)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -275,7 +279,7 @@ def test_survival_rows_sorted_by_status_are_not_dependent(seed):
     rng, X, _ = draw(200, 20, seed)
     y = np.column_stack([rng.exponential(size=200), np.arange(200) < 40])
     X[:40, 0] += 1
-    assert not remarks(ISIS("cox"), X, y)
+    assert not data_warnings(ISIS("cox"), X, y)
 
 
 def test_bic_is_called_lenient_by_the_number_of_independent_rows():
@@ -283,5 +287,5 @@ def test_bic_is_called_lenient_by_the_number_of_independent_rows():
     subject = np.arange(160) // 4
     table = np.column_stack([y, X])[subject] + 0.1 * rng.standard_normal((160, 151))
     bic = Penalized(penalty="scad", tune="bic")
-    the("choose ebic", remarks(bic, table[:, 1:], table[:, 0], groups=subject))
+    the("choose ebic", data_warnings(bic, table[:, 1:], table[:, 0], groups=subject))
     assert bic.get_support().sum() > 10

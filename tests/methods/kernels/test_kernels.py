@@ -9,9 +9,9 @@ from methods.core.least_angle import LeastAngle
 from methods.kernels import triangular
 from methods.kernels.candidates import logistic_fits
 from methods.kernels.compiling import entry_point
-from methods.kernels.lanes import padded
 from methods.kernels.locks import KernelBusy, locked, waiting
 from methods.kernels.sampling import weighted_subsets
+from methods.kernels.simd import padded
 from methods.kernels.vectors import exp
 
 

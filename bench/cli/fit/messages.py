@@ -16,7 +16,7 @@ READING = tuple(signature(read_dataset).parameters)[2:]
 OPTION = re.compile(rf"`({'|'.join(READING)}|response|family)(?:=([^`]+))?`")
 
 
-class Remarks:
+class Messages:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self.warned: set[str] = set()
@@ -29,7 +29,7 @@ class Remarks:
 
     @contextmanager
     def collecting(self, prefix: str = "") -> Iterator[None]:
-        """Warnings become remarks, and a refusal becomes the command's one message."""
+        """Warnings become messages, and a refusal becomes the command's one message."""
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: self._warn(message, prefix)
             try:

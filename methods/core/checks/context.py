@@ -11,14 +11,14 @@ from methods.core.families import Family
 from methods.core.folds import Groups
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
-from methods.kernels.spread import variances_and_kurtoses
+from methods.kernels.moments import variances_and_kurtoses
 
 # So many of the selected columns are examined, the most important first.
 LEADING = 20
 
 
 @dataclass
-class Evidence:
+class CheckContext:
     X: np.ndarray
     y: np.ndarray
     family: Family
