@@ -10,7 +10,7 @@ _MODULES = {
     "Results": "summarise.results",
     "UsageError": "errors",
     "check": "gate.checking",
-    "load": "render.folder",
+    "load": "render.run_folder",
     "metric": "metrics.base",
     "run": "api",
 }

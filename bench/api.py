@@ -7,7 +7,7 @@ from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
-from bench.render.folder import choose_folder, write_run
+from bench.render.run_folder import choose_folder, write_run
 from bench.summarise.collect import collect
 from bench.summarise.results import Results
 

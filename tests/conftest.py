@@ -46,7 +46,7 @@ def real_data():
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes much of a small run's time."""
-    monkeypatch.setattr("bench.render.drawing.figure_specs", lambda scene: [])
+    monkeypatch.setattr("bench.render.figures.save.figure_specs", lambda view: [])
 
 
 @pytest.fixture

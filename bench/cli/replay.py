@@ -12,7 +12,7 @@ from bench.errors import UsageError, unknown
 from bench.plan.planner import make_plan
 from bench.plan.rows import Row
 from bench.plan.tasks import Task
-from bench.render.folder import load
+from bench.render.run_folder import load
 
 
 def main(args: Namespace) -> int:

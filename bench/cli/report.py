@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from bench.render.folder import load, write_report
-from bench.render.terminal import print_results
+from bench.render.reports.terminal import print_results
+from bench.render.run_folder import load, write_report
 
 
 def main(args: Namespace) -> int:

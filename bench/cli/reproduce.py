@@ -16,10 +16,10 @@ from bench.compute.local import this_machine
 from bench.errors import UsageError, unknown
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
-from bench.render.folder import RUNS
-from bench.render.scorecard import MARKER, Score, score_of, write_scorecard
-from bench.render.terminal import console
-from bench.render.writing import claim_folder, replace_files
+from bench.render.reports.scorecard import MARKER, Score, score_of, write_scorecard
+from bench.render.reports.terminal import console
+from bench.render.run_folder import RUNS
+from bench.render.safe_write import claim_folder, replace_files
 from dgps.errors import DataUnavailableError
 
 

@@ -8,7 +8,7 @@ from bench.compose.study import compose
 from bench.compute.runner import count_cells
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
-from bench.render.terminal import print_results
+from bench.render.reports.terminal import print_results
 
 
 def main(args: Namespace) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.errors import UsageError, first_line
-from bench.render.writing import replace_files
+from bench.render.safe_write import replace_files
 from bench.summarise.failures import KEYS
 from bench.summarise.results import Results
 

@@ -52,15 +52,18 @@ class Results:
     folder: Path
 
     def __repr__(self) -> str:
-        return f"<Results of {self._study.name} in {self.folder}>"
+        return f"<Results of {self.analysis.study.name} in {self.folder}>"
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        return with_axes(summarize(self._values, list(self._study.statistics)), self._rows)
+        values, study = self.analysis.values, self.analysis.study
+        return with_axes(summarize(values, list(study.statistics)), self.analysis.rows)
 
     @cached_property
     def paired(self) -> pd.DataFrame:
-        return with_axes(pair_methods(self._values, self._better), self._rows)
+        return with_axes(
+            pair_methods(self.analysis.values, self.analysis.better), self.analysis.rows
+        )
 
     @cached_property
     def standings(self) -> pd.DataFrame:
@@ -68,49 +71,64 @@ class Results:
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        return compare(self._as_published, self.provenance["paper_rows"], self._study.paper)
+        return compare(
+            self.analysis.as_published, self.provenance["paper_rows"], self.analysis.study.paper
+        )
 
     @cached_property
     def claims(self) -> pd.DataFrame:
-        asserted = [k for k, claim in enumerate(self._study.claims) if claim.expected]
-        return self._statements.iloc[asserted].reset_index(drop=True)
+        asserted = [k for k, claim in enumerate(self.analysis.study.claims) if claim.expected]
+        return self.analysis.statements.iloc[asserted].reset_index(drop=True)
 
     @cached_property
-    def _statements(self) -> pd.DataFrame:
+    def analysis(self) -> "Analysis":
+        """The steps between the replicates and the frames. It is internal, and may change."""
+        return Analysis(self.replicates, self.failures, read_study(self.config), self.provenance)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """What the frames of `Results`, and the tables and figures, are computed from."""
+
+    replicates: pd.DataFrame
+    failures: pd.DataFrame
+    study: Study
+    provenance: dict[str, Any]
+
+    @cached_property
+    def statements(self) -> pd.DataFrame:
         """The claims, and the statements that the paper denies or is silent on."""
-        rows = self.provenance["paper_rows"] or self._rows
+        rows = self.provenance["paper_rows"] or self.rows
         complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
-        claims, values = self._study.claims, self._as_published
-        return check_claims(claims, values, axes_of(rows), complete, self._better)
-
-    @cached_property
-    def _study(self) -> Study:
-        return read_study(self.config)
+        claims, values = self.study.claims, self.as_published
+        return check_claims(claims, values, axes_of(rows), complete, self.better)
 
     @property
-    def _rows(self) -> list[dict]:
+    def rows(self) -> list[dict]:
+        """One record for each setting and method: its axes, replicates and warnings."""
         return self.provenance["rows"]
 
     @property
-    def _better(self) -> dict[str, str]:
+    def better(self) -> dict[str, str]:
+        """Whether "lower" or "higher" is better, for each metric that says so."""
         metrics = self.provenance["metrics"].items()
         return {name: about["better"] for name, about in metrics if about["better"]}
 
     @cached_property
-    def _values(self) -> pd.DataFrame:
+    def values(self) -> pd.DataFrame:
         """The replicates under the study's rule for failures, from which all else follows."""
-        names = [(row["setting"], row["method"]) for row in self._rows]
+        names = [(row["setting"], row["method"]) for row in self.rows]
         # The rule may have been edited in config.yaml since the run.
-        check_fallback(self._study.on_failure, names)
-        return counted_values(self.replicates, self.failures, self._rows, self._study.on_failure)
+        check_fallback(self.study.on_failure, names)
+        return counted_values(self.replicates, self.failures, self.rows, self.study.on_failure)
 
     @cached_property
-    def _as_published(self) -> pd.DataFrame:
+    def as_published(self) -> pd.DataFrame:
         """The values of the rows that the paper describes, under the paper's labels."""
         if not (rows := self.provenance["paper_rows"]):
-            return with_axes(self._values, self._rows)
+            return with_axes(self.values, self.rows)
         labels = pd.DataFrame(rows, columns=["setting", "method", "ours"]).dropna().astype(str)
-        ours = self._values.rename(columns={"setting": "ours"})
+        ours = self.values.rename(columns={"setting": "ours"})
         return with_axes(labels.merge(ours, on=["ours", "method"]).drop(columns="ours"), rows)
 
 

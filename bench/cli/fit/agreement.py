@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from bench.render.typeset import Table
+from bench.render.tables.table import Table
 
 # Each method's variables, with the columns of variables.csv, by the method's label.
 Fits = dict[str, pd.DataFrame]

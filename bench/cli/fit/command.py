@@ -19,7 +19,7 @@ from bench.errors import UsageError
 from bench.metrics.base import coefficients, importances, support
 from bench.plan.building import Method, takes
 from bench.plan.validate import check_method
-from bench.render.terminal import console, print_table
+from bench.render.reports.terminal import console, print_table
 from dgps import Dataset, Sample, read_dataset
 from methods.core import checks
 

@@ -16,10 +16,10 @@ from bench.cli.fit.agreement import Fits, agreement, selection_table
 from bench.cli.fit.messages import Messages
 from bench.errors import UsageError
 from bench.render.escape import needs_unicode_engine, write_csv
-from bench.render.fonts import legible
-from bench.render.html import embedded, write_page
-from bench.render.style import COLOURS, figure_style, save_figure
-from bench.render.writing import LISTING, list_files, replace_files, unchanged_files
+from bench.render.figures.fonts import legible
+from bench.render.figures.style import COLOURS, figure_style, save_figure
+from bench.render.reports.pages import embedded, write_page
+from bench.render.safe_write import LISTING, list_files, replace_files, unchanged_files
 
 FILES = (
     *("variables.csv", "agreement.csv", "selected.md", "selected.tex"),
@@ -101,7 +101,7 @@ def write_report(folder: Path, title: str, fits: Fits, messages: Messages, setti
             "fit.html",
             staging / "report.html",
             title=title,
-            remarks=messages.lines,
+            warnings=messages.lines,
             table=selection_table(fits),
             figure=embedded(staging / "importance.png"),
             most=MAX_BARS,

@@ -11,9 +11,9 @@ import pytest
 from scipy.stats import ttest_rel
 
 import bench
-from bench.render.figures import draw, figure_specs
-from bench.render.scene import Scene
-from bench.render.style import figure_style
+from bench.render.figures.draw import draw, figure_specs
+from bench.render.figures.style import figure_style
+from bench.render.view import ResultsView
 
 VIEWS = """
 grid:
@@ -54,8 +54,8 @@ def test_the_views_show_what_the_replicates_hold(run):
     ratios = pd.read_csv("out/tables/ratios.csv")
     assert ratios["mine"].tolist() == pytest.approx((means["mine"] / means["guess"]).tolist())
 
-    scene = Scene(results)
-    heatmap, nested = (draw(scene, spec) for spec in figure_specs(scene))
+    view = ResultsView(results)
+    heatmap, nested = (draw(view, spec) for spec in figure_specs(view))
     cells = heatmap.axes[0].images[0].get_array()
     np.testing.assert_allclose(cells, means.loc[30, :, 0][["greedy", "guess", "mine"]].T)
     steps = nested.axes[0].patches[2].get_data().values
@@ -105,9 +105,9 @@ def test_long_labels_neither_overlap_nor_squeeze_the_panels(project, no_figures)
     study = Path(project.study).read_text().replace("grid:\n  dgp.n: [30, 60]\n", "")
     project.write("study.yaml", study + LONG_LABELS)
     project.run()
-    scene = Scene(bench.load("out"))
+    view = ResultsView(bench.load("out"))
     with figure_style():
-        titled, slanted, heatmap = (draw(scene, spec) for spec in figure_specs(scene))
+        titled, slanted, heatmap = (draw(view, spec) for spec in figure_specs(view))
         for figure in (titled, slanted, heatmap):
             figure.draw_without_rendering()
         first, second = (axes.title.get_window_extent() for axes in titled.axes[:2])

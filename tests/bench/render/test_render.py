@@ -8,17 +8,17 @@ import matplotlib
 import pytest
 
 import bench
-from bench.render.entries import _rounded
-from bench.render.figures import draw, figure_specs
-from bench.render.scene import Scene
-from bench.render.style import figure_style
+from bench.render.figures.draw import draw, figure_specs
+from bench.render.figures.style import figure_style
+from bench.render.tables.numbers import _rounded
+from bench.render.view import ResultsView
 
 HOSTILE = ["<b>", "50%_a", "=1+1", r"$\x{ & # ~ ^ [y] | ρ é 中"]
 
 
 def drawn(results):
-    scene = Scene(results)
-    return [draw(scene, spec) for spec in figure_specs(scene)]
+    view = ResultsView(results)
+    return [draw(view, spec) for spec in figure_specs(view)]
 
 
 @pytest.fixture
@@ -132,7 +132,7 @@ def test_only_our_own_outdated_files_are_deleted(project, no_figures):
 
 
 def test_figures_are_drawn_in_a_pool_and_one_that_is_left_out_is_named(project, monkeypatch):
-    monkeypatch.setattr("bench.render.drawing.PANELS_WORTH_A_POOL", 1)
+    monkeypatch.setattr("bench.render.figures.save.PANELS_WORTH_A_POOL", 1)
     project.add("figures: [{metrics: [psr]}, {metrics: [importance], panels: [index]}]\n")
     with pytest.warns(UserWarning, match="figure2 is not drawn: it would have 60 panels"):
         project.run("jobs=2", "reps=2", "dgp.design.p=30", "metrics=psr,importance")

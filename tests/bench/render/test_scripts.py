@@ -9,7 +9,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from bench.render.escape import latex
-from bench.render.fonts import legible
+from bench.render.figures.fonts import legible
 
 
 def labelled(name):

@@ -15,7 +15,7 @@ from matplotlib.text import Text
 def legible(figure: Figure) -> Iterator[list[str]]:
     """Save the figure within this: its labels get installed fonts that have their characters.
 
-    It gives a remark for the user if there are characters that no font has.
+    It gives a warning for the user if there are characters that no font has.
     """
     for axes in figure.axes:  # ticks get their text only when asked for it
         axes.get_xticklabels(), axes.get_yticklabels()
@@ -27,13 +27,13 @@ def legible(figure: Figure) -> Iterator[list[str]]:
     families, lacking = _fonts_for(frozenset(lacking)) if lacking else ([], lacking)
     for text in texts:
         text.set_fontfamily([*text.get_fontfamily(), *families])
-    remark = (
+    warning = (
         f"No installed font has the characters {''.join(sorted(lacking)[:12])}, so the "
         "figure shows boxes for them. Install one that has, such as Noto Sans for that script."
     )
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield [remark] if lacking else []
+        yield [warning] if lacking else []
 
 
 def _lacking(file: str, letters: set[str]) -> set[str]:

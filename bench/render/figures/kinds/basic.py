@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from bench.compose.schema import FigureSpec
-from bench.render.scene import Scene, keys
-from bench.render.style import COLOURS, series_style
+from bench.render.figures.style import COLOURS, series_style
+from bench.render.view import ResultsView, keys
 
 # With more points than this, a curve gets a band in place of markers and error bars.
 MARKED_POINTS = 30
@@ -19,7 +19,7 @@ MARKED_POINTS = 30
 
 @dataclass
 class Panel:
-    scene: Scene
+    view: ResultsView
     spec: FigureSpec
     x: str
     # The rows of a heatmap, or the loops of a nested-loop plot.
@@ -35,15 +35,15 @@ class Panel:
         return series_style(self.all_series.index(key))
 
     def each_series(self, frame: pd.DataFrame) -> Iterator[tuple[str, Any, pd.DataFrame]]:
-        for key, part in self.scene.split(frame, self.series):
-            yield self.scene.title(self.series, key), self.style(key), part
+        for key, part in self.view.split(frame, self.series):
+            yield self.view.title(self.series, key), self.style(key), part
 
     def categories(self) -> list:
         """The values on x; with `top`, those with the largest estimates."""
         if self.spec.top:
             largest = self.summary.groupby(self.x, sort=False)["estimate"].max()
             return list(largest.nlargest(self.spec.top).index)
-        return [key for (key,) in self.scene.levels(self.summary, [self.x])]
+        return [key for (key,) in self.view.levels(self.summary, [self.x])]
 
     def positions(self, frame: pd.DataFrame, categories: list) -> pd.DataFrame:
         places = {category: k for k, category in enumerate(categories)}
@@ -55,16 +55,16 @@ class Panel:
         """What the estimates are."""
         column = "name" if "index" in (self.x, *self.inner) else "metric"
         metrics, reference = self.summary[column].unique(), self.spec.relative_to
-        name = self.scene.label(column, metrics[0]) if len(metrics) == 1 else "Value"
-        return f"{name}\nrelative to {self.scene.label('method', reference)}" if reference else name
+        name = self.view.label(column, metrics[0]) if len(metrics) == 1 else "Value"
+        return f"{name}\nrelative to {self.view.label('method', reference)}" if reference else name
 
     def label_axes(self, axes: Axes, categories: list | None = None) -> None:
-        scene = self.scene
+        view = self.view
         axes.set_ylabel(self.quantity)
-        axes.set_xlabel(scene.heading(self.x) or "Variable")
+        axes.set_xlabel(view.heading(self.x) or "Variable")
         if categories is not None:
             step = -(-len(categories) // MARKED_POINTS)
-            labels = [scene.label(self.x, category) for category in categories[::step]]
+            labels = [view.label(self.x, category) for category in categories[::step]]
             room = 13 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
             crowded = (max(map(len, labels)) + 1) * len(labels) > room
             upright = len(labels) > 12
@@ -151,4 +151,4 @@ def scatter(axes: Axes, panel: Panel) -> None:
         if len(x) and len(y):
             look = style | {"linestyle": "none", "markersize": 5, "elinewidth": 0.6}
             axes.errorbar(x["estimate"], y["estimate"], y["mcse"], x["mcse"], label=label, **look)
-    axes.set(xlabel=panel.scene.label("metric", across), ylabel=panel.scene.label("metric", up))
+    axes.set(xlabel=panel.view.label("metric", across), ylabel=panel.view.label("metric", up))

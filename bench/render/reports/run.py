@@ -5,15 +5,15 @@ from pathlib import Path
 
 from omegaconf import OmegaConf
 
-from bench.render import ademp
-from bench.render.drawing import Drawing, write_figures
 from bench.render.escape import markdown, write_csv
-from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
-from bench.render.html import embedded, write_page
-from bench.render.scene import Scene
-from bench.render.tables import build_tables
-from bench.render.typeset import Table
-from bench.render.writing import unique_names
+from bench.render.figures.save import Drawing, write_figures
+from bench.render.reports import methods_section
+from bench.render.reports.messages import comparison_text, failure_groups, run_warnings, verdicts
+from bench.render.reports.pages import embedded, write_page
+from bench.render.safe_write import unique_names
+from bench.render.tables.build import build_tables
+from bench.render.tables.table import Table
+from bench.render.view import ResultsView
 from bench.summarise.compare import DIFFERS
 from bench.summarise.results import Results
 
@@ -23,31 +23,31 @@ MAX_PAIRS_SHOWN = 500
 def write_files(results: Results, folder: Path) -> None:
     for name in ("summary", "paired", "standings", "comparison", "claims"):
         write_csv(getattr(results, name), folder / f"{name}.csv")
-    scene = Scene(results)
-    tables, sections = build_tables(scene), ademp.describe(scene)
+    view = ResultsView(results)
+    tables, sections = build_tables(view), methods_section.describe(view)
     _write_tables(tables, folder / "tables")
-    (folder / "ademp.md").write_text(ademp.to_markdown(sections), encoding="utf-8")
-    (folder / "ademp.tex").write_text(ademp.to_latex(sections), encoding="utf-8")
-    drawings = write_figures(scene, folder / "figures")
+    (folder / "ademp.md").write_text(methods_section.to_markdown(sections), encoding="utf-8")
+    (folder / "ademp.tex").write_text(methods_section.to_latex(sections), encoding="utf-8")
+    drawings = write_figures(view, folder / "figures")
     figures = [drawing for drawing in drawings if drawing.is_drawn]
     about_figures = dict.fromkeys(note for drawing in drawings for note in drawing.notes)
     for note in about_figures:
         warnings.warn(note, stacklevel=2)
-    notes = [*remarks(results), *about_figures]
-    (folder / "README.md").write_text(_readme(scene, notes, tables, figures, sections), "utf-8")
+    notes = [*run_warnings(results), *about_figures]
+    (folder / "README.md").write_text(_readme(view, notes, tables, figures, sections), "utf-8")
     comparison = comparison_text(results.comparison)
     write_page(
         "report.html",
         folder / "report.html",
-        study=scene.study,
+        study=view.study,
         provenance=results.provenance,
         verdicts=verdicts(results),
-        remarks=notes,
+        warnings=notes,
         failures=list(failure_groups(results)),
         claims=results.claims[["claim", "verdict", "evidence"]].rename(columns=str.title),
         tables=tables,
         figures=[(f.caption, embedded(folder / "figures" / f"{f.name}.png")) for f in figures],
-        ademp=ademp,
+        ademp=methods_section,
         sections=sections,
         comparison=comparison,
         differing=comparison[comparison["Verdict"] == DIFFERS],
@@ -66,14 +66,14 @@ def _write_tables(tables: list[Table], folder: Path) -> None:
 
 
 def _readme(
-    scene: Scene,
+    view: ResultsView,
     notes: list[str],
     tables: list[Table],
     figures: list[Drawing],
-    sections: list[ademp.Section],
+    sections: list[methods_section.Section],
 ) -> str:
     """The report in Markdown, which a git host shows for the folder."""
-    results, study = scene.results, scene.study
+    results, study = view.results, view.study
     claims = [f"{c.claim}: {c.verdict} ({c.evidence})" for c in results.claims.itertuples()]
     parts = [
         f"# {markdown(': '.join(filter(None, [study.name, study.title])))}",
@@ -89,7 +89,7 @@ def _readme(
         ),
         "## Protocol" if study.notes else "",
         "\n".join(f"- {markdown(note)}" for note in study.notes),
-        ademp.to_markdown(sections, level=2),
+        methods_section.to_markdown(sections, level=2),
     ]
     return "\n\n".join(filter(None, parts))
 

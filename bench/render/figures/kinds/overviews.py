@@ -6,8 +6,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
-from bench.render.figure_kinds import Panel
-from bench.render.scene import keys
+from bench.render.figures.kinds.basic import Panel
+from bench.render.view import keys
 
 # A heatmap with more columns than this has no room for its numbers.
 NUMBERED_COLUMNS = 10
@@ -17,8 +17,8 @@ LISTED_LEVELS = 6
 
 
 def heatmap(axes: Axes, panel: Panel) -> None:
-    scene, categories = panel.scene, panel.categories()
-    rows = {key: k for k, key in enumerate(scene.levels(panel.whole_summary, panel.inner))}
+    view, categories = panel.view, panel.categories()
+    rows = {key: k for k, key in enumerate(view.levels(panel.whole_summary, panel.inner))}
     placed = panel.positions(panel.summary, categories)
     down, across = [rows[key] for key in keys(placed, panel.inner)], placed["at"].astype(int)
     cells = np.full((len(rows), len(categories)), np.nan)
@@ -34,7 +34,7 @@ def heatmap(axes: Axes, panel: Panel) -> None:
             ink = "white" if is_dark else "black"
             axes.text(column, row, text, ha="center", va="center", size=6, c=ink, in_layout=False)
     panel.label_axes(axes, categories)
-    labels = [scene.title(panel.inner, key) for key in rows]
+    labels = [view.title(panel.inner, key) for key in rows]
     axes.set_yticks(range(len(rows)), labels)
     axes.set_ylabel("")
     axes.tick_params(length=0, labelleft=axes.get_subplotspec().is_first_col())  # type: ignore[union-attr]
@@ -59,7 +59,7 @@ def _short(value: float) -> str:
 
 def nested(axes: Axes, panel: Panel) -> None:
     """All settings in a row, ordered by nested loops over the axes (Rücker and Schwarzer 2014)."""
-    order = {key: k for k, key in enumerate(panel.scene.levels(panel.summary, panel.inner))}
+    order = {key: k for k, key in enumerate(panel.view.levels(panel.summary, panel.inner))}
     edges = np.arange(len(order) + 1)
     for label, style, part in panel.each_series(panel.summary):
         at = np.array([order[key] for key in keys(part, panel.inner)], int)
@@ -80,12 +80,12 @@ def _staircases(axes: Axes, panel: Panel, loops: pd.DataFrame) -> None:
     height = STAIR_HEIGHT * len(panel.inner)
     below = axes.inset_axes((0, -height - 0.02, 1, height))
     for k, name in enumerate(reversed(panel.inner)):
-        levels = [key for (key,) in panel.scene.levels(panel.summary, [name])]
+        levels = [key for (key,) in panel.view.levels(panel.summary, [name])]
         steps = np.array([levels.index(value) for value in loops[name]]) / max(len(levels) - 1, 1)
         below.stairs(k + 0.05 + 0.45 * steps, baseline=None, color="0.45", linewidth=0.6)
-        labels = [panel.scene.label(name, level) for level in levels]
+        labels = [panel.view.label(name, level) for level in levels]
         if labels[LISTED_LEVELS:]:
             labels = [*labels[:2], "…", labels[-1]]
-        below.text(0, k + 0.58, f"{panel.scene.heading(name)}: {', '.join(labels)}", size=7)
+        below.text(0, k + 0.58, f"{panel.view.heading(name)}: {', '.join(labels)}", size=7)
     below.set(xlim=(0, len(loops)), ylim=(0, len(panel.inner)))
     below.set_axis_off()

@@ -9,8 +9,13 @@ import pandas as pd
 from bench.compose.catalog import study_title
 from bench.plan.published import published_values
 from bench.render.escape import markdown, write_csv
-from bench.render.findings import claims_tally, comparison_text, count_failures, values_tally
-from bench.render.html import write_page
+from bench.render.reports.messages import (
+    claims_tally,
+    comparison_text,
+    count_failures,
+    values_tally,
+)
+from bench.render.reports.pages import write_page
 from bench.summarise.claims import FAILS, HOLDS
 from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
 from bench.summarise.results import Results

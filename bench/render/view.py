@@ -5,63 +5,62 @@ from typing import Any
 
 import pandas as pd
 
-from bench.compose.schema import View
+from bench.compose.schema import COMMON, OWN, View
 from bench.plan.dimensions import dimension, is_wanted, matches, with_index
 from bench.plan.grid import short_name, show
 from bench.plan.metric_specs import split_metric
-from bench.render.findings import failure_rule
 from bench.summarise.results import Results, axes_of, with_axes
 from bench.summarise.summary import relative_values, summarize
 
 
-class Scene:
+class ResultsView:
     """A run's results as a reader sees them."""
 
     def __init__(self, results: Results) -> None:
-        self.results, self.study = results, results._study
+        self.results, self.study = results, results.analysis.study
         self.axes = axes_of(results.provenance["rows"])
         self._summaries: dict[tuple, pd.DataFrame] = {}
 
-    def statistic(self, view: View) -> str:
-        return view.statistic or self.study.statistics[0]
+    def statistic(self, spec: View) -> str:
+        return spec.statistic or self.study.statistics[0]
 
-    def replicates(self, view: View) -> pd.DataFrame:
-        return self.pick(self._described(self._values(view)), view)
+    def replicates(self, spec: View) -> pd.DataFrame:
+        return self.pick(self._described(self._values(spec)), spec)
 
-    def summary(self, view: View) -> pd.DataFrame:
-        if (key := (self.statistic(view), view.relative_to)) not in self._summaries:
-            values = self._values(view)
-            values = values.assign(value=values["paired"]) if view.relative_to else values
+    def summary(self, spec: View) -> pd.DataFrame:
+        if (key := (self.statistic(spec), spec.relative_to)) not in self._summaries:
+            values = self._values(spec)
+            values = values.assign(value=values["paired"]) if spec.relative_to else values
             self._summaries[key] = self._described(summarize(values, [key[0]]))
-        return self.pick(self._summaries[key], view)
+        return self.pick(self._summaries[key], spec)
 
-    def paired(self, view: View) -> pd.DataFrame:
-        """The comparisons between the view's own methods."""
-        paired = self.pick(self._described(self.results.paired), view)
+    def paired(self, spec: View) -> pd.DataFrame:
+        """The comparisons between the spec's own methods."""
+        paired = self.pick(self._described(self.results.paired), spec)
         return paired[paired["versus"].isin(paired["method"])]
 
-    def _values(self, view: View) -> pd.DataFrame:
-        if view.relative_to is None:
-            return self.results._values
-        return relative_values(self.results._values, view.relative_to, self.statistic(view))
+    def _values(self, spec: View) -> pd.DataFrame:
+        if spec.relative_to is None:
+            return self.results.analysis.values
+        return relative_values(self.results.analysis.values, spec.relative_to, self.statistic(spec))
 
     def _described(self, frame: pd.DataFrame) -> pd.DataFrame:
         """With the axes, and each metric's name and index."""
         names = {metric: split_metric(metric)[0] for metric in frame["metric"].unique()}
-        frame = with_axes(frame, self.results._rows)
+        frame = with_axes(frame, self.results.analysis.rows)
         return with_index(frame).assign(name=frame["metric"].map(names))
 
-    def pick(self, frame: pd.DataFrame, view: View) -> pd.DataFrame:
-        """The view's rows, with its metrics in its order."""
+    def pick(self, frame: pd.DataFrame, spec: View) -> pd.DataFrame:
+        """The spec's rows, with its metrics in its order."""
         try:
-            frame = frame[matches(frame, view.where, self.axes)]
+            frame = frame[matches(frame, spec.where, self.axes)]
         except ValueError:  # it is about an axis that only settings which were left out have
             return frame.iloc[:0]
-        if not view.metrics:
+        if not spec.metrics:
             return frame
         places = {
             metric: next(
-                (k for k, m in enumerate(view.metrics) if is_wanted(metric, [m], "metric")), -1
+                (k for k, m in enumerate(spec.metrics) if is_wanted(metric, [m], "metric")), -1
             )
             for metric in frame["metric"].unique()
         }
@@ -140,6 +139,13 @@ class Scene:
     def title(self, names: list[str], key: tuple) -> str:
         parts = (self.label(name, value, True) for name, value in zip(names, key, strict=True))
         return ", ".join(filter(None, parts))
+
+
+def failure_rule(rule: str) -> str:
+    return {
+        OWN: "Each method is summarised over its own successful replicates.",
+        COMMON: "A replicate in which any method fails is left out for all.",
+    }.get(rule, f"Where a method fails, the result of {rule} takes its place.")
 
 
 def keys(frame: pd.DataFrame, names: list[str]) -> list[tuple]:

@@ -5,26 +5,26 @@ from collections.abc import Iterator
 import pandas as pd
 
 from bench.compose.schema import View
-from bench.render.scene import Scene
+from bench.render.view import ResultsView
 from bench.summarise.paired import overall_standings
 
 NAMED_SETTINGS = 3
 
 
-def standing_of(method: str, scene: Scene) -> Iterator[str]:
+def standing_of(method: str, view: ResultsView) -> Iterator[str]:
     """On the metrics of the study's own standings, or else on all."""
-    metrics = [name for t in scene.study.tables if t.kind == "standing" for name in t.metrics]
-    paired = scene.paired(View(metrics=metrics))
-    paired = scene.paired(View()) if paired.empty else paired
+    metrics = [name for t in view.study.tables if t.kind == "standing" for name in t.metrics]
+    paired = view.paired(View(metrics=metrics))
+    paired = view.paired(View()) if paired.empty else paired
     standings = overall_standings(paired).dropna(subset="rank")
-    if failures := scene.failures(scene.summary(View(where={"method": [method]}))):
+    if failures := view.failures(view.summary(View(where={"method": [method]}))):
         yield failures
     for line in standings[standings["method"] == method].itertuples():
         own = paired[(paired["method"] == method) & (paired["metric"] == line.metric)]
         own = own.assign(net=own["outcome"].map({"win": 1, "loss": -1}).fillna(0))
         field = (standings["metric"] == line.metric).sum()
         yield (
-            f"{scene.label('metric', line.metric)}: {method} ranks {line.rank} of {field}; "
+            f"{view.label('metric', line.metric)}: {method} ranks {line.rank} of {field}; "
             f"wins {line.wins}, ties {line.ties}, losses {line.losses}."
         )
         rivals, settings = (

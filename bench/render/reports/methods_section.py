@@ -9,8 +9,8 @@ from bench.compose.schema import View
 from bench.metrics import packaged_metrics
 from bench.plan.validate import first_paragraph
 from bench.render.escape import latex, markdown
-from bench.render.findings import count_failures, failure_rule
-from bench.render.scene import Scene
+from bench.render.reports.messages import count_failures
+from bench.render.view import ResultsView, failure_rule
 from bench.summarise.design import record_design
 from bench.summarise.paired import LEVEL
 
@@ -30,25 +30,25 @@ class Section:
     items: list[str] = field(default_factory=list)
 
 
-def describe(scene: Scene) -> list[Section]:
-    study, design = scene.study, _design(scene)
+def describe(view: ResultsView) -> list[Section]:
+    study, design = view.study, _design(view)
     aim = f"{study.title.rstrip('.')}." if study.title else "To compare the methods below."
     source = f" It follows {study.paper.citation.rstrip('.')}." if study.paper.citation else ""
     claims = [claim.text for claim in study.claims if claim.expected]
     methods = [
-        f"{scene.label('method', label)}: {'; '.join(_arguments(arguments))}"
+        f"{view.label('method', label)}: {'; '.join(_arguments(arguments))}"
         for label, arguments in design["methods"].items()
     ]
     defaults = "Arguments that are not named have their defaults."
     return [
         Section("Aims", aim + source + " It tests these claims." * bool(claims), claims),
-        Section("Data-generating mechanisms", " ".join(_factors(scene)), _arguments(design["dgp"])),
-        Section("Targets", _targets(scene)),
+        Section("Data-generating mechanisms", " ".join(_factors(view)), _arguments(design["dgp"])),
+        Section("Targets", _targets(view)),
         Section("Methods", f"In each replicate all methods get the same data. {defaults}", methods),
-        Section("Performance measures", "Each is taken once a replicate.", list(_measures(scene))),
-        Section("Replicates and Monte Carlo error", *_precision(scene)),
-        Section("Failures", *_failures(scene)),
-        Section("Software", _software(scene.results.provenance)),
+        Section("Performance measures", "Each is taken once a replicate.", list(_measures(view))),
+        Section("Replicates and Monte Carlo error", *_precision(view)),
+        Section("Failures", *_failures(view)),
+        Section("Software", _software(view.results.provenance)),
     ]
 
 
@@ -70,13 +70,13 @@ def to_latex(sections: list[Section]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _design(scene: Scene) -> dict[str, Any]:
+def _design(view: ResultsView) -> dict[str, Any]:
     """A run that has no record of its settings is described by its config before the grid."""
-    if design := scene.results.provenance.get("design"):
+    if design := view.results.provenance.get("design"):
         return design
-    config = scene.results.config
+    config = view.results.config
     given = config.get("methods") or {}
-    methods = {row["method"]: given.get(row["method"]) for row in scene.results._rows}
+    methods = {row["method"]: given.get(row["method"]) for row in view.results.analysis.rows}
     unknown = "set by the grid"
     return record_design(
         ([(config.get("dgp", unknown), {k: v or unknown for k, v in methods.items()})]), {}
@@ -87,17 +87,17 @@ def _arguments(found: dict[str, list[str]]) -> list[str]:
     return [" = ".join(filter(None, [key, ", ".join(values)])) for key, values in found.items()]
 
 
-def _factors(scene: Scene) -> Iterator[str]:
+def _factors(view: ResultsView) -> Iterator[str]:
     """How the axes of the grid combine. Settings with the same axes form one part."""
-    settings = {row["setting"]: row["axes"] for row in scene.results._rows}
+    settings = {row["setting"]: row["axes"] for row in view.results.analysis.rows}
     yield f"The study has {len(settings)} setting{'s' * (len(settings) != 1)}."
     parts: dict[tuple, list[dict]] = {}
     for axes in filter(None, settings.values()):
         parts.setdefault(tuple(axes), []).append(axes)
     for names, members in parts.items():
-        levels = {n: list(dict.fromkeys(scene.label(n, m[n]) for m in members)) for n in names}
+        levels = {n: list(dict.fromkeys(view.label(n, m[n]) for m in members)) for n in names}
         full = math.prod(map(len, levels.values()))
-        factors = _and(f"{scene.heading(n)} ({', '.join(own)})" for n, own in levels.items())
+        factors = _and(f"{view.heading(n)} ({', '.join(own)})" for n, own in levels.items())
         if len(names) == 1:
             yield f"One factor, {factors}, gives {len(members)}."
         elif full == len(members):
@@ -109,8 +109,8 @@ def _factors(scene: Scene) -> Iterator[str]:
         yield "Where several values stand, they vary by setting."
 
 
-def _targets(scene: Scene) -> str:
-    needs = {need for _, about in _metrics(scene) for need in about["needs"]}
+def _targets(view: ResultsView) -> str:
+    needs = {need for _, about in _metrics(view) for need in about["needs"]}
     targets = {
         "truth": "the true model (which predictors have an effect, and how large it is)",
         "test": "the responses of test rows that no method has seen",
@@ -120,9 +120,9 @@ def _targets(scene: Scene) -> str:
     return "The targets are the properties of the fits that the measures below name."
 
 
-def _metrics(scene: Scene) -> Iterator[tuple[str, dict]]:
+def _metrics(view: ResultsView) -> Iterator[tuple[str, dict]]:
     """Where a run has no record of a metric's definition, a packaged one has its present one."""
-    for label, about in scene.results.provenance["metrics"].items():
+    for label, about in view.results.provenance["metrics"].items():
         function = packaged_metrics().get(label)
         is_packaged = function is not None and function.title == about["title"]
         definition = first_paragraph(function) if is_packaged else ""
@@ -130,15 +130,15 @@ def _metrics(scene: Scene) -> Iterator[tuple[str, dict]]:
         yield label, {"definition": definition, "needs": needs} | about
 
 
-def _measures(scene: Scene) -> Iterator[str]:
-    for label, about in _metrics(scene):
+def _measures(view: ResultsView) -> Iterator[str]:
+    for label, about in _metrics(view):
         side = f"{about['better'].title()} is better." if about["better"] else ""
-        yield f"{scene.label('name', label)}: {about['definition']} {side}".strip()
+        yield f"{view.label('name', label)}: {about['definition']} {side}".strip()
 
 
-def _precision(scene: Scene) -> tuple[str, list[str]]:
-    study, results = scene.study, scene.results
-    counts = sorted({row["reps"] for row in results._rows}) or [0]
+def _precision(view: ResultsView) -> tuple[str, list[str]]:
+    study, results = view.study, view.results
+    counts = sorted({row["reps"] for row in results.analysis.rows}) or [0]
     reps = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
     seeds = results.provenance.get("seeds", [results.config.get("seed", 0)])
     sentences = [
@@ -148,21 +148,21 @@ def _precision(scene: Scene) -> tuple[str, list[str]]:
         *(ERRORS[statistic] for statistic in study.statistics),
         f"Methods are compared by paired t tests at {LEVEL:.0%}, on their shared replicates.",
     ]
-    largest = scene.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
-    items = [f"{scene.label('name', name)}: {error:.2g}" for name, error in largest.items()]
+    largest = view.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
+    items = [f"{view.label('name', name)}: {error:.2g}" for name, error in largest.items()]
     sentences.append("These are the largest standard errors." * bool(items))
     return " ".join(filter(None, sentences)), items
 
 
-def _failures(scene: Scene) -> tuple[str, list[str]]:
+def _failures(view: ResultsView) -> tuple[str, list[str]]:
     text = (
         "A fit that raises an error, dies or runs out of time is a failure, and so is a NaN or "
-        f"infinite value of a measure. {failure_rule(scene.study.on_failure)}"
+        f"infinite value of a measure. {failure_rule(view.study.on_failure)}"
     )
     return text, [
-        f"{scene.label('method', method)}: {failed} of {fits} fits failed, and {undefined} values "
+        f"{view.label('method', method)}: {failed} of {fits} fits failed, and {undefined} values "
         "were NaN or infinite"
-        for method, (fits, failed, undefined) in count_failures(scene.results).items()
+        for method, (fits, failed, undefined) in count_failures(view.results).items()
     ]
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from bench.compose.schema import TableSpec
-from bench.render.scene import Scene, keys
-from bench.render.typeset import Entry
+from bench.render.tables.table import Entry
+from bench.render.view import ResultsView, keys
 from bench.summarise.compare import DIFFERS
 from bench.summarise.failures import KEYS
 
@@ -17,9 +17,9 @@ FIGURES = 3
 class Entries:
     """Formats summary rows, with the paper's values and the marks for the best."""
 
-    def __init__(self, scene: Scene, spec: TableSpec, summary: pd.DataFrame) -> None:
-        self.scene, self.spec, self.statistic = scene, spec, scene.statistic(spec)
-        results = scene.results
+    def __init__(self, view: ResultsView, spec: TableSpec, summary: pd.DataFrame) -> None:
+        self.view, self.spec, self.statistic = view, spec, view.statistic(spec)
+        results = view.results
         self.digits = {name: _shared_digits(group) for name, group in summary.groupby("name")}
         paired = results.paired.drop_duplicates(KEYS)
         leading = paired[paired["standing"].isin(["best", "tied"]) & (self.statistic == "mean")]
@@ -61,8 +61,8 @@ class Entries:
         legend = [f"{self.statistic.title()}s of {count} replicates (Monte Carlo s.e.)."]
         legend = legend if high > 1 else []
         if self.spec.relative_to:
-            legend.append(f"Relative to {self.scene.label('method', self.spec.relative_to)}.")
-        failures = self.scene.failures(part)
+            legend.append(f"Relative to {self.view.label('method', self.spec.relative_to)}.")
+        failures = self.view.failures(part)
         if any(entry.bold for entry in entries):
             best = "the best of those that fail least" if failures else "the best"
             legend.append(f"Bold: {best}, and those a paired test cannot tell from it.")

@@ -8,11 +8,11 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from bench.render.findings import comparison_text, failure_groups, remarks, verdicts
-from bench.render.scene import Scene
-from bench.render.standing import standing_of
-from bench.render.tables import build_tables
-from bench.render.typeset import Table
+from bench.render.reports.messages import comparison_text, failure_groups, run_warnings, verdicts
+from bench.render.reports.standing import standing_of
+from bench.render.tables.build import build_tables
+from bench.render.tables.table import Table
+from bench.render.view import ResultsView
 from bench.summarise.claims import HOLDS
 from bench.summarise.compare import DIFFERS
 from bench.summarise.results import Results
@@ -33,9 +33,9 @@ def console(stderr: bool = False) -> Console:
 def print_results(
     results: Results, newcomers: Iterable[str] = (), said: Container[str] = ()
 ) -> None:
-    """It ends with where each of the `newcomers` stands. Remarks already `said` are left out."""
-    out, scene = console(), Scene(results)
-    tables = build_tables(scene)
+    """It ends with where each of the `newcomers` stands. Warnings already `said` are left out."""
+    out, view = console(), ResultsView(results)
+    tables = build_tables(view)
     if overviews := [table for table in tables if table.is_overview]:
         others = [table for table in tables if not table.is_overview]
         is_long = sum(len(table.body(table.has_paper)) for table in others) > MAX_LINES
@@ -53,7 +53,7 @@ def print_results(
     for claim in results.claims.head(MAX_LINES).itertuples():
         evidence = f" [{claim.evidence}]" if claim.verdict != HOLDS else ""
         out.print(f"{claim.verdict}: {claim.claim}{evidence}")
-    for line in remarks(results):
+    for line in run_warnings(results):
         if line not in said:
             out.print(line, style="dim")
     for group in failure_groups(results):
@@ -62,7 +62,7 @@ def print_results(
     for line in verdicts(results):
         out.print(line, style="bold")
     for method in newcomers:
-        if lines := list(standing_of(method, scene)):
+        if lines := list(standing_of(method, view)):
             out.print(f"\nWhere {method} stands, by paired tests against each rival:", style="bold")
             out.print(*lines, "", sep="\n")
 

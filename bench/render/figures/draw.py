@@ -12,11 +12,11 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bench.compose.schema import FigureSpec
 from bench.plan.dimensions import matches
-from bench.render.figure_kinds import Panel, bars, box, curve, profile, scatter
-from bench.render.overviews import heatmap, nested
-from bench.render.room import LABEL_CHARACTER, make_room
-from bench.render.scene import Scene
-from bench.render.style import ALERT
+from bench.render.figures.kinds.basic import Panel, bars, box, curve, profile, scatter
+from bench.render.figures.kinds.overviews import heatmap, nested
+from bench.render.figures.layout import LABEL_CHARACTER, make_room
+from bench.render.figures.style import ALERT
+from bench.render.view import ResultsView
 
 MAX_PANELS = 48
 MAX_LEVELS = 60
@@ -30,36 +30,36 @@ class TooLargeError(Exception):
     """The figure could not be read."""
 
 
-def figure_specs(scene: Scene) -> list[FigureSpec]:
+def figure_specs(view: ResultsView) -> list[FigureSpec]:
     """The figures that have results to show, each with a name and a caption."""
-    specs, study = scene.study.figures, scene.study
+    specs, study = view.study.figures, view.study
     named = [
         replace(spec, name=spec.name or f"figure{k + 1 if specs[1:] else ''}")
         for k, spec in enumerate(specs)
-        if not scene.summary(spec).empty
+        if not view.summary(spec).empty
     ]
     if study.sweeps or not named:
-        named.insert(0, _default(scene))
+        named.insert(0, _default(view))
     return [
         replace(spec, caption=spec.caption or study.title or study.name)
         for spec in named
-        if scene.summary(spec)["estimate"].notna().any()
+        if view.summary(spec)["estimate"].notna().any()
     ]
 
 
-def _default(scene: Scene) -> FigureSpec:
+def _default(view: ResultsView) -> FigureSpec:
     """Each metric across the swept or last axis; box plots where there is no such axis."""
-    summary = scene.summary(FigureSpec())
-    name = "sweep" if scene.study.sweeps else "figure"
+    summary = view.summary(FigureSpec())
+    name = "sweep" if view.study.sweeps else "figure"
     counts = summary.groupby("name", sort=False)["metric"].nunique()
     metrics = list(counts.index[counts == 1][:DEFAULT_METRICS])
     if not metrics:
         return FigureSpec(name=name, kind="profile", metrics=list(counts.index[:1]), top=20)
-    varying = [axis for axis in scene.axes if summary[axis].nunique() > 1]
+    varying = [axis for axis in view.axes if summary[axis].nunique() > 1]
     numeric = [axis for axis in varying if pd.api.types.is_numeric_dtype(summary[axis])]
     settings = summary["setting"].nunique()
-    if across := [axis for axis in scene.study.sweeps if axis in varying] or numeric:
-        most = MAX_PANELS if scene.study.sweeps else DEFAULT_PANELS
+    if across := [axis for axis in view.study.sweeps if axis in varying] or numeric:
+        most = MAX_PANELS if view.study.sweeps else DEFAULT_PANELS
         if settings / summary[across[-1]].nunique() * len(metrics) <= most:
             return FigureSpec(name=name, kind="curve", x=across[-1], metrics=metrics)
     elif not varying:
@@ -69,44 +69,44 @@ def _default(scene: Scene) -> FigureSpec:
     return FigureSpec(name=name, kind="nested", metrics=metrics)
 
 
-def count_panels(scene: Scene, spec: FigureSpec) -> int:
-    summary = scene.summary(spec)
-    return len(scene.levels(summary, _layout(scene, spec, summary)[-1]))
+def count_panels(view: ResultsView, spec: FigureSpec) -> int:
+    summary = view.summary(spec)
+    return len(view.levels(summary, _layout(view, spec, summary)[-1]))
 
 
-def draw(scene: Scene, spec: FigureSpec) -> Figure:
+def draw(view: ResultsView, spec: FigureSpec) -> Figure:
     """Call it within `figure_style()`."""
-    summary = scene.summary(spec)
-    failures = scene.failures(summary)
+    summary = view.summary(spec)
+    failures = view.failures(summary)
     summary = summary[summary["estimate"].notna() | (summary["failures"] > 0)]
-    x, inner, series, panels = _layout(scene, spec, summary)
-    parts = dict(scene.split(summary, panels))
+    x, inner, series, panels = _layout(view, spec, summary)
+    parts = dict(view.split(summary, panels))
     if len(parts) > MAX_PANELS:
         raise TooLargeError(f"it would have {len(parts)} panels, and the limit is {MAX_PANELS}")
     is_numeric = spec.kind in ("curve", "nested") or spec.top or x == "index"
     across = min(summary[x].nunique(), spec.top or MAX_LEVELS + 1)
-    down = len(scene.levels(summary, inner)) if spec.kind == "heatmap" else len(inner)
+    down = len(view.levels(summary, inner)) if spec.kind == "heatmap" else len(inner)
     if max(0 if is_numeric else across, down) > MAX_LEVELS:
         raise TooLargeError(f"an axis would have more than {MAX_LEVELS} labels")
-    picked = scene.replicates(spec) if spec.kind == "box" or spec.traces else summary[:0]
-    replicates = dict(scene.split(picked, panels))
+    picked = view.replicates(spec) if spec.kind == "box" or spec.traces else summary[:0]
+    replicates = dict(view.split(picked, panels))
 
-    columns = 1 if spec.kind == "nested" else _columns(scene, summary, panels, len(parts))
+    columns = 1 if spec.kind == "nested" else _columns(view, summary, panels, len(parts))
     rows = math.ceil(len(parts) / columns)
     width, height = _panel_size(spec.kind, rows, columns, across, down)
     figure = Figure(figsize=(width * columns, 0.5 + height * rows), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=spec.share_y).flat)
-    order = scene.levels(summary, series)
+    order = view.levels(summary, series)
     for axes, (key, part) in zip(grid, parts.items(), strict=False):
         values = replicates.get(key, picked[:0])
-        panel = Panel(scene, spec, x, inner, series, order, summary, part, values)
+        panel = Panel(view, spec, x, inner, series, order, summary, part, values)
         PLOTS[spec.kind](axes, panel)
         titled = [
             (name, value)
             for name, value in zip(panels, key, strict=True)
             if name not in ("metric", "name") and (name, value) != ("setting", "default")
         ]
-        title = scene.title([n for n, _ in titled], tuple(v for _, v in titled))
+        title = view.title([n for n, _ in titled], tuple(v for _, v in titled))
         axes.set_title(title + " *" * bool(part["failures"].any()))
         _finish(axes, panel)
     for axes in grid[len(parts) :]:
@@ -121,24 +121,24 @@ def draw(scene: Scene, spec: FigureSpec) -> Figure:
 
 
 def _layout(
-    scene: Scene, spec: FigureSpec, summary: pd.DataFrame
+    view: ResultsView, spec: FigureSpec, summary: pd.DataFrame
 ) -> tuple[str, list[str], list[str], list[str]]:
     """The dimensions on x; in a heatmap's rows or the nested loops; in the series; in panels."""
     by_index = spec.kind != "box" and (summary["index"] != "").all()
     default_x = "metric" if spec.kind == "scatter" else "index" if by_index else "method"
-    [x] = scene.dimensions([spec.x]) or [default_x]
-    series = scene.dimensions(spec.series) or ([] if x == "method" else ["method"])
-    panels, inner = scene.dimensions(spec.panels), []
+    [x] = view.dimensions([spec.x]) or [default_x]
+    series = view.dimensions(spec.series) or ([] if x == "method" else ["method"])
+    panels, inner = view.dimensions(spec.panels), []
     if spec.kind == "nested":
         x, series = "setting", series or ["method"]
-        free = scene.unplaced(summary, [*series, *panels, "metric"])
-        loops = scene.dimensions(spec.loops)
+        free = view.unplaced(summary, [*series, *panels, "metric"])
+        loops = view.dimensions(spec.loops)
         inner = [*(name for name in free if name not in loops), *loops]
     elif spec.kind == "heatmap":
-        series, inner = [], scene.dimensions(spec.y)
-        inner = inner or scene.unplaced(summary, [x, *panels, "name"]) or ["setting"]
+        series, inner = [], view.dimensions(spec.y)
+        inner = inner or view.unplaced(summary, [x, *panels, "name"]) or ["setting"]
     placed = [*inner, *series, *panels, *([] if spec.kind == "nested" else [x])]
-    extra = scene.unplaced(summary, placed, "name" if x == "index" else "metric")
+    extra = view.unplaced(summary, placed, "name" if x == "index" else "metric")
     return x, inner, series, [*extra, *panels]
 
 
@@ -151,28 +151,28 @@ def _panel_size(kind: str, rows: int, columns: int, across: int, down: int) -> t
     return 5.2 if columns == 1 else 3.4, 3 if rows * columns == 1 else 2.4
 
 
-def _columns(scene: Scene, summary: pd.DataFrame, panels: list[str], count: int) -> int:
+def _columns(view: ResultsView, summary: pd.DataFrame, panels: list[str], count: int) -> int:
     """The last dimension runs across, where the panels form a full grid."""
-    across = len(scene.levels(summary, panels[-1:]))
+    across = len(view.levels(summary, panels[-1:]))
     if len(panels) > 1 and 1 < across <= 6 and count % across == 0:
         return across
     return {4: 2, 16: 4}.get(count, min(count, 3))
 
 
 def _finish(axes: Axes, panel: Panel) -> None:
-    spec, scene = panel.spec, panel.scene
+    spec, view = panel.spec, panel.view
     axes.set_xlabel(spec.x_label or axes.get_xlabel())
     axes.set_ylabel(spec.y_label or axes.get_ylabel())
     for name in spec.log if spec.kind != "heatmap" else []:
         axes.set(**{f"{name}scale": "log"})
         _label_plainly(getattr(axes, f"{name}axis"))
     for mark in spec.marks:
-        where = {k: v for k, v in mark.where.items() if scene.dimensions([k])}
-        marked = panel.summary[matches(panel.summary, where, scene.axes)]
+        where = {k: v for k, v in mark.where.items() if view.dimensions([k])}
+        marked = panel.summary[matches(panel.summary, where, view.axes)]
         if marked.empty or where != mark.where:
             continue
-        owners = scene.levels(marked, panel.series)
-        is_own = where and len(owners) == 1 and len(scene.levels(panel.summary, panel.series)) > 1
+        owners = view.levels(marked, panel.series)
+        is_own = where and len(owners) == 1 and len(view.levels(panel.summary, panel.series)) > 1
         colour = panel.style(owners[0])["color"] if is_own else "0.3"
         for line, positions in ((axes.axvline, mark.x), (axes.axhline, mark.y)):
             for position in positions:

@@ -24,7 +24,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     text: str = ""
     style: str = ""  # "", "bold", "faint" or "differs"
     span: int = 1
@@ -65,21 +65,21 @@ class Table:
     def stub_width(self, with_paper: bool) -> int:
         return len(self.row_headings) + with_paper
 
-    def header(self, with_paper: bool = False) -> list[list[Cell]]:
+    def header(self, with_paper: bool = False) -> list[list[TableCell]]:
         """One line for each level of the columns; equal neighbours span."""
         lines, depth = [], len(self.columns[0])
         for level in range(depth):
             stub = self.row_headings if level == depth - 1 else [""] * len(self.row_headings)
-            line = [Cell(text) for text in [*stub, *[""] * with_paper]]
+            line = [TableCell(text) for text in [*stub, *[""] * with_paper]]
             for k, column in enumerate(self.columns):
                 if (
                     k
                     and level < depth - 1
                     and column[: level + 1] == self.columns[k - 1][: level + 1]
                 ):
-                    line[-1] = Cell(column[level], span=line[-1].span + 1)
+                    line[-1] = TableCell(column[level], span=line[-1].span + 1)
                 else:
-                    line.append(Cell(column[level]))
+                    line.append(TableCell(column[level]))
             lines.append(line)
         return lines
 
@@ -87,30 +87,33 @@ class Table:
         joined = (", ".join(filter(None, column)) for column in self.columns)
         return [*self.row_headings, *[""] * with_paper, *joined]
 
-    def body(self, with_paper: bool = False) -> list[list[Cell]]:
+    def body(self, with_paper: bool = False) -> list[list[TableCell]]:
         return [line for block in self.blocks(with_paper) for line in block]
 
-    def blocks(self, with_paper: bool = False, repeat: bool = False) -> list[list[list[Cell]]]:
+    def blocks(self, with_paper: bool = False, repeat: bool = False) -> list[list[list[TableCell]]]:
         """The lines of each row. Labels that the row above has are left out, unless `repeat`."""
         blocks, above = [], ()
         inline = len(self.columns) <= INLINE_COLUMNS
         for labels, entries in zip(self.rows, self.entries, strict=True):
             stub = [
-                Cell("" if labels[: k + 1] == above[: k + 1] else t) for k, t in enumerate(labels)
+                TableCell("" if labels[: k + 1] == above[: k + 1] else t)
+                for k, t in enumerate(labels)
             ]
-            blank, above = [Cell()] * len(labels), () if repeat else labels  # type: ignore[assignment]
+            blank, above = [TableCell()] * len(labels), () if repeat else labels  # type: ignore[assignment]
             texts = [f"{e.text} ({e.error})" if e.error and inline else e.text for e in entries]
-            ours = [Cell(t, "bold" * e.bold) for t, e in zip(texts, entries, strict=True)]
-            lines = [[*stub, *[Cell("ours", "faint")] * with_paper, *ours]]
+            ours = [TableCell(t, "bold" * e.bold) for t, e in zip(texts, entries, strict=True)]
+            lines = [[*stub, *[TableCell("ours", "faint")] * with_paper, *ours]]
             if not inline and any(entry.error for entry in entries):
-                errors = [Cell(e.error and f"({e.error})", "faint") for e in entries]
-                lines.append([*blank, *[Cell()] * with_paper, *errors])
+                errors = [TableCell(e.error and f"({e.error})", "faint") for e in entries]
+                lines.append([*blank, *[TableCell()] * with_paper, *errors])
             if with_paper and any(entry.paper for entry in entries):
                 theirs = [
-                    Cell(f"{e.paper} †", "differs") if e.differs else Cell(e.paper, "faint")
+                    TableCell(f"{e.paper} †", "differs")
+                    if e.differs
+                    else TableCell(e.paper, "faint")
                     for e in entries
                 ]
-                lines.append([*blank, Cell("paper", "faint"), *theirs])
+                lines.append([*blank, TableCell("paper", "faint"), *theirs])
             blocks.append(lines)
         return blocks
 
@@ -161,7 +164,7 @@ class Table:
         return pd.DataFrame(dict(zip(unique, columns, strict=True)))
 
 
-def _latex_line(line: list[Cell]) -> str:
+def _latex_line(line: list[TableCell]) -> str:
     cells = []
     for cell in line:
         text = latex(cell.text)
@@ -171,7 +174,7 @@ def _latex_line(line: list[Cell]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _latex_rules(line: list[Cell]) -> list[str]:
+def _latex_rules(line: list[TableCell]) -> list[str]:
     rules, start = [], 1
     for cell in line:
         if cell.span > 1:

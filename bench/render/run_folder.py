@@ -13,7 +13,7 @@ from omegaconf import OmegaConf
 from bench.compose.schema import Study
 from bench.compose.yaml_files import load_config
 from bench.errors import UsageError, first_line
-from bench.render.writing import claim_folder, list_files, replace_files
+from bench.render.safe_write import claim_folder, list_files, replace_files
 from bench.summarise.collect import FAILURE_COLUMNS, FORMAT_VERSION
 from bench.summarise.results import Results
 
@@ -59,7 +59,9 @@ def write_report(results: Results) -> None:
 
 
 def _render(results: Results, staging: Path) -> None:
-    from bench.render.report import write_files  # slow to import, and not every command renders
+    from bench.render.reports.run import (
+        write_files,  # slow to import, and not every command renders
+    )
 
     write_files(results, staging)
     list_files(staging, apart_from=RECORD)

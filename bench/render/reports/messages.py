@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bench.compose.schema import COMMON, OWN
 from bench.plan.metric_specs import split_metric
+from bench.render.view import failure_rule
 from bench.summarise.claims import FAILS, HOLDS
 from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
 from bench.summarise.results import Results
@@ -39,21 +39,14 @@ def verdicts(results: Results) -> list[str]:
     return [
         *lines,
         f"Failed cells: {len(results.failures)}.{retry} NaN or infinite values: "
-        f"{len(_not_finite(results))}. {failure_rule(results._study.on_failure)}",
+        f"{len(_not_finite(results))}. {failure_rule(results.analysis.study.on_failure)}",
     ]
-
-
-def failure_rule(rule: str) -> str:
-    return {
-        OWN: "Each method is summarised over its own successful replicates.",
-        COMMON: "A replicate in which any method fails is left out for all.",
-    }.get(rule, f"Where a method fails, the result of {rule} takes its place.")
 
 
 def count_failures(results: Results) -> dict[str, tuple[int, int, int]]:
     """For each method: its cells, those that failed, and its values that are not finite."""
     cells: Counter[str] = Counter()
-    for row in results._rows:
+    for row in results.analysis.rows:
         cells[row["method"]] += row["reps"]
     failed, undefined = Counter(results.failures["method"]), Counter(_not_finite(results)["method"])
     return {method: (count, failed[method], undefined[method]) for method, count in cells.items()}
@@ -63,7 +56,7 @@ def _not_finite(results: Results) -> pd.DataFrame:
     return results.replicates[~np.isfinite(results.replicates["value"])]
 
 
-def remarks(results: Results) -> Iterator[str]:
+def run_warnings(results: Results) -> Iterator[str]:
     """Everything that qualifies the numbers."""
     rows = results.provenance["rows"]
     for verdict in (INCONCLUSIVE, NOT_COMPARABLE):

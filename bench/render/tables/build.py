@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from bench.compose.schema import TableSpec
-from bench.render.entries import Entries
 from bench.render.escape import file_name
-from bench.render.scene import Scene, keys
-from bench.render.typeset import Entry, Table
+from bench.render.tables.numbers import Entries
+from bench.render.tables.table import Entry, Table
+from bench.render.view import ResultsView, keys
 from bench.summarise.claims import FAILS, HOLDS
 from bench.summarise.compare import INCONCLUSIVE
 from bench.summarise.paired import LEVEL, OUTCOMES, overall_standings
@@ -19,73 +19,73 @@ MAX_METRICS = 25
 MANY_SETTINGS = 12
 
 
-def build_tables(scene: Scene) -> list[Table]:
-    specs = scene.study.tables
+def build_tables(view: ResultsView) -> list[Table]:
+    specs = view.study.tables
     named = [
         replace(s, name=s.name or f"table{k + 1 if specs[1:] else ''}") for k, s in enumerate(specs)
     ]
-    tables = _build(scene, named) or _build(scene, _defaults(scene))
-    is_large = len({row["setting"] for row in scene.results._rows}) >= MANY_SETTINGS
+    tables = _build(view, named) or _build(view, _defaults(view))
+    is_large = len({row["setting"] for row in view.results.analysis.rows}) >= MANY_SETTINGS
     if is_large and all(spec.kind != "standing" for spec in specs):
         overall = TableSpec(name="standing", kind="standing", caption="Overall standing")
-        return [*_standing(scene, overall), *tables]
+        return [*_standing(view, overall), *tables]
     return tables
 
 
-def _build(scene: Scene, specs: Iterable[TableSpec]) -> list[Table]:
-    return [table for spec in specs for table in _KINDS[spec.kind](scene, spec)]
+def _build(view: ResultsView, specs: Iterable[TableSpec]) -> list[Table]:
+    return [table for spec in specs for table in _KINDS[spec.kind](view, spec)]
 
 
-def _defaults(scene: Scene) -> Iterator[TableSpec]:
-    counts = scene.summary(TableSpec()).groupby("name", sort=False)["metric"].nunique()
+def _defaults(view: ResultsView) -> Iterator[TableSpec]:
+    counts = view.summary(TableSpec()).groupby("name", sort=False)["metric"].nunique()
     if few := list(counts.index[counts <= MAX_METRICS]):
         yield TableSpec(name="table", metrics=few)
     for name in counts.index[counts > MAX_METRICS]:
         yield TableSpec(name=name, kind="ranking", metrics=[name])
 
 
-def _pivot(scene: Scene, spec: TableSpec) -> Iterator[Table]:
-    summary = scene.summary(spec)
+def _pivot(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
+    summary = view.summary(spec)
     if summary.empty:
         return
-    panels, rows = scene.dimensions(spec.panels), scene.dimensions(spec.rows)
-    columns = scene.dimensions(spec.columns) or ([] if "metric" in rows else ["metric"])
+    panels, rows = view.dimensions(spec.panels), view.dimensions(spec.rows)
+    columns = view.dimensions(spec.columns) or ([] if "metric" in rows else ["metric"])
     if "index" in [*panels, *rows, *columns]:  # then a metric goes by its name alone
         panels, rows, columns = (
             ["name" if name == "metric" else name for name in names]
             for names in (panels, rows, columns)
         )
-    rows = [*scene.unplaced(summary, [*panels, *rows, *columns]), *rows] or ["method"]
-    entries = Entries(scene, spec, summary)
-    for panel, part in scene.split(summary, panels):
-        row_keys, column_keys = scene.levels(part, rows), scene.levels(part, columns)
+    rows = [*view.unplaced(summary, [*panels, *rows, *columns]), *rows] or ["method"]
+    entries = Entries(view, spec, summary)
+    for panel, part in view.split(summary, panels):
+        row_keys, column_keys = view.levels(part, rows), view.levels(part, columns)
         places = zip(keys(part, rows), keys(part, columns), strict=True)
         found = dict(zip(places, map(entries.of, part.itertuples()), strict=True))
         yield Table(
-            row_headings=[scene.heading(name) for name in rows],
-            rows=[tuple(map(scene.label, rows, key)) for key in row_keys],
+            row_headings=[view.heading(name) for name in rows],
+            rows=[tuple(map(view.label, rows, key)) for key in row_keys],
             columns=[
-                tuple(scene.label(n, v, True) for n, v in zip(columns, key, strict=True)) or ("",)
+                tuple(view.label(n, v, True) for n, v in zip(columns, key, strict=True)) or ("",)
                 for key in column_keys
             ],
             entries=[[found.get((r, c), Entry()) for c in column_keys] for r in row_keys],
             legend=entries.legend(part, list(found.values())),
-            **_titles(scene, spec, panels, panel),
+            **_titles(view, spec, panels, panel),
         )
 
 
-def _ranking(scene: Scene, spec: TableSpec) -> Iterator[Table]:
+def _ranking(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     """For each method, the indices of a metric with the largest values."""
-    summary = scene.summary(spec).query("index != ''")
+    summary = view.summary(spec).query("index != ''")
     if summary.empty:
         return
-    panels, entries = scene.unplaced(summary, ["method"], "name"), Entries(scene, spec, summary)
-    for panel, part in scene.split(summary, panels):
+    panels, entries = view.unplaced(summary, ["method"], "name"), Entries(view, spec, summary)
+    for panel, part in view.split(summary, panels):
         columns, lists = [], []
-        for (method,), own in scene.split(part, ["method"]):
+        for (method,), own in view.split(part, ["method"]):
             best = list(own.nlargest(spec.top, "estimate").itertuples())
-            title = scene.label("name", best[0].name) if best else ""
-            columns += [(scene.label("method", method), heading) for heading in ("", title)]
+            title = view.label("name", best[0].name) if best else ""
+            columns += [(view.label("method", method), heading) for heading in ("", title)]
             lists += [[Entry(row.metric.partition("[")[2][:-1]) for row in best]]
             lists += [list(map(entries.of, best))]
         ranks = range(max(map(len, lists)))
@@ -95,15 +95,15 @@ def _ranking(scene: Scene, spec: TableSpec) -> Iterator[Table]:
             columns=list(columns),
             entries=[[column[k] if column[k:] else Entry() for column in lists] for k in ranks],
             legend=entries.legend(part, [entry for column in lists for entry in column]),
-            **_titles(scene, spec, panels, panel),
+            **_titles(view, spec, panels, panel),
         )
 
 
-def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
+def _claims(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     """The claims that name a row and a column. A place says yes when all of its claims hold."""
     places: dict[tuple[str, str], list] = {}
     for claim, verdict in zip(
-        scene.study.claims, scene.results._statements["verdict"], strict=True
+        view.study.claims, view.results.analysis.statements["verdict"], strict=True
     ):
         if claim.row and claim.column:
             places.setdefault((claim.row, claim.column), []).append((claim.expected, verdict))
@@ -113,7 +113,7 @@ def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
         ours = "no" if FAILS in verdicts else "yes" if verdicts == {HOLDS} else "–"
         ours = "?" if ours == "–" and INCONCLUSIVE in verdicts else ours
         paper = "no" if False in expected else "yes" if True in expected else ""
-        paper = paper if scene.study.paper.citation else ""
+        paper = paper if view.study.paper.citation else ""
         found[place] = Entry(ours, paper=paper, differs={ours, paper} == {"yes", "no"})
     if found:
         rows, columns = (list(dict.fromkeys(side)) for side in zip(*found, strict=True))
@@ -123,19 +123,19 @@ def _claims(scene: Scene, spec: TableSpec) -> Iterator[Table]:
             columns=[(column,) for column in columns],
             entries=[[found.get((row, column), Entry()) for column in columns] for row in rows],
             legend=["? Inconclusive."] * any(entry.text == "?" for entry in found.values()),
-            **_titles(scene, spec, [], ()),
+            **_titles(view, spec, [], ()),
         )
 
 
-def _standing(scene: Scene, spec: TableSpec) -> Iterator[Table]:
+def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     """Each method's wins, ties and losses against every other, over the settings."""
-    paired, panels = scene.paired(spec), scene.dimensions(spec.panels)
+    paired, panels = view.paired(spec), view.dimensions(spec.panels)
     if paired.empty:
         return
-    summaries = dict(scene.split(scene.summary(spec), panels))
-    for panel, part in scene.split(paired, panels):
+    summaries = dict(view.split(view.summary(spec), panels))
+    for panel, part in view.split(paired, panels):
         standings = overall_standings(part)
-        ranked = [standings[standings["metric"] == m] for (m,) in scene.levels(part, ["metric"])]
+        ranked = [standings[standings["metric"] == m] for (m,) in view.levels(part, ["metric"])]
         lines = [line for own in ranked for line in own.dropna(subset="rank").itertuples()]
         summary = summaries[panel][summaries[panel]["metric"].isin(part["metric"])]
         failures = summary.groupby(["metric", "method"])["failures"].sum()
@@ -155,24 +155,23 @@ def _standing(scene: Scene, spec: TableSpec) -> Iterator[Table]:
         )
         if entries:
             yield Table(
-                row_headings=[scene.heading("metric"), scene.heading("method")],
+                row_headings=[view.heading("metric"), view.heading("method")],
                 rows=[
-                    (scene.label("metric", n.metric), scene.label("method", n.method))
-                    for n in lines
+                    (view.label("metric", n.metric), view.label("method", n.method)) for n in lines
                 ],
                 columns=[(name.title(),) for name in ("rank", *OUTCOMES, "failures")],
                 entries=entries,
                 legend=[legend],
                 is_overview=True,
-                **_titles(scene, spec, panels, panel),
+                **_titles(view, spec, panels, panel),
             )
 
 
 _KINDS = {"pivot": _pivot, "ranking": _ranking, "claims": _claims, "standing": _standing}
 
 
-def _titles(scene: Scene, spec: TableSpec, panels: list[str], panel: tuple) -> dict[str, Any]:
-    caption = spec.caption or scene.study.title or scene.study.name
-    title = scene.title(panels, panel)
+def _titles(view: ResultsView, spec: TableSpec, panels: list[str], panel: tuple) -> dict[str, Any]:
+    caption = spec.caption or view.study.title or view.study.name
+    title = view.title(panels, panel)
     name = " ".join([spec.name, *(str(value) for value in panel if value is not None)])
     return {"name": file_name(name), "caption": f"{caption} ({title})" if title else caption}

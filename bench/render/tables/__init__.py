@@ -1,0 +1,1 @@
+"""Tables: `build` lays them out, `numbers` rounds their entries, `table` writes them."""
