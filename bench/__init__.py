@@ -7,7 +7,7 @@ from bench.compose.modules import refuse_collisions
 
 # Imported on first use, so that the command line starts without any numerical library.
 _MODULES = {
-    "Results": "summarise.results",
+    "Results": "render.results",
     "UsageError": "errors",
     "check": "gate.checking",
     "load": "render.run_folder",

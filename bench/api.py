@@ -7,9 +7,9 @@ from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.plan.planner import make_plan
 from bench.plan.rows import Plan
+from bench.render.results import Results, with_exhibits
 from bench.render.run_folder import choose_folder, write_run
 from bench.summarise.collect import collect
-from bench.summarise.results import Results
 
 
 def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
@@ -40,6 +40,6 @@ def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
 
 def run_plan(plan: Plan) -> Results:
     folder = choose_folder(plan.study)  # first, so that a bad one is refused before any work
-    results = collect(compute(plan), folder)
+    results = with_exhibits(collect(compute(plan), folder))
     write_run(results)
     return results

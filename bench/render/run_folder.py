@@ -13,9 +13,9 @@ from omegaconf import OmegaConf
 from bench.compose.schema import Study
 from bench.compose.yaml_files import load_config
 from bench.errors import UsageError, first_line
+from bench.render.results import Results
 from bench.render.safe_write import claim_folder, list_files, replace_files
 from bench.summarise.collect import FAILURE_COLUMNS, FORMAT_VERSION
-from bench.summarise.results import Results
 
 RUNS = Path("results/runs")
 # What was measured. Everything else in a run's folder is rendered from these.
