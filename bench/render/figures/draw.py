@@ -12,9 +12,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bench.compose.schema import FigureSpec
 from bench.plan.dimensions import matches
-from bench.render.figures.kinds.basic import Panel, bars, box, curve, profile, scatter
-from bench.render.figures.kinds.overviews import heatmap, nested
+from bench.render.figures.kinds import KINDS
 from bench.render.figures.layout import LABEL_CHARACTER, make_room
+from bench.render.figures.panel import Kind, Panel, Roles
 from bench.render.figures.style import ALERT
 from bench.render.view import ResultsView
 
@@ -23,7 +23,6 @@ MAX_LEVELS = 60
 DEFAULT_METRICS = 6
 # A default figure with more curves or boxes than this becomes a nested-loop plot.
 DEFAULT_PANELS = 24
-PLOTS = {plot.__name__: plot for plot in (box, curve, profile, bars, scatter, heatmap, nested)}
 
 
 class TooLargeError(Exception):
@@ -71,47 +70,36 @@ def _default(view: ResultsView) -> FigureSpec:
 
 def count_panels(view: ResultsView, spec: FigureSpec) -> int:
     summary = view.summary(spec)
-    return len(view.levels(summary, _layout(view, spec, summary)[-1]))
+    return len(view.levels(summary, _roles(view, spec, summary).panels))
 
 
 def draw(view: ResultsView, spec: FigureSpec) -> Figure:
-    """Call it within `figure_style()`."""
-    summary = view.summary(spec)
+    """Draw a figure. Call it within `figure_style()`."""
+    kind, summary = KINDS[spec.kind], view.summary(spec)
     failures = view.failures(summary)
     summary = summary[summary["estimate"].notna() | (summary["failures"] > 0)]
-    x, inner, series, panels = _layout(view, spec, summary)
-    parts = dict(view.split(summary, panels))
-    if len(parts) > MAX_PANELS:
-        raise TooLargeError(f"it would have {len(parts)} panels, and the limit is {MAX_PANELS}")
-    is_numeric = spec.kind in ("curve", "nested") or spec.top or x == "index"
-    across = min(summary[x].nunique(), spec.top or MAX_LEVELS + 1)
-    down = len(view.levels(summary, inner)) if spec.kind == "heatmap" else len(inner)
-    if max(0 if is_numeric else across, down) > MAX_LEVELS:
-        raise TooLargeError(f"an axis would have more than {MAX_LEVELS} labels")
-    picked = view.replicates(spec) if spec.kind == "box" or spec.traces else summary[:0]
-    replicates = dict(view.split(picked, panels))
-
-    columns = 1 if spec.kind == "nested" else _columns(view, summary, panels, len(parts))
-    rows = math.ceil(len(parts) / columns)
-    width, height = _panel_size(spec.kind, rows, columns, across, down)
+    roles = _roles(view, spec, summary)
+    picked = view.replicates(spec) if kind.reads_replicates or spec.traces else summary[:0]
+    replicates = dict(view.split(picked, roles.panels))
+    order = view.levels(summary, roles.series)
+    panels = {
+        key: Panel(view, spec, roles, order, summary, part, replicates.get(key, picked[:0]))
+        for key, part in view.split(summary, roles.panels)
+    }
+    first = next(iter(panels.values()))
+    _check_size(kind, first, len(panels))
+    columns = min(_columns(view, summary, roles.panels, len(panels)), kind.most_columns)
+    rows = math.ceil(len(panels) / columns)
+    width, height = kind.size(first, rows, columns)
     figure = Figure(figsize=(width * columns, 0.5 + height * rows), layout="constrained")
     grid = list(figure.subplots(rows, columns, squeeze=False, sharey=spec.share_y).flat)
-    order = view.levels(summary, series)
-    for axes, (key, part) in zip(grid, parts.items(), strict=False):
-        values = replicates.get(key, picked[:0])
-        panel = Panel(view, spec, x, inner, series, order, summary, part, values)
-        PLOTS[spec.kind](axes, panel)
-        titled = [
-            (name, value)
-            for name, value in zip(panels, key, strict=True)
-            if name not in ("metric", "name") and (name, value) != ("setting", "default")
-        ]
-        title = view.title([n for n, _ in titled], tuple(v for _, v in titled))
-        axes.set_title(title + " *" * bool(part["failures"].any()))
+    for axes, (key, panel) in zip(grid, panels.items(), strict=False):
+        kind.draw(axes, panel)
+        axes.set_title(_title(panel, key))
         _finish(axes, panel)
-    for axes in grid[len(parts) :]:
+    for axes in grid[len(panels) :]:
         axes.remove()
-    make_room(figure, grid[: len(parts)], rows, columns)
+    make_room(figure, grid[: len(panels)], rows, columns)
     _add_legend(figure)
     _add_colour_bars(figure)
     if failures:
@@ -120,35 +108,31 @@ def draw(view: ResultsView, spec: FigureSpec) -> Figure:
     return figure
 
 
-def _layout(
-    view: ResultsView, spec: FigureSpec, summary: pd.DataFrame
-) -> tuple[str, list[str], list[str], list[str]]:
-    """The dimensions on x; in a heatmap's rows or the nested loops; in the series; in panels."""
-    by_index = spec.kind != "box" and (summary["index"] != "").all()
-    default_x = "metric" if spec.kind == "scatter" else "index" if by_index else "method"
-    [x] = view.dimensions([spec.x]) or [default_x]
-    series = view.dimensions(spec.series) or ([] if x == "method" else ["method"])
-    panels, inner = view.dimensions(spec.panels), []
-    if spec.kind == "nested":
-        x, series = "setting", series or ["method"]
-        free = view.unplaced(summary, [*series, *panels, "metric"])
-        loops = view.dimensions(spec.loops)
-        inner = [*(name for name in free if name not in loops), *loops]
-    elif spec.kind == "heatmap":
-        series, inner = [], view.dimensions(spec.y)
-        inner = inner or view.unplaced(summary, [x, *panels, "name"]) or ["setting"]
-    placed = [*inner, *series, *panels, *([] if spec.kind == "nested" else [x])]
-    extra = view.unplaced(summary, placed, "name" if x == "index" else "metric")
-    return x, inner, series, [*extra, *panels]
+def _roles(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame) -> Roles:
+    """The kind's roles, with every dimension that varies and has none added to the panels."""
+    roles = KINDS[spec.kind].place(view, spec, summary)
+    placed = [*roles.inner, *roles.series, *roles.panels, *filter(None, [roles.x])]
+    extra = view.unplaced(summary, placed, "name" if roles.x == "index" else "metric")
+    return replace(roles, panels=[*extra, *roles.panels])
 
 
-def _panel_size(kind: str, rows: int, columns: int, across: int, down: int) -> tuple[float, float]:
-    """In inches. `across` counts the values on x, and `down` a heatmap's rows or the loops."""
-    if kind == "nested":
-        return 10, 3 + 0.25 * down
-    if kind == "heatmap":
-        return max(0.4 + 2.4 / columns + min(0.34 * across, 4), 3), 0.9 + max(0.22 * down, 0.8)
-    return 5.2 if columns == 1 else 3.4, 3 if rows * columns == 1 else 2.4
+def _check_size(kind: Kind, panel: Panel, count: int) -> None:
+    if count > MAX_PANELS:
+        raise TooLargeError(f"it would have {count} panels, and the limit is {MAX_PANELS}")
+    is_thinned = not kind.labels_each_x or panel.spec.top or panel.roles.x == "index"
+    rows = panel.view.levels(panel.whole_summary, panel.roles.inner) if kind.is_coloured else []
+    if max(0 if is_thinned else panel.across, len(rows)) > MAX_LEVELS:
+        raise TooLargeError(f"an axis would have more than {MAX_LEVELS} labels")
+
+
+def _title(panel: Panel, key: tuple) -> str:
+    titled = {
+        name: value
+        for name, value in zip(panel.roles.panels, key, strict=True)
+        if name not in ("metric", "name") and (name, value) != ("setting", "default")
+    }
+    title = panel.view.title(list(titled), tuple(titled.values()))
+    return f"{title} *" if panel.summary["failures"].any() else title
 
 
 def _columns(view: ResultsView, summary: pd.DataFrame, panels: list[str], count: int) -> int:
@@ -163,7 +147,7 @@ def _finish(axes: Axes, panel: Panel) -> None:
     spec, view = panel.spec, panel.view
     axes.set_xlabel(spec.x_label or axes.get_xlabel())
     axes.set_ylabel(spec.y_label or axes.get_ylabel())
-    for name in spec.log if spec.kind != "heatmap" else []:
+    for name in [] if KINDS[spec.kind].is_coloured else spec.log:
         axes.set(**{f"{name}scale": "log"})
         _label_plainly(getattr(axes, f"{name}axis"))
     for mark in spec.marks:
@@ -171,8 +155,10 @@ def _finish(axes: Axes, panel: Panel) -> None:
         marked = panel.summary[matches(panel.summary, where, view.axes)]
         if marked.empty or where != mark.where:
             continue
-        owners = view.levels(marked, panel.series)
-        is_own = where and len(owners) == 1 and len(view.levels(panel.summary, panel.series)) > 1
+        owners = view.levels(marked, panel.roles.series)
+        is_own = (
+            where and len(owners) == 1 and len(view.levels(panel.summary, panel.roles.series)) > 1
+        )
         colour = panel.style(owners[0])["color"] if is_own else "0.3"
         for line, positions in ((axes.axvline, mark.x), (axes.axhline, mark.y)):
             for position in positions:
