@@ -52,14 +52,6 @@ def describe(view: ResultsView) -> list[Section]:
     ]
 
 
-def to_markdown(sections: list[Section], level: int = 1) -> str:
-    parts = [f"{'#' * level} {TITLE}", SOURCE]
-    for section in sections:
-        parts += [f"{'#' * (level + 1)} {section.heading}", markdown(section.text)]
-        parts.append("\n".join(f"- {markdown(item)}" for item in section.items))
-    return "\n\n".join(filter(None, parts)) + "\n"
-
-
 def to_latex(sections: list[Section]) -> str:
     """Paragraphs to put in a section of one's own. They need no package."""
     lines = [f"% {SOURCE}"]

@@ -1,22 +1,34 @@
-"""Fill the templates of self-contained pages."""
+"""Fill the templates of HTML and Markdown pages, which keep users' text as text."""
 
 import base64
+import re
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
-_templates = Environment(
+from bench.render.escape import markdown
+
+_HTML = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_MARKDOWN = _HTML.overlay(
+    autoescape=False,
+    finalize=lambda value: value if isinstance(value, Markup) else markdown(str(value)),
+)
 
 
 def write_page(template: str, file: Path, **content: Any) -> None:
-    file.write_text(_templates.get_template(template).render(content), encoding="utf-8")
+    if template.endswith(".md"):
+        text = re.sub(r"\n{3,}", "\n\n", _MARKDOWN.get_template(template).render(content))
+    else:
+        text = _HTML.get_template(template).render(content)
+    file.write_text(text.strip() + "\n", encoding="utf-8")
 
 
 def embedded(png: Path) -> str:

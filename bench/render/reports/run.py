@@ -26,72 +26,46 @@ def write_files(results: Results, folder: Path) -> None:
     view = ResultsView(results)
     tables, sections = build_tables(view), methods_section.describe(view)
     _write_tables(tables, folder / "tables")
-    (folder / "ademp.md").write_text(methods_section.to_markdown(sections), encoding="utf-8")
     (folder / "ademp.tex").write_text(methods_section.to_latex(sections), encoding="utf-8")
     drawings = write_figures(view, folder / "figures")
     figures = [drawing for drawing in drawings if drawing.is_drawn]
     about_figures = dict.fromkeys(note for drawing in drawings for note in drawing.notes)
     for note in about_figures:
         warnings.warn(note, stacklevel=2)
-    notes = [*run_warnings(results), *about_figures]
-    (folder / "README.md").write_text(_readme(view, notes, tables, figures, sections), "utf-8")
     comparison = comparison_text(results.comparison)
-    write_page(
-        "report.html",
-        folder / "report.html",
-        study=view.study,
-        provenance=results.provenance,
-        verdicts=verdicts(results),
-        warnings=notes,
-        failures=list(failure_groups(results)),
-        claims=results.claims[["claim", "verdict", "evidence"]].rename(columns=str.title),
-        tables=tables,
-        figures=[(f.caption, embedded(folder / "figures" / f"{f.name}.png")) for f in figures],
-        ademp=methods_section,
-        sections=sections,
-        comparison=comparison,
-        differing=comparison[comparison["Verdict"] == DIFFERS],
-        paired=_against_best(results),
-        config=OmegaConf.to_yaml(results.config | {"out": None}),
-    )
+    content = {
+        "study": view.study,
+        "provenance": results.provenance,
+        "verdicts": verdicts(results),
+        "warnings": [*run_warnings(results), *about_figures],
+        "failures": list(failure_groups(results)),
+        "claims": results.claims[["claim", "verdict", "evidence"]].rename(columns=str.title),
+        "tables": tables,
+        "figures": figures,
+        "images": {f.name: embedded(folder / "figures" / f"{f.name}.png") for f in figures},
+        "methods_title": methods_section.TITLE,
+        "methods_source": methods_section.SOURCE,
+        "sections": sections,
+        "comparison": comparison,
+        "differing": comparison[comparison["Verdict"] == DIFFERS],
+        "paired": _against_best(results),
+        "config": OmegaConf.to_yaml(results.config | {"out": None}),
+    }
+    write_page("report.html", folder / "report.html", **content)
+    write_page("report.md", folder / "README.md", **content)
+    write_page("methods.md", folder / "ademp.md", hashes="#", **content)
 
 
 def _write_tables(tables: list[Table], folder: Path) -> None:
     folder.mkdir()
     for name, table in zip(unique_names(table.name for table in tables), tables, strict=True):
         write_csv(table.to_frame(), folder / f"{name}.csv")
-        for stem, with_paper in [(name, False), *[(f"{name}_vs_paper", True)] * table.has_paper]:
-            (folder / f"{stem}.md").write_text(table.to_markdown(with_paper), encoding="utf-8")
-            (folder / f"{stem}.tex").write_text(table.to_latex(with_paper), encoding="utf-8")
-
-
-def _readme(
-    view: ResultsView,
-    notes: list[str],
-    tables: list[Table],
-    figures: list[Drawing],
-    sections: list[methods_section.Section],
-) -> str:
-    """The report in Markdown, which a git host shows for the folder."""
-    results, study = view.results, view.study
-    claims = [f"{c.claim}: {c.verdict} ({c.evidence})" for c in results.claims.itertuples()]
-    parts = [
-        f"# {markdown(': '.join(filter(None, [study.name, study.title])))}",
-        markdown(study.paper.citation),
-        markdown(" ".join(verdicts(results))),
-        "\n".join(f"- {markdown(line)}" for line in [*claims, *notes]),
-        *(f"![{f.name}](figures/{f.name}.png)\n\n{markdown(f.caption)}" for f in figures),
-        *(
-            markdown(f"{table.caption}: this table is too long for here, and is in tables/.")
-            if table.is_long
-            else table.to_markdown(table.has_paper).strip()
-            for table in tables
-        ),
-        "## Protocol" if study.notes else "",
-        "\n".join(f"- {markdown(note)}" for note in study.notes),
-        methods_section.to_markdown(sections, level=2),
-    ]
-    return "\n\n".join(filter(None, parts))
+        forms = {name: table.without_paper()}
+        if table.has_paper:
+            forms[f"{name}_vs_paper"] = table
+        for stem, form in forms.items():
+            (folder / f"{stem}.md").write_text(form.to_markdown(), encoding="utf-8")
+            (folder / f"{stem}.tex").write_text(form.to_latex(), encoding="utf-8")
 
 
 def _against_best(results: Results) -> object:

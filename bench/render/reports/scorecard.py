@@ -97,22 +97,6 @@ def write_scorecard(scores: list[Score], folder: Path) -> None:
     headings = ["exhibit", "title", *(h.lower().replace(" ", "_") for h in COUNTS), "replicates"]
     write_csv(pd.DataFrame(rows, columns=headings), folder / MARKER)
     shown = {heading: key for heading, key in COUNTS.items() if total[key]}
-    write_page("index.html", folder / "index.html", scores=scores, counts=shown, headline=headline)
-    lines = [
-        "# Scorecard",
-        "",
-        headline,
-        "",
-        f"| {' | '.join(['Exhibit', *shown, 'Replicates'])} |",
-    ]
-    lines.append(f"| :-- |{' --: |' * len(shown)} :-- |")
-    for score in scores:
-        name = (
-            f"[{score.exhibit}]({score.exhibit}/README.md)" if score.replicates else score.exhibit
-        )
-        counts = [str(score.counts[key] or "") for key in shown.values()]
-        lines.append(f"| {' | '.join([name, *counts, markdown(score.replicates)])} |")
-    for score in scores:
-        if score.findings:
-            lines += ["", f"## {score.exhibit}", "", *(f"- {markdown(f)}" for f in score.findings)]
-    (folder / "README.md").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    content = {"scores": scores, "counts": shown, "headline": headline}
+    write_page("index.html", folder / "index.html", **content)
+    write_page("index.md", folder / "README.md", **content)

@@ -38,7 +38,7 @@ def print_results(
     tables = build_tables(view)
     if overviews := [table for table in tables if table.is_overview]:
         others = [table for table in tables if not table.is_overview]
-        is_long = sum(len(table.body(table.has_paper)) for table in others) > MAX_LINES
+        is_long = sum(len(table.body()) for table in others) > MAX_LINES
         tables = overviews if is_long else [*others, *overviews]
         out.print(
             "The tables of single settings are in the report.\n" * is_long, end="", style="dim"
@@ -69,9 +69,8 @@ def print_results(
 
 def print_table(table: Table, out: Console) -> None:
     """In as many blocks of columns as the terminal's width takes, so that no digit is cut."""
-    with_paper = table.has_paper
-    stub, body = table.stub_width(with_paper), table.body(with_paper)
-    header = [*table.flat_header(with_paper)[:stub], *("\n".join(c) for c in table.columns)]
+    stub, body = len(table.stub), table.body()
+    header = [*table.stub, *("\n".join(column) for column in table.columns)]
     widths = [
         2 + max(map(cell_len, [*title.split("\n"), *(line[k].text for line in body[:MAX_LINES])]))
         for k, title in enumerate(header)
@@ -94,4 +93,4 @@ def print_table(table: Table, out: Console) -> None:
             )
         out.print(grid, soft_wrap=False)
     more = f" {len(body) - MAX_LINES} more lines are in the files." if body[MAX_LINES:] else ""
-    out.print(f"{table.notes(with_paper)}{more}\n", style="dim")
+    out.print(f"{table.notes}{more}\n", style="dim")

@@ -1,6 +1,9 @@
 """A laid-out table, and its Markdown, LaTeX and CSV forms."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from collections.abc import Iterator
+from itertools import groupby
 from typing import Any
 
 import pandas as pd
@@ -53,7 +56,7 @@ class Table:
         stubs = [tuple(row[:labels]) for row in rows]
         return cls(list(frame.columns[:labels]), stubs, columns, entries, legend=[], **about)
 
-    @property
+    @cached_property
     def has_paper(self) -> bool:
         return any(entry.paper for row in self.entries for entry in row)
 
@@ -62,86 +65,83 @@ class Table:
         """To be looked up in rather than read, so that a report puts it after the figures."""
         return len(self.rows) * len(self.columns) > LONG_ENTRIES
 
-    def stub_width(self, with_paper: bool) -> int:
-        return len(self.row_headings) + with_paper
+    @property
+    def stub(self) -> list[str]:
+        """The headings of the columns that label the lines."""
+        return [*self.row_headings, ""] if self.has_paper else self.row_headings
 
-    def header(self, with_paper: bool = False) -> list[list[TableCell]]:
-        """One line for each level of the columns; equal neighbours span."""
-        lines, depth = [], len(self.columns[0])
-        for level in range(depth):
-            stub = self.row_headings if level == depth - 1 else [""] * len(self.row_headings)
-            line = [TableCell(text) for text in [*stub, *[""] * with_paper]]
-            for k, column in enumerate(self.columns):
-                if (
-                    k
-                    and level < depth - 1
-                    and column[: level + 1] == self.columns[k - 1][: level + 1]
-                ):
-                    line[-1] = TableCell(column[level], span=line[-1].span + 1)
-                else:
-                    line.append(TableCell(column[level]))
-            lines.append(line)
-        return lines
+    @property
+    def notes(self) -> str:
+        differs = any(entry.differs for row in self.entries for entry in row)
+        return " ".join([*self.legend, "† Differs from ours."] if differs else self.legend)
 
-    def flat_header(self, with_paper: bool = False) -> list[str]:
-        joined = (", ".join(filter(None, column)) for column in self.columns)
-        return [*self.row_headings, *[""] * with_paper, *joined]
+    def without_paper(self) -> "Table":
+        ours = [[replace(entry, paper="", differs=False) for entry in row] for row in self.entries]
+        return replace(self, entries=ours)
 
-    def body(self, with_paper: bool = False) -> list[list[TableCell]]:
-        return [line for block in self.blocks(with_paper) for line in block]
+    def header(self) -> list[list[TableCell]]:
+        """Lay out one line for each level of the columns. Equal neighbours span."""
+        lines = []
+        for level in range(1, len(self.columns[0])):
+            spans = groupby(column[:level] for column in self.columns)
+            cells = [TableCell(labels[-1], span=len(list(same))) for labels, same in spans]
+            lines.append([TableCell() for _ in self.stub] + cells)
+        return [*lines, [TableCell(text) for text in [*self.stub, *(c[-1] for c in self.columns)]]]
 
-    def blocks(self, with_paper: bool = False, repeat: bool = False) -> list[list[list[TableCell]]]:
-        """The lines of each row. Labels that the row above has are left out, unless `repeat`."""
-        blocks, above = [], ()
+    def flat_header(self) -> list[str]:
+        return [", ".join(filter(None, column)) for column in self.columns]
+
+    def body(self) -> list[list[TableCell]]:
+        return [line for block in self.blocks() for line in block]
+
+    def blocks(self, repeat: bool = False) -> Iterator[list[list[TableCell]]]:
+        """Lay out each row's lines. Labels that the row above has are left out, unless `repeat`."""
+        above: tuple = ()
         inline = len(self.columns) <= INLINE_COLUMNS
         for labels, entries in zip(self.rows, self.entries, strict=True):
-            stub = [
-                TableCell("" if labels[: k + 1] == above[: k + 1] else t)
-                for k, t in enumerate(labels)
+            first = [
+                TableCell("" if labels[:k] == above[:k] else label)
+                for k, label in enumerate(labels, 1)
             ]
-            blank, above = [TableCell()] * len(labels), () if repeat else labels  # type: ignore[assignment]
-            texts = [f"{e.text} ({e.error})" if e.error and inline else e.text for e in entries]
-            ours = [TableCell(t, "bold" * e.bold) for t, e in zip(texts, entries, strict=True)]
-            lines = [[*stub, *[TableCell("ours", "faint")] * with_paper, *ours]]
-            if not inline and any(entry.error for entry in entries):
-                errors = [TableCell(e.error and f"({e.error})", "faint") for e in entries]
-                lines.append([*blank, *[TableCell()] * with_paper, *errors])
-            if with_paper and any(entry.paper for entry in entries):
+            above = () if repeat else labels
+            if self.has_paper:
+                first.append(TableCell("ours", "faint"))
+            for e in entries:
+                text = f"{e.text} ({e.error})" if e.error and inline else e.text
+                first.append(TableCell(text, "bold" if e.bold else ""))
+            lines, blank = [first], [TableCell() for _ in self.stub]
+            if not inline and any(e.error for e in entries):
+                lines.append(blank + [TableCell(e.error and f"({e.error})", "faint") for e in entries])
+            if any(e.paper for e in entries):
                 theirs = [
-                    TableCell(f"{e.paper} †", "differs")
-                    if e.differs
-                    else TableCell(e.paper, "faint")
+                    TableCell(f"{e.paper} †", "differs") if e.differs else TableCell(e.paper, "faint")
                     for e in entries
                 ]
-                lines.append([*blank, TableCell("paper", "faint"), *theirs])
-            blocks.append(lines)
-        return blocks
+                lines.append([*blank[1:], TableCell("paper", "faint"), *theirs])
+            yield lines
 
-    def notes(self, with_paper: bool = False) -> str:
-        differs = with_paper and any(entry.differs for row in self.entries for entry in row)
-        return " ".join([*self.legend, *["† Differs from ours."] * differs])
-
-    def to_markdown(self, with_paper: bool = False) -> str:
-        header, stub = self.flat_header(with_paper), self.stub_width(with_paper)
-        lines = [list(map(markdown, header)), [":--"] * stub + ["--:"] * (len(header) - stub)]
-        for line in self.body(with_paper):
+    def to_markdown(self) -> str:
+        lines = [
+            [markdown(text) for text in [*self.stub, *self.flat_header()]],
+            [":--"] * len(self.stub) + ["--:"] * len(self.columns),
+        ]
+        for line in self.body():
             lines.append(
                 [f"**{markdown(c.text)}**" if c.style == "bold" else markdown(c.text) for c in line]
             )
         grid = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        parts = [markdown(self.caption), grid, markdown(self.notes(with_paper))]
-        return "\n\n".join(filter(None, parts)) + "\n"
+        return "\n\n".join(filter(None, [markdown(self.caption), grid, markdown(self.notes)])) + "\n"
 
-    def to_latex(self, with_paper: bool = False) -> str:
-        """A table environment that needs the package booktabs alone."""
-        caption = latex(f"{self.caption.rstrip('.')}. {self.notes(with_paper)}".strip(". ") + ".")
-        alignment = "l" * self.stub_width(with_paper) + "r" * len(self.columns)
+    def to_latex(self) -> str:
+        """Write a table environment that needs the package booktabs alone."""
+        caption = latex(f"{self.caption.rstrip('.')}. {self.notes}".strip(". ") + ".")
+        alignment = "l" * len(self.stub) + "r" * len(self.columns)
         size = r"\small" if len(alignment) < 9 else r"\footnotesize\setlength{\tabcolsep}{3pt}"
         lines = [r"\begin{table}", r"\centering" + size, rf"\caption{{{caption}}}"]
         lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-        for line in self.header(with_paper):
+        for line in self.header():
             lines += [_latex_line(line), *_latex_rules(line)]
-        lines += [r"\midrule", *map(_latex_line, self.body(with_paper))]
+        lines += [r"\midrule", *map(_latex_line, self.body())]
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
     def to_frame(self) -> pd.DataFrame:
@@ -149,7 +149,7 @@ class Table:
         stub = len(self.row_headings)
         columns = [[labels[k] for labels in self.rows] for k in range(stub)]
         names = list(self.row_headings)
-        for k, name in enumerate(self.flat_header()[stub:]):
+        for k, name in enumerate(self.flat_header()):
             entries = [row[k] for row in self.entries]
             if any(entry.numbers for entry in entries):
                 names += [name, f"{name} s.e."]
