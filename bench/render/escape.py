@@ -37,7 +37,7 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
 def latex(text: str) -> str:
-    """Compiles with no package. Scripts that pdfLaTeX lacks are for XeLaTeX and LuaLaTeX."""
+    """Escape text for LaTeX with no package. Scripts that pdfLaTeX lacks need LuaLaTeX."""
     runs = groupby(unicodedata.normalize("NFC", text), lambda letter: _spelling(letter) is None)
     return "".join(
         _unicode_only("".join(run)) if is_foreign else "".join(_spelling(x) or "" for x in run)
@@ -55,7 +55,7 @@ def _unicode_only(letters: str) -> str:
 
 
 def _spelling(character: str) -> str | None:
-    """How pdfLaTeX's default fonts set a character, if they can."""
+    """Spell a character for pdfLaTeX's default fonts, if they have it."""
     if character in _LATEX:
         return _LATEX[character]
     if character.isascii() or not character.isprintable():
@@ -83,7 +83,7 @@ def markdown(text: str) -> str:
 
 
 def spreadsheet(value: object) -> object:
-    """An apostrophe stops a spreadsheet from running text as a formula."""
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
     is_risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_START)
     return f"'{value}" if is_risky and not re.fullmatch(r"-[\d.]+", str(value)) else value
 

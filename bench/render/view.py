@@ -35,7 +35,7 @@ class ResultsView:
         return self.pick(self._summaries[key], spec)
 
     def paired(self, spec: View) -> pd.DataFrame:
-        """The comparisons between the spec's own methods."""
+        """Pick the comparisons between the spec's own methods."""
         paired = self.pick(self._described(self.results.paired), spec)
         return paired[paired["versus"].isin(paired["method"])]
 
@@ -45,13 +45,13 @@ class ResultsView:
         return relative_values(self.results.analysis.values, spec.relative_to, self.statistic(spec))
 
     def _described(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """With the axes, and each metric's name and index."""
+        """Add the axes, and each metric's name and index."""
         names = {metric: split_metric(metric)[0] for metric in frame["metric"].unique()}
         frame = with_axes(frame, self.results.analysis.rows)
         return with_index(frame).assign(name=frame["metric"].map(names))
 
     def pick(self, frame: pd.DataFrame, spec: View) -> pd.DataFrame:
-        """The spec's rows, with its metrics in its order."""
+        """Pick the spec's rows, with its metrics in its order."""
         try:
             frame = frame[matches(frame, spec.where, self.axes)]
         except ValueError:  # it is about an axis that only settings which were left out have
@@ -68,7 +68,7 @@ class ResultsView:
         return frame[frame["place"] >= 0]
 
     def dimensions(self, names: list[str]) -> list[str]:
-        """Columns for these names, without the axes that this run lacks."""
+        """Find the columns for these names, without the axes that this run lacks."""
         columns = []
         for name in names:
             try:
@@ -78,7 +78,7 @@ class ResultsView:
         return columns
 
     def unplaced(self, frame: pd.DataFrame, placed: list[str], metric: str = "metric") -> list[str]:
-        """The dimensions that still tell results apart once the placed ones are fixed."""
+        """List the dimensions that still tell results apart once the placed ones are fixed."""
         extra: list[str] = []
         candidates = [*self.axes, "setting", "method", "name", metric]
         for name in candidates:
@@ -91,7 +91,7 @@ class ResultsView:
         return extra
 
     def levels(self, frame: pd.DataFrame, names: list[str]) -> list[tuple]:
-        """The combinations that occur, ordered by each dimension's first appearance."""
+        """List the combinations that occur, ordered by each dimension's first appearance."""
         if not names:
             return [()]
         by_place = frame.sort_values("place", kind="stable") if "place" in frame else frame
@@ -109,7 +109,7 @@ class ResultsView:
         return ((key, frame.iloc[rows.get(key, [])]) for key in self.levels(frame, names))
 
     def heading(self, name: str) -> str:
-        """The name of a dimension."""
+        """Name a dimension."""
         short = short_name(name, self.axes) if name in self.axes else name
         plain = {"index": "", "name": "Metric"}.get(
             name, short if name in self.axes else name.title()
@@ -117,7 +117,7 @@ class ResultsView:
         return self.study.labels.get(name, self.study.labels.get(short, plain))
 
     def label(self, name: str, value: Any, alone: bool = False) -> str:
-        """One value of a dimension; `alone` where no heading says what it is."""
+        """Name one value of a dimension; `alone` where no heading says what it is."""
         text, labels = "" if value is None else show(value), self.study.labels
         if name in ("metric", "name") and text not in labels:
             base, index = split_metric(text)
@@ -130,7 +130,7 @@ class ResultsView:
         return labels.get(text, text)
 
     def failures(self, summary: pd.DataFrame) -> str:
-        """A sentence on the failures among these results, if there are any."""
+        """Describe the failures among these results, if there are any."""
         worst = summary.groupby(["method", "setting"], sort=False)["failures"].max()
         counts = worst[worst > 0].groupby("method", sort=False).sum()
         listed = ", ".join(f"{self.label('method', m)} {count}" for m, count in counts.items())
@@ -149,6 +149,6 @@ def failure_rule(rule: str) -> str:
 
 
 def keys(frame: pd.DataFrame, names: list[str]) -> list[tuple]:
-    """Each row's values of some dimensions, with None for an axis that its setting lacks."""
+    """List each row's values of some dimensions, with None for an axis that its setting lacks."""
     columns = [frame[name].astype(object).where(frame[name].notna(), None) for name in names]
     return list(zip(*columns, strict=True)) if names else [()] * len(frame)

@@ -30,7 +30,7 @@ class TooLargeError(Exception):
 
 
 def figure_specs(view: ResultsView) -> list[FigureSpec]:
-    """The figures that have results to show, each with a name and a caption."""
+    """List the figures that have results to show, each with a name and a caption."""
     specs, study = view.study.figures, view.study
     named = [
         replace(spec, name=spec.name or f"figure{k + 1 if specs[1:] else ''}")
@@ -47,7 +47,7 @@ def figure_specs(view: ResultsView) -> list[FigureSpec]:
 
 
 def _default(view: ResultsView) -> FigureSpec:
-    """Each metric across the swept or last axis; box plots where there is no such axis."""
+    """Plot each metric across the swept or last axis, or as boxes if there is no such axis."""
     summary = view.summary(FigureSpec())
     name = "sweep" if view.study.sweeps else "figure"
     counts = summary.groupby("name", sort=False)["metric"].nunique()
@@ -109,7 +109,7 @@ def draw(view: ResultsView, spec: FigureSpec) -> Figure:
 
 
 def _roles(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame) -> Roles:
-    """The kind's roles, with every dimension that varies and has none added to the panels."""
+    """Place the dimensions as the kind does. Any other that varies goes to the panels."""
     roles = KINDS[spec.kind].place(view, spec, summary)
     placed = [*roles.inner, *roles.series, *roles.panels, *filter(None, [roles.x])]
     extra = view.unplaced(summary, placed, "name" if roles.x == "index" else "metric")
@@ -136,7 +136,7 @@ def _title(panel: Panel, key: tuple) -> str:
 
 
 def _columns(view: ResultsView, summary: pd.DataFrame, panels: list[str], count: int) -> int:
-    """The last dimension runs across, where the panels form a full grid."""
+    """Choose the number of columns. In a full grid, the last dimension runs across."""
     across = len(view.levels(summary, panels[-1:]))
     if len(panels) > 1 and 1 < across <= 6 and count % across == 0:
         return across
@@ -166,7 +166,7 @@ def _finish(axes: Axes, panel: Panel) -> None:
 
 
 def _label_plainly(axis: Axis) -> None:
-    """Ticks such as 0.5 and 20 on a logarithmic axis."""
+    """Write ticks such as 0.5 and 20 on a logarithmic axis."""
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
     axis.set_minor_formatter(NullFormatter())
     low, high = axis.get_view_interval()
@@ -192,7 +192,7 @@ def _add_legend(figure: Figure) -> None:
 
 
 def _add_colour_bars(figure: Figure) -> None:
-    """One for the heatmaps of each metric, which share a scale."""
+    """Add one colour bar for the heatmaps of each metric, which share a scale."""
     sharing: dict[str, list[Axes]] = {}
     for axes in figure.axes:
         for image in axes.images:

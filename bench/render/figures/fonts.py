@@ -13,7 +13,7 @@ from matplotlib.text import Text
 
 @contextmanager
 def legible(figure: Figure) -> Iterator[list[str]]:
-    """Save the figure within this: its labels get installed fonts that have their characters.
+    """Give a figure's labels installed fonts that have their characters. Save it within this.
 
     It gives a warning for the user if there are characters that no font has.
     """
@@ -43,7 +43,7 @@ def _lacking(file: str, letters: set[str]) -> set[str]:
 
 @cache
 def _fonts_for(letters: frozenset[str]) -> tuple[list[str], set[str]]:
-    """Few families that cover the letters, and the letters that none has."""
+    """Find few families that cover the letters, and the letters that none has."""
     manager = font_manager.fontManager
     # matplotlib's list is from its first use, and misses what was installed since.
     for file in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:

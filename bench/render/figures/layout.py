@@ -29,7 +29,7 @@ def make_room(figure: Figure, panels: list[Axes], rows: int, columns: int) -> No
 
 
 def _wrap(title: str, width: int) -> list[str]:
-    """Break after a comma where possible, since commas part a title's levels."""
+    """Wrap a title, after a comma where possible, since commas part a title's levels."""
     lines: list[str] = []
     for part in title.replace(", ", ",\n").splitlines():
         if lines and len(lines[-1]) + 1 + len(part) <= width:

@@ -21,7 +21,7 @@ logging.getLogger("fontTools.subset").setLevel(logging.WARNING)
 
 
 def figure_style() -> AbstractContextManager:
-    """From matplotlib's own defaults, so that no user's matplotlibrc changes a figure."""
+    """Set the look over matplotlib's defaults, so that no user's matplotlibrc changes it."""
     settings: dict[str, Any] = {
         **dict.fromkeys(["font.size", "axes.labelsize", "axes.titlesize"], 9.6),
         **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 8.8),
@@ -38,7 +38,7 @@ def figure_style() -> AbstractContextManager:
 
 
 def series_style(k: int) -> dict[str, str]:
-    """Colour, marker and dashes all differ, so that print in grey works too."""
+    """Give a series its colour, marker and dashes, so that print in grey works too."""
     return {
         "color": COLOURS[k % len(COLOURS)],
         "marker": MARKERS[k % len(MARKERS)],

@@ -44,7 +44,7 @@ def verdicts(results: Results) -> list[str]:
 
 
 def count_failures(results: Results) -> dict[str, tuple[int, int, int]]:
-    """For each method: its cells, those that failed, and its values that are not finite."""
+    """Count each method's cells, those that failed, and its values that are not finite."""
     cells: Counter[str] = Counter()
     for row in results.analysis.rows:
         cells[row["method"]] += row["reps"]
@@ -57,7 +57,7 @@ def _not_finite(results: Results) -> pd.DataFrame:
 
 
 def run_warnings(results: Results) -> Iterator[str]:
-    """Everything that qualifies the numbers."""
+    """List everything that qualifies the numbers."""
     rows = results.provenance["rows"]
     for verdict in (INCONCLUSIVE, NOT_COMPARABLE):
         reasons = results.comparison.loc[results.comparison["verdict"] == verdict, "reason"]
@@ -95,19 +95,12 @@ def run_warnings(results: Results) -> Iterator[str]:
 
 def replay_command(results: Results, failure: pd.Series) -> str:
     cell = ["--setting", failure["setting"], "--method", failure["method"]]
-    words = [
-        "selbench",
-        "replay",
-        str(results.folder),
-        *cell,
-        "--replicate",
-        str(failure["replicate"]),
-    ]
-    return shlex.join(words)
+    cell += ["--replicate", str(failure["replicate"])]
+    return shlex.join(["selbench", "replay", str(results.folder), *cell])
 
 
 def failure_groups(results: Results) -> Iterator[dict[str, str]]:
-    """Failed cells by method and kind of error, with the first one's traceback."""
+    """Group the failed cells by method and kind of error, with the first one's traceback."""
     failures = results.failures
     kinds = failures["error"].astype(str).str.split(":").str[0]
     for _, group in failures.groupby(["method", kinds], sort=False):
@@ -122,6 +115,15 @@ def failure_groups(results: Results) -> Iterator[dict[str, str]]:
             "traceback": first["traceback"],
             "command": replay_command(results, first),
         }
+
+
+def differing_values(results: Results) -> list[str]:
+    """Describe each published value that differs from ours."""
+    return [
+        f"{row.Setting}, {row.Method}, {row.Metric}: {row.Ours} against {row.Paper} (z = {row.z})"
+        + (f"; {row.Reason}" if row.Reason else "")
+        for row in comparison_text(results.comparison.query("verdict == @DIFFERS")).itertuples()
+    ]
 
 
 def comparison_text(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from typing import Any
 from bench.compose.schema import View
 from bench.metrics import packaged_metrics
 from bench.plan.validate import first_paragraph
-from bench.render.escape import latex, markdown
+from bench.render.escape import latex
 from bench.render.reports.messages import count_failures
 from bench.render.view import ResultsView, failure_rule
 from bench.summarise.design import record_design
@@ -33,15 +33,17 @@ class Section:
 def describe(view: ResultsView) -> list[Section]:
     study, design = view.study, _design(view)
     aim = f"{study.title.rstrip('.')}." if study.title else "To compare the methods below."
-    source = f" It follows {study.paper.citation.rstrip('.')}." if study.paper.citation else ""
-    claims = [claim.text for claim in study.claims if claim.expected]
+    if study.paper.citation:
+        aim += f" It follows {study.paper.citation.rstrip('.')}."
+    if claims := [claim.text for claim in study.claims if claim.expected]:
+        aim += " It tests these claims."
     methods = [
         f"{view.label('method', label)}: {'; '.join(_arguments(arguments))}"
         for label, arguments in design["methods"].items()
     ]
     defaults = "Arguments that are not named have their defaults."
     return [
-        Section("Aims", aim + source + " It tests these claims." * bool(claims), claims),
+        Section("Aims", aim, claims),
         Section("Data-generating mechanisms", " ".join(_factors(view)), _arguments(design["dgp"])),
         Section("Targets", _targets(view)),
         Section("Methods", f"In each replicate all methods get the same data. {defaults}", methods),
@@ -53,7 +55,7 @@ def describe(view: ResultsView) -> list[Section]:
 
 
 def to_latex(sections: list[Section]) -> str:
-    """Paragraphs to put in a section of one's own. They need no package."""
+    """Write paragraphs for a section of one's own. They need no package."""
     lines = [f"% {SOURCE}"]
     for section in sections:
         lines += ["", rf"\paragraph{{{section.heading}.}}", latex(section.text)]
@@ -63,7 +65,7 @@ def to_latex(sections: list[Section]) -> str:
 
 
 def _design(view: ResultsView) -> dict[str, Any]:
-    """A run that has no record of its settings is described by its config before the grid."""
+    """Get the record of the settings, or make one from the config of a run that has none."""
     if design := view.results.provenance.get("design"):
         return design
     config = view.results.config
@@ -80,9 +82,9 @@ def _arguments(found: dict[str, list[str]]) -> list[str]:
 
 
 def _factors(view: ResultsView) -> Iterator[str]:
-    """How the axes of the grid combine. Settings with the same axes form one part."""
+    """Say how the axes of the grid combine. Settings with the same axes form one part."""
     settings = {row["setting"]: row["axes"] for row in view.results.analysis.rows}
-    yield f"The study has {len(settings)} setting{'s' * (len(settings) != 1)}."
+    yield f"The study has {len(settings)} {'setting' if len(settings) == 1 else 'settings'}."
     parts: dict[tuple, list[dict]] = {}
     for axes in filter(None, settings.values()):
         parts.setdefault(tuple(axes), []).append(axes)
@@ -113,7 +115,7 @@ def _targets(view: ResultsView) -> str:
 
 
 def _metrics(view: ResultsView) -> Iterator[tuple[str, dict]]:
-    """Where a run has no record of a metric's definition, a packaged one has its present one."""
+    """List the metrics' records. A packaged one that lacks a definition gets its present one."""
     for label, about in view.results.provenance["metrics"].items():
         function = packaged_metrics().get(label)
         is_packaged = function is not None and function.title == about["title"]
@@ -133,17 +135,20 @@ def _precision(view: ResultsView) -> tuple[str, list[str]]:
     counts = sorted({row["reps"] for row in results.analysis.rows}) or [0]
     reps = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
     seeds = results.provenance.get("seeds", [results.config.get("seed", 0)])
+    text = f"Each method has {reps} replicates in each setting, from seed {_and(map(str, seeds))}."
+    if study.target.se:
+        text += f" They were added until the standard errors reached {study.target.se}"
+        text += f", up to {study.target.max_reps}."
     sentences = [
-        f"Each method has {reps} replicates in each setting, from seed {_and(map(str, seeds))}.",
-        f"They were added until the standard errors reached {study.target.se}, up to "
-        f"{study.target.max_reps}." * bool(study.target.se),
+        text,
         *(ERRORS[statistic] for statistic in study.statistics),
         f"Methods are compared by paired t tests at {LEVEL:.0%}, on their shared replicates.",
     ]
     largest = view.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
     items = [f"{view.label('name', name)}: {error:.2g}" for name, error in largest.items()]
-    sentences.append("These are the largest standard errors." * bool(items))
-    return " ".join(filter(None, sentences)), items
+    if items:
+        sentences.append("These are the largest standard errors.")
+    return " ".join(sentences), items
 
 
 def _failures(view: ResultsView) -> tuple[str, list[str]]:

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from omegaconf import OmegaConf
 
-from bench.render.escape import markdown, write_csv
-from bench.render.figures.save import Drawing, write_figures
+from bench.render.escape import write_csv
+from bench.render.figures.save import write_figures
 from bench.render.reports import methods_section
 from bench.render.reports.messages import comparison_text, failure_groups, run_warnings, verdicts
 from bench.render.reports.pages import embedded, write_page

@@ -8,11 +8,11 @@ import pandas as pd
 
 from bench.compose.catalog import study_title
 from bench.plan.published import published_values
-from bench.render.escape import markdown, write_csv
+from bench.render.escape import write_csv
 from bench.render.reports.messages import (
     claims_tally,
-    comparison_text,
     count_failures,
+    differing_values,
     values_tally,
 )
 from bench.render.reports.pages import write_page
@@ -66,11 +66,7 @@ def score_of(exhibit: str, results: Results | str) -> Score:
     counts.update(results.claims["verdict"].map(OF_CLAIMS))
     counts["failed"] = len(results.failures)
     counts["undefined"] = sum(undefined for *_, undefined in count_failures(results).values())
-    findings = [
-        f"{row.Setting}, {row.Method}, {row.Metric}: {row.Ours} against {row.Paper} (z = {row.z})"
-        + (f"; {row.Reason}" if row.Reason else "")
-        for row in comparison_text(results.comparison.query("verdict == @DIFFERS")).itertuples()
-    ]
+    findings = differing_values(results)
     unmet = results.claims[results.claims["verdict"].isin([FAILS, INCONCLUSIVE])]
     findings += [f'The claim "{row.claim}" {row.evidence}' for row in unmet.itertuples()]
     findings += [f"Skipped {name}: {why}" for name, why in results.provenance["skipped"].items()]
@@ -78,7 +74,7 @@ def score_of(exhibit: str, results: Results | str) -> Score:
 
 
 def _replicates(rows: list[dict]) -> str:
-    """The usual count, and each method that has fewer anywhere."""
+    """State the usual number of replicates, and each method that has fewer anywhere."""
     most = max((row["reps"] for row in rows), default=0)
     fewer: dict[int, dict[str, None]] = {}
     for row in rows:

@@ -12,7 +12,7 @@ NAMED_SETTINGS = 3
 
 
 def standing_of(method: str, view: ResultsView) -> Iterator[str]:
-    """On the metrics of the study's own standings, or else on all."""
+    """Say where a method stands on the metrics of the study's own standings, or else on all."""
     metrics = [name for t in view.study.tables if t.kind == "standing" for name in t.metrics]
     paired = view.paired(View(metrics=metrics))
     paired = view.paired(View()) if paired.empty else paired

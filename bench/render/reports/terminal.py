@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from bench.render.reports.messages import comparison_text, failure_groups, run_warnings, verdicts
+from bench.render.reports.messages import differing_values, failure_groups, run_warnings, verdicts
 from bench.render.reports.standing import standing_of
 from bench.render.tables.build import build_tables
 from bench.render.tables.table import Table
@@ -23,7 +23,7 @@ MAX_LISTED = 20
 
 
 def console(stderr: bool = False) -> Console:
-    """Prints text as it is: no markup, and no wrapping of paths or commands."""
+    """Make a console that prints text as it is: no markup, and no wrapping of paths."""
     plain = Console(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
     if not plain.is_terminal:
         plain.width = max(plain.width, 160)
@@ -33,23 +33,19 @@ def console(stderr: bool = False) -> Console:
 def print_results(
     results: Results, newcomers: Iterable[str] = (), said: Container[str] = ()
 ) -> None:
-    """It ends with where each of the `newcomers` stands. Warnings already `said` are left out."""
+    """Print a run, without the warnings already `said`, and then where the `newcomers` stand."""
     out, view = console(), ResultsView(results)
     tables = build_tables(view)
     if overviews := [table for table in tables if table.is_overview]:
         others = [table for table in tables if not table.is_overview]
         is_long = sum(len(table.body()) for table in others) > MAX_LINES
         tables = overviews if is_long else [*others, *overviews]
-        out.print(
-            "The tables of single settings are in the report.\n" * is_long, end="", style="dim"
-        )
+        if is_long:
+            out.print("The tables of single settings are in the report.", style="dim")
     for table in tables[:MAX_LISTED]:
         print_table(table, out)
-    differing = comparison_text(results.comparison.query("verdict == @DIFFERS"))
-    for row in differing.head(MAX_LISTED).itertuples():
-        cause = f"; {row.Reason}" if row.Reason else ""
-        cell = f"{row.Setting}, {row.Method}, {row.Metric}"
-        out.print(f"{DIFFERS}: {cell}: {row.Ours} against {row.Paper} (z = {row.z}){cause}")
+    for line in differing_values(results)[:MAX_LISTED]:
+        out.print(f"{DIFFERS}: {line}")
     for claim in results.claims.head(MAX_LINES).itertuples():
         evidence = f" [{claim.evidence}]" if claim.verdict != HOLDS else ""
         out.print(f"{claim.verdict}: {claim.claim}{evidence}")
@@ -68,7 +64,7 @@ def print_results(
 
 
 def print_table(table: Table, out: Console) -> None:
-    """In as many blocks of columns as the terminal's width takes, so that no digit is cut."""
+    """Print a table in blocks of columns that fit the terminal, so that no digit is cut."""
     stub, body = len(table.stub), table.body()
     header = [*table.stub, *("\n".join(column) for column in table.columns)]
     widths = [

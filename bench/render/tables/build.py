@@ -75,7 +75,7 @@ def _pivot(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
 
 
 def _ranking(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
-    """For each method, the indices of a metric with the largest values."""
+    """Rank each method's indices of a metric by their estimates."""
     summary = view.summary(spec).query("index != ''")
     if summary.empty:
         return
@@ -100,7 +100,7 @@ def _ranking(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
 
 
 def _claims(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
-    """The claims that name a row and a column. A place says yes when all of its claims hold."""
+    """Tabulate the claims that name a row and a column. Yes means that all in a place hold."""
     places: dict[tuple[str, str], list] = {}
     for claim, verdict in zip(
         view.study.claims, view.results.analysis.statements["verdict"], strict=True
@@ -122,13 +122,13 @@ def _claims(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
             rows=[(row,) for row in rows],
             columns=[(column,) for column in columns],
             entries=[[found.get((row, column), Entry()) for column in columns] for row in rows],
-            legend=["? Inconclusive."] * any(entry.text == "?" for entry in found.values()),
+            legend=["? Inconclusive."] if any(e.text == "?" for e in found.values()) else [],
             **_titles(view, spec, [], ()),
         )
 
 
 def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
-    """Each method's wins, ties and losses against every other, over the settings."""
+    """Count each method's wins, ties and losses against every other, over the settings."""
     paired, panels = view.paired(spec), view.dimensions(spec.panels)
     if paired.empty:
         return
@@ -140,15 +140,9 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
         summary = summaries[panel][summaries[panel]["metric"].isin(part["metric"])]
         failures = summary.groupby(["metric", "method"])["failures"].sum()
         entries = []
-        for line in lines:
-            counts = (
-                line.rank,
-                line.wins,
-                line.ties,
-                line.losses,
-                failures[line.metric, line.method],
-            )
-            entries.append([Entry(str(count), bold=bool(line.rank == 1)) for count in counts])
+        for n in lines:
+            counts = n.rank, n.wins, n.ties, n.losses, failures[n.metric, n.method]
+            entries.append([Entry(str(count), bold=bool(n.rank == 1)) for count in counts])
         legend = (
             f"Each method against each other in each of {part['setting'].nunique()} settings, by a "
             f"paired t test at {LEVEL:.0%}. The rank goes by wins less losses, per comparison."

@@ -76,7 +76,7 @@ def number(value: float, digits: int) -> str:
 
 
 def _rounded(estimate: float, error: float, digits: int) -> tuple[str, str]:
-    """With the metric's shared digits, unless they would hide what is known of this estimate."""
+    """Round to the metric's shared digits, unless they would hide what is known of an estimate."""
     hides_error = not round(error, digits) > 0
     if math.isfinite(estimate) and hides_error and round(estimate, digits) != estimate:
         digits = max(digits, min(_decimals(estimate, FIGURES), FIGURES))
@@ -86,7 +86,7 @@ def _rounded(estimate: float, error: float, digits: int) -> tuple[str, str]:
 
 
 def _shared_digits(group: pd.DataFrame) -> int:
-    """Enough for three figures of a typical estimate, and one of a typical standard error."""
+    """Choose decimals for three figures of a typical estimate, and one of a typical error."""
     wanted = []
     for column, figures in (("estimate", FIGURES), ("mcse", 1)):
         sizes = group[column].abs()

@@ -1,8 +1,8 @@
 """A laid-out table, and its Markdown, LaTeX and CSV forms."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -49,7 +49,7 @@ class Table:
 
     @classmethod
     def of_text(cls, frame: pd.DataFrame, labels: int = 1, **about: Any) -> "Table":
-        """A table that shows a DataFrame as it is, with its first columns as row labels."""
+        """Show a DataFrame as it is, with its first columns as row labels."""
         rows = frame.astype(str).fillna("").to_numpy().tolist()
         entries = [[Entry(text) for text in row[labels:]] for row in rows]
         columns: list[tuple[str, ...]] = [(str(column),) for column in frame.columns[labels:]]
@@ -62,7 +62,7 @@ class Table:
 
     @property
     def is_long(self) -> bool:
-        """To be looked up in rather than read, so that a report puts it after the figures."""
+        """Whether it is to be looked up in rather than read."""
         return len(self.rows) * len(self.columns) > LONG_ENTRIES
 
     @property
@@ -111,10 +111,14 @@ class Table:
                 first.append(TableCell(text, "bold" if e.bold else ""))
             lines, blank = [first], [TableCell() for _ in self.stub]
             if not inline and any(e.error for e in entries):
-                lines.append(blank + [TableCell(e.error and f"({e.error})", "faint") for e in entries])
+                lines.append(
+                    blank + [TableCell(e.error and f"({e.error})", "faint") for e in entries]
+                )
             if any(e.paper for e in entries):
                 theirs = [
-                    TableCell(f"{e.paper} †", "differs") if e.differs else TableCell(e.paper, "faint")
+                    TableCell(f"{e.paper} †", "differs")
+                    if e.differs
+                    else TableCell(e.paper, "faint")
                     for e in entries
                 ]
                 lines.append([*blank[1:], TableCell("paper", "faint"), *theirs])
@@ -130,7 +134,9 @@ class Table:
                 [f"**{markdown(c.text)}**" if c.style == "bold" else markdown(c.text) for c in line]
             )
         grid = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        return "\n\n".join(filter(None, [markdown(self.caption), grid, markdown(self.notes)])) + "\n"
+        return (
+            "\n\n".join(filter(None, [markdown(self.caption), grid, markdown(self.notes)])) + "\n"
+        )
 
     def to_latex(self) -> str:
         """Write a table environment that needs the package booktabs alone."""
@@ -145,7 +151,7 @@ class Table:
         return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
 
     def to_frame(self) -> pd.DataFrame:
-        """Unrounded numbers, each followed by its standard error, and by its failures if any."""
+        """Give the unrounded numbers, each followed by its standard error, and any failures."""
         stub = len(self.row_headings)
         columns = [[labels[k] for labels in self.rows] for k in range(stub)]
         names = list(self.row_headings)

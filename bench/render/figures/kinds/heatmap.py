@@ -27,7 +27,7 @@ def draw(axes: Axes, panel: Panel) -> None:
     for row, column, failures in zip(down, across, placed["failures"], strict=True):
         value = cells[row, column]
         is_shown = len(categories) <= NUMBERED_COLUMNS and not np.isnan(value)
-        if text := _short(value) * is_shown + "*" * bool(failures):
+        if text := (_short(value) if is_shown else "") + ("*" if failures else ""):
             is_dark = is_shown and np.mean(colours(scale(value))[:3]) < 0.5
             ink = "white" if is_dark else "black"
             axes.text(column, row, text, ha="center", va="center", size=6, c=ink, in_layout=False)
@@ -40,7 +40,7 @@ def draw(axes: Axes, panel: Panel) -> None:
 
 
 def _colour_scale(panel: Panel) -> Normalize:
-    """One for all panels of a metric. Ratios get one on which a half and twice mirror."""
+    """Make one scale for all panels of a metric. For ratios, a half and twice mirror."""
     whole = panel.whole_summary
     values = whole.loc[whole["name"].isin(panel.summary["name"]), "estimate"].dropna()
     if panel.spec.relative_to:

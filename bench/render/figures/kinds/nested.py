@@ -29,7 +29,7 @@ def draw(axes: Axes, panel: Panel) -> None:
 
 
 def _staircases(axes: Axes, panel: Panel, loops: pd.DataFrame) -> None:
-    """Under the panel, each loop's level at every setting."""
+    """Draw each loop's level at every setting, under the panel."""
     if not panel.roles.inner:
         return
     height = STAIR_HEIGHT * len(panel.roles.inner)
