@@ -18,7 +18,6 @@ from bench.summarise.failures import KEYS
 from bench.summarise.paired import DIRECTION, LEVEL, gaps_between
 
 HOLDS, FAILS = "holds", "fails"
-SHOWN = 4
 # The side on which each relation puts `this`.
 SIDES = {"below": -1, "not_above": -1, "similar": 0, "not_below": 1, "above": 1}
 
@@ -30,6 +29,8 @@ class Check:
     verdict: str
     evidence: str
     reps_needed: float = math.nan
+    # Of a claim: the label, verdict and evidence of each comparison.
+    comparisons: tuple[tuple[str, str, str], ...] = ()
 
 
 def check_claims(
@@ -43,7 +44,8 @@ def check_claims(
     values = with_index(values)
     checks = [_check(claim, values, axes, complete, better) for claim in claims]
     records = [(a.text, *vars(b).values()) for a, b in zip(claims, checks, strict=True)]
-    table = pd.DataFrame(records, columns=["claim", "verdict", "evidence", "reps_needed"])
+    columns = ["claim", "verdict", "evidence", "reps_needed", "comparisons"]
+    table = pd.DataFrame(records, columns=columns)
     return table.astype({"reps_needed": "Int64"})
 
 
@@ -57,19 +59,17 @@ def _check(
     found = {check.verdict for _, check in checks}
     verdict = next(worst for worst in (FAILS, INCONCLUSIVE, HOLDS) if worst in found)
     telling = [(label, check) for label, check in checks if check.verdict == verdict]
-    lines = [f"{label}: {check.evidence}" if label else check.evidence for label, check in telling]
-    evidence = "; ".join(lines[:SHOWN]) + ("; ..." if lines[SHOWN:] else "")
-    share = f"in {len(telling)} of {len(checks)}"
-    if verdict == FAILS:
-        return Check(FAILS, f"fails {share}. {evidence}")
-    if verdict == INCONCLUSIVE:
-        needed = float(np.max([check.reps_needed for _, check in telling]))
-        advice = "" if math.isnan(needed) else f"; about {needed:,.0f} replicates would settle it"
-        return Check(INCONCLUSIVE, f"is open {share}{advice}. {evidence}", needed)
-    if absent := _absent_rows(claim, values, axes, complete):
-        reason = f"holds so far, but {absent} of its rows were not run"
-        return Check(NOT_COMPARABLE, f"{reason}. {evidence}")
-    return Check(HOLDS, evidence)
+    label, first = telling[0]
+    example = f"{label}: {first.evidence}" if label else first.evidence
+    count = f"{len(telling)} of {len(checks)} comparisons, such as" if checks[1:] else "its test:"
+    evidence = f"{'is open' if verdict == INCONCLUSIVE else verdict} in {count} {example}"
+    needed = float(np.max([check.reps_needed for _, check in telling]))
+    if not math.isnan(needed):
+        evidence += f"; about {needed:,.0f} replicates would settle it"
+    if verdict == HOLDS and (absent := _absent_rows(claim, values, axes, complete)):
+        verdict, evidence = NOT_COMPARABLE, f"{evidence}; but {absent} of its rows were not run"
+    comparisons = tuple((label, check.verdict, check.evidence) for label, check in checks)
+    return Check(verdict, evidence, needed, comparisons)
 
 
 def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict) -> Check:

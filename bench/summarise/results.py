@@ -78,7 +78,8 @@ class Results:
     @cached_property
     def claims(self) -> pd.DataFrame:
         asserted = [k for k, claim in enumerate(self.analysis.study.claims) if claim.expected]
-        return self.analysis.statements.iloc[asserted].reset_index(drop=True)
+        claims = self.analysis.statements.iloc[asserted]
+        return claims.drop(columns="comparisons").reset_index(drop=True)
 
     @cached_property
     def analysis(self) -> "Analysis":

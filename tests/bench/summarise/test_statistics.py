@@ -259,3 +259,10 @@ def test_rounding_decides_nothing():
         judged(Claim("", {"method": ["A"]}, "similar", {"method": ["B"]}), values).verdict
         == "holds"
     )
+
+
+def test_the_evidence_is_one_sentence_however_many_comparisons_there_are():
+    claim = Claim("", {"method": ["A"]}, "below", {"method": ["B"]})
+    result = judged(claim, results(reps=3))
+    assert len(result.comparisons) > 1 and result.evidence.count("only 3 of") == 1
+    assert all("only 3 of" in evidence for *_, evidence in result.comparisons)
