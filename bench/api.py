@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from bench.compose.study import StudySource, compose
 from bench.compute.runner import compute
 from bench.errors import UsageError
+from bench.plan.model import Plan
 from bench.plan.planner import make_plan
-from bench.plan.rows import Plan
 from bench.render.results import Results, with_exhibits
 from bench.render.run_folder import choose_folder, write_run
 from bench.summarise.collect import collect

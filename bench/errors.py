@@ -8,7 +8,7 @@ class UsageError(ValueError):
     """Bad usage or input. The message names the cause."""
 
 
-class SlipError(ValueError):
+class UserCodeError(ValueError):
     """A user's generator, method or metric gave something of the wrong kind or shape."""
 
 

@@ -9,8 +9,8 @@ from typing import Any
 from bench.compose.study import compose
 from bench.compute.worker import WARNINGS, Replicate
 from bench.errors import UsageError, unknown
+from bench.plan.model import Row
 from bench.plan.planner import make_plan
-from bench.plan.rows import Row
 from bench.plan.tasks import Task
 from bench.render.run_folder import load
 

@@ -14,8 +14,8 @@ from bench.compose.schema import Study
 from bench.compose.study import compose
 from bench.compute.local import this_machine
 from bench.errors import UsageError, unknown
+from bench.plan.model import Plan
 from bench.plan.planner import make_plan
-from bench.plan.rows import Plan
 from bench.render.reports.scorecard import MARKER, Score, score_of, write_scorecard
 from bench.render.reports.terminal import console
 from bench.render.run_folder import RUNS

@@ -6,8 +6,8 @@ from bench.api import run_plan
 from bench.compose.overrides import parse_override
 from bench.compose.study import compose
 from bench.compute.runner import count_cells
+from bench.plan.model import Plan
 from bench.plan.planner import make_plan
-from bench.plan.rows import Plan
 from bench.render.reports.terminal import print_results
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from bench.compose.modules import OWN_PACKAGES, use_modules_of
 from bench.errors import UsageError
-from bench.plan.sources import analyse, content_hash, library_version
+from bench.plan.keys.imports import analyse, content_hash, library_version
 from bench.plan.tasks import Code
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bench.compute.clocks import cpu_timer
-from bench.plan.building import Method, stream, takes
+from bench.plan.instantiate import Method, stream, takes
 from dgps.sample import FAMILIES, Sample, SampleError
 
 IF_MEANT = "if that is meant, give the generator missing_values = True"

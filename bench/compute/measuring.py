@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.errors import SlipError
+from bench.errors import UserCodeError
 from bench.metrics.cost import runtime
 from bench.metrics.wrappers import parts
 from bench.plan.tasks import MetricSpec
@@ -43,7 +43,7 @@ def read_off(estimator: Any, parameters: dict[str, Any]) -> Any:
 
 def check_is_method(estimator: Any) -> None:
     if not any(hasattr(part, name) for part in parts(estimator) for name in SIGNS_OF_A_METHOD):
-        raise SlipError("a fitted method needs get_support() or coef_, which fit sets on self")
+        raise UserCodeError("a fitted method needs get_support() or coef_, which fit sets on self")
 
 
 def _number(value: Any, source: str) -> float:
@@ -52,7 +52,7 @@ def _number(value: Any, source: str) -> float:
     if np.size(value) == 1 and np.asarray(value).dtype.kind in "biuf":
         return np.nan if np.ma.is_masked(value) else float(np.asarray(value).item())
     shown = f"an array of shape {value.shape}" if np.ndim(value) and hasattr(value, "shape") else ""
-    raise SlipError(
+    raise UserCodeError(
         f"{source} gives {shown or repr(value)[:40]}, where a number is needed, "
         "or a dict with a number for each name"
     )

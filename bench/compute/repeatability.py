@@ -8,7 +8,7 @@ import numpy as np
 
 from bench.compute.clocks import time_limit
 from bench.compute.fitting import IF_MEANT, draw
-from bench.plan.building import build_generator
+from bench.plan.instantiate import build_generator
 from bench.plan.tasks import Spec
 from dgps.sample import SampleError
 

@@ -14,7 +14,7 @@ from bench.compose.schema import Study
 from bench.compute.estimates import STATISTICS
 from bench.compute.store import Store, open_store
 from bench.errors import UsageError
-from bench.plan.rows import Plan, Row
+from bench.plan.model import Plan, Row
 from bench.plan.tasks import LOSS, Job, Outcome, Task
 
 
@@ -66,7 +66,7 @@ class Cells:
         self.computed += len(outcomes)
         for outcome in outcomes:
             # A slip that shows only in later replicates is a failure like any other.
-            if outcome.is_slip and outcome.replicate == 0:
+            if outcome.is_user_error and outcome.replicate == 0:
                 row = next(row for row in self.plan.rows if row.job.key == outcome.key)
                 where = "" if row.setting.label == "default" else f" ({row.setting.label})"
                 raise UsageError(f"the first cell of {row.method}{where} failed: {outcome.error}")

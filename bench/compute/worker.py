@@ -19,9 +19,9 @@ from bench.compute.code import Imports, StaleCodeError
 from bench.compute.fitting import HOLDS_NAN, draw, fit
 from bench.compute.measuring import check_is_method, measure, read_off
 from bench.compute.repeatability import check_repeatable
-from bench.errors import SlipError, first_line
+from bench.errors import UserCodeError, first_line
 from bench.metrics.loss import loss_name
-from bench.plan.building import Method, build_generator, stream
+from bench.plan.instantiate import Method, build_generator, stream
 from bench.plan.tasks import LOSS, WARNINGS, Job, MetricSpec, Outcome, Spec, Task
 from dgps.sample import SampleError
 from dgps.simulation import Simulation
@@ -76,13 +76,15 @@ class Replicate:
         except (KernelBusy, StaleCodeError):
             raise
         except BaseException as error:
-            is_slip = isinstance(error, SlipError | SampleError)
+            is_user_error = isinstance(error, UserCodeError | SampleError)
             kind = "the generator" if isinstance(error, SampleError) else type(error).__name__
-            message = first_line(error) if kind == "SlipError" else f"{kind}: {first_line(error)}"
+            message = (
+                first_line(error) if kind == "UserCodeError" else f"{kind}: {first_line(error)}"
+            )
             if self._drawn and f"UserWarning: {HOLDS_NAN}" in self._drawn[1]:
-                is_slip, message = True, f"{message}. The generator's {HOLDS_NAN}"
+                is_user_error, message = True, f"{message}. The generator's {HOLDS_NAN}"
             texts = _storable(message), _storable(traceback.format_exc())
-            return Outcome(job.key, self.task.replicate, {}, *texts, is_slip)
+            return Outcome(job.key, self.task.replicate, {}, *texts, is_user_error)
 
     def cell(self, job: Job) -> dict[str, Any]:
         # Imports happen here, outside the time limit.

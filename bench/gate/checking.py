@@ -13,8 +13,8 @@ from bench.errors import UsageError
 from bench.gate import baseline as files
 from bench.gate.baseline import Baseline
 from bench.gate.judging import FAILING, Finding, judge
+from bench.plan.model import Plan
 from bench.plan.planner import make_plan
-from bench.plan.rows import Plan
 from bench.summarise.collect import collect
 from bench.summarise.failures import KEYS
 from bench.summarise.results import Results

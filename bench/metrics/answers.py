@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.errors import SlipError
+from bench.errors import UserCodeError
 
 
 def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarray:
@@ -16,33 +16,35 @@ def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarr
         array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
         values = array.astype(float, copy=False) if array.dtype.kind != "c" else None
     if values is None or given is None:
-        raise SlipError(f"{name} must be an array of numbers, and a {type(given).__name__} is not")
+        raise UserCodeError(
+            f"{name} must be an array of numbers, and a {type(given).__name__} is not"
+        )
     if values.size == count and np.squeeze(values).ndim <= 1:
         return values.ravel()
     if classes > 1 and values.shape in ((classes, count), (count, classes)):
         return values if values.shape[1] == count else values.T
     hint = "; an intercept goes in intercept_" * (name == "coef_" and values.size == count + 1)
-    raise SlipError(f"{name} has shape {values.shape}, where {count} entries are needed{hint}")
+    raise UserCodeError(f"{name} has shape {values.shape}, where {count} entries are needed{hint}")
 
 
 def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -> np.ndarray:
     """The mask for a `get_support()` that gives a mask, indices or the columns' names."""
     if not callable(selector.get_support):
-        raise SlipError("get_support must be a method, not an attribute")
+        raise UserCodeError("get_support must be a method, not an attribute")
     answer = selector.get_support()
     if getattr(answer, "dtype", None) == np.bool_:
         answer = _by_label(answer, p)
     given = np.asarray(list(answer) if isinstance(answer, set | frozenset) else answer)
     given = np.array(given.tolist()) if given.dtype == object else given
     if given.dtype.kind not in "biufU" or np.squeeze(given).ndim > 1:
-        raise SlipError(f"get_support() must give a mask or indices, not {_brief(answer)}")
+        raise UserCodeError(f"get_support() must give a mask or indices, not {_brief(answer)}")
     given = given.ravel()
     if given.dtype.kind == "U":
         if strangers := sorted(set(given.tolist()) - set(known := names())):
-            raise SlipError(f"get_support() gives {strangers[0]!r}, which names no column")
+            raise UserCodeError(f"get_support() gives {strangers[0]!r}, which names no column")
         return np.isin(known, given)
     if given.dtype.kind == "f" and not np.all(given == np.round(given)):
-        raise SlipError(
+        raise UserCodeError(
             f"get_support() gives {given[given != np.round(given)][0]:.3g}, which is neither True, "
             "False nor an index; scores and probabilities go in importances_"
         )
@@ -62,25 +64,25 @@ def _is_mask(given: np.ndarray, p: int) -> bool:
         return False
     repeats = given.size > 2 or (given.size == 2 and given[0] == given[1])
     if not repeats and given.size == p and given.tolist() != [1]:
-        raise SlipError(f"get_support() gives {given}, a mask or indices; give True and False")
+        raise UserCodeError(f"get_support() gives {given}, a mask or indices; give True and False")
     return repeats or given.size == p
 
 
 def _as_mask(given: np.ndarray, p: int) -> np.ndarray:
     if given.size != p:
-        raise SlipError(f"get_support() gives a mask of {given.size} entries for {p} columns")
+        raise UserCodeError(f"get_support() gives a mask of {given.size} entries for {p} columns")
     return given.astype(bool)
 
 
 def _from_indices(given: np.ndarray, p: int) -> np.ndarray:
     if (outside := given[(given < 0) | (given >= p)]).size:
-        raise SlipError(
+        raise UserCodeError(
             f"get_support() gives the index {outside[0]:g}, but the columns are 0 to {p - 1}"
         )
     mask = np.zeros(p, bool)
     mask[given.astype(int)] = True
     if given.size == p and not mask.all():
-        raise SlipError("get_support() gives a count for each column, not a mask or indices")
+        raise UserCodeError("get_support() gives a count for each column, not a mask or indices")
     return mask
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.errors import SlipError
+from bench.errors import UserCodeError
 from bench.metrics.answers import read_values
 from bench.metrics.wrappers import unwrap
 from methods.core.concordance import concordance
@@ -53,7 +53,7 @@ def loss(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> float | N
     gives_labels = _is_classifier(estimator) and hasattr(estimator, "predict")
     if kind == "multinomial" or not _is_numeric(predicted) or gives_labels:
         stranger = predicted[~np.isin(predicted, classes)][:1].tolist()[0]
-        raise SlipError(f"predict() gives {stranger!r}, which is not one of the classes")
+        raise UserCodeError(f"predict() gives {stranger!r}, which is not one of the classes")
     is_second = _as_chance(predicted, classes) > 0.5
     return float(np.mean(is_second != (y == classes[-1])))
 
@@ -72,7 +72,7 @@ def squared_error(estimator: Any, sample: Any, X: np.ndarray, y: np.ndarray) -> 
     elif kind == "binomial":
         predicted = _as_chance(given, _classes(sample))
     elif _is_classifier(estimator):
-        raise SlipError(f"the method is a classifier, but the response is {kind}")
+        raise UserCodeError(f"the method is a classifier, but the response is {kind}")
     else:
         predicted = read_values(given, "predict()", len(X))
     return float(np.mean((predicted - as_numbers(y, sample)) ** 2))

@@ -10,16 +10,22 @@ from bench.compose.schema import Study
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError, first_line, unknown
-from bench.plan.dimensions import check_fallback, check_references, check_views
-from bench.plan.fingerprint import Fingerprints, digest
-from bench.plan.grid import Setting, expand_grid
-from bench.plan.memo import Memo
-from bench.plan.metric_specs import check_columns, check_labels, lacks, metric_spec
-from bench.plan.published import match_paper
-from bench.plan.remarks import check_levels, idle_keys, replaced_files
-from bench.plan.rows import Plan, Row
+from bench.plan.cache import PlanCache
+from bench.plan.checks.metrics import check_columns, check_labels, lacks, metric_spec
+from bench.plan.checks.targets import (
+    check_arguments,
+    check_method,
+    checked_generator,
+    describe,
+    shape_of,
+)
+from bench.plan.checks.unused import check_levels, replaced_files, unused_keys
+from bench.plan.checks.views import check_fallback, check_references, check_views
+from bench.plan.grid.expand import Setting, expand_grid
+from bench.plan.keys.hashing import Fingerprints, digest
+from bench.plan.model import Plan, Row
+from bench.plan.paper import match_paper
 from bench.plan.tasks import Job, MetricSpec, Spec
-from bench.plan.validate import check_arguments, check_method, checked_generator, describe, shape_of
 from dgps.errors import DataNotSuppliedError
 from methods.core.warnings import IdleOptionWarning
 
@@ -31,7 +37,7 @@ def make_plan(composition: Composition) -> Plan:
     _check_labels(settings, study)
     chosen = [setting for setting in settings if _is_chosen(setting, study)]
     _check_size(chosen, study)
-    planner = _Planner(Plan(config, study, memo=Memo(study.cache)))
+    planner = _Planner(Plan(config, study, memo=PlanCache(study.cache)))
     with modules_of(planner.folder):
         for setting in chosen:
             try:
@@ -39,7 +45,11 @@ def make_plan(composition: Composition) -> Plan:
             except DataNotSuppliedError as error:
                 planner.plan.skipped[setting.label] = str(error)
     planner.remarks |= dict.fromkeys(
-        [*check_levels(chosen, settings), *idle_keys(config, study, chosen), *replaced_files(study)]
+        [
+            *check_levels(chosen, settings),
+            *unused_keys(config, study, chosen),
+            *replaced_files(study),
+        ]
     )
     plan = planner.finish()
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
@@ -57,7 +67,7 @@ class _Planner:
         self.plan, self.study = plan, plan.study
         self.folder = Path(plan.study.folder or ".")
         self.hashes = Fingerprints(self.folder, plan.memo)
-        self.unsaved = Memo()  # whether optional software is there has to be seen afresh
+        self.unsaved = PlanCache()  # whether optional software is there has to be seen afresh
         self.specs: dict[str, Spec] = {}
         self.remarks: dict[str, None] = {}
         # By method and sentence, the settings in which an option has no effect.

@@ -78,7 +78,7 @@ class Outcome:
     error: str | None = None
     traceback: str = ""
     # The fault is a slip in the user's code, which other replicates are likely to share.
-    is_slip: bool = False
+    is_user_error: bool = False
 
 
 def death(task: Task, cause: BaseException, may_be_late: bool) -> Outcome:

@@ -6,9 +6,8 @@ from typing import Any
 import pandas as pd
 
 from bench.compose.schema import COMMON, OWN, View
-from bench.plan.dimensions import dimension, is_wanted, matches, with_index
-from bench.plan.grid import short_name, show
-from bench.plan.metric_specs import split_metric
+from bench.plan.dimensions import dimension, is_wanted, matches, split_metric, with_index
+from bench.plan.grid.expand import short_name, show
 from bench.summarise.results import Results, axes_of, with_axes
 from bench.summarise.summary import relative_values, summarize
 

@@ -12,7 +12,7 @@ from scipy.special import stdtrit
 from bench.compose.schema import Claim
 from bench.compute.estimates import mean
 from bench.plan.dimensions import dimension, matches, with_index
-from bench.plan.grid import show
+from bench.plan.grid.expand import show
 from bench.summarise.compare import INCONCLUSIVE, MIN_REPS, NOT_COMPARABLE
 from bench.summarise.failures import KEYS
 from bench.summarise.paired import DIRECTION, LEVEL, gaps_between

@@ -11,7 +11,7 @@ from scipy.special import ndtr, stdtrit
 from bench.compose.schema import Paper
 from bench.compute.estimates import STATISTICS, median
 from bench.plan.dimensions import matches, with_index
-from bench.plan.published import NOT_RUN, published_values
+from bench.plan.paper import NOT_RUN, published_values
 from bench.summarise.failures import KEYS
 from bench.summarise.summary import groups
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any
 
-from bench.plan.grid import show
+from bench.plan.grid.expand import show
 
 # Of an argument's values, the record keeps this many, and of each value this many characters.
 MOST_VALUES = 12

@@ -10,7 +10,7 @@ import pandas as pd
 from bench.compose.schema import Study
 from bench.compose.study import read_study
 from bench.compose.yaml_files import Config
-from bench.plan.dimensions import check_fallback
+from bench.plan.checks.views import check_fallback
 from bench.summarise.claims import check_claims
 from bench.summarise.compare import compare
 from bench.summarise.failures import counted_values

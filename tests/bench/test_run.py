@@ -12,9 +12,9 @@ import pytest
 import bench
 from bench.compose.catalog import CONF, study_names
 from bench.compose.study import compose, read_study, study_config
-from bench.plan.grid import expand_grid
+from bench.plan.grid.expand import expand_grid
+from bench.plan.paper import published_values
 from bench.plan.planner import make_plan
-from bench.plan.published import published_values
 from dgps.datasets import READERS
 
 DOCS = Path(__file__).parents[2] / "docs"

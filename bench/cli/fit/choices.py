@@ -12,7 +12,7 @@ from bench.compose.modules import use_modules_of
 from bench.compose.overrides import Override
 from bench.compose.yaml_files import Config, load_config
 from bench.errors import UsageError, unknown
-from bench.plan.validate import locate
+from bench.plan.checks.targets import locate
 from methods.core.preflight import supported_families
 
 

@@ -17,8 +17,8 @@ from bench.compose.yaml_files import Config
 from bench.compute.fitting import fit
 from bench.errors import UsageError
 from bench.metrics.base import coefficients, importances, support
-from bench.plan.building import Method, takes
-from bench.plan.validate import check_method
+from bench.plan.checks.targets import check_method
+from bench.plan.instantiate import Method, takes
 from bench.render.reports.terminal import console, print_table
 from dgps import Dataset, Sample, read_dataset
 from methods.core import checks

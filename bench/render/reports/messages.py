@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from bench.plan.metric_specs import split_metric
+from bench.plan.dimensions import split_metric
 from bench.render.view import failure_rule
 from bench.summarise.claims import FAILS, HOLDS
 from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE

@@ -7,7 +7,7 @@ from typing import Any
 
 from bench.compose.schema import View
 from bench.metrics import packaged_metrics
-from bench.plan.validate import first_paragraph
+from bench.plan.checks.targets import first_paragraph
 from bench.render.escape import latex
 from bench.render.reports.messages import count_failures
 from bench.render.view import ResultsView, failure_rule

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from bench.compose.catalog import study_title
-from bench.plan.published import published_values
+from bench.plan.paper import published_values
 from bench.render.escape import write_csv
 from bench.render.reports.messages import (
     claims_tally,

@@ -1,7 +1,7 @@
 import pytest
 
 from bench.compose.study import read_study, study_config
-from bench.plan.grid import expand_grid
+from bench.plan.grid.expand import expand_grid
 
 
 def settings(study, *overrides):

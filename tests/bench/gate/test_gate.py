@@ -11,7 +11,7 @@ from bench.compose.study import read_study, study_config
 from bench.gate.baseline import all_baselines, read_baseline
 from bench.gate.judging import FAILING, Finding, judge
 from bench.gate.statistics import adjusted_p_values
-from bench.plan.grid import expand_grid
+from bench.plan.grid.expand import expand_grid
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 RSM_ONLY = "jobs=1", "only.methods=RSM", "only.settings=M2"

@@ -20,7 +20,7 @@ from sklearn.preprocessing import (
     StandardScaler,
 )
 
-from bench.errors import SlipError
+from bench.errors import UserCodeError
 from bench.metrics.base import coefficients, support
 from bench.metrics.prediction import prediction_error, r2
 from dgps import AR, Binomial, Sample, Simulation
@@ -99,19 +99,19 @@ def test_harmless_forms_of_a_support(given):
     ],
 )
 def test_a_support_that_is_neither_mask_nor_indices_is_refused(given):
-    with pytest.raises(SlipError, match="get_support"):
+    with pytest.raises(UserCodeError, match="get_support"):
         support(SimpleNamespace(get_support=lambda: given), SAMPLE)
 
 
 @pytest.mark.parametrize("given", [np.ones(7), np.ones(2), np.ones((2, 3)), {0: 1.0}, "none", len])
 def test_slopes_of_the_wrong_shape_are_refused(given):
-    with pytest.raises(SlipError, match="coef_"):
+    with pytest.raises(UserCodeError, match="coef_"):
         coefficients(SimpleNamespace(coef_=given), SAMPLE)
 
 
 @pytest.mark.parametrize("given", [0.0, np.ones((60, 2)), np.ones(59), None])
 def test_predictions_of_the_wrong_shape_are_refused(given):
-    with pytest.raises(SlipError, match="predict"):
+    with pytest.raises(UserCodeError, match="predict"):
         prediction_error(SimpleNamespace(predict=lambda X: given), SAMPLE)
 
 
@@ -140,7 +140,7 @@ def test_numbered_classes_are_known_by_their_family_or_their_classifier():
     y = np.arange(60) % 3
     rule = LogisticRegression().fit(X[:, :1], y)
     parts = {"X": X[:, :1], "y": y, "X_test": X[:, :1], "y_test": y}
-    with pytest.raises(SlipError, match="the response is poisson"):
+    with pytest.raises(UserCodeError, match="the response is poisson"):
         prediction_error(rule, Sample(**parts, family="poisson"))
     error = prediction_error(rule, Sample(**parts, family="multinomial"))
     assert error == prediction_error(rule, Sample(**parts))

@@ -5,7 +5,7 @@ import pytest
 
 import dgps
 from bench.compose.study import compose
-from bench.plan.building import Method
+from bench.plan.instantiate import Method
 from bench.plan.planner import make_plan
 from methods import ISIS
 from methods.core.families import FAMILIES

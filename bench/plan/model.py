@@ -6,8 +6,8 @@ from typing import Any
 
 from bench.compose.schema import Study
 from bench.compose.yaml_files import Config
-from bench.plan.grid import Setting
-from bench.plan.memo import Memo
+from bench.plan.cache import PlanCache
+from bench.plan.grid.expand import Setting
 from bench.plan.tasks import Code, Job, MetricSpec
 
 
@@ -37,7 +37,7 @@ class Plan:
     descriptions: dict[str, str] = field(default_factory=dict)
     user_files: set[Path] = field(default_factory=set)
     code: Code = field(default_factory=Code)
-    memo: Memo = field(default_factory=Memo)
+    memo: PlanCache = field(default_factory=PlanCache)
     # For each row of the paper's own study, our setting that has its config.
     paper_rows: list[dict[str, Any]] = field(default_factory=list)
 

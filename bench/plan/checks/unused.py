@@ -10,8 +10,8 @@ from bench.compose.catalog import CONF, STUDIES, study_names
 from bench.compose.schema import Study, Target
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError
-from bench.plan.grid import Setting
-from bench.plan.levels import Undone, params_in
+from bench.plan.grid.expand import Setting
+from bench.plan.grid.labels import OverriddenLevel, params_in
 
 
 def check_levels(chosen: list[Setting], settings: list[Setting]) -> Iterator[str]:
@@ -43,7 +43,7 @@ def check_levels(chosen: list[Setting], settings: list[Setting]) -> Iterator[str
     _refuse_twins(chosen, faults)
 
 
-def _refuse_twins(settings: list[Setting], faults: dict[str, list[Undone]]) -> None:
+def _refuse_twins(settings: list[Setting], faults: dict[str, list[OverriddenLevel]]) -> None:
     """Two levels of an axis that have come to mean the same."""
     alike = defaultdict(list)
     for axis in {undone.level.axis for undone in chain(*faults.values())}:
@@ -72,7 +72,7 @@ def replaced_files(study: Study) -> Iterator[str]:
             yield f"Wherever this study uses {name}, it gets yours and not the packaged one."
 
 
-def idle_keys(config: Config, study: Study, settings: list[Setting]) -> Iterator[str]:
+def unused_keys(config: Config, study: Study, settings: list[Setting]) -> Iterator[str]:
     # A packaged study may inherit params that only its siblings use.
     is_packaged, used = study.name in study_names(), params_in(config, config)
     for name in settings[0].config.params if settings and "${." not in repr(config) else ():

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from bench.compose.modules import OWN_PACKAGES
-from bench.plan.memo import Memo
-from bench.plan.sources import analyse, content_hash, find_module, home, library_version
+from bench.plan.cache import PlanCache
+from bench.plan.keys.imports import analyse, content_hash, find_module, home, library_version
 from bench.plan.tasks import Code
 
 DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:[.:][^\W\d]\w*)*")
@@ -37,7 +37,7 @@ def _canonical(node: Any) -> Any:
 class Fingerprints:
     """Hashes for one run. Each file is read once, so make a new one for every run."""
 
-    def __init__(self, folder: Path, memo: Memo) -> None:
+    def __init__(self, folder: Path, memo: PlanCache) -> None:
         self._folder, self._memo = folder, memo
         self._of_name, self._of_file = cache(self._hash_name), cache(_hash_file)
         self._of_text, self._of_module = cache(self._hash_text), cache(self._read_module)

@@ -15,7 +15,7 @@ from hydra.utils import get_object
 
 from bench.compose.schema import Limits
 from bench.errors import UsageError, first_line, unknown
-from bench.plan.building import DIRECTIVES, Method, build_generator, takes
+from bench.plan.instantiate import DIRECTIVES, Method, build_generator, takes
 from dgps.errors import DataNotSuppliedError
 from methods.core.preflight import check_before_fit, validates_arguments
 
@@ -106,13 +106,13 @@ def locate(target: Any, where: str, folder: Path) -> Any:
         if not (isinstance(error, ModuleNotFoundError) and "not a package" in str(error)):
             cause = f"{type(error).__name__}: {first_line(error)}"
             raise UsageError(f"{where}: importing {module} failed with {cause}") from None
-    with _blaming(where):
+    with _as_usage_error(where):
         return get_object(target)
 
 
 def checked_generator(config: dict, where: str, limits: Limits) -> Any:
     _check_memory(config, limits)
-    with _blaming(where):
+    with _as_usage_error(where):
         generator = build_generator(config)
     if not hasattr(generator, "draw"):
         raise UsageError(f"{where}: {config['_target_']} has no method draw(rng)")
@@ -130,7 +130,7 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
     """Gives a sentence for each option that is set and has no effect."""
     n, p, n_val = shape_of(generator)
     pooled = bool(config.get("_pooled_"))
-    with _blaming(where):
+    with _as_usage_error(where):
         estimator = Method(config).build(random_state=0)
         if not hasattr(estimator, "fit"):
             raise TypeError(f"{config['_target_']} has no method fit(X, y)")
@@ -163,7 +163,7 @@ def _parameters(target: Any) -> Mapping[str, inspect.Parameter] | None:
 
 
 @contextmanager
-def _blaming(where: str) -> Iterator[None]:
+def _as_usage_error(where: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:

@@ -7,8 +7,8 @@ import pandas as pd
 from bench.compose.catalog import CONF, study_names
 from bench.compose.study import read_study, shipped_config
 from bench.errors import unknown
-from bench.plan.grid import Setting, expand_grid
-from bench.plan.rows import Plan, Row
+from bench.plan.grid.expand import Setting, expand_grid
+from bench.plan.model import Plan, Row
 
 CHANGED = "changed from the paper's set-up"
 NOT_RUN = "not run"
@@ -32,32 +32,32 @@ def match_paper(plan: Plan) -> list[dict[str, Any]]:
     matched = []
     for setting in expand_grid(original, read_study(original)):
         for method, config in setting.methods.items():
-            namesakes = [row for row in plan.rows if row.method == method]
-            ours = _twin(setting, config, namesakes)
+            same_method_rows = [row for row in plan.rows if row.method == method]
+            ours = _matching_setting(setting, config, same_method_rows)
             matched.append(
                 {
                     "setting": setting.label,
                     "axes": setting.axes,
                     "method": method,
                     "ours": ours,
-                    "reason": _why_none(plan, setting, namesakes) if ours is None else "",
+                    "reason": _why_none(plan, setting, same_method_rows) if ours is None else "",
                 }
             )
     return matched
 
 
-def _twin(setting: Setting, config: Any, namesakes: list[Row]) -> str | None:
+def _matching_setting(setting: Setting, config: Any, same_method_rows: list[Row]) -> str | None:
     """The label of a setting with this generator and method; by preference the paper's own."""
-    for row in sorted(namesakes, key=lambda row: row.setting.label != setting.label):
+    for row in sorted(same_method_rows, key=lambda row: row.setting.label != setting.label):
         ours = row.setting
         if _same(setting.config.dgp, ours.config.dgp) and _same(config, ours.methods[row.method]):
             return ours.label
     return None
 
 
-def _why_none(plan: Plan, setting: Setting, namesakes: list[Row]) -> str:
-    related = any(setting.axes.items() <= row.setting.axes.items() for row in namesakes)
-    changed = related or (namesakes and not plan.study.only.settings)
+def _why_none(plan: Plan, setting: Setting, same_method_rows: list[Row]) -> str:
+    related = any(setting.axes.items() <= row.setting.axes.items() for row in same_method_rows)
+    changed = related or (same_method_rows and not plan.study.only.settings)
     missing = next((why for label, why in plan.skipped.items() if setting.label in label), "")
     return missing or (CHANGED if changed else NOT_RUN)
 

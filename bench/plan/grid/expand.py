@@ -15,7 +15,7 @@ from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert
 from bench.compose.yaml_files import Config, resolve
 from bench.errors import UsageError, unknown
-from bench.plan.levels import Level, Undone, find_undone, params_in, show
+from bench.plan.grid.labels import Level, OverriddenLevel, find_undone, params_in, show
 
 QUICK_REPS = 10
 # The columns of the result tables, which no axis may share.
@@ -28,7 +28,7 @@ class Setting:
     axes: dict[str, Any]
     config: Varying
     # What the levels ask for and do not get, since a later change has undone it.
-    undone: list[Undone] = field(default_factory=list)
+    undone: list[OverriddenLevel] = field(default_factory=list)
 
     @property
     def methods(self) -> dict[str, Config]:

@@ -15,13 +15,13 @@ from typing import Any
 KEPT = 20_000
 
 
-class Memo:
+class PlanCache:
     """Losing the file, or a race between two runs that write it, costs only time."""
 
     def __init__(self, cache: str | None = None) -> None:
         self._file = Path(cache, "cells.sqlite.plans").expanduser() if cache else None
         own_code = b"".join(
-            file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py"))
+            file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))
         )
         self._stamp = hashlib.sha256(own_code + sys.version.encode()).hexdigest()
         self._old, self._used = self._read(), dict[str, Any]()

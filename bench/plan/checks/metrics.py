@@ -2,7 +2,6 @@
 
 import ast
 import inspect
-import re
 from contextlib import suppress
 from pathlib import Path
 from textwrap import dedent
@@ -11,21 +10,15 @@ from typing import Any
 from bench.errors import UsageError, unknown
 from bench.metrics import packaged_metrics
 from bench.metrics.base import chosen_columns
-from bench.plan.fingerprint import Fingerprints, digest
+from bench.plan.checks.targets import check_arguments, locate
+from bench.plan.dimensions import split_metric
+from bench.plan.keys.hashing import Fingerprints, digest
 from bench.plan.tasks import MetricSpec
-from bench.plan.validate import check_arguments, locate
 
-INDEXED = re.compile(r"([^\[]+)\[(.+)\]", re.DOTALL)
 NEEDS = {
     "truth": "simulated data, whose true model is known",
     "test": "a test part: set dgp.n_test",
 }
-
-
-def split_metric(text: str) -> tuple[str, str | None]:
-    """importance[X1] is the metric `importance` at the index X1."""
-    match = INDEXED.fullmatch(text)
-    return (match[1], match[2]) if match else (text, None)
 
 
 def metric_spec(entry: str | dict[str, Any], folder: Path, hashes: Fingerprints) -> MetricSpec:

@@ -24,7 +24,7 @@ class Level:
 
 
 @dataclass(frozen=True)
-class Undone:
+class OverriddenLevel:
     level: Level
     key: str
     why: str
@@ -55,7 +55,9 @@ def params_in(node: Any, config: Config) -> set[str]:
     return found
 
 
-def find_undone(levels: Iterable[Level], setting: Config, cut: dict[str, str]) -> list[Undone]:
+def find_undone(
+    levels: Iterable[Level], setting: Config, cut: dict[str, str]
+) -> list[OverriddenLevel]:
     """`setting` has all its changes, but no ``${...}`` filled in."""
     undone = []
     for level in levels:
@@ -65,12 +67,14 @@ def find_undone(levels: Iterable[Level], setting: Config, cut: dict[str, str]) -
             param = key.split(".")[1] if key.startswith("params.") else None
             if not _holds(setting, key, value):
                 why = "an override, a preset or another axis changes it"
-                undone.append(Undone(level, key, why, is_stated))
+                undone.append(OverriddenLevel(level, key, why, is_stated))
             elif param in cut and param not in params_in(setting.get("dgp"), setting):
                 why = f"{cut[param]} is overridden, and no longer refers to it"
-                undone.append(Undone(level, key, why, is_stated))
+                undone.append(OverriddenLevel(level, key, why, is_stated))
             elif param and not _is_used(param, setting):
-                undone.append(Undone(level, key, "nothing refers to it", is_stated, is_unused=True))
+                undone.append(
+                    OverriddenLevel(level, key, "nothing refers to it", is_stated, is_unused=True)
+                )
     return undone
 
 

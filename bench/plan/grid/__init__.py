@@ -1,0 +1,1 @@
+"""Expand a grid into settings, and keep their labels true."""
