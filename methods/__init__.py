@@ -13,6 +13,7 @@ _EXPORTS = {
     "bootstrap": ["Bolasso", "BootstrapSolar", "StabilitySelection"],
     "centroids": ["IndependenceRule", "ShrunkenCentroids"],
     "core.warnings": ["DataWarning", "IdleOptionWarning"],
+    "fdr": ["BH", "Knockoffs", "MirrorSplit", "knockoff_s", "knockoff_threshold"],
     "forest": ["ForestImportance", "SOILTree"],
     "forward": ["ForwardSelection"],
     "inference": ["DataSplitTest", "OLS"],
@@ -29,6 +30,7 @@ _EXPORTS = {
     "soil": ["SOIL"],
     "solar": ["Solar"],
     "subset": ["BestSubset"],
+    "susie": ["SuSiE"],
     "univariate": ["Univariate"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -91,6 +91,11 @@ CASES = [
     # One tree takes nearly all the weight, and must not miss a column by its draw.
     *cases("SOILTree", TWO, n_trees=15, max_features=1.0),
     *cases("MARS"),
+    *cases("BH", ALL),
+    # With an offset these select at least 1/q columns or none, and the data have three true ones.
+    *cases("Knockoffs", ALL, offset=0),
+    *cases("MirrorSplit", n_splits=3, offset=0),
+    *cases("SuSiE"),
 ]
 
 

@@ -10,12 +10,20 @@ import pytest
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
 # These share a coefficient among copies by design: a ridge term, or an average over models.
-SHARING = ("Penalized-enet", "BestSubset-ridge", "SOIL-", "IndependenceRule", "ShrunkenCentroids")
+SHARING = (
+    "Penalized-enet",
+    "BestSubset-ridge",
+    "SOIL-",
+    "SuSiE",
+    "IndependenceRule",
+    "ShrunkenCentroids",
+)
 # These report no maximum of a likelihood, so separated classes leave them nothing to warn of.
 NO_LIKELIHOOD = (
     "ForestImportance",
     "SOILTree",
     "StabilitySelection",
+    "Knockoffs",
     "IndependenceRule",
     "ShrunkenCentroids",
 )
@@ -53,7 +61,9 @@ def fit_and_warnings(case, X, y):
         warnings.simplefilter("always", UserWarning)
         fit = case.fit(X, y)
     assert_sound(fit, X)
-    return fit, [str(warning.message) for warning in caught]
+    messages = [str(warning.message) for warning in caught]
+    # Knockoffs say this of any data whose covariance they are not given.
+    return fit, [message for message in messages if "guarantee is approximate" not in message]
 
 
 def test_constant_columns(case):

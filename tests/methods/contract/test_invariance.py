@@ -6,13 +6,15 @@ import pytest
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
 # These draw columns by position, so another order is another draw.
-DRAW_COLUMNS = ("RSM", "ForestImportance", "SOILTree")
+DRAW_COLUMNS = ("RSM", "ForestImportance", "SOILTree", "Knockoffs")
+# These fit all columns at once, and need more rows.
+TALL_ONLY = ("OLS", "BH")
 
 
 @pytest.fixture(params=[(100, 9, 1), (90, 110, 2)], ids=["tall", "wide"])
 def problem(request, case):
     n, p, seed = request.param
-    X, y = case.data(3 * n if case.estimator == "OLS" else n, p, seed)
+    X, y = case.data(3 * n if case.estimator in TALL_ONLY else n, p, seed)
     return X, y, case.fit(X, y), np.random.default_rng(seed)
 
 
@@ -30,7 +32,7 @@ def test_units_and_offsets_of_the_columns(case, problem, assert_same):
 
 @pytest.mark.parametrize(("n", "p"), [(100, 9), (90, 110)])
 def test_units_and_offset_of_a_gaussian_response(gaussian_case, n, p, assert_same):
-    X, y = gaussian_case.data(3 * n if gaussian_case.estimator == "OLS" else n, p, seed=3)
+    X, y = gaussian_case.data(3 * n if gaussian_case.estimator in TALL_ONLY else n, p, seed=3)
     expected = gaussian_case.fit(X, y)
     for changed in (1e-12 * y, 1e12 * (y + 1e6)):
         assert_same(gaussian_case.fit(X, changed), expected, tolerance=1e-5)

@@ -1,0 +1,2 @@
+_target_: methods.MirrorSplit
+n_splits: 1

@@ -1,0 +1,61 @@
+"""What the methods with a level share: reading it after the fit, and explaining no selection."""
+
+import math
+import warnings
+from typing import ClassVar, Self
+
+import numpy as np
+from sklearn.utils import ClassifierTags, Tags
+
+from methods.core.base import Selector
+from methods.core.folds import Groups
+from methods.core.warnings import CHECKING, DataWarning
+from methods.fdr.thresholds import LEVEL, SLACK, tail_counts
+
+
+class LevelSelector(Selector):
+    """A selector that aims at an FDR of at most `q`, which can be changed after `fit`."""
+
+    q: float
+    _parameter_constraints: ClassVar[dict] = {
+        "q": [LEVEL],
+        "random_state": ["random_state", np.random.Generator],
+    }
+
+    @property
+    def explanation_(self) -> str:
+        """Why nothing is selected; empty if something is."""
+        if self._get_support_mask().any():
+            return ""
+        return f"nothing is selected at q = {self.q:g}: {self._why_empty()}"
+
+    def _why_empty(self) -> str:
+        raise NotImplementedError
+
+    def _finish(self, X: np.ndarray, y: np.ndarray, groups: Groups = None) -> Self:
+        """The last step of a fit: explain an empty selection, and check the data."""
+        if CHECKING.get() and (explanation := self.explanation_):
+            warnings.warn(DataWarning(explanation), stacklevel=3)
+        return self._warn_about_data(X, y, groups)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        if self.family == "binomial":
+            tags.classifier_tags = ClassifierTags(multi_class=False)
+        return tags
+
+
+def why_no_threshold(w: np.ndarray, q: float, offset: int) -> str:
+    """Say why the knockoff threshold of these statistics is infinite."""
+    _, above, below = tail_counts(w)
+    if not above.any():
+        return "no column has a positive statistic"
+    leading, fewest = int(above[below == 0].max(initial=0)), math.ceil(1 / (q * SLACK))
+    if offset and leading:
+        return (
+            f"the method selects at least 1/q = {fewest} columns or none, and only {leading} "
+            f"stand{'s' * (leading == 1)} above every negative statistic. If so few effects are "
+            "expected, use a method without this floor, such as BH or SuSiE"
+        )
+    floor = f", and the method selects at least 1/q = {fewest} columns or none" * offset
+    return f"negative statistics, which mark noise, are as large as the positive ones{floor}"

@@ -1,0 +1,197 @@
+"""The sum of single effects (Wang, Sarkar, Carbonetto and Stephens 2020)."""
+
+import warnings
+from numbers import Integral, Real
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.utils.validation import check_is_fitted
+
+from methods.core.base import LinearSelector
+from methods.core.parameters import Interval
+from methods.core.scaling import Standardized
+from methods.core.warnings import CHECKING, DataWarning
+from methods.kernels.susie import fit_effects
+
+# Prior variances, as shares of the variance of y: where they start, and when an effect is off.
+FIRST_PRIOR, LEAST_PRIOR = 0.2, 1e-9
+# Probabilities are compared at this many decimals, so that rounding does not part copies.
+DECIMALS = 9
+
+
+class SuSiE(LinearSelector):
+    """Find sets of correlated columns, each of which very probably holds a true one.
+
+    This is the sum of single effects of Wang et al. (2020), for a Gaussian response. Each effect
+    is one column's slope, with a posterior probability for which column that is. Its credible set
+    is the fewest columns whose probabilities reach `coverage`. The method does not control the FDR.
+
+    Parameters
+    ----------
+    n_effects : int, default=10
+        The most effects. Spare ones switch themselves off.
+    tol : float, default=1e-3
+        The fit ends when a sweep over the effects raises the evidence lower bound by less.
+    max_iter : int, default=100
+        The most sweeps.
+    coverage : float, default=0.95
+    min_purity : float, default=0.5
+        A set is dropped if two of its columns have a smaller absolute correlation.
+    threshold : float, default=0.5
+        Columns whose inclusion probability reaches this are selected. It is read after the fit.
+    prior_variance : float, optional
+        The variance of a standardised column's slope, as a share of that of y. By default it is
+        estimated for each effect.
+    noise_variance : float, optional
+        In the units of y. By default it is estimated.
+    random_state : int, optional
+        Not used: the method is deterministic.
+
+    Attributes
+    ----------
+    pip_, importances_ : ndarray of shape (p,)
+        Posterior inclusion probabilities. A constant column has 0.
+    credible_sets_ : list of ndarray
+        The columns of each set, rising.
+    purities_ : ndarray of shape (len(credible_sets_),)
+    coef_ : ndarray of shape (p,)
+    intercept_ : float
+        Posterior means, which are nonzero for unselected columns too.
+    noise_variance_ : float
+    elbo_ : ndarray of shape (n_iter_,)
+        The evidence lower bound after each sweep.
+    explanation_ : str
+        Why there is no credible set, or no selected column; empty if there are both.
+    """
+
+    _parameter_constraints: ClassVar[dict] = {
+        "n_effects": [Interval(Integral, 1, None, closed="left")],
+        "tol": [Interval(Real, 0, None, closed="left")],
+        "max_iter": [Interval(Integral, 1, None, closed="left")],
+        "coverage": [Interval(Real, 0, 1, closed="neither")],
+        "min_purity": [Interval(Real, 0, 1, closed="both")],
+        "threshold": [Interval(Real, 0, 1, closed="right")],
+        "prior_variance": [Interval(Real, 0, None, closed="neither"), None],
+        "noise_variance": [Interval(Real, 0, None, closed="neither"), None],
+        "random_state": ["random_state", np.random.Generator],
+    }
+    read_after_fit = ("threshold",)
+
+    def __init__(
+        self,
+        n_effects: int = 10,
+        *,
+        tol: float = 1e-3,
+        max_iter: int = 100,
+        coverage: float = 0.95,
+        min_purity: float = 0.5,
+        threshold: float = 0.5,
+        prior_variance: float | None = None,
+        noise_variance: float | None = None,
+        random_state: int | None = None,
+    ) -> None:
+        self.n_effects = n_effects
+        self.tol = tol
+        self.max_iter = max_iter
+        self.coverage = coverage
+        self.min_purity = min_purity
+        self.threshold = threshold
+        self.prior_variance = prior_variance
+        self.noise_variance = noise_variance
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit the effects, and find their credible sets."""
+        self._validate_params()
+        X, y = self._check_data(X, y)
+        data, response = Standardized(X), Standardized(y)
+        if not response.usable.size or not data.usable.size:
+            constant = "every column of X" if response.usable.size else "y"
+            raise ValueError(f"{constant} is constant, so there is no effect to find")
+        # The priors are on the scale of standard deviations with divisor n - 1.
+        shrink, used = np.sqrt(1 - 1 / data.n), data.usable
+        columns = data.columns if len(used) == data.p else data.columns[used]
+        columns *= shrink
+        unit = response.scales[0] / shrink
+        alpha, slopes, priors, noise, elbos = fit_effects(
+            columns,
+            response.columns[0] * shrink,
+            min(self.n_effects, len(used)),
+            self.prior_variance or FIRST_PRIOR,
+            self.prior_variance is None,
+            self.noise_variance / unit / unit if self.noise_variance else 1.0,
+            self.noise_variance is None,
+            self.tol,
+            self.max_iter,
+        )
+        self.coef_, self.pip_ = np.zeros((2, data.p))
+        self.coef_[used], shift = data.unscale(slopes.sum(axis=0) * response.scales[0], used)
+        self.intercept_ = float(response.means[0] + shift)
+        self.noise_variance_ = float(noise) * float(unit) * float(unit)
+        self.elbo_, self.n_iter_ = elbos - data.n * np.log(unit), len(elbos)
+        alpha = alpha[priors > LEAST_PRIOR]
+        self.pip_[used] = 1 - np.prod(1 - alpha, axis=0)
+        self.importances_, self._n_found = self.pip_, len(alpha)
+        sets = credible_sets(alpha, columns, self.coverage, self.min_purity)
+        self.credible_sets_ = [used[list(members)] for members in sets]
+        self.purities_ = np.array(list(sets.values()))
+        self._warn_about_fit(len(used))
+        return self._warn_about_data(X, y)
+
+    @property
+    def explanation_(self) -> str:
+        selects = self._get_support_mask().any()
+        if not self._n_found:
+            return "there is no credible set: no column explains y better than chance would"
+        if not self.credible_sets_:
+            return (
+                "there is no credible set: the effects are too weak to be narrowed to columns "
+                f"whose correlations reach min_purity = {self.min_purity:g}"
+            )
+        if not selects:
+            return (
+                f"no column's probability reaches {self.threshold:g}, since correlated columns "
+                "share it; see credible_sets_"
+            )
+        return ""
+
+    def _get_support_mask(self) -> np.ndarray:
+        check_is_fitted(self, "pip_")
+        self._validate_params()
+        return self.pip_.round(DECIMALS) >= self.threshold
+
+    def _warn_about_fit(self, p: int) -> None:
+        if self.n_iter_ < 2 or self.elbo_[-1] - self.elbo_[-2] >= self.tol:
+            problem = f"the fit did not converge in {self.max_iter} sweeps; raise max_iter"
+            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+        if CHECKING.get() and self.explanation_:
+            warnings.warn(DataWarning(self.explanation_), stacklevel=3)
+        if CHECKING.get() and len(self.credible_sets_) == self.n_effects < p:
+            problem = "every effect has a credible set, so there may be more; raise `n_effects`"
+            warnings.warn(DataWarning(problem), stacklevel=3)
+
+
+def credible_sets(
+    alpha: np.ndarray, columns: np.ndarray, coverage: float, min_purity: float
+) -> dict[tuple[int, ...], float]:
+    """The distinct sets that are pure enough, with their purities. `alpha` has a row an effect."""
+    sets = {}
+    for probabilities in alpha:
+        order = np.argsort(-probabilities.round(DECIMALS), kind="stable")
+        members = order[: np.searchsorted(np.cumsum(probabilities[order]), coverage) + 1]
+        if (purity := _purity(columns, members, min_purity)) >= min_purity:
+            sets[tuple(sorted(members.tolist()))] = purity
+    return sets
+
+
+def _purity(columns: np.ndarray, members: np.ndarray, least: float) -> float:
+    """The smallest absolute correlation among the members, or any that is below `least`."""
+    purity, start, length = 1.0, 1, columns.shape[1] - 1
+    # Most large sets are impure, and show it among their first few members.
+    while start < len(members) and purity >= least:
+        end = start + min(4 * start, 500)
+        products = columns[members[start:end]] @ columns[members[:end]].T
+        purity, start = min(purity, np.abs(products).min() / length), end
+    return 1.0 if purity > 1 - 1e-12 else float(purity)
