@@ -5,12 +5,15 @@ from typing import Any
 
 # Imported on first use, so that a simulation does not wait for the readers of real data.
 _EXPORTS = {
+    "covariances": ["true_covariance"],
     "datasets": ["Dataset", "load_dataset"],
     "designs": ["AR", "Blocks", "Covariance", "Equicorrelated", "Independent", "SharedFactor"],
     "errors": ["DataUnavailableError"],
     "files": ["read_dataset"],
     "fixed": ["DropRows", "WholeDataset"],
     "guided": ["GuidedSimulation"],
+    "linkage": ["Genotypes", "TaperedBlocks"],
+    "normal_slopes": ["NormalSlopes"],
     "planted": ["PlantedSignal"],
     "resampling": ["BalancedSplit", "RandomSplit"],
     "responses": ["Binomial", "Cox", "Gaussian", "Poisson", "StudentT"],
