@@ -54,6 +54,8 @@ nav:
       - docs/soil.md
       - docs/solar.md
       - docs/importance.md
+      - docs/fdr.md
+      - docs/susie.md
   - The papers:
       - docs/agreement.md
       - docs/differences.md

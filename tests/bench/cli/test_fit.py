@@ -134,7 +134,7 @@ def test_a_check_of_the_data_is_told_once_by_name_and_line(fit, tmp_path, method
 def test_every_packaged_method_runs(fit):
     names = sorted(file.stem for file in CONF.glob("method/*.yaml"))
     names = [name for name in names if name not in ("empty", "oracle")]  # baselines for studies
-    cheap = "n_trees=30 n_estimators=30 bolasso.n_resamples=10 splits=5"
+    cheap = "n_trees=30 n_estimators=30 bolasso.n_resamples=10 splits=5 offset=0"
     printed = fit(f"--method {','.join(names)} {cheap}")
     assert re.search(f"<b> .* {len(names)} of {len(names)}", printed)
 
