@@ -28,16 +28,26 @@ notes:
   - >-
     ISIS and the paths run on the four cases of Saldana and Feng (2018), at 400 x 5000. At that size the
     peers' Cox paths are too slow to be brought close to ours, so that race has 100 columns.
+  - >-
+    A and B are designs of the study field/fdr. The knockoff filters must select alike to within 25%
+    on the same knockoffs, the vectors s must match to 1%, the lassos of MDS to 10%, and SuSiE's
+    probabilities to 0.1%. R fits 5 of MDS's 50 splits, and its time is scaled up.
 reps: 5
 jobs: 1
 statistics: [median]
 params:
   adelie: null  # the Python of an environment that has adelie
+  knockpy: null  # and of one that has knockpy
   family: gaussian
   penalty: lasso
   tolerance: null  # of glmnet, adelie and pycasso, which measure it alike
   soil: {n: 100, design: {p: 1000}, response: {sigma: 5}}
   solar: {n: 100, p: 100, n_resamples: 8, n_subsamples: 10}
+  sparse:
+    _target_: dgps.Simulation
+    n: 600
+    design: {_target_: dgps.AR, p: 200, rho: 0.5}
+    coef: {_target_: dgps.Slopes, s: 30, positions: random, value: 0.2, random_signs: true}
 dgp: ${params.cases.${params.family}}
 grid:
   - work:
@@ -133,6 +143,38 @@ grid:
       1200/600:
         params.solar: {p: 1200, n: 600, n_resamples: 1, n_subsamples: 2}
         method_reps: {lars: 3, scikit-learn: 3}
+  - work:
+      model-X filter:
+        methods.knockpy:
+          _target_: bench.races.error_control.FilterRace
+          <<: &known
+            _optional_: true
+            covariance: {_target_: dgps.true_covariance, design: "${dgp.design}"}
+            python: ${params.knockpy}
+    case:
+      A: &a {dgp: "${params.sparse}"}
+      B: &b {<<: *a, params.sparse: {n: 400, design: {p: 500}, coef: {value: 0.3}}}
+  - work:
+      MVR:
+        methods.knockpy: &s {_target_: bench.races.error_control.SRace, <<: *known, method: mvr, peer: knockpy}
+      SDP:
+        methods.knockpy: {<<: *s, method: sdp}
+        methods.knockoff: {<<: *s, method: sdp, peer: knockoff}
+    case:
+      p = 500: {<<: *b, method_reps: {knockpy: 3, knockoff: 3}}
+  - work:
+      MDS:
+        methods.cv-glmnet: {_target_: bench.races.error_control.SplittingRace, _optional_: true}
+    case:
+      A: *a
+  - work:
+      SuSiE:
+        <<: *a
+        params.sparse: {n: 500, design: {rho: 0.9}, coef: {s: 5, value: 0.3}}
+        methods.susieR: {_target_: bench.races.error_control.SusieRace, _optional_: true}
+    case:
+      500 x 1000: {params.sparse.design.p: 1000}
+      500 x 5000: {params.sparse.design.p: 5000}
 metrics:
   - bench.races.race.our_ms
   - bench.races.race.peer_ms
