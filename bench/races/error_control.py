@@ -55,7 +55,7 @@ sapply(seq_len(nrow(halves)), function(k) {
 class FilterRace(Race):
     """The model-X filter with S given. The selections are compared on knockpy's knockoffs."""
 
-    # Each side draws its own folds, and knockpy tries fewer than three penalties in a decade.
+    # We tune by generalised cross-validation, and knockpy by five folds on a coarse grid.
     allowed_gap = 0.25
 
     def __init__(self, covariance: np.ndarray, python: str | None = None) -> None:

@@ -30,7 +30,7 @@ notes:
     peers' Cox paths are too slow to be brought close to ours, so that race has 100 columns.
   - >-
     A and B are designs of the study field/fdr. The knockoff filters must select alike to within 25%
-    on the same knockoffs, the vectors s must match to 1%, the lassos of MDS to 10%, and SuSiE's
+    on the same knockoffs, where knockpy tunes by five folds and we by generalised cross-validation. The vectors s must match to 1%, the lassos of MDS to 10%, and SuSiE's
     probabilities to 0.1%. R fits 5 of MDS's 50 splits, and its time is scaled up.
 reps: 5
 jobs: 1

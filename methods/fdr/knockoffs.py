@@ -39,9 +39,10 @@ class Knockoffs(LevelSelector):
     family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
     kind : {"model-x", "fixed"}, default="model-x"
         Model-X knockoffs (Candès et al. 2018) take the rows of X as independent and normal, and
-        compare the slopes of the cross-validated lasso. Fixed-X ones (Barber and Candès 2015) take
-        y as linear in X with normal noise, and compare where columns enter the lasso's path. They
-        need more than p + 1 rows, and more than 2p for an exact guarantee.
+        compare the lasso's slopes at a penalty chosen by cross-validation, which for a Gaussian y
+        is generalised. Fixed-X ones (Barber and Candès 2015) take y as linear in X with normal
+        noise, and compare where columns enter the lasso's path. They need more than p + 1 rows,
+        and more than 2p for an exact guarantee.
     s : {"mvr", "sdp", "equi", "entropy"} or array-like of shape (p,), default="mvr"
         A method of `knockoff_s`, or its result.
     covariance : array-like of shape (p, p) or estimator, optional

@@ -1,15 +1,17 @@
 """How far knockoffs can differ from their columns: the diagonal s of the matrix S.
 
-Each choice but "equi" minimises a convex function of s inside ``0 < S < 2 Sigma``, by Newton's
-method. Matrices are kept in Fortran order, in which LAPACK works without copies.
+Each choice but "equi" is a convex problem inside ``0 < S < 2 Sigma``, which Newton's method
+solves. Matrices are kept in Fortran order, in which LAPACK works without copies.
 """
 
+import warnings
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import blas, eigvalsh, lapack
+from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.parameters import StrOptions, validate_params
 
@@ -21,8 +23,10 @@ SINGULAR = 1e-9
 # Newton's error after a step of this relative length is about its square.
 LAST_STEP = 1e-3
 MAX_STEPS = 100
-# The SDP's sum is within this share of the best. Its barrier shrinks by GROWTH in each stage.
-SDP_GAP, GROWTH = 1e-4, 10.0
+# A step goes at most this share of the way to the edge.
+MARGIN = 0.95
+# The SDP's sum is within this share of the best.
+SDP_GAP = 1e-4
 
 
 @validate_params(
@@ -111,7 +115,7 @@ def solve_s(correlation: np.ndarray, precision: np.ndarray, method: str) -> np.n
     while not point.feasible:
         point = point.at(0.6 * point.s)
     if method == "sdp":
-        return _follow_central_path(point)
+        return _solve_sdp(point)
     loss, derivatives = (_mvr, _mvr_slopes) if method == "mvr" else (_entropy, _entropy_slopes)
     for _ in range(MAX_STEPS):
         gradient, hessian = derivatives(point)
@@ -130,7 +134,7 @@ class _Point:
         slack = np.multiply(correlation, 2, order="F")
         np.fill_diagonal(slack, 2 - s)
         self._lower, failed = lapack.dpotrf(slack, lower=True, overwrite_a=True)
-        self.feasible = not failed and s.min() > 0
+        self.feasible = not failed
         self.log_det = 2 * np.log(self._lower.diagonal()).sum() if self.feasible else -np.inf
 
     def at(self, s: np.ndarray) -> "_Point":
@@ -164,41 +168,60 @@ def _entropy_slopes(point: _Point) -> tuple[np.ndarray, np.ndarray]:
     return point.inverse.diagonal() - 1 / point.s, hessian
 
 
-def _barrier(point: _Point, weight: float) -> float:
-    if point.s.max() >= 1:
-        return np.inf
-    return _entropy(point) - np.log1p(-point.s).sum() - weight * point.s.sum()
-
-
-def _follow_central_path(point: _Point) -> np.ndarray:
-    """Maximise the sum of s by the barrier method, which at each weight is within 3p / weight."""
-    p = len(point.s)
-    weight = p / point.s.sum()
-    for _ in range(3 * MAX_STEPS):
-        gradient, hessian = _entropy_slopes(point)
-        gradient += 1 / (1 - point.s) - weight
-        np.fill_diagonal(hessian, hessian.diagonal() + (1 - point.s) ** -2)
-        step, tangent = _solve(hessian, np.column_stack([-gradient, np.full(p, weight)])).T
-        if -gradient @ step < max(CENTRED * p, 0.1):
-            if 3 * p / weight < SDP_GAP * point.s.sum():
-                break
-            # The path is nearly straight in 1 / weight, so its tangent lands close to it.
-            step, weight = step + (1 - 1 / GROWTH) * tangent, weight * GROWTH
-        point = _line_search(point, step, partial(_barrier, weight=weight))
-    return point.s
-
-
-CENTRED = 0.02
-
-
 def _line_search(point: _Point, step: np.ndarray, loss: Callable[[_Point], float]) -> _Point:
-    """The first feasible point along ever shorter steps that is no worse; else `point` itself."""
+    """The first point along ever shorter steps that is feasible and no worse, or else `point`."""
     before = loss(point)
-    for length in 0.7 ** np.arange(40):
+    for length in _lengths(point.s, step):
         trial = point.at(point.s + length * step)
         if trial.feasible and loss(trial) <= before + 1e-10 * abs(before):
             return trial
     return point
+
+
+def _solve_sdp(point: _Point) -> np.ndarray:
+    """Maximise the sum of s by the primal-dual method of Helmberg et al. (1996).
+
+    `dual` is the multiplier of ``2 Sigma - S >= 0``, and `prices` are those of ``s >= 0`` and
+    ``1 - s >= 0``. They stay feasible, so their gap bounds how far the sum is from the best.
+    """
+    p, centre, share = len(point.s), point.s.mean(), 0.3
+    dual = centre * _symmetric(point.inverse)
+    upper = np.maximum(centre / (1 - point.s), 1)
+    prices = np.array([dual.diagonal() + upper - 1, upper])
+    for _ in range(MAX_STEPS):
+        s, inverse = point.s, _symmetric(point.inverse)
+        gap = 2 * np.vdot(dual.T, point.correlation.T) + prices[1].sum() - s.sum()
+        if gap < SDP_GAP * s.sum():
+            return s
+        slacks, target = np.array([s, 1 - s]), share * gap / (3 * p)
+        system = dual * inverse
+        np.fill_diagonal(system, system.diagonal() + np.sum(prices / slacks, axis=0))
+        step = _solve(system, 1 - target * (inverse.diagonal() - 1 / s + 1 / (1 - s)))
+        moves = np.array([step, -step])
+        price_step = (target - prices * moves) / slacks - prices
+        dual_step = blas.dgemm(0.5, dual * step, inverse)
+        dual_step += dual_step.T + target * inverse - dual
+
+        for length in _lengths(slacks, moves):
+            if point.at(s + length / MARGIN * step).feasible:
+                point = point.at(s + length * step)
+                break
+        for dual_length in _lengths(prices, price_step):
+            trial = dual + dual_length / MARGIN * dual_step
+            if not lapack.dpotrf(trial, lower=True, overwrite_a=True, clean=False)[1]:
+                dual += dual_length * dual_step
+                prices += dual_length * price_step
+                break
+        # Long steps show that the point is well inside, and can aim at a much smaller gap.
+        share = max(0.1, 1 - min(length, dual_length))
+    problem = "the SDP did not converge; s is valid, but its sum may not be the largest"
+    warnings.warn(problem, ConvergenceWarning, stacklevel=2)
+    return point.s
+
+
+def _lengths(values: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """Ever shorter lengths of a step, from 1 or the longest that keeps the values positive."""
+    return MARGIN / max(np.max(-step / values), MARGIN) * 0.8 ** np.arange(60)
 
 
 def _solve(hessian: np.ndarray, right: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ import dgps
 from bench.compose.study import compose
 from bench.compute.runner import compute
 from bench.plan.planner import make_plan
-from bench.races import in_r, in_sklearn, paths, race
+from bench.races import error_control, in_r, in_sklearn, paths, race
 from bench.summarise.collect import collect
 
 RESPONSES = {"gaussian": dgps.Gaussian(), "binomial": dgps.Binomial(), "cox": dgps.Cox()}
@@ -85,3 +85,14 @@ def test_the_speed_study_runs_and_leaves_out_the_ratio_of_unlike_answers(tmp_pat
     results = collect(cells, tmp_path)
     assert results.failures.empty
     assert set(results.replicates["metric"]) == {"our_ms", "peer_ms", "gap"}
+
+
+def test_r_gives_our_inclusion_probabilities_and_the_lassos_of_data_splitting(monkeypatch):
+    monkeypatch.setattr(error_control, "SAMPLED_SPLITS", 2)
+    assert gap(error_control.SusieRace) < 1e-6
+    assert gap(error_control.SplittingRace, p=20) < error_control.SplittingRace.allowed_gap
+
+
+@pytest.mark.parametrize(("method", "peer"), [("mvr", "knockpy"), ("sdp", "knockoff")])
+def test_other_solvers_give_our_s(method, peer):
+    assert gap(error_control.SRace, dgps.true_covariance(dgps.AR(20, 0.5)), method, peer) < 0.01
