@@ -63,7 +63,7 @@ def lasso_sizes(
 def _tune_by_gcv(data: Standardized, y: np.ndarray, family: Family, grid: np.ndarray) -> np.ndarray:
     """Generalised cross-validation, which for normal rows stands in for folds at no cost."""
     # The best lambda is near the noise's deviation over sqrt(n), and smaller ones cost the most.
-    count = max(np.count_nonzero(grid > y.std() / np.sqrt(data.n)), 1) + FINE_STEP
+    count = int(np.sum(grid > y.std() / np.sqrt(data.n))) + FINE_STEP
     while True:
         lambdas, most = grid[:count], int(MOST_ACTIVE * (data.n - 1))
         path = solve_path(data, y, family, Penalty(), lambdas=lambdas, max_size=most)
