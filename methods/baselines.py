@@ -1,6 +1,5 @@
 """The two ends of the scale: the model without columns, and the one that knows the true ones."""
 
-import warnings
 from typing import ClassVar, Self
 
 import numpy as np
@@ -12,6 +11,7 @@ from methods.core.families import FAMILIES
 from methods.core.parameters import StrOptions
 from methods.core.scaling import Standardized
 from methods.core.tuning import separates
+from methods.core.warnings import warn
 from methods.penalized.refits import refit_supports
 
 
@@ -37,8 +37,8 @@ class Baseline(LinearSelector):
         self.importances_[support] = np.abs(fit.coef(0)) * data.scales
         if self.family == "binomial" and separates(y, X @ self.coef_):
             problem = "the true columns separate the classes, so the data do not bound coef_"
-            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
-        return self._warn_about_data(X, y)
+            warn(ConvergenceWarning(problem))
+        return self
 
 
 class EmptyModel(Baseline):

@@ -10,7 +10,7 @@ from scipy.special import logit
 from sklearn.neighbors import NearestCentroid
 
 from methods.core.base import LinearSelector
-from methods.core.folds import assign_folds
+from methods.core.folds import assign_folds, make_rng
 from methods.core.parameters import Interval
 from methods.core.path import Path
 from methods.core.scaling import Standardized
@@ -90,7 +90,7 @@ class ShrunkenCentroids(LinearSelector):
         centroids = Centroids(X, y)
         if self.threshold is None:
             thresholds, errors = np.linspace(centroids.t.max(initial=0), 0, 30), np.zeros(30)
-            rng = np.random.default_rng(self.random_state)
+            rng = make_rng(self.random_state)
             folds = assign_folds(self._family, y, self.n_folds, rng, groups)
             for held in folds == np.arange(self.n_folds)[:, None]:
                 eta = Centroids(X[~held], y[~held]).shrunken(thresholds).predict(X[held])
@@ -104,7 +104,7 @@ class ShrunkenCentroids(LinearSelector):
         self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
         self.importances_ = np.zeros(X.shape[1])
         self.importances_[rule.columns] = np.maximum(centroids.t - self.threshold_, 0)
-        return self._warn_about_data(X, y, groups)
+        return self
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.threshold is None else {"n_folds": "when threshold is given"}
@@ -142,4 +142,4 @@ class IndependenceRule(LinearSelector):
         self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
         self.importances_ = np.abs(self.coef_) * centroids.data.scales
         self.importances_[rule.columns] *= centroids.spreads
-        return self._warn_about_data(X, y)
+        return self

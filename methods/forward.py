@@ -2,29 +2,9 @@
 
 import numpy as np
 
+from methods.core.greedy import forward_order
 from methods.core.ranking import RankingSelector
 from methods.core.scaling import Standardized
-from methods.kernels.tolerances import DEPENDENT, EXACT_FIT, TIED_STEPS
-
-
-def forward_order(data: Standardized, y: np.ndarray, max_steps: int) -> np.ndarray:
-    """Add, at each step, the column that lowers the residual sum of squares most."""
-    basis, order = np.empty((max_steps, data.n)), []
-    covariances, unexplained = data.columns @ y, np.full(data.p, float(data.n))
-    for rank in range(max_steps):
-        free = unexplained > DEPENDENT * data.n
-        gains = np.divide(covariances**2, unexplained, out=np.zeros(data.p), where=free)
-        if gains.max() < EXACT_FIT * data.n:
-            break
-        order.append(np.argmax(gains >= gains.max() * (1 - TIED_STEPS)))
-        direction = data.columns[order[-1]]
-        for _ in range(2):  # The second pass removes what rounding left of the first.
-            direction = direction - basis[:rank] @ direction @ basis[:rank]
-        basis[rank] = direction / np.linalg.norm(direction)
-        shares = data.columns @ basis[rank]
-        covariances -= shares * (basis[rank] @ y)
-        unexplained -= shares**2
-    return np.array(order, dtype=int)
 
 
 class ForwardSelection(RankingSelector):
@@ -62,9 +42,11 @@ class ForwardSelection(RankingSelector):
         self.fit_intercept = fit_intercept
         self.random_state = random_state
 
-    def _score(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+    def _score_grouped(
+        self, data: Standardized, y: np.ndarray, effects: np.ndarray | None
+    ) -> np.ndarray:
         # The step that saturates the model is a tie between all columns, so it is not taken.
         stages = min(data.n - 1 - self.fit_intercept, len(data.usable))
-        order, scores = forward_order(data, y, stages), np.zeros(data.p)
+        order, scores = forward_order(data, y, stages, effects), np.zeros(data.p)
         scores[order] = 1 - np.arange(len(order)) / max(stages, 1)
         return scores

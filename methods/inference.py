@@ -5,15 +5,18 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtr
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
 from methods.core.base import LinearSelector, Selector
 from methods.core.checks import unchecked
-from methods.core.folds import Groups, among, check_resampled_groups, rows_of, units
+from methods.core.folds import Groups, among, check_resampled_groups, make_rng, rows_of, units
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.refit import LeastSquares
 from methods.solar import Solar
+
+MOST_GROUPS = 100
 
 
 class OLS(LinearSelector):
@@ -54,7 +57,7 @@ class OLS(LinearSelector):
         self.importances_ = np.abs(model.t)
         self.p_values_ = model.p_values(self.importances_)
         self.intercept_p_value_ = float(model.p_values(model.intercept_t))
-        return self._warn_about_data(X, y)
+        return self
 
 
 class DataSplitTest(Selector):
@@ -109,22 +112,25 @@ class DataSplitTest(Selector):
         """Run both rounds.
 
         Rows with one label in `groups` stay in one half, and the selector gets the labels if it
-        takes them. The tests still take the rows of a half as independent.
+        takes them. The tests then take their standard errors from leaving out each group in turn.
         """
         self._validate_params()
         X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         check_resampled_groups(groups)
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         order = rng.permutation(units(len(y), groups)[1])
         halves = [rows_of(half, groups) for half in np.array_split(order, 2)]
         rounds = []
         for select, test in (halves, halves[::-1]):
             selected = self._select(X[select], y[select], rng, among(groups, select))
             model = LeastSquares(X[test], y[test], selected)
-            rounds.append(model.p_values(model.t))
+            if groups is None:
+                rounds.append(model.p_values(model.t))
+            else:
+                rounds.append(_grouped_p_values(model, X[test], y[test], groups[test]))
         self.round_p_values_ = np.array(rounds)
-        return self._warn_about_data(X, y, groups)
+        return self
 
     @property
     def p_values_(self) -> np.ndarray:
@@ -158,3 +164,21 @@ class DataSplitTest(Selector):
     def _check_shape(self, n: int, p: int) -> None:
         if n < 6:
             raise ValueError(f"each half needs 3 rows, but there are only n_samples = {n}")
+
+
+def _grouped_p_values(
+    model: LeastSquares, X: np.ndarray, y: np.ndarray, groups: np.ndarray
+) -> np.ndarray:
+    """By the jackknife over groups (MacKinnon, Nielsen and Webb 2023), against t with G - 1."""
+    # Very many groups are pooled, which costs little power and bounds the time.
+    groups = np.unique(groups, return_inverse=True)[1] % MOST_GROUPS
+    used, labels, p_values = model.columns, np.unique(groups), np.ones(X.shape[1])
+    if not (model.degrees_of_freedom and used.size):
+        return p_values
+    X, every = X[:, used], np.arange(len(used))
+    rests = (groups != label for label in labels)
+    changes = [LeastSquares(X[rest], y[rest], every).coef - model.coef[used] for rest in rests]
+    errors = np.linalg.norm(changes, axis=0) * np.sqrt(1 - 1 / len(labels))
+    t = model.coef[used] / errors.clip(1e-300)
+    p_values[used] = 2 * stdtr(len(labels) - 1, -np.abs(t))
+    return p_values

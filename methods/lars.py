@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.base import LinearSelector
-from methods.core.folds import check_folds, plain_folds
+from methods.core.checks import Check, selection
+from methods.core.folds import check_folds, make_rng, plain_folds
 from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, validate_params
@@ -93,7 +94,7 @@ class LarsLasso(LinearSelector):
         X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         sample = LeastAngle(X, y)
-        folds = plain_folds(len(y), self.n_folds, np.random.default_rng(self.random_state), groups)
+        folds = plain_folds(len(y), self.n_folds, make_rng(self.random_state), groups)
         lambdas, unit = sample.largest_lambda * GRID, sample.response.scales[0]
         self.path_scores_, coefs, _ = cross_validate(sample, folds, self.stop_early)
         self.lambdas_ = unit * lambdas[: len(self.path_scores_)]
@@ -102,7 +103,10 @@ class LarsLasso(LinearSelector):
         chosen = np.flatnonzero(coefs)
         self.coef_[chosen], shift = sample.data.unscale(unit * coefs[chosen], chosen)
         self.intercept_ = float(sample.response.means[0] + shift)
-        return self._warn_about_data(X, y, groups)
+        return self
+
+    def _checks(self, validation: bool) -> list[Check]:
+        return [selection.missed_together]
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import qr
 from scipy.special import comb
 
+from methods.core.folds import make_rng
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval
 from methods.core.scaling import Standardized
@@ -86,7 +87,7 @@ class LMG(ImportanceSelector):
             shares = _all_orderings(table) if self.exact_ else self._random_orderings(table)
             self._shares[data.usable] = np.where(shares > ROUNDING, shares, 0.0)
         self.r_squared_ = float(self._shares.sum())
-        return self._warn_about_data(X, y)
+        return self
 
     def _importances(self) -> np.ndarray:
         return self._shares
@@ -95,7 +96,7 @@ class LMG(ImportanceSelector):
         # The R of a QR has the same cross products in at most p + 1 rows.
         table = np.ascontiguousarray(qr(table.T, mode="r")[0][: len(table)].T)
         y, columns = table[0], table[1:]
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         gains, order = np.zeros(len(columns)), np.arange(len(columns))
         for draw in range(self.n_orderings):
             order = order[::-1].copy() if draw % 2 else rng.permutation(order)

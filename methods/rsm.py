@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.linalg.blas import dsyrk
 
+from methods.core.folds import make_rng
 from methods.core.parameters import Interval
 from methods.core.ranking import RankingSelector
 from methods.core.scaling import Standardized
@@ -111,7 +112,7 @@ class RSM(RankingSelector):
         return dsyrk(1.0, data.columns.T, trans=1, lower=1).T
 
     def _draw(self, data: Standardized, y: np.ndarray) -> np.ndarray:
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         usable = data.usable
         size = min(self.subspace_size or max(min(data.n, len(usable)) // 2, 1), len(usable))
         if not (self.weighted and size):

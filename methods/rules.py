@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import Selector
-from methods.core.folds import check_folds, plain_folds
+from methods.core.folds import check_folds, make_rng, plain_folds
 from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
@@ -78,7 +78,7 @@ class ScreeningRule(Selector):
         sample = LeastAngle(X, y, shared=self.fraction is None)
         self.importances_ = np.abs(np.einsum("ji,i->j", sample.data.columns, sample.y)) / len(y)
         if self.fraction is None:
-            rng = np.random.default_rng(self.random_state)
+            rng = make_rng(self.random_state)
             errors, coefs, _ = cross_validate(
                 sample, plain_folds(len(y), self.n_folds, rng, groups)
             )
@@ -88,7 +88,7 @@ class ScreeningRule(Selector):
             lambdas = np.array([sample.largest_lambda * self.fraction_])
             _, coefs = sample.cross_validate(no_rows, no_rows, lambdas)
         self.lasso_support_ = coefs != 0
-        return self._warn_about_data(X, y, groups)
+        return self
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "fraction_")

@@ -1,6 +1,5 @@
 """The sum of single effects (Wang, Sarkar, Carbonetto and Stephens 2020)."""
 
-import warnings
 from numbers import Integral, Real
 from typing import ClassVar, Self
 
@@ -12,7 +11,7 @@ from sklearn.utils.validation import check_is_fitted
 from methods.core.base import LinearSelector
 from methods.core.parameters import Interval
 from methods.core.scaling import Standardized
-from methods.core.warnings import CHECKING, DataWarning
+from methods.core.warnings import CHECKING, DataWarning, warn
 from methods.kernels.susie import fit_effects
 
 # Prior variances, as shares of the variance of y: where they start, and when an effect is off.
@@ -138,7 +137,7 @@ class SuSiE(LinearSelector):
         self.credible_sets_ = [used[list(members)] for members in sets]
         self.purities_ = np.array(list(sets.values()))
         self._warn_about_fit(len(used))
-        return self._warn_about_data(X, y)
+        return self
 
     @property
     def explanation_(self) -> str:
@@ -165,12 +164,12 @@ class SuSiE(LinearSelector):
     def _warn_about_fit(self, p: int) -> None:
         if self.n_iter_ < 2 or self.elbo_[-1] - self.elbo_[-2] >= self.tol:
             problem = f"the fit did not converge in {self.max_iter} sweeps; raise max_iter"
-            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+            warn(ConvergenceWarning(problem))
         if CHECKING.get() and self.explanation_:
-            warnings.warn(DataWarning(self.explanation_), stacklevel=3)
+            warn(DataWarning(self.explanation_, code="nothing_selected"))
         if CHECKING.get() and len(self.credible_sets_) == self.n_effects < p:
             problem = "every effect has a credible set, so there may be more; raise `n_effects`"
-            warnings.warn(DataWarning(problem), stacklevel=3)
+            warn(DataWarning(problem, code="too_few_effects"))
 
 
 def credible_sets(

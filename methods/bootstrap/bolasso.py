@@ -8,7 +8,7 @@ import numpy as np
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, among, bootstrap, check_folds, units
-from methods.core.lasso_cv import can_judge_least_squares, cross_validate
+from methods.core.lasso_cv import cross_validate, has_hidden_columns
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
@@ -30,8 +30,8 @@ class Bolasso(RefittedEnsemble):
         The exact path, or coordinate descent on 100 lambdas down to 0.001 of the largest.
     n_folds : int, default=10
     stop_early : bool, default=True
-        Leave the exact paths once the cross-validated error is clearly rising again, unless on
-        the whole sample least squares promises a lower one. `compat` makes no such exception.
+        Leave the exact paths once the cross-validated error is clearly rising again, unless the
+        whole sample shows that it may fall once more. `compat` makes no such exception.
     compat : bool, default=False
         Let copies of a row fall in different folds, as Xu, Fisher and Hong do. Rows are then
         predicted from their own copies, so the lasso selects far more. By default copies stay in
@@ -82,9 +82,11 @@ class Bolasso(RefittedEnsemble):
     def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
         check_folds(self.n_folds, len(y), groups)
         self._stops = self.stop_early and self.solver == "lars"
-        if self._stops and not self.compat and can_judge_least_squares(*X.shape):
-            folds = units(len(y), groups)[0] % self.n_folds
-            self._stops = cross_validate(LeastAngle(X, y), folds)[2]
+        if self._stops and not self.compat:
+            sample, folds = LeastAngle(X, y), units(len(y), groups)[0] % self.n_folds
+            # The whole sample's path may reach such columns, though those of the resamples do not.
+            is_safe = not has_hidden_columns(sample, np.zeros(X.shape[1], bool))
+            self._stops = is_safe and cross_validate(sample, folds)[2]
 
     def _vote(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups

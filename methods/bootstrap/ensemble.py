@@ -10,7 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import LinearSelector, Selector
 from methods.core.checks import Check, selection
-from methods.core.folds import Groups, check_resampled_groups
+from methods.core.folds import Groups, check_resampled_groups, make_rng
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 
@@ -53,18 +53,19 @@ class Ensemble(Selector):
         self._check_shape(*X.shape)
         check_resampled_groups(groups)
         self._prepare(X, y, groups)
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         selections = np.zeros((self.n_resamples, X.shape[1]), dtype=bool)
         for selected in selections:
             selected[self._vote(X, y, rng, groups)] = True
         self.selections_ = selections
         self._remember(X, y)
-        return self._warn_about_data(X, y, groups)
+        return self
 
     def _checks(self, validation: bool) -> list[Check]:
-        return [
-            partial(selection.split_votes, selections=self.selections_, threshold=self.threshold)
-        ]
+        votes = partial(
+            selection.split_votes, selections=self.selections_, threshold=self.threshold
+        )
+        return [votes, selection.missed_together]
 
     @property
     def frequencies_(self) -> np.ndarray:

@@ -14,12 +14,12 @@ from methods.core.criteria import chance_surcharge, size_penalty
 from methods.core.extension import grid_reaching
 from methods.core.families import FAMILIES, Family
 from methods.core.folds import Groups, assign_folds
+from methods.core.greedy import forward_order
 from methods.core.parameters import Interval, StrOptions
 from methods.core.ranking import nested_models
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.core.solver import Penalty, solve_path
-from methods.forward import forward_order
 from methods.solar.variants import entry_order
 
 

@@ -1,10 +1,10 @@
 """What the estimators share: input checks, the support and linear prediction."""
 
 import inspect
-import warnings
 from collections.abc import Callable
-from functools import cache
-from typing import Any, Self
+from dataclasses import replace
+from functools import cache, wraps
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,19 +14,30 @@ from sklearn.utils import ClassifierTags, RegressorTags, Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
-from methods.core.checks import Check, data_warnings, inputs
+from methods.core.checks import Check, inputs, run_checks
+from methods.core.data import Data, FitData
 from methods.core.families import FAMILIES, Family, encode_classes, find_classes
 from methods.core.folds import Groups, read_groups
 from methods.core.path import Path
-from methods.core.warnings import CHECKING, IdleOptionWarning
-
-Data = tuple[np.ndarray, np.ndarray]
+from methods.core.rows import ROW_KEYWORDS, read_numbers, read_rows
+from methods.core.warnings import CHECKING, IdleOptionWarning, warn
 
 
 class Selector(SelectorMixin, BaseEstimator):
-    """A selector that reads its data as its `family` asks; Gaussian unless it has that option."""
+    """A selector that reads its data as its `family` asks; Gaussian unless it has that option.
+
+    A subclass's `fit` reads its data by `_check_data` or the like. The data checks then run by
+    themselves when it returns.
+    """
 
     family = "gaussian"
+    # What the running fit has read. It is no attribute of a fitted estimator.
+    _data: FitData | None
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        if inspect.isfunction(fit := vars(cls).get("fit")):
+            cls.fit = _with_checks(fit)
+        super().__init_subclass__(**options)
 
     @property
     def _family(self) -> Family:
@@ -56,6 +67,8 @@ class Selector(SelectorMixin, BaseEstimator):
             raise ValueError(f"y has no events: all {len(y)} times are censored")
         if reset and self.family == "poisson" and not y.any():
             raise ValueError("y is constant: every count is 0")
+        if reset and hasattr(self, "_data"):
+            self._data = FitData(X, y, self._family)
         return X, y
 
     def _check_grouped_data(
@@ -64,7 +77,27 @@ class Selector(SelectorMixin, BaseEstimator):
         """As `_check_data`, with the groups numbered from 0."""
         _warn_of_order(X, groups, "groups")
         X, y = self._check_data(X, y)
-        return X, y, read_groups(groups, len(y))
+        groups = read_groups(groups, len(y))
+        self._amend_data(groups=groups)
+        return X, y, groups
+
+    def _read(
+        self, X: ArrayLike, y: ArrayLike, X_val: Any, y_val: Any, groups: Any, **rows: Any
+    ) -> FitData:
+        """Check all that `fit` is given. `rows` are weights, offsets, strata and entry times."""
+        for name, values in {"groups": groups, **rows}.items():
+            _warn_of_order(X, values, name)
+        X, y = self._check_data(X, y)
+        given = read_rows(self.family, y, **rows)
+        groups = read_groups(groups, len(y), given.sample_weight is not None)
+        data = FitData(X, y, self._family, groups, self._check_validation(X_val, y_val))
+        self._data = data.with_rows(given) if given.given else data
+        self._row_keywords = given.given
+        return self._data
+
+    def _amend_data(self, **changes: Any) -> None:
+        if data := getattr(self, "_data", None):
+            self._data = replace(data, **changes)
 
     def _check_predictors(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
         inputs.refuse_text_columns(X)
@@ -87,7 +120,9 @@ class Selector(SelectorMixin, BaseEstimator):
             return None
         if X_val is None or y_val is None:
             raise ValueError("a validation set needs both X_val and y_val")
-        return self._check_data(X_val, y_val, reset=False)
+        validation = self._check_data(X_val, y_val, reset=False)
+        self._amend_data(validation=validation)
+        return validation
 
     def _refuse_missing_values(self, X: np.ndarray) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -97,20 +132,15 @@ class Selector(SelectorMixin, BaseEstimator):
                 name = getattr(self, "feature_names_in_", range(X.shape[1]))[column]
                 raise ValueError(f"column {name!r} of X holds NaN or infinity")
 
-    def _warn_about_data(
-        self, X: np.ndarray, y: np.ndarray, groups: Groups = None, validation: Data | None = None
-    ) -> Self:
-        """The last step of every fit: warn of idle options, and of data that make it doubtful."""
-        if not CHECKING.get():
-            return self
-        for sentence in self._idle_options(validation is not None):
-            warnings.warn(sentence, IdleOptionWarning, stacklevel=3)
-        more = self._checks(validation is not None)
-        for warning in data_warnings(
-            X, y, self.family, self._best_selected(), groups, self._names, more
+    def _warn_about_data(self, data: FitData) -> None:
+        """Warn of options that have no effect, and of data that make the result doubtful."""
+        validation = data.validation is not None
+        for sentence in self._idle_options(validation):
+            warn(IdleOptionWarning(sentence))
+        for warning in run_checks(
+            data, self._best_selected(), self._names, self._checks(validation)
         ):
-            warnings.warn(warning, stacklevel=3)
-        return self
+            warn(warning)
 
     def _best_selected(self) -> np.ndarray:
         """The selected columns, the most important first."""
@@ -147,9 +177,37 @@ class Selector(SelectorMixin, BaseEstimator):
         return tags
 
 
+def _with_checks(fit: Callable) -> Callable:
+    """Make a `fit` refuse the keywords for rows that it lacks, and end with the data checks."""
+    parameters = inspect.signature(fit).parameters
+    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
+    lacking = [name for name in ROW_KEYWORDS if name not in parameters and not takes_any]
+
+    @wraps(fit)
+    def checked_fit(self: Selector, *arguments: Any, **keywords: Any) -> Any:
+        for name in lacking:
+            if keywords.pop(name, None) is not None:
+                raise ValueError(
+                    f"{type(self).__name__} takes no {name}; Penalized, RelaxedLasso, "
+                    "AdaptiveLasso, SIS and ISIS do"
+                )
+        if hasattr(self, "_data"):  # A subclass's fit has called this one, and will do the rest.
+            return fit(self, *arguments, **keywords)
+        self._data = None
+        try:
+            fitted = fit(self, *arguments, **keywords)
+            if self._data and CHECKING.get():
+                self._warn_about_data(self._data)
+            return fitted
+        finally:
+            del self._data
+
+    return checked_fit
+
+
 def _warn_of_order(X: Any, other: Any, name: str) -> None:
     for warning in inputs.reordered_labels(X, other, name) if CHECKING.get() else []:
-        warnings.warn(warning, stacklevel=4)
+        warn(warning)
 
 
 @cache
@@ -199,7 +257,9 @@ class LinearSelector(Selector):
         check_is_fitted(self, "coef_")
         return self.coef_ != 0
 
-    def predict(self, X: ArrayLike, kind: str | None = None) -> np.ndarray:
+    def predict(
+        self, X: ArrayLike, kind: str | None = None, *, offset: ArrayLike | None = None
+    ) -> np.ndarray:
         """Predict with the selected model.
 
         Parameters
@@ -209,33 +269,49 @@ class LinearSelector(Selector):
             The linear predictor; the mean, probability or relative risk; or the likelier class.
             A risk is relative to a row that has the training mean in every column.
             By default classes if binomial, the link (a risk score) if Cox, and else the mean.
+        offset : array-like of shape (n,), optional
+            Added to the linear predictor. Without it, a count is predicted for an exposure of 1.
         """
         check_is_fitted(self, "coef_")
-        kinds = ["link", "response"] + ["class"] * _is_binomial(self)
+        kinds = ["link", "response", "class"] if _is_binomial(self) else ["link", "response"]
         kind = kind or ("link" if self.family == "cox" else kinds[-1])
         if kind not in kinds:
             raise ValueError(f"kind must be one of {kinds} for family {self.family}, not {kind!r}")
-        eta = self._check_predictors(X) @ self.coef_ + self.intercept_
+        eta = self._link(self._check_predictors(X), offset)
         if kind == "class":
             return self.classes_[(eta > 0).astype(int)]
         return eta if kind == "link" else self._family.mean(eta - self._baseline)
 
-    @available_if(_is_binomial)
-    def decision_function(self, X: ArrayLike) -> np.ndarray:
-        """Log-odds of ``classes_[1]``."""
-        return self.predict(X, "link")
+    def _link(self, X: np.ndarray, offset: ArrayLike | None) -> np.ndarray:
+        eta, offsets = X @ self.coef_ + self.intercept_, read_numbers("offset", offset, len(X))
+        return eta if offsets is None else eta + offsets
 
     @available_if(_is_binomial)
-    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+    def decision_function(self, X: ArrayLike, *, offset: ArrayLike | None = None) -> np.ndarray:
+        """Log-odds of ``classes_[1]``."""
+        return self.predict(X, "link", offset=offset)
+
+    @available_if(_is_binomial)
+    def predict_proba(self, X: ArrayLike, *, offset: ArrayLike | None = None) -> np.ndarray:
         """Probabilities, a column for each of `classes_`."""
-        eta = self.predict(X, "link")
+        eta = self.predict(X, "link", offset=offset)
         return self._family.mean(np.column_stack([-eta, eta]))
 
-    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+    def score(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        offset: ArrayLike | None = None,
+    ) -> float:
         """R squared, accuracy, share of Poisson deviance explained, or Harrell's concordance."""
         check_is_fitted(self, "coef_")
         X, y = self._check_data(X, y, reset=False)
-        return self._family.score(y, X @ self.coef_ + self.intercept_, sample_weight)
+        for name in getattr(self, "_row_keywords", []):
+            if name in ("strata", "entry") or (name == "offset" and offset is None):
+                warn(UserWarning(f"the model was fitted with {name}, which this score leaves out"))
+        return self._family.score(y, self._link(X, offset), sample_weight)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,7 +1,14 @@
 """Information criteria, as the penalty that each adds to -2 log-likelihood."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 from scipy.special import gammaln
+
+from methods.core.path import Path
+from methods.kernels.tolerances import EXACT_PENALIZED_FIT
 
 CRITERIA = {"aic", "bic", "ebic"}
 
@@ -44,3 +51,78 @@ def without_chance_winners(scores: np.ndarray, sizes: np.ndarray, n: float, p: i
     """EBIC scores, made infinite for the models that would win only without the surcharge."""
     winner = np.argmin(scores + chance_surcharge(sizes, n, p))
     return np.where(scores < scores[winner], np.inf, scores)
+
+
+def column_charges(prices: np.ndarray, masks: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """Each model's penalty, if k columns cost ``prices[k]`` and each pays times its factor."""
+    dearest_first = -np.sort(-(masks * factors))[:, : len(prices) - 1]
+    return dearest_first @ np.diff(prices)[: dearest_first.shape[1]]
+
+
+@dataclass(frozen=True)
+class Criterion:
+    """AIC, BIC or EBIC of models on some columns, of which the `forced` ones cost nothing.
+
+    It counts n rows and p candidate columns. With design `effects` for grouped rows, each column
+    is charged by its own. The models are `refitted` if they are maximum-likelihood fits.
+    """
+
+    rule: str
+    family: str
+    n: float
+    p: int
+    forced: np.ndarray
+    effects: np.ndarray | None = None
+    typical_effect: float = 1.0
+    dispersion: float = 1.0
+    refitted: bool = False
+    compat: bool = False
+    exact_fit: float = EXACT_PENALIZED_FIT
+
+    def __call__(self, deviances: np.ndarray, masks: np.ndarray, columns: Any = ...) -> np.ndarray:
+        """The scores of models with these deviances, given as masks of these columns."""
+        masks, n = masks & ~self.forced[columns], self.n / self.typical_effect
+        sizes = masks.sum(axis=1)
+        fits = self.fits(deviances, sizes)
+        if self.effects is None:
+            penalty = size_penalty(self.rule, sizes, n, self.p, not self.compat)
+        else:
+            factors = self.effects[columns] / self.typical_effect
+            prices = size_penalty(self.rule, np.arange(sizes.max() + 1), n, self.p)
+            penalty, sizes = column_charges(prices, masks, factors), masks @ factors
+            # So many columns could fit the groups' means exactly.
+            penalty[sizes > n / 2 + 1e-9] = np.inf
+            sizes = np.rint(sizes).astype(int).clip(0, self.p)
+        # Fits that differ only by the solver's tolerance tie, and the first of them wins.
+        scores = (fits + penalty).round(7)
+        if self.rule != "ebic" or self.compat:
+            return scores
+        if self.refitted:
+            return scores + chance_surcharge(sizes, n, self.p)
+        return without_chance_winners(scores, sizes, n, self.p)
+
+    def along(self, path: Path, deviances: np.ndarray) -> np.ndarray:
+        """The scores of a path's models."""
+        return self(deviances, path.slopes != 0, path.columns)
+
+    def fits(self, deviances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+        """-2 log-likelihood, up to a constant, as independent rows would give it."""
+        if self.family == "gaussian" and not self.compat:
+            deviances = self.n * np.log(np.maximum(deviances / self.n, self.exact_fit))
+        elif self.family == "binomial" and self.refitted:
+            # Near separation, a few noise columns can remove all the deviance that is left.
+            deviances = np.maximum(deviances, sizes * np.log(max(self.n, 1)) / 2)
+        return deviances / (self.dispersion * self.typical_effect)
+
+    def may_improve(self, deviances: np.ndarray, sizes: np.ndarray, best: int) -> bool:
+        """Whether the closest fit gains clearly more on the `best` model than noise could."""
+        last, n = int(deviances.argmin()), self.n / self.typical_effect
+        k = (sizes[[best, last]] - self._n_forced).clip(0)
+        chance = np.diff(size_penalty("ebic", k, n, self.p) - size_penalty("bic", k, n, self.p))
+        gain = -np.diff(self.fits(deviances[[best, last]], k))
+        # The best of all noise models of that size would gain nearly this.
+        return bool(gain[0] > 1.1 * chance[0] * n / max(n - k[1], 1) + 5)
+
+    @cached_property
+    def _n_forced(self) -> int:
+        return int(self.forced.sum())

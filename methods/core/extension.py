@@ -16,7 +16,7 @@ DEEPEST = 1e-5
 SPARE_COLUMNS = 10
 
 
-def longer_grid(path: PenalizedPath, model: int, n: int, p: int) -> np.ndarray | None:
+def longer_grid(path: PenalizedPath, model: int, n: float, p: int) -> np.ndarray | None:
     """The path's lambdas and a decade more, if a model better than `model` may lie there."""
     deviances = path.deviances
     improving = model >= len(deviances) - 2 >= 0 and deviances[-1] < 0.999 * deviances[-2]
@@ -25,7 +25,7 @@ def longer_grid(path: PenalizedPath, model: int, n: int, p: int) -> np.ndarray |
     return grid_reaching(path, min(path.sizes[model] + SPARE_COLUMNS, p, n // 2), n)
 
 
-def grid_reaching(path: PenalizedPath, size: int, n: int) -> np.ndarray | None:
+def grid_reaching(path: PenalizedPath, size: float, n: float) -> np.ndarray | None:
     """The same, if the path ends short of this size while more than noise may be left to enter."""
     lambdas, deviances = path.lambdas, path.deviances
     if path.sizes[-1] >= size or not _can_go_on(path, n):
@@ -35,6 +35,6 @@ def grid_reaching(path: PenalizedPath, size: int, n: int) -> np.ndarray | None:
     return np.append(lambdas, lambdas[-1] * DECADE) if above_noise else None
 
 
-def _can_go_on(path: PenalizedPath, n: int) -> bool:
+def _can_go_on(path: PenalizedPath, n: float) -> bool:
     lambdas = path.lambdas
     return len(lambdas) > 1 and lambdas[-1] > DEEPEST * lambdas[0] and path.sizes[-1] < 0.8 * n

@@ -1,33 +1,69 @@
 """The four models of the response: how each reads y, and how well a linear predictor fits it.
 
 `y` is a float array: 0 or 1 for classes, and two columns, time and event, for survival.
-`eta` holds linear predictors along its last axis, so one call scores many models.
+`eta` holds linear predictors along its last axis, so one call scores many models. It never
+includes the offset, which the family adds.
 """
 
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.special import expit, logit, xlogy
+from scipy.special import expit, logit, logsumexp, xlogy
 from sklearn.metrics import accuracy_score, r2_score
 from sklearn.utils.validation import check_array, column_or_1d
 
+from methods.core import risk_sets
 from methods.core.concordance import concordance
+from methods.core.rows import Rows
 from methods.core.scaling import Standardized
 from methods.kernels import likelihood
 
 # exp() of more than this overflows once it is summed or squared.
 LARGEST_LINK = 300.0
+NONE, NO_COVER = np.empty(0), np.empty((0, 2), np.int64)
 
 
+@dataclass(frozen=True)
 class Family:
-    """A response distribution with its canonical link."""
+    """A response distribution with its canonical link, and what is known of the rows of one y.
 
-    name: str
-    code: int
+    A row with weight w counts as w rows. The members of `FAMILIES` take all rows as alike.
+    """
+
+    name: ClassVar[str]
+    code: ClassVar[int]
+    rows: Rows = field(default_factory=Rows)
+
+    @property
+    def weights(self) -> np.ndarray | None:
+        return self.rows.sample_weight
+
+    def take(self, rows: np.ndarray) -> Self:
+        """The family of ``y[rows]``."""
+        return replace(self, rows=self.rows.take(rows))
+
+    def weighted(self, weights: np.ndarray | None) -> Self:
+        """The same family with other weights."""
+        return replace(self, rows=replace(self.rows, sample_weight=weights))
+
+    def count(self, y: np.ndarray) -> float:
+        """The number of rows that y stands for."""
+        return len(y) if self.weights is None else float(self.weights.sum())
+
+    def total(self, values: np.ndarray) -> Any:
+        """The weighted sum over the rows, which lie along the last axis."""
+        return values.sum(axis=-1) if self.weights is None else values @ self.weights
+
+    def link(self, eta: Any) -> np.ndarray:
+        """The linear predictor with the offset."""
+        return eta if self.rows.offset is None else eta + self.rows.offset
 
     def read(self, y: Any) -> np.ndarray:
         """Check the caller's response and return it as floats."""
-        return _numbers(column_or_1d(y, warn=True))
+        numbers = _numbers(column_or_1d(y, warn=True))
+        _refuse_classes(y, numbers)
+        return numbers
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
         """The inverse link: mean, probability or relative risk."""
@@ -43,17 +79,23 @@ class Family:
 
     def null_residuals(self, y: np.ndarray) -> np.ndarray:
         """What each row shows, less what the model without columns expects of it."""
-        return y - y.mean()
+        return y - self.mean(self.link(self.null_intercept(y)))
 
-    def for_kernels(self, y: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
+    def for_kernels(self, y: np.ndarray) -> likelihood.Response:
         """The response as `kernels.likelihood` reads it."""
-        return self.code, np.array(y), np.arange(len(y)), np.empty(0)
+        rows = self.weights, self.rows.offset
+        weights, offset = (NONE if values is None else values for values in rows)
+        return self.code, np.array(y), np.arange(len(y)), NONE, weights, offset, NO_COVER, NONE
+
+    def derivatives(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
+        """Each row's residual and curvature under one model, both times its weight."""
+        return likelihood.deviances_and_state(self.for_kernels(y), np.array([eta]))[1][:2]
 
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
         """Twice the log-likelihood that the model lacks, against a perfect fit."""
         raise NotImplementedError
 
-    def strata(self, y: np.ndarray) -> np.ndarray:
+    def fold_labels(self, y: np.ndarray) -> np.ndarray:
         """Labels that folds and halves should share out evenly."""
         return np.zeros(len(y))
 
@@ -63,20 +105,22 @@ class Family:
 
 
 class Gaussian(Family):
+    """It has no offset, since that is taken from y."""
+
     name, code = "gaussian", likelihood.GAUSSIAN
 
     def rescale(self, y: np.ndarray, center: bool = True) -> tuple[np.ndarray, float, float]:
-        response = Standardized(y, center)
+        response = Standardized(y, center, self.weights)
         return response.columns[0], response.means[0], response.scales[0] or 1.0
 
     def null_intercept(self, y: np.ndarray) -> float:
-        return float(y.mean())
+        return float(self.total(y) / self.count(y))
 
     def mean(self, eta: np.ndarray) -> np.ndarray:
         return eta
 
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
-        return np.sum((y - eta) ** 2, axis=-1)
+        return self.total((y - eta) ** 2)
 
     def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
         return float(r2_score(y, eta, sample_weight=weights))
@@ -86,7 +130,15 @@ class Binomial(Family):
     name, code = "binomial", likelihood.BINOMIAL
 
     def null_intercept(self, y: np.ndarray) -> float:
-        return float(logit(y.mean()))
+        share = self.total(y) / self.count(y)
+        if (offset := self.rows.offset) is None or share in (0, 1):
+            return float(logit(share))
+        from scipy.optimize import brentq  # slow to import
+
+        def excess(intercept: float) -> float:
+            return self.total(expit(intercept + offset) - y)
+
+        return brentq(excess, logit(share) - offset.max() - 1, logit(share) - offset.min() + 1)
 
     def read(self, y: Any) -> np.ndarray:
         return encode_classes(y, find_classes(y))
@@ -95,9 +147,9 @@ class Binomial(Family):
         return expit(eta)
 
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
-        return 2 * np.sum(np.logaddexp(0, (1 - 2 * y) * eta), axis=-1)
+        return 2 * self.total(np.logaddexp(0, (1 - 2 * y) * self.link(eta)))
 
-    def strata(self, y: np.ndarray) -> np.ndarray:
+    def fold_labels(self, y: np.ndarray) -> np.ndarray:
         return y
 
     def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
@@ -108,7 +160,9 @@ class Poisson(Family):
     name, code = "poisson", likelihood.POISSON
 
     def null_intercept(self, y: np.ndarray) -> float:
-        return float(np.log(y.mean()))
+        if self.rows.offset is None:
+            return float(np.log(self.total(y) / self.count(y)))
+        return float(np.log(self.total(y)) - logsumexp(self.rows.offset, b=self.weights))
 
     def read(self, y: Any) -> np.ndarray:
         y = super().read(y)
@@ -117,9 +171,10 @@ class Poisson(Family):
         return y
 
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
-        return 2 * np.sum(xlogy(y, y) - y * eta - y + self.mean(eta), axis=-1)
+        eta = self.link(eta)
+        return 2 * self.total(xlogy(y, y) - y * eta - y + self.mean(eta))
 
-    def strata(self, y: np.ndarray) -> np.ndarray:
+    def fold_labels(self, y: np.ndarray) -> np.ndarray:
         return (y > 0).astype(float)
 
     def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
@@ -136,14 +191,20 @@ class Cox(Family):
     name, code = "cox", likelihood.COX
 
     def null_residuals(self, y: np.ndarray) -> np.ndarray:
-        order, events, deaths = risk_sets(y)
-        hazards, residuals = deaths / np.arange(1, len(y) + 1), np.empty(len(y))
-        residuals[order] = events - np.cumsum(hazards[::-1])[::-1]
-        return residuals
+        residuals = self.derivatives(y, np.zeros(len(y)))[0]
+        return residuals if self.weights is None else residuals / self.weights
 
-    def for_kernels(self, y: np.ndarray) -> tuple[int, np.ndarray, np.ndarray, np.ndarray]:
-        order, _, deaths = risk_sets(y)
-        return self.code, y[:, 1].copy(), order, deaths
+    def for_kernels(self, y: np.ndarray) -> likelihood.Response:
+        code, _, order, _, weights, offset, cover, tree = super().for_kernels(y)
+        events = y[:, 1] * (weights if weights.size else 1)
+        # A common offset cancels, and a large one would pass for a fit that runs off.
+        offset = offset - offset.mean() if offset.size else offset
+        if (self.rows.strata is None and self.rows.entry is None) or not events.any():
+            order, deaths = risk_sets.nested(y[:, 0], events)
+        else:
+            deaths, cover = risk_sets.intervals(y[:, 0], events, self.rows.strata, self.rows.entry)
+            tree = np.empty(2 * len(deaths))
+        return code, events, order, deaths, weights, offset, cover, tree
 
     def read(self, y: Any) -> np.ndarray:
         y = np.asarray(y)
@@ -164,12 +225,10 @@ class Cox(Family):
         return y
 
     def deviance(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
-        order, events, deaths = risk_sets(y)
-        eta = eta[..., order]
-        log_risks = np.logaddexp.accumulate(eta, axis=-1)
-        return 2 * (log_risks @ deaths - eta @ events - xlogy(deaths, deaths).sum())
+        etas = np.array(eta, dtype=float, order="C", ndmin=2)
+        return likelihood.deviances_and_state(self.for_kernels(y), etas)[0].reshape(eta.shape[:-1])
 
-    def strata(self, y: np.ndarray) -> np.ndarray:
+    def fold_labels(self, y: np.ndarray) -> np.ndarray:
         return y[:, 1]
 
     def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
@@ -181,17 +240,6 @@ class Cox(Family):
 
 
 FAMILIES = {family.name: family for family in (Gaussian(), Binomial(), Poisson(), Cox())}
-
-
-def risk_sets(y: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The rows from latest to earliest, their events, and the deaths whose risk set each ends.
-
-    In that order a risk set is a leading run of rows, so sums over it are running sums.
-    """
-    order = np.argsort(-y[:, 0], kind="stable")
-    time, events = y[order, 0], y[order, 1]
-    last_tied = np.searchsorted(-time, -time, side="right") - 1
-    return order, events, np.bincount(last_tied, events, minlength=len(y))
 
 
 def _like_events(name: str, values: np.ndarray) -> tuple[bool, bool, bool]:
@@ -224,6 +272,20 @@ def encode_classes(y: Any, classes: np.ndarray) -> np.ndarray:
     if unknown.size:
         raise ValueError(f"the label {unknown.tolist()[0]!r} is not one of {classes.tolist()}")
     return second.astype(float)
+
+
+def _refuse_classes(y: Any, numbers: np.ndarray) -> None:
+    """Refuse the codes of three or more classes, which a categorical or text gives away."""
+    dtype = y.dtypes.iloc[0] if hasattr(y, "columns") else getattr(y, "dtype", None)
+    if hasattr(dtype, "categories"):
+        is_coded = not dtype.ordered  # type: ignore[union-attr]
+    else:
+        is_coded = isinstance(np.asarray(y).flat[0], str | bytes) and not (numbers % 1).any()
+    if is_coded and (count := len(np.unique(numbers))) > 2:
+        raise ValueError(
+            f"y is categorical or text, with {count} levels, and no family takes more than two "
+            "classes. Set some against the rest, or use astype(float) if they are amounts"
+        )
 
 
 def _labels(y: Any) -> np.ndarray:

@@ -3,39 +3,54 @@
 `groups` numbers each row's group from 0, or is None if every row stands alone.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from methods.core.families import Family
+if TYPE_CHECKING:
+    from methods.core.families import Family
 
 Groups = np.ndarray | None
+# More copies of rows than this are dealt to folds by chance, and not one by one.
+MOST_COPIES = 10**6
 
-# What the rows with label 0 and with label 1 of a family's strata are called.
-STRATA = {
+# What the rows with label 0 and with label 1 of a family's `fold_labels` are called.
+LABELS = {
     "binomial": ("rows of one class", "of the other"),
     "poisson": ("zeros", "positive counts"),
     "cox": ("censored times", "events"),
 }
 
 
-def read_groups(labels: Any, n: int) -> Groups:
+def make_rng(random_state: Any) -> np.random.Generator:
+    """As ``np.random.default_rng``, which takes a RandomState only from NumPy 2.2 on."""
+    is_legacy = isinstance(random_state, np.random.RandomState)
+    return np.random.default_rng(random_state._bit_generator if is_legacy else random_state)
+
+
+def read_labels(name: str, labels: Any, n: int) -> np.ndarray:
     """Number the caller's labels in order of first appearance, so their spelling has no effect."""
-    if labels is None:
-        return None
     from pandas import factorize  # slow to import
 
-    if np.shape(labels) not in ((n,), (n, 1)):
+    if (shape := np.asarray(labels, dtype=object).shape) not in ((n,), (n, 1)):
         raise ValueError(
-            f"groups must hold one label for each of the {n} rows, but has shape {np.shape(labels)}"
+            f"{name} must hold one label for each of the {n} rows, but has shape {shape}"
         )
-    groups, distinct = factorize(np.asarray(labels, dtype=object).ravel())
-    missing = (groups < 0) | np.ravel(np.ma.getmask(labels) if np.ma.isMA(labels) else False)
+    codes = factorize(np.asarray(labels, dtype=object).ravel())[0]
+    missing = (codes < 0) | np.ravel(np.ma.getmask(labels) if np.ma.isMA(labels) else False)
     if missing.any():
-        raise ValueError(f"groups has no label for row {missing.argmax()}")
-    if len(distinct) < 2:
+        raise ValueError(f"{name} has no label for row {missing.argmax()}")
+    return codes
+
+
+def read_groups(labels: Any, n: int, weighted: bool = False) -> Groups:
+    """Check and number the groups. A `weighted` row stands for several, so it can be a group."""
+    if labels is None:
+        return None
+    groups = read_labels("groups", labels, n)
+    if not groups.any():
         raise ValueError("groups puts all rows in one group; at least two are needed")
-    return groups if len(distinct) < n else None
+    return groups if weighted or groups.max() + 1 < n else None
 
 
 def units(n: int, groups: Groups) -> tuple[np.ndarray, int]:
@@ -72,7 +87,7 @@ def plain_folds(
 
 
 def assign_folds(
-    family: Family, y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups = None
+    family: "Family", y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups = None
 ) -> np.ndarray:
     """Each row's fold, with classes and events shared out evenly.
 
@@ -80,21 +95,52 @@ def assign_folds(
     """
     check_folds(n_folds, len(y), groups)
     unit, count = units(len(y), groups)
-    strata = family.strata(y).astype(int)
+    labels = family.fold_labels(y).astype(int)
     holds = np.zeros((2, count), dtype=int)
-    holds[strata, unit] = 1
+    holds[labels, unit] = 1
     counts = holds.sum(axis=1)
-    if family.name in STRATA and (counts.min() if family.name == "binomial" else counts[1]) < 2:
-        zeros, ones = STRATA[family.name]
+    if family.name in LABELS and (counts.min() if family.name == "binomial" else counts[1]) < 2:
+        zeros, ones = LABELS[family.name]
         held = "" if groups is None else "groups with "
         raise ValueError(
             f"y has {counts[0]} {held}{zeros} and {counts[1]} {held}{ones}: too few to split"
         )
-    # Dealing from the first row's stratum makes the folds the same however classes are coded.
-    order = np.lexsort((rng.random(count), holds[1 - strata[0]] - holds[strata[0]]))
+    # Dealing from the first row's label makes the folds the same however classes are coded.
+    order = np.lexsort((rng.random(count), holds[1 - labels[0]] - holds[labels[0]]))
     folds = np.empty(count, dtype=int)
     folds[order] = np.arange(count) % n_folds
     return folds[unit]
+
+
+def held_out_weights(
+    family: "Family", y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups
+) -> np.ndarray:
+    """How much of each row's weight each fold holds out, with a row for each fold.
+
+    Without groups, a whole-number weight is dealt out as so many copies of the row would be.
+    """
+    weights = np.ones(len(y)) if family.weights is None else family.weights
+    if groups is not None or (weights % 1).any() or weights.max() == 1:
+        folds = assign_folds(family, y, n_folds, rng, groups)
+        return weights * (folds == np.arange(n_folds)[:, None])
+    if weights.sum() > MOST_COPIES:
+        return 1.0 * rng.multinomial(weights.astype(int), np.full(n_folds, 1 / n_folds)).T
+    rows = np.arange(len(y)).repeat(weights.astype(int))
+    places = assign_folds(family, y[rows], n_folds, rng) * len(y) + rows
+    return 1.0 * np.bincount(places, minlength=n_folds * len(y)).reshape(n_folds, -1)
+
+
+def shuffled_rows(rows: np.ndarray, rng: np.random.Generator, groups: Groups) -> np.ndarray:
+    """A permutation of these rows, in which each group takes the place of another."""
+    if groups is None:
+        return rng.permutation(rows)
+    labels, shuffled = groups[rows], np.empty_like(rows)
+    count = labels.max() + 1
+    there, here = (
+        np.lexsort((rng.random(len(rows)), rng.permutation(count)[labels])) for _ in range(2)
+    )
+    shuffled[here] = rows[there]
+    return shuffled
 
 
 def check_resampled_groups(groups: Groups) -> None:

@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
+from methods.core.data import FitData
+from methods.core.families import FAMILIES
+from methods.core.joint import hidden_columns
 from methods.core.least_angle import GRID, LeastAngle
 
 # Least squares needs this many residual degrees of freedom for its error to be trusted.
@@ -15,23 +18,28 @@ def cross_validate(
     """The errors along `GRID`, the coefficients where they are least, and whether stopping is safe.
 
     Two close columns that matter only by their difference enter late, after the error has risen.
-    Least squares on all columns then beats the best lasso so far, and the whole path is followed.
+    If there are such columns, or least squares on all columns beats the best lasso so far, the
+    whole path is followed.
     """
     rows, lambdas = np.arange(len(folds)), sample.largest_lambda * GRID
     errors, coefs = sample.cross_validate(rows, folds, lambdas, stop_early)
-    if len(errors) < len(GRID) and _least_squares_error(sample) < errors.min():
+    if len(errors) < len(GRID) and (
+        _least_squares_error(sample) < errors.min() or has_hidden_columns(sample, coefs != 0)
+    ):
         return *sample.cross_validate(rows, folds, lambdas, False), False
     return errors, coefs, stop_early
 
 
-def can_judge_least_squares(n: int, p: int) -> bool:
-    return n - p - 2 >= LEAST_FREEDOM
+def has_hidden_columns(sample: LeastAngle, selected: np.ndarray) -> bool:
+    """Whether columns outside this mask pay together, though none does alone."""
+    data = FitData(sample.X, sample.y, FAMILIES["gaussian"])
+    return bool(hidden_columns(data, np.flatnonzero(selected)).size)
 
 
 def _least_squares_error(sample: LeastAngle) -> float:
     """Its expected squared error on new rows, for the standardised response."""
     n, p = sample.X.shape
-    if not can_judge_least_squares(n, p):
+    if n - p - 2 < LEAST_FREEDOM:
         return np.inf
     products = sample.y @ sample.X
     try:

@@ -1,7 +1,6 @@
 """The losses of a path's models on held-out rows."""
 
 import numpy as np
-from scipy.stats import rankdata
 
 from methods.core.families import Family
 
@@ -9,24 +8,44 @@ from methods.core.families import Family
 def held_out_loss(loss: str, family: Family, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
     """Each model's mean deviance, misclassification rate or 1 - AUC."""
     if loss == "deviance":
-        return family.deviance(y, eta) / len(y)
+        return family.deviance(y, eta) / family.count(y)
     if loss == "misclassification":
-        return np.mean((eta > 0) != y, axis=1)
-    ones, zeros = int(y.sum()), int((1 - y).sum())
+        return family.total((family.link(eta) > 0) != y) / family.count(y)
+    ones, zeros = family.total(y), family.total(1 - y)
     if not ones * zeros:
         raise ValueError(
-            f'loss="auc" needs both classes in every held-out set, but one has {zeros} and {ones} '
-            "rows of them; use fewer folds or another loss"
+            f'loss="auc" needs both classes in every held-out set, but one has {zeros:g} and '
+            f"{ones:g} rows of them; use fewer folds or another loss"
         )
-    return 1 - (rankdata(eta, axis=1) @ y - ones * (ones + 1) / 2) / (ones * zeros)
+    weights = np.ones(len(y)) if family.weights is None else family.weights
+    pairs = np.array([_ordered_pairs(row, y, weights) for row in family.link(eta)])
+    return 1 - pairs / (ones * zeros)
+
+
+def _ordered_pairs(eta: np.ndarray, y: np.ndarray, weights: np.ndarray) -> float:
+    """The weighted pairs in which the row of class 1 has the higher eta; ties count one half."""
+    levels = np.unique(eta, return_inverse=True)[1]
+    ones, zeros = np.bincount(levels, weights * y), np.bincount(levels, weights * (1 - y))
+    return ones @ (zeros.cumsum() - zeros / 2)
 
 
 def fold_loss(
     loss: str, family: Family, y: np.ndarray, eta: np.ndarray, train: np.ndarray
 ) -> np.ndarray:
-    """The loss on the rows outside `train`, given linear predictors for all rows."""
+    """The loss on the rows outside `train`, given linear predictors for all rows.
+
+    `train` is a mask, or for weighted rows the part of each weight that was trained on.
+    """
+    held = (1.0 if family.weights is None else family.weights) - train
+    rows, part = weighted_part(family, train if family.name == "cox" else held)
     if family.name != "cox":
-        return held_out_loss(loss, family, y[~train], eta[:, ~train])
+        return held_out_loss(loss, part, y[rows], eta[:, rows])
     # A fold alone has too few rows at risk: take what it adds to the partial likelihood.
-    added = family.deviance(y, eta) - family.deviance(y[train], eta[:, train])
-    return added / np.count_nonzero(~train)
+    return (family.deviance(y, eta) - part.deviance(y[rows], eta[:, rows])) / held.sum()
+
+
+def weighted_part(family: Family, weights: np.ndarray) -> tuple[np.ndarray, Family]:
+    """The rows that have some of these weights, and their family."""
+    rows = np.flatnonzero(weights)
+    part = family.take(rows)
+    return rows, part if family.weights is None else part.weighted(1.0 * weights[rows])

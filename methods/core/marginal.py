@@ -26,7 +26,8 @@ class MarginalFits:
     All start as one Newton step from the base model, which takes one matrix product and is exact
     for a Gaussian response. `top` carries on with those that might rank high enough.
 
-    Only `rows` are used. The candidates are read from `shuffled` rows instead, if given.
+    Only `rows` are used. The candidates are read from `shuffled` rows instead, if given. Scores
+    are divided by the roots of any design `effects`.
     """
 
     def __init__(
@@ -38,8 +39,10 @@ class MarginalFits:
         rank: str = "coefficient",
         rows: np.ndarray | None = None,
         shuffled: np.ndarray | None = None,
+        effects: np.ndarray | None = None,
     ) -> None:
         rows = np.arange(len(y)) if rows is None else rows
+        family = family.take(rows)
         self.columns, self.family, self.rank = columns, family, rank
         self.rows = rows if shuffled is None else shuffled
         self.response = family.for_kernels(y[rows])
@@ -54,12 +57,14 @@ class MarginalFits:
         scores, information, kurtosis = score_columns(
             columns, self.rows, self.response, self.base, self.ridges, self.start
         )
-        gaussian = family.name == "gaussian"
-        unusable = (kurtosis == 0) | (gaussian & (information < DEPENDENT_UNDER_RIDGE * len(rows)))
+        gaussian, count = family.name == "gaussian", family.count(rows)
+        unusable = (kurtosis == 0) | (gaussian & (information < DEPENDENT_UNDER_RIDGE * count))
         unusable[given] = True
         information = information.clip(0) + self.ridges[-1]
         self.slopes = np.where(unusable, 0.0, scores / information)
         self.scores = np.abs(self.slopes) * (np.sqrt(information) if rank == "deviance" else 1)
+        self._discounts = np.ones(len(columns)) if effects is None else effects**-0.5
+        self.scores *= self._discounts
         self.exact, self.unbounded = unusable | gaussian, np.zeros(len(columns), bool)
         # Extreme rows, or separation, can make a slope of any size, however small its first step.
         self.wild = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
@@ -100,7 +105,7 @@ class MarginalFits:
 
             slopes, deviances, variances = self._fit(x[free])
             drops = np.sqrt(np.maximum(self.deviance - deviances, 0))
-            scores = drops if self.rank == "deviance" else np.abs(slopes)
+            scores = self._discounts[batch] * (drops if self.rank == "deviance" else np.abs(slopes))
             growth = scores / np.maximum(self.scores[batch], 1e-100)
             self.growth = growth[~self.wild[batch]].max(initial=self.growth)
             self.slopes[batch], self.scores[batch] = slopes, scores

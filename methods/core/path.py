@@ -1,8 +1,11 @@
 """A sequence of linear models, from which tuning picks one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+
+PER_MODEL = "slopes", "intercepts", "lambdas", "deviances", "converged"
 
 
 @dataclass(frozen=True)
@@ -68,3 +71,21 @@ class PenalizedPath(Path):
         stays, lambdas = np.logical_and.accumulate(self.slopes[::-1] != 0)[::-1], np.zeros(self.p)
         lambdas[self.columns] = (stays * self.lambdas[:, None]).max(axis=0)
         return lambdas
+
+    def take(self, models: np.ndarray) -> "PenalizedPath":
+        """These of the models, by index or by mask."""
+        return replace(self, **{name: getattr(self, name)[models] for name in PER_MODEL})
+
+    def joined(self, other: "PenalizedPath") -> "PenalizedPath":
+        """This path's models, followed by another's."""
+        columns = np.union1d(self.columns, other.columns)
+        parts = [path._stored_on(columns) for path in (self, other)]
+        fields: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts]) for name in PER_MODEL
+        }
+        return replace(parts[0], **fields)
+
+    def _stored_on(self, columns: np.ndarray) -> "PenalizedPath":
+        slopes = np.zeros((len(self.slopes), len(columns)))
+        slopes[:, np.searchsorted(columns, self.columns)] = self.slopes
+        return replace(self, columns=columns, slopes=slopes)

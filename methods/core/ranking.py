@@ -10,8 +10,9 @@ from scipy.linalg import solve_triangular
 
 from methods.core.base import LinearSelector
 from methods.core.checks import Check, selection
-from methods.core.criteria import CRITERIA, size_penalty, without_chance_winners
-from methods.core.dispersion import design_effect
+from methods.core.criteria import CRITERIA, Criterion
+from methods.core.data import FitData
+from methods.core.design_effects import largest_size, with_design_effects
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
 from methods.core.scaling import Standardized
@@ -34,6 +35,12 @@ class RankingSelector(LinearSelector):
 
     def _score(self, data: Standardized, y: np.ndarray) -> np.ndarray:
         raise NotImplementedError
+
+    def _score_grouped(
+        self, data: Standardized, y: np.ndarray, effects: np.ndarray | None
+    ) -> np.ndarray:
+        """The scores, which grow as squared t statistics do, over any design effects."""
+        return self._score(data, y) / (1 if effects is None else effects)
 
     def fit(
         self,
@@ -61,27 +68,32 @@ class RankingSelector(LinearSelector):
         X, y, groups = self._check_grouped_data(X, y, groups)
         validation = self._check_validation(X_val, y_val)
         data, response = Standardized(X, self.fit_intercept), Standardized(y, self.fit_intercept)
-        self.importances_ = self._score(data, response.columns[0])
+        fit = with_design_effects(FitData(X, y, self._family, None if validation else groups))
+        self.importances_ = self._score_grouped(data, response.columns[0], fit.effects)
         self.order_ = best_first(self.importances_)
 
-        n, p = data.n / design_effect(X, y, self._family, groups), len(data.usable)
         # A criterion cannot judge nearly saturated models: their log RSS falls without bound.
-        max_size = data.n - self.fit_intercept if validation else int(n) // 2
+        max_size = data.n - self.fit_intercept if validation else largest_size(fit, 0)
         path, rss = nested_models(data, response, self.order_, max_size)
+        first = min(self.min_size, len(rss) - 1)
         if validation:
             scores = np.mean((path.predict(validation[0]) - validation[1]) ** 2, axis=1)
         else:
-            scores = n * np.log(rss / data.n) + size_penalty(self.criterion, path.sizes, n, p)
-        first = min(self.min_size, len(scores) - 1)
-        if self.criterion == "ebic" and not validation:
-            scores[first:] = without_chance_winners(scores[first:], path.sizes[first:], n, p)
+            criterion = Criterion(
+                self.criterion, "gaussian", data.n, len(data.usable), np.zeros(data.p, bool),
+                fit.effects, fit.typical_effect, exact_fit=EXACT_FIT,
+            )  # fmt: skip
+            masks = path.slopes != 0
+            scores = criterion(rss, masks, path.columns)
+            scores[first:] = criterion(rss[first:], masks[first:], path.columns)
         self._choose(path, scores, first + int(scores[first:].argmin()))
-        return self._warn_about_data(X, y, groups, validation)
+        return self
 
     def _checks(self, validation: bool) -> list[Check]:
-        return (
-            [] if validation else [partial(selection.lenient_criterion, criterion=self.criterion)]
-        )
+        checks: list[Check] = [selection.missed_together]
+        if not validation:
+            checks.append(partial(selection.lenient_criterion, criterion=self.criterion))
+        return checks
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {"criterion": "when a validation set chooses the size"} if validation else {}

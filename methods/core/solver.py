@@ -41,7 +41,7 @@ class Penalty:
         lasso = float(self.l1_ratio) if self.name == "enet" else 1.0
         return 0.0, np.inf, lasso, 1 - lasso
 
-    def grid(self, n: int, p: int) -> np.ndarray:
+    def grid(self, n: float, p: int) -> np.ndarray:
         """Lambdas as shares of the largest: glmnet's if convex, and otherwise ncvreg's."""
         if self.concave:
             return (0.001 if n > p else 0.05) ** np.linspace(0, 1, 100)
@@ -69,8 +69,12 @@ def solve_path(
     """`penalized_path` without its checks and warnings. Centred data get an intercept.
 
     The default grid ends when the fit is all but perfect; given lambdas only if `stop_early`.
+    If the family has weights, the data must be standardised with them.
     """
-    y, offset, unit = family.rescale(y, data.centered)
+    y, level, unit = family.rescale(y, data.centered)
+    mean_weight = data.count / data.n
+    if family.weights is not None:
+        family = family.weighted(family.weights / mean_weight)
     weights = np.where(data.scales > 0, 1.0 if weights is None else weights, np.inf)
     # Separable data have no finite fit under a concave penalty, so those paths always stop.
     separable = penalty.concave and family.name in ("binomial", "cox")
@@ -84,11 +88,12 @@ def solve_path(
         room = min(2 * room, data.p + 1)
         ending, members, grid, coefs, deviances, converged = trace_path(
             data.columns,
+            data.lengths,
             family.for_kernels(y),
             intercept,
             weights,
             penalty.shape,
-            penalty.grid(data.n, len(data.usable)) if lambdas is None else lambdas / unit,
+            penalty.grid(data.count, len(data.usable)) if lambdas is None else lambdas / unit,
             lambdas is None,
             (float(data.p if max_size is None else max_size), *stops),
             tol,
@@ -98,7 +103,7 @@ def solve_path(
     used = np.flatnonzero(coefs.any(axis=0) & (members >= 0))
     used = used[np.argsort(members[used])]
     slopes, shifts = data.unscale(coefs[:, used], members[used])
-    intercepts = np.zeros(len(grid)) if np.isnan(intercept) else offset + coefs[:, 0] + shifts
+    intercepts = np.zeros(len(grid)) if np.isnan(intercept) else level + coefs[:, 0] + shifts
     grid = grid * unit if lambdas is None else lambdas[: len(grid)]
-    fits = grid, deviances.clip(0), converged, ending == SATURATED and any(slopes[-1])
+    fits = grid, mean_weight * deviances.clip(0), converged, ending == SATURATED and any(slopes[-1])
     return PenalizedPath(data.p, members[used], slopes, intercepts, *fits)

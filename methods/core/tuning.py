@@ -1,8 +1,7 @@
 """Choosing one model from a penalised path."""
 
-import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral, Real
 from typing import Any
@@ -10,20 +9,23 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from methods.core.base import Data, LinearSelector
+from methods.core.base import LinearSelector
 from methods.core.checks import Check, columns, selection
-from methods.core.criteria import CRITERIA, chance_surcharge, size_penalty, without_chance_winners
-from methods.core.dispersion import design_effect, poisson_dispersion
+from methods.core.criteria import CRITERIA, Criterion
+from methods.core.data import FitData
+from methods.core.design_effects import largest_size, with_design_effects
+from methods.core.dispersion import poisson_dispersion
 from methods.core.extension import longer_grid
-from methods.core.families import FAMILIES
-from methods.core.folds import Groups, assign_folds, check_folds
-from methods.core.losses import fold_loss, held_out_loss
+from methods.core.families import FAMILIES, Family
+from methods.core.folds import check_folds, held_out_weights
+from methods.core.joint import joint_additions
+from methods.core.losses import fold_loss, held_out_loss, weighted_part
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import PENALTIES, Penalty, solve_path
 from methods.core.stepwise import Refits
-from methods.kernels.tolerances import EXACT_PENALIZED_FIT
+from methods.core.warnings import DataWarning, warn
 
 PENALTY_CONSTRAINTS = {
     "family": [StrOptions(set(FAMILIES))],
@@ -47,11 +49,15 @@ MAX_DISPERSION_ROUNDS = 4
 
 @dataclass(frozen=True)
 class Choice:
-    """A path, each model's score (lower is better), and the index of the chosen model."""
+    """A path, each model's score (lower is better), and the index of the chosen model.
+
+    It is `promising` if a criterion finds signs of a better model that is larger than those tried.
+    """
 
     path: PenalizedPath
     scores: np.ndarray
     model: int
+    promising: bool = False
 
     @property
     def support(self) -> np.ndarray:
@@ -75,7 +81,7 @@ class TunedSelector(LinearSelector):
     compat: bool
     dispersion: float | None = None
     extend = False
-    _design_effect, _separated = 1.0, False
+    _separated = False
 
     @property
     def _rule(self) -> str:
@@ -89,6 +95,16 @@ class TunedSelector(LinearSelector):
     def _must_stop_early(self) -> bool:
         """Classes and survival times can be fitted perfectly, and there their paths must end."""
         return self.family in ("binomial", "cox")
+
+    @property
+    def _shrinks(self) -> bool:
+        """Whether the penalty bounds every slope of the fitted model, whatever the data."""
+        return False
+
+    @property
+    def _searches_jointly(self) -> bool:
+        """Whether the fit ends with `_with_joint_additions`."""
+        return False
 
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that rule each other out, or that n rows and p columns do."""
@@ -115,42 +131,57 @@ class TunedSelector(LinearSelector):
         return unused
 
     def _checks(self, validation: bool) -> list[Check]:
-        checks: list[Check] = [] if self._separated else [columns.unbounded_coefficients]
+        is_bounded = self._separated or self._shrinks
+        checks: list[Check] = [] if is_bounded else [columns.unbounded_coefficients]
         if self.compat:  # The rest would be faults of the software that it was asked to follow.
             return checks
         checks.append(partial(selection.lenient_criterion, criterion=self._rule))
-        allowed_for = self._rule in CRITERIA
+        if allowed_for := self._rule in CRITERIA:
+            checks.append(partial(selection.weights_as_counts, criterion=self._rule))
+        if not self._searches_jointly:
+            checks.append(selection.missed_together)
         if self.family == "poisson" and not (self.dispersion and allowed_for):
             checks.append(
                 lambda data: selection.overdispersion(data, self.dispersion_, allowed_for)
             )
         return checks
 
-    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
+    def _solve(
+        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
+    ) -> PenalizedPath:
         """The path to choose from, with these options of `solve_path`."""
-        return solve_path(data, y, self._family, self._penalty, **options)
+        return solve_path(data, y, family, self._penalty, **options)
 
     def _solve_fold(
-        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
         """The same models as on `path`, fitted to a fold's training rows."""
         fixed = {"lambdas": path.lambdas, "max_size": None}
-        return self._solve(data, y, **({"stop_early": True} | options | fixed))
+        return self._solve(data, y, family, **({"stop_early": True} | options | fixed))
 
-    def _tune(
-        self, search: Callable[[], Choice], X: np.ndarray, y: np.ndarray, groups: Groups
-    ) -> Choice:
-        """Run a search whose criterion allows for grouped rows and for overdispersed counts."""
-        adjusts = self._rule in CRITERIA and not self.compat
-        self._design_effect = design_effect(X, y, self._family, groups if adjusts else None)
+    def _read(self, *arguments: Any, **rows: Any) -> FitData:
+        """Also refuse settings that the data rule out, and find design effects for a criterion."""
+        self._validate_params()
+        data = super()._read(*arguments, **rows)
+        self._check_shape(max(int(data.count), len(data.y)), data.X.shape[1])
+        given = [name for name in self._row_keywords if name != "sample_weight"]
+        if self._rule == "validation" and given:
+            raise ValueError(f'X_val comes without {given[0]}; use tune="cv" or a criterion')
+        if self.loss != "deviance" and data.family.name != "binomial":
+            raise ValueError('matched sets are judged by loss="deviance" alone')
+        return with_design_effects(data) if self._rule in CRITERIA and not self.compat else data
+
+    def _tune(self, search: Callable[[], Choice], data: FitData) -> Choice:
+        """Run a search, and run it again while the counts prove more dispersed than it assumed."""
         if self.family != "poisson":
             return search()
+        adjusts = self._rule in CRITERIA and not self.compat
         self.dispersion_ = float(self.dispersion or 1) if adjusts else 1.0
         choice = search()
-        for turn in range(
-            0 if self.compat or (self.dispersion and adjusts) else MAX_DISPERSION_ROUNDS
-        ):
-            found = poisson_dispersion(X, y, choice.path, choice.model)
+        if self.compat or (self.dispersion and adjusts):
+            return choice
+        for turn in range(MAX_DISPERSION_ROUNDS):
+            found = poisson_dispersion(data, choice.path, choice.model)
             if found < 1.1 * self.dispersion_ and (turn or found == 1):
                 break
             self.dispersion_ = found
@@ -159,135 +190,157 @@ class TunedSelector(LinearSelector):
             choice = search()
         return choice
 
-    def _extended(self, tune: Callable[..., Choice], X: np.ndarray, **options: Any) -> Choice:
+    def _extended(self, tune: Callable[..., Choice], data: FitData, **options: Any) -> Choice:
         """Tune, and tune again on longer grids while they may hold a better model."""
         choice = tune(**options)
         if not self.extend or self.compat or options.get("lambdas") is not None:
             return choice
-        stop_early = self._must_stop_early
+        stop_early, p = self._must_stop_early, data.X.shape[1]
         while not (stop_early and choice.path.saturated):
-            if (lambdas := longer_grid(choice.path, choice.model, *X.shape)) is None:
+            if (lambdas := longer_grid(choice.path, choice.model, data.count, p)) is None:
                 break
             choice = tune(**(options | {"lambdas": lambdas, "stop_early": stop_early}))
             if len(choice.path.lambdas) < len(lambdas):
                 break
         return choice
 
+    def _criterion(self, data: FitData, p: int, forced: np.ndarray, refitted: bool) -> Criterion:
+        """The criterion for models on these data, out of p columns with the forced ones."""
+        name, dispersion = data.family.name, 1.0
+        if self.compat and name == "gaussian":  # The R package's is in the units of y.
+            dispersion = 1 / data.family.rescale(data.y)[2] ** 2
+        elif self.compat and self._penalty.concave:
+            dispersion = 2.0
+        elif name == "poisson":
+            dispersion = self.dispersion_
+        return Criterion(
+            self._rule, name, data.count, p - forced.sum(), forced,
+            data.effects, data.typical_effect, dispersion, refitted, self.compat,
+        )  # fmt: skip
+
     def _tune_by_criterion(
         self,
-        X: np.ndarray,
-        y: np.ndarray,
+        data: FitData,
         *,
         weights: np.ndarray | None,
         max_size: int | None = None,
+        first_size: int | None = None,
         n_candidates: int | None = None,
         refit: bool = False,
         stepwise: bool = False,
         center: bool = True,
         **options: Any,
     ) -> Choice:
-        """Choose from a path by AIC, BIC or EBIC, which counts `n_candidates` columns or X's."""
-        data, family = Standardized(X, center), self._family
-        forced = (data.scales > 0) & (weights is not None and weights == 0)
-        p = (n_candidates or len(data.usable)) - forced.sum()
-        n, guarded = data.n / self._design_effect, self._rule == "ebic" and not self.compat
+        """Choose from a path by AIC, BIC or EBIC, which counts `n_candidates` columns or X's.
+
+        With `first_size` the path ends there, and is made twice as long while that may pay.
+        """
+        scaled, y, family = data.standardized(center), data.y, data.family
+        forced = (scaled.scales > 0) & (weights is not None and weights == 0)
+        criterion = self._criterion(data, n_candidates or len(scaled.usable), forced, refit)
         if max_size is None:
-            # A criterion cannot judge nearly saturated models.
-            max_size = data.p if self.compat else int(n + forced.sum()) // 2
+            max_size = scaled.p if self.compat else largest_size(data, forced.sum())
+        if data.effects is not None:
+            weights = np.sqrt(data.effects / data.typical_effect) * (
+                1 if weights is None else weights
+            )
+        refits = Refits(scaled, y, family) if refit else None
+        size = max_size if first_size is None else min(first_size + forced.sum(), max_size)
+        while True:
+            path = self._solve(scaled, y, family, weights=weights, max_size=size, **options)
+            path = refits.along(path) if refits else path
+            best = int(criterion.along(path, path.deviances).argmin())
+            goes_on = size < min(max_size, scaled.p) and (
+                2 * path.sizes[best] > size
+                or criterion.may_improve(path.deviances, path.sizes, best)
+            )
+            if not goes_on:
+                break
+            size = min(2 * size, max_size)
+        if refits and stepwise:
+            path = refits.stepwise(path, best, criterion, max_size)
+        scores = criterion.along(path, path.deviances)
+        best = int(scores.argmin())
+        return Choice(path, scores, best, criterion.may_improve(path.deviances, path.sizes, best))
 
-        def criterion(deviances: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-            free = (sizes - forced.sum()).clip(0)
-            surcharge = chance_surcharge(free, n, p) if guarded and refit else 0
-            return self._criterion(deviances, free, y, p) + surcharge
-
-        path = self._solve(data, y, weights=weights, max_size=max_size, **options)
-        if refit:
-            refits = Refits(data, y, family)
-            path = refits.along(path)
-            if stepwise:
-                best = int(criterion(path.deviances, path.sizes).argmin())
-                path = refits.stepwise(path, best, criterion, forced, max_size)
-        scores = criterion(path.deviances, path.sizes)
-        if guarded and not refit:
-            scores = without_chance_winners(scores, (path.sizes - forced.sum()).clip(0), n, p)
-        return Choice(path, scores, int(scores.argmin()))
+    def _with_joint_additions(
+        self, data: FitData, choice: Choice, kept: np.ndarray, p: int, max_size: int | None
+    ) -> Choice:
+        """Go on from an unpenalised model while columns that pay only together lower its score."""
+        most = largest_size(data, len(kept)) if max_size is None else max_size + len(kept)
+        while (added := joint_additions(data, choice.support)[0]).size:
+            columns = np.union1d(choice.support, added)
+            part = data.with_columns(columns)
+            refits = Refits(part.standardized(), data.y, data.family, collinear=True)
+            criterion = self._criterion(part, p, np.isin(columns, kept), refitted=True)
+            mask, score = refits.search(np.ones(len(columns), bool), criterion, most)
+            if not score < choice.score - 1e-3:
+                break
+            if mask.sum() > most:
+                return replace(choice, promising=True)
+            found = refits.as_path(mask[None], choice.path.lambdas[[choice.model]])
+            path = choice.path.joined(replace(found, columns=columns[found.columns]))
+            choice = Choice(path, np.append(choice.scores, score), len(choice.scores))
+        return choice
 
     def _tune_on_held_out(
-        self,
-        X: np.ndarray,
-        y: np.ndarray,
-        validation: Data | None,
-        rng: np.random.Generator,
-        *,
-        center: bool = True,
-        groups: Groups = None,
-        **options: Any,
+        self, data: FitData, rng: np.random.Generator, *, center: bool = True, **options: Any
     ) -> Choice:
         """Choose from a path, with these options of `solve_path`, by its loss on other rows."""
-        if self._rule == "validation" and not validation:
+        if self._rule == "validation" and not data.validation:
             raise ValueError('tune="validation" needs X_val and y_val')
-        family, data = self._family, Standardized(X, center)
-        path, margin = self._solve(data, y, **options), 0.0
+        X, y, family = data.X, data.y, data.family
+        path, margin = self._solve(data.standardized(center), y, family, **options), 0.0
         # Squared errors are compared in the response's own unit, where they cannot overflow.
         unit = (np.abs(y).max() or 1.0) if self.family == "gaussian" else 1.0
-        if self._rule == "validation" and validation:
-            eta = path.predict(validation[0])
-            scores = held_out_loss(self.loss, family, validation[1] / unit, eta / unit)
+        if self._rule == "validation" and data.validation:
+            X_val, y_val = data.validation
+            scores = held_out_loss(
+                self.loss, self._family, y_val / unit, path.predict(X_val) / unit
+            )
         else:
-            folds, losses = assign_folds(family, y, self.n_folds, rng, groups), []
-            for train in folds != np.arange(self.n_folds)[:, None]:
-                fold = self._solve_fold(Standardized(X[train], center), y[train], path, **options)
-                eta = fold.predict(X)
+            folds, losses = held_out_weights(family, y, self.n_folds, rng, data.groups), []
+            for train in folds.sum(axis=0) - folds:
+                rows, part = weighted_part(family, train)
+                scaled = FitData(X[rows], y[rows], part).standardized(center)
+                eta = self._solve_fold(scaled, y[rows], part, path, **options).predict(X)
                 # A fold whose path ends early keeps its last model.
                 eta = eta[np.minimum(np.arange(len(path.lambdas)), len(eta) - 1)]
                 losses.append(fold_loss(self.loss, family, y / unit, eta / unit, train))
-            scores = np.average(losses, axis=0, weights=np.bincount(folds))
+            scores = np.average(losses, axis=0, weights=folds.sum(axis=1))
             if self.one_se or self.compat:
                 squares = (np.array(losses)[:, scores.argmin()] - scores.min()) ** 2
-                variance = np.average(squares, weights=np.bincount(folds))
+                variance = np.average(squares, weights=folds.sum(axis=1))
                 margin = np.sqrt(variance / (self.n_folds - 1))
         model = int(np.argmax(scores <= scores.min() + margin + 1e-12 * abs(scores.min())))
         with np.errstate(over="ignore"):
             return Choice(path, scores * unit * unit, model)
 
-    def _criterion(self, fit: np.ndarray, sizes: np.ndarray, y: np.ndarray, p: int) -> np.ndarray:
-        """The criterion of models with these deviances, and these sizes out of p columns."""
-        n = len(y)
-        if self.family == "gaussian":
-            fit = (
-                fit * y.var()
-                if self.compat
-                else n * np.log(np.maximum(fit / n, EXACT_PENALIZED_FIT))
-            )
-        elif self.compat and self._penalty.concave:
-            fit = fit / 2
-        if self.family == "poisson" and not self.compat:
-            fit = fit / self.dispersion_
-        penalty = size_penalty(self._rule, sizes, n / self._design_effect, p, not self.compat)
-        scores = fit / self._design_effect + penalty
-        # Fits that differ only by the solver's tolerance tie, and the first of them wins.
-        return scores.round(7)
-
-    def _keep(self, choice: Choice, X: np.ndarray, y: np.ndarray) -> None:
+    def _keep(self, choice: Choice, data: FitData) -> None:
         """Store the chosen model, and warn once if it cannot be trusted."""
-        path, model = choice.path, choice.model
+        path, model, family = choice.path, choice.model, data.family
         self._choose(path, choice.scores, model)
         self.lambdas_, self.lambda_ = path.lambdas, float(path.lambdas[model])
         support = np.flatnonzero(self.coef_)
-        self.importances_, selected = np.abs(self.coef_), Standardized(X[:, support])
+        selected, slopes = (
+            Standardized(data.X[:, support], True, family.weights),
+            self.coef_[support],
+        )
+        self.importances_ = np.abs(self.coef_)
         self.importances_[support] *= selected.scales
-        self._baseline = (
-            float(selected.means @ self.coef_[support]) if self.family == "cox" else 0.0
-        )
-        self._separated = self.family == "binomial" and separates(
-            y, X[:, support] @ self.coef_[support]
-        )
-        if self._separated:
+        self._baseline = float(selected.means @ slopes) if self.family == "cox" else 0.0
+        warning: Warning | None = None
+        if family.name == "binomial" and separates(data.y, data.X[:, support] @ slopes):
             problem = "the selected columns separate the classes, so the data do not bound coef_"
-            warnings.warn(columns.separation(problem, X, y, support, self._names), stacklevel=3)
-        elif not path.converged[model]:
+            warning = columns.separation(problem, data.X, data.y, support, self._names)
+            # With many columns a lasso often separates the classes, and no harm is done.
+            warning = warning if isinstance(warning, DataWarning) or not self._shrinks else None
+        self._separated = warning is not None
+        if warning is None and not path.converged[model]:
             problem = f"the fit at the chosen lambda, {self.lambda_:.3g}, did not converge"
-            warnings.warn(problem, ConvergenceWarning, stacklevel=3)
+            warning = ConvergenceWarning(problem)
+        if warning is not None:
+            warn(warning)
 
 
 def separates(y: np.ndarray, eta: np.ndarray) -> bool:

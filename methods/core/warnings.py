@@ -1,5 +1,7 @@
 """The warnings by which an estimator says that its answer may mislead."""
 
+import inspect
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -30,6 +32,8 @@ class DataWarning(UserWarning):
         Their positions, from 0.
     names : sequence of str, optional
         The names of all columns.
+    code : str
+        A short name for the kind of warning, such as ``"outliers"``, which outlasts its wording.
     """
 
     def __init__(
@@ -38,7 +42,10 @@ class DataWarning(UserWarning):
         columns: Sequence[int] = (),
         rows: Sequence[int] = (),
         names: Sequence[str] | None = None,
+        *,
+        code: str = "",
     ) -> None:
+        self.code = code
         self.message, self.columns, self.rows = message, list(columns), list(rows)
         super().__init__(self.worded(names))
 
@@ -49,11 +56,20 @@ class DataWarning(UserWarning):
         columns = [str(j) if names is None else repr(str(names[j])) for j in self.columns]
         rows = [f"row {i}" if places is None else places[i] for i in self.rows]
         text = self.message.replace("{rows}", _listing(rows))
-        return text.replace("{columns}", f"column{'s' * (len(columns) > 1)} {_listing(columns)}")
+        noun = "columns" if len(columns) > 1 else "column"
+        return text.replace("{columns}", f"{noun} {_listing(columns)}")
 
 
 class IdleOptionWarning(UserWarning):
     """An argument is set, but has no effect under the estimator's other settings."""
+
+
+def warn(warning: Warning) -> None:
+    """Issue a warning at the caller's line, however deep in this package it arose."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("methods."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(warning, stacklevel=level)
 
 
 def _listing(items: list[str]) -> str:

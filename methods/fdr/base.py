@@ -1,15 +1,13 @@
 """What the methods with a level share: reading it after the fit, and explaining no selection."""
 
 import math
-import warnings
 from typing import ClassVar, Self
 
 import numpy as np
 from sklearn.utils import ClassifierTags, Tags
 
 from methods.core.base import Selector
-from methods.core.folds import Groups
-from methods.core.warnings import CHECKING, DataWarning
+from methods.core.warnings import CHECKING, DataWarning, warn
 from methods.fdr.thresholds import LEVEL, SLACK, tail_counts
 
 
@@ -32,11 +30,11 @@ class LevelSelector(Selector):
     def _why_empty(self) -> str:
         raise NotImplementedError
 
-    def _finish(self, X: np.ndarray, y: np.ndarray, groups: Groups = None) -> Self:
-        """The last step of a fit: explain an empty selection, and check the data."""
+    def _finish(self) -> Self:
+        """The last step of a fit: explain an empty selection."""
         if CHECKING.get() and (explanation := self.explanation_):
-            warnings.warn(DataWarning(explanation), stacklevel=3)
-        return self._warn_about_data(X, y, groups)
+            warn(DataWarning(explanation, code="nothing_selected"))
+        return self
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,6 +1,5 @@
 """The Benjamini-Hochberg procedure on the tests of a full regression."""
 
-import warnings
 from typing import ClassVar, Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from methods.core.parameters import StrOptions
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.core.tuning import separates
-from methods.core.warnings import DataWarning
+from methods.core.warnings import DataWarning, warn
 from methods.fdr.base import LevelSelector
 from methods.fdr.thresholds import SLACK, adjusted_p_values
 from methods.kernels.marginal import fit_subsets
@@ -88,7 +87,7 @@ class BH(LevelSelector):
             ratios = np.zeros(X.shape[1])
             ratios[model.columns] = _likelihood_ratios(X[:, model.columns], y, self._family)
             self.importances_, self.p_values_ = np.sqrt(ratios), chdtrc(1, ratios)
-        return self._finish(X, y)
+        return self._finish()
 
     @property
     def adjusted_p_values_(self) -> np.ndarray:
@@ -128,13 +127,13 @@ def _likelihood_ratios(X: np.ndarray, y: np.ndarray, family: Family) -> np.ndarr
     events = {"binomial": min(y.sum(), n - y.sum()), "cox": y[..., -1].sum()}.get(family.name, n)
     if family.name == "binomial" and separates(y, eta):
         doubt = "the columns separate the classes, so the p-values, and the level, are unreliable"
-        warnings.warn(DataWarning(doubt), stacklevel=3)
+        warn(DataWarning(doubt, code="separation"))
     elif events < EVENTS_PER_COLUMN * p:
         doubt = (
             f"likelihood-ratio tests need {EVENTS_PER_COLUMN} rows, events or rows of the rarer "
             "class for each column. There are fewer, so the FDR may exceed q; use Knockoffs"
         )
-        warnings.warn(DataWarning(doubt), stacklevel=3)
+        warn(DataWarning(doubt, code="few_events"))
 
     dispersion = 1.0
     if family.name == "poisson":

@@ -1,6 +1,5 @@
 """The knockoff filter (Barber and Candès 2015; Candès, Fan, Janson and Lv 2018)."""
 
-import warnings
 from functools import partial
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -11,9 +10,10 @@ from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.families import FAMILIES
+from methods.core.folds import make_rng
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.scaling import Standardized
-from methods.core.warnings import CHECKING, DataWarning
+from methods.core.warnings import CHECKING, DataWarning, warn
 from methods.fdr.base import LevelSelector, why_no_threshold
 from methods.fdr.construction import FixedKnockoffs, Sampler, known_sampler
 from methods.fdr.covariance import copies, estimate_correlation
@@ -110,7 +110,7 @@ class Knockoffs(LevelSelector):
         X, y = self._check_data(X, y)
         self._check_shape(*X.shape)
         # A new stream: the seed's own may have made X, and would then make it again as noise.
-        rng = np.random.default_rng(np.random.default_rng(self.random_state).integers(2**63))
+        rng = np.random.default_rng(make_rng(self.random_state).integers(2**63))
         data, response = Standardized(X), self._family.rescale(y)[0]
         self.s_, self.draw_statistics_ = np.zeros(data.p), np.zeros((self.n_draws, data.p))
         if data.usable.size:
@@ -118,7 +118,7 @@ class Knockoffs(LevelSelector):
             compare(data, response, rng)
         self.draw_statistics_[:, self.s_ == 0] = 0.0
         self.importances_ = self.draw_statistics_.mean(axis=0)
-        return self._finish(X, y)
+        return self._finish()
 
     def _compare_model_x(self, data: Standardized, y: np.ndarray, rng: np.random.Generator) -> None:
         used, X, sampler = self._known_model(data) if self._is_known else self._estimate_model(data)
@@ -134,8 +134,9 @@ class Knockoffs(LevelSelector):
         fixed = FixedKnockoffs(data.columns[used].T, y, self._s_of(used), labels)
         if data.n <= 2 * len(used):
             self._warn(
+                "approximate_guarantee",
                 "with at most 2p rows, fixed-X knockoffs add made-up rows, so the guarantee is "
-                "approximate"
+                "approximate",
             )
         self.s_[used] = fixed.sampler.s
         for w in self.draw_statistics_:
@@ -151,6 +152,7 @@ class Knockoffs(LevelSelector):
         X = np.multiply(data.columns.T, data.scales / scales, order="C")
         if CHECKING.get() and (misfits := sampler.misfits(X)).size:
             self._warn(
+                "wrong_covariance",
                 "covariance does not describe {columns}: the variance, alone or given the other "
                 "columns, is far from what it says, so the FDR may exceed q. It must have the "
                 "units and the order of X",
@@ -163,6 +165,7 @@ class Knockoffs(LevelSelector):
         correlation = X.T @ X / data.n
         if (repeats := copies(correlation)).any():
             self._warn(
+                "copied_columns",
                 "no data can tell a column from its copy, so the earlier one stands in for "
                 "{columns}",
                 data.usable[repeats],
@@ -177,8 +180,9 @@ class Knockoffs(LevelSelector):
         estimate, scales = as_correlation(estimate, name)
         sampler = Sampler(estimate, self._s_of(used), name, used)
         self._warn(
+            "approximate_guarantee",
             "the covariance of the columns is estimated, so the guarantee is approximate. If it is "
-            "known, give it as `covariance`"
+            "known, give it as `covariance`",
         )
         return used, np.divide(X, scales, order="C"), sampler
 
@@ -189,9 +193,9 @@ class Knockoffs(LevelSelector):
     def _s_of(self, used: np.ndarray) -> str | np.ndarray:
         return self.s if isinstance(self.s, str) else np.asarray(self.s, dtype=float)[used]
 
-    def _warn(self, message: str, columns: ArrayLike = ()) -> None:
+    def _warn(self, code: str, message: str, columns: ArrayLike = ()) -> None:
         listed = np.asarray(columns).tolist()
-        warnings.warn(DataWarning(message, listed, names=self._names), stacklevel=5)
+        warn(DataWarning(message, listed, names=self._names, code=code))
 
     @property
     def statistics_(self) -> np.ndarray:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from methods.core.folds import Groups, among, check_resampled_groups, rows_of, units
+from methods.core.folds import Groups, among, check_resampled_groups, make_rng, rows_of, units
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
@@ -77,13 +77,13 @@ class MirrorSplit(LevelSelector):
         X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
         check_resampled_groups(groups)
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         scaled = np.ascontiguousarray(Standardized(X).columns.T), Standardized(y).columns[0]
         self.split_statistics_ = np.array(
             [_split_once(*scaled, rng, groups) for _ in range(self.n_splits)]
         )
         self.importances_ = self.split_statistics_.mean(axis=0)
-        return self._finish(X, y, groups)
+        return self._finish()
 
     @property
     def statistics_(self) -> np.ndarray:

@@ -90,7 +90,7 @@ class ForestImportance(Forest):
         votes, voters = (fitted * out_of_bag).sum(axis=0), out_of_bag.sum(axis=0)
         mean = np.divide(votes, voters, out=np.full(len(y), y.mean()), where=voters > 0)
         self.oob_prediction_ = self._offset + self._unit * mean
-        return self._warn_about_data(*checked)
+        return self
 
     @available_if(lambda self: self.measure is not None)
     def get_support(self, indices: bool = False) -> np.ndarray:

@@ -81,7 +81,7 @@ class SOILTree(Forest):
         deviances = self._deviance(np.sum((y - fitted) ** 2, axis=1), len(y))
         self.weights_ = softmax(-(deviances + self.alpha_ * self.n_leaves_) / 2)
         self._falls = self.weights_ @ falls
-        return self._warn_about_data(*checked)
+        return self
 
     def _importances(self) -> np.ndarray:
         return self._per_column(self._falls)

@@ -5,7 +5,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from methods.core.folds import Groups, units
+from methods.core.folds import Groups, make_rng, units
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval, RealNotInt, StrOptions
 from methods.core.predictor import Predictor
@@ -61,7 +61,7 @@ class Forest(Predictor, ImportanceSelector):
 
     def _grow(self, X: np.ndarray, y: np.ndarray, groups: Groups, permute: bool) -> Grown:
         X, y = self._prepare(X, y)
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         groups = units(len(y), groups)[0]
         counts = _resample(groups, self.n_trees, rng)
         stream = rng.integers(2**64, size=1, dtype=np.uint64)

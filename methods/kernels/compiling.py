@@ -10,23 +10,34 @@ from contextlib import ExitStack
 from functools import cache, cached_property, update_wrapper
 from importlib import import_module
 from pathlib import Path
+from threading import RLock
 from typing import Any
 
 from numba import njit
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
 
-from methods.kernels.inlining import HelperCompiler
 from methods.kernels.locks import KernelBusy, locked, may_wait, wait_for_any, waiting
 
+# These use numba's private names. Without them, compiling is only slower.
+try:
+    from numba.core.compiler_lock import global_compiler_lock
+
+    from methods.kernels.inlining import HelperCompiler
+except ImportError:
+    global_compiler_lock, HelperCompiler = RLock(), None  # type: ignore[assignment, misc]
+
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+NO_CACHE = (
+    "The compiled kernels cannot be saved, so every process compiles them again. "
+    "Set NUMBA_CACHE_DIR to a folder that you can write to and that has room.\n"
+)
 
 # A helper is compiled into the entry points that call it, and cached with them.
 INTERNAL: dict[str, Any] = {
     **OPTIONS,
     "no_cpython_wrapper": True,
     "no_cfunc_wrapper": True,
-    "pipeline_class": HelperCompiler,
+    **({} if HelperCompiler is None else {"pipeline_class": HelperCompiler}),
 }
 allocating_helper = njit(**INTERNAL, _nrt=True)  # type: ignore[call-overload]
 # Counting references to arrays can cost as much as the work, and only allocation needs it.
@@ -57,16 +68,39 @@ class Kernel:
     def compiled(self) -> Any:
         # Time spent under the compiler's lock counts towards no runtime and no time limit.
         with global_compiler_lock:
+            try:
+                dispatcher = self._cached()
+            except OSError:
+                _say_once(NO_CACHE)
+                dispatcher = njit(self._signature, **OPTIONS)(self.py_func)
+            dispatcher.disable_compile()
+            return dispatcher
+
+    def _cached(self) -> Any:
+        """Load the kernel, or compile it while other processes wait. OSError without a cache."""
+        try:
             dispatcher = njit(cache=True, **OPTIONS)(self.py_func)
-            lock = Path(dispatcher.stats.cache_path, f"{self.py_func.__qualname__}.lock")
-            while True:
-                try:
-                    self._load_or_compile(dispatcher, lock)
-                    return dispatcher
-                except KernelBusy:
-                    if not may_wait():
-                        raise
+        except RuntimeError as error:  # numba found no folder that it may write to
+            raise OSError(error) from None
+        folder, name = Path(dispatcher.stats.cache_path), self.py_func.__qualname__
+        lock, is_cleared = folder / f"{name}.lock", False
+        while not dispatcher.signatures:
+            try:
+                self._load_or_compile(dispatcher, lock)
+            except KernelBusy:
+                if not may_wait():
+                    raise
                 wait_for_any([lock])
+            except Exception:
+                if dispatcher.signatures:  # It was compiled, but could not be saved.
+                    _say_once(NO_CACHE)
+                elif dispatcher.stats.cache_misses or is_cleared:
+                    raise
+                else:  # A damaged file can raise anything as it is unpickled.
+                    for file in folder.glob(f"*.{name}-*.nb[ic]"):
+                        file.unlink(missing_ok=True)
+                    is_cleared = True
+        return dispatcher
 
     def _load_or_compile(self, dispatcher: Any, lock: Path) -> None:
         name = f"{self.py_func.__module__.rpartition('.')[2]}.{self.py_func.__name__}"
@@ -83,7 +117,11 @@ class Kernel:
         with ExitStack() as held, waiting(True):
             held.enter_context(event.install_listener("numba:compile", CacheMiss()))
             dispatcher.compile(self._signature)
-        dispatcher.disable_compile()
+
+
+@cache
+def _say_once(message: str) -> None:
+    sys.stderr.write(message)
 
 
 def compile_all() -> None:

@@ -30,7 +30,7 @@ class Fit(NamedTuple):
     eta: np.ndarray
     state: np.ndarray
     loss: np.ndarray
-    # The Hessian is whitened @ whitened.T / n, and dates from when W was `old_weights`.
+    # The Hessian comes from the whitened columns, and dates from when W was `old_weights`.
     root: np.ndarray
     whitened: np.ndarray
     hessian: np.ndarray
@@ -69,7 +69,7 @@ def extend_hessian(response: Response, fit: Fit, start: int) -> None:
     # In blocks, so that little is computed above the diagonal.
     for first in range(start, m, BLOCK):
         last = min(first + BLOCK, m)
-        products = np.dot(fit.whitened[first:last], fit.whitened[:last].T)
+        products = likelihood.hessian_entries(response, fit.root, fit.x, fit.whitened, first, last)
         for j in range(first, last):
             for k in range(j + 1):
                 fit.hessian[j, k] = fit.hessian[k, j] = products[j - first, k] * (1 / n)
@@ -78,7 +78,7 @@ def extend_hessian(response: Response, fit: Fit, start: int) -> None:
 @allocating_helper
 def renew_hessian(response: Response, fit: Fit, factor: Factor) -> None:
     root = likelihood.hessian_root(response, fit.state)
-    for row in range(2):
+    for row in range(len(root)):
         copy(fit.root[row], root[row], len(fit.eta))
     extend_hessian(response, fit, np.int64(0))
     factor.held.fill(False)
@@ -178,12 +178,14 @@ def _damp(fit: Fit, penalties: Penalties, damping: float) -> None:
 def is_copy(fit: Fit, penalties: Penalties, x: np.ndarray, level: float) -> bool:
     """Whether a member is this column, or its negative, at no higher a penalty."""
     n = len(x)
+    square = dot(x, x, n)
     for j in range(fit.size[0]):
         other = fit.x[j]
         if (
             abs(abs(other[0]) - abs(x[0])) < 1e-6
             and penalties.level[j] <= level * (1 + 1e-9)
-            and abs(dot(other, x, n)) > n * (1 - 1e-13)
+            and abs(dot(other, x, n)) > square * (1 - 1e-13)
+            and dot(other, other, n) < square * (1 + 1e-13)
         ):
             return True
     return False

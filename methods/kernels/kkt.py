@@ -23,6 +23,7 @@ class Outsiders(NamedTuple):
 
     waiting: np.ndarray
     weights: np.ndarray
+    lengths: np.ndarray  # Root mean squares, which are 1 unless the rows have weights.
     scores: np.ndarray
     bounds: np.ndarray
     seen: np.ndarray
@@ -32,14 +33,14 @@ class Outsiders(NamedTuple):
 
 
 @allocating_helper
-def new_outsiders(columns: np.ndarray, weights: np.ndarray) -> Outsiders:
+def new_outsiders(columns: np.ndarray, weights: np.ndarray, lengths: np.ndarray) -> Outsiders:
     p, n = columns.shape
     waiting, rounded = np.zeros(p, np.bool_), np.empty((p, n), np.int16)
     for j in range(p):
         waiting[j] = weights[j] < np.inf
-        _round(columns[j], LENGTH / np.sqrt(n), rounded[j])
+        _round(columns[j], LENGTH / np.sqrt(n) / lengths[j], rounded[j])
     return Outsiders(
-        waiting, weights, np.zeros(p), np.zeros(p), np.zeros(n), np.zeros(p, np.int64),
+        waiting, weights, lengths, np.zeros(p), np.zeros(p), np.zeros(n), np.zeros(p, np.int64),
         rounded, np.empty(n, np.int16),
     )  # fmt: skip
 
@@ -68,7 +69,7 @@ def _rebound(outsiders: Outsiders, now: np.ndarray) -> None:
         moved += (now[i] - shrink * then[i]) ** 2
     moved = np.sqrt(moved / n)
     for j in range(len(bounds)):
-        bounds[j] = shrink * bounds[j] + moved
+        bounds[j] = shrink * bounds[j] + moved * outsiders.lengths[j]
     copy(then, now, n)
 
 
@@ -85,7 +86,7 @@ def find_breaking(
 
     Those that pass the strong rule are tried first, and the rest only if none of them does.
     """
-    waiting, weights, scores, bounds, _, breaking, rounded_columns, rounded = outsiders
+    waiting, weights, lengths, scores, bounds, _, breaking, rounded_columns, rounded = outsiders
     _rebound(outsiders, residual)
     n, count = len(residual), 0
     spread = max(np.sqrt(dot(residual, residual, n) / n), 1e-150)
@@ -96,8 +97,8 @@ def find_breaking(
     for least in (strong, -1.0):
         for j in range(len(columns)):
             if waiting[j] and bounds[j] > level * weights[j] and scores[j] >= least * weights[j]:
-                scores[j] = unit * abs(_integer_dot(rounded_columns[j], rounded))
-                bounds[j] = scores[j] + slack
+                scores[j] = unit * lengths[j] * abs(_integer_dot(rounded_columns[j], rounded))
+                bounds[j] = scores[j] + slack * lengths[j]
                 if bounds[j] > level * weights[j]:
                     bounds[j] = scores[j] = abs(dot(columns[j], residual, n)) / n
                 if scores[j] > level * weights[j] + tol:

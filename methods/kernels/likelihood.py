@@ -1,72 +1,102 @@
 """Each family's negative log-likelihood, with its gradient and Hessian in the linear predictor.
 
-A response is (family code, y, order, deaths). For Cox, y is the event indicator and the last two
-come from `families.risk_sets`. A state is a 3 x n array: residuals y - mu, weights W, and for
-Cox each row's share of the risk of the rows up to it in `order`.
+A response is (family code, y, order, deaths, row weights, offset, cover, tree). The weights and
+the offset are empty if there are none. For Cox, y is the event indicator times the row's weight.
+Nested risk sets are given by `order` and `deaths`, as from `risk_sets.nested`. Other risk sets
+are given by `deaths` and `cover`, as from `risk_sets.intervals`, with `tree` as working space.
+
+A state is a 3 x n array: residuals y - mu and curvatures W, both times the row's weight, and for
+Cox each row's share of the risk of the rows up to it in `order`, or with a `cover` its risk.
 """
 
 import numpy as np
 
-from methods.kernels.compiling import allocating_helper, helper
-from methods.kernels.vectors import exp
+from methods.kernels.compiling import allocating_helper, entry_point, helper
+from methods.kernels.intervals import sum_by_row, sum_by_time
+from methods.kernels.vectors import copy, exp
 
 GAUSSIAN, BINOMIAL, POISSON, COX = range(4)
 RESIDUAL, WEIGHT, SHARE = range(3)
-RESPONSE = "Tuple((i8, f8[::1], i8[::1], f8[::1]))"
-Response = tuple[int, np.ndarray, np.ndarray, np.ndarray]
+RESPONSE = "Tuple((i8, f8[::1], i8[::1], f8[::1], f8[::1], f8[::1], i8[:, ::1], f8[::1]))"
+Array = np.ndarray
+Response = tuple[int, Array, Array, Array, Array, Array, Array, Array]
 
 
 @helper
-def evaluate(response: Response, eta: np.ndarray, state: np.ndarray) -> float:
-    """Fill in the state at eta, and return the negative log-likelihood up to a constant."""
-    family, y, _, _ = response
-    residual, weight = state[RESIDUAL], state[WEIGHT]
+def evaluate(response: Response, eta: Array, state: Array) -> float:
+    """Add the offset to eta, fill in the state there, and return the negative log-likelihood."""
+    family, y, _, _, counts, offset, _, _ = response
+    residual, weight, terms = state[RESIDUAL], state[WEIGHT], state[SHARE]
+    for i in range(len(offset)):
+        eta[i] += offset[i]
     loss = 0.0
     if family == GAUSSIAN:
         for i in range(len(y)):
             residual[i], weight[i] = y[i] - eta[i], 1.0
-            loss += 0.5 * residual[i] ** 2
+            terms[i] = 0.5 * residual[i] ** 2
+            loss += terms[i]
     elif family == BINOMIAL:
         # Factors lie between 1 and 2, so 512 of them can share one logarithm.
         for start in range(0, len(y), 512):
             product = 1.0
-            for offset in range(min(512, len(y) - start)):
-                i = np.uint64(start + offset)  # type: ignore[assignment]
+            for place in range(min(512, len(y) - start)):
+                i = np.uint64(start + place)  # type: ignore[assignment]
                 odds, sign = exp(-abs(eta[i])), 2 * y[i] - 1
                 likelier = 1 / (1 + odds)
                 residual[i] = sign * likelier * (odds if sign * eta[i] > 0 else 1.0)
-                weight[i] = odds * likelier**2
+                weight[i], terms[i] = odds * likelier**2, 1 + odds
                 loss += max(-sign * eta[i], 0.0)
                 product *= 1 + odds
             loss += np.log(product)
+        for i in range(len(counts)):
+            terms[i] = max((1 - 2 * y[i]) * eta[i], 0.0) + np.log(terms[i])
     elif family == POISSON:
         for i in range(len(y)):
             weight[i] = exp(eta[i])
-            residual[i] = y[i] - weight[i]
-            loss += weight[i] - y[i] * eta[i]
+            residual[i], terms[i] = y[i] - weight[i], weight[i] - y[i] * eta[i]
+            loss += terms[i]
     else:
-        loss = _evaluate_cox(response, eta, state)
+        return _evaluate_cox(response, eta, state)
+    if len(counts):
+        loss = 0.0
+        for i in range(len(counts)):
+            residual[i] *= counts[i]
+            weight[i] *= counts[i]
+            loss += counts[i] * terms[i]
     return loss
 
 
 @helper
-def _evaluate_cox(response: Response, eta: np.ndarray, state: np.ndarray) -> float:
-    _, events, order, deaths = response
+def _evaluate_cox(response: Response, eta: Array, state: Array) -> float:
+    _, events, order, deaths, counts, _, cover, tree = response
     residual, weight, share = state[RESIDUAL], state[WEIGHT], state[SHARE]
     loss, at_risk, largest = 0.0, 0.0, -np.inf
     for i in range(len(eta)):
         largest = max(largest, eta[i])
     for i in range(len(eta)):
         weight[i] = exp(max(eta[i] - largest, -650.0))
-    for position in range(len(eta)):
-        i = order[position]
-        at_risk += weight[i]
-        share[position] = 1 / at_risk
         loss -= events[i] * (eta[i] - largest)
+    for i in range(len(counts)):
+        weight[i] *= counts[i]
+    if len(tree):
+        copy(share, weight, len(eta))
+        sum_by_time(cover, share, tree)
+        leaves = tree[len(deaths) :]
+        for time in range(len(deaths)):
+            loss += deaths[time] * np.log(leaves[time])
+            leaves[time] = deaths[time] / leaves[time]
+        sum_by_row(cover, tree, weight)
+        for i in range(len(eta)):
+            weight[i] *= share[i]
+            residual[i] = events[i] - weight[i]
+        return loss
+    for position in range(len(order)):
+        at_risk += weight[order[position]]
+        share[position] = 1 / at_risk
         if deaths[position]:
             loss += deaths[position] * np.log(at_risk)
     hazard = 0.0
-    for position in range(len(eta) - 1, -1, -1):
+    for position in range(len(order) - 1, -1, -1):
         i = order[position]
         hazard += deaths[position] * share[position]
         share[position] *= weight[i]
@@ -78,21 +108,39 @@ def _evaluate_cox(response: Response, eta: np.ndarray, state: np.ndarray) -> flo
 @helper
 def least_loss(response: Response) -> float:
     """What `evaluate` returns for a perfect fit."""
-    family, y, _, deaths = response
+    family, y, _, deaths, counts, _, _, _ = response
     loss = 0.0
-    for i in range(len(y)):
-        if family == POISSON and y[i] > 0:
-            loss += y[i] * (1 - np.log(y[i]))
-        elif family == COX and deaths[i] > 0:
+    for i in range(len(y) if family == POISSON else 0):
+        if y[i] > 0:
+            loss += y[i] * (1 - np.log(y[i])) * (counts[i] if len(counts) else 1.0)
+    for i in range(len(deaths)):
+        if deaths[i] > 0:
             loss += deaths[i] * np.log(deaths[i])
     return loss
 
 
+@entry_point(f"Tuple((f8[::1], f8[:, ::1]))({RESPONSE}, f8[:, ::1])")
+def deviances_and_state(response: Response, etas: Array) -> tuple[Array, Array]:
+    """The deviance of each row of linear predictors, which are overwritten, and the last state."""
+    deviances, state = np.zeros(len(etas)), np.zeros((3, etas.shape[1]))
+    least = least_loss(response)
+    for model in range(len(etas)):
+        deviances[model] = 2 * (evaluate(response, etas[model], state) - least)
+    return deviances, state
+
+
 @allocating_helper
-def hessian_root(response: Response, state: np.ndarray) -> np.ndarray:
+def hessian_root(response: Response, state: Array) -> Array:
     """A square root of the Hessian at this state, in the form that `whiten` reads."""
-    family, y, order, _ = response
-    root = np.zeros((2, len(y)))
+    family, y, order, deaths, _, _, cover, tree = response
+    root = np.zeros((3, len(y)))
+    if len(tree):
+        sum_by_time(cover, state[SHARE], tree)
+        for i in range(len(y)):
+            root[0, i], root[1, i] = np.sqrt(state[WEIGHT, i]), state[SHARE, i]
+        for time in range(len(deaths)):
+            root[2, time] = 1 / tree[len(deaths) + time]
+        return root
     for position in range(len(y)):
         share = root[1, position] = state[SHARE, position] if family == COX else 0.0
         root[0, position] = np.sqrt(state[WEIGHT, order[position]] * max(1 - share, 0.0))
@@ -100,15 +148,29 @@ def hessian_root(response: Response, state: np.ndarray) -> np.ndarray:
 
 
 @helper
-def whiten(response: Response, root: np.ndarray, x: np.ndarray, out: np.ndarray) -> None:
-    """Transform a column so that inner products of such columns are entries of the Hessian.
+def whiten(response: Response, root: Array, x: Array, out: Array) -> None:
+    """Transform a column so that inner products of such columns are entries of the Hessian H.
 
     Cox's Hessian sums the covariances of nested risk sets. Welford's update writes each as a sum
     of squared distances from a running mean, so the full Hessian costs no more than a GLM's.
+    Other risk sets have no such root. They get Hx over the root of W, whose inner products fall a
+    little short, and which `hessian_entries` makes exact.
     """
-    family, _, order, _ = response
+    family, _, order, deaths, _, _, cover, tree = response
     scale, share = root[0], root[1]
-    if family == COX:
+    if len(tree):
+        for i in range(len(out)):
+            out[i] = share[i] * x[i]
+        sum_by_time(cover, out, tree)
+        for time in range(len(deaths)):
+            tree[len(deaths) + time] *= root[2, time]
+        # In a second loop, since the square of a reciprocal risk could overflow.
+        for time in range(len(deaths)):
+            tree[len(deaths) + time] *= deaths[time] * root[2, time]
+        sum_by_row(cover, tree, out)
+        for i in range(len(out)):
+            out[i] = scale[i] * x[i] - share[i] * out[i] / max(scale[i], 1e-300)
+    elif family == COX:
         mean = 0.0
         for position in range(len(out)):
             distance = x[np.uint64(order[position])] - mean
@@ -117,3 +179,18 @@ def whiten(response: Response, root: np.ndarray, x: np.ndarray, out: np.ndarray)
     else:
         for i in range(len(out)):
             out[i] = scale[i] * x[i]
+
+
+@allocating_helper
+def hessian_entries(
+    response: Response, root: Array, x: Array, whitened: Array, first: int, last: int
+) -> Array:
+    """Rows `first` to `last` of the Hessian of the first `last` columns x, once `whitened`."""
+    rows = whitened[first:last]
+    _, _, _, _, _, _, _, tree = response
+    if len(tree):
+        rows = np.empty(rows.shape)
+        for j in range(first, last):
+            for i in range(x.shape[1]):
+                rows[j - first, i] = root[0, i] * x[j, i]
+    return np.dot(rows, whitened[:last].T)

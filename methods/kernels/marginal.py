@@ -21,7 +21,7 @@ def _invert_hessian(
     whitened = np.empty(design.shape)
     for j in range(k):
         likelihood.whiten(response, root, design[j], whitened[j])
-    matrix = np.dot(whitened, whitened.T)
+    matrix = likelihood.hessian_entries(response, root, design, whitened, np.int64(0), k)
     for j in range(k):
         matrix[j, j] += max(ridges[j], 1e-12 * matrix[j, j], 1e-100)
     # Gauss-Jordan in place; a positive definite matrix needs no pivoting.
@@ -148,9 +148,11 @@ def score_columns(
 
     scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)
     gathered, block, residual = np.empty(n), np.zeros((BLOCK, n)), state[RESIDUAL]
-    in_place = True
+    _, _, _, _, counts, _, _, _ = response
+    counts, total, in_place = counts if len(counts) else np.ones(n), 0.0, True
     for i in range(n):
         in_place &= rows[i] == i
+        total += counts[i]
     for start in range(0, p, BLOCK):
         for j in range(start, min(start + BLOCK, p)):
             x = columns[j]
@@ -161,9 +163,9 @@ def score_columns(
             score = second = fourth = 0.0
             for i in range(n):
                 score += x[i] * residual[i]
-                second += x[i] ** 2
-                fourth += x[i] ** 4
-            scores[j], kurtosis[j] = score, n * fourth / max(second**2, 1e-100)
+                second += counts[i] * x[i] ** 2
+                fourth += counts[i] * x[i] ** 4
+            scores[j], kurtosis[j] = score, total * fourth / max(second**2, 1e-100)
             likelihood.whiten(response, root, x, block[j - start])
         shares = np.dot(block, basis.T)
         for j in range(start, min(start + BLOCK, p)):

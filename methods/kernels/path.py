@@ -20,10 +20,12 @@ FINISHED, SATURATED, OUT_OF_ROOM = range(3)
 
 @entry_point(
     "Tuple((i8, i8[::1], f8[::1], f8[:, ::1], f8[::1], b1[::1]))"
-    f"(f8[:, ::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, UniTuple(f8, 4), f8, i8)"
+    f"(f8[:, ::1], f8[::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, "
+    "UniTuple(f8, 4), f8, i8)"
 )
 def trace_path(
     columns: np.ndarray,
+    lengths: np.ndarray,
     response: Response,
     intercept: float,
     weights: np.ndarray,
@@ -36,6 +38,7 @@ def trace_path(
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Fit standardised columns at each lambda, each fit starting from the last.
 
+    Any weights of the rows have mean 1, and `lengths` are the columns' root mean squares.
     `intercept` is its starting value, or NaN for none. `shape` is the penalty's bend, gamma, and
     lasso and ridge parts. `relative` lambdas are shares of the least that selects nothing. `stops`
     are the most nonzero slopes, the most deviance explained, the least gain in that, and
@@ -49,7 +52,7 @@ def trace_path(
     max_size, max_explained, min_gain, lag = stops
     fit = Fit(
         np.zeros(1, np.int64), np.zeros(room, np.int64), np.empty((room, n)), np.zeros(room),
-        np.zeros(room), np.zeros(n), np.zeros((3, n)), np.zeros(1), np.zeros((2, n)),
+        np.zeros(room), np.zeros(n), np.zeros((3, n)), np.zeros(1), np.zeros((3, n)),
         np.empty((room, n)), np.empty((room, room)), np.zeros(n), np.zeros(1),
     )  # fmt: skip
     side = (room + WIDTH) & -WIDTH
@@ -68,9 +71,13 @@ def trace_path(
     descent.renew_hessian(response, fit, factor)
     separable = gamma < np.inf and response[0] in (BINOMIAL, COX)
     floor = least + (1 - max_explained) * null_loss if separable else -np.inf
-    tol *= np.sqrt(dot(residual, residual, n) / n)
+    _, _, _, _, counts, _, _, _ = response
+    squares = 0.0
+    for i in range(n):
+        squares += residual[i] ** 2 / (counts[i] if len(counts) else 1.0)
+    tol *= np.sqrt(squares / n)
 
-    outsiders = kkt.new_outsiders(columns, weights)
+    outsiders = kkt.new_outsiders(columns, weights, lengths)
     lambdas, coefs = lambdas.copy(), np.zeros((len(lambdas), room))
     deviances, converged = np.zeros(len(lambdas)), np.zeros(len(lambdas), np.bool_)
     ending, count, last_size, last = FINISHED, 0, 0, 0.0

@@ -41,3 +41,24 @@ def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarr
         for i in range(n):
             column[i] = (column[i] - drift) * unit
     return means, scales
+
+
+@entry_point("UniTuple(f8[::1], 2)(f8[:, ::1], f8[::1], b1)")
+def reweight(
+    columns: np.ndarray, shares: np.ndarray, center: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """Standardise such columns again, under weights that sum to 1. Constants get the scale 1."""
+    p, n = columns.shape
+    means, scales = np.zeros(p), np.ones(p)
+    for j in range(p):
+        column, mean, squares = columns[j], 0.0, 0.0
+        for i in range(n if center else 0):
+            mean += shares[i] * column[i]
+        for i in range(n):
+            squares += shares[i] * (column[i] - mean) ** 2
+        if squares > 0:
+            means[j], scales[j] = mean, np.sqrt(squares)
+        unit = 1 / scales[j]
+        for i in range(n):
+            column[i] = (column[i] - mean) * unit
+    return means, scales

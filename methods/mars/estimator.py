@@ -116,7 +116,7 @@ class MARS(Predictor, ImportanceSelector):
         ]
         self.term_coef_ = coef * [unit / data.scales[_columns_in([term])].prod() for term in terms]
         self.term_coef_[0] += response.means[0]
-        return self._warn_about_data(X, y)
+        return self
 
     def _mean(self, X: np.ndarray) -> np.ndarray:
         return self.term_coef_ @ evaluate(self.terms_, X.T)

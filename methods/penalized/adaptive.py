@@ -1,6 +1,7 @@
 """The adaptive lasso (Zou 2006), with a lasso as its pilot (van de Geer et al. 2011)."""
 
 import warnings
+from functools import partial
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -8,7 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
-from methods.core.checks import unchecked
+from methods.core.data import FitData
+from methods.core.design_effects import with_design_effects
+from methods.core.families import Family
+from methods.core.joint import hidden_columns
 from methods.core.parameters import Interval
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -25,6 +29,7 @@ class AdaptiveLasso(Penalized):
     Column j's penalty is ``lambda / |b_j| ** power``, where b holds the first lasso's standardised
     slopes over the largest of them. Columns that the first leaves out stay out. Cross-validation
     fits the first lasso again in every fold, so that the weights have not seen the held-out rows.
+    Columns that clearly matter, but that shrinkage hides from the first, go unpenalised in it.
 
     Parameters
     ----------
@@ -87,42 +92,56 @@ class AdaptiveLasso(Penalized):
         self.loss = loss
         self.random_state = random_state
 
-    def fit(
-        self,
-        X: ArrayLike,
-        y: ArrayLike,
-        X_val: ArrayLike | None = None,
-        y_val: ArrayLike | None = None,
-        *,
-        groups: ArrayLike | None = None,
-    ) -> Self:
-        """Tune one lasso and then the other. The arguments are those of `Penalized.fit`."""
-        self._validate_params()
+    def _fit(self, data: FitData) -> Self:
+        """Tune one lasso and then the other."""
         shared = "family", "tune", "fit_intercept", "tol", "n_folds", "loss", "random_state"
-        pilot = Penalized(**{name: getattr(self, name) for name in shared})
+        self.pilot_ = pilot = Penalized(**{name: getattr(self, name) for name in shared})
+        for name in {"n_features_in_", "feature_names_in_", "classes_"} & set(vars(self)):
+            setattr(pilot, name, getattr(self, name))
         # The pilot only supplies weights; the second lasso warns of what is wrong with the result.
-        with unchecked(), warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            self.pilot_ = pilot.fit(X, y, X_val, y_val, groups=groups)
-        return super().fit(X, y, X_val, y_val, groups=groups)
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            if (missed := self._missed_by(pilot._fit(data), data)).size:
+                weights = np.isin(range(data.X.shape[1]), missed, invert=True)
+                pilot.set_params(weights=1.0 * weights)._fit(data)
+        return super()._fit(data)
 
-    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
-        pilot = self.pilot_
+    def _missed_by(self, pilot: Penalized, data: FitData) -> np.ndarray:
+        """Columns that clearly matter, which the pilot's shrinkage made it leave out."""
+        support = np.flatnonzero(pilot.coef_)
+        if not self.fit_intercept and self.family != "cox":
+            return support[:0]
+        found = support
+        if self.tune == "ebic":
+            found = pilot._tune_by_criterion(data, weights=None, first_size=20, refit=True).support
+        hidden = hidden_columns(with_design_effects(data), np.union1d(support, found))
+        return np.union1d(np.setdiff1d(found, support), hidden)
+
+    def _solve(
+        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
+    ) -> PenalizedPath:
+        pilot, solve = self.pilot_, partial(super()._solve, data, y, family)
         lambdas = pilot.lambdas_[pilot.lambdas_ >= pilot.lambda_]
-        first = super()._solve(data, y, lambdas=lambdas, tol=self.tol)
+        factors = 1.0 if options["weights"] is None else options["weights"]  # of grouped rows
+        first_weights = factors * np.full(data.p, 1.0 if pilot.weights is None else pilot.weights)
+        first = solve(lambdas=lambdas, weights=first_weights, tol=self.tol)
         sizes = np.abs(first.coef(-1)) * data.scales / (pilot.importances_.max() or np.inf)
         options["weights"] = weights = np.full(data.p, np.inf)
         weights[sizes > 0] = sizes[sizes > 0] ** -float(self.power)
         if options["lambdas"] is None:
-            largest = super()._solve(data, y, **(options | {"max_size": 0})).lambdas[0]
+            largest = solve(**(options | {"max_size": 0})).lambdas[0]
             options["lambdas"] = largest * self._grid() if largest else None
-        return super()._solve(data, y, **options)
+        return solve(**options)
 
     def _solve_fold(
-        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
-        return super()._solve_fold(data, y, path, **options, stop_early=self._must_stop_early)
+        options["stop_early"] = self._must_stop_early
+        return super()._solve_fold(data, y, family, path, **options)
 
     def _grid(self) -> np.ndarray:
         """Far enough for a slope as small as the pilot's lambda, however large the others are."""
-        least = (self.pilot_.lambda_ / self.pilot_.lambdas_[0]) ** (1 + self.power)
+        pilot = self.pilot_
+        # Unpenalised columns can have slopes far beyond the first lambda.
+        largest = max(pilot.lambdas_[0], 0 if pilot.weights is None else pilot.importances_.max())
+        least = (pilot.lambda_ / largest or 1) ** (1 + self.power)
         return np.geomspace(1, min(GRID_END ** max((1 + self.power) / 2, 1), least), GRID_SIZE)

@@ -11,10 +11,12 @@ from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import check_data
 from methods.core.criteria import CRITERIA
+from methods.core.data import FitData
 from methods.core.families import FAMILIES
+from methods.core.folds import make_rng
 from methods.core.parameters import Interval, validate_params
 from methods.core.path import PenalizedPath
-from methods.core.scaling import Standardized
+from methods.core.rows import read_rows
 from methods.core.solver import TOLERANCE, Penalty, solve_path
 from methods.core.tuning import PENALTY_CONSTRAINTS, TUNING_CONSTRAINTS, TunedSelector, separates
 
@@ -41,6 +43,10 @@ def penalized_path(
     max_size: int | None = None,
     fit_intercept: bool = True,
     tol: float = TOLERANCE,
+    sample_weight: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    strata: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
 ) -> PenalizedPath:
     """Fit a penalised regression at a decreasing sequence of lambdas.
 
@@ -67,6 +73,8 @@ def penalized_path(
         Without an intercept, columns are scaled but not centred. Cox models never have one.
     tol : float, default=1e-6
         Largest breach of the optimality conditions, relative to the null model's residuals.
+    sample_weight, offset, strata, entry : array-like of shape (n,), optional
+        As for `Penalized.fit`. With weights, n is their sum, and they standardise the columns.
 
     Returns
     -------
@@ -83,11 +91,13 @@ def penalized_path(
     array([3, 7])
     """
     X, y = check_data(X, y, family)
+    rows = read_rows(family, y, sample_weight, offset, strata, entry)
+    data = FitData(X, y, FAMILIES[family]).with_rows(rows)
     lambdas = _check_lambdas(lambdas)
     path = solve_path(
-        Standardized(X, fit_intercept or family == "cox"),
-        y,
-        FAMILIES[family],
+        data.standardized(fit_intercept),
+        data.y,
+        data.family,
         Penalty(penalty, gamma, l1_ratio),
         lambdas=lambdas,
         weights=_check_weights(weights, X.shape[1]),
@@ -99,7 +109,9 @@ def penalized_path(
         problems.append(f"{np.sum(~path.converged)} fits did not converge; see `converged`")
     if path.saturated and lambdas is not None and len(path.lambdas) < len(lambdas):
         problems.append(f"the fit is all but perfect after {len(path.lambdas)} of the lambdas")
-    elif family == "binomial" and separates(y, path.predict(X)[np.argmax(path.sizes > 0)]):
+    elif data.family.name == "binomial" and separates(
+        data.y, path.predict(data.X)[np.argmax(path.sizes > 0)]
+    ):
         problems.append("the first columns to enter separate the classes")
     if problems:
         warnings.warn("; ".join(problems), ConvergenceWarning, stacklevel=3)
@@ -214,32 +226,55 @@ class Penalized(TunedSelector):
         y_val: ArrayLike | None = None,
         *,
         groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
     ) -> Self:
         """Fit the path on (X, y) and keep one model.
 
-        X_val and y_val serve ``tune="validation"``. `groups` has a label for each row, such as
-        its subject; rows with one label stay in one fold.
+        Parameters
+        ----------
+        X : array-like of shape (n, p)
+        y : array-like of shape (n,), or (n, 2) holding time and event
+        X_val, y_val : array-like, optional
+            They serve ``tune="validation"``.
+        groups : array-like of shape (n,), optional
+            A label for each row, such as its subject. Rows with one label stay in one fold.
+        sample_weight : array-like of shape (n,), optional
+            A row of weight w counts as w rows.
+        offset : array-like of shape (n,), optional
+            A known part of the linear predictor, such as the logarithm of an exposure.
+        strata : array-like of shape (n,), optional
+            Labels. Each stratum of a Cox model has its own baseline hazard. With two classes,
+            each is a matched set of one case and its controls.
+        entry : array-like of shape (n,), optional
+            In a Cox model, the time after which each row is at risk.
         """
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
-        validation = self._check_validation(X_val, y_val)
+        rows = {"sample_weight": sample_weight, "offset": offset, "strata": strata, "entry": entry}
+        return self._fit(self._read(X, y, X_val, y_val, groups, **rows))
+
+    def _fit(self, data: FitData) -> Self:
         options: dict[str, Any] = {
-            "weights": _check_weights(self.weights, X.shape[1]),
+            "weights": _check_weights(self.weights, data.X.shape[1]),
             "lambdas": _check_lambdas(self.lambdas),
             "max_size": self.max_size,
-            "center": self.fit_intercept or self.family == "cox",
+            "center": self.fit_intercept,
             "tol": self.tol,
         }
         if self.tune in CRITERIA:
-            tune = partial(self._tune_by_criterion, X, y)
+            tune = partial(self._tune_by_criterion, data)
         else:
-            rng = np.random.default_rng(self.random_state)
-            tune = partial(self._tune_on_held_out, X, y, validation, rng, groups=groups)
-        choice = self._tune(lambda: self._extended(tune, X, **options), X, y, groups)
-        self._keep(choice, X, y)
+            tune = partial(self._tune_on_held_out, data, make_rng(self.random_state))
+        choice = self._tune(lambda: self._extended(tune, data, **options), data)
+        self._keep(choice, data)
         self.stay_lambdas_ = choice.path.stay_lambdas
-        return self._warn_about_data(X, y, groups, validation)
+        return self
+
+    @property
+    def _shrinks(self) -> bool:
+        free = self.weights is not None and not np.all(self.weights)
+        return not self._penalty.concave and self.lambda_ > 0 and not free
 
     def _unused(self, validation: bool) -> dict[str, str]:
         fixed = self.compat or self.lambdas is not None

@@ -8,14 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.criteria import CRITERIA
+from methods.core.data import FitData
 from methods.core.extension import grid_reaching
+from methods.core.families import Family
 from methods.core.parameters import Interval
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import TOLERANCE
 from methods.core.tuning import Choice
 from methods.penalized.estimator import Penalized
-from methods.penalized.refits import refit_supports, take
+from methods.penalized.refits import refit_supports
 
 
 class RelaxedLasso(Penalized):
@@ -108,53 +110,68 @@ class RelaxedLasso(Penalized):
         given = {} if self.lambdas is None else {"n_lambdas": "when lambdas are given"}
         return super()._unused(validation) | given
 
-    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
+    def _solve(
+        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
+    ) -> PenalizedPath:
         if self.n_lambdas and options["lambdas"] is None:
-            largest = super()._solve(data, y, **(options | {"max_size": 0})).lambdas[0]
-            end = self._penalty.grid(data.n, len(data.usable))[-1]
+            largest = super()._solve(data, y, family, **(options | {"max_size": 0})).lambdas[0]
+            end = self._penalty.grid(data.count, len(data.usable))[-1]
             options["lambdas"] = largest * np.geomspace(1, end, self.n_lambdas)
-        lasso = super()._solve(data, y, **options)
+        lasso = super()._solve(data, y, family, **options)
         # One large slope must not end the path before the other columns have had their turn.
         if options["lambdas"] is None and not self._must_stop_early:
-            size = min(data.p, data.n // 2, self.max_size or data.p)
-            while (longer := grid_reaching(lasso, size, data.n)) is not None:
-                lasso = super()._solve(data, y, **(options | {"lambdas": longer}))
+            size = min(data.p, data.count // 2, self.max_size or data.p)
+            while (longer := grid_reaching(lasso, size, data.count)) is not None:
+                lasso = super()._solve(data, y, family, **(options | {"lambdas": longer}))
                 if len(lasso.lambdas) < len(longer):
                     break
-        return self._relax(data, y, lasso)
+        return self._relax(data, y, family, lasso)
 
     def _solve_fold(
-        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
         count, models = len(self._gammas), np.arange(len(path.lambdas))
         options["stop_early"] = self._must_stop_early
-        fold = super()._solve_fold(data, y, take(path, models[::count]), **options)
+        fold = super()._solve_fold(data, y, family, path.take(models[::count]), **options)
         # A fold whose path ends early keeps its last lambda, with each of the gammas.
-        return take(fold, np.minimum(models, len(fold.lambdas) - count + models % count))
+        return fold.take(np.minimum(models, len(fold.lambdas) - count + models % count))
 
-    def _relax(self, data: Standardized, y: np.ndarray, lasso: PenalizedPath) -> PenalizedPath:
+    def _relax(
+        self, data: Standardized, y: np.ndarray, family: Family, lasso: PenalizedPath
+    ) -> PenalizedPath:
         if self._gammas[-1] == 1:
             return lasso
-        refits = refit_supports(data, y, self._family, lasso.columns, lasso.slopes != 0)
+        refits = refit_supports(data, y, family, lasso.columns, lasso.slopes != 0)
         models = np.arange(len(lasso.lambdas)).repeat(len(self._gammas))
-        path, share = take(lasso, models), 1 - np.resize(self._gammas, len(models))
+        path, share = lasso.take(models), 1 - np.resize(self._gammas, len(models))
+        # Past the last refit there is nothing to blend with, so the lasso stays as it is.
+        share, models = (
+            share * (models < len(refits.slopes)),
+            models.clip(0, len(refits.slopes) - 1),
+        )
         path = replace(
             path,
             slopes=path.slopes + share[:, None] * (refits.slopes[models] - path.slopes),
             intercepts=path.intercepts + share * (refits.intercepts[models] - path.intercepts),
         )
         # Only a criterion reads the deviances.
-        return replace(path, deviances=self._deviances(data, y, path))
+        return replace(path, deviances=self._deviances(data, y, family, path))
 
-    def _deviances(self, data: Standardized, y: np.ndarray, path: PenalizedPath) -> np.ndarray:
+    def _deviances(
+        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath
+    ) -> np.ndarray:
         if self._rule not in CRITERIA:
             return np.full(len(path.lambdas), np.nan)
-        y, offset, unit = self._family.rescale(y, data.centered)
+        y, offset, unit = family.rescale(y, data.centered)
         levels = path.intercepts + path.slopes @ data.means[path.columns] - offset
         eta = path.slopes * data.scales[path.columns] @ data.columns[path.columns] + levels[:, None]
-        return self._family.deviance(y, eta / unit).clip(0)
+        return family.deviance(y, eta / unit).clip(0)
 
-    def _keep(self, choice: Choice, X: np.ndarray, y: np.ndarray) -> None:
+    def _keep(self, choice: Choice, data: FitData) -> None:
         self.gammas_ = np.resize(self._gammas, len(choice.scores))
         self.gamma_ = float(self.gammas_[choice.model])
-        super()._keep(choice, X, y)
+        super()._keep(choice, data)
+
+    @property
+    def _shrinks(self) -> bool:
+        return self.gamma_ == 1 and super()._shrinks

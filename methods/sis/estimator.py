@@ -9,17 +9,19 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from methods.core.base import Data, check_columns
+from methods.core.base import check_columns
 from methods.core.checks import Check, selection
 from methods.core.criteria import CRITERIA
-from methods.core.folds import Groups
+from methods.core.data import FitData
+from methods.core.folds import make_rng
 from methods.core.parameters import Interval, StrOptions
-from methods.core.scaling import Standardized
 from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
 from methods.sis.screening import Screen
 
 # Section 3.4: the less a response tells, the fewer columns it can support.
 SIZE_DIVISORS = {"gaussian": 1, "poisson": 2, "binomial": 4, "cox": 4}
+# If all of MANY columns are screened, a path ends at this size unless going on may pay.
+FIRST_SIZE, MANY = 30, 100
 
 # Fits and tunes a penalised path on the forced columns and these.
 Select = Callable[[np.ndarray], Choice]
@@ -135,31 +137,42 @@ class SIS(TunedSelector):
         y_val: ArrayLike | None = None,
         *,
         groups: ArrayLike | None = None,
+        sample_weight: ArrayLike | None = None,
+        offset: ArrayLike | None = None,
+        strata: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
     ) -> Self:
         """Screen and select on (X, y); the other arguments are as for `Penalized.fit`."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
-        validation = self._check_validation(X_val, y_val)
-        kept = check_columns("keep", self.keep, X.shape[1], self._names)
-        data, rng = Standardized(X), np.random.default_rng(self.random_state)
-        n, p = data.n, len(data.usable)
+        rows = {"sample_weight": sample_weight, "offset": offset, "strata": strata, "entry": entry}
+        data = self._read(X, y, X_val, y_val, groups, **rows)
+        kept = check_columns("keep", self.keep, data.X.shape[1], self._names)
+        scaled, rng = data.standardized(), make_rng(self.random_state)
+        n, p = max(data.count, scaled.n), len(scaled.usable)
         default = p if p < n else int(n / (self._size_divisor * np.log(n)))
         self.n_screen_ = self.n_screen or max(default, 2)
+        self._screens_all = self.n_screen_ >= p
         rank = self.rank or ("coefficient" if self.compat else "deviance")
         screen = Screen(
-            data, y, self._family, [np.arange(n)], rng, rank, self.compat, self.exhaustive
+            data, scaled, [np.arange(scaled.n)], rng, rank, self.compat, self.exhaustive
         )
 
         def select(candidates: np.ndarray) -> Choice:
-            columns = np.union1d(kept, candidates)
-            return self._select(X, y, validation, groups, rng, columns, kept, p)
+            return self._select(data, rng, np.union1d(kept, candidates), kept, p)
 
-        search = partial(self._search, screen, select, kept, groups)
-        self._keep(self._tune(search, X, y, groups), X, y)
-        return self._warn_about_data(X, y, groups, validation)
+        def search() -> Choice:
+            choice = self._search(screen, select, kept)
+            if self._searches_jointly:
+                choice = self._with_joint_additions(data, choice, kept, p, self.n_screen)
+            if not np.array_equal(choice.support, self.selected_[-1]):
+                self.selected_.append(choice.support)
+            return choice
 
-    def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
+        self._keep(choice := self._tune(search, data), data)
+        is_full = len(choice.support) - len(kept) >= self.n_screen_
+        self._lacks_room = (is_full and self._rule == "ebic") or choice.promising
+        return self
+
+    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
         """Algorithm 1."""
         self.screened_ = [screen.recruit(kept, self.n_screen_, first=True)]
         choice = select(self.screened_[0])
@@ -167,43 +180,57 @@ class SIS(TunedSelector):
         return choice
 
     def _select(
-        self,
-        X: np.ndarray,
-        y: np.ndarray,
-        validation: Data | None,
-        groups: Groups,
-        rng: np.random.Generator,
-        columns: np.ndarray,
-        kept: np.ndarray,
-        p: int,
+        self, data: FitData, rng: np.random.Generator, columns: np.ndarray, kept: np.ndarray, p: int
     ) -> Choice:
-        weights = 1.0 * np.isin(columns, kept, invert=True)
-        screened = X[:, columns]
+        weights, screened = 1.0 * np.isin(columns, kept, invert=True), data.with_columns(columns)
         if self._rule not in CRITERIA:
-            held_out = (validation[0][:, columns], validation[1]) if validation else None
-            tune = partial(self._tune_on_held_out, screened, y, held_out, rng, groups=groups)
+            tune = partial(self._tune_on_held_out, screened, rng)
         elif self.compat:
-            tune = partial(self._tune_by_criterion, screened, y)
+            tune = partial(self._tune_by_criterion, screened)
         else:
             tune = partial(
                 self._tune_by_criterion,
                 screened,
-                y,
                 n_candidates=p,
+                first_size=FIRST_SIZE
+                if self._searches_jointly and self._screens_all and p > MANY
+                else None,
                 refit=self.refit,
                 stepwise=self.stepwise,
             )
         # A stepwise search reaches the columns that the path did not.
-        stepwise = self._rule in CRITERIA and self.refit and self.stepwise
-        choice = (
-            tune(weights=weights) if stepwise else self._extended(tune, screened, weights=weights)
-        )
-        path = replace(choice.path, p=X.shape[1], columns=columns[choice.path.columns])
+        extended = tune if self._is_stepwise else partial(self._extended, tune, screened)
+        choice = extended(weights=weights)
+        path = replace(choice.path, p=data.X.shape[1], columns=columns[choice.path.columns])
         return replace(choice, path=path)
 
+    @property
+    def _is_stepwise(self) -> bool:
+        return self._rule in CRITERIA and self.refit and self.stepwise and not self.compat
+
+    @property
+    def _outgrows_screen(self) -> bool:
+        """Whether the model may grow beyond `n_screen_` columns."""
+        return False
+
+    @property
+    def _searches_jointly(self) -> bool:
+        return self._is_stepwise and self._screens_all
+
+    @property
+    def _shrinks(self) -> bool:
+        refits = self._rule in CRITERIA and self.refit and not self.compat
+        return not (self._penalty.concave or refits or self.keep is not None)
+
     def _checks(self, validation: bool) -> list[Check]:
-        once = self._screens_once and not self.compat and self.n_screen_ < self.n_features_in_
-        return super()._checks(validation) + [selection.missed_by_screening] * once
+        checks = super()._checks(validation)
+        if self.compat or self._screens_all:
+            return checks
+        if self._screens_once:
+            checks.append(selection.missed_by_screening)
+        if self._lacks_room and not self._outgrows_screen:
+            checks.append(partial(selection.too_few_screened, n_screen=self.n_screen_))
+        return checks
 
     def _unused(self, validation: bool) -> dict[str, str]:
         unused = super()._unused(validation)

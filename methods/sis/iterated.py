@@ -7,15 +7,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.core.folds import Groups, assign_folds
+from methods.core.folds import assign_folds
 from methods.core.parameters import Interval, StrOptions
 from methods.core.tuning import Choice
 from methods.sis.estimator import SIS, Select
 from methods.sis.screening import Screen
 
 MAX_RESTARTS = 20
-# Looking ahead ends after this many rounds in a row without a better model.
-PATIENCE = 3
+# Looking ahead widens, or ends, after this many rounds in a row without a better model.
+PATIENCE, MAX_AHEAD = 3, 40
 
 
 class ISIS(SIS):
@@ -110,31 +110,30 @@ class ISIS(SIS):
         self.max_rounds = max_rounds
         self.look_ahead = look_ahead
 
-    def _search(self, screen: Screen, select: Select, kept: np.ndarray, groups: Groups) -> Choice:
+    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
         screen = replace(
             screen,
             aggressive=self.variant == "aggressive",
             quantile=self.quantile if self.permute else None,
             greedy=int(self.greedy or 0),
         )
+        data = screen.fit
         # The R package tries again after an empty selection, which only chance can change.
         random = self.variant != "vanilla" or self._rule == "cv"
         for _ in range(1 + MAX_RESTARTS * (self.compat and random)):
             if self.variant != "vanilla":
-                halves = assign_folds(screen.family, screen.y, 2, screen.rng, groups)
+                halves = assign_folds(data.family, data.y, 2, screen.rng, data.groups)
                 screen = replace(screen, parts=[np.flatnonzero(halves == h) for h in (0, 1)])
             choice = self._iterate(screen, select, kept)
             if choice.support.size:
                 break
-        if self.look_ahead and self._can_look_ahead and self.n_screen_ < len(screen.data.usable):
+        if self.look_ahead and self._can_look_ahead and not self._screens_all:
             choice = self._look_ahead(screen, select, kept, choice)
-        if not np.array_equal(choice.support, self.selected_[-1]):
-            self.selected_.append(choice.support)
         return choice
 
     def _iterate(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
         """Algorithms 2 and 3."""
-        d, n = self.n_screen_, screen.data.n
+        d, n = self.n_screen_, max(screen.data.count, screen.data.n)
         self.screened_, self.selected_ = [], []
         model, count = kept, min(max(2 * d // 3, 2), d)
         rounds: list[Choice] = []
@@ -157,36 +156,50 @@ class ISIS(SIS):
     def _look_ahead(self, screen: Screen, select: Select, kept: np.ndarray, best: Choice) -> Choice:
         """Screen given the closest fit of the last path, and keep a model only if it scores better.
 
-        While most true columns are missing they count as noise, which hides each of them.
+        While most true columns are missing they count as noise, which hides each of them. More
+        columns are screened at a time for as long as the closest fits are too good for noise.
         """
-        choice, misses, carried = best, 0, [best.support]
-        for _ in range(self.max_rounds - len(self.selected_) if self.max_rounds else 10):
+        choice, misses, width = best, 0, 4 * self.n_screen_ // 3
+        # Rounds that end on a full model have not screened given it.
+        carried = [best.support] if len(best.support) - len(kept) < self.n_screen_ else []
+        widest = min(screen.data.count // max(self._size_divisor, 2), len(screen.data.usable))
+        for _ in range(self.max_rounds - len(self.selected_) if self.max_rounds else MAX_AHEAD):
             # A given n_screen bounds the model; the default makes room for what has been found.
-            size = len(best.support) - len(kept)
-            pool = self.n_screen or max(4 * self.n_screen_ // 3, 2 * size)
+            pool = self.n_screen or max(width, 2 * (len(best.support) - len(kept)))
             path = choice.path
             fits = np.where(path.sizes - len(kept) <= 3 * pool // 4, path.deviances, np.inf)
             model = path.support(int(fits.argmin()))
             held = np.union1d(model, best.support)
             room = pool - len(np.setdiff1d(held, kept))
-            if room <= 0 or any(np.array_equal(model, earlier) for earlier in carried):
-                break
+            is_stuck = room <= 0 or any(np.array_equal(model, earlier) for earlier in carried)
+            if is_stuck or misses == PATIENCE:
+                if self.n_screen or not choice.promising or pool >= widest:
+                    break
+                misses, carried, width = 0, [], int(min(3 * pool // 2 + 1, widest))
+                continue
             carried.append(model)
-            recruits = screen.recruit(model, room)
-            choice = select(np.union1d(held, recruits))
-            improves = self._improves(choice, best, screen.data.n)
+            choice = select(np.union1d(held, screen.recruit(model, room)))
+            improves = self._improves(choice, best, screen.data.count)
             best, misses = (choice, 0) if improves else (best, misses + 1)
-            if misses == PATIENCE:
-                break
-        return best
+        return replace(best, promising=choice.promising and self.n_screen is not None)
 
-    def _improves(self, choice: Choice, best: Choice, n: int) -> bool:
+    def _improves(self, choice: Choice, best: Choice, n: float) -> bool:
         # A long search finds a few noise columns that all but separate the classes, whatever the
         # truth. Such a model leaves less deviance than BIC charges for its columns.
         charge = len(choice.support) * np.log(n)
         saturated = self.family == "binomial" and choice.path.deviances[choice.model] < charge
         is_new = not np.array_equal(choice.support, best.support)
         return choice.score < best.score and is_new and not saturated
+
+    @property
+    def _outgrows_screen(self) -> bool:
+        return self.look_ahead and self._can_look_ahead and self.n_screen is None
+
+    @property
+    def _searches_jointly(self) -> bool:
+        looks_ahead = self.look_ahead and self._can_look_ahead
+        is_plain = self.variant == "vanilla" and not (self.permute or self.greedy)
+        return self._is_stepwise and (looks_ahead or (is_plain and self._screens_all))
 
     @property
     def _can_look_ahead(self) -> bool:

@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from methods.core.families import FAMILIES, Family
+from methods.core.data import FitData
+from methods.core.families import FAMILIES
+from methods.core.folds import shuffled_rows
 from methods.core.marginal import MarginalFits
 from methods.core.scaling import Standardized
 
@@ -13,9 +15,8 @@ from methods.core.scaling import Standardized
 class Screen:
     """The data and options that every round shares. `parts` is all rows, or two halves of them."""
 
+    fit: FitData
     data: Standardized
-    y: np.ndarray
-    family: Family
     parts: list[np.ndarray]
     rng: np.random.Generator
     rank: str
@@ -46,17 +47,23 @@ class Screen:
         return recruits
 
     def _permuted(self, model: np.ndarray, first: bool) -> list[MarginalFits]:
-        return [self._fits(model, rows, first, self.rng.permutation(rows)) for rows in self.parts]
+        return [
+            self._fits(model, rows, first, shuffled_rows(rows, self.rng, self.fit.groups))
+            for rows in self.parts
+        ]
 
     def _fits(
         self, model: np.ndarray, rows: np.ndarray, first: bool, shuffled: np.ndarray | None = None
     ) -> MarginalFits:
-        family, y, rank = self.family, self.y, self.rank
-        if first and self.compat and not model.size:
+        family, y, rank = self.fit.family, self.fit.y, self.rank
+        if first and self.compat and not model.size and set(family.rows.given) <= {"sample_weight"}:
             # Correlation learning; for survival, with the time, whatever the censoring.
-            family, y, rank = FAMILIES["gaussian"], y if y.ndim == 1 else y[:, 0], "deviance"
+            family = FAMILIES["gaussian"].weighted(family.weights)
+            y, rank = y if y.ndim == 1 else y[:, 0], "deviance"
         y = family.rescale(y)[0]
-        fits = MarginalFits(self.data.columns, y, family, model, rank, rows, shuffled)
+        fits = MarginalFits(
+            self.data.columns, y, family, model, rank, rows, shuffled, self.fit.effects
+        )
         if self.exhaustive:
             fits.refine(np.flatnonzero(~fits.exact))
         return fits

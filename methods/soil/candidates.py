@@ -19,13 +19,19 @@ PATHS = ("lasso", "adaptive_lasso", "scad", "mcp")
 
 
 def path_supports(
-    name: str, data: Standardized, y: np.ndarray, family: str, extend: bool = False
+    name: str,
+    data: Standardized,
+    y: np.ndarray,
+    family: str,
+    extend: bool = False,
+    weights: np.ndarray | None = None,
 ) -> np.ndarray:
-    """The models on a penalised path, as a mask with a row for each."""
+    """The models on a penalised path, as a row of a mask each. `weights` multiply lambda."""
     if name == "adaptive_lasso":
-        path = _solve(data, y, family, "lasso", extend, _adaptive_factors(data, y, family, extend))
+        factors = _adaptive_factors(data, y, family, extend, weights)
+        path = _solve(data, y, family, "lasso", extend, factors)
     else:
-        path = _solve(data, y, family, name, extend)
+        path = _solve(data, y, family, name, extend, weights)
     kept = path.converged
     if family == "binomial" and name in ("scad", "mcp"):
         # Once the classes separate, a concave path only hunts for smaller chance separations.
@@ -85,9 +91,11 @@ def credible_size(
     return int(strict if winner > (strict + limit) / 2 else limit)
 
 
-def _adaptive_factors(data: Standardized, y: np.ndarray, family: str, extend: bool) -> np.ndarray:
+def _adaptive_factors(
+    data: Standardized, y: np.ndarray, family: str, extend: bool, weights: np.ndarray | None
+) -> np.ndarray:
     """Zou's (2006) ``1 / |b|``, from the lasso of at most n / 2 columns with the least BIC."""
-    path = _solve(data, y, family, "lasso", extend)
+    path = _solve(data, y, family, "lasso", extend, weights)
     losses = lack_of_fit(path.deviances, data.n, family)
     criterion = losses + size_penalty("bic", path.sizes, data.n, data.p)
     best = int(np.where(path.sizes <= data.n // 2, criterion, np.inf).argmin())

@@ -1,6 +1,5 @@
 """Sparsity oriented importance learning (Ye, Yang and Yang 2018)."""
 
-import warnings
 from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
@@ -10,15 +9,16 @@ from numpy.typing import ArrayLike
 from scipy.special import gammaln, softmax, xlogy
 from sklearn.utils.validation import check_is_fitted
 
-from methods.core.checks import Check, columns
-from methods.core.criteria import size_penalty
-from methods.core.dispersion import design_effect
+from methods.core.checks import Check, columns, selection
+from methods.core.criteria import column_charges, size_penalty
+from methods.core.design_effects import design_effects
 from methods.core.families import FAMILIES
-from methods.core.folds import Groups, assign_folds
+from methods.core.folds import Groups, assign_folds, make_rng
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
 from methods.core.predictor import Predictor
 from methods.core.scaling import Standardized
+from methods.core.warnings import warn
 from methods.kernels.candidates import SEPARATED
 from methods.kernels.tolerances import EXACT_FIT
 from methods.soil.candidates import (
@@ -121,22 +121,29 @@ class SOIL(Predictor):
         """Find the candidates and weigh them. ARM's splits keep `groups` of rows together."""
         self._validate_params()
         X, y, groups = self._check_grouped_data(X, y, groups)
-        given = X, y, groups
         self._check_shape(*X.shape)
         data, offset, unit = Standardized(X), 0.0, 1.0
         if self.family == "gaussian":
             response = Standardized(y)
             y, offset, unit = response.columns[0], response.means[0], response.scales[0]
 
-        models = Candidates(self._find_candidates(data, y), data, y, self.family)
+        effects = design_effects(X, y, self._family, groups)
+        # The weights are tempered by the least design effect, and each column pays for its own.
+        self._design_effect = (
+            1.0 if effects is None else float(effects[data.usable].min(initial=effects.max()))
+        )
+        factors = None if effects is None else (effects / self._design_effect).clip(1)
+        models = Candidates(self._find_candidates(data, y, factors), data, y, self.family)
         p = max(len(data.usable), 1)
-        self._design_effect = design_effect(X, y, self._family, groups)
+        surcharges = self._surcharges(models, factors, data.n, p)
         if self.weighting == "arm":
-            weights = self._arm_weights(models, y, p, groups)
+            weights = self._arm_weights(models, y, p, groups, surcharges)
             fits = models.fit(weights > 0)
         else:
             fits = models.fit(models.sizes < max(data.n - 2, 1))
-            weights = self._criterion_weights(fits.losses, models.sizes, data.n, p, unit)
+            weights = self._criterion_weights(
+                fits.losses, models.sizes, data.n, p, unit, surcharges
+            )
 
         self.candidates_, self.weights_ = models.indices(), weights
         self.importances_ = np.zeros(data.p)
@@ -149,7 +156,7 @@ class SOIL(Predictor):
         shares = self._unseparated(fits.losses, X, y) if self.family == "binomial" else weights
         self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
         self.coef_[self._models.columns] = shares @ slopes
-        return self._warn_about_data(*given)
+        return self
 
     def _unseparated(self, deviances: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:
         """Weights for coefficients: a separating model's are so large that 1% swamps a mean."""
@@ -162,25 +169,46 @@ class SOIL(Predictor):
             "the size of their coefficients is arbitrary"
         )
         selected = np.flatnonzero(self.importances_ > self.threshold)
-        warnings.warn(columns.separation(problem, X, y, selected, self._names), stacklevel=3)
+        warn(columns.separation(problem, X, y, selected, self._names))
         return self.weights_
 
     def _checks(self, validation: bool) -> list[Check]:
-        return [] if self._separated else [columns.unbounded_coefficients]
+        checks: list[Check] = [] if self._separated else [columns.unbounded_coefficients]
+        if not self.compat and str(self._sources()[0]) in PATHS:
+            checks.append(selection.missed_together)
+        return checks
 
-    def _find_candidates(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+    def _surcharges(
+        self, models: Candidates, factors: np.ndarray | None, n: int, p: int
+    ) -> np.ndarray | float:
+        """What each model loses of its log weight, for columns with these relative design effects.
+
+        It is the price that EBIC asks of them, beyond that of a column with the factor 1.
+        """
+        if factors is None:
+            return 0.0
+        sizes, rows = np.arange(models.sizes.max() + 1), n / (self._design_effect * factors.max())
+        prices = size_penalty("ebic", sizes, max(rows, 2), p) / 2
+        return column_charges(prices, models.masks, factors[models.columns] - 1)
+
+    def _find_candidates(
+        self, data: Standardized, y: np.ndarray, factors: np.ndarray | None
+    ) -> np.ndarray:
         sources = self._sources()
         if not isinstance(sources[0], str):
             return listed(sources, data.p)
         if sources == ["all"]:
             return all_subsets(data)
-        paths = [path_supports(name, data, y, self.family, not self.compat) for name in sources]
+        weights = None if factors is None else np.sqrt(factors)
+        paths = [
+            path_supports(name, data, y, self.family, not self.compat, weights) for name in sources
+        ]
         return np.vstack([np.zeros(data.p, bool), *paths])
 
     def _criterion_weights(
-        self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float
+        self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float, surcharges: Any
     ) -> np.ndarray:
-        log_weights = self._log_weights(losses, sizes, n, p, unit)
+        log_weights = self._log_weights(losses, sizes, n, p, unit) - surcharges
         if not self.compat and isinstance(self._sources()[0], str):
             fits = lack_of_fit(losses, n, self.family) / self._design_effect
             most = credible_size(fits, log_weights, sizes, n / self._design_effect, p)
@@ -204,14 +232,16 @@ class SOIL(Predictor):
         criterion = fits + size_penalty(self.weighting, sizes, n / self._design_effect, p)
         return -criterion / 2 - self.psi * _complexity(sizes, p)
 
-    def _arm_weights(self, models: Candidates, y: np.ndarray, p: int, groups: Groups) -> np.ndarray:
+    def _arm_weights(
+        self, models: Candidates, y: np.ndarray, p: int, groups: Groups, surcharges: Any
+    ) -> np.ndarray:
         """Algorithms 1 and 2."""
         training, sizes = self._training_rows(y, groups), models.sizes
         n_train = training.sum(axis=1, keepdims=True)
         wanted = sizes < max(n_train.min() - 2, 1)
         if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
             wanted &= sizes > 0
-        costs, scale = self.psi * _complexity(sizes, p), 2.0 * self._design_effect
+        costs, scale = self.psi * _complexity(sizes, p) + surcharges, 2.0 * self._design_effect
         train_loss, deviance = models.split_losses(wanted, training, costs, scale)
         if self.family == "gaussian":
             variance = np.maximum(train_loss / np.maximum(n_train - sizes - 1, 1), EXACT_FIT)
@@ -224,7 +254,7 @@ class SOIL(Predictor):
         """A mask of the training rows for each split."""
         if not isinstance(self.splits, int | np.integer):
             return listed(self.splits, len(y))
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         family = FAMILIES["gaussian"] if self.compat else self._family
         halves = [assign_folds(family, y, 2, rng, groups) for _ in range(int(self.splits))]
         return np.array(halves) == 0

@@ -7,9 +7,11 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from methods.core.base import Data, LinearSelector
-from methods.core.dispersion import design_effect
-from methods.core.folds import Groups, among, units
+from methods.core.base import LinearSelector
+from methods.core.checks import Check, selection
+from methods.core.data import Data
+from methods.core.design_effects import design_effect
+from methods.core.folds import Groups, among, make_rng, units
 from methods.core.least_angle import LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.ranking import nested_models
@@ -129,7 +131,7 @@ class Solar(LinearSelector):
         self._validate_params()
         X, y, groups = self._check_grouped_data(X, y, groups)
         self._check_shape(*X.shape)
-        rng = np.random.default_rng(self.random_state)
+        rng = make_rng(self.random_state)
         validation = self._check_validation(X_val, y_val)
         rows = np.arange(len(y))
         parts = ((X, y), validation, groups) if validation else hold_out(X, y, rows, rng, groups)
@@ -137,7 +139,7 @@ class Solar(LinearSelector):
         self.order_ = np.argsort(-self.importances_, kind="stable")
         model = LeastSquares(X, y, selected)
         self.coef_, self.intercept_ = model.coef, model.intercept
-        return self._warn_about_data(X, y, groups, validation)
+        return self
 
     def _select(
         self, training: Data, validation: Data, groups: Groups, rng: np.random.Generator
@@ -211,6 +213,9 @@ class Solar(LinearSelector):
         if self.penalty == "lasso":
             return {"l1_ratio": "unless penalty is enet or fused"}
         return {"solver": "unless penalty is lasso"}
+
+    def _checks(self, validation: bool) -> list[Check]:
+        return [selection.missed_together]
 
     def _check_shape(self, n: int, p: int) -> None:
         if self.groups is not None and np.shape(self.groups) != (p,):

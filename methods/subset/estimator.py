@@ -7,18 +7,23 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from methods.core.base import Data
 from methods.core.criteria import CRITERIA
-from methods.core.folds import Groups, read_groups
+from methods.core.data import FitData
+from methods.core.design_effects import with_design_effects
+from methods.core.families import Family
+from methods.core.folds import make_rng
+from methods.core.joint import hidden_columns
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
-from methods.penalized.refits import take
 from methods.subset.search import FEW_COLUMNS, best_subsets, clear_size
 
 # A logistic likelihood flattens as the fit improves, so a smaller ridge does as much.
 RIDGES = {"gaussian": (1.0, 0.3, 0.1, 0.0), "binomial": (0.1, 0.03, 0.01)}
+SMALLER_RIDGES = (1e-3, 1e-4, 0.0)
+# A criterion starts with this many sizes, and doubles their number while that may pay.
+FIRST_SIZE = 20
 # Held-out tuning starts with this many sizes beyond those that clearly pay, and doubles their
 # number while the loss still falls near the end.
 SPARE_SIZES, NEAR_THE_END = 15, 0.75
@@ -38,11 +43,11 @@ class BestSubset(TunedSelector):
         How the size and the ridge are chosen. "validation" needs ``fit(X, y, X_val=, y_val=)``.
     ridge : float or array-like, optional
         The shrinkages to choose from; r divides the slope of a lone column by 1 + r, and 0 is
-        plain best subset. By default 0, 0.1, 0.3 and 1; for classes 0.01, 0.03 and 0.1; and
-        with a criterion 0 alone.
+        plain best subset. By default 0, 0.1, 0.3 and 1; for classes 0.1, 0.03, 0.01 and then
+        less while the least is the best; and with a criterion 0 alone.
     max_size : int, optional
-        Try every size up to this. By default the limit is n / 2, and held-out tuning stops
-        short of it once the largest sizes that it has tried no longer lower the loss.
+        Try every size up to this. By default the limit is n / 2, and the search stops short of
+        it once the largest sizes that it has tried no longer pay.
     fit_intercept, n_folds, one_se, loss, random_state
         As for `Penalized`; `one_se` takes the smallest size within one standard error.
 
@@ -108,17 +113,12 @@ class BestSubset(TunedSelector):
         groups: ArrayLike | None = None,
     ) -> Self:
         """Search each size and keep one model. The arguments are those of `Penalized.fit`."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
-        self._check_shape(*X.shape)
-        validation = self._check_validation(X_val, y_val)
-        choice = self._tune(lambda: self._search(X, y, validation, groups), X, y, groups)
-        self._keep(choice, X, y)
-        self.ridges_ = np.resize(self._ridges, len(choice.scores))
+        data = self._read(X, y, X_val, y_val, groups)
+        choice, self.ridges_ = self._search(data)
+        self._keep(choice, data)
         self.ridge_ = float(self.ridges_[choice.model])
-        self.stay_lambdas_ = take(choice.path, self.ridges_ == self.ridge_).stay_lambdas
-        return self._warn_about_data(X, y, groups, validation)
+        self.stay_lambdas_ = choice.path.take(self.ridges_ == self.ridge_).stay_lambdas
+        return self
 
     @property
     def _ridges(self) -> np.ndarray:
@@ -135,32 +135,71 @@ class BestSubset(TunedSelector):
         super()._check_shape(n, p)
         _ = self._ridges
 
-    def _search(
-        self, X: np.ndarray, y: np.ndarray, validation: Data | None, groups: Groups
-    ) -> Choice:
-        (n, p), center = X.shape, self.fit_intercept
-        if self.tune in CRITERIA:
-            return self._tune_by_criterion(
-                X, y, weights=None, max_size=self.max_size, center=center
-            )
-        most = min(p, n // 2 if self.max_size is None else self.max_size)
-        size, rng = most, np.random.default_rng(self.random_state)
-        if self.max_size is None and p > FEW_COLUMNS:
-            clear = clear_size(Standardized(X, center), y, most)
-            size = min(round(clear / NEAR_THE_END) + SPARE_SIZES, most)
-        while True:
-            choice = self._tune_on_held_out(
-                X, y, validation, deepcopy(rng), center=center, groups=groups, max_size=size
-            )
-            if size == most or not _still_falling(choice, size, n):
-                return choice
-            size = min(2 * size, most)
+    @property
+    def _searches_jointly(self) -> bool:
+        return self.tune in CRITERIA and self.fit_intercept and not self._ridges.any()
 
-    def _solve(self, data: Standardized, y: np.ndarray, **options: Any) -> PenalizedPath:
+    def _search(self, data: FitData) -> tuple[Choice, np.ndarray]:
+        """The choice among all the models tried, and their ridges."""
+        if self.tune not in CRITERIA:
+            return self._search_on_held_out(data)
+        choice = self._tune_by_criterion(
+            data,
+            weights=None,
+            max_size=self.max_size,
+            first_size=FIRST_SIZE
+            if self.max_size is None and data.X.shape[1] > FEW_COLUMNS
+            else None,
+            center=self.fit_intercept,
+            ridges=self._ridges,
+        )
+        if self._searches_jointly:
+            p = int(np.count_nonzero(np.ptp(data.X, axis=0)))
+            choice = self._with_joint_additions(data, choice, np.arange(0), p, self.max_size)
+        return choice, np.resize(self._ridges, len(choice.scores))
+
+    def _search_on_held_out(self, data: FitData) -> tuple[Choice, np.ndarray]:
+        (n, p), rng = data.X.shape, make_rng(self.random_state)
+        hidden = hidden_columns(with_design_effects(data), np.arange(0))
+
+        def tune(ridges: np.ndarray, size: int) -> Choice:
+            options: dict[str, Any] = {
+                "center": self.fit_intercept,
+                "max_size": size,
+                "ridges": ridges,
+                "hidden": hidden,
+            }
+            return self._tune_on_held_out(data, deepcopy(rng), **options)
+
+        size = most = min(p, n // 2 if self.max_size is None else self.max_size)
+        if self.max_size is None and p > FEW_COLUMNS:
+            clear = clear_size(data.standardized(self.fit_intercept), data.y, most)
+            size = min(round(clear / NEAR_THE_END) + SPARE_SIZES, most)
+        choice = tune(self._ridges, size)
+        while size < most and _still_falling(choice, size, n):
+            choice = tune(self._ridges, size := min(2 * size, most))
+        ridges = np.resize(self._ridges, len(choice.scores))
+        # The default grid of ridges goes on for as long as its end is the best.
+        for ridge in SMALLER_RIDGES if self.ridge is None else ():
+            best = choice.scores.argmin()
+            if not 0 < ridges[best] == ridges.min():
+                break
+            more = tune(np.array([ridge]), min(choice.path.sizes[best] + 3, size))
+            is_better = more.scores.min() < choice.scores[best]
+            model = len(ridges) + more.model if is_better else choice.model
+            scores = np.append(choice.scores, more.scores)
+            choice = Choice(choice.path.joined(more.path), scores, model)
+            ridges = np.append(ridges, np.full(len(more.scores), ridge))
+        return choice, ridges
+
+    def _solve(
+        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
+    ) -> PenalizedPath:
         """Every size with every ridge. A search that ends early repeats its last model."""
-        y, offset, unit = self._family.rescale(y, data.centered)
+        y, offset, unit = family.rescale(y, data.centered)
         most = min(options["max_size"], data.p, data.n - data.centered)
-        found = best_subsets(data, y, self._family, self._ridges, most, options.get("likely", ()))
+        starts = options.get("likely", ()), options.get("hidden", ())
+        found = best_subsets(data, y, family, options["ridges"], most, *starts)
         sizes = range(options.get("sizes") or max(map(len, found)))
         models = [each[min(size, len(each) - 1)] for size in sizes for each in found]
         objectives, members, slopes, levels, settled = zip(*models, strict=True)
@@ -172,14 +211,15 @@ class BestSubset(TunedSelector):
         slopes, shifts = data.unscale(coefs * unit, columns)
         with np.errstate(over="ignore"):
             lambdas = _least_gains(np.reshape(objectives, (len(sizes), -1))) * unit * unit / data.n
-        fits = lambdas.ravel(), self._family.deviance(y, eta), np.array(settled), False
+        fits = lambdas.ravel(), family.deviance(y, eta), np.array(settled), False
         return PenalizedPath(data.p, columns, slopes, offset + shifts + levels, *fits)
 
     def _solve_fold(
-        self, data: Standardized, y: np.ndarray, path: PenalizedPath, **options: Any
+        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
-        sizes = len(path.lambdas) // len(self._ridges)
-        return self._solve(data, y, max_size=sizes - 1, sizes=sizes, likely=path.columns.tolist())
+        sizes = len(path.lambdas) // len(options["ridges"])
+        options |= {"max_size": sizes - 1, "sizes": sizes, "likely": path.columns.tolist()}
+        return self._solve(data, y, family, **options)
 
 
 def _still_falling(choice: Choice, size: int, n: int) -> bool:

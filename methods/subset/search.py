@@ -66,6 +66,12 @@ class Search:
             self._add(column)
         return column >= 0
 
+    def force(self, columns: Sequence[int]) -> None:
+        """Add these columns, less any that depend on the members."""
+        for column in columns:
+            if self.unexplained[column] > self.floor:
+                self._add(column)
+
     def shrink(self) -> None:
         """Drop the member that is missed least; of copies, the last."""
         k = self.size
@@ -126,6 +132,10 @@ class LogisticSearch(Search):
             self._take(*self._fit(self.members[: self.size], self.slopes[: self.size]))
         return grown
 
+    def force(self, columns: Sequence[int]) -> None:
+        super().force(columns)
+        self._take(*self._fit(self.members[: self.size], np.zeros(self.size)))
+
     def shrink(self) -> None:
         super().shrink()
         self._take(*self._fit(self.members[: self.size], np.zeros(self.size)))
@@ -176,16 +186,28 @@ def best_subsets(
     ridges: np.ndarray,
     max_size: int,
     likely: Sequence[int] = (),
+    hidden: Sequence[int] = (),
 ) -> list[list[Model]]:
-    """For each ridge, the best model found of sizes 0, 1, ..., until no column gains."""
+    """For each ridge, the best model found of sizes 0, 1, ..., until no column gains.
+
+    A second search starts from any `hidden` columns, which pay only together.
+    """
     products, room = Products(data, likely), max_size + 1
-    searches = (
-        Search(data, y, ridge, room, products)
-        if family.name == "gaussian"
-        else LogisticSearch(data, y, ridge, room, products, family)
-        for ridge in ridges
-    )
-    return [_sweep(search, max_size, data.p <= FEW_COLUMNS) for search in searches]
+
+    def start(ridge: float) -> Search:
+        if family.name == "gaussian":
+            return Search(data, y, ridge, room, products)
+        return LogisticSearch(data, y, ridge, room, products, family)
+
+    found = [_sweep(start(ridge), max_size, data.p <= FEW_COLUMNS) for ridge in ridges]
+    for ridge, best in zip(ridges, found, strict=True) if 0 < len(hidden) <= max_size else ():
+        (search := start(ridge)).force(hidden)
+        while search.size < len(best):
+            if (model := search.settle()).objective < best[search.size].objective:
+                best[search.size] = model
+            if search.size == max_size or not search.grow():
+                break
+    return found
 
 
 def clear_size(data: Standardized, y: np.ndarray, max_size: int) -> int:
@@ -205,8 +227,22 @@ def _sweep(search: Search, max_size: int, both_ways: bool) -> list[Model]:
     best = [search.settle()]
     while search.size < max_size and search.grow():
         best.append(search.settle())
+    both_ways = both_ways or _has_late_gain(best, search)
     while both_ways and search.size > 1:
         search.shrink()
         if (model := search.settle()).objective < best[search.size].objective - 1e3 * search.least:
             best[search.size] = model
     return best
+
+
+def _has_late_gain(models: list[Model], search: Search) -> bool:
+    """Whether a step gained far more than an earlier one, as when it completes a pair.
+
+    The smaller models then lack that pair.
+    """
+    (p, n), objectives = search.products.columns.shape, np.array([m.objective for m in models])
+    gains, sizes = -np.diff(objectives), np.arange(1, len(models))
+    if not isinstance(search, LogisticSearch):
+        gains *= np.maximum(n - sizes, 0) / np.maximum(objectives[1:], search.least)
+    earlier = np.minimum.accumulate(gains)[:-1]
+    return bool(np.any((gains[1:] > 2 * earlier + 4 * np.log(p)) & (sizes[1:] <= n // 2)))

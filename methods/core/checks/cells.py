@@ -35,6 +35,7 @@ def outliers_in_predictors(data: CheckContext) -> Iterator[DataWarning]:
             f"effect. {ADVICE}",
             columns,
             rows,
+            code="outliers",
         )
 
 
@@ -50,6 +51,7 @@ def outliers_in_response(data: CheckContext) -> Iterator[DataWarning]:
                 "most of the variance of the response comes from {rows}, which can hide every "
                 f"real effect. {ADVICE}",
                 rows=np.flatnonzero(far).tolist(),
+                code="response_outliers",
             )
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.checks.context import CheckContext
-from methods.core.families import risk_sets
 from methods.core.marginal import ridges_for, with_intercept
+from methods.core.risk_sets import nested
 from methods.core.warnings import DataWarning
 from methods.kernels.marginal import fit_subsets
 
@@ -23,6 +23,7 @@ def copies_of_response(data: CheckContext) -> Iterator[DataWarning]:
             "the rows are ranked by {columns} just as by the response, so it is probably the "
             "response in another form, and hides the real effects. If so, `drop` it",
             copies,
+            code="copy_of_response",
         )
 
 
@@ -50,6 +51,7 @@ def identifiers(data: CheckContext) -> Iterator[DataWarning]:
             "subjects. An identifier explains the response only through the order of the rows; "
             "`drop` it, or pass it as `groups` if it marks repeated measurements",
             found,
+            code="identifier",
         )
 
 
@@ -75,7 +77,9 @@ def separation(
     if not alone.any():
         return ConvergenceWarning(problem)
     advice = "To separate them takes only {columns}; `drop` what was recorded after the outcome"
-    return SeparationWarning(f"{problem}. {advice}", selected[alone].tolist(), names=names)
+    return SeparationWarning(
+        f"{problem}. {advice}", selected[alone].tolist(), names=names, code="separation"
+    )
 
 
 def unbounded_coefficients(data: CheckContext) -> Iterator[DataWarning]:
@@ -93,6 +97,7 @@ def unbounded_coefficients(data: CheckContext) -> Iterator[DataWarning]:
             f"{cause[data.family.name]}. Its size and importance show only where the fit stopped. "
             "Report its sign alone, or `drop` the column if it was recorded after the outcome",
             found,
+            code="unbounded",
         )
 
 
@@ -104,10 +109,10 @@ def _unbounded_alone(data: CheckContext) -> np.ndarray:
     elif data.family.name == "poisson":
         endless = x[:, y > 0].min(axis=1) == x.max(axis=1)
     else:
-        order, events, deaths = risk_sets(y)
+        order, deaths = nested(*y.T)
         # Each event has the largest value among those at risk.
         x, ends = x[:, order], np.repeat(np.arange(data.n), deaths.astype(int))
-        endless = (x[:, events == 1] == np.maximum.accumulate(x, axis=1)[:, ends]).all(axis=1)
+        endless = (x[:, y[order, 1] == 1] == np.maximum.accumulate(x, axis=1)[:, ends]).all(axis=1)
     return endless.reshape(2, -1).any(axis=0) & (data.variances[data.leading] > 0)
 
 

@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtrit
 
-from methods.core.families import Family
-from methods.core.folds import Groups
+from methods.core.data import FitData
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.kernels.moments import variances_and_kurtoses
@@ -19,14 +18,15 @@ LEADING = 20
 
 @dataclass
 class CheckContext:
-    X: np.ndarray
-    y: np.ndarray
-    family: Family
+    """What a check is given. The `selected` columns come with the most important first."""
+
+    fit: FitData
     selected: np.ndarray
-    groups: Groups
     names: Sequence[str] | None
 
     def __post_init__(self) -> None:
+        self.X, self.y = self.fit.X, self.fit.y
+        self.family, self.groups = self.fit.family, self.fit.groups
         self.n, self.p = self.X.shape
         self.variances, self.kurtoses = spread(self.X)
         self.leading = self.selected[:LEADING]
@@ -34,7 +34,8 @@ class CheckContext:
         # The response as one column: for survival, the time.
         self.outcome = self.y[:, 0] if self.y.ndim == 2 else self.y
         # The response as a linear model can explain it, with mean 0 and variance 1.
-        linear = self.family.null_residuals(self.y) if self.y.ndim == 2 else self.y
+        is_plain = self.y.ndim == 1 and self.family.rows.offset is None
+        linear = self.y if is_plain else self.family.null_residuals(self.y)
         self.response = Standardized(linear).columns[0]
 
     @cached_property

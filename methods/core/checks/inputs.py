@@ -52,5 +52,6 @@ def reordered_labels(X: Any, other: Any, name: str) -> Iterator[DataWarning]:
     if len(ours) == len(theirs) and ours.isin(theirs).all() and theirs.isin(ours).all():
         yield DataWarning(
             f"X and {name} have the same row labels in another order, but rows are paired by "
-            f"position. To pair them by label, pass {name}.loc[X.index]"
+            f"position. To pair them by label, pass {name}.loc[X.index]",
+            code="row_order",
         )

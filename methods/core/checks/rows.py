@@ -28,7 +28,8 @@ def dependent_rows(data: CheckContext) -> Iterator[DataWarning]:
     if _share_noise(data, (before, before + 1)) and not _is_sorted_by_response(data):
         yield DataWarning(
             f"neighbouring rows have strongly correlated residuals, {harm}. For repeated "
-            "measurements pass `groups`; for a time series, analyse the changes from row to row"
+            "measurements pass `groups`; for a time series, analyse the changes from row to row",
+            code="dependent_neighbours",
         )
     elif len(data.selected) and data.p >= LEAST_COLUMNS:
         copies = _near_copies(data, unit)
@@ -37,6 +38,7 @@ def dependent_rows(data: CheckContext) -> Iterator[DataWarning]:
                 f"many rows are near copies of others ({{rows}}, for example), {harm}. For "
                 "repeated measurements pass `groups`",
                 rows=[int(side[0]) for side in copies],
+                code="dependent_copies",
             )
 
 
@@ -98,7 +100,8 @@ def skewed_response(data: CheckContext) -> Iterator[DataWarning]:
     if lopsided and abs(_skewness(data.residuals())) > STRONG_SKEWNESS:
         yield DataWarning(
             "the response is strongly skewed, so its few most extreme rows decide what is "
-            "selected. Try its logarithm, or `family=poisson` for counts and amounts"
+            "selected. Try its logarithm, or `family=poisson` for counts and amounts",
+            code="skewed_response",
         )
 
 
@@ -125,4 +128,5 @@ def resting_on_few_rows(data: CheckContext) -> Iterator[DataWarning]:
             "Check those rows, or take logarithms of skewed variables",
             columns,
             sorted(rows),
+            code="few_rows",
         )

@@ -7,7 +7,8 @@ from scipy.sparse.csgraph import connected_components
 
 from methods.core.checks.context import LEADING, CheckContext, beyond_chance
 from methods.core.criteria import crowded
-from methods.core.dispersion import design_effect
+from methods.core.design_effects import design_effect, with_design_effects
+from methods.core.joint import hidden_columns
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.core.warnings import DataWarning
@@ -30,24 +31,28 @@ def overdispersion(
         )
         yield DataWarning(
             "the counts are overdispersed: they vary more than twice as much as Poisson counts "
-            f"would. {outcome}. If they are measurements, use `family=gaussian`"
+            f"would. {outcome}. If they are measurements, use `family=gaussian`",
+            code="overdispersion",
         )
 
 
 def lenient_criterion(data: CheckContext, criterion: str) -> Iterator[DataWarning]:
     if criterion not in ("aic", "bic"):
         return
-    independent_rows = data.n / design_effect(data.X, data.y, data.family, data.groups)
+    independent_rows = data.fit.count / design_effect(data.X, data.y, data.family, data.groups)
     if crowded(np.array(len(data.selected)), independent_rows, data.p):
         yield DataWarning(
             f"{criterion.upper()} kept so many columns, out of so many, that noise would fit "
-            "these rows as well. EBIC allows for the number of columns; choose ebic instead"
+            "these rows as well. EBIC allows for the number of columns; choose ebic instead",
+            code="lenient_criterion",
         )
 
 
 def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
     """Columns that are clearly related to what the selection leaves unexplained."""
     if data.family.name != "gaussian" or not 0 < len(data.selected) <= min(LEADING, data.n // 5):
+        return
+    if data.family.weights is not None or data.groups is not None:
         return
     residuals, freedom = data.residuals(), data.n - 2 - len(data.selected)
     residuals -= residuals.mean()
@@ -62,6 +67,42 @@ def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
             "screening each column on its own missed {columns}, which would add much to the "
             "selected ones. ISIS screens again, given the selection",
             np.flatnonzero(missed).tolist(),
+            code="missed_by_screening",
+        )
+
+
+def too_few_screened(data: CheckContext, n_screen: int) -> Iterator[DataWarning]:
+    """Warn that a screening method has seen signs of more effects than it has room for."""
+    yield DataWarning(
+        f"there seem to be more effects than a screen of {n_screen} columns can find, and those "
+        "that it leaves out hide the rest. Raise `n_screen`",
+        code="too_few_screened",
+    )
+
+
+def missed_together(data: CheckContext) -> Iterator[DataWarning]:
+    """Warn of nearly collinear columns that were left out, though they pay together."""
+    if (hidden := hidden_columns(with_design_effects(data.fit), np.sort(data.selected))).size:
+        yield DataWarning(
+            "the selection misses {columns}, which would add much to it. Strongly correlated "
+            "columns can matter only by their difference, as a start and an end time do, and this "
+            "method then passes them by. Add that difference as a column, or use ISIS",
+            sorted(hidden.tolist()),
+            code="missed_together",
+        )
+
+
+def weights_as_counts(data: CheckContext, criterion: str) -> Iterator[DataWarning]:
+    """Warn of weights that a criterion takes as counts of rows, though they seem to be none."""
+    weights = data.family.weights
+    if weights is None or data.groups is not None or not (weights % 1).any():
+        return
+    if not 0.5 < weights.mean() < 2:
+        yield DataWarning(
+            f"{criterion.upper()} counts a row of weight w as w rows, so it takes these {data.n} "
+            f"rows as {weights.sum():.3g}. If the weights are not counts, divide them by their "
+            "mean, or for sampling weights give each row a label of its own in `groups`",
+            code="weights_as_counts",
         )
 
 
@@ -84,6 +125,7 @@ def split_votes(
                 "{columns} are strongly correlated and split the vote: most resamples select one "
                 "of them, but none reaches the threshold. Keep one, or their mean, and fit again",
                 sorted(members.tolist()),
+                code="split_votes",
             )
 
 
@@ -101,4 +143,5 @@ def too_few_places(
             "the threshold is out of reach for {columns}, though the effect is clear: there are "
             f"too many effects for the {places} that each half may select. Raise `n_selected`",
             missed.tolist(),
+            code="too_few_places",
         )

@@ -9,7 +9,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
 import methods
-from methods.core.dispersion import design_effect
+from methods.core.design_effects import design_effect
 from methods.core.families import FAMILIES
 from methods.core.folds import assign_folds, bootstrap, plain_folds, read_groups
 
@@ -38,7 +38,7 @@ def test_every_fit_checks_its_data(main_case):
     X[7, 2] = 999
     with pytest.warns(methods.DataWarning, match="column 2 comes from row 7") as caught:
         main_case.fit(X, y)
-    assert sum("comes from" in str(each.message) for each in caught) == 1
+    assert [getattr(each.message, "code", "") for each in caught].count("outliers") == 1
 
 
 @pytest.mark.filterwarnings("ignore::methods.DataWarning")
@@ -123,3 +123,62 @@ def test_groups_are_routed_as_metadata():
     train = next(GroupKFold(2).split(X, y, SUBJECTS))[0]
     expected = lasso.fit(X[train], y[train], groups=SUBJECTS[train]).path_scores_
     np.testing.assert_allclose(fits["estimator"][0][-1].path_scores_, expected, rtol=1e-4)
+
+
+def two_levels(seed, n_group_columns, slope):
+    """Column 0 matters. The last columns vary only between 20 groups, which differ by chance."""
+    rng, groups = np.random.default_rng(seed), np.arange(300) // 15
+    X = rng.standard_normal((300, 50))
+    X[:, -n_group_columns:] = rng.standard_normal((20, n_group_columns))[groups]
+    return X, slope * X[:, 0] + rng.standard_normal(20)[groups] + rng.standard_normal(300), groups
+
+
+@pytest.mark.parametrize(("n_group_columns", "slope"), [(10, 0.6), (40, 0.6), (10, 6)])
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        methods.ISIS(),
+        methods.ISIS("binomial"),
+        methods.Penalized(tune="ebic"),
+        methods.SOIL(splits=10),
+        methods.SOIL(weighting="bic"),
+        methods.ForwardSelection(),
+        methods.Univariate(),
+    ],
+    ids=repr,
+)
+def test_a_column_is_judged_at_the_level_at_which_it_varies(estimator, n_group_columns, slope):
+    supports = []
+    for seed in range(6):
+        X, y, groups = two_levels(seed, n_group_columns, slope)
+        y = y > 0 if estimator.family == "binomial" else y
+        supports.append(estimator.set_params(random_state=0).fit(X, y, groups=groups).get_support())
+    assert np.sum(supports, axis=0)[0] >= 5
+    assert np.any(np.array(supports)[:, -n_group_columns:], axis=1).sum() <= 1
+
+
+def test_a_clear_effect_between_groups_is_still_found():
+    X, y, groups = two_levels(0, 10, 0.6)
+    fit = methods.ISIS().fit(X, y + 3 * X[:, 45], groups=groups)
+    assert fit.get_support(indices=True).tolist() == [0, 45]
+
+
+def test_p_values_and_permutations_allow_for_groups():
+    """Taken as independent, these rows give p-values under 0.05 about half of the time."""
+    p_values, recruits = [], []
+    for seed in range(25):
+        X, y, groups = two_levels(seed, 40, 0)
+        test = methods.DataSplitTest(methods.OLS(), random_state=seed)
+        p_values.append(test.fit(X[:, -3:], y, groups=groups).round_p_values_)
+        isis = methods.ISIS(permute=True, n_screen=20, tune="cv", n_folds=2, max_rounds=1)
+        recruits.append(
+            len(isis.set_params(random_state=seed).fit(X, y, groups=groups).screened_[0])
+        )
+    assert np.mean(np.array(p_values) < 0.05) < 0.1
+    assert np.mean(np.array(p_values) < 0.5) > 0.25
+    assert np.median(recruits) == 2
+
+
+def test_a_random_state_of_the_old_kind_serves(main_case, assert_same):
+    X, y = main_case.data(60)
+    assert_same(*(main_case.fit(X, y, random_state=np.random.RandomState(0)) for _ in range(2)))

@@ -1,6 +1,5 @@
 """Ordinary inputs that have broken other libraries. NumPy's warnings are errors throughout."""
 
-import re
 import warnings
 
 import numpy as np
@@ -29,6 +28,17 @@ NO_LIKELIHOOD = (
 )
 # The first three look for effects of any shape, and the last uses every column that it is given.
 NEVER_EMPTY = ("ForestImportance", "SOILTree", "MARS", "IndependenceRule")
+# The estimators that refuse three rows, besides those with more folds, and the rows that they need.
+LEAST_ROWS = {
+    **{f"BH-{family}": 12 for family in ("gaussian", "binomial", "poisson", "cox")},
+    "OLS-gaussian": 12,
+    "MirrorSplit-gaussian": 8,
+    "Knockoffs-binomial": 4,
+    "DataSplitTest-gaussian": 6,
+    "ISIS-conservative-binomial": 4,
+    "SOIL-binomial": 4,
+    "StabilitySelection-binomial": 4,
+}
 
 
 def assert_sound(fit, X):
@@ -45,13 +55,13 @@ def assert_sound(fit, X):
         assert np.isfinite(fit.predict(X)).all()
 
 
-def fit_or_refusal(case, X, y, cause, **changes):
-    """A sound fit, or None after a refusal that matches `cause`."""
-    try:
-        fit = case.fit(X, y, **changes)
-    except ValueError as error:
-        assert re.search(cause, str(error)), f"the message does not name the cause: {error}"
+def fit_or_refusal(case, X, y, refusal, **changes):
+    """A sound fit; or, if the words of a `refusal` are given, None after that refusal."""
+    if refusal:
+        with pytest.raises(ValueError, match=refusal):
+            case.fit(X, y, **changes)
         return None
+    fit = case.fit(X, y, **changes)
     assert_sound(fit, X)
     return fit
 
@@ -80,7 +90,8 @@ def test_constant_columns(case):
 
 def test_only_constant_columns(case):
     X, y = case.data()
-    fit = fit_or_refusal(case, np.full_like(X, 0.1), y, "constant")
+    refusal = "constant" if case.estimator == "SuSiE" else None
+    fit = fit_or_refusal(case, np.full_like(X, 0.1), y, refusal)
     assert fit is None or not (fit.get_support().any() or fit.importances_.any())
 
 
@@ -158,14 +169,14 @@ def test_class_labels(binomial_case, labels, assert_same):
 def test_a_class_with_2_of_66_rows(binomial_case, seed):
     X, _ = binomial_case.data(66, seed=seed)
     y = np.isin(range(66), [seed, seed + 1]).astype(int)
-    fit_or_refusal(binomial_case, X, y, r"\b2\b", random_state=seed)
+    fit_or_refusal(binomial_case, X, y, None, random_state=seed)
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_4_events_in_100_rows(cox_case, seed):
     X, y = cox_case.data(100, seed=seed)
     y[np.flatnonzero(y[:, 1])[4:], 1] = 0
-    fit_or_refusal(cox_case, X, y, r"\b4\b", random_state=seed)
+    fit_or_refusal(cox_case, X, y, None, random_state=seed)
 
 
 def test_a_column_that_separates_the_classes(binomial_case):
@@ -213,8 +224,8 @@ def test_a_record_array_of_survival(cox_case, assert_same):
 
 def test_one_column(case):
     X, y = case.data()
-    fit = fit_or_refusal(case, X[:, [1]], y, "n_features = 1|1 feature")
-    assert fit is None or fit.get_support()[0]
+    fit = fit_or_refusal(case, X[:, [1]], y, None)
+    assert fit.get_support()[0]
 
 
 @pytest.mark.parametrize(("value", "selects"), [(0.1, True), (1e6, False)])
@@ -239,7 +250,8 @@ def test_nothing_worth_selecting(case, seed):
 def test_a_constant_response(case):
     X, y = case.data()
     value = 0.1 if case.family == "gaussian" else 1
-    fit = fit_or_refusal(case, X, np.full_like(y, value), "constant|one class")
+    refuses = case.family == "binomial" or case.estimator == "SuSiE"
+    fit = fit_or_refusal(case, X, np.full_like(y, value), "constant|one class" if refuses else None)
     assert fit is None or not (fit.get_support().any() or fit.importances_.any())
 
 
@@ -249,7 +261,9 @@ def test_few_rows_and_more_folds_than_rows(case, n):
     if case.family in ("binomial", "cox"):
         y.reshape(n, -1)[:, -1] = np.arange(1, n + 1) % 2
     folds = {"n_folds": 10} if "n_folds" in case.make().get_params() else {}
-    fit_or_refusal(case, X, y, r"sample|\brows?\b|events", **folds)
+    folded = folds and case.make().get_params().get("tune", "cv") == "cv"
+    least = 10 if folded else LEAST_ROWS.get(str(case), 3)
+    fit_or_refusal(case, X, y, r"sample|\brows?\b|events" if n < least else None, **folds)
 
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, None, "high"])

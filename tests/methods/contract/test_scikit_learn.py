@@ -15,7 +15,14 @@ import methods
 from methods.core.families import Cox
 
 # The checks that an estimator cannot pass, each with its reason. One that passes fails the test.
-EXEMPT = {}
+# The check shuffles the weighted rows, and so changes the folds; test_rows.py keeps their order.
+FOLDS = {"check_sample_weight_equivalence_on_dense_data": "the folds follow the order of the rows"}
+EXEMPT = {
+    f"{name}-{family}": FOLDS
+    for name in ("Penalized", "RelaxedLasso", "AdaptiveLasso")
+    for family in ("gaussian", "binomial", "poisson", "cox")
+    if (name, family) != ("RelaxedLasso", "binomial")  # which selects nothing there
+}
 
 
 def test_every_estimator_and_family_has_a_case(all_cases):

@@ -35,8 +35,8 @@ def data_warnings(estimator, X, y, **more):
     return [each.message for each in caught if each.category is DataWarning]
 
 
-def the(words, found):
-    (warning,) = [warning for warning in found if words in str(warning)]
+def the(code, found):
+    (warning,) = [warning for warning in found if warning.code == code]
     return warning
 
 
@@ -62,9 +62,9 @@ def test_row_labels_in_another_order():
     _, X, e = draw()
     frame = pd.DataFrame(X, index=[f"s{i}" for i in range(100)])
     y = pd.Series(2 * X[:, 0] + e, index=frame.index)
-    the("y.loc[X.index]", data_warnings(ISIS(), frame, y.sort_index()))
+    the("row_order", data_warnings(ISIS(), frame, y.sort_index()))
     groups = pd.Series(np.arange(100) // 2, index=frame.index)
-    the("groups.loc", data_warnings(ISIS(), frame, y, groups=groups.sort_index()))
+    the("row_order", data_warnings(ISIS(), frame, y, groups=groups.sort_index()))
     assert not data_warnings(ISIS(), frame, y) + data_warnings(
         ISIS(), frame, y.reset_index(drop=True)
     )
@@ -97,9 +97,9 @@ def test_outliers_are_named_by_column_and_row(rows):
     slipped, coded = X.copy(), 1.0 + (y > 0)
     slipped[rows, 0], coded[rows] = 999, -9
     frame = pd.DataFrame(slipped).add_prefix("x")
-    warning = the("variance of column 'x0'", data_warnings(Penalized(), frame, y))
-    assert (warning.columns, warning.rows) == ([0], rows)
-    assert the("variance of the response", data_warnings(ISIS(), X, coded)).rows == rows
+    warning = the("outliers", data_warnings(Penalized(), frame, y))
+    assert (warning.columns, warning.rows) == ([0], rows) and "column 'x0'" in str(warning)
+    assert the("response_outliers", data_warnings(ISIS(), X, coded)).rows == rows
 
 
 def test_among_heavy_tails_only_an_outlier_that_hides_an_effect_is_named():
@@ -108,7 +108,7 @@ def test_among_heavy_tails_only_an_outlier_that_hides_an_effect_is_named():
     y = 2 * X[:, 0] + e
     assert not data_warnings(ISIS(), X, y)
     X[7, 0] = 999
-    assert the("variance of", data_warnings(ISIS(), X, y)).columns == [0]
+    assert the("outliers", data_warnings(ISIS(), X, y)).columns == [0]
 
 
 def test_a_rare_indicator_is_no_outlier():
@@ -122,10 +122,10 @@ def test_a_copy_of_the_response(form):
     rng, X, e = draw()
     y = np.exp((X[:, 0] + e) / 3)
     X[:, 4] = form(y)
-    assert the("another form", data_warnings(ISIS(), X, y)).columns == [4]
+    assert the("copy_of_response", data_warnings(ISIS(), X, y)).columns == [4]
     survival = np.column_stack([y, rng.random(100) < 0.7])
     (warning,) = data_warnings(ISIS("cox"), X, survival)
-    assert "another form" in str(warning)
+    assert warning.code == "copy_of_response"
 
 
 @pytest.mark.parametrize("repeats", [1, 2])
@@ -152,7 +152,7 @@ def test_a_group_without_events_bounds_no_coefficient(family, columns):
     y = response(family, X[:, 0] - 2 * (level == 0), rng)
     assert not data_warnings(ISIS(family), X, y)
     (y[:, 1] if family == "cox" else y)[level == 0] = 0
-    assert sorted(the("do not bound", data_warnings(ISIS(family), X, y)).columns) == columns
+    assert sorted(the("unbounded", data_warnings(ISIS(family), X, y)).columns) == columns
 
 
 def test_a_column_that_separates_the_classes_is_named_once():
@@ -166,14 +166,14 @@ def test_a_column_that_separates_the_classes_is_named_once():
 @pytest.mark.parametrize("seed", range(3))
 def test_random_walks_are_dependent_rows(estimator, seed):
     _, X, e = draw(200, 50, seed)
-    the("neighbouring rows", data_warnings(estimator, X.cumsum(axis=0), e.cumsum()))
+    the("dependent_neighbours", data_warnings(estimator, X.cumsum(axis=0), e.cumsum()))
 
 
 def test_repeated_rows_are_dependent_until_they_are_grouped():
     rng, X, y = draw(30, 200)
     subject = np.arange(150) // 5
     X, y = X[subject] + 0.1 * rng.standard_normal((150, 200)), y[subject] + 0.1 * draw(150)[2]
-    the("`groups`", data_warnings(ISIS(), X, y))
+    the("dependent_neighbours", data_warnings(ISIS(), X, y))
     assert not data_warnings(ISIS(), X, y, groups=subject)
 
 
@@ -189,8 +189,9 @@ def test_noise_selected_for_a_skewed_response_is_warned_of(seed):
     _, X, e = draw(200, 500, seed)
     _, wide, short = draw(100, 1000, seed)
     for columns, y in ((1.0 * (X > 2.3), np.exp(e)), (np.exp(1.5 * wide), np.exp(short))):
-        found = " ".join(map(str, data_warnings(fit := ISIS(), columns, y)))
-        assert "skewed" in found or not fit.get_support().any()
+        fit = ISIS()
+        found = [warning.code for warning in data_warnings(fit, columns, y)]
+        assert {"skewed_response", "few_rows"} & set(found) or not fit.get_support().any()
 
 
 def test_a_response_that_is_skewed_by_its_predictor_is_clean():
@@ -204,8 +205,8 @@ def test_overdispersion_is_warned_of_unless_it_was_given():
     assert not data_warnings(ISIS("poisson"), X, y) + data_warnings(
         ISIS("poisson", dispersion=10), X, 10 * y
     )
-    the("criterion allows for that", data_warnings(ISIS("poisson"), X, 10 * y))
-    the("does not allow for that", data_warnings(Penalized("poisson"), X, 10 * y))
+    for estimator, words in ((ISIS, "criterion allows"), (Penalized, "does not allow")):
+        assert words in str(the("overdispersion", data_warnings(estimator("poisson"), X, 10 * y)))
 
 
 @pytest.mark.parametrize(
@@ -221,7 +222,7 @@ def test_probes_of_one_quantity_are_kept_or_named(estimator):
             assert not found
         else:
             missed += 1
-            assert {*the("split the vote", found).columns} <= {0, 1, 2}
+            assert {*the("split_votes", found).columns} <= {0, 1, 2}
     assert missed
 
 
@@ -229,7 +230,7 @@ def test_more_effects_than_stability_selection_has_places():
     _, X, e = draw(200, 6)
     y = X[:, :4].sum(axis=1) + e
     found = data_warnings(StabilitySelection(30, n_selected=2), X, y)
-    assert the("`n_selected`", found).columns == [0, 1, 2, 3]
+    assert the("too_few_places", found).columns == [0, 1, 2, 3]
     assert not data_warnings(default := StabilitySelection(30), X, y)
     assert default.get_support(indices=True).tolist() == [0, 1, 2, 3]
 
@@ -237,13 +238,13 @@ def test_more_effects_than_stability_selection_has_places():
 def test_columns_that_one_screening_cannot_see():
     _, X, e = draw(100, 200)
     y = 100 * X[:, 0] + X[:, 1] + X[:, 2] + e
-    assert the("ISIS screens again", data_warnings(SIS(), X, y)).columns == [1, 2]
+    assert the("missed_by_screening", data_warnings(SIS(), X, y)).columns == [1, 2]
     assert not data_warnings(ISIS(), X, y)
 
 
 def test_bic_among_many_columns():
     _, X, e = draw(100, 1000)
-    the("choose ebic", data_warnings(ForwardSelection(criterion="bic"), X, e))
+    the("lenient_criterion", data_warnings(ForwardSelection(criterion="bic"), X, e))
     assert not data_warnings(ForwardSelection(criterion="bic"), X[:, :10], e)
 
 
@@ -261,7 +262,7 @@ def test_repeated_rows_are_noticed_wherever_they_stand(visits, noise, seed):
     rng, X, y = draw(40, 150, seed)
     subject = rng.permutation(40 * visits) % 40
     table = np.column_stack([y, X])[subject] + noise * rng.standard_normal((40 * visits, 151))
-    the("near copies", data_warnings(Penalized(), table[:, 1:], table[:, 0]))
+    the("dependent_copies", data_warnings(Penalized(), table[:, 1:], table[:, 0]))
     assert not data_warnings(Penalized(), table[:, 1:], table[:, 0], groups=subject)
 
 
@@ -287,5 +288,36 @@ def test_bic_is_called_lenient_by_the_number_of_independent_rows():
     subject = np.arange(160) // 4
     table = np.column_stack([y, X])[subject] + 0.1 * rng.standard_normal((160, 151))
     bic = Penalized(penalty="scad", tune="bic")
-    the("choose ebic", data_warnings(bic, table[:, 1:], table[:, 0], groups=subject))
+    the("lenient_criterion", data_warnings(bic, table[:, 1:], table[:, 0], groups=subject))
     assert bic.get_support().sum() > 10
+
+
+def test_a_subclass_is_checked_once_at_the_callers_line():
+    class Mine(Penalized):
+        def fit(self, X, y):
+            return super().fit(X, y)
+
+    _, X, e = draw()
+    X[7, 0] = 999
+    with pytest.warns(DataWarning) as caught:
+        fit = Mine().fit(X, e)
+    assert [(each.message.code, each.filename) for each in caught] == [("outliers", __file__)]
+    assert not hasattr(fit, "_data")
+
+
+def test_a_lasso_that_separates_the_classes_is_bounded_by_its_penalty():
+    _, X, _ = draw(60, 300)
+    y = X[:, :3].sum(axis=1) > 0
+    with warnings.catch_warnings(action="error"):
+        fit = Penalized("binomial", lambdas=[0.01], n_folds=3).fit(X, y)
+    assert fit.score(X, y) == 1
+
+
+@pytest.mark.parametrize("coded", [pd.Categorical, pd.Series, lambda y: y.astype(str).tolist()])
+def test_a_response_of_three_classes_is_refused(coded):
+    _, X, _ = draw()
+    y = coded(np.arange(100) % 3)
+    y = y.astype("category") if coded is pd.Series else y
+    with pytest.raises(ValueError, match="categorical or text, with 3 levels"):
+        ISIS().fit(X, y)
+    ISIS().fit(X, pd.Categorical(np.arange(100) % 3, ordered=True))

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -6,7 +8,7 @@ from numba import njit
 
 from methods import SOIL, penalized_path
 from methods.core.least_angle import LeastAngle
-from methods.kernels import triangular
+from methods.kernels import compiling, triangular
 from methods.kernels.candidates import logistic_fits
 from methods.kernels.compiling import entry_point
 from methods.kernels.locks import KernelBusy, locked, waiting
@@ -34,19 +36,58 @@ def test_rounded_screening_misses_no_column_with_extreme_rows():
     assert np.all(abs(scores).max(axis=1) < path.lambdas + 1e-8)
 
 
-def test_a_kernel_is_compiled_once_at_its_first_call_and_never_beside_another_process(
-    tmp_path, monkeypatch, capsys
-):
+@pytest.fixture
+def fresh(tmp_path, monkeypatch):
+    """Makes one small kernel anew, as another process would, with its cache in `tmp_path`."""
     monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path))
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    compiling._say_once.cache_clear()
 
-    def fresh():
+    def make():
         def twice(x):
             return 2 * x
 
         twice.__module__, twice.__qualname__ = "methods.kernels.tolerances", "twice"
         return entry_point("f8(f8)")(twice)
 
+    return make
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.parametrize("size", [0, 40])
+def test_a_damaged_cache_is_written_again(fresh, tmp_path, capsys, suffix, size):
+    fresh()(1)
+    [file] = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:size])
+    assert fresh()(2) == fresh()(2) == 4
+    assert capsys.readouterr().err.count("Compiling") == 2
+
+
+@pytest.mark.parametrize("step", ["_CacheLocator.ensure_cache_path", "IndexDataCacheFile.save"])
+def test_kernels_run_where_no_cache_can_be_written(fresh, monkeypatch, capsys, step):
+    def refuse(*_):
+        raise OSError("read-only file system, or no space left")
+
+    monkeypatch.setattr(f"numba.core.caching.{step}", refuse)
+    assert fresh()(2) == fresh()(2) == 4
+    assert capsys.readouterr().err.count("NUMBA_CACHE_DIR") == 1
+
+
+def test_kernels_compile_without_numbas_private_classes():
+    code = """
+import sys, numba.core.codegen
+del numba.core.codegen.JITCodeLibrary
+from methods.kernels.compiling import helper
+from numba import njit
+half = helper(lambda x: x / 2)
+assert njit(lambda x: half(x))(3.0) == 1.5 and "methods.kernels.inlining" not in sys.modules
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_kernel_is_compiled_once_at_its_first_call_and_never_beside_another_process(
+    fresh, tmp_path, capsys
+):
     kernel = fresh()
     assert not list(tmp_path.iterdir())
     assert kernel(2) == 4 and capsys.readouterr().err.count("Compiling") == 1

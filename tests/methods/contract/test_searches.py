@@ -1,0 +1,199 @@
+"""A differential test: no shortcut may end, in silence, on a far worse model than is easy to find.
+
+Each default is set against its own slow mode, and against the true model. SEARCH_SEEDS=50 in the
+environment hunts for longer.
+"""
+
+import os
+import warnings
+
+import numpy as np
+import pytest
+from scipy.special import expit, gammaln
+
+from methods import (
+    ISIS,
+    SOIL,
+    AdaptiveLasso,
+    BestSubset,
+    Bolasso,
+    DataWarning,
+    LarsLasso,
+    Oracle,
+    Penalized,
+    RelaxedLasso,
+)
+from methods.core.families import FAMILIES
+
+SEEDS = range(int(os.environ.get("SEARCH_SEEDS", 2)))
+# A model is far worse if it loses this much EBIC.
+FAR = 25
+TELLING = {"missed_together", "too_few_screened"}
+
+
+def close(X, column, rho):
+    X[:, column] = rho * X[:, 0] + np.sqrt(1 - rho**2) * X[:, column]
+
+
+def close_pair(X, rng):
+    close(X, 1, rho := rng.choice([0.97, 0.985, 0.999]))
+    return np.array([1, -1, 0]) * 1.5 / np.sqrt(2 - 2 * rho) + [0, 0, 1]
+
+
+def close_triple(X, rng):
+    close(X, 1, 0.99), close(X, 2, 0.99)
+    return np.array([-16, 8, 8, 1])
+
+
+def large_numbers(X, rng):
+    X[:, 0] = 1.7e9 + rng.uniform(0, 3e7, len(X)).round()
+    X[:, 1] = X[:, 0] + rng.exponential(600, len(X)).round()
+    return np.array([-1 / 400, 1 / 400, 1])
+
+
+def many_equal(X, rng):
+    n, p = X.shape
+    return np.ones(min(int(n / (2.2 * np.log(p / 25))), n // 5))
+
+
+def one_huge(X, rng):
+    return np.array([10.0 ** rng.integers(2, 5), 1, -1, 1])
+
+
+SHAPES = [(240, 120), (200, 190), (200, 300), (200, 1000)]
+ANY_FAMILY = [close_pair, close_triple, large_numbers]
+
+
+def draw(design, family, shape, seed):
+    """The true columns come in random places."""
+    rng = np.random.default_rng([seed, *shape])
+    X = rng.standard_normal(shape)
+    coef = design(X, rng)
+    eta = (X[:, : len(coef)] - X[:, : len(coef)].mean(axis=0)) @ coef
+    order = rng.permutation(shape[1])
+    y = {
+        "gaussian": lambda: eta + rng.standard_normal(len(X)),
+        "binomial": lambda: 1.0 * (rng.random(len(X)) < expit(1.5 * eta)),
+        "poisson": lambda: 1.0 * rng.poisson(np.exp(1 + eta / 3)),
+        "cox": lambda: np.column_stack([rng.exponential(np.exp(-eta)), rng.random(len(X)) < 0.8]),
+    }[family]()
+    return X[:, order], y, order < len(coef)
+
+
+def ebic(X, y, family, support):
+    """Of the unpenalised fit, on orthogonal columns so that no rounding or ridge matters."""
+    (n, p), k = X.shape, support.sum()
+    basis = np.linalg.qr(np.column_stack([np.ones(n), (X - X.mean(axis=0))[:, support]]))[0]
+    with warnings.catch_warnings(action="ignore"):
+        fit = Oracle(family).fit(basis, y, np.arange(k + 1) > 0)
+    deviance = FAMILIES[family].deviance(y, fit.predict(basis, "link"))
+    choices = gammaln(p + 1) - gammaln(k + 1) - gammaln(p - k + 1)
+    return (
+        (n * np.log(deviance) if family == "gaussian" else deviance) + k * np.log(n) + 2 * choices
+    )
+
+
+def fit_unless_it_warns(estimator, X, y):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        estimator.set_params(random_state=0).fit(X, y)
+    codes = {each.message.code for each in caught if each.category is DataWarning}
+    return None if codes & TELLING else estimator
+
+
+def samples(design, family):
+    for seed in SEEDS:
+        for shape in SHAPES[seed % 2 :: 2]:
+            yield (seed, shape), *draw(design, family, shape, seed)
+
+
+def cases(*estimators):
+    return pytest.mark.parametrize(
+        ("estimator", "design"),
+        [
+            pytest.param(estimator, design, id=f"{estimator}-{design.__name__}")
+            for estimator in estimators
+            for design in ANY_FAMILY + [many_equal, one_huge] * (estimator.family == "gaussian")
+        ],
+    )
+
+
+@cases(*map(ISIS, FAMILIES), BestSubset(tune="ebic"), BestSubset("binomial", "ebic"))
+def test_a_search_by_ebic_does_about_as_well_as_the_true_model(estimator, design):
+    family, losses = estimator.family, {}
+    for name, X, y, truth in samples(design, family):
+        with warnings.catch_warnings(action="ignore"):
+            found = estimator.fit(X, y).get_support()
+        losses[name] = ebic(X, y, family, found) - ebic(X, y, family, truth)
+    assert {name: round(loss) for name, loss in losses.items() if loss > FAR} == {}
+
+
+@cases(
+    Penalized(n_folds=5),
+    Penalized("binomial", n_folds=5),
+    Penalized(penalty="mcp", n_folds=5),
+    RelaxedLasso(n_folds=3),
+    AdaptiveLasso(n_folds=3),
+    BestSubset(n_folds=3),
+    LarsLasso(5),
+    SOIL(weighting="bic"),
+    ISIS(n_screen=20),
+)
+def test_true_columns_that_would_add_much_are_not_left_out_in_silence(estimator, design):
+    family, losses = estimator.family, {}
+    for name, X, y, truth in samples(design, family):
+        if fit := fit_unless_it_warns(estimator, X, y):
+            found = fit.get_support()
+            losses[name] = ebic(X, y, family, found) - ebic(X, y, family, found | truth)
+    assert {name: round(loss) for name, loss in losses.items() if loss > 2 * FAR} == {}
+
+
+@cases(Penalized(tune="ebic"), Penalized(penalty="scad", tune="ebic"), RelaxedLasso(tune="ebic"))
+def test_the_default_grid_does_about_as_well_as_a_far_longer_one(estimator, design):
+    losses = {}
+    for name, X, y, _ in samples(design, "gaussian"):
+        if fit := fit_unless_it_warns(estimator, X, y):
+            slow = type(fit)(**fit.get_params())
+            slow.set_params(lambdas=fit.lambdas_[0] * np.geomspace(1, 1e-7, 200))
+            with warnings.catch_warnings(action="ignore"):
+                losses[name] = fit.path_scores_.min() - slow.fit(X, y).path_scores_.min()
+    assert {name: round(loss) for name, loss in losses.items() if loss > FAR} == {}
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+@pytest.mark.parametrize("design", [*ANY_FAMILY, many_equal, one_huge])
+def test_stopping_early_changes_no_vote_for_a_true_column(design):
+    for name, X, y, truth in samples(design, "gaussian"):
+        quick, slow = (
+            Bolasso(4, n_folds=4, stop_early=stops, random_state=0).fit(X, y).frequencies_[truth]
+            for stops in (True, False)
+        )
+        assert quick == pytest.approx(slow, abs=0.25), name
+
+
+def test_the_adaptive_lasso_keeps_what_shrinkage_hides_from_its_pilot():
+    found = []
+    for seed in range(5):
+        rng = np.random.default_rng(seed)
+        X = rng.standard_normal((100, 1000))
+        y = rng.random(100) < expit(2 * X[:, :3].sum(axis=1))
+        found.append(AdaptiveLasso("binomial", "ebic").fit(X, y).get_support()[:3].sum())
+    assert np.median(found) == 3 and min(found) > 0
+
+
+def test_the_ridges_of_best_subset_go_on_while_the_least_is_the_best():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((300, 10))
+    close(X, 1, 0.999)
+    y = rng.random(300) < expit(1.5 * (X[:, 0] - X[:, 1]) / np.sqrt(0.002) + X[:, 2])
+    default, plain = (BestSubset("binomial", ridge=r, random_state=0).fit(X, y) for r in (None, 0))
+    assert default.ridge_ < 0.001
+    assert default.path_scores_.min() < plain.path_scores_.min() + 0.02
+
+
+@pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
+def test_noise_columns_do_not_complete_a_separation():
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        X = rng.standard_normal((120, 60))
+        y = rng.random(120) < expit(X[:, :8] @ np.resize([1.5, -1.5], 8))
+        assert ISIS("binomial").fit(X, y).get_support()[8:].sum() <= 3
