@@ -6,6 +6,7 @@ notes:
   - The confuser is a noisy sum of two true predictors. The collider depends on y and on the otherwise idle X20, so both belong to the true model.
   - Lasso, SCAD, MCP, the relaxed and adaptive lassos and best subset are tuned by 10-fold cross-validation.
   - For survival times the relaxed lasso stops at 25 columns, since refitting nearly saturated Cox models is slow.
+  - Knockoffs and MDS select at least 1/q columns or none, so with 5 slopes they run at q = 0.2. BH needs more rows than columns, and is in field/fdr instead.
 reps: 100
 dgp:
   _target_: dgps.Simulation
@@ -29,6 +30,9 @@ methods:
   relaxed: {_target_: methods.RelaxedLasso, family: "${params.family}"}
   adaptive: {_target_: methods.AdaptiveLasso, family: "${params.family}"}
   subset: {_target_: methods.BestSubset, family: "${params.family}"}
+  knockoffs: {_target_: methods.Knockoffs, family: "${params.family}", q: 0.2}
+  MDS: {_target_: methods.MirrorSplit, q: 0.2}
+  SuSiE: susie
 grid:
   - design:
       AR: {}
@@ -48,7 +52,7 @@ grid:
       logistic:
         params.family: binomial
         dgp.response: {_target_: dgps.Binomial}
-        <<: &gaussian_only {methods.solar: null, methods.bsolar: null, methods.RSM: null, methods.WRSM: null}
+        <<: &gaussian_only {methods.solar: null, methods.bsolar: null, methods.RSM: null, methods.WRSM: null, methods.MDS: null, methods.SuSiE: null}
       Cox:
         params.family: cox
         methods.relaxed.max_size: 25

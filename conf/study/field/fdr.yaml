@@ -25,7 +25,7 @@ methods:
   fixed-X: {_target_: methods.Knockoffs, kind: fixed, _read_: {q: "${params.q}"}}
   DS: {_target_: methods.MirrorSplit, n_splits: 1, _read_: {q: "${params.q}"}}
   MDS: {_target_: methods.MirrorSplit, _read_: {q: "${params.q}"}}
-  lasso: {_target_: methods.Penalized, family: "${params.family}"}
+  lasso: {_target_: methods.Penalized, family: "${params.family}", n_folds: 5}
 grid:
   design:
     A: {params.slopes: {weak: 0.15, strong: 0.2}}
