@@ -12,6 +12,21 @@ Statistic = Literal["mean", "median"]
 Where = dict[str, list[Any]]
 # The values of `on_failure`, beside the label of a method to fall back on.
 OWN, COMMON = "own", "common"
+FIGURE_KINDS = (
+    "box",
+    "violin",
+    "strip",
+    "curve",
+    "profile",
+    "bars",
+    "scatter",
+    "heatmap",
+    "nested",
+)
+# The palettes that survive printing without colour.
+GREY = (["grey"], ["gray"])
+Corner = Literal["upper left", "upper right", "lower left", "lower right"]
+Legend = Literal["bottom", "top", "right", "inside", Corner, "none", True, False]
 
 
 @dataclass(frozen=True)
@@ -28,37 +43,81 @@ class View:
 
 
 @dataclass(frozen=True)
-class TableSpec(View):
+class TableStyle:
+    """The keys of a table that the study's `style.tables` can set for all."""
+
+    bold: bool = True
+    errors: Literal["auto", "beside", "below", "none"] = "auto"
+    bare: bool = False
+    turn: bool = False
+    # The room on a page, in inches. The defaults are those of LaTeX's class article.
+    width: Annotated[float, Minimum(1)] = 4.77
+    height: Annotated[float, Minimum(2)] = 7.6
+
+
+@dataclass(frozen=True)
+class TableSpec(TableStyle, View):
     kind: Literal["pivot", "ranking", "claims", "standing"] = "pivot"
     rows: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
+    statistics: list[Statistic] | dict[str, list[Statistic]] = field(default_factory=list)
     digits: Annotated[int, Minimum(0)] | None = None
     top: Count = 10
+    label: str = ""
 
 
 @dataclass(frozen=True)
 class Mark:
     x: list[float] = field(default_factory=list)
     y: list[float] = field(default_factory=list)
+    diagonal: bool = False
     label: str = ""
     where: Where = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class FigureSpec(View):
-    kind: Literal["box", "curve", "profile", "bars", "scatter", "heatmap", "nested"] = "box"
+class FigureStyle:
+    """The keys of a figure that the study's `style` can set for all."""
+
+    width: Annotated[float, Minimum(1)] | None = None
+    height: Annotated[float, Minimum(1)] | None = None
+    font: list[str] = field(default_factory=list)
+    font_size: Annotated[float, Minimum(4)] = 9.0
+    theme: Literal["ticks", "white", "whitegrid", "dark", "darkgrid"] | None = None
+    palette: list[str] = field(default_factory=list)
+    colors: dict[str, str] = field(default_factory=dict)
+    legend: Legend = "bottom"
+    svg: bool = False
+    x_lim: list[float | None] = field(default_factory=list)
+    y_lim: list[float | None] = field(default_factory=list)
+    share_y: Literal["metric", "all", True, False] = False
+    # Dimensions, or a number of panels.
+    rows: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    letters: bool = False
+    error_bars: Literal["se", "ci", "none"] = "se"
+    marks: list[Mark] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class FigureSpec(FigureStyle, View):
+    # One of FIGURE_KINDS, or the import path of the user's function.
+    kind: str = "box"
     x: str = ""
     y: list[str] = field(default_factory=list)
     loops: list[str] = field(default_factory=list)
     series: list[str] = field(default_factory=list)
-    marks: list[Mark] = field(default_factory=list)
     x_label: str = ""
     y_label: str = ""
-    log: list[Literal["x", "y"]] = field(default_factory=list)
-    share_y: bool = False
+    log: list[Literal["x", "y"]] | None = None
     outliers: bool = True
     traces: bool = False
     top: Count | None = None
+
+
+@dataclass(frozen=True)
+class Style(FigureStyle):
+    tables: TableStyle = field(default_factory=TableStyle)
 
 
 @dataclass(frozen=True)
@@ -156,6 +215,8 @@ class Study:
     on_failure: str = OWN
     statistics: list[Statistic] = field(default_factory=lambda: ["mean"])
     labels: dict[str, str] = field(default_factory=dict)
+    math: bool = False
+    style: Style = field(default_factory=Style)
     tables: list[TableSpec] = field(default_factory=list)
     figures: list[FigureSpec] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)

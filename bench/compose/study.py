@@ -11,6 +11,7 @@ from bench.compose.modules import refuse_collisions
 from bench.compose.overrides import apply_overrides, parse_override
 from bench.compose.python_values import plain
 from bench.compose.schema import Study, Varying
+from bench.compose.style import with_style
 from bench.compose.typecheck import convert, keys_of
 from bench.compose.yaml_files import Config, load_config, resolve
 from bench.errors import UsageError, unknown
@@ -63,7 +64,7 @@ def read_study(config: Config) -> Study:
         if key not in whole and key not in keys_of(Varying):
             raise unknown("key", key, [*whole, *keys_of(Varying)])
     deferred = {key: config[key] for key in _DEFERRED if key in config}
-    study = convert(resolve(config, whole.keys() - deferred.keys()) | deferred, Study)
+    study = convert(with_style(resolve(config, whole.keys() - deferred.keys())) | deferred, Study)
     if study.jobs == 0:
         raise UsageError("jobs must be at least 1, or -1 for every core, not 0")
     if (study.backend == "dask") != bool(study.scheduler):

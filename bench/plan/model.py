@@ -35,6 +35,8 @@ class Plan:
     warned: list[str] = field(default_factory=list)
     # By target, the first paragraph of its docstring.
     descriptions: dict[str, str] = field(default_factory=dict)
+    # By setting, the names of the true variables, where all replicates have the same few.
+    true_variables: dict[str, list[str]] = field(default_factory=dict)
     user_files: set[Path] = field(default_factory=set)
     code: Code = field(default_factory=Code)
     memo: PlanCache = field(default_factory=PlanCache)

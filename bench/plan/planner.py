@@ -20,12 +20,13 @@ from bench.plan.checks.targets import (
     shape_of,
 )
 from bench.plan.checks.unused import check_levels, replaced_files, unused_keys
-from bench.plan.checks.views import check_fallback, check_references, check_views
+from bench.plan.checks.views import check_fallback, check_kinds, check_references, check_views
 from bench.plan.grid.expand import Setting, expand_grid
 from bench.plan.keys.hashing import Fingerprints, digest
 from bench.plan.model import Plan, Row
 from bench.plan.paper import match_paper
 from bench.plan.tasks import Job, MetricSpec, Spec
+from bench.plan.truth import true_variables
 from dgps.errors import DataNotSuppliedError
 from methods.core.warnings import IdleOptionWarning
 
@@ -55,6 +56,7 @@ def make_plan(composition: Composition) -> Plan:
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
     check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
     check_references(study, [label for setting in settings for label in setting.config.methods])
+    check_kinds(study)
     check_fallback(study.on_failure, [(row.setting.label, row.method) for row in plan.rows])
     plan.paper_rows = match_paper(plan)
     for remark in planner.remarks:
@@ -88,6 +90,8 @@ class _Planner:
             self.plan.data_notes |= dict.fromkeys(str(warning.message) for warning in caught)
             self.last = dgp.key, generator
         generator = self.last[1]
+        if names := true_variables(generator):
+            self.plan.true_variables[setting.label] = names
         metrics = [self._metric(entry, generator) for entry in setting.config.metrics]
         for label, config in _chosen_methods(setting, self.study).items():
             read = config.get("_read_") or {}

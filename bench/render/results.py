@@ -1,43 +1,124 @@
 """The results that a user gets: a run's frames, with its tables and figures."""
 
-from dataclasses import fields
-from typing import TYPE_CHECKING
+import warnings
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
-from bench.errors import unknown
-from bench.render.tables.build import build_tables
+from bench.compose.formulas import as_typed, with_formulas
+from bench.compose.python_values import plain
+from bench.compose.schema import FIGURE_KINDS, FigureSpec, Study, TableSpec
+from bench.compose.typecheck import convert
+from bench.errors import UsageError, unknown
+from bench.plan.checks.views import check_references, check_views
+from bench.render.tables.build import build, build_tables, named_tables, styled_table
 from bench.render.view import ResultsView
 from bench.summarise import results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+Spec = TypeVar("Spec", FigureSpec, TableSpec)
+
 
 # A subclass, since the stage that computes the frames cannot import the one that draws them.
+@dataclass(repr=False)
 class Results(results.Results):
     __doc__ = results.Results.__doc__
 
-    def table(self, name: str) -> pd.DataFrame:
-        """Return one of the run's tables, with unrounded numbers."""
-        tables = {table.name: table for table in build_tables(ResultsView(self))}
-        if name not in tables:
-            raise unknown("table", name, tables)
-        return tables[name].to_frame()
+    # Whether drawing may import the functions that the study names. A folder's study may not.
+    runs_code: bool = field(default=False, kw_only=True)
 
-    def figure(self, name: str) -> "Figure":
-        """Draw one of the run's figures."""
-        from bench.render.figures.draw import draw, figure_specs  # slow to import
-        from bench.render.figures.style import figure_style
+    def table(self, name: str | None = None, **keys: Any) -> pd.DataFrame:
+        """Return a table's unrounded numbers, with all of its panels.
+
+        Parameters
+        ----------
+        name : str, optional
+            A table of the run, or one panel by its file's name. By default it is the first
+            table, or a new one if there are keys.
+        **keys
+            Keys of a table, as in a study file. They replace those of the named table.
+        """
+        view = ResultsView(self)
+        if keys:
+            known = {spec.name: spec for spec in named_tables(view)}
+            base = styled_table(view, name="table") if name is None else _find("table", name, known)
+            panels = build(view, [_with_keys(view, base, keys)])
+        else:
+            wholes: dict[str, list] = {}
+            for table in (tables := build_tables(view)):
+                wholes.setdefault(table.whole, []).append(table)
+            panels = _find(
+                "table", name, wholes | {t.name: wholes.get(t.name, [t]) for t in tables}
+            )
+        if not panels:
+            raise UsageError("the run has no results for this table")
+        frames = [panel.to_frame() for panel in panels]
+        for frame, panel in zip(frames, panels, strict=True):
+            for heading, label in reversed(panel.panel.items()):
+                frame.insert(0, as_typed(heading), as_typed(label), allow_duplicates=True)
+        return pd.concat(frames, ignore_index=True)
+
+    def figure(self, name: str | None = None, **keys: Any) -> "Figure":
+        """Draw a figure, and return it to be changed or saved. No file is written.
+
+        Parameters
+        ----------
+        name : str, optional
+            A figure of the run. By default it is the first one, or a new one if there are keys.
+        **keys
+            Keys of a figure, as in a study file. They replace those of the named figure.
+            `kind` can also be a function ``draw(axes, panel)``.
+        """
+        from bench.render.figures import save, specs, text  # slow to import
 
         view = ResultsView(self)
-        specs = {spec.name: spec for spec in figure_specs(view)}
-        if name not in specs:
-            raise unknown("figure", name, specs)
-        with figure_style():
-            return draw(view, specs[name])
+        function = keys["kind"] if callable(keys.get("kind")) else None
+        keys |= {"kind": "own.function"} if function else {}
+        known = {spec.name: spec for spec in specs.figure_specs(view)}
+        is_new = name is None and keys
+        base = specs.styled_figure(view, name="figure") if is_new else _find("figure", name, known)
+        spec = _with_keys(view, base, keys)
+        if not (spec.kind in FIGURE_KINDS or "kind" in keys or self.runs_code):
+            raise UsageError(
+                f"{spec.name} is drawn by {spec.kind}, and a loaded run imports no code of its "
+                f"study; allow it with figure({spec.name!r}, kind={spec.kind!r})"
+            )
+        if view.summary(spec)["estimate"].isna().all():
+            raise UsageError("the run has no results for this figure")
+        figure, _, problems = save.make_figure(view, spec, function)
+        for problem in problems:
+            warnings.warn(problem, stacklevel=2)
+        text.allow_math(figure)
+        return figure
 
 
 def with_exhibits(frames: results.Results) -> Results:
-    """Give a run's frames the methods `table` and `figure`."""
-    return Results(**{field.name: getattr(frames, field.name) for field in fields(frames)})
+    """Give the frames of a study that has just run the methods `table` and `figure`."""
+    return Results(**{f.name: getattr(frames, f.name) for f in fields(frames)}, runs_code=True)
+
+
+def _find(kind: str, name: str | None, known: dict[str, Any]) -> Any:
+    if name is None and known:
+        return next(iter(known.values()))
+    if name not in known:
+        raise unknown(kind, name, known)
+    return known[name]
+
+
+def _with_keys(view: ResultsView, base: Spec, keys: dict[str, Any]) -> Spec:
+    """Replace some keys of a table or a figure, and check them as those of a study file are."""
+    group = "figures" if isinstance(base, FigureSpec) else "tables"
+    given = convert(plain(keys), type(base), group[:-1])
+    study = with_formulas(Study(math=view.study.math, **{group: [given]}), [])  # type: ignore[arg-type]
+    changes = {key: getattr(getattr(study, group)[0], key) for key in keys}
+    if isinstance(base, FigureSpec) and "colors" in changes:
+        changes["colors"] = base.colors | changes["colors"]
+    spec = replace(base, **changes)
+    if keys:
+        study = Study(style=replace(view.study.style, colors={}), **{group: [spec]})  # type: ignore[arg-type]
+        check_views(study, view.axes, set(view.results.provenance["metrics"]))
+        check_references(study, view.methods)
+    return spec

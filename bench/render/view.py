@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from bench.compose.formulas import START, with_formulas
 from bench.compose.schema import COMMON, OWN, View
 from bench.plan.dimensions import dimension, is_wanted, matches, split_metric, with_index
 from bench.plan.grid.expand import short_name, show
@@ -16,7 +17,12 @@ class ResultsView:
     """A run's results as a reader sees them."""
 
     def __init__(self, results: Results) -> None:
-        self.results, self.study = results, results.analysis.study
+        self.results = results
+        # In the study's order, which a run of only some of them keeps.
+        declared = [name for name, given in (results.config.get("methods") or {}).items() if given]
+        ran = [row["method"] for row in results.analysis.rows]
+        self.methods = list(dict.fromkeys([*map(str, declared), *ran]))
+        self.study = with_formulas(results.analysis.study, self.methods)
         self.axes = axes_of(results.provenance["rows"])
         self._summaries: dict[tuple, pd.DataFrame] = {}
 
@@ -123,10 +129,22 @@ class ResultsView:
             about = self.results.provenance["metrics"].get(base, {})
             title = labels.get(base, about.get("title", base))
             return title if index is None else f"{title} [{index}]"
-        is_key = name == "seed" or (name in self.axes and "." in name)
-        if alone and is_key and text:
+        if name == "setting" and text not in labels:  # which is made of the names of its levels
+            for level, label in labels.items():
+                text = text.replace(level, label) if "$" in level and START in label else text
+        if alone and self.is_key(name) and text:
             return f"{self.heading(name)} = {labels.get(text, text)}"
         return labels.get(text, text)
+
+    def is_key(self, name: str) -> bool:
+        """Whether a dimension sets a key, so that its values mean little without its name."""
+        return name == "seed" or (name in self.axes and "." in name)
+
+    def true_variables(self, frame: pd.DataFrame) -> set[str]:
+        """Name the true variables, if the frame's settings are known to have the same ones."""
+        known = self.results.provenance.get("true_variables", {})
+        found = {frozenset(known.get(setting, ())) for setting in frame["setting"].unique()}
+        return set(found.pop()) if len(found) == 1 else set()
 
     def failures(self, summary: pd.DataFrame) -> str:
         """Describe the failures among these results, if there are any."""

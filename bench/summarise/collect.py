@@ -65,6 +65,7 @@ def collect(cells: Cells, folder: Path) -> Results:
             plan.descriptions,
         ),
         "seeds": sorted({row.job.seed for row in plan.rows}),
+        "true_variables": plan.true_variables,
         "skipped": plan.skipped,
         "data_notes": list(plan.data_notes),
         "rows": rows,

@@ -1,5 +1,6 @@
-"""Fonts for labels in any script."""
+"""Find fonts: the one that a study asks for, and those for labels in any script."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -9,6 +10,13 @@ from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
+
+MATH_FONTS = {
+    "^(dejavu sans|sans-serif)": "dejavusans",
+    "^(dejavu serif|serif)": "dejavuserif",
+    "sans|arial|helvetica|calibri|verdana": "stixsans",
+    "^(cm|lm |latin modern|computer modern)": "cm",
+}
 
 
 @contextmanager
@@ -36,6 +44,33 @@ def legible(figure: Figure) -> Iterator[list[str]]:
         yield [warning] if lacking else []
 
 
+@cache
+def installed(family: str) -> bool:
+    if family in ("serif", "sans-serif", "monospace"):
+        return True
+    if family in font_manager.get_font_names():
+        return True
+    return any(font.name.lower() == family.lower() for font in _all_fonts())
+
+
+def math_font(family: str) -> str:
+    """Choose the one of matplotlib's fonts for mathematics that suits a text font."""
+    for pattern, name in MATH_FONTS.items():
+        if re.search(pattern, family, re.IGNORECASE):
+            return name
+    return "stix"
+
+
+@cache
+def _all_fonts() -> list[font_manager.FontEntry]:
+    """List the fonts, with those installed since matplotlib made its own list."""
+    manager = font_manager.fontManager
+    for file in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
+        with suppress(OSError, RuntimeError, ValueError):
+            manager.addfont(file)
+    return manager.ttflist
+
+
 def _lacking(file: str, letters: set[str]) -> set[str]:
     font = FT2Font(file)
     return {letter for letter in letters if not font.get_char_index(ord(letter))}
@@ -44,13 +79,8 @@ def _lacking(file: str, letters: set[str]) -> set[str]:
 @cache
 def _fonts_for(letters: frozenset[str]) -> tuple[list[str], set[str]]:
     """Find few families that cover the letters, and the letters that none has."""
-    manager = font_manager.fontManager
-    # matplotlib's list is from its first use, and misses what was installed since.
-    for file in set(font_manager.findSystemFonts()) - {font.fname for font in manager.ttflist}:
-        with suppress(OSError, RuntimeError, ValueError):
-            manager.addfont(file)
     covered = {}
-    for font in sorted(manager.ttflist, key=lambda font: ("Sans" not in font.name, font.name)):
+    for font in sorted(_all_fonts(), key=lambda font: ("Sans" not in font.name, font.name)):
         # "Last Resort" draws a box for every character.
         is_plain = font.style == "normal" and font.weight in (400, 500, "normal", "regular")
         if is_plain and not font.name.replace(" ", "").startswith("LastResort"):

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from scipy.special import stdtrit
 
 from bench.compose.schema import FigureSpec
-from bench.render.figures.style import series_style
+from bench.render import captions
+from bench.render.figures.style import INK, Look, look, palette
 from bench.render.view import ResultsView, keys
 
-# With more points than this, a curve gets a band in place of markers and error bars.
-MARKED_POINTS = 30
+# The share of a category's width that its bars or boxes fill.
+FILLED = 0.8
 
 
 @dataclass(frozen=True)
@@ -25,70 +28,148 @@ class Roles:
     panels: list[str]
     # The rows of a heatmap, or the loops of a nested-loop plot.
     inner: list[str] = field(default_factory=list)
+    # How many of the last of `panels` run across, if the figure names its rows or columns.
+    columns: int | None = None
+
+
+@dataclass
+class Plot:
+    """What the panels of a figure share."""
+
+    view: ResultsView
+    spec: FigureSpec
+    roles: Roles
+    summary: pd.DataFrame
+
+    @cached_property
+    def looks(self) -> dict[tuple, Look]:
+        """The look of each series. A method's is the same in every figure of the study."""
+        names, view = self.roles.series, self.view
+        levels = view.levels(self.summary, names)
+        if "method" in names:
+            at = names.index("method")
+            others = view.levels(self.summary, [name for name in names if name != "method"])
+            variants = {rest: k for k, rest in enumerate(others)} if others[1:] else {}
+            return {
+                key: self.method_look(key[at], variants.get(key[:at] + key[at + 1 :]))
+                for key in levels
+            }
+        if not names:
+            return {(): look(self.spec, INK, 0)}
+        colours = palette(self.spec, len(levels))
+        return {key: self._look(key[0], colours, k) for k, key in enumerate(levels)}
+
+    def method_look(self, method: str, variant: int | None = None) -> Look:
+        methods = self.view.methods
+        return self._look(method, palette(self.spec, len(methods)), methods.index(method), variant)
+
+    def _look(self, value: Any, colours: list, k: int, variant: int | None = None) -> Look:
+        colour = self.spec.colors.get(str(value), colours[k % len(colours)])
+        return look(self.spec, colour, k, variant)
+
+    @property
+    def across(self) -> int:
+        """The number of values on x."""
+        count = self.summary[self.roles.x].nunique()
+        return min(count, self.spec.top or count)
+
+    @property
+    def estimates(self) -> str:
+        """The caption's sentence on the estimates and their error bars."""
+        text = f"The estimates are {captions.estimates(self.summary)}"
+        if self.spec.error_bars == "none" or self.summary["mcse"].isna().all():
+            return text
+        if self.spec.error_bars == "ci":
+            return f"{text}. Error bars are 95% Monte Carlo confidence intervals"
+        return f"{text}. Error bars reach one Monte Carlo standard error to each side"
 
 
 @dataclass
 class Panel:
-    view: ResultsView
-    spec: FigureSpec
-    roles: Roles
-    # The series of the whole figure, so that each keeps its style in every panel.
-    all_series: list[tuple]
-    whole_summary: pd.DataFrame
+    """One panel's results. docs/figures.md lists what a kind of the user's may rely on."""
+
+    plot: Plot
     summary: pd.DataFrame
     replicates: pd.DataFrame
-
-    def style(self, key: tuple) -> dict[str, Any]:
-        return series_style(self.all_series.index(key))
-
-    def each_series(self, frame: pd.DataFrame) -> Iterator[tuple[str, Any, pd.DataFrame]]:
-        for key, part in self.view.split(frame, self.roles.series):
-            yield self.view.title(self.roles.series, key), self.style(key), part
-
-    def categories(self) -> list:
-        """The values on x; with `top`, those with the largest estimates."""
-        if self.spec.top:
-            largest = self.summary.groupby(self.roles.x, sort=False)["estimate"].max()
-            return list(largest.nlargest(self.spec.top).index)
-        return [key for (key,) in self.view.levels(self.summary, [self.roles.x])]
-
-    def positions(self, frame: pd.DataFrame, categories: list) -> pd.DataFrame:
-        places = {category: k for k, category in enumerate(categories)}
-        placed = frame.assign(
-            at=[places.get(key, np.nan) for (key,) in keys(frame, [self.roles.x])]
-        )
-        return placed.dropna(subset="at").sort_values("at", kind="stable")
+    # The labels of x by position. The layout shows as many as fit, the true variables first.
+    ticks: dict[float, str] = field(default_factory=dict)
+    true_ticks: list[float] = field(default_factory=list)
+    has_categories: bool = False
 
     @property
-    def across(self) -> int:
-        """The number of values on x in the whole figure."""
-        count = self.whole_summary[self.roles.x].nunique()
-        return min(count, self.spec.top or count)
+    def x(self) -> str:
+        return self.plot.roles.x
+
+    def series(self, frame: pd.DataFrame) -> Iterator[tuple[str, Look, pd.DataFrame]]:
+        """Split the summary or the replicates into series, each with its label and its look."""
+        view, roles, looks = self.plot.view, self.plot.roles, self.plot.looks
+        needs_legend = len(looks) > 1 and not set(roles.series) <= set(roles.panels)
+        for key, part in view.split(frame, roles.series):
+            if key in looks:
+                yield view.title(roles.series, key) if needs_legend else "", looks[key], part
+
+    def errors(self, summary: pd.DataFrame) -> np.ndarray | None:
+        """Give the half lengths of the error bars, or None if the figure has none."""
+        if self.plot.spec.error_bars == "none":
+            return None
+        errors = summary["mcse"].to_numpy(float)
+        if self.plot.spec.error_bars == "ci":
+            return errors * stdtrit(summary["reps"].to_numpy() - 1, 0.975)
+        return errors
+
+    @cached_property
+    def categories(self) -> list:
+        """The values on x; with `top`, those with the largest estimates."""
+        if top := self.plot.spec.top:
+            largest = self.summary.groupby(self.x, sort=False)["estimate"].max()
+            return list(largest.nlargest(top).index)
+        return [key for (key,) in self.plot.view.levels(self.summary, [self.x])]
+
+    def placed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Add the column `at`, the position of each row's category."""
+        places = {category: k for k, category in enumerate(self.categories)}
+        placed = frame.assign(at=[places.get(key, np.nan) for (key,) in keys(frame, [self.x])])
+        return placed.dropna(subset="at").sort_values("at", kind="stable")
+
+    def side_by_side(self, frame: pd.DataFrame) -> Iterator[tuple[str, Look, pd.DataFrame, float]]:
+        """Split into series as `series` does, with `at` shifted apart, and give their width."""
+        placed, plot = self.placed(frame), self.plot
+        if self.x == "method" and not plot.roles.series:
+            for (method,), part in plot.view.split(placed, ["method"]):
+                yield "", plot.method_look(method), part, FILLED
+            return
+        present = set(keys(self.summary, plot.roles.series))
+        order = [key for key in plot.looks if key in present]
+        width = FILLED / len(order)
+        for label, own, part in self.series(placed):
+            if len(part):
+                k = order.index(keys(part[:1], plot.roles.series)[0])
+                shift = (k - (len(order) - 1) / 2) * width
+                yield label, own, part.assign(at=part["at"] + shift), width
 
     @property
     def quantity(self) -> str:
-        """What the estimates are."""
-        column = "name" if "index" in (self.roles.x, *self.roles.inner) else "metric"
-        metrics, reference = self.summary[column].unique(), self.spec.relative_to
-        name = self.view.label(column, metrics[0]) if len(metrics) == 1 else "Value"
-        return f"{name}\nrelative to {self.view.label('method', reference)}" if reference else name
+        """The name of what is estimated."""
+        view, reference = self.plot.view, self.plot.spec.relative_to
+        column = "name" if "index" in (self.x, *self.plot.roles.inner) else "metric"
+        metrics = self.summary[column].unique()
+        name = view.label(column, metrics[0]) if len(metrics) == 1 else "Value"
+        return f"{name}\nrelative to {view.label('method', reference)}" if reference else name
 
-    def label_axes(self, axes: Axes, categories: list | None = None) -> None:
-        view = self.view
-        axes.set_ylabel(self.quantity)
-        axes.set_xlabel(view.heading(self.roles.x) or "Variable")
-        if categories is not None:
-            step = -(-len(categories) // MARKED_POINTS)
-            labels = [view.label(self.roles.x, category) for category in categories[::step]]
-            room = 13 * axes.figure.get_figwidth() / axes.get_gridspec().ncols  # type: ignore[union-attr]
-            crowded = (max(map(len, labels)) + 1) * len(labels) > room
-            upright = len(labels) > 12
-            turn = (
-                {"rotation": 90}
-                if upright
-                else {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
-            )
-            axes.set_xticks(range(0, len(categories), step), labels, **(turn if crowded else {}))
+    def label_axes(self, axes: Axes) -> None:
+        axes.set(xlabel=self.plot.view.heading(self.x) or "Variable", ylabel=self.quantity)
+
+    def label_categories(self, axes: Axes, offset: float = 0) -> None:
+        """Label both axes, with the categories on x."""
+        view, categories = self.plot.view, self.categories
+        self.label_axes(axes)
+        self.has_categories = True
+        self.ticks = {k + offset: view.label(self.x, c) for k, c in enumerate(categories)}
+        truth = view.true_variables(self.summary) if self.x == "index" else set()
+        if not truth.issuperset(categories):
+            self.true_ticks = [k + offset for k, c in enumerate(categories) if c in truth]
+        margin = 0.5 if offset else max(0.55, 0.01 * len(categories))
+        axes.set_xlim(offset - margin, len(categories) - 1 + offset + margin)
 
 
 def place(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame, x: str = "") -> Roles:
@@ -99,7 +180,7 @@ def place(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame, x: str = "
     return Roles(x, series, view.dimensions(spec.panels))
 
 
-def _size(panel: Panel, rows: int, columns: int) -> tuple[float, float]:
+def _size(plot: Plot, rows: int, columns: int) -> tuple[float, float]:
     return 5.2 if columns == 1 else 3.4, 3 if rows * columns == 1 else 2.4
 
 
@@ -107,10 +188,14 @@ def _size(panel: Panel, rows: int, columns: int) -> tuple[float, float]:
 class Kind:
     """How a kind of figure draws a panel, and what it needs for that."""
 
-    draw: Callable[[Axes, Panel], None]
+    draw: Callable[[Axes, Panel], object]
+    # The caption's sentences on what is drawn.
+    explain: Callable[[Plot], str] = lambda plot: plot.estimates
     place: Callable[[ResultsView, FigureSpec, pd.DataFrame], Roles] = place
-    # A panel's size in inches, from the figure's numbers of rows and columns.
-    size: Callable[[Panel, int, int], tuple[float, float]] = _size
+    # A panel's usual size in inches, from the figure's numbers of rows and columns.
+    size: Callable[[Plot, int, int], tuple[float, float]] = _size
+    # Adapts the kind's own text to the panel's width and height, in points.
+    fit: Callable[[Axes, float, float], None] = lambda axes, width, height: None
     reads_replicates: bool = False
     labels_each_x: bool = True
     # The estimates are colours, and the y axis lists the inner dimensions.

@@ -1,41 +1,53 @@
 """Write a run's figures, side by side on the cores if there is much to draw."""
 
+import shutil
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from bench.compose.modules import modules_of
 from bench.compose.schema import FigureSpec
-from bench.render.escape import file_name
-from bench.render.figures.draw import TooLargeError, count_panels, draw, figure_specs
-from bench.render.figures.fonts import legible
+from bench.errors import first_line
+from bench.plan.checks.views import import_kind
+from bench.render.captions import sentences
+from bench.render.escape import latex, latex_label, write_csv
+from bench.render.figures.draw import caption, draw
+from bench.render.figures.fonts import installed, legible
+from bench.render.figures.grid import Grid, TooLargeError, make_grid, make_plot
+from bench.render.figures.kinds import KINDS, users_kind
+from bench.render.figures.specs import figure_specs
 from bench.render.figures.style import figure_style, save_figure
-from bench.render.safe_write import unique_names
 from bench.render.view import ResultsView
 
 # Starting workers takes about as long as drawing half this many panels.
 PANELS_WORTH_A_POOL = 20
+# In inches. A wider figure spans both columns of a journal's page.
+WIDEST_COLUMN = 3.6
+FORMATS = ("png", "pdf", "svg", "tex", "csv")
 
 
 @dataclass(frozen=True)
 class Drawing:
+    """A figure's caption and the endings of its files. It has none if it could not be drawn."""
+
     name: str
-    caption: str
-    notes: list[str] = field(default_factory=list)
-    is_drawn: bool = True
+    title: str = ""
+    legend: str = ""
+    formats: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    inches: float = 7
 
 
-def write_figures(view: ResultsView, folder: Path) -> list[Drawing]:
+def write_figures(view: ResultsView, folder: Path, runs_code: bool) -> list[Drawing]:
+    """Write each figure's files. Without `runs_code`, those of the user's kinds are only kept."""
     folder.mkdir()
     specs = figure_specs(view)
-    names = unique_names(file_name(spec.name) for spec in specs)
-    specs = [replace(spec, name=name) for spec, name in zip(specs, names, strict=True)]
     is_one_job = len(specs) < 2 or view.study.jobs == 1
-    if is_one_job or sum(count_panels(view, spec) for spec in specs) < PANELS_WORTH_A_POOL:
-        return [_write(view, spec, folder) for spec in specs]
-    return _write_in_pool(view, specs, folder.resolve())
-
-
-def _write_in_pool(view: ResultsView, specs: list[FigureSpec], folder: Path) -> list[Drawing]:
+    if is_one_job or sum(_count_panels(view, spec) for spec in specs) < PANELS_WORTH_A_POOL:
+        return [_write(view, spec, folder, runs_code) for spec in specs]
     # Imported here, since a small report would spend a tenth of its time on them.
     from joblib import Parallel, cpu_count, delayed
 
@@ -43,17 +55,80 @@ def _write_in_pool(view: ResultsView, specs: list[FigureSpec], folder: Path) -> 
 
     jobs = min(len(specs), cpu_count() if view.study.jobs < 0 else view.study.jobs)
     with this_machine(replace(view.study, jobs=jobs)):
-        return Parallel(-1)(delayed(_write)(view, spec, folder) for spec in specs)
+        tasks = (delayed(_write)(view, spec, folder.resolve(), runs_code) for spec in specs)
+        return Parallel(-1)(tasks)
 
 
-def _write(view: ResultsView, spec: FigureSpec, folder: Path) -> Drawing:
-    # Warnings here are such as for a layout that is tight.
-    with figure_style(), warnings.catch_warnings(action="ignore"):
-        try:
-            figure = draw(view, spec)
-        except TooLargeError as error:
-            advice = "Narrow it with `where`, or use the kind nested."
-            return Drawing(spec.name, "", [f"{spec.name} is not drawn: {error}. {advice}"], False)
+def make_figure(
+    view: ResultsView, spec: FigureSpec, function: Callable | None = None
+) -> tuple[Figure, Grid, list[str]]:
+    """Draw a figure with its kind or the user's function, and give the warnings about it."""
+    with figure_style(spec), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        if function is None and spec.kind not in KINDS:
+            with modules_of(Path(view.study.folder or ".")):
+                return make_figure(view, spec, import_kind(spec.kind))
+        grid = make_grid(view, spec, users_kind(function) if function else KINDS[spec.kind])
+        figure, problems = draw(grid)
         with legible(figure) as on_fonts:
-            save_figure(figure, folder / spec.name)
-    return Drawing(spec.name, spec.caption, on_fonts)
+            problems += on_fonts
+    if spec.font and not any(map(installed, spec.font)):
+        problems.append(f"The font {spec.font[0]} is not installed, so DejaVu Sans is used.")
+    return figure, grid, problems
+
+
+def _count_panels(view: ResultsView, spec: FigureSpec) -> int:
+    plot = make_plot(view, spec, KINDS.get(spec.kind, KINDS["curve"]))
+    return len(view.levels(plot.summary, plot.roles.panels))
+
+
+def _write(view: ResultsView, spec: FigureSpec, folder: Path, runs_code: bool) -> Drawing:
+    is_users = spec.kind not in KINDS
+    if is_users and not runs_code:
+        return _keep(view, spec, folder)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            figure, grid, problems = make_figure(view, spec)
+            figure.set_layout_engine("none")  # it is laid out already
+            with figure_style(spec):
+                save_figure(figure, folder / spec.name, spec.svg)
+    except TooLargeError as error:
+        return Drawing(spec.name, warnings=[f"{spec.name} is not drawn: {error}."])
+    except Exception as error:
+        if not is_users:
+            raise
+        reason = f"{spec.kind} raised {type(error).__name__}: {first_line(error)}"
+        return Drawing(spec.name, warnings=[sentences(f"{spec.name} is not drawn: {reason}")])
+    title, legend = caption(grid)
+    drawn = view.replicates(spec) if grid.kind.reads_replicates else grid.plot.summary
+    hidden = ["name", "index", "place", "paired", "lost"]
+    write_csv(drawn.drop(columns=hidden, errors="ignore"), folder / f"{spec.name}.csv")
+    text = _environment(spec, figure.get_figwidth(), sentences(title, legend))
+    (folder / f"{spec.name}.tex").write_text(text, encoding="utf-8")
+    formats = [ending for ending in FORMATS if ending != "svg" or spec.svg]
+    return Drawing(spec.name, title, legend, formats, problems, round(figure.get_figwidth(), 2))
+
+
+def _keep(view: ResultsView, spec: FigureSpec, folder: Path) -> Drawing:
+    """Carry over the files that the run drew with the user's function."""
+    files = {end: view.results.folder / "figures" / f"{spec.name}.{end}" for end in FORMATS}
+    files = {end: file for end, file in files.items() if file.is_file() and not file.is_symlink()}
+    advice = f"since only a run calls {spec.kind}. Run the study again to draw it."
+    if "png" not in files:
+        return Drawing(spec.name, warnings=[f"{spec.name} is not drawn, {advice}"])
+    for file in files.values():
+        shutil.copy(file, folder)
+    warning = f"{spec.name} is kept as it was drawn, {advice}"
+    return Drawing(
+        spec.name, spec.caption or spec.name, "As drawn by the run.", [*files], [warning]
+    )
+
+
+def _environment(spec: FigureSpec, width: float, text: str) -> str:
+    """Write LaTeX's figure environment. A figure of a given width keeps it, and its font's size."""
+    name = "figure" if width <= WIDEST_COLUMN else "figure*"
+    size = "" if spec.width else r"[width=\linewidth,height=0.8\textheight,keepaspectratio]"
+    return (
+        f"\\begin{{{name}}}\n\\centering\n\\includegraphics{size}{{figures/{spec.name}.pdf}}\n"
+        f"\\caption{{{latex(text)}}}\n\\label{{{latex_label(f'fig:{spec.name}')}}}\n\\end{{{name}}}\n"
+    )

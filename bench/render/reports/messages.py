@@ -29,18 +29,26 @@ def claims_tally(count: Counter[str]) -> str:
     return f"Claims: {decided}, {count[INCONCLUSIVE]} inconclusive{untold}."
 
 
-def verdicts(results: Results) -> list[str]:
+def tallies(results: Results) -> list[str]:
+    """Count the verdicts on the published values and on the claims, where there are any."""
     lines = []
     if len(results.comparison):
         lines.append(values_tally(Counter(results.comparison["verdict"])))
     if len(results.claims):
         lines.append(claims_tally(Counter(results.claims["verdict"])))
+    return lines
+
+
+def has_failures(results: Results) -> bool:
+    return bool(len(results.failures) or len(_not_finite(results)))
+
+
+def failures_tally(results: Results) -> str:
     retry = " They are tried again on the next run." if len(results.failures) else ""
-    return [
-        *lines,
+    return (
         f"Failed cells: {len(results.failures)}.{retry} NaN or infinite values: "
-        f"{len(_not_finite(results))}. {failure_rule(results.analysis.study.on_failure)}",
-    ]
+        f"{len(_not_finite(results))}. {failure_rule(results.analysis.study.on_failure)}"
+    )
 
 
 def count_failures(results: Results) -> dict[str, tuple[int, int, int]]:

@@ -1,15 +1,18 @@
 """What was done, under the headings of Morris, White and Crowther (2019), for a methods section."""
 
 import math
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from bench.compose.schema import View
 from bench.metrics import packaged_metrics
 from bench.plan.checks.targets import first_paragraph
+from bench.render.captions import counted, listed
 from bench.render.escape import latex
-from bench.render.reports.messages import count_failures
+from bench.render.reports.arguments import describe_generator, describe_method, in_symbols
+from bench.render.reports.messages import count_failures, has_failures
 from bench.render.view import ResultsView, failure_rule
 from bench.summarise.design import record_design
 from bench.summarise.paired import LEVEL
@@ -17,8 +20,8 @@ from bench.summarise.paired import LEVEL
 TITLE = "What was done (ADEMP)"
 SOURCE = "The headings follow Morris, White and Crowther (2019)."
 ERRORS = {
-    "mean": "A mean's Monte Carlo standard error is s / sqrt(R), with s the standard deviation "
-    "over its R replicates.",
+    "mean": "A mean's Monte Carlo standard error is the standard deviation over the replicates, "
+    "divided by the square root of their number.",
     "median": "A median's Monte Carlo standard error is that of Maritz and Jarrett (1978).",
 }
 
@@ -38,16 +41,19 @@ def describe(view: ResultsView) -> list[Section]:
     if claims := [claim.text for claim in study.claims if claim.expected]:
         aim += " It tests these claims."
     methods = [
-        f"{view.label('method', label)}: {'; '.join(_arguments(arguments))}"
+        f"{view.label('method', label)}: {describe_method(arguments)}"
         for label, arguments in design["methods"].items()
     ]
-    defaults = "Arguments that are not named have their defaults."
+    shared = (
+        "In each replicate all methods are fitted to the same data. "
+        "Arguments that are not named have their default values."
+    )
     return [
         Section("Aims", aim, claims),
-        Section("Data-generating mechanisms", " ".join(_factors(view)), _arguments(design["dgp"])),
+        Section("Data-generating mechanisms", *_mechanisms(view, design["dgp"])),
         Section("Targets", _targets(view)),
-        Section("Methods", f"In each replicate all methods get the same data. {defaults}", methods),
-        Section("Performance measures", "Each is taken once a replicate.", list(_measures(view))),
+        Section("Methods", shared, methods),
+        Section("Performance measures", "Each is computed once per replicate.", [*_measures(view)]),
         Section("Replicates and Monte Carlo error", *_precision(view)),
         Section("Failures", *_failures(view)),
         Section("Software", _software(view.results.provenance)),
@@ -77,30 +83,35 @@ def _design(view: ResultsView) -> dict[str, Any]:
     )
 
 
-def _arguments(found: dict[str, list[str]]) -> list[str]:
-    return [" = ".join(filter(None, [key, ", ".join(values)])) for key, values in found.items()]
+def _mechanisms(view: ResultsView, generator: dict[str, list[str]]) -> tuple[str, list[str]]:
+    text = [*_factors(view)]
+    if view.axes:
+        seeds = " that have the same seed" if "seed" in view.axes else ""
+        text.append(
+            f"Settings{seeds} use common random numbers: in a given replicate their data are drawn "
+            "from the same random stream. Results are thus correlated across settings, and "
+            "independent across replicates. Alternative values below belong to different settings."
+        )
+    return " ".join(text), describe_generator(generator)
 
 
 def _factors(view: ResultsView) -> Iterator[str]:
     """Say how the axes of the grid combine. Settings with the same axes form one part."""
     settings = {row["setting"]: row["axes"] for row in view.results.analysis.rows}
-    yield f"The study has {len(settings)} {'setting' if len(settings) == 1 else 'settings'}."
+    yield f"The study has {counted(len(settings), 'setting')}."
     parts: dict[tuple, list[dict]] = {}
     for axes in filter(None, settings.values()):
         parts.setdefault(tuple(axes), []).append(axes)
     for names, members in parts.items():
         levels = {n: list(dict.fromkeys(view.label(n, m[n]) for m in members)) for n in names}
         full = math.prod(map(len, levels.values()))
-        factors = _and(f"{view.heading(n)} ({', '.join(own)})" for n, own in levels.items())
+        factors = listed(f"{view.heading(n)} ({', '.join(own)})" for n, own in levels.items())
         if len(names) == 1:
-            yield f"One factor, {factors}, gives {len(members)}."
+            yield f"Varying {factors} gives {counted(len(members), 'setting')}."
         elif full == len(members):
-            yield f"The factors {factors} are fully crossed, which gives {full}."
+            yield f"The factors {factors} are fully crossed, which gives {full} settings."
         else:
             yield f"The factors {factors} occur in {len(members)} of their {full} combinations."
-    yield "The generator has the arguments below."
-    if parts:
-        yield "Where several values stand, they vary by setting."
 
 
 def _targets(view: ResultsView) -> str:
@@ -110,7 +121,7 @@ def _targets(view: ResultsView) -> str:
         "test": "the responses of test rows that no method has seen",
     }
     if named := [text for need, text in targets.items() if need in needs]:
-        return f"Each fit is judged against {_and(named)}."
+        return f"Each fit is judged against {listed(named)}."
     return "The targets are the properties of the fits that the measures below name."
 
 
@@ -127,7 +138,7 @@ def _metrics(view: ResultsView) -> Iterator[tuple[str, dict]]:
 def _measures(view: ResultsView) -> Iterator[str]:
     for label, about in _metrics(view):
         side = f"{about['better'].title()} is better." if about["better"] else ""
-        yield f"{view.label('name', label)}: {about['definition']} {side}".strip()
+        yield f"{view.label('name', label)}: {in_symbols(about['definition'])} {side}".strip()
 
 
 def _precision(view: ResultsView) -> tuple[str, list[str]]:
@@ -135,20 +146,22 @@ def _precision(view: ResultsView) -> tuple[str, list[str]]:
     counts = sorted({row["reps"] for row in results.analysis.rows}) or [0]
     reps = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
     seeds = results.provenance.get("seeds", [results.config.get("seed", 0)])
-    text = f"Each method has {reps} replicates in each setting, from seed {_and(map(str, seeds))}."
+    text = (
+        f"Each method has {reps} replicates in each setting, from seed {listed(map(str, seeds))}."
+    )
     if study.target.se:
         text += f" They were added until the standard errors reached {study.target.se}"
         text += f", up to {study.target.max_reps}."
-    sentences = [
+    said = [
         text,
-        *(ERRORS[statistic] for statistic in study.statistics),
+        *(ERRORS[statistic] for statistic in study.statistics if statistic in ERRORS),
         f"Methods are compared by paired t tests at {LEVEL:.0%}, on their shared replicates.",
     ]
     largest = view.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
-    items = [f"{view.label('name', name)}: {error:.2g}" for name, error in largest.items()]
+    items = [f"{error:.2g} for {view.label('name', name)}" for name, error in largest.items()]
     if items:
-        sentences.append("These are the largest standard errors.")
-    return " ".join(sentences), items
+        said.append(f"The largest standard errors are {listed(items)}.")
+    return " ".join(said), []
 
 
 def _failures(view: ResultsView) -> tuple[str, list[str]]:
@@ -156,6 +169,8 @@ def _failures(view: ResultsView) -> tuple[str, list[str]]:
         "A fit that raises an error, dies or runs out of time is a failure, and so is a NaN or "
         f"infinite value of a measure. {failure_rule(view.study.on_failure)}"
     )
+    if not has_failures(view.results):
+        return "No fit failed, and every value of every measure was finite.", []
     return text, [
         f"{view.label('method', method)}: {failed} of {fits} fits failed, and {undefined} values "
         "were NaN or infinite"
@@ -164,11 +179,7 @@ def _failures(view: ResultsView) -> tuple[str, list[str]]:
 
 
 def _software(provenance: dict) -> str:
-    versions = _and(f"{name} {version}" for name, version in provenance["versions"].items())
-    commit = f" selbench was at commit {provenance['commit']}." if provenance["commit"] else ""
+    versions = listed(f"{name} {version}" for name, version in provenance["versions"].items())
+    commit = re.sub(r"(?<=[0-9a-f]{12})[0-9a-f]{28}", "", provenance["commit"] or "")
+    commit = commit and f" The commit of selbench was {commit}."
     return f"The study ran on {provenance['hardware']['processor']}, with {versions}.{commit}"
-
-
-def _and(items: Iterable[str]) -> str:
-    *first, last = [*items] or [""]
-    return f"{', '.join(first)} and {last}" if first else last

@@ -8,15 +8,20 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-from bench.render.escape import markdown
+from bench.compose.formulas import START, as_typed
+from bench.render.captions import sentences
+from bench.render.escape import hypertext, markdown
 
 _HTML = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
     autoescape=True,
+    finalize=lambda value: hypertext(value) if type(value) is str and START in value else value,
     undefined=StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
 )
+_HTML.filters["sentence"] = sentences
+_HTML.filters["plain"] = as_typed  # for attributes, which cannot hold MathML
 _MARKDOWN = _HTML.overlay(
     autoescape=False,
     finalize=lambda value: value if isinstance(value, Markup) else markdown(str(value)),

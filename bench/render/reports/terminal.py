@@ -1,6 +1,7 @@
 """Print a run in the terminal."""
 
 from collections.abc import Container, Iterable
+from dataclasses import replace
 
 from rich import box
 from rich.cells import cell_len
@@ -8,7 +9,15 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from bench.render.reports.messages import differing_values, failure_groups, run_warnings, verdicts
+from bench.compose.formulas import as_typed
+from bench.render.reports.messages import (
+    differing_values,
+    failure_groups,
+    failures_tally,
+    has_failures,
+    run_warnings,
+    tallies,
+)
 from bench.render.reports.standing import standing_of
 from bench.render.tables.build import build_tables
 from bench.render.tables.table import Table
@@ -55,20 +64,24 @@ def print_results(
     for group in failure_groups(results):
         about = group["cells"], group["traceback"].rstrip(), f"To debug it: {group['command']}"
         console(stderr=True).print(Text(group["headline"], "bold red"), *about, "", sep="\n")
-    for line in verdicts(results):
+    for line in tallies(results):
         out.print(line, style="bold")
+    out.print(failures_tally(results), style="bold" if has_failures(results) else "dim")
     for method in newcomers:
         if lines := list(standing_of(method, view)):
             out.print(f"\nWhere {method} stands, by paired tests against each rival:", style="bold")
-            out.print(*lines, "", sep="\n")
+            out.print(*map(as_typed, lines), "", sep="\n")
 
 
 def print_table(table: Table, out: Console) -> None:
     """Print a table in blocks of columns that fit the terminal, so that no digit is cut."""
     stub, body = len(table.stub), table.body()
-    header = [*table.stub, *("\n".join(column) for column in table.columns)]
+    left_out = len(body) - MAX_LINES
+    header = [*table.stub, *map("\n".join, table.column_labels(without=table.long_axes))]
+    header = list(map(as_typed, header))
+    body = [[replace(cell, text=as_typed(cell.text)) for cell in line] for line in body[:MAX_LINES]]
     widths = [
-        2 + max(map(cell_len, [*title.split("\n"), *(line[k].text for line in body[:MAX_LINES])]))
+        2 + max(map(cell_len, [*title.split("\n"), *(line[k].text for line in body)]))
         for k, title in enumerate(header)
     ]
     blocks: list[list[int]] = [[]]
@@ -76,17 +89,17 @@ def print_table(table: Table, out: Console) -> None:
         if blocks[-1] and sum(widths[j] for j in [*range(stub), *blocks[-1], k]) > out.width:
             blocks.append([])
         blocks[-1].append(k)
-    out.print(table.caption, style="bold")
+    out.print(as_typed(table.flat_caption), style="bold")
     for block in blocks:
         grid = RichTable(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
         for k in [*range(stub), *block]:
             grid.add_column(
                 Text(header[k]), justify="left" if k < stub else "right", overflow="fold"
             )
-        for line in body[:MAX_LINES]:
+        for line in body:
             grid.add_row(
                 *(Text(line[k].text, STYLES[line[k].style]) for k in [*range(stub), *block])
             )
         out.print(grid, soft_wrap=False)
-    more = f" {len(body) - MAX_LINES} more lines are in the files." if body[MAX_LINES:] else ""
-    out.print(f"{table.notes}{more}\n", style="dim")
+    more = f" {left_out} more lines are in the files." if left_out > 0 else ""
+    out.print(f"{as_typed(table.notes)}{more}\n", style="dim")

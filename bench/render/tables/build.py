@@ -4,8 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from bench.compose.schema import TableSpec
-from bench.render.escape import file_name
+from bench.plan.dimensions import is_wanted
+from bench.render import captions
+from bench.render.escape import file_name, latex_label
+from bench.render.safe_write import unique_names
 from bench.render.tables.numbers import Entries
 from bench.render.tables.table import Entry, Table
 from bench.render.view import ResultsView, keys
@@ -19,33 +24,48 @@ MAX_METRICS = 25
 MANY_SETTINGS = 12
 
 
-def build_tables(view: ResultsView) -> list[Table]:
+def named_tables(view: ResultsView) -> list[TableSpec]:
+    """List the tables that the study declares, each with a name of its own."""
     specs = view.study.tables
-    named = [
-        replace(s, name=s.name or f"table{k + 1 if specs[1:] else ''}") for k, s in enumerate(specs)
-    ]
-    tables = _build(view, named) or _build(view, _defaults(view))
+    given = (s.name or f"table{k + 1 if specs[1:] else ''}" for k, s in enumerate(specs))
+    return [replace(s, name=name) for s, name in zip(specs, unique_names(given), strict=True)]
+
+
+def build_tables(view: ResultsView) -> list[Table]:
+    """Lay out the study's tables or default ones, and after them a large study's standing."""
+    specs = named_tables(view)
+    tables = build(view, specs) or build(view, _defaults(view))
     is_large = len({row["setting"] for row in view.results.analysis.rows}) >= MANY_SETTINGS
     if is_large and all(spec.kind != "standing" for spec in specs):
-        overall = TableSpec(name="standing", kind="standing", caption="Overall standing")
-        return [*_standing(view, overall), *tables]
-    return tables
+        *_, name = unique_names([*(table.whole for table in tables), "standing"])
+        tables += build(view, [styled_table(view, name=name, kind="standing")])
+    names = unique_names(table.name for table in tables)
+    return [
+        replace(table, name=name, label=table.label or latex_label(f"tab:{name}"))
+        for table, name in zip(tables, names, strict=True)
+    ]
 
 
-def _build(view: ResultsView, specs: Iterable[TableSpec]) -> list[Table]:
+def build(view: ResultsView, specs: Iterable[TableSpec]) -> list[Table]:
+    """Lay out each panel of some tables."""
     return [table for spec in specs for table in _KINDS[spec.kind](view, spec)]
+
+
+def styled_table(view: ResultsView, **keys: Any) -> TableSpec:
+    """Make a table that the study does not declare, in the study's style."""
+    return TableSpec(**vars(view.study.style.tables) | keys)
 
 
 def _defaults(view: ResultsView) -> Iterator[TableSpec]:
     counts = view.summary(TableSpec()).groupby("name", sort=False)["metric"].nunique()
     if few := list(counts.index[counts <= MAX_METRICS]):
-        yield TableSpec(name="table", metrics=few)
+        yield styled_table(view, name="table", metrics=few)
     for name in counts.index[counts > MAX_METRICS]:
-        yield TableSpec(name=name, kind="ranking", metrics=[name])
+        yield styled_table(view, name=name, kind="ranking", metrics=[name])
 
 
 def _pivot(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
-    summary = view.summary(spec)
+    summary = _summary(view, spec)
     if summary.empty:
         return
     panels, rows = view.dimensions(spec.panels), view.dimensions(spec.rows)
@@ -56,6 +76,10 @@ def _pivot(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
             for names in (panels, rows, columns)
         )
     rows = [*view.unplaced(summary, [*panels, *rows, *columns]), *rows] or ["method"]
+    if summary["statistic"].nunique() > 1:  # it goes with the metric, or else to the columns
+        (rows if {"metric", "name"} & set(rows) else columns).append("statistic")
+    by_metric = "Estimates" if {"metric", "name"} & set(panels) else ""
+    title = captions.subject(view, summary, rows + columns, by_metric)
     entries = Entries(view, spec, summary)
     for panel, part in view.split(summary, panels):
         row_keys, column_keys = view.levels(part, rows), view.levels(part, columns)
@@ -64,14 +88,30 @@ def _pivot(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
         yield Table(
             row_headings=[view.heading(name) for name in rows],
             rows=[tuple(map(view.label, rows, key)) for key in row_keys],
-            columns=[
-                tuple(view.label(n, v, True) for n, v in zip(columns, key, strict=True)) or ("",)
-                for key in column_keys
-            ],
+            columns=[tuple(map(view.label, columns, key)) or ("",) for key in column_keys],
+            axes=[view.heading(name) if view.is_key(name) else "" for name in columns],
             entries=[[found.get((r, c), Entry()) for c in column_keys] for r in row_keys],
             legend=entries.legend(part, list(found.values())),
-            **_titles(view, spec, panels, panel),
+            **_titles(view, spec, title, panels, panel),
         )
+
+
+def _summary(view: ResultsView, spec: TableSpec) -> pd.DataFrame:
+    """Pick the table's estimates, with the statistics that it names for each metric."""
+    usual = view.summary(spec)
+    if not spec.statistics or usual.empty:
+        return usual
+    chosen: dict[str, list] = {}
+    for metric in usual["metric"].unique():
+        named: Any = spec.statistics
+        if isinstance(named, dict):
+            named = next((named[key] for key in named if is_wanted(metric, [key], "metric")), [])
+        chosen[metric] = named or [view.statistic(spec)]
+    parts = []
+    for statistic in dict.fromkeys(name for names in chosen.values() for name in names):
+        part = view.summary(replace(spec, statistic=statistic))
+        parts.append(part[part["metric"].isin([m for m in chosen if statistic in chosen[m]])])
+    return pd.concat(parts).sort_index(kind="stable")
 
 
 def _ranking(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
@@ -80,6 +120,8 @@ def _ranking(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     if summary.empty:
         return
     panels, entries = view.unplaced(summary, ["method"], "name"), Entries(view, spec, summary)
+    names = captions.listed(view.label("name", name) for name in summary["name"].unique())
+    caption = f"{names}: the variables that each method ranks highest"
     for panel, part in view.split(summary, panels):
         columns, lists = [], []
         for (method,), own in view.split(part, ["method"]):
@@ -95,7 +137,7 @@ def _ranking(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
             columns=list(columns),
             entries=[[column[k] if column[k:] else Entry() for column in lists] for k in ranks],
             legend=entries.legend(part, [entry for column in lists for entry in column]),
-            **_titles(view, spec, panels, panel),
+            **_titles(view, spec, caption, panels, panel),
         )
 
 
@@ -123,7 +165,7 @@ def _claims(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
             columns=[(column,) for column in columns],
             entries=[[found.get((row, column), Entry()) for column in columns] for row in rows],
             legend=["? Inconclusive."] if any(e.text == "?" for e in found.values()) else [],
-            **_titles(view, spec, [], ()),
+            **_titles(view, spec, "Which claims hold", [], ()),
         )
 
 
@@ -133,6 +175,12 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     if paired.empty:
         return
     summaries = dict(view.split(view.summary(spec), panels))
+    metrics = [view.label("metric", metric) for (metric,) in view.levels(paired, ["metric"])]
+    title = (
+        f"Overall standing on {captions.listed(metrics)}"
+        if len(metrics) < 4
+        else "Overall standing"
+    )
     for panel, part in view.split(paired, panels):
         standings = overall_standings(part)
         ranked = [standings[standings["metric"] == m] for (m,) in view.levels(part, ["metric"])]
@@ -142,10 +190,14 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
         entries = []
         for n in lines:
             counts = n.rank, n.wins, n.ties, n.losses, failures[n.metric, n.method]
-            entries.append([Entry(str(count), bold=bool(n.rank == 1)) for count in counts])
+            entries.append(
+                [Entry(str(c), bold=bool(spec.bold and n.rank == 1), numbers=(c,)) for c in counts]
+            )
+        settings = captions.counted(part["setting"].nunique(), "setting")
         legend = (
-            f"Each method against each other in each of {part['setting'].nunique()} settings, by a "
-            f"paired t test at {LEVEL:.0%}. The rank goes by wins less losses, per comparison."
+            f"Each method against each other in {settings}, by "
+            f"paired t tests at {LEVEL:.0%} on {captions.replicates(summary)}. "
+            "The rank goes by wins less losses, per comparison."
         )
         if entries:
             yield Table(
@@ -157,15 +209,24 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
                 entries=entries,
                 legend=[legend],
                 is_overview=True,
-                **_titles(view, spec, panels, panel),
+                **_titles(view, spec, title, panels, panel),
             )
 
 
 _KINDS = {"pivot": _pivot, "ranking": _ranking, "claims": _claims, "standing": _standing}
 
 
-def _titles(view: ResultsView, spec: TableSpec, panels: list[str], panel: tuple) -> dict[str, Any]:
-    caption = spec.caption or view.study.title or view.study.name
-    title = view.title(panels, panel)
-    name = " ".join([spec.name, *(str(value) for value in panel if value is not None)])
-    return {"name": file_name(name), "caption": f"{caption} ({title})" if title else caption}
+def _titles(
+    view: ResultsView, spec: TableSpec, default: str, panels: list[str], panel: tuple
+) -> dict[str, Any]:
+    levels = [str(value) for value in panel if value is not None]
+    labels = map(view.label, panels, panel)
+    return {
+        "name": file_name(" ".join([spec.name, *levels])) or "table",
+        "title": spec.caption or default,
+        "whole": spec.name,
+        "panel": dict(zip(map(view.heading, panels), labels, strict=True)),
+        "panel_title": view.title(panels, panel),
+        "label": spec.label and latex_label("_".join([spec.label, *map(file_name, levels)])),
+        "style": spec,
+    }

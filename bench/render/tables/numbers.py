@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bench.compose.schema import TableSpec
+from bench.render import captions
 from bench.render.tables.table import Entry
 from bench.render.view import ResultsView, keys
 from bench.summarise.compare import DIFFERS
@@ -18,50 +19,51 @@ class Entries:
     """Formats summary rows, with the paper's values and the marks for the best."""
 
     def __init__(self, view: ResultsView, spec: TableSpec, summary: pd.DataFrame) -> None:
-        self.view, self.spec, self.statistic = view, spec, view.statistic(spec)
+        self.view, self.spec = view, spec
         results = view.results
-        self.digits = {name: _shared_digits(group) for name, group in summary.groupby("name")}
+        self.digits = {
+            key: _shared_digits(own) for key, own in summary.groupby(["name", "statistic"])
+        }
         paired = results.paired.drop_duplicates(KEYS)
-        leading = paired[paired["standing"].isin(["best", "tied"]) & (self.statistic == "mean")]
+        leading = paired[paired["standing"].isin(["best", "tied"])]
         # Where no method is behind the best, marking them all would only add ink.
         behind = paired[paired["standing"].isin(["worse", "unreliable"])]
         decided = set(keys(behind, ["setting", "metric"]))
         self.leading = {key for key in keys(leading, KEYS) if (key[0], key[2]) in decided}
         ours = {(r["setting"], r["method"]): r["ours"] for r in results.provenance["paper_rows"]}
         self.printed = {
-            (ours.get((row.setting, row.method)), row.method, row.metric): row
+            (ours.get((row.setting, row.method)), row.method, row.metric, row.statistic): row
             for row in results.comparison.itertuples()
-            if row.statistic in (self.statistic, "value") and not spec.relative_to
+            if not spec.relative_to
         }
 
     def of(self, row: Any) -> Entry:
         key = row.setting, row.method, row.metric
         if self.spec.digits is None:
-            text, error = _rounded(row.estimate, row.mcse, self.digits[row.name])
+            text, error = _rounded(row.estimate, row.mcse, self.digits[row.name, row.statistic])
         else:
             text, error = (number(value, self.spec.digits) for value in (row.estimate, row.mcse))
+        error = "" if self.spec.errors == "none" else error
         if row.failures:
             count = f"{row.failures} failed"
             beside = "; ".join(filter(None, [error, count]))
             text, error = (f"{text}*", beside) if row.reps else (count, "")
-        printed = self.printed.get(key)
+        printed = self.printed.get((*key, row.statistic)) or self.printed.get((*key, "value"))
         return Entry(
             text=text,
             error=error,
             paper=printed.published if printed else "",
-            bold=key in self.leading,
+            bold=self.spec.bold and row.statistic == "mean" and key in self.leading,
             differs=bool(printed and printed.verdict == DIFFERS),
             numbers=(row.estimate, row.mcse),
             failures=row.failures,
         )
 
     def legend(self, part: pd.DataFrame, entries: list[Entry]) -> list[str]:
-        low, high = part["reps"].min(), part["reps"].max()
-        count = f"{high}" if low == high else f"{low} to {high}"
-        legend = [f"{self.statistic.title()}s of {count} replicates (Monte Carlo s.e.)."]
-        legend = legend if high > 1 else []
-        if self.spec.relative_to:
-            legend.append(f"Relative to {self.view.label('method', self.spec.relative_to)}.")
+        estimates = f"Entries are {captions.estimates(part)}"
+        if self.spec.errors != "none" and part["mcse"].notna().any():
+            estimates += ", with Monte Carlo standard errors in parentheses"
+        legend = [captions.sentences(captions.scope(self.view, self.spec, part), estimates)]
         failures = self.view.failures(part)
         if any(entry.bold for entry in entries):
             best = "the best of those that fail least" if failures else "the best"

@@ -1,18 +1,23 @@
-"""A laid-out table, and its Markdown, LaTeX and CSV forms."""
+"""A laid-out table, and its Markdown and CSV forms."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import Any
 
 import pandas as pd
 
-from bench.render.escape import latex, markdown
+from bench.compose.formulas import as_typed
+from bench.compose.schema import TableStyle
+from bench.render.escape import markdown
+from bench.render.tables.latex import typeset
 
 # Beyond this many columns, a standard error goes on the line below its estimate.
 INLINE_COLUMNS = 5
 LONG_ENTRIES = 1000
+# A longer name of an axis is written once, where a shorter one is repeated, as in `n = 100`.
+SHORT_NAME = 8
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,8 @@ class Entry:
     paper: str = ""
     bold: bool = False
     differs: bool = False
-    numbers: tuple[float, float] | None = None
+    # The estimate and its error, or a count.
+    numbers: tuple[float, ...] = ()
     failures: int = 0
 
 
@@ -42,19 +48,43 @@ class Table:
     columns: list[tuple[str, ...]]
     entries: list[list[Entry]]
     name: str = "table"
-    caption: str = ""
+    title: str = ""
     legend: list[str] = field(default_factory=list)
     # It sums up the settings, so the terminal prints it last, and in place of long tables.
     is_overview: bool = False
+    # For each level of the columns, the name of the axis whose values it has, if it needs one.
+    axes: list[str] = field(default_factory=list)
+    # The name of the table that this is a panel of, and the panel's label in each dimension.
+    whole: str = ""
+    panel: dict[str, str] = field(default_factory=dict)
+    panel_title: str = ""
+    label: str = ""
+    style: TableStyle = field(default_factory=TableStyle)
 
     @classmethod
-    def of_text(cls, frame: pd.DataFrame, labels: int = 1, **about: Any) -> "Table":
+    def of_text(
+        cls, frame: pd.DataFrame, labels: int = 1, caption: str = "", **about: Any
+    ) -> "Table":
         """Show a DataFrame as it is, with its first columns as row labels."""
         rows = frame.astype(str).fillna("").to_numpy().tolist()
         entries = [[Entry(text) for text in row[labels:]] for row in rows]
         columns: list[tuple[str, ...]] = [(str(column),) for column in frame.columns[labels:]]
         stubs = [tuple(row[:labels]) for row in rows]
-        return cls(list(frame.columns[:labels]), stubs, columns, entries, legend=[], **about)
+        return cls(list(frame.columns[:labels]), stubs, columns, entries, title=caption, **about)
+
+    @property
+    def caption(self) -> str:
+        return f"{self.title.rstrip('.')} ({self.panel_title})" if self.panel_title else self.title
+
+    @property
+    def flat_caption(self) -> str:
+        """The caption for forms that have no spanning headings, with the long names of axes."""
+        names = ", ".join(self.long_axes)
+        return f"{self.caption.rstrip('.')}. Columns: {names}" if names else self.caption
+
+    @property
+    def long_axes(self) -> list[str]:
+        return [name for name in self.axes if len(name) > SHORT_NAME]
 
     @cached_property
     def has_paper(self) -> bool:
@@ -64,6 +94,13 @@ class Table:
     def is_long(self) -> bool:
         """Whether it is to be looked up in rather than read."""
         return len(self.rows) * len(self.columns) > LONG_ENTRIES
+
+    @property
+    def is_inline(self) -> bool:
+        """Whether the errors stand beside their estimates."""
+        if self.style.errors == "auto":
+            return len(self.columns) <= INLINE_COLUMNS
+        return self.style.errors != "below"
 
     @property
     def stub(self) -> list[str]:
@@ -76,20 +113,48 @@ class Table:
         return " ".join([*self.legend, "† Differs from ours."] if differs else self.legend)
 
     def without_paper(self) -> "Table":
+        if not self.has_paper:
+            return self
         ours = [[replace(entry, paper="", differs=False) for entry in row] for row in self.entries]
         return replace(self, entries=ours)
 
+    def part(self, rows: list[int] | None = None, columns: list[int] | None = None) -> "Table":
+        """Keep some rows or columns, with the errors where the whole table has them."""
+        down, across = rows or range(len(self.rows)), columns or range(len(self.columns))
+        return replace(
+            self,
+            rows=[self.rows[j] for j in down],
+            columns=[self.columns[k] for k in across],
+            entries=[[self.entries[j][k] for k in across] for j in down],
+            style=replace(self.style, errors="beside" if self.is_inline else "below"),
+        )
+
+    def column_labels(self, without: Container[str] = ()) -> list[list[str]]:
+        """Label each column at each level, with the names of the axes but for those `without`."""
+        return [
+            [
+                f"{name} = {value}" if name and value and name not in without else value
+                for name, value in zip_longest(self.axes, column)
+            ]
+            for column in self.columns
+        ]
+
     def header(self) -> list[list[TableCell]]:
-        """Lay out one line for each level of the columns. Equal neighbours span."""
+        """Lay out the lines of headings. Equal neighbours span, and so does an axis's name."""
+        spanning = [*self.long_axes, *self.axes[-1:]]
+        columns = self.column_labels(without=spanning)
+        for level, name in reversed(list(enumerate(self.axes))):
+            if name and name in spanning:
+                columns = [[*c[:level], name if c[level] else "", *c[level:]] for c in columns]
         lines = []
-        for level in range(1, len(self.columns[0])):
-            spans = groupby(column[:level] for column in self.columns)
+        for level in range(1, len(columns[0])):
+            spans = groupby(column[:level] for column in columns)
             cells = [TableCell(labels[-1], span=len(list(same))) for labels, same in spans]
             lines.append([TableCell() for _ in self.stub] + cells)
-        return [*lines, [TableCell(text) for text in [*self.stub, *(c[-1] for c in self.columns)]]]
+        return [*lines, [TableCell(text) for text in [*self.stub, *(c[-1] for c in columns)]]]
 
-    def flat_header(self) -> list[str]:
-        return [", ".join(filter(None, column)) for column in self.columns]
+    def flat_header(self, without: Container[str] = ()) -> list[str]:
+        return [", ".join(filter(None, labels)) for labels in self.column_labels(without)]
 
     def body(self) -> list[list[TableCell]]:
         return [line for block in self.blocks() for line in block]
@@ -97,7 +162,7 @@ class Table:
     def blocks(self, repeat: bool = False) -> Iterator[list[list[TableCell]]]:
         """Lay out each row's lines. Labels that the row above has are left out, unless `repeat`."""
         above: tuple = ()
-        inline = len(self.columns) <= INLINE_COLUMNS
+        inline = self.is_inline
         for labels, entries in zip(self.rows, self.entries, strict=True):
             first = [
                 TableCell("" if labels[:k] == above[:k] else label)
@@ -111,22 +176,15 @@ class Table:
                 first.append(TableCell(text, "bold" if e.bold else ""))
             lines, blank = [first], [TableCell() for _ in self.stub]
             if not inline and any(e.error for e in entries):
-                lines.append(
-                    blank + [TableCell(e.error and f"({e.error})", "faint") for e in entries]
-                )
+                errors = [TableCell(e.error and f"({e.error})", "faint") for e in entries]
+                lines.append(blank + errors)
             if any(e.paper for e in entries):
-                theirs = [
-                    TableCell(f"{e.paper} †", "differs")
-                    if e.differs
-                    else TableCell(e.paper, "faint")
-                    for e in entries
-                ]
-                lines.append([*blank[1:], TableCell("paper", "faint"), *theirs])
+                lines.append([*blank[1:], TableCell("paper", "faint"), *map(_printed, entries)])
             yield lines
 
     def to_markdown(self) -> str:
         lines = [
-            [markdown(text) for text in [*self.stub, *self.flat_header()]],
+            [markdown(text) for text in [*self.stub, *self.flat_header(self.long_axes)]],
             [":--"] * len(self.stub) + ["--:"] * len(self.columns),
         ]
         for line in self.body():
@@ -134,56 +192,36 @@ class Table:
                 [f"**{markdown(c.text)}**" if c.style == "bold" else markdown(c.text) for c in line]
             )
         grid = "\n".join(f"| {' | '.join(line)} |" for line in lines)
-        return (
-            "\n\n".join(filter(None, [markdown(self.caption), grid, markdown(self.notes)])) + "\n"
-        )
+        parts = [markdown(self.flat_caption), grid, markdown(self.notes)]
+        return "\n\n".join(filter(None, parts)) + "\n"
 
     def to_latex(self) -> str:
-        """Write a table environment that needs the package booktabs alone."""
-        caption = latex(f"{self.caption.rstrip('.')}. {self.notes}".strip(". ") + ".")
-        alignment = "l" * len(self.stub) + "r" * len(self.columns)
-        size = r"\small" if len(alignment) < 9 else r"\footnotesize\setlength{\tabcolsep}{3pt}"
-        lines = [r"\begin{table}", r"\centering" + size, rf"\caption{{{caption}}}"]
-        lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule"]
-        for line in self.header():
-            lines += [_latex_line(line), *_latex_rules(line)]
-        lines += [r"\midrule", *map(_latex_line, self.body())]
-        return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", r"\end{table}", ""])
+        return typeset(self)[0]
 
     def to_frame(self) -> pd.DataFrame:
         """Give the unrounded numbers, each followed by its standard error, and any failures."""
-        stub = len(self.row_headings)
-        columns = [[labels[k] for labels in self.rows] for k in range(stub)]
-        names = list(self.row_headings)
+        columns: list[tuple[str, list]] = []
+        for k, name in enumerate(self.row_headings):
+            columns.append((name, [as_typed(row[k]) for row in self.rows]))
         for k, name in enumerate(self.flat_header()):
             entries = [row[k] for row in self.entries]
-            if any(entry.numbers for entry in entries):
-                names += [name, f"{name} s.e."]
-                columns += zip(*(entry.numbers or (None, None) for entry in entries), strict=True)  # type: ignore[arg-type]
-            else:
-                names.append(name)
-                columns.append([entry.text for entry in entries])
+            count = max((len(entry.numbers) for entry in entries), default=0)
+            for j, title in enumerate([name, f"{name} s.e."][:count]):
+                columns.append((title, [e.numbers[j] if e.numbers else None for e in entries]))
+            if not count:
+                columns.append((name, [entry.text for entry in entries]))
             if any(entry.failures for entry in entries):
-                names.append(f"{name} failures")
-                columns.append([entry.failures for entry in entries])  # type: ignore[misc]
-        unique = [name + " " * names[:k].count(name) for k, name in enumerate(names)]
-        return pd.DataFrame(dict(zip(unique, columns, strict=True)))
+                columns.append((f"{name} failures", [entry.failures for entry in entries]))
+        frame: dict[str, list] = {}
+        for name, values in columns:
+            name = as_typed(name)
+            while name in frame:
+                name += " "
+            frame[name] = values
+        return pd.DataFrame(frame)
 
 
-def _latex_line(line: list[TableCell]) -> str:
-    cells = []
-    for cell in line:
-        text = latex(cell.text)
-        text = f"$-${text[1:]}" if text[:1] == "-" and text[1:2].isdigit() else text
-        text = rf"\textbf{{{text}}}" if cell.style == "bold" else text
-        cells.append(rf"\multicolumn{{{cell.span}}}{{c}}{{{text}}}" if cell.span > 1 else text)
-    return " & ".join(cells) + r" \\"
-
-
-def _latex_rules(line: list[TableCell]) -> list[str]:
-    rules, start = [], 1
-    for cell in line:
-        if cell.span > 1:
-            rules.append(rf"\cmidrule(lr){{{start}-{start + cell.span - 1}}}")
-        start += cell.span
-    return rules
+def _printed(entry: Entry) -> TableCell:
+    if entry.differs:
+        return TableCell(f"{entry.paper} †", "differs")
+    return TableCell(entry.paper, "faint")

@@ -11,9 +11,6 @@ import pytest
 from scipy.stats import ttest_rel
 
 import bench
-from bench.render.figures.draw import draw, figure_specs
-from bench.render.figures.style import figure_style
-from bench.render.view import ResultsView
 
 VIEWS = """
 grid:
@@ -27,7 +24,7 @@ figures:
   - {kind: nested, metrics: [model_error], loops: [p, n, intercept], marks: [{y: 1}]}
 """
 PROBE = """<script>
-const table = document.querySelectorAll("table")[1];
+const table = document.querySelector("table");
 const shown = (k) => [...table.tBodies].filter((b) => !b.hidden).map((b) => b.rows[0].cells[k].textContent);
 table.tHead.rows[0].cells[3].click();
 const sorted = shown(3).map(parseFloat);
@@ -54,9 +51,8 @@ def test_the_views_show_what_the_replicates_hold(run):
     ratios = pd.read_csv("out/tables/ratios.csv")
     assert ratios["mine"].tolist() == pytest.approx((means["mine"] / means["guess"]).tolist())
 
-    view = ResultsView(results)
-    heatmap, nested = (draw(view, spec) for spec in figure_specs(view))
-    cells = heatmap.axes[0].images[0].get_array()
+    heatmap, nested = results.figure("figure1"), results.figure("figure2")
+    cells = heatmap.axes[0].collections[0].get_array()
     np.testing.assert_allclose(cells, means.loc[30, :, 0][["greedy", "guess", "mine"]].T)
     steps = nested.axes[0].patches[2].get_data().values
     np.testing.assert_allclose(steps, means["mine"].swaplevel(0, 1).sort_index())
@@ -105,12 +101,8 @@ def test_long_labels_neither_overlap_nor_squeeze_the_panels(project, no_figures)
     study = Path(project.study).read_text().replace("grid:\n  dgp.n: [30, 60]\n", "")
     project.write("study.yaml", study + LONG_LABELS)
     project.run()
-    view = ResultsView(bench.load("out"))
-    with figure_style():
-        titled, slanted, heatmap = (draw(view, spec) for spec in figure_specs(view))
-        for figure in (titled, slanted, heatmap):
-            figure.draw_without_rendering()
-        first, second = (axes.title.get_window_extent() for axes in titled.axes[:2])
+    titled, slanted, heatmap = (bench.load("out").figure(f"figure{k}") for k in (1, 2, 3))
+    first, second = (axes.title.get_window_extent() for axes in titled.axes[:2])
     assert first.x1 < second.x0
     assert slanted.axes[0].bbox.height / slanted.dpi > 1.2
     assert heatmap.axes[0].bbox.width / heatmap.dpi > 1

@@ -8,17 +8,10 @@ import matplotlib
 import pytest
 
 import bench
-from bench.render.figures.draw import draw, figure_specs
 from bench.render.figures.style import figure_style
 from bench.render.tables.numbers import _rounded
-from bench.render.view import ResultsView
 
 HOSTILE = ["<b>", "50%_a", "=1+1", r"$\x{ & # ~ ^ [y] | ρ é 中"]
-
-
-def drawn(results):
-    view = ResultsView(results)
-    return [draw(view, spec) for spec in figure_specs(view)]
 
 
 @pytest.fixture
@@ -73,7 +66,7 @@ def test_text_stays_text_and_figures_show_the_summary(results, tmp_path):
     lines = Path("out/tables/table1.md").read_text(encoding="utf-8").splitlines()
     assert len({line.replace(r"\|", "").count("|") for line in lines if line[:1] == "|"}) == 1
 
-    box, curve, profile, bars, scatter = drawn(results)
+    box, curve, profile, bars, scatter = (results.figure(f"figure{k}") for k in range(1, 6))
     fdr = results.summary.query("metric == 'fdr' and method == '=1+1'")["estimate"]
     assert list(curve.axes[0].containers[2].lines[0].get_ydata()) == list(fdr)
     assert len(bars.axes[0].patches) == 3 * len(HOSTILE)
@@ -136,8 +129,5 @@ def test_figures_are_drawn_in_a_pool_and_one_that_is_left_out_is_named(project, 
     project.add("figures: [{metrics: [psr]}, {metrics: [importance], panels: [index]}]\n")
     with pytest.warns(UserWarning, match="figure2 is not drawn: it would have 60 panels"):
         project.run("jobs=2", "reps=2", "dgp.design.p=30", "metrics=psr,importance")
-    assert sorted(file.name for file in Path("out/figures").iterdir()) == [
-        "figure1.pdf",
-        "figure1.png",
-    ]
+    assert {file.stem for file in Path("out/figures").iterdir()} == {"figure1"}
     assert "figure2 is not drawn" in Path("out/report.html").read_text()

@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 
 import bench
-from bench.render.figures.draw import draw, figure_specs
-from bench.render.view import ResultsView
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -70,8 +68,7 @@ def test_values_that_are_not_finite_are_failures_in_every_table_and_figure(run):
     for file in ("tables/table.md", "tables/table.tex", "report.html"):
         assert f"{bad.sum()} failed" in Path("out", file).read_text(), file
     assert pd.read_csv("out/tables/table.csv")["Odd failures"].tolist() == [bad.sum(), 0]
-    view = ResultsView(results)
-    assert f"greedy {bad.sum()}" in draw(view, figure_specs(view)[0]).get_suptitle()
+    assert f"greedy {bad.sum()}" in results.figure().get_suptitle()
 
 
 def test_the_rule_and_the_counts_are_stated_when_nothing_failed(run):

@@ -3,47 +3,63 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 
-from bench.compose.schema import FigureSpec
-from bench.render.figures.panel import Kind, Panel, Roles
+from bench.compose.schema import GREY, FigureSpec
+from bench.render import captions
+from bench.render.figures import text
+from bench.render.figures.panel import Kind, Panel, Plot, Roles
 from bench.render.view import ResultsView, keys
 
-# The height of each loop's staircase, as a share of the panel's.
-STAIR_HEIGHT = 0.11
+# The height of each loop's staircase with its label, over the font's size.
+STAIR_HEIGHT = 2.1
 LISTED_LEVELS = 6
 
 
 def draw(axes: Axes, panel: Panel) -> None:
-    order = {key: k for k, key in enumerate(panel.view.levels(panel.summary, panel.roles.inner))}
+    plot, loops = panel.plot, panel.plot.roles.inner
+    order = {key: k for k, key in enumerate(plot.view.levels(panel.summary, loops))}
     edges = np.arange(len(order) + 1)
-    for label, style, part in panel.each_series(panel.summary):
-        at = np.array([order[key] for key in keys(part, panel.roles.inner)], int)
+    for label, look, part in panel.series(panel.summary):
+        at = np.array([order[key] for key in keys(part, loops)], int)
         heights = np.full(len(order), np.nan)
         heights[at] = part["estimate"]
-        axes.stairs(heights, edges, baseline=None, label=label, color=style["color"], linewidth=0.9)
+        # Dashes blur short steps, so they are drawn only where colour cannot tell series apart.
+        is_dashed = plot.spec.palette in GREY or plot.roles.series[1:]
+        line = {"color": look.color, "linestyle": look.line["linestyle"] if is_dashed else "-"}
+        axes.stairs(heights, edges, baseline=None, label=label, linewidth=0.9, **line)
         if (failed := at[part["failures"] > 0]).size:
-            axes.plot(failed + 0.5, heights[failed], "*", color=style["color"], markersize=5)
+            axes.plot(failed + 0.5, heights[failed], "*", color=look.color, markersize=5)
     axes.set(xlim=(0, len(order)), xticks=[], ylabel=panel.quantity)
     axes.use_sticky_edges = False
-    _staircases(axes, panel, pd.DataFrame(list(order), columns=panel.roles.inner, dtype=object))
+    panel.has_categories = True
+    if loops:
+        _staircases(axes, panel, pd.DataFrame(list(order), columns=loops, dtype=object))
 
 
 def _staircases(axes: Axes, panel: Panel, loops: pd.DataFrame) -> None:
     """Draw each loop's level at every setting, under the panel."""
-    if not panel.roles.inner:
-        return
-    height = STAIR_HEIGHT * len(panel.roles.inner)
-    below = axes.inset_axes((0, -height - 0.02, 1, height))
-    for k, name in enumerate(reversed(panel.roles.inner)):
-        levels = [key for (key,) in panel.view.levels(panel.summary, [name])]
+    view = panel.plot.view
+    height = STAIR_HEIGHT * loops.shape[1] * panel.plot.spec.font_size / 72
+    inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)  # type: ignore[arg-type]
+    transform = blended_transform_factory(axes.transAxes, inches)
+    below = axes.inset_axes((0, -height - 0.04, 1, height), transform=transform)
+    for k, name in enumerate(reversed(loops.columns)):
+        levels = [key for (key,) in view.levels(panel.summary, [name])]
         steps = np.array([levels.index(value) for value in loops[name]]) / max(len(levels) - 1, 1)
-        below.stairs(k + 0.05 + 0.45 * steps, baseline=None, color="0.45", linewidth=0.6)
-        labels = [panel.view.label(name, level) for level in levels]
+        below.stairs(k + 0.05 + 0.4 * steps, baseline=None, color="0.45", linewidth=0.6)
+        labels = [view.label(name, level) for level in levels]
         if labels[LISTED_LEVELS:]:
             labels = [*labels[:2], "…", labels[-1]]
-        below.text(0, k + 0.58, f"{panel.view.heading(name)}: {', '.join(labels)}", size=7)
-    below.set(xlim=(0, len(loops)), ylim=(0, len(panel.roles.inner)))
+        below.text(0, k + 0.58, f"{view.heading(name)}: {', '.join(labels)}", in_layout=False)
+    below.set(xlim=(0, len(loops)), ylim=(0, loops.shape[1]))
     below.set_axis_off()
+
+
+def _fit(axes: Axes, width: float, height: float) -> None:
+    usual = axes.title.get_fontproperties().get_size()
+    for label in (label for below in axes.child_axes for label in below.texts):
+        label.set_fontsize(usual * min(0.8, width / text.width(label.get_text())))
 
 
 def _place(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame) -> Roles:
@@ -53,8 +69,15 @@ def _place(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame) -> Roles:
     return Roles("", series, panels, [*(name for name in free if name not in loops), *loops])
 
 
-def _size(panel: Panel, rows: int, columns: int) -> tuple[float, float]:
-    return 10, 3 + 0.25 * len(panel.roles.inner)
+def _size(plot: Plot, rows: int, columns: int) -> tuple[float, float]:
+    return 10, 2.8 + 0.27 * len(plot.roles.inner)
 
 
-KIND = Kind(draw, _place, _size, labels_each_x=False, most_columns=1)
+def _explain(plot: Plot) -> str:
+    return (
+        f"Each step is a setting, and the heights are {captions.estimates(plot.summary)}. "
+        "The staircases below show each setting's levels"
+    )
+
+
+KIND = Kind(draw, _explain, _place, _size, _fit, labels_each_x=False, most_columns=1)

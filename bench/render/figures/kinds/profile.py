@@ -1,29 +1,43 @@
 """Estimates over categories, such as variables, joined by lines."""
 
+from collections.abc import Callable
+
 import pandas as pd
 from matplotlib.axes import Axes
 
-from bench.render.figures.panel import MARKED_POINTS, Kind, Panel
+from bench.render.figures.panel import Kind, Panel, Plot
+
+# With more points than this, a curve gets a band in place of markers and error bars.
+MARKED_POINTS = 30
 
 
 def draw(axes: Axes, panel: Panel) -> None:
-    categories = panel.categories()
-    if panel.spec.traces:
-        placed = panel.positions(panel.replicates, categories)
-        for _, trace in placed.groupby([*panel.roles.series, "replicate"], dropna=False):
+    draw_lines(axes, panel, panel.placed)
+    panel.label_categories(axes)
+
+
+def draw_lines(axes: Axes, panel: Panel, placed: Callable[[pd.DataFrame], pd.DataFrame]) -> None:
+    """Draw each series at the positions that `placed` adds to a frame."""
+    if panel.plot.spec.traces:
+        by = [*panel.plot.roles.series, "replicate"]
+        for _, trace in placed(panel.replicates).groupby(by, dropna=False):
             axes.plot(trace["at"], trace["value"], color="0.5", alpha=0.25, linewidth=0.5)
-    draw_lines(axes, panel, panel.positions(panel.summary, categories))
-    panel.label_axes(axes, categories)
+    for label, look, part in panel.series(placed(panel.summary)):
+        x, y = part["at"].to_numpy(float), part["estimate"].to_numpy(float)
+        errors = panel.errors(part)
+        if panel.plot.across <= MARKED_POINTS:
+            axes.errorbar(x, y, errors, label=label, markersize=3.5, elinewidth=0.8, **look.line)
+            continue
+        marked: dict = {"markevery": -(-len(x) // 8), "markersize": 3.5}
+        axes.plot(x, y, label=label, **look.line, **marked)
+        if errors is not None:
+            axes.fill_between(x, y - errors, y + errors, color=look.color, alpha=0.2, linewidth=0)
 
 
-def draw_lines(axes: Axes, panel: Panel, placed: pd.DataFrame) -> None:
-    for label, style, part in panel.each_series(placed):
-        x, y, error = (part[column].to_numpy(float) for column in ("at", "estimate", "mcse"))
-        if len(part) > MARKED_POINTS:
-            axes.plot(x, y, label=label, **(style | {"marker": ""}))
-            axes.fill_between(x, y - error, y + error, color=style["color"], alpha=0.2, linewidth=0)
-        else:
-            axes.errorbar(x, y, error, label=label, markersize=3.5, elinewidth=0.8, **style)
+def explain(plot: Plot) -> str:
+    text = plot.estimates
+    text = text.replace("Error bars", "Bands") if plot.across > MARKED_POINTS else text
+    return f"{text}. Each grey line is one replicate" if plot.spec.traces else text
 
 
-KIND = Kind(draw)
+KIND = Kind(draw, explain)

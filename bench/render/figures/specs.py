@@ -1,0 +1,60 @@
+"""List a run's figures: those that the study declares, or a default one."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from bench.compose.schema import FigureSpec
+from bench.render.escape import file_name
+from bench.render.safe_write import unique_names
+from bench.render.view import ResultsView
+
+MAX_PANELS = 48
+DEFAULT_METRICS = 6
+# A default figure with more curves or boxes than this becomes a nested-loop plot.
+DEFAULT_PANELS = 24
+
+
+def figure_specs(view: ResultsView) -> list[FigureSpec]:
+    """List the figures that have results to show, each with the name of its files."""
+    specs, study = view.study.figures, view.study
+    named = [
+        replace(spec, name=spec.name or f"figure{k + 1 if specs[1:] else ''}")
+        for k, spec in enumerate(specs)
+        if not view.summary(spec).empty
+    ]
+    if study.sweeps or not named:
+        named.insert(0, _default(view))
+    shown = [spec for spec in named if view.summary(spec)["estimate"].notna().any()]
+    names = unique_names(file_name(spec.name) or "figure" for spec in shown)
+    return [replace(spec, name=name) for spec, name in zip(shown, names, strict=True)]
+
+
+def styled_figure(view: ResultsView, **keys: Any) -> FigureSpec:
+    """Make a figure that the study does not declare, in the study's style."""
+    style = {key: value for key, value in vars(view.study.style).items() if key != "tables"}
+    return FigureSpec(**style | keys)
+
+
+def _default(view: ResultsView) -> FigureSpec:
+    """Plot each metric across the swept or last axis, or as boxes if there is no such axis."""
+    summary = view.summary(FigureSpec())
+    figure = partial(styled_figure, view, name="sweep" if view.study.sweeps else "figure")
+    counts = summary.groupby("name", sort=False)["metric"].nunique()
+    metrics = list(counts.index[counts == 1][:DEFAULT_METRICS])
+    if not metrics:
+        return figure(kind="profile", metrics=list(counts.index[:1]), top=20)
+    varying = [axis for axis in view.axes if summary[axis].nunique() > 1]
+    numeric = [axis for axis in varying if pd.api.types.is_numeric_dtype(summary[axis])]
+    settings = summary["setting"].nunique()
+    if across := [axis for axis in view.study.sweeps if axis in varying] or numeric:
+        most = MAX_PANELS if view.study.sweeps else DEFAULT_PANELS
+        if settings / summary[across[-1]].nunique() * len(metrics) <= most:
+            return figure(kind="curve", x=across[-1], metrics=metrics)
+    elif not varying:
+        return figure(metrics=metrics)
+    elif settings <= DEFAULT_PANELS:
+        return figure(x="setting", series=["method"], metrics=metrics)
+    return figure(kind="nested", metrics=metrics)

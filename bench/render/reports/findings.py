@@ -1,0 +1,78 @@
+"""What a run found, in the sentences that open its report."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from bench.compose.schema import View
+from bench.render import captions
+from bench.render.view import ResultsView
+
+MOST_METRICS = 3
+MOST_METHODS = 4
+BEHIND = ["worse", "unreliable"]
+
+
+def extent(view: ResultsView) -> str:
+    """Count the methods, settings and replicates."""
+    rows = pd.DataFrame(view.results.analysis.rows, columns=["setting", "method", "reps"])
+    methods, settings = (captions.counted(rows[n].nunique(), n) for n in ("method", "setting"))
+    return f"The study ran {methods} in {settings}, on {captions.replicates(rows)}."
+
+
+def findings(view: ResultsView) -> Iterator[str]:
+    """Say which methods lead on each metric, those of the study's own exhibits first."""
+    exhibits: list[View] = [*view.study.tables, *view.study.figures]
+    shown = [metric for spec in exhibits for metric in spec.metrics]
+    standings = view.results.paired.drop_duplicates(["setting", "method", "metric"])
+    standings = standings[standings["standing"] != "untested"]
+    means = view.summary(View(statistic="mean"))
+    standings = standings.merge(means[["setting", "method", "metric", "estimate"]])
+    # One method alone in a setting was not compared with anything.
+    standings = standings[standings.groupby(["setting", "metric"])["method"].transform("size") > 1]
+    metrics = [
+        m for m in dict.fromkeys([*shown, *means["metric"]]) if m in set(standings["metric"])
+    ]
+    for metric in metrics[:MOST_METRICS]:
+        own = standings[standings["metric"] == metric]
+        describe = _across_settings if means["setting"].nunique() > 1 else _in_one_setting
+        yield f"{view.label('metric', metric)}: {describe(view, own)}."
+
+
+def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
+    def named(*kinds: str) -> str:
+        rows = standings[standings["standing"].isin(kinds)].itertuples()
+        return _some([f"{view.label('method', r.method)} ({r.estimate:.3g})" for r in rows])
+
+    if not (best := named("best")):
+        return "no method gave a value"
+    failing = " of the methods that fail least" if named("unreliable") else ""
+    text = f"{best} has the best mean{failing}"
+    if tied := named("tied"):
+        text += f", but paired tests cannot tell it from {tied}"
+    return f"{text}. It is ahead of {worse}" if (worse := named("worse")) else text
+
+
+def _across_settings(view: ResultsView, standings: pd.DataFrame) -> str:
+    decided = standings.loc[standings["standing"].isin(BEHIND), "setting"].unique()
+    settings = captions.counted(standings["setting"].nunique(), "setting")
+    if not len(decided):
+        return f"paired tests show no method to be behind the best, in {settings}"
+    own = standings[standings["setting"].isin(decided)]
+    leads = own["standing"].isin(["best", "tied"]).groupby(own["method"], sort=False).sum()
+    leads.index = [view.label("method", method) for method in leads.index]
+    (first, most), *rest = (
+        (list(leads.index[leads == count]), count) for count in sorted(set(leads), reverse=True)
+    )
+    text = f"{_some(first)} {'are' if first[1:] else 'is'} best or tied for best in {most}"
+    if len(decided) == standings["setting"].nunique():
+        text += f" of {settings}"
+    else:
+        text = f"methods differ in {len(decided)} of {settings}. Of these, {text}"
+    others = (f"{_some(names)} in {count}" for names, count in rest[: MOST_METHODS - 1])
+    return "; ".join([text, *others])
+
+
+def _some(names: list[str]) -> str:
+    rest = len(names) - MOST_METHODS
+    return captions.listed([*names[:MOST_METHODS], f"{rest} others"] if rest > 1 else names)
