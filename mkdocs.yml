@@ -34,6 +34,8 @@ nav:
       - docs/data.md
       - docs/metrics.md
       - docs/exhibits.md
+      - docs/figures.md
+      - docs/tables.md
       - docs/failures.md
       - docs/comparing.md
       - docs/gate.md

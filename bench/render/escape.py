@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import pandas as pd
 from markupsafe import Markup, escape
 
-from bench.compose.formulas import GREEK, for_mathml, convert_text
+from bench.compose.formulas import GREEK, convert_text, for_mathml
 
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},

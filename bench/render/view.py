@@ -8,6 +8,7 @@ import pandas as pd
 from bench.compose.formulas import START, with_formulas
 from bench.compose.schema import COMMON, OWN, View
 from bench.plan.dimensions import dimension, is_wanted, matches, split_metric, with_index
+from bench.plan.grid.by_setting import with_marks_by_setting
 from bench.plan.grid.expand import short_name, show
 from bench.summarise.results import Results, axes_of, with_axes
 from bench.summarise.summary import relative_values, summarize
@@ -22,7 +23,8 @@ class ResultsView:
         declared = [name for name, given in (results.config.get("methods") or {}).items() if given]
         ran = [row["method"] for row in results.analysis.rows]
         self.methods = list(dict.fromkeys([*map(str, declared), *ran]))
-        self.study = with_formulas(results.analysis.study, self.methods)
+        study = with_marks_by_setting(results.config, results.analysis.study)
+        self.study = with_formulas(study, self.methods)
         self.axes = axes_of(results.provenance["rows"])
         self._summaries: dict[tuple, pd.DataFrame] = {}
 

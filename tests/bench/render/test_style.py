@@ -168,3 +168,10 @@ def test_only_a_run_calls_the_studys_own_kind(project, no_workers):
     assert not Path("imported").exists()
     assert files == {file.name: file.read_bytes() for file in Path("out/figures").iterdir()}
     assert len(bench.load("out").figure("dots", kind="my_plots.dots").axes[0].lines) == 1
+
+
+def test_a_mark_takes_each_panels_own_value(restyled):
+    marks = [{"y": "${params.level}", "label": "limit"}, {"y": 9}]
+    figure = {"metrics": "size", "where": {"rho": 0, "level": [0.5, 2]}, "marks": marks}
+    for axes, level in zip(restyled(figures=[figure]).figure().axes, [0.5, 2], strict=True):
+        assert {line.get_ydata()[0] for line in axes.lines if line.get_ls() == ":"} == {level, 9}

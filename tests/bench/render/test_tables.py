@@ -42,7 +42,7 @@ def test_errors_bold_label_and_the_bare_tabular_can_be_chosen(table):
     assert r"\textbf" in usual and r"\label{tab:mine}" in usual
     assert re.search(rf"\n & \({NUMBER}\)", usual)
     beside = table({"bold": False, "errors": "none"}, errors="beside").to_latex()
-    assert re.search(rf"A & {NUMBER} \({NUMBER}\)", beside) and "old" not in beside
+    assert re.search(rf"A & {NUMBER} \({NUMBER}\)", beside) and "textbf" not in beside
     bare = table({"errors": "none", "bare": True}).to_latex()
     assert bare.startswith(r"\begin{tabular}") and bare.endswith("\\end{tabular}\n")
     assert "(0" not in bare and "parentheses" not in table(errors="none").notes
