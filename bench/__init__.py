@@ -3,10 +3,11 @@
 from importlib import import_module
 from typing import Any
 
-from bench.compose.modules import refuse_collisions
+from bench.compose.modules import share_package_names
 
 # Imported on first use, so that the command line starts without any numerical library.
 _MODULES = {
+    "Answer": "metrics.answer",
     "Results": "render.results",
     "UsageError": "errors",
     "check": "gate.checking",
@@ -20,9 +21,11 @@ __all__ = list(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'bench' has no attribute {name!r}")
-    refuse_collisions()
     return getattr(import_module(f"bench.{_MODULES[name]}"), name)
 
 
 def __dir__() -> list[str]:
     return __all__
+
+
+share_package_names()

@@ -1,10 +1,3 @@
-import sys
-from pathlib import Path
+from runpy import run_module
 
-# `python -m` puts the current folder first, where a user's methods.py would replace our package.
-if Path(sys.path[0]).resolve() != Path(__file__).resolve().parent.parent:
-    sys.path = [entry for entry in sys.path if Path(entry).resolve() != Path.cwd()]
-
-from bench.cli import main
-
-sys.exit(main())
+run_module("selbench", run_name="__main__")

@@ -40,6 +40,6 @@ def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
 
 def run_plan(plan: Plan) -> Results:
     folder = choose_folder(plan.study)  # first, so that a bad one is refused before any work
-    results = with_exhibits(collect(compute(plan), folder))
-    write_run(results)
+    results = with_exhibits(collect(cells := compute(plan), folder))
+    write_run(results, cells)
     return results

@@ -1,4 +1,4 @@
-"""The error that users see as one message, with exit status 2."""
+"""The errors that users see as one message."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -12,8 +12,12 @@ class UserCodeError(ValueError):
     """A user's generator, method or metric gave something of the wrong kind or shape."""
 
 
+class StaleError(UsageError):
+    """A worker's code or data are not those that a cell's key stands for."""
+
+
 def unknown(kind: str, name: object, known: Iterable[object], where: str = "") -> UsageError:
-    """The error for a mistyped name, with the nearest valid one or else the choices."""
+    """Make the error for a mistyped name, with the nearest valid one or else the choices."""
     choices = {str(choice).lower(): str(choice) for choice in known}
     if nearest := get_close_matches(str(name).lower(), choices, n=1):
         hint = f"did you mean {choices[nearest[0]]!r}?"

@@ -27,6 +27,7 @@ UNIT = _Default(1.0)
 class Additive:
     """The linear predictor plus noise, whose size is given or set by a signal-to-noise ratio."""
 
+    family = "gaussian"
     snr: float | None = None
 
     def __init__(self, sigma: float | None = UNIT, snr: float | None = None) -> None:
@@ -90,12 +91,16 @@ class StudentT(Additive):
 class Binomial:
     """A logistic response: 1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0."""
 
+    family = "binomial"
+
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return (rng.logistic(size=len(eta)) < eta).astype(float)
 
 
 class Poisson:
     """Poisson counts with mean ``exp(eta)``."""
+
+    family = "poisson"
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         if eta.max(initial=0) > 43:
@@ -115,6 +120,8 @@ class Cox:
     censoring_mean : float or None, default=10.0
         Mean of the independent exponential censoring times; None censors nothing.
     """
+
+    family = "cox"
 
     def __init__(self, baseline_hazard: float = 1.0, censoring_mean: float | None = 10.0) -> None:
         self.baseline_hazard = _positive("baseline_hazard", baseline_hazard)

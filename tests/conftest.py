@@ -1,6 +1,7 @@
 import json
 import os
 import sys
+from concurrent.futures import Future
 from contextlib import nullcontext
 from pathlib import Path
 from types import SimpleNamespace
@@ -63,7 +64,12 @@ def no_workers(monkeypatch, own_modules):
     """Starting a worker takes most of the rest, so compute the cells in this process."""
     from bench.compute import runner, worker
 
-    pool = SimpleNamespace(run=lambda tasks: map(worker.run_task, tasks))
+    def submit(tasks):
+        future = Future()
+        future.set_result(worker.run_batch(tasks))
+        return future
+
+    pool = SimpleNamespace(capacity=lambda: 1, submit=submit, result=Future.result)
     monkeypatch.setattr(runner, "_open_pool", lambda study: nullcontext(pool))
     monkeypatch.setattr(worker, "_IMPORTS", SimpleNamespace(check=lambda code: None))
     monkeypatch.setattr(worker, "_use_one_thread", lambda modules: None)

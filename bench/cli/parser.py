@@ -11,12 +11,17 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from bench.cli import fit
-from bench.compose.modules import refuse_collisions
 from bench.errors import UsageError
 
 STUDY = "a name from `selbench list`, or the path of a YAML file"
 OVERRIDES = "such as reps=50; a comma list or range() sweeps"
 INTERRUPTED = 130
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print("selbench", import_module("importlib.metadata").version("selbench"))  # slow to import
+        parser.exit()
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -25,6 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Simulation studies of variable selection in high dimensions.",
         epilog="Exit status: 0 done, 1 a cell failed or a check regressed, 2 bad usage or input.",
     )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
@@ -53,6 +59,10 @@ def build_parser() -> argparse.ArgumentParser:
     replay.add_argument("--replicate", metavar="N", type=int)
     replay.add_argument("--pdb", action="store_true", help="open the debugger where it fails")
 
+    cache = command("cache", "say what the store holds")
+    cache.add_argument("folder", metavar="DIR", nargs="?", help="in place of results/runs/cache")
+    cache.add_argument("--prune", action="store_true", help="remove what can no longer be used")
+
     check = command("check", "compare accuracy with stored baselines")
     check.add_argument("study", metavar="STUDY", nargs="?", help="by default all with a baseline")
     check.add_argument("--update", action="store_true", help="store new baselines")
@@ -77,7 +87,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _set_up_process()
     try:
-        refuse_collisions()
         return import_module(f"bench.cli.{args.command}").main(args)
     except UsageError as error:
         print(f"selbench: {error}", file=sys.stderr)

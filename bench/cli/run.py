@@ -18,15 +18,16 @@ def main(args: Namespace) -> int:
         print(f"{total} cells: {stored} stored, {total - stored} to compute.")
         return 0
     results = run_plan(plan)
-    print_results(results, _newcomers(plan, args.overrides), said=plan.warned)
+    print_results(results, _newcomers(plan, args.overrides), said=plan.warnings)
     cells = results.provenance["cells"]
-    print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store.")
+    again = f" ({cells['measured_again']} with new metrics)" if cells["measured_again"] else ""
+    print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store{again}.")
     print(f"Report: {results.folder / 'report.html'}")
     return 1 if len(results.failures) else 0
 
 
 def _newcomers(plan: Plan, overrides: list[str]) -> list[str]:
-    """The methods that the command line added or replaced."""
+    """List the methods that the command line added or replaced."""
     keys = {parse_override(text).key.removesuffix("._target_") for text in overrides}
     methods = dict.fromkeys(row.method for row in plan.rows)
     return [method for method in methods if f"methods.{method}" in keys]

@@ -12,7 +12,7 @@ STUDIES = CONF / "study"
 
 
 def study_names() -> list[str]:
-    """Tables before figures within each paper, and 2 before 10."""
+    """List the packaged studies: tables before figures within each paper, and 2 before 10."""
 
     def order(name: str) -> tuple:
         paper, _, exhibit = name.partition("/")
@@ -28,7 +28,7 @@ def study_title(name: str) -> str:
 
 
 def locate_study(study: str | Path) -> tuple[str, Path]:
-    """The name and the file of a packaged study or of a user's YAML file."""
+    """Find the name and the file of a packaged study or of a user's YAML file."""
     path = Path(study).expanduser()
     if path.is_file():
         return path.stem, path.resolve()

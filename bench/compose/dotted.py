@@ -12,7 +12,7 @@ ABSENT: Any = object()
 
 
 def ancestors(key: str, keys: Iterable[str]) -> int:
-    """Sorting by this sets dgp before dgp.n, so that the one does not wipe out the other."""
+    """Count a key's parents among others. Sorting by this sets dgp before dgp.n."""
     return sum(key.startswith(f"{other}.") for other in keys)
 
 
@@ -22,7 +22,7 @@ def look_up(config: Config, key: str) -> Any:
 
 
 def delete(config: Config, key: str) -> None:
-    """A method is switched off, so that whatever else names it stays valid."""
+    """Delete a key. A method is only switched off, so that whatever names it stays valid."""
     node, name = _holder(config, key)
     if node is None:
         return
@@ -33,7 +33,7 @@ def delete(config: Config, key: str) -> None:
 
 
 def _holder(config: Config, key: str) -> tuple[Any, Any]:
-    """The mapping or list that has the key, or None, and the key's name there."""
+    """Find the mapping or list that has the key, or None, and the key's name there."""
     node, parts = config, key.split(".")
     while True:
         try:
@@ -97,7 +97,7 @@ def _expand(config: Config, node: Any, name: Any, value: Any, folder: Path) -> A
 
 
 def _next_step(node: Any, parts: list[str], key: str) -> tuple[Any, list[str]]:
-    """The child of a node that a dotted path leads to, and the rest of the path."""
+    """Find the child of a node that a dotted path leads to, and the rest of the path."""
     head = int(parts[0]) if parts[0].isdecimal() else parts[0]
     if isinstance(node, list) and head in range(len(node)):
         return head, parts[1:]

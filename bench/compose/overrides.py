@@ -1,17 +1,18 @@
 """KEY=VALUE overrides in Hydra's grammar, applied to plain dictionaries."""
 
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
 from bench.compose.dotted import ABSENT, ancestors, assign, delete, gives_arguments, look_up
 from bench.compose.schema import Study, Varying
-from bench.compose.typecheck import keys_of
-from bench.compose.yaml_files import Config
+from bench.compose.typecheck import keys_of, type_of
+from bench.compose.yaml_files import Config, group_options, references
 from bench.errors import UsageError, first_line, unknown
 
 MAX_SETTINGS = 10_000
@@ -19,8 +20,8 @@ MAX_SETTINGS = 10_000
 SETTING_KEYS = ("dgp", "methods", "params", "metrics", "seed", "reps", "method_reps")
 # A comma list for one of these is its value, not a sweep.
 LIST_KEYS = {"only.methods", "only.settings", "metrics", "statistics", "target.metrics"}
-# Paths and labels hold characters that Hydra's grammar reserves.
-TEXT_KEYS = {"only.methods", "only.settings", "metrics", "out", "cache", "scheduler", "title"}
+# An item of a list of texts: one in quotes, or all up to a comma outside brackets.
+ITEM = re.compile(r"""\s*('[^']*'|"[^"]*"|(?:\\,|\[[^]]*]|\([^)]*\)|[^,])+)""")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Override:
     values: list[Any]
     is_sweep: bool = False
     deletes: bool = False
+    # The one value is a pattern, for the options of a group.
+    is_glob: bool = False
 
 
 def parse_override(text: str) -> Override:
@@ -41,6 +44,8 @@ def parse_override(text: str) -> Override:
     key = key.lstrip("+").rpartition("@")[2]
     if not (key and equals):
         raise UsageError(f"{text!r} is not an override: write KEY=VALUE")
+    if as_typed := _text_override(key, value):
+        return as_typed
     if re.fullmatch(r"0|[1-9][0-9]{0,15}", value):  # the commonest value needs no slow import
         return Override(key, [int(value)])
     from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -49,12 +54,11 @@ def parse_override(text: str) -> Override:
     try:
         parsed = OverridesParser.create().parse_override(f"key={value}")
     except HydraException as error:
-        if key in LIST_KEYS & TEXT_KEYS:
-            items = value[1:-1] if value.startswith("[") else value
-            return Override(key, [[item.strip(" '\"") for item in items.split(",")]])
-        if key in TEXT_KEYS or key.endswith(".file"):
-            return Override(key, [value])
+        if key == "metrics":  # their indices hold characters that Hydra's grammar reserves
+            return Override(key, [_items(value)])
         raise UsageError(f"cannot read the value in {text!r}: {first_line(error)}") from None
+    if parsed.value_type and parsed.value_type.name == "GLOB_CHOICE_SWEEP":
+        return Override(key, [parsed.value()], is_sweep=True, is_glob=True)
     if not parsed.is_sweep_override():
         return Override(key, [parsed.value()])
     if not (parsed.is_choice_sweep() or parsed.is_range_sweep()):
@@ -65,6 +69,32 @@ def parse_override(text: str) -> Override:
     if not 0 < len(values) <= MAX_SETTINGS:
         raise UsageError(f"{text!r} must give between 1 and {MAX_SETTINGS:,} values")
     return Override(key, [values]) if key in LIST_KEYS else Override(key, values, is_sweep=True)
+
+
+def _text_override(key: str, value: str) -> Override | None:
+    """Take the value of a key that holds text as it was typed, so that 1.10 stays 1.10."""
+    hint, is_file = type_of(Study, key), key.endswith(".file")
+    if value == "null" or re.fullmatch(r"(choice|range|sort|glob)\(.*\)", value):
+        return None
+    if hint == list[str]:
+        is_list = key in LIST_KEYS or value.startswith("[")
+        return Override(key, [_items(value) if is_list else [_unquoted(value)]])
+    if is_file and "," in value and not Path(value).exists():
+        return None if value.startswith("[") else Override(key, _items(value), is_sweep=True)
+    is_text = hint is str or (is_file and not value.startswith(("[", "{")))
+    return Override(key, [_unquoted(value)]) if is_text else None
+
+
+def _items(text: str) -> list[str]:
+    inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
+    return [_unquoted(item.strip()) for item in ITEM.findall(inner)]
+
+
+def _unquoted(text: str) -> str:
+    """Remove Hydra's quotes or escapes, but no backslash of a Windows path."""
+    if quoted := re.fullmatch(r"""(['"])((?:\\\1|(?!\1).)*)\1""", text, re.DOTALL):
+        return quoted[2].replace(f"\\{quoted[1]}", quoted[1])
+    return re.sub(r"\\([,=:()\[\] ])", r"\1", text)
 
 
 def _tidy(value: Any) -> Any:
@@ -79,7 +109,8 @@ def _tidy(value: Any) -> Any:
 
 def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
     """Change a study's config in place, so that it runs the same without the overrides."""
-    overrides = [part for text in texts for part in _by_argument(parse_override(text), config)]
+    parsed = [_with_options(parse_override(text), folder) for text in texts]
+    overrides = _joined([part for each in parsed for part in _by_argument(each, config)])
     keys = [override.key for override in overrides]
     sweeps = any(override.is_sweep for override in overrides)
     # The preset goes first, so that every other override wins over it.
@@ -102,7 +133,7 @@ def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
                 kept.pop(form, None)
             kept[f"~{key}" if override.deletes else key] = value
             # Each setting has to see which references are cut, and a list may shrink only once.
-            cuts = root == "dgp" and "${" in repr(look_up(config, key))
+            cuts = root == "dgp" and any(references(look_up(config, key)))
             if cuts or (override.deletes and key.rpartition(".")[2].isdecimal()):
                 continue
         if override.deletes:
@@ -111,8 +142,43 @@ def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
             assign(config, key, value, folder)
 
 
+def _with_options(override: Override, folder: Path) -> Override:
+    """Turn glob(...) into a sweep over the files of the group dgp or method that it matches."""
+    if not override.is_glob:
+        return override
+    if not re.fullmatch(r"dgp|methods\.[^.]+", override.key):
+        raise UsageError(f"{override.key}: glob() sweeps the options of dgp or of methods.LABEL")
+    options = sorted(group_options("dgp" if override.key == "dgp" else "method", folder))
+    if not (values := override.values[0].filter(options)):
+        raise UsageError(f"{override.key}: glob() matches none of {', '.join(options)}")
+    return Override(override.key, values, is_sweep=True)
+
+
+def _joined(overrides: list[Override]) -> list[Override]:
+    """Combine two sweeps over one object's arguments. Otherwise a later value replaces a sweep."""
+    sweeps: dict[str, list[Any]] = {}
+    joined = []
+    for override in overrides:
+        if earlier := sweeps.pop(override.key, None):
+            pairs = list(product(earlier, override.values))
+            if override.is_sweep and all(_add_up(first, second) for first, second in pairs):
+                override = replace(override, values=[first | second for first, second in pairs])
+            elif earlier != override.values:
+                warnings.warn(
+                    f"{override.key} is given twice; its first sweep is dropped", stacklevel=1
+                )
+        if override.is_sweep:
+            sweeps[override.key] = override.values
+        joined.append(override)
+    return joined
+
+
+def _add_up(first: Any, second: Any) -> bool:
+    return isinstance(first, dict) and isinstance(second, dict) and not first.keys() & second.keys()
+
+
 def _by_argument(override: Override, config: Config) -> Iterator[Override]:
-    """dgp={n:50} is dgp.n=50."""
+    """Split an override such as dgp={n:50} into one for each argument, as in dgp.n=50."""
     key, value = override.key, override.values[0]
     if override.is_sweep or not gives_arguments(look_up(config, key), key, value):
         yield override
@@ -127,7 +193,7 @@ def _grids(config: Config) -> list[dict]:
 
 
 def _replace_axis(config: Config, override: Override) -> None:
-    """An override of an axis gives it new values. A sweep adds one."""
+    """Give an axis the values of its override, or add an axis for a sweep."""
     key = override.key
     if override.is_sweep:
         config["grid"] = config.get("grid") or {}

@@ -39,14 +39,14 @@ def plain(value: Any, path: tuple = ()) -> Any:
 
 
 def _dotted_name(value: Any) -> str | None:
-    """For a function or class that can be imported by its name."""
+    """Name a function or class, if it can be imported by that name."""
     module, name = getattr(value, "__module__", None), getattr(value, "__name__", None)
     found = getattr(sys.modules.get(str(module)), str(name), None) is value
     return f"{module}.{name}" if found and module != "__main__" else None
 
 
 def _from_omegaconf(node: Any, is_whole: bool) -> Any:
-    """What refers to the application around the study is filled in; the rest waits for the grid."""
+    """Convert a node, and fill in only what refers to the application around the study."""
     from omegaconf import OmegaConf
     from omegaconf.errors import OmegaConfBaseException
 

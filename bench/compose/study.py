@@ -7,13 +7,12 @@ from typing import Any
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.compose.dotted import expand_groups
-from bench.compose.modules import refuse_collisions
 from bench.compose.overrides import apply_overrides, parse_override
 from bench.compose.python_values import plain
 from bench.compose.schema import Study, Varying
 from bench.compose.style import with_style
 from bench.compose.typecheck import convert, keys_of
-from bench.compose.yaml_files import Config, load_config, resolve
+from bench.compose.yaml_files import Config, load_config, references, resolve
 from bench.errors import UsageError, unknown
 
 StudySource = str | Path | Mapping[str, Any]
@@ -33,14 +32,12 @@ def compose(source: StudySource, overrides: Iterable[str] = ()) -> Composition:
 
 
 def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
-    """The composed config with the overrides worked in: enough to run the study again."""
+    """Compose a study with its overrides, into a config that is enough to run it again."""
     if isinstance(study, Mapping):
         name, folder, config = "study", Path.cwd(), plain(study)
     else:
         name, file = locate_study(study)
         folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent
-        if not file.is_relative_to(STUDIES):
-            refuse_collisions(folder)
         config = load_config(file, folder)
     folder = (folder / str(config.get("folder") or "")).resolve()
     config = {"name": name, **config, "folder": str(folder)}
@@ -52,7 +49,7 @@ def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
 
 
 def shipped_config(name: str) -> Config:
-    """A packaged study from the packaged files alone, which none of the user's can replace."""
+    """Compose a packaged study from the packaged files alone, and from none of the user's."""
     config = {"name": name, **load_config(STUDIES / f"{name}.yaml", CONF), "folder": str(CONF)}
     expand_groups(config, CONF)
     return config
@@ -75,8 +72,10 @@ def read_study(config: Config) -> Study:
 
 
 def _refuse_unknown_params(config: Config, overrides: list[str]) -> None:
-    """A param that nothing refers to would change nothing, silently."""
-    text = repr(config) + "".join(override.partition("=")[2] for override in overrides)
+    """Refuse an override of a param that nothing refers to, which would change nothing."""
+    text = " ".join(references(config)) + "".join(
+        override.partition("=")[2] for override in overrides
+    )
     for override in overrides:
         root, _, rest = parse_override(override).key.partition(".")
         name, known = rest.split(".")[0], config.get("params") or {}

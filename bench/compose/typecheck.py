@@ -1,4 +1,4 @@
-"""Turn plain config data into the dataclasses of `bench.schema`, or say what is wrong with it."""
+"""Turn plain config data into the dataclasses of schema.py, or say what is wrong with it."""
 
 import math
 from dataclasses import MISSING, dataclass, fields, is_dataclass
@@ -26,8 +26,20 @@ def keys_of(schema: Any) -> dict[str, Any]:
     return {field.metadata.get("key", field.name): field for field in fields(schema)}
 
 
+def type_of(hint: Any, key: str) -> Any:
+    """Find the type of a dotted key of a schema, apart from None; Any where it is not known."""
+    for name in key.split("."):
+        if is_dataclass(hint):
+            hint = field.type if (field := keys_of(hint).get(name)) else Any
+        else:
+            hint = get_args(hint)[-1] if get_origin(hint) in (dict, list) else Any
+        if get_origin(hint) in (Union, UnionType) and get_args(hint)[1:] == (NoneType,):
+            hint = get_args(hint)[0]
+    return hint
+
+
 def convert(value: Any, hint: Any, where: str = "") -> Any:
-    """`value` as the type `hint`. A single item is accepted in place of a list."""
+    """Convert a value to the type `hint`. A single item is accepted in place of a list."""
     origin, arguments = get_origin(hint), get_args(hint)
     if hint is Any:
         return value

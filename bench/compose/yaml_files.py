@@ -1,7 +1,7 @@
 """Read YAML files into plain dictionaries, with Hydra's defaults lists and interpolation."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,7 @@ PLAIN_REFERENCE = re.compile(r"\$\{(\w+(?:\.\w+)*)\}")
 
 
 def load_config(file: Path, folder: Path) -> Config:
-    """A file with its defaults merged in, from the groups in `folder` or the packaged ones."""
+    """Read a file with its defaults merged in, from the groups in `folder` or the packaged ones."""
     config = plain(parse_mapping(read_text(file), file))  # which also gives each alias its own copy
     if "defaults" not in config:
         return config
@@ -36,18 +36,31 @@ def load_config(file: Path, folder: Path) -> Config:
         raise UsageError(f"cannot read {file}: {first_line(error)}") from None
 
 
+def group_options(group: str, folder: Path) -> dict[str, Path]:
+    return {f.stem: f for root in (CONF, folder) for f in sorted(root.glob(f"{group}/*.yaml"))}
+
+
 def group_option(group: str, name: str, folder: Path) -> Config:
-    """The file `name` of the group dgp or method. The user's folder comes first."""
-    options = {f.stem: f for root in (CONF, folder) for f in sorted(root.glob(f"{group}/*.yaml"))}
+    """Read the file `name` of the group dgp or method. The user's folder comes first."""
+    options = group_options(group, folder)
     if name not in options:
         raise unknown(group, name, options)
     return load_config(options[name], folder)
 
 
+def references(node: Any) -> Iterator[str]:
+    """Give each text in a config that holds a ``${...}``."""
+    if isinstance(node, dict | list):
+        for item in node.values() if isinstance(node, dict) else node:
+            yield from references(item)
+    elif isinstance(node, str) and "${" in node:
+        yield node
+
+
 def resolve(config: Config, keys: Iterable[str]) -> Config:
-    """The given keys of a config, with every ``${...}`` filled in."""
+    """Give these keys of a config, with every ``${...}`` filled in."""
     chosen = {key: config[key] for key in keys if key in config}
-    if "${" not in repr(chosen):
+    if not any(references(chosen)):
         return chosen
     with suppress(LookupError, TypeError, RecursionError):
         return _fill_in(chosen, config)
@@ -68,7 +81,7 @@ def resolve(config: Config, keys: Iterable[str]) -> Config:
 
 
 def _fill_in(node: Any, root: Config) -> Any:
-    """Plain references, a hundred times faster than OmegaConf. Raises for anything else."""
+    """Fill in plain references, a hundred times faster than OmegaConf. Raise for anything else."""
     if isinstance(node, dict):
         return {key: _fill_in(item, root) for key, item in node.items()}
     if isinstance(node, list):

@@ -16,6 +16,8 @@ TAG = "tag:yaml.org,2002:"
 WORDS = {"yes": True, "on": True, "no": False, "off": False}
 # Under these keys, those words can only be text.
 TEXT_KEYS = {"title", "notes", "labels", "only", "method", "setting", "response", "relative_to"}
+# Under these keys, a number is text too, as it was typed.
+NAME_KEYS = {"cache", "file", "name", "out", "title"}
 MOST_NODES = 1_000_000
 NUMBERS = {
     "int": r"[-+]?(?:[0-9][0-9_]*|0x[0-9a-fA-F]+|0b[01]+)$",
@@ -35,7 +37,7 @@ class _Loader(yaml.SafeLoader):
         return int(text, 0 if re.search("[xb]", text) else 10)
 
     def path(self, _: str, node: yaml.SequenceNode) -> str:
-        """As OmegaConf writes one."""
+        """Read a path as OmegaConf writes it."""
         return str(Path(*self.construct_sequence(node)))
 
 
@@ -46,7 +48,7 @@ _Loader.add_multi_constructor(TAG + "python/object/apply:pathlib.", _Loader.path
 
 
 def read_text(file: Path) -> str:
-    """Text as editors on any system save it. A guessed code page comes with a warning."""
+    """Read text as editors on any system save it. A guessed code page comes with a warning."""
     try:
         return file.read_text(encoding="utf-8-sig")
     except OSError as error:
@@ -67,7 +69,7 @@ def parse_mapping(text: str, file: Path) -> dict[str, Any]:
             return {}
         if not isinstance(root, yaml.MappingNode):
             raise UsageError(f"{file} must hold keys and their values")
-        _Review(loader, file).visit(root, [], is_text=False)
+        _Checker(loader, file).visit(root, [], is_text=False)
         return loader.construct_document(root)
     except UsageError:
         raise
@@ -78,13 +80,13 @@ def parse_mapping(text: str, file: Path) -> dict[str, Any]:
         raise UsageError(f"{file} is not valid YAML: {cause}") from None
 
 
-class _Review:
+class _Checker:
     def __init__(self, loader: _Loader, file: Path) -> None:
         self.loader, self.file = loader, file
         self.sizes: dict[yaml.Node, int | None] = {}
 
     def visit(self, node: yaml.Node, path: list[str], is_text: bool) -> int:
-        """The number of nodes that this one stands for, once aliases are filled in."""
+        """Count the nodes that this one stands for, once aliases are filled in."""
         if node in self.sizes:
             if (known := self.sizes[node]) is None:
                 where = ".".join(path)
@@ -95,6 +97,9 @@ class _Review:
             self._settle_keys(node)
             for key, item in node.value:
                 name = str(key.value)
+                is_name = name == "file" or (name in NAME_KEYS and not path)
+                if is_name and item.tag in (TAG + "int", TAG + "float"):
+                    item.tag = TAG + "str"
                 size += self.visit(item, [*path, name], is_text or self._is_text(name, item))
         elif isinstance(node, yaml.SequenceNode):
             size += sum(self.visit(v, [*path, str(k)], is_text) for k, v in enumerate(node.value))

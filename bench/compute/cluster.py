@@ -4,67 +4,47 @@ Not through joblib, whose dask back end waits for ever for a task that has kille
 """
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
-from itertools import islice
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from bench.compose.schema import Study
 from bench.compute.worker import run_on_cluster
 from bench.errors import UsageError, first_line
-from bench.plan.tasks import Outcome, Task, death
+from bench.plan.instantiate import takes
+from bench.plan.tasks import Outcome, Task
 
-TASKS_PER_WORKER = 4
+BATCHES_PER_WORKER = 3
 # Seconds to wait for the first worker, which may be in a batch queue, and after the last is lost.
 FIRST_WORKER, NEXT_WORKER = 3600.0, 60.0
+# Seconds for which a paused worker may hold up all work.
+PAUSE = 15.0
 KEPT = "The cells stored so far are kept"
 
 
 class Cluster:
+    """The workers of a dask scheduler, as a `Pool`."""
+
     def __init__(self, client: Any, study: Study) -> None:
         self._client, self._study = client, study
-        self._workers, self._counted = 0, -float("inf")
+        self._workers: dict[str, str] = {}
+        self._counted = -float("inf")
         self._deadline = time.monotonic() + FIRST_WORKER
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
-        """Outcomes as they arrive.
+    def submit(self, tasks: list[Task]) -> Any:
+        try:
+            return self._client.submit(run_on_cluster, tasks, pure=False)
+        except Exception as error:
+            raise self._lost(error) from None
 
-        dask blames a death on every task that the worker held, so those come last, cell by cell.
-        """
-        suspects: list[tuple[Task, BaseException]] = []
-        yield from self._stream(iter(tasks), suspects)
-        for alone in (cell for task, _ in suspects for cell in task.one_by_one()):
-            guilty: list[tuple[Task, BaseException]] = []
-            yield from self._stream(iter([alone]), guilty)
-            for task, error in guilty:
-                yield [death(task, error, may_be_late=bool(task.time_limit))]
-
-    def _stream(self, pending: Iterator[Task], killed: list) -> Iterator[list[Outcome]]:
-        from distributed import KilledWorker
-
-        under_way: dict[Any, Task] = {}
-        finished: SimpleQueue = SimpleQueue()
-        while True:
-            for task in islice(pending, max(self._capacity() - len(under_way), 0)):
-                future = self._client.submit(run_on_cluster, task, pure=False)
-                under_way[future] = task
-                future.add_done_callback(finished.put)
-            if not under_way:
-                return
-            try:
-                task = under_way.pop(future := finished.get(timeout=1))
-                yield self._result(future)
-            except Empty:
-                continue
-            except KilledWorker as error:
-                killed.append((task, error))
-
-    def _result(self, future: Any) -> list[Outcome]:
-        from distributed import CancelledError
+    def result(self, future: Any) -> list[list[Outcome]]:
+        from distributed import CancelledError, KilledWorker
 
         try:
             return future.result()
+        except KilledWorker as error:
+            raise BrokenExecutor from error
         except (CancelledError, OSError) as error:
             raise self._lost(error) from None
         except (ImportError, AttributeError, TypeError) as error:
@@ -73,25 +53,49 @@ class Cluster:
                 "version on every machine and restart the workers"
             ) from None
 
-    def _capacity(self) -> int:
-        """How many tasks to keep under way. Gives up on a cluster that stays without workers."""
+    def capacity(self) -> int:
         if (now := time.monotonic()) > self._counted + 1:
             try:
-                addresses = list(self._client.nthreads())
+                self._client.nthreads()  # unlike scheduler_info, it raises if the scheduler is lost
+                self._workers, self._counted = self._worker_states(), now
             except Exception as error:
                 raise self._lost(error) from None
-            self._workers, self._counted = len(addresses), now
-            if self._study.time_limit and any(a.startswith("inproc") for a in addresses):
-                raise UsageError("time_limit needs dask workers in processes of their own")
-            if addresses:
-                self._deadline = now + NEXT_WORKER
-            elif now > self._deadline:
-                raise UsageError(f"the cluster at {self._study.scheduler} has no workers. {KEPT}")
-        return TASKS_PER_WORKER * max(self._workers, self._study.jobs, 1)
+            self._check_workers(now)
+        return BATCHES_PER_WORKER * max(len(self._workers), self._study.jobs, 1)
+
+    def _worker_states(self) -> dict[str, str]:
+        info = self._client.scheduler_info
+        everyone = {"n_workers": -1} if takes(info.__func__, "n_workers") else {}
+        return {
+            address: "busy" if _is_executing(worker) else worker["status"]
+            for address, worker in info(**everyone)["workers"].items()
+        }
+
+    def _check_workers(self, now: float) -> None:
+        """Give up on a cluster that stays without workers, or whose work waits at paused ones."""
+        if self._study.time_limit and any(
+            address.startswith("inproc") for address in self._workers
+        ):
+            raise UsageError("time_limit needs dask workers in processes of their own")
+        states = set(self._workers.values())
+        if states and ("busy" in states or "paused" not in states):
+            self._deadline = now + NEXT_WORKER
+        elif states and now > self._deadline - NEXT_WORKER + PAUSE:
+            raise UsageError(
+                f"a worker at {self._study.scheduler} has paused, since its memory is nearly full. "
+                "A method may be keeping memory from fit to fit. Restart the workers or give them "
+                f"more memory, and run again. {KEPT}"
+            )
+        elif now > self._deadline:
+            raise UsageError(f"the cluster at {self._study.scheduler} has no workers. {KEPT}")
 
     def _lost(self, error: BaseException) -> UsageError:
         address = self._study.scheduler
         return UsageError(f"lost the dask scheduler at {address}: {first_line(error)}. {KEPT}")
+
+
+def _is_executing(worker: dict[str, Any]) -> bool:
+    return bool(worker["metrics"].get("task_counts", {}).get("executing"))
 
 
 @contextmanager

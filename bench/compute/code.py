@@ -6,15 +6,14 @@ import tempfile
 from functools import cache
 from importlib import invalidate_caches
 from pathlib import Path
+from typing import Any
 
-from bench.compose.modules import OWN_PACKAGES, use_modules_of
-from bench.errors import UsageError
-from bench.plan.keys.imports import analyse, content_hash, library_version
+from bench.compose.modules import ALIAS, OWN_PACKAGES, use_modules_of
+from bench.errors import StaleError
+from bench.plan.keys.code import code_hash
+from bench.plan.keys.definitions import content_hash, definitions
+from bench.plan.keys.libraries import library_version
 from bench.plan.tasks import Code
-
-
-class StaleCodeError(UsageError):
-    pass
 
 
 class Imports:
@@ -27,7 +26,7 @@ class Imports:
         self._checked: tuple[Code, int] | None = None
 
     def adopt(self, code: Code, folder: str) -> bool:
-        """On a cluster: get ready for a run's code. Says whether modules were dropped."""
+        """Get a cluster's worker ready for a run's code. Say whether modules were dropped."""
         if self._run == (code, folder):
             return False
         _check_libraries(code)
@@ -37,6 +36,7 @@ class Imports:
         for place in places:
             use_modules_of(place)
         roots = {Path(path).parts[0].removesuffix(".py") for path in code.sources}
+        roots = {ALIAS + root if root in OWN_PACKAGES else root for root in roots}
         for name in [name for name in sys.modules if name.split(".")[0] in roots]:
             del sys.modules[name]
             self._sources.pop(name, None)
@@ -53,8 +53,10 @@ class Imports:
             if name.split(".")[0] in roots and (file := getattr(module, "__file__", None)):
                 if name not in self._sources:
                     self._sources[name] = _read(Path(file))
-                if name in code.modules and not _is_same(self._sources[name], *code.modules[name]):
-                    raise StaleCodeError(
+                if name in code.modules and not _is_same(
+                    module, self._sources[name], *code.modules[name]
+                ):
+                    raise StaleError(
                         f"a worker's {name} is not the code that the run was planned with. If it "
                         "was edited during the run, run again; on a cluster, install the same "
                         "code on every machine and restart the workers"
@@ -62,14 +64,16 @@ class Imports:
         self._checked = code, len(sys.modules)
 
 
-def _is_same(source: bytes, content: str, code: str) -> bool:
-    return content_hash(source) == content or analyse(source, "")[0] == code
+def _is_same(module: Any, source: bytes, content: str, code: str) -> bool:
+    if content_hash(source) == content:
+        return True
+    return code_hash(definitions(source, module.__name__, module.__package__ or "")) == code
 
 
 def _check_libraries(code: Code) -> None:
     for name, planned in code.libraries.items():
         if (version := _version(name)) != planned and version is not None:
-            raise StaleCodeError(
+            raise StaleError(
                 f"a worker has {name} in the version {version}, and this machine in {planned}; "
                 "install the same on every machine and restart the workers"
             )
@@ -77,12 +81,12 @@ def _check_libraries(code: Code) -> None:
 
 @cache
 def _version(library: str) -> str | None:
-    """As it was when this process first used it."""
+    """Give a library's version as it was when this process first used it."""
     return platform.python_version() if library == "python" else library_version(library)
 
 
 def _place_with(sources: dict[str, bytes], folder: Path) -> str:
-    """The study's folder if this machine sees the same one, and otherwise a copy of its modules."""
+    """Give the study's folder if this machine sees the same one, or else a copy of its modules."""
     if all(_read(folder / path) == source for path, source in sources.items()):
         return str(folder)
     copy = Path(tempfile.mkdtemp(dir=_scratch().name))

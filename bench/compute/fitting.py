@@ -1,5 +1,6 @@
-"""Draw one replicate and fit one method to it. Editing this file recomputes every stored cell."""
+"""Draw one replicate and fit one method to it."""
 
+import math
 import warnings
 from copy import copy
 from dataclasses import fields, replace
@@ -8,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from bench.compute.clocks import cpu_timer
-from bench.plan.instantiate import Method, stream, takes
-from dgps.sample import FAMILIES, Sample, SampleError
+from bench.compute.routing import fit_call
+from bench.plan.instantiate import Declarations, Generator, Method, stream
+from dgps.sample import Sample, SampleError
 
 IF_MEANT = "if that is meant, give the generator missing_values = True"
 HOLDS_NAN = f"X holds NaN; {IF_MEANT}"
 
 
-def draw(generator: Any, seed: int, replicate: int) -> Any:
-    sample = generator.draw(np.random.default_rng(stream(seed, replicate, 0)))
+def draw(generator: Generator, seed: int, replicate: int) -> Sample:
+    sample: Any = generator.draw(np.random.default_rng(stream(seed, replicate, 0)))
     if not isinstance(sample, Sample):
         if not hasattr(sample, "X_val"):
             raise SampleError(f"draw(rng) must return a dgps.Sample, not {type(sample).__name__}")
@@ -24,10 +26,10 @@ def draw(generator: Any, seed: int, replicate: int) -> Any:
         parts: Any = {part.name: getattr(given, part.name, None) for part in fields(Sample)}
         sample = Sample(**parts)
         vars(sample).update(getattr(given, "__dict__", {}) | vars(sample))
-    _check_values(sample, getattr(generator, "missing_values", False))
-    family = type(getattr(generator, "response", None)).__name__.lower()
-    if family in FAMILIES and not sample.family:
-        vars(sample := copy(sample))["family"] = family
+    declared = Declarations.of(generator)
+    _check_values(sample, declared.missing_values)
+    if declared.family and not sample.family:
+        vars(sample := copy(sample))["family"] = declared.family
     return sample
 
 
@@ -44,7 +46,27 @@ def _check_values(sample: Sample, missing_values: bool) -> None:
             warnings.warn(HOLDS_NAN, stacklevel=1)
 
 
-def _pooled(sample: Any) -> Sample:
+def moments(sample: Sample) -> list[float]:
+    """Sum up X, and then y and the truth, by a norm and a projection each, to recognise them by."""
+    predictors = [X for X in (sample.X, sample.X_val, sample.X_test) if X is not None and len(X)]
+    rest = [sample.y, sample.y_val, sample.y_test, getattr(sample.truth, "coef", None)]
+    found = []
+    for parts in ([X.sum(axis=k) for X in predictors for k in (0, 1)], rest):
+        values = np.concatenate([_numbers(part) for part in parts if part is not None], dtype=float)
+        values[~np.isfinite(values)] = 0
+        found += [math.sqrt(values @ values), float(values @ np.cos(np.arange(len(values))))]
+    return found
+
+
+def _numbers(values: np.ndarray) -> np.ndarray:
+    is_numeric = values.dtype.kind in "biuf"
+    return (values if is_numeric else np.unique(values, return_inverse=True)[1]).ravel()
+
+
+def as_fitted(sample: Any, is_pooled: bool) -> Sample:
+    """Give a sample as a method sees it: for a pooled one, with the validation rows added."""
+    if not is_pooled or sample.X_val is None:
+        return sample
     X, y = np.vstack([sample.X, sample.X_val]), np.concatenate([sample.y, sample.y_val])
     groups = sample.groups
     if groups is not None and sample.groups_val is not None:
@@ -56,24 +78,19 @@ def _pooled(sample: Any) -> Sample:
 
 
 def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, Any, float]:
-    """The fitted estimator, the sample as it saw it, and the CPU seconds of the fit."""
+    """Fit a method. Give the estimator, the sample as it saw it, and the CPU seconds."""
     estimator = method.build(int(stream(seed, replicate, 1).generate_state(1)[0]))
-    if method.pooled and sample.X_val is not None:
-        sample = _pooled(sample)
+    sample = as_fitted(sample, method.pooled)
+    extras = {name: getattr(sample, name) for name in ("X_val", "y_val", "groups")}
+    extras["true_support"] = getattr(sample.truth, "support", None)
+    extras = {name: values for name, values in extras.items() if values is not None}
     # Copies, so that a method which writes to its input cannot harm the next.
-    data = sample.X.copy(), sample.y.copy()
-    extras = {}
-    if sample.X_val is not None and takes(type(estimator).fit, "X_val"):
-        extras = {"X_val": sample.X_val.copy(), "y_val": sample.y_val.copy()}
-    if sample.groups is not None and takes(type(estimator).fit, "groups"):
-        extras["groups"] = sample.groups.copy()
-    if sample.truth is not None and takes(type(estimator).fit, "true_support"):
-        extras["true_support"] = sample.truth.support.copy()
+    call = fit_call(estimator, sample.X.copy(), sample.y.copy(), extras)
     # On a virtual machine, memory that has lain idle is slow at its first touch. Touching as much
     # as a fit usually takes keeps that cost from falling on whichever method comes first.
     sample.X.copy()
     elapsed = cpu_timer()
-    estimator.fit(*data, **extras)
+    call()
     runtime = elapsed()
     # A method may time itself, to leave out the start of another program.
     return estimator, sample, getattr(estimator, "runtime_", runtime)

@@ -1,56 +1,62 @@
-"""The joblib back end for this machine."""
+"""Worker processes on this machine, from joblib."""
 
 import os
 import signal
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from joblib import cpu_count, parallel_config
+from joblib import cpu_count
 from joblib.externals.loky import ProcessPoolExecutor
-from joblib.parallel import AutoBatchingMixin, ParallelBackendBase
+from joblib.parallel import ParallelBackendBase
 
 from bench.compose.schema import Study
+from bench.compute.worker import run_batch
+from bench.plan.tasks import Outcome, Task
 
 ONE_THREAD = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
+# As text, since a worker could not unpickle a function of ours beside a user's bench.py.
+START = "import selbench; from bench.compute.local import serve; serve({parent})"
 
 
-class Processes(AutoBatchingMixin, ParallelBackendBase):
-    """Worker processes that last for one command, so that none holds code that was edited since.
+class Processes:
+    """Workers that last for one command, so that none holds code that was edited since.
 
-    Unlike joblib's own, it never runs a single job in the parent, where a crash would end the run.
+    Even a single job has its own process, since a crash in the parent would end the run.
     """
 
-    supports_retrieve_callback = True
-
     def __init__(self, jobs: int) -> None:
-        super().__init__(nesting_level=0)
         self.workers = jobs if jobs > 0 else max(cpu_count() + 1 + jobs, 1)
         self._executor: ProcessPoolExecutor | None = None
 
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return max(self.workers, 2)
+    def capacity(self) -> int:
+        return 2 * self.workers
 
-    def submit(self, work: Callable, callback: Callable | None = None) -> Future:
-        self._executor = self._executor or ProcessPoolExecutor(
-            self.workers, initializer=_serve, initargs=(os.getpid(),), env=ONE_THREAD
-        )
-        future = self._executor.submit(work)
-        if callback:
-            future.add_done_callback(callback)
-        return future
+    def submit(self, tasks: list[Task]) -> Future:
+        return self.call(run_batch, tasks)
 
-    def retrieve_result_callback(self, future: Future) -> Any:
+    def result(self, future: Future) -> list[list[Outcome]]:
         return future.result()
 
-    def terminate(self) -> None:
-        self.reset_batch_stats()
+    def call(self, function: Callable, *arguments: Any) -> Future:
+        """Start a function on a worker. After a worker's death, all are replaced."""
+        try:
+            if self._executor:
+                return self._executor.submit(function, *arguments)
+        except BrokenExecutor:
+            self.close()
+        start = START.format(parent=os.getpid()), dict[str, Any]()
+        self._executor = ProcessPoolExecutor(
+            self.workers, initializer=exec, initargs=start, env=ONE_THREAD
+        )
+        return self._executor.submit(function, *arguments)
 
-    def abort_everything(self, ensure_ready: bool = True) -> None:
+    def close(self) -> None:
         executor, self._executor = self._executor, None
         if executor:
             # loky's own kill_workers=True crashes its manager thread when tasks are queued.
@@ -59,8 +65,8 @@ class Processes(AutoBatchingMixin, ParallelBackendBase):
             executor.shutdown()
 
 
-def _serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+def serve(parent: int) -> None:
+    """Set up a worker: it leaves Ctrl-C to the parent, and does not outlive it."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -76,16 +82,17 @@ _open: ContextVar[Processes | None] = ContextVar("open", default=None)
 
 
 @contextmanager
-def this_machine(study: Study) -> Iterator[None]:
-    """Within another such block that has as many workers, it uses those."""
-    backend, outer = Processes(study.jobs), _open.get()
-    if outer and outer.workers == backend.workers:
-        yield
+def this_machine(study: Study) -> Iterator[Processes]:
+    """Open the study's workers, or use those of an outer block that has as many."""
+    pool, outer = Processes(study.jobs), _open.get()
+    if outer and outer.workers == pool.workers:
+        yield outer
         return
-    token = _open.set(backend)
+    token = _open.set(pool)
     try:
-        with parallel_config(backend):
-            yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="joblib")  # on workers that it replaces
+            yield pool
     finally:
         _open.reset(token)
-        backend.abort_everything()
+        pool.close()

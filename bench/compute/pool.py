@@ -1,64 +1,72 @@
-"""Fan tasks out on this machine through joblib, and carry on when a worker dies."""
+"""Keep a pool of workers busy, and find the cell to blame when a worker dies."""
 
 import math
 import time
-import warnings
+from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
-from typing import Any
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any, Protocol
 
-from joblib import Parallel, delayed
+from bench.plan.tasks import Outcome, Task
 
-from bench.compose.schema import Study
-from bench.compute.local import this_machine
-from bench.compute.worker import run_task
-from bench.plan.tasks import Outcome, Task, death
+LARGEST_BATCH = 256
 
 
-class Pool:
-    """Runs tasks on the active joblib back end."""
+class Pool(Protocol):
+    """Workers on this machine, or on a cluster."""
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
-        """Outcomes as they arrive. When a worker dies, the tasks under way are run cell by cell."""
-        pending = enumerate(tasks)
-        while True:
-            under_way: dict[int, Task] = {}
-            try:
-                for number, outcomes in _in_parallel(_calls(pending, under_way)):
-                    del under_way[number]
-                    yield outcomes
-                return
-            except BrokenExecutor:
-                for task in list(under_way.values()):
-                    yield from map(self._run_alone, task.one_by_one())
+    def capacity(self) -> int:
+        """Say how many batches to keep under way. Raise UsageError if none can ever finish."""
 
-    def _run_alone(self, task: Task) -> list[Outcome]:
-        start, limit = time.monotonic(), task.time_limit
+    def submit(self, tasks: list[Task]) -> Any:
+        """Start `run_batch` on a worker, and return its future."""
+
+    def result(self, future: Any) -> list[list[Outcome]]:
+        """Return a finished future's outcomes. Raise BrokenExecutor if its worker died."""
+
+
+def run_tasks(pool: Pool, tasks: Iterable[Task], batch: int = 1) -> Iterator[list[Outcome]]:
+    """Give outcomes as they arrive. Tasks that were lost with a worker come last, cell by cell."""
+    lost: list[Task] = []
+    yield from _stream(pool, iter(tasks), batch, lost)
+    for alone in [cell for task in lost for cell in task.one_by_one()]:
+        guilty: list[Task] = []
+        start = time.monotonic()
+        yield from _stream(pool, iter([alone]), 1, guilty)
+        if guilty:
+            yield [worker_died(alone, time.monotonic() - start)]
+
+
+def _stream(pool: Pool, tasks: Iterator[Task], size: int, lost: list) -> Iterator[list[Outcome]]:
+    under_way: dict[Any, list[Task]] = {}
+    returned: deque[Task] = deque()
+    finished: SimpleQueue = SimpleQueue()
+    while True:
+        for _ in range(pool.capacity() - len(under_way)):
+            batch = [returned.popleft() for _ in range(min(size, len(returned)))]
+            if batch := batch or list(islice(tasks, size)):
+                under_way[future := pool.submit(batch)] = batch
+                future.add_done_callback(finished.put)
+        if not under_way:
+            return
         try:
-            [(_, outcomes)] = _in_parallel([delayed(_numbered)(0, task)])
-        except BrokenExecutor as error:
-            return [death(task, error, may_be_late=time.monotonic() - start > (limit or math.inf))]
-        return outcomes
+            batch = under_way.pop(future := finished.get(timeout=1))
+            done = pool.result(future)
+        except Empty:
+            continue
+        except BrokenExecutor:
+            lost += batch
+            continue
+        returned += batch[len(done) :]
+        size = min(2 * len(done), LARGEST_BATCH) if len(done) == len(batch) else len(done)
+        yield [outcome for outcomes in done for outcome in outcomes]
 
 
-def _in_parallel(calls: Iterable[Any]) -> Iterator[tuple[int, list[Outcome]]]:
-    return Parallel(n_jobs=-1, return_as="generator_unordered")(calls)
-
-
-def _calls(pending: Iterator[tuple[int, Task]], under_way: dict[int, Task]) -> Iterator[Any]:
-    for number, task in pending:
-        under_way[number] = task
-        yield delayed(_numbered)(number, task)
-
-
-def _numbered(number: int, task: Task) -> tuple[int, list[Outcome]]:
-    return number, run_task(task)
-
-
-@contextmanager
-def local_pool(study: Study) -> Iterator[Pool]:
-    with warnings.catch_warnings(), this_machine(study):
-        # joblib remarks on tasks that an interrupt cancelled, and on workers that it replaces.
-        warnings.filterwarnings("ignore", module="joblib")
-        yield Pool()
+def worker_died(task: Task, seconds: float) -> Outcome:
+    """Make the outcome of a task's one cell, which has ended its worker."""
+    error = "the worker died: a crash in compiled code, an exit, or too little memory"
+    if seconds > (task.time_limit or math.inf):
+        error = f"the worker died, or was stopped at the time limit of {task.time_limit:g} s"
+    return Outcome(task.cells[0].job.key, task.replicate, error=error)

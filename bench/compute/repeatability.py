@@ -1,29 +1,28 @@
 """Make sure that a user's generator draws each replicate from its `rng`, and from nothing else."""
 
-import re
 import warnings
 from typing import Any
 
 import numpy as np
+from hydra.utils import get_object
 
 from bench.compute.clocks import time_limit
 from bench.compute.fitting import IF_MEANT, draw
-from bench.plan.instantiate import build_generator
+from bench.plan.instantiate import Declarations, build_generator, targets_in
 from bench.plan.tasks import Spec
 from dgps.sample import SampleError
 
 PARTS = ("X", "y", "X_val", "y_val", "X_test", "y_test")
-_FOREIGN_TARGET = re.compile(r"'_target_': '(?!dgps\.)")
-_remarks: dict[Spec, list[str]] = {}
+_warnings: dict[Spec, list[str]] = {}
 
 
 def check_repeatable(dgp: Spec, seed: int, replicate: int, limit: float | None) -> list[str]:
-    """Three extra draws, before a process's first cell on the generator. Gives any warnings."""
-    if dgp not in _remarks:
+    """Make three extra draws before a process's first cell on a generator. Give any warnings."""
+    if dgp not in _warnings:
         with warnings.catch_warnings(action="ignore"):
-            is_foreign = _FOREIGN_TARGET.search(repr(dgp.config))
-            _remarks[dgp] = _try(dgp.config, seed, replicate, limit) if is_foreign else []
-    return _remarks[dgp]
+            is_foreign = not all(map(_is_packaged, targets_in(dgp.config)))
+            _warnings[dgp] = _try(dgp.config, seed, replicate, limit) if is_foreign else []
+    return _warnings[dgp]
 
 
 def _try(config: dict, seed: int, replicate: int, limit: float | None) -> list[str]:
@@ -35,8 +34,8 @@ def _try(config: dict, seed: int, replicate: int, limit: float | None) -> list[s
         return {name: np.array(part) for name, part in parts.items() if part is not None}
 
     fresh, used = drawn(build_generator(config), replicate), build_generator(config)
-    is_packaged = config["_target_"].startswith("dgps.")
-    may_lack_slopes = is_packaged or getattr(used, "missing_values", False)
+    is_packaged = _is_packaged(config["_target_"])
+    may_lack_slopes = is_packaged or Declarations.of(used).missing_values
     if np.isnan(fresh.get("truth", 0)).any() and not may_lack_slopes:
         raise SampleError(f"truth.coef holds NaN; {IF_MEANT}")
     # A replicate that is no cell: a failure there is not this cell's.
@@ -50,12 +49,16 @@ def _try(config: dict, seed: int, replicate: int, limit: float | None) -> list[s
             "take every random number from the rng that draw is given, and keep nothing from one "
             "draw to the next"
         )
-    if _differences(fresh, other) or getattr(used, "fixed", False):
+    if _differences(fresh, other) or Declarations.of(used).fixed:
         return []
     message = f"{config['_target_']} ignores the rng that it is given: all replicates are the same"
     if "truth" in fresh:
         raise SampleError(f"{message}; if that is meant, give the generator fixed = True")
     return [] if is_packaged else [f"UserWarning: {message}"]
+
+
+def _is_packaged(target: str) -> bool:
+    return target.startswith("dgps.") and get_object(target).__module__.startswith("dgps.")
 
 
 def _differences(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) -> list[str]:

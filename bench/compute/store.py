@@ -1,22 +1,31 @@
-"""The SQLite store of finished cells, shared by every run that names the same cache."""
+"""The SQLite store of answers and values, shared by every run that names the same cache."""
 
 import json
 import sqlite3
-import time
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from bench.errors import UsageError
-from bench.plan.tasks import Outcome
+from bench.plan.tasks import Outcome, merge_values
 
+# Tables may be added within a format, since a release ignores those that it does not know.
 FORMAT_VERSION = 1
 SCHEMA = f"""
     BEGIN IMMEDIATE;
     CREATE TABLE IF NOT EXISTS cells (
         key TEXT, replicate INTEGER, results TEXT NOT NULL, PRIMARY KEY (key, replicate)
     ) WITHOUT ROWID;
+    CREATE TABLE IF NOT EXISTS answers (
+        key TEXT, replicate INTEGER, answer BLOB NOT NULL, PRIMARY KEY (key, replicate)
+    );
+    -- What each key was made from, and in which folders.
+    CREATE TABLE IF NOT EXISTS sources (
+        key TEXT, folders TEXT, source TEXT NOT NULL, PRIMARY KEY (key, folders)
+    );
+    -- Only earlier releases use it.
     CREATE TABLE IF NOT EXISTS failures (
         key TEXT, replicate INTEGER, error TEXT, traceback TEXT, PRIMARY KEY (key, replicate)
     );
@@ -26,33 +35,59 @@ SCHEMA = f"""
 
 
 class Store:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._connection = connection
+    """Cells are only ever added to, so that runs which share them lose nothing."""
+
+    def __init__(self, connection: sqlite3.Connection, file: Path) -> None:
+        self.connection, self.file = connection, file
+        connection.create_function("merged", 2, _merged, deterministic=True)
 
     def load(self, key: str, reps: int) -> dict[int, dict[str, Any]]:
-        """The stored values of a job's first replicates."""
-        query = "SELECT replicate, results FROM cells WHERE key = ? AND replicate < ?"
-        return {n: json.loads(text) for n, text in self._connection.execute(query, (key, reps))}
+        """Read the values of those among a job's first replicates that have their answer."""
+        query = (
+            "SELECT replicate, results FROM cells JOIN answers USING (key, replicate) "
+            "WHERE key = ? AND replicate < ?"
+        )
+        return {n: json.loads(text) for n, text in self.connection.execute(query, (key, reps))}
 
-    def save(self, outcomes: list[Outcome]) -> None:
-        execute = self._connection.execute
-        with self._connection:
-            for outcome in outcomes:
-                cell = outcome.key, outcome.replicate
-                if outcome.error:
-                    failure = (*cell, outcome.error, outcome.traceback)
-                    execute("REPLACE INTO failures VALUES (?, ?, ?, ?)", failure)
-                else:
-                    execute(
-                        "REPLACE INTO cells VALUES (?, ?, ?)", (*cell, json.dumps(outcome.values))
-                    )
-                    execute("DELETE FROM failures WHERE key = ? AND replicate = ?", cell)
+    def answers(self, key: str, first: int, stop: int) -> list[tuple[int, bytes]]:
+        """Read the packed answers of a range of a job's replicates."""
+        query = (
+            "SELECT replicate, answer FROM answers WHERE key = ? AND replicate >= ? "
+            "AND replicate < ? ORDER BY replicate"
+        )
+        return self.connection.execute(query, (key, first, stop)).fetchall()
+
+    def save(self, outcomes: Iterable[Outcome]) -> None:
+        finished = [outcome for outcome in outcomes if not outcome.error]
+        with self.connection:
+            self.connection.executemany(
+                "INSERT INTO cells VALUES (?, ?, ?) ON CONFLICT (key, replicate) "
+                "DO UPDATE SET results = merged(results, excluded.results)",
+                [(each.key, each.replicate, json.dumps(each.values)) for each in finished],
+            )
+            self.connection.executemany(
+                "INSERT OR IGNORE INTO answers VALUES (?, ?, ?)",
+                [(each.key, each.replicate, each.answer) for each in finished if each.answer],
+            )
+
+    def save_sources(self, sources: dict[str, str], folders: list[str]) -> None:
+        records = [(key, json.dumps(folders), source) for key, source in sources.items()]
+        with self.connection:
+            self.connection.executemany("INSERT OR IGNORE INTO sources VALUES (?, ?, ?)", records)
+
+
+def _merged(stored: str, new: str) -> str:
+    return json.dumps(merge_values(json.loads(stored), json.loads(new)))
+
+
+def store_file(folder: str | Path) -> Path:
+    return Path(folder).expanduser() / "cells.sqlite"
 
 
 @contextmanager
-def open_store(folder: str, create: bool = True) -> Iterator[Store]:
-    """Every fault of the store while it is open becomes one clear message."""
-    file = Path(folder).expanduser() / "cells.sqlite"
+def open_store(folder: str | Path, create: bool = True) -> Iterator[Store]:
+    """Open a cache's store. Every fault of it while it is open becomes one clear message."""
+    file = store_file(folder)
     try:
         if create:
             file.parent.mkdir(parents=True, exist_ok=True)
@@ -62,13 +97,13 @@ def open_store(folder: str, create: bool = True) -> Iterator[Store]:
         place = file if create or file.exists() else ":memory:"
         with closing(sqlite3.connect(place, timeout=60)) as connection:
             _prepare(connection, file)
-            yield Store(connection)
+            yield Store(connection, file)
     except sqlite3.OperationalError as error:
         raise UsageError(
             f"cannot use the store {file}: {error}. Check its disk's free space and permissions, "
             "then run again; the cells stored so far are kept"
         ) from None
-    except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+    except (sqlite3.DatabaseError, json.JSONDecodeError, zlib.error) as error:
         raise UsageError(
             f"the store {file} is damaged ({error}). Move it away or name another folder with "
             "cache=; finished runs do not depend on it"
@@ -79,15 +114,9 @@ def _prepare(connection: sqlite3.Connection, file: Path) -> None:
     [version] = connection.execute("PRAGMA user_version").fetchone()
     if version > FORMAT_VERSION:
         raise UsageError(f"the store {file} has format {version}; upgrade selbench to read it")
-    # Changing the journal mode does not wait for another run's lock, as other statements do.
-    for attempts_left in reversed(range(100)):
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            break
-        except sqlite3.OperationalError as error:
-            if "locked" not in str(error) or not attempts_left:
-                raise
-            time.sleep(0.1)
-    connection.execute("PRAGMA synchronous = NORMAL")
-    if version == 0:
+    # Earlier releases leave a write-ahead log, which is not safe on a network file system. It
+    # stays while one of them has the store open.
+    with suppress(sqlite3.OperationalError):
+        connection.execute("PRAGMA journal_mode = DELETE")
+    if not connection.execute("SELECT 1 FROM sqlite_master WHERE name = 'sources'").fetchone():
         connection.executescript(SCHEMA)

@@ -9,6 +9,7 @@ import numpy as np
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.errors import UsageError, first_line
+from bench.plan.dimensions import split_metric
 from bench.render.safe_write import replace_files
 from bench.summarise.failures import KEYS
 from bench.summarise.results import Results
@@ -32,7 +33,7 @@ class Baseline:
 
 
 def baseline_file(study: str | Path, folder: str | Path | None, to_read: bool) -> Path:
-    """Under results/baselines: beside a user's study, or in the current folder."""
+    """Find a baseline: under results/baselines beside a user's study, or in the current folder."""
     name, file = locate_study(study)
     if folder is not None:
         return Path(folder) / f"{name}.json"
@@ -58,13 +59,16 @@ def study_reference(study: str | Path, baseline: Path) -> str:
 
 
 def series_of(results: Results) -> list[dict]:
-    """Every metric but the runtime, with None where a replicate has no value."""
+    """List the values of every metric but the timings, with None where a replicate has none."""
     series = []
-    for key, group in results.replicates.query("metric != 'runtime'").groupby(KEYS, sort=False):
+    for key, group in results.replicates.groupby(KEYS, sort=False):
+        about = results.provenance["metrics"][split_metric(key[2])[0]]
+        if about["timing"]:
+            continue
         values: list[float | None] = [None] * (group["replicate"].max() + 1)
         for replicate, value in zip(group["replicate"], group["value"], strict=True):
             values[replicate] = None if np.isnan(value) else float(f"{value:.8g}")
-        better = results.provenance["metrics"][key[2].partition("[")[0]]["better"]
+        better = about["better"]
         series.append(dict(zip(KEYS, key, strict=True)) | {"better": better, "values": values})
     return series
 
@@ -84,7 +88,7 @@ def read_baseline(file: Path) -> Baseline:
 
 
 def write_baseline(baseline: Baseline, file: Path) -> None:
-    """One line for each series, so that a diff shows which ones changed."""
+    """Write one line for each series, so that a diff shows which ones changed."""
     head = {"format_version": FORMAT_VERSION, **asdict(baseline)}
     del head["series"]
     lines = ",\n".join(json.dumps(one, separators=(",", ":")) for one in baseline.series)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -92,9 +93,7 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     plan = make_plan(compose(study, overrides))
     if min((row.reps for row in plan.rows), default=0) < MIN_REPS:
         raise UsageError(f"a baseline needs at least {MIN_REPS} replicates, or it could not fail")
-    if not any(
-        spec.better and spec.label != "runtime" for row in plan.rows for spec in row.metrics
-    ):
+    if not any(spec.better and not spec.timing for row in plan.rows for spec in row.metrics):
         raise UsageError("a baseline needs a metric with a better side, such as psr or fdr")
     results = collect(compute(plan), Path())
     if failures := _failures(results):
@@ -112,9 +111,13 @@ def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     baseline = files.read_baseline(file)
     pinned = ["target.se=null", *([] if baseline.seed is None else [f"seed={baseline.seed}"])]
     plan = make_plan(compose(study, [*baseline.overrides, *pinned, *overrides]))
-    stored = {tuple(series[key] for key in KEYS): series for series in baseline.series}
+    # An earlier release may have stored a timing under another label.
+    timings = {spec.label for row in plan.rows for spec in row.metrics if spec.timing}
+    stored = {
+        tuple(s[key] for key in KEYS): s for s in baseline.series if s["metric"] not in timings
+    }
     given = {parse_override(text).key for text in overrides}
-    findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
+    plan, findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
     results = collect(compute(plan), Path())
     findings += _failures(results)
     fresh = {tuple(series[key] for key in KEYS): series for series in files.series_of(results)}
@@ -141,27 +144,31 @@ def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
 
 
 def _padded(values: list[float | None], reps: int) -> np.ndarray:
-    """With NaN for every value that is absent or not finite."""
+    """Pad a series to its replicates, with NaN for every value that is absent or not finite."""
     padded = np.array([*values, *[None] * reps][:reps], float)
     return np.where(np.isfinite(padded), padded, np.nan)
 
 
-def _keep_stored_rows(plan: Plan, stored: dict, file: Path, fewer_reps: bool) -> list[Finding]:
+def _keep_stored_rows(
+    plan: Plan, stored: dict, file: Path, fewer_reps: bool
+) -> tuple[Plan, list[Finding]]:
     """Cut the plan down to the baseline's rows and replicates, and name the rows it lacks."""
     reps: dict[tuple, int] = {}
     for key, series in stored.items():
         reps[key[:2]] = max(reps.get(key[:2], 0), len(series["values"]))
     unknown = [row for row in plan.rows if (row.setting.label, row.method) not in reps]
-    plan.rows = [row for row in plan.rows if (row.setting.label, row.method) in reps]
-    if not plan.rows:
+    rows = [
+        replace(row, reps=min(count, row.reps) if fewer_reps else count)
+        for row in plan.rows
+        if (count := reps.get((row.setting.label, row.method)))
+    ]
+    if not rows:
         raise UsageError(f"{plan.study.name} has no setting and method in common with {file}")
-    for row in plan.rows:
-        count = reps[row.setting.label, row.method]
-        row.reps = min(count, row.reps) if fewer_reps else count
-        if fewer_reps and row.reps < MIN_REPS:
-            raise UsageError(f"a check needs at least {MIN_REPS} replicates, or it could not fail")
+    if fewer_reps and min(row.reps for row in rows) < MIN_REPS:
+        raise UsageError(f"a check needs at least {MIN_REPS} replicates, or it could not fail")
     names = (f"{row.setting.label}, {row.method}" for row in unknown)
-    return [Finding(plan.study.name, name, "new", "not in the baseline") for name in names]
+    findings = [Finding(plan.study.name, name, "new", "not in the baseline") for name in names]
+    return replace(plan, rows=rows), findings
 
 
 def _failures(results: Results) -> list[Finding]:

@@ -1,4 +1,4 @@
-"""In: a fitted estimator and its sample.
+"""In: a fit's answer, or the fitted estimator, and its sample.
 Out: a number, a dict with one number for each index, or None where the metric does not apply.
 """
 
@@ -10,7 +10,7 @@ from typing import Any
 
 @cache
 def packaged_metrics() -> dict[str, Any]:
-    """Every function marked with `@metric` in the modules of this package."""
+    """Find every metric in the modules of this package."""
     modules = [import_module(f"{__name__}.{info.name}") for info in pkgutil.iter_modules(__path__)]
     return {
         name: function

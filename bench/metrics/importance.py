@@ -4,29 +4,25 @@ from typing import Any
 
 import numpy as np
 
-from bench.metrics.base import by_column, column_names, importances, metric
+from bench.metrics.answer import Answer
+from bench.metrics.base import TRUTH, by_column, packaged
+from bench.metrics.reading import column_names
 
 
-@metric("Importance", needs=("truth",))
-def true_importance(estimator: Any, sample: Any) -> dict | None:
+@packaged("Importance", needs=TRUTH)
+def true_importance(answer: Answer, sample: Any) -> dict:
     """The importance of each true column."""
-    scores, names = importances(estimator, sample), column_names(sample)
-    if scores is None:
-        return None
+    scores, names = answer.importances_, column_names(sample)
     return {names[j]: scores[j] for j in np.flatnonzero(sample.truth.support)}
 
 
-@metric("Smallest importance")
-def min_importance(estimator: Any, sample: Any) -> float | None:
+@packaged("Smallest importance")
+def min_importance(answer: Answer, sample: Any) -> float:
     """The smallest importance of any column."""
-    scores = importances(estimator, sample)
-    return None if scores is None else scores.min()
+    return answer.importances_.min()
 
 
-@metric("Largest importance")
-def max_importance(estimator: Any, sample: Any, columns: str | None = None) -> dict | None:
+@packaged("Largest importance", keeps_largest_mean=True)
+def max_importance(answer: Answer, sample: Any, columns: str | None = None) -> dict:
     """The importance of the one among the columns whose mean over the replicates is largest."""
-    return by_column(importances(estimator, sample), sample, columns)
-
-
-max_importance.keeps_largest_mean = True  # type: ignore[attr-defined]
+    return by_column(answer.importances_, sample, columns)

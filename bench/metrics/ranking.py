@@ -4,29 +4,29 @@ from typing import Any
 
 import numpy as np
 
-from bench.metrics.base import importances, metric, per_column
+from bench.metrics.answer import Answer
+from bench.metrics.base import TRUTH, packaged
 
 FALSE_POSITIVES = 50
 
 
-@metric("AUC", "higher", ("truth",))
-def auc(estimator: Any, sample: Any) -> float | None:
+@packaged("AUC", "higher", TRUTH)
+def auc(answer: Answer, sample: Any) -> float | None:
     """The area under the ROC curve: P(a true column outranks a false one) + P(they tie) / 2."""
-    return _area(estimator, sample, np.inf)
+    return _area(answer, sample, np.inf)
 
 
-@metric("Partial AUC", "higher", ("truth",))
-def partial_auc(estimator: Any, sample: Any) -> float | None:
+@packaged("Partial AUC", "higher", TRUTH)
+def partial_auc(answer: Answer, sample: Any) -> float | None:
     """The area under the ROC curve up to 50 false positives, over that of a perfect ranking."""
-    return _area(estimator, sample, FALSE_POSITIVES)
+    return _area(answer, sample, FALSE_POSITIVES)
 
 
-def _area(estimator: Any, sample: Any, most_false: float) -> float | None:
-    """The mean height of the ROC curve, which crosses a group of ties in a straight line."""
-    scores, true = per_column(estimator, "stay_lambdas_", sample), sample.truth.support
-    if scores is None:
-        scores = importances(estimator, sample)
-    if scores is None or true.all() or not true.any():
+def _area(answer: Answer, sample: Any, most_false: float) -> float | None:
+    """Compute the mean height of the ROC curve, which crosses ties in a straight line."""
+    scores = answer.stay_lambdas_ if hasattr(answer, "stay_lambdas_") else answer.importances_
+    true = sample.truth.support
+    if true.all() or not true.any():
         return None
     if np.isnan(scores).any():
         raise ValueError("the importances hold NaN, so they do not rank the columns")

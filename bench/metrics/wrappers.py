@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.metrics.answers import read_support
+from bench.metrics.validation import read_support
 
 DIVIDE_BY_SCALE = {"StandardScaler", "RobustScaler", "MaxAbsScaler"}
 # These change each column by itself, but not linearly: the selection survives, the slopes do not.
@@ -26,7 +26,7 @@ class Chain:
     selects: bool = False
 
     def spread(self, values: np.ndarray, fill: float) -> np.ndarray:
-        """The values of the model's columns, at their places among the sample's."""
+        """Put the values of the model's columns at their places among the sample's."""
         spread = np.full(self.p, fill, values.dtype)
         spread[self.columns] = values
         return spread
@@ -55,7 +55,7 @@ class Chain:
             self.columns = self.scales = None
 
     def _select(self, selector: Any, mask: np.ndarray) -> None:
-        """A user's selector may pass its columns on in any order, which a trial reveals."""
+        """Follow a selector. A trial reveals the order in which it passes its columns on."""
         self.selects = True
         trial = np.arange(len(mask)) + np.array([[0.5], [len(mask)]])
         passed = np.asarray(selector.transform(trial.copy())) if mask.any() else trial[:, mask]
@@ -83,7 +83,7 @@ def unwrap(estimator: Any, p: int) -> Chain:
 
 
 def parts(estimator: Any) -> list[Any]:
-    """The fitted steps in the order in which data pass through them, however they are nested."""
+    """List the fitted steps, however they are nested, in the order in which data pass them."""
     if estimator is None or isinstance(estimator, str):  # a step that is switched off
         return []
     if hasattr(estimator, "coef_"):

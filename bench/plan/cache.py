@@ -1,7 +1,4 @@
-"""What planning has found out before, kept beside the store.
-
-A study that has been planned once then imports none of its methods in the parent.
-"""
+"""Keep what planning has found out, so that a stored study imports none of its methods."""
 
 import hashlib
 import json
@@ -16,38 +13,48 @@ KEPT = 20_000
 
 
 class PlanCache:
-    """Losing the file, or a race between two runs that write it, costs only time."""
+    """A file beside the store. Losing it, or a race between two runs, costs only time."""
 
-    def __init__(self, cache: str | None = None) -> None:
-        self._file = Path(cache, "cells.sqlite.plans").expanduser() if cache else None
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder).expanduser().resolve()
+        self._file = self.folder / "cells.sqlite.plans"
         own_code = b"".join(
             file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))
         )
         self._stamp = hashlib.sha256(own_code + sys.version.encode()).hexdigest()
         self._old, self._used = self._read(), dict[str, Any]()
 
-    def recall(self, facts: tuple, find_out: Callable[[], Any]) -> Any:
-        """The answer, as JSON holds it. `facts` is everything that it depends on."""
-        key = hashlib.sha256(repr((self._stamp, facts)).encode()).hexdigest()[:32]
-        if key not in self._used:
-            self._used[key] = self._old[key] if key in self._old else find_out()
+    def get(self, facts: tuple, compute: Callable[[], Any]) -> Any:
+        """Look up a result, as JSON holds it, or compute it. `facts` is all that it depends on."""
+        if (key := self._key(facts)) not in self._used:
+            self._used[key] = self._old[key] if key in self._old else compute()
         return self._used[key]
 
+    def peek(self, facts: tuple) -> Any:
+        """Look up a result, and give None if there is none."""
+        key = self._key(facts)
+        return self.get(facts, list) if key in self._used or key in self._old else None
+
     def save(self) -> None:
-        if self._file is None or self._used.keys() <= self._old.keys():
+        if self._used.keys() <= self._old.keys():
             return
         older = [item for item in self._read().items() if item[0] not in self._used]
         self._old = dict([*older, *self._used.items()][-KEPT:])
         draft = self._file.with_name(f"{self._file.name}{os.getpid()}")
+        content = json.dumps(self._old).encode()
         with suppress(OSError):
             try:
-                draft.write_text(json.dumps(self._old))
+                draft.write_bytes(hashlib.sha256(content).hexdigest().encode() + b"\n" + content)
                 draft.replace(self._file)
             finally:
                 draft.unlink(missing_ok=True)
 
+    def _key(self, facts: tuple) -> str:
+        return hashlib.sha256(repr((self._stamp, facts)).encode()).hexdigest()[:32]
+
     def _read(self) -> dict[str, Any]:
-        try:
-            return dict(json.loads(self._file.read_bytes())) if self._file else {}
-        except (OSError, ValueError, TypeError):
-            return {}
+        with suppress(OSError):
+            checksum, _, content = self._file.read_bytes().partition(b"\n")
+            if checksum == hashlib.sha256(content).hexdigest().encode():
+                return json.loads(content)
+        return {}

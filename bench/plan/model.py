@@ -1,17 +1,17 @@
-"""What the planner hands on."""
+"""The plan of a run: its rows, and all that the later stages need to know of them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from bench.compose.schema import Study
 from bench.compose.yaml_files import Config
-from bench.plan.cache import PlanCache
 from bench.plan.grid.expand import Setting
-from bench.plan.tasks import Code, Job, MetricSpec
+from bench.plan.keys.hashing import Hasher
+from bench.plan.tasks import Job, MetricSpec
 
 
-@dataclass
+@dataclass(frozen=True)
 class Row:
     """One method in one setting."""
 
@@ -22,26 +22,25 @@ class Row:
     reps: int
 
 
-@dataclass
+@dataclass(frozen=True)
 class Plan:
     config: Config
     study: Study
-    rows: list[Row] = field(default_factory=list)
+    rows: list[Row]
     # Why each setting without data, or optional method without its software, is left out.
-    skipped: dict[str, str] = field(default_factory=dict)
-    # What the reader should know, such as rows left out of a file, or options without effect.
-    data_notes: dict[str, None] = field(default_factory=dict)
-    # Those of the notes that planning has already given as warnings.
-    warned: list[str] = field(default_factory=list)
+    skipped: dict[str, str]
+    # What the generators warned of, such as rows left out of a file.
+    data_warnings: list[str]
+    # What planning has already shown, such as options without effect.
+    warnings: list[str]
     # By target, the first paragraph of its docstring.
-    descriptions: dict[str, str] = field(default_factory=dict)
+    descriptions: dict[str, str]
     # By setting, the names of the true variables, where all replicates have the same few.
-    true_variables: dict[str, list[str]] = field(default_factory=dict)
-    user_files: set[Path] = field(default_factory=set)
-    code: Code = field(default_factory=Code)
-    memo: PlanCache = field(default_factory=PlanCache)
+    true_variables: dict[str, list[str]]
+    # What the rows' keys were made from.
+    keys: Hasher
     # For each row of the paper's own study, our setting that has its config.
-    paper_rows: list[dict[str, Any]] = field(default_factory=list)
+    paper_rows: list[dict[str, Any]]
 
     def writing_to(self, folder: Path) -> "Plan":
         return replace(self, study=replace(self.study, out=str(folder)))

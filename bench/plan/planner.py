@@ -1,7 +1,8 @@
-"""From a config to the rows of results that it asks for, and the jobs that give them."""
+"""Turn a config into the rows of results that it asks for, and the jobs that give them."""
 
 import warnings
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -9,20 +10,17 @@ from bench.compose.modules import modules_of
 from bench.compose.schema import Study
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
-from bench.errors import UsageError, first_line, unknown
+from bench.errors import UsageError, first_line
 from bench.plan.cache import PlanCache
+from bench.plan.checks.levels import check_levels
 from bench.plan.checks.metrics import check_columns, check_labels, lacks, metric_spec
-from bench.plan.checks.targets import (
-    check_arguments,
-    check_method,
-    checked_generator,
-    describe,
-    shape_of,
-)
-from bench.plan.checks.unused import check_levels, replaced_files, unused_keys
+from bench.plan.checks.targets import check_arguments, check_method, checked_generator, describe
+from bench.plan.checks.unused import replaced_files, unused_keys
 from bench.plan.checks.views import check_fallback, check_kinds, check_references, check_views
+from bench.plan.grid.choose import choose_settings, chosen_methods, reps_of
 from bench.plan.grid.expand import Setting, expand_grid
-from bench.plan.keys.hashing import Fingerprints, digest
+from bench.plan.instantiate import Declarations
+from bench.plan.keys.hashing import FITTING, Hasher, digest
 from bench.plan.model import Plan, Row
 from bench.plan.paper import match_paper
 from bench.plan.tasks import Job, MetricSpec, Spec
@@ -32,183 +30,137 @@ from methods.core.warnings import IdleOptionWarning
 
 
 def make_plan(composition: Composition) -> Plan:
-    """Check everything that can be checked without drawing data."""
+    """Check everything that can be checked without drawing data, and give each job its key."""
     config, study = composition.config, composition.study
     settings = expand_grid(config, study)
-    _check_labels(settings, study)
-    chosen = [setting for setting in settings if _is_chosen(setting, study)]
-    _check_size(chosen, study)
-    planner = _Planner(Plan(config, study, memo=PlanCache(study.cache)))
-    with modules_of(planner.folder):
+    chosen = choose_settings(settings, study)
+    with modules_of(Path(study.folder or ".")):
+        planner = _Planner(study)
         for setting in chosen:
             try:
                 planner.add(setting)
             except DataNotSuppliedError as error:
-                planner.plan.skipped[setting.label] = str(error)
-    planner.remarks |= dict.fromkeys(
-        [
-            *check_levels(chosen, settings),
-            *unused_keys(config, study, chosen),
-            *replaced_files(study),
-        ]
-    )
-    plan = planner.finish()
+                planner.skipped[setting.label] = str(error)
+    rows, skipped = planner.rows, planner.skipped
+    messages = [
+        *check_levels(chosen, settings),
+        *unused_keys(config, study, chosen),
+        *replaced_files(study),
+        *planner.finish(),
+    ]
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
-    check_views(study, axes, {spec.label for row in plan.rows for spec in row.metrics})
+    check_views(study, axes, {spec.label for row in rows for spec in row.metrics})
     check_references(study, [label for setting in settings for label in setting.config.methods])
     check_kinds(study)
-    check_fallback(study.on_failure, [(row.setting.label, row.method) for row in plan.rows])
-    plan.paper_rows = match_paper(plan)
-    for remark in planner.remarks:
-        warnings.warn(remark, IdleOptionWarning, stacklevel=3)
+    check_fallback(study.on_failure, [(row.setting.label, row.method) for row in rows])
+    plan = Plan(
+        config,
+        study,
+        rows,
+        skipped,
+        planner.data_warnings,
+        list(dict.fromkeys(messages)),
+        planner.descriptions,
+        planner.true_variables,
+        planner.keys,
+        match_paper(study, rows, skipped),
+    )
+    for message in plan.warnings:
+        warnings.warn(message, IdleOptionWarning, stacklevel=3)
     return plan
 
 
 class _Planner:
-    def __init__(self, plan: Plan) -> None:
-        self.plan, self.study = plan, plan.study
-        self.folder = Path(plan.study.folder or ".")
-        self.hashes = Fingerprints(self.folder, plan.memo)
-        self.unsaved = PlanCache()  # whether optional software is there has to be seen afresh
-        self.specs: dict[str, Spec] = {}
-        self.remarks: dict[str, None] = {}
+    """Collects the rows of one setting after another."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.folder = study, Path(study.folder or ".")
+        self.keys = Hasher(self.folder, PlanCache(study.cache))
+        self.rows: list[Row] = []
+        self.skipped: dict[str, str] = {}
+        self.data_warnings: list[str] = []
+        self.descriptions: dict[str, str] = {}
+        self.true_variables: dict[str, list[str]] = {}
+        self._specs: dict[str, Spec] = {}
+        self._metrics: dict[str, MetricSpec] = {}
         # By method and sentence, the settings in which an option has no effect.
-        self.idle: dict[tuple[str, str], list[str]] = defaultdict(list)
-        self.protocol = self.hashes.of({"_target_": "bench.compute.fitting.fit"})
-        self.jobs: dict[str, Job] = {}
-        self.metrics: dict[str, MetricSpec] = {}
-        self.lacking: dict[str, set[str | None]] = {}
-        self.last: tuple[str, Any] = ("", None)
+        self._idle: dict[tuple[str, str], list[str]] = defaultdict(list)
+        self._lacking: dict[str, set[str | None]] = defaultdict(set)
+        # One generator at a time, since each may hold a data set.
+        self._last: tuple[Any, Any] = None, None
 
     def add(self, setting: Setting) -> None:
         context = "" if setting.label == "default" else f" ({setting.label})"
-        dgp = self._spec(setting.config.dgp, "dgp")
-        if self.last[0] != dgp.key:  # one generator at a time, since each may hold a data set
+        dgp, seed = self._spec(setting.config.dgp, "dgp"), setting.config.seed
+        if self._last[0] is not dgp:
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always", UserWarning)
-                generator = checked_generator(dgp.config, f"dgp{context}", self.study.limits)
-            self.plan.data_notes |= dict.fromkeys(str(warning.message) for warning in caught)
-            self.last = dgp.key, generator
-        generator = self.last[1]
-        if names := true_variables(generator):
-            self.plan.true_variables[setting.label] = names
-        metrics = [self._metric(entry, generator) for entry in setting.config.metrics]
-        for label, config in _chosen_methods(setting, self.study).items():
-            read = config.get("_read_") or {}
-            fitted = {k: v for k, v in config.items() if k not in ("_read_", "_optional_")}
-            method = self._spec(fitted, f"methods.{label}")
-            reading = f"{method.key}{self.hashes.of(read) if read else ''}"
+                self._last = dgp, checked_generator(dgp.config, f"dgp{context}", self.study.limits)
+            self.data_warnings += [str(warning.message) for warning in caught]
+        declared = Declarations.of(self._last[1])
+        if names := true_variables(self._last[1]):
+            self.true_variables[setting.label] = names
+        metrics = [self._metric(entry, declared) for entry in setting.config.metrics]
+        for label, given in chosen_methods(setting, self.study).items():
+            config = {key: item for key, item in given.items() if key != "_optional_"}
+            fitted = {key: item for key, item in config.items() if key != "_read_"}
+            method, reading = self._spec(fitted, f"methods.{label}"), self.keys.identify(config)
             try:
-                idle = self._check(config, reading, generator, f"methods.{label}{context}")
+                idle = self._check(reading, given, declared, f"methods.{label}{context}")
             except UsageError as error:
-                if not (config.get("_optional_") and isinstance(error.__cause__, ImportError)):
+                if not (given.get("_optional_") and isinstance(error.__cause__, ImportError)):
                     raise
-                self.plan.skipped[label] = first_line(error.__cause__)
+                self.skipped[label] = first_line(error.__cause__)
                 continue
             for sentence in idle:
-                self.idle[label, sentence].append(setting.label)
-            key = digest(self.protocol, dgp.key, reading, setting.config.seed)
-            if key not in self.jobs:
-                self.jobs[key] = Job(key, dgp, method, read, setting.config.seed, [])
-            job = self.jobs[key]
-            job.metrics = list(dict.fromkeys([*job.metrics, *metrics]))
-            self.plan.rows.append(Row(setting, label, job, metrics, _reps(setting, label)))
+                self._idle[label, sentence].append(setting.label)
+            parts = [self.keys.identify(FITTING), dgp, reading]
+            key = self.keys.combine(parts, seed, label=f"{self.study.name}: {label}")
+            recipe = digest(dgp.recipe, reading.recipe, seed)
+            job = Job(key, recipe, dgp, method, config.get("_read_") or {}, seed)
+            self.rows.append(Row(setting, label, job, metrics, reps_of(setting, label)))
 
-    def finish(self) -> Plan:
-        for label, reasons in self.lacking.items():
+    def finish(self) -> list[str]:
+        """Refuse what no single setting shows, and give the warnings."""
+        for label, reasons in self._lacking.items():
             if None not in reasons:
                 raise UsageError(f"the metric {label} needs {reasons.pop()}")
-        if not (self.plan.rows or self.plan.skipped):
+        if not (self.rows or self.skipped):
             raise UsageError("nothing to run: no chosen setting has a chosen method")
-        check_labels([row.metrics for row in self.plan.rows])
-        rows = Counter(row.method for row in self.plan.rows)
-        for (method, sentence), labels in self.idle.items():
-            where = "" if len(labels) == rows[method] else f" in {_some(labels)}"
-            self.remarks[f"{method}{where}: {sentence.removesuffix('.')}."] = None
-        self.plan.warned = list(self.remarks)
-        self.plan.data_notes |= self.remarks
-        self.plan.user_files, self.plan.code = self.hashes.user_files, self.hashes.code
-        return self.plan
+        check_labels([row.metrics for row in self.rows])
+        rows, messages = Counter(row.method for row in self.rows), []
+        for (method, sentence), labels in self._idle.items():
+            more = f" and {len(labels) - 1} more settings" if labels[1:] else ""
+            where = "" if len(labels) == rows[method] else f" in {labels[0]}{more}"
+            messages.append(f"{method}{where}: {sentence.removesuffix('.')}.")
+        return [*messages, *self.keys.warnings]
 
     def _spec(self, config: Config, where: str) -> Spec:
         if "_target_" not in config:
             raise UsageError(f"{where} needs a _target_: the class to use")
-        if (text := repr(config)) not in self.specs:
-            spec = Spec(self.hashes.of(config), config)
-            facts = "arguments", spec.key, str(self.folder)
-            self.plan.memo.recall(facts, lambda: check_arguments(config, where, self.folder))
-            # The key leaves docstrings out, so the files that have been read go with it.
-            facts = "about", spec.key, digest(self.hashes.code.modules)
-            self.plan.descriptions |= self.plan.memo.recall(facts, lambda: describe(config))
-            self.specs[text] = spec
-        return self.specs[text]
+        if (text := repr(config)) not in self._specs:
+            self._specs[text] = spec = self.keys.identify(config)
+            self._cached(spec, "arguments", lambda: check_arguments(config, where, self.folder))
+            self.descriptions |= self._cached(spec, "about", lambda: describe(config))
+        return self._specs[text]
 
-    def _check(self, config: Config, key: str, generator: Any, where: str) -> list[str]:
-        """The sentences on the method's options that have no effect."""
-        facts = "method", key, shape_of(generator)
-        memo = self.unsaved if config.get("_optional_") else self.plan.memo
-        return memo.recall(facts, lambda: check_method(config, generator, where))
+    def _check(self, spec: Spec, config: Config, declared: Declarations, where: str) -> list[str]:
+        """Check a method, and give a sentence for each of its options that has no effect."""
+        if config.get("_optional_"):  # whether its software is there has to be seen afresh
+            return check_method(config, declared, where)
+        shape = declared.n, declared.p, declared.n_val
+        return self._cached(spec, shape, lambda: check_method(config, declared, where))
 
-    def _metric(self, entry: str | Config, generator: Any) -> MetricSpec:
-        if repr(entry) not in self.metrics:
-            self.metrics[repr(entry)] = metric_spec(entry, self.folder, self.hashes)
-            self.plan.descriptions |= describe(self.metrics[repr(entry)].config)
-        spec = self.metrics[repr(entry)]
-        check_columns(spec, generator)
-        self.lacking.setdefault(spec.label, set()).add(lacks(spec, generator))
+    def _cached(self, spec: Spec, question: Any, compute: Callable[[], Any]) -> Any:
+        # A key leaves out defaults, docstrings and messages, so the config and files go with it.
+        files = digest(str(self.folder), self.keys.code.modules)
+        return self.keys.cache.get((question, spec.key, repr(spec.config), files), compute)
+
+    def _metric(self, entry: str | Config, declared: Declarations) -> MetricSpec:
+        if (text := repr(entry)) not in self._metrics:
+            self._metrics[text] = metric_spec(entry, self.folder, self.keys)
+            self.descriptions |= describe(self._metrics[text].config)
+        spec = self._metrics[text]
+        check_columns(spec, declared)
+        self._lacking[spec.label].add(lacks(spec, declared))
         return spec
-
-
-def _some(labels: list[str]) -> str:
-    return labels[0] + (f" and {len(labels) - 1} more settings" if labels[1:] else "")
-
-
-def _reps(setting: Setting, method: str) -> int:
-    return min(setting.config.reps, setting.config.method_reps.get(method, setting.config.reps))
-
-
-def _chosen_methods(setting: Setting, study: Study) -> dict[str, Config]:
-    """A setting may lack a method that an override gave arguments to, as other settings have it."""
-    return {
-        label: config
-        for label, config in setting.methods.items()
-        if "_target_" in config and label in (study.only.methods or [label])
-    }
-
-
-def _is_chosen(setting: Setting, study: Study) -> bool:
-    return any(_names(label, setting) for label in study.only.settings or [setting.label])
-
-
-def _names(label: str, setting: Setting) -> bool:
-    """A label names its setting, and every setting whose label holds it as whole words."""
-    return f" {label} " in f" {setting.label} "
-
-
-def _check_labels(settings: list[Setting], study: Study) -> None:
-    given = [item for setting in settings for item in setting.config.methods.items()]
-    labels = list(dict.fromkeys(label for label, c in given if c is None or "_target_" in c))
-    for label, _ in given:
-        if label not in labels:
-            error = unknown("method", label, labels, "methods")
-            raise UsageError(f"{error} (A new method needs a _target_.)")
-    for key in ("dgp", "methods", "metrics"):
-        if not all(getattr(setting.config, key) for setting in settings):
-            raise UsageError(f"the study needs the key {key!r}, with something in it")
-    capped = [label for setting in settings for label in setting.config.method_reps]
-    for where, named in {"only.methods": study.only.methods, "method_reps": capped}.items():
-        for label in named:
-            if label not in labels:
-                raise unknown("method", label, labels, where)
-    for label in study.only.settings:
-        if not any(_names(label, setting) for setting in settings):
-            raise unknown("setting", label, [s.label for s in settings], "only.settings")
-
-
-def _check_size(settings: list[Setting], study: Study) -> None:
-    most = study.target.max_reps if study.target.se else 0
-    cells = sum(max(_reps(s, m), most) for s in settings for m in _chosen_methods(s, study))
-    if cells > study.limits.cells:
-        raise UsageError(
-            f"the study has {cells:,} cells; the limit is {study.limits.cells:,} (limits.cells)"
-        )

@@ -9,9 +9,10 @@ WARNINGS, LOSS = "warnings", "loss"
 
 @dataclass(frozen=True)
 class Spec:
-    """A config, identified by its fingerprint."""
+    """A config. Its recipe is the same on every machine, and its key adds the code that it runs."""
 
     key: str
+    recipe: str = field(compare=False)
     config: dict[str, Any] = field(compare=False)
 
 
@@ -24,6 +25,9 @@ class MetricSpec:
     title: str = ""
     better: str | None = None
     needs: tuple[str, ...] = ()
+    reads: str = "estimator"
+    timing: bool = False
+    uses_loss: bool = False
     keeps_largest_mean: bool = False
 
     @property
@@ -31,16 +35,20 @@ class MetricSpec:
         return not self.config["_target_"].startswith("bench.metrics.")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Job:
     """One method on one generator and seed. Rows with the same key share their results."""
 
     key: str
+    recipe: str
     dgp: Spec
     method: Spec
     read: dict[str, Any]
     seed: int
-    metrics: list[MetricSpec]
+
+    @property
+    def data_recipe(self) -> str:
+        return f"{self.dgp.recipe}-{self.seed}"
 
 
 @dataclass(frozen=True)
@@ -55,35 +63,46 @@ class Code:
 
 
 @dataclass(frozen=True)
-class Task:
-    """The jobs that still lack one replicate of the same data."""
+class Cell:
+    """The metrics that a job lacks in one replicate, and its answer if that is stored."""
 
-    jobs: list[Job]
+    job: Job
+    metrics: list[MetricSpec]
+    answer: bytes | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    """The cells of one replicate of the same data."""
+
+    cells: list[Cell]
     replicate: int
     folder: str
     time_limit: float | None = None
     code: Code = field(default_factory=Code)
+    # The paths that the config names. The worker reports those that a cell writes to.
+    watched: frozenset[str] = frozenset()
 
     def one_by_one(self) -> list["Task"]:
-        return [replace(self, jobs=[job]) for job in self.jobs]
+        return [replace(self, cells=[cell]) for cell in self.cells]
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """One cell: its values by metric key, or why it has none."""
+    """One cell's values by metric key, and its answer if it was fitted; or why it has none."""
 
     key: str
     replicate: int
     values: dict[str, Any] = field(default_factory=dict)
+    answer: bytes | None = None
     error: str | None = None
     traceback: str = ""
-    # The fault is a slip in the user's code, which other replicates are likely to share.
+    # The error is a mistake in the user's code, which other replicates are likely to share.
     is_user_error: bool = False
+    written: tuple[str, ...] = ()
 
 
-def death(task: Task, cause: BaseException, may_be_late: bool) -> Outcome:
-    """The outcome of a task's one cell, which has ended its worker."""
-    error = "the worker died: a crash in compiled code, an exit, or too little memory"
-    if may_be_late:
-        error = f"the worker died, or was stopped at the time limit of {task.time_limit:g} s"
-    return Outcome(task.jobs[0].key, task.replicate, {}, error, str(cause))
+def merge_values(stored: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """Add new values to a cell's. Those that it has never change."""
+    warnings = dict.fromkeys([*stored.get(WARNINGS, ()), *new.get(WARNINGS, ())])
+    return new | stored | {WARNINGS: list(warnings)}

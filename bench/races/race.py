@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from bench.compute.clocks import cpu_timer
+from bench.metrics.base import metric
 from methods.r import require_r, run_r
 
 # A call shorter than this is a warm-up, and is repeated until the repeats have taken as long.
@@ -83,16 +84,19 @@ class Race:
         return self
 
 
+@metric("our_ms", timing=True)
 def our_ms(race: Race, sample: Any) -> float:
     """The CPU time of our method, in milliseconds."""
     return 1000 * race.ours_.seconds
 
 
+@metric("peer_ms", timing=True)
 def peer_ms(race: Race, sample: Any) -> float:
     """The CPU time of the peer, in milliseconds."""
     return 1000 * race.theirs_.seconds
 
 
+@metric("speedup", timing=True)
 def speedup(race: Race, sample: Any) -> float | None:
     """The peer's time over ours. There is none unless the answers match."""
     matches = gap(race, sample) <= race.allowed_gap
@@ -104,6 +108,7 @@ def gap(race: Race, sample: Any) -> float:
     return _distance(race.ours_, race.theirs_)
 
 
+@metric("default_ms", timing=True)
 def default_ms(race: Race, sample: Any) -> float | None:
     """The peer's time at its default tolerance, where the race sets a tighter one."""
     return None if race.by_default_ is None else 1000 * race.by_default_.seconds

@@ -3,6 +3,7 @@
 import json
 import re
 import secrets
+import warnings
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -12,14 +13,17 @@ from omegaconf import OmegaConf
 
 from bench.compose.schema import Study
 from bench.compose.yaml_files import load_config
+from bench.compute.cells import Cells
 from bench.errors import UsageError, first_line
 from bench.render.results import Results
-from bench.render.safe_write import claim_folder, list_files, replace_files
-from bench.summarise.collect import FAILURE_COLUMNS, FORMAT_VERSION
+from bench.render.safe_write import UNFINISHED, claim_folder, list_files, replace_files
+from bench.summarise import selections
+from bench.summarise.collect import FAILURE_COLUMNS
+from bench.summarise.provenance import FORMAT_VERSION, cells_digest, upgraded
 
 RUNS = Path("results/runs")
 # What was measured. Everything else in a run's folder is rendered from these.
-RECORD = ("replicates.parquet", "config.yaml", "failures.json", "provenance.json")
+RECORD = ("replicates.parquet", selections.FILE, "config.yaml", "failures.json", "provenance.json")
 
 
 def new_folder(name: str) -> Path:
@@ -40,9 +44,10 @@ def is_run(folder: Path) -> bool:
         return False
 
 
-def write_run(results: Results) -> Path:
+def write_run(results: Results, cells: Cells) -> Path:
     def write(staging: Path) -> None:
         results.replicates.to_parquet(staging / "replicates.parquet", index=False)
+        selections.write_selections(cells, staging)
         config = OmegaConf.to_yaml(results.config | {"out": None})
         (staging / "config.yaml").write_text(config, encoding="utf-8")
         _write_json(staging / "failures.json", results.failures.to_dict("records"))
@@ -76,6 +81,11 @@ def load(folder: str | Path) -> Results:
         The run's folder.
     """
     folder = Path(folder)
+    if (folder / UNFINISHED).exists():
+        raise UsageError(
+            f"the run in {folder} is damaged: it was stopped while it replaced an earlier one's "
+            "files. Run the study again; its cells are in the store"
+        )
     if not is_run(folder):
         raise UsageError(f"{folder} is not a run's folder: it has no readable provenance.json")
     provenance = _read_json(folder / "provenance.json")
@@ -84,9 +94,16 @@ def load(folder: str | Path) -> Results:
     try:
         replicates = pd.read_parquet(folder / "replicates.parquet")
         failures = pd.DataFrame(_read_json(folder / "failures.json"), columns=FAILURE_COLUMNS)
-    except (OSError, ValueError) as error:
+        provenance = upgraded(provenance)
+    except (OSError, ValueError, KeyError) as error:
         raise UsageError(f"the run in {folder} is damaged: {first_line(error)}") from None
     config = load_config(folder / "config.yaml", folder.resolve())
+    if provenance.get("config") not in (None, cells_digest(config)):
+        warnings.warn(
+            f"{folder / 'config.yaml'} no longer describes the cells that were run: it was edited, "
+            "or the folder is damaged. Run it to get the results that it describes",
+            stacklevel=2,
+        )
     return Results(replicates, failures, config, provenance, folder)
 
 

@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+import re
 import shutil
 import tempfile
 import warnings
@@ -15,6 +17,8 @@ from bench.errors import UsageError, first_line
 STAGING = ".writing-"
 # The files that were last rendered into a folder, with their checksums.
 LISTING = ".rendered.json"
+# It is there while a folder holds some files of one run and some of another.
+UNFINISHED = f"{STAGING}unfinished"
 RESUME = ". Every finished cell is in the store, so running again repeats no work"
 
 
@@ -61,19 +65,33 @@ def replace_files(folder: Path, write: Callable[[Path], object], advice: str = R
     """Write beside the old files and swap at the end, so that a full disk harms nothing."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=STAGING, dir=folder) as place:
+        _clear_abandoned(folder)
+        with tempfile.TemporaryDirectory(prefix=f"{STAGING}{os.getpid()}-", dir=folder) as place:
             write(staging := Path(place))
+            if is_run := (staging / "provenance.json").exists():
+                (folder / UNFINISHED).touch()
             if (staging / LISTING).exists():
                 _make_room(folder, _listed(folder), _listed(staging))
-            for inner in filter(Path.is_dir, staging.iterdir()):
-                (folder / inner.name).mkdir(exist_ok=True)
             # provenance.json goes first: it marks the folder as a run that may be written again.
             for name in sorted(_files(staging), key=lambda name: name != "provenance.json"):
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 shutil.move(staging / name, folder / name)
+            if is_run:
+                (folder / UNFINISHED).unlink(missing_ok=True)
     except OSError as error:
         raise UsageError(
             f"cannot write to {folder}: {error.strerror or first_line(error)}{advice}"
         ) from None
+
+
+def _clear_abandoned(folder: Path) -> None:
+    """Delete what writers that were killed have left."""
+    for staging in filter(Path.is_dir, folder.glob(f"{STAGING}*")):
+        import psutil
+
+        writer = re.fullmatch(rf"{STAGING}(\d{{1,9}})-.*", staging.name)
+        if not (writer and psutil.pid_exists(int(writer[1]))):
+            shutil.rmtree(staging, ignore_errors=True)
 
 
 def _make_room(folder: Path, old: dict[str, str], new: dict[str, str]) -> None:

@@ -1,9 +1,5 @@
 """Turn computed cells into results, with a record of how they came about."""
 
-import importlib.metadata
-import os
-import platform
-import subprocess
 from collections import Counter
 from collections.abc import Iterator
 from datetime import UTC, datetime
@@ -13,49 +9,61 @@ from typing import Any
 
 import pandas as pd
 
-from bench.compose.catalog import CONF
-from bench.compute.runner import Cells, misses_target
+from bench.compute.cells import Cells
+from bench.plan.keys.code import is_users
 from bench.plan.tasks import WARNINGS, MetricSpec
 from bench.summarise.design import record_design
+from bench.summarise.provenance import FORMAT_VERSION, RowRecord, cells_digest, environment
 from bench.summarise.results import Results, with_axes
 
-FORMAT_VERSION = 1
-LIBRARIES = "selbench numpy scipy scikit-learn numba pandas joblib hydra-core"
 FAILURE_COLUMNS = ["setting", "method", "replicate", "error", "traceback"]
 
 
 def collect(cells: Cells, folder: Path) -> Results:
     plan = cells.plan
     records: list[tuple] = []
-    failures, rows = [], []
-    for row in plan.rows:
+    failures, rows = [], list[Any]()
+    for row, misses_target in zip(cells.rows, cells.missing_target, strict=True):
         names, finished = (row.setting.label, row.method), dict(cells.finished(row))
         for spec in row.metrics:
             records += [(*names, *record) for record in _records(spec, finished)]
         failed = sorted(item for item in cells.failures[row.job.key].items() if item[0] < row.reps)
         failures += [(*names, n, outcome.error, outcome.traceback) for n, outcome in failed]
         warned = [values[WARNINGS] for values in finished.values() if values[WARNINGS]]
-        rows.append(
-            {
-                "setting": row.setting.label,
-                "method": row.method,
-                "axes": row.setting.axes,
-                "metrics": list(dict.fromkeys(spec.label for spec in row.metrics)),
-                "reps": row.reps,
-                "failures": len(failed),
-                "misses_target": misses_target(cells, row),
-                "cells_with_warnings": len(warned),
-                "warnings": dict(Counter(chain(*warned)).most_common(3)),
-            }
+        record = RowRecord(
+            setting=row.setting.label,
+            method=row.method,
+            axes=row.setting.axes,
+            metrics=list(dict.fromkeys(spec.label for spec in row.metrics)),
+            reps=row.reps,
+            failures=len(failed),
+            misses_target=misses_target,
+            cells_with_warnings=len(warned),
+            warnings=dict(Counter(chain(*warned)).most_common(3)),
+            recipe=row.job.recipe,
+            key=row.job.key,
+            data_recipe=row.job.data_recipe,
+            data_key=row.job.dgp.key,
         )
+        rows.append(record)
     specs = {spec.label: spec for row in plan.rows for spec in row.metrics}
+    messages = [*plan.data_warnings, *plan.warnings, *plan.keys.warnings, *cells.warnings]
     provenance = {
         "format_version": FORMAT_VERSION,
         "study": plan.study.name,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "seconds": round(cells.seconds, 2),
-        "cells": {"computed": cells.computed, "stored": cells.total - cells.computed},
-        **_environment(),
+        "cells": {
+            "computed": cells.fitted,
+            "stored": cells.total - cells.fitted,
+            "measured_again": cells.measured,
+        },
+        **environment(Path(plan.study.folder or ".")),
+        "modules": {
+            name: code[0] for name, code in plan.keys.code.modules.items() if is_users(name)
+        },
+        "libraries": plan.keys.code.libraries,
+        "config": cells_digest(plan.config),
         "metrics": {label: _about(spec, plan.descriptions) for label, spec in specs.items()},
         "design": record_design(
             (
@@ -67,7 +75,7 @@ def collect(cells: Cells, folder: Path) -> Results:
         "seeds": sorted({row.job.seed for row in plan.rows}),
         "true_variables": plan.true_variables,
         "skipped": plan.skipped,
-        "data_notes": list(plan.data_notes),
+        "data_notes": list(dict.fromkeys(messages)),
         "rows": rows,
         "paper_rows": plan.paper_rows,
     }
@@ -86,11 +94,12 @@ def _about(spec: MetricSpec, descriptions: dict[str, str]) -> dict[str, Any]:
         "better": spec.better,
         "definition": definition,
         "needs": spec.needs,
+        "timing": spec.timing,
     }
 
 
 def _records(spec: MetricSpec, finished: dict[int, dict]) -> Iterator[tuple[int, str, float]]:
-    """Replicate, metric and value."""
+    """Give the replicate, the metric's label and the value of each of a row's results."""
     values = {n: cell[spec.key] for n, cell in finished.items() if cell[spec.key] is not None}
     if spec.keeps_largest_mean:
         table = pd.DataFrame.from_dict(values, "index")
@@ -103,31 +112,3 @@ def _records(spec: MetricSpec, finished: dict[int, dict]) -> Iterator[tuple[int,
             )
         else:
             yield replicate, label, value
-
-
-def _environment() -> dict[str, Any]:
-    versions = {"python": platform.python_version()}
-    for name in LIBRARIES.split():
-        versions[name] = next((d.version for d in importlib.metadata.distributions(name=name)), "")
-    hardware = {"system": platform.platform(), "processor": _processor(), "cores": os.cpu_count()}
-    return {"versions": versions, "commit": _commit(), "hardware": hardware}
-
-
-def _processor() -> str:
-    info = Path("/proc/cpuinfo")
-    lines = info.read_text().splitlines() if info.exists() else []
-    models = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(models, platform.processor() or platform.machine())
-
-
-def _commit() -> str | None:
-    """The commit of selbench, when it runs from a clone."""
-    if not (CONF.parent / ".git").exists():
-        return None
-    command = ["git", "describe", "--always", "--dirty", "--abbrev=40"]
-    try:
-        return subprocess.check_output(
-            command, cwd=CONF, text=True, stderr=subprocess.DEVNULL
-        ).strip()
-    except (OSError, subprocess.CalledProcessError):
-        return None

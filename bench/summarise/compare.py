@@ -51,8 +51,10 @@ def _unit(printed: str) -> float:
     return 10.0 ** int(Decimal(printed).as_tuple().exponent)
 
 
-def compare(as_published: pd.DataFrame, paper_rows: list[dict], paper: Paper) -> pd.DataFrame:
-    """`as_published` holds the counted values of the paper's own settings, under its labels."""
+def compare(
+    as_published: pd.DataFrame, paper_rows: list[dict], paper: Paper, timings: set[str]
+) -> pd.DataFrame:
+    """Judge each printed value. `as_published` holds our values under the paper's labels."""
     printed = published_values(paper.exhibit)
     ours = as_published[as_published["metric"].isin(printed["metric"])]
     lines, numbers, lost = dict(groups(ours, KEYS)), ours["value"].to_numpy(), ours["lost"]
@@ -63,7 +65,7 @@ def compare(as_published: pd.DataFrame, paper_rows: list[dict], paper: Paper) ->
         values = numbers[own][~np.isnan(numbers[own])]
         estimator = STATISTICS.get(row.statistic, STATISTICS["mean"])
         estimate = estimator(values) if values.size else (np.nan, np.nan)
-        if reason := _why_not(row, len(own), reasons.get((row.setting, row.method))):
+        if reason := _why_not(row, len(own), reasons.get((row.setting, row.method)), timings):
             judged = np.nan, NOT_COMPARABLE, reason
         else:
             their_reps = int(row.replicates or paper.replicates)
@@ -74,8 +76,8 @@ def compare(as_published: pd.DataFrame, paper_rows: list[dict], paper: Paper) ->
     return _with_causes(table, paper_rows, paper)
 
 
-def _why_not(printed: Any, reps: int, absence: str | None) -> str:
-    if printed.metric == "runtime":
+def _why_not(printed: Any, reps: int, absence: str | None, timings: set[str]) -> str:
+    if printed.metric in {"runtime", *timings}:
         return "timings depend on the machine and the software"
     if printed.note.startswith("misprint"):
         return printed.note

@@ -15,7 +15,9 @@ from bench.summarise.claims import check_claims
 from bench.summarise.compare import compare
 from bench.summarise.failures import counted_values
 from bench.summarise.paired import overall_standings, pair_methods
+from bench.summarise.selections import read_selections
 from bench.summarise.summary import summarize
+from dgps.sample import Sample
 
 
 @dataclass(repr=False)
@@ -26,6 +28,8 @@ class Results:
     ----------
     replicates : DataFrame
         One value a row: setting, method, replicate, metric, value, and the grid's axes.
+    selections : DataFrame
+        One selected variable a row: setting, method, replicate, variable and coef.
     summary : DataFrame
         Each statistic with its Monte Carlo standard error (`mcse`), the replicates behind it
         (`reps`), and the `failures`: cells that failed, and values that were NaN or infinite.
@@ -55,6 +59,44 @@ class Results:
         return f"<Results of {self.analysis.study.name} in {self.folder}>"
 
     @cached_property
+    def selections(self) -> pd.DataFrame:
+        return read_selections(self.folder, self.analysis.rows)
+
+    def sample(self, setting: str, replicate: int) -> Sample:
+        """Draw the data of one replicate again. This runs the study's code.
+
+        Parameters
+        ----------
+        setting : str
+            Its label, which is "default" in a study without a grid.
+        replicate : int
+            Its number, from 0.
+        """
+        from bench.summarise import lookup  # slow to import
+
+        record = lookup.find_row(self.analysis.rows, setting, None, replicate)
+        with lookup.open_cell(self.config, record, replicate) as (row, data):
+            lookup.warn_if_changed(record.get("data_key"), row.job.dgp.key, "sample")
+            return data.draw()[0]
+
+    def estimator(self, setting: str, method: str, replicate: int) -> Any:
+        """Fit the method of one cell again, with the same data and random numbers, and return it.
+
+        Parameters
+        ----------
+        setting, method : str
+            Their labels.
+        replicate : int
+            Its number, from 0.
+        """
+        from bench.summarise import lookup
+
+        record = lookup.find_row(self.analysis.rows, setting, method, replicate)
+        with lookup.open_cell(self.config, record, replicate) as (row, data):
+            lookup.warn_if_changed(record.get("key"), row.job.key, "fit")
+            return data.fit(row.job).estimator
+
+    @cached_property
     def summary(self) -> pd.DataFrame:
         values, study = self.analysis.values, self.analysis.study
         return with_axes(summarize(values, list(study.statistics)), self.analysis.rows)
@@ -72,7 +114,10 @@ class Results:
     @cached_property
     def comparison(self) -> pd.DataFrame:
         return compare(
-            self.analysis.as_published, self.provenance["paper_rows"], self.analysis.study.paper
+            self.analysis.as_published,
+            self.provenance["paper_rows"],
+            self.analysis.study.paper,
+            self.analysis.timings,
         )
 
     @cached_property
@@ -114,6 +159,11 @@ class Analysis:
         """Whether "lower" or "higher" is better, for each metric that says so."""
         metrics = self.provenance["metrics"].items()
         return {name: about["better"] for name, about in metrics if about["better"]}
+
+    @property
+    def timings(self) -> set[str]:
+        """The labels of the metrics that measure time."""
+        return {name for name, about in self.provenance["metrics"].items() if about["timing"]}
 
     @cached_property
     def values(self) -> pd.DataFrame:

@@ -193,7 +193,7 @@ def test_a_users_copy_of_the_study_itself_is_not_said_to_be_used(project):
     Path("study/rsm/table3.yaml").write_text("title: Mine", encoding="utf-8")
     plan = make_plan(compose("rsm/table3"))
     assert plan.study.title != "Mine"
-    assert not plan.warned
+    assert not plan.warnings
 
 
 def test_help_and_list_import_nothing_numerical():
@@ -217,7 +217,11 @@ def test_every_packaged_study_has_a_row_for_each_published_value(name, real_data
         if any(f"'{dataset}'" in repr(setting.config.dgp) for setting in settings):
             real_data(dataset)
     plan = make_plan(compose(name, ["preset=quick"]))
-    assert plan.rows or plan.skipped
+    planned = {(row.setting.label, row.method) for row in plan.rows}
+    assert planned <= rows
+    assert all(
+        setting in plan.skipped or method in plan.skipped for setting, method in rows - planned
+    )
 
 
 def test_studies_in_one_process_each_get_their_own_modules(project):
@@ -225,9 +229,8 @@ def test_studies_in_one_process_each_get_their_own_modules(project):
         source = f"class Twin:\n  def __init__(self, {name}): ...\n  def fit(self): ..."
         project.write(f"{name}/my_twin.py", source)
         text = f"dgp: ar\nmethods: {{twin: {{_target_: my_twin.Twin, {name}: 1}}}}"
-        assert make_plan(compose(project.write(f"{name}/study.yaml", text))).user_files == {
-            project.folder / name / "my_twin.py"
-        }
+        plan = make_plan(compose(project.write(f"{name}/study.yaml", text)))
+        assert plan.keys.code.sources == {"my_twin.py": source.encode()}
 
 
 def test_a_run_in_which_every_cell_fails_still_reports(project):

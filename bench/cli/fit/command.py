@@ -2,6 +2,7 @@
 
 import warnings
 from argparse import Namespace
+from operator import attrgetter, methodcaller
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,7 +17,8 @@ from bench.compose.overrides import Override, parse_override
 from bench.compose.yaml_files import Config
 from bench.compute.fitting import fit
 from bench.errors import UsageError
-from bench.metrics.base import coefficients, importances, support
+from bench.metrics.base import if_it_applies
+from bench.metrics.reading import read_answer
 from bench.plan.checks.targets import check_method
 from bench.plan.instantiate import Method, takes
 from bench.render.reports.terminal import console, print_table
@@ -80,7 +82,9 @@ def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.Data
     estimator, sample, _ = fit(Method(config), sample, seed, replicate=0)
     if data.groups is not None and not takes(type(estimator).fit, "groups"):
         warnings.warn("it takes no groups, so it treats the rows as independent.", stacklevel=1)
-    selected, importance = support(estimator, sample), importances(estimator, sample)
+    answer = read_answer(estimator, sample)
+    readers = methodcaller("get_support"), attrgetter("importances_"), attrgetter("coef_")
+    selected, importance, coefficient = (if_it_applies(read, answer) for read in readers)
     if selected is None:
         if importance is None:
             raise ValueError("a method needs get_support(), coef_ or importances_")
@@ -90,7 +94,6 @@ def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.Data
         y = (data.y == data.y.max()).astype(float) if family == "binomial" else data.y
         for warning in checks.data_warnings(data.X, y, family, selected, data.groups):
             warnings.warn(warning, stacklevel=1)
-    coefficient = coefficients(estimator, sample)
     return pd.DataFrame(
         {
             "variable": data.names,

@@ -12,7 +12,8 @@ from bench.metrics import packaged_metrics
 from bench.metrics.base import chosen_columns
 from bench.plan.checks.targets import check_arguments, locate
 from bench.plan.dimensions import split_metric
-from bench.plan.keys.hashing import Fingerprints, digest
+from bench.plan.instantiate import Declarations
+from bench.plan.keys.hashing import MEASURING, Hasher
 from bench.plan.tasks import MetricSpec
 
 NEEDS = {
@@ -21,8 +22,8 @@ NEEDS = {
 }
 
 
-def metric_spec(entry: str | dict[str, Any], folder: Path, hashes: Fingerprints) -> MetricSpec:
-    """From "psr", "importance[X1]", "module.function", or ``{label: one of those or a config}``."""
+def metric_spec(entry: str | dict[str, Any], folder: Path, keys: Hasher) -> MetricSpec:
+    """Read "psr", "importance[X1]", "module.function", or ``{label: one of those or a config}``."""
     if isinstance(entry, dict) and (len(entry) != 1 or "_target_" in entry):
         raise UsageError(f"a metric is a name, or one label with its definition, not {entry!r}")
     label, config = next(iter(entry.items())) if isinstance(entry, dict) else ("", entry)
@@ -47,23 +48,30 @@ def metric_spec(entry: str | dict[str, Any], folder: Path, hashes: Fingerprints)
         _check_argument(label, function, argument)
     if inspect.isfunction(function) and not function.__module__.startswith("bench.metrics."):
         _check_function(label, function, config, argument)
+    needs, reads = getattr(function, "needs", ()), getattr(function, "reads", "estimator")
+    # A user's metric that reads the fit's runtime is a timing, whether or not it says so.
+    uses_runtime = "runtime_" in getattr(getattr(function, "__code__", None), "co_names", ())
+    parts = [keys.identify(MEASURING), keys.identify(config)]
     return MetricSpec(
-        key=digest(hashes.of(config), argument)[:12],
+        key=keys.combine(parts, argument, needs, reads, length=12),
         label=label,
         config=config,
         argument=argument,
         title=_title(function, label) if isinstance(entry, str) else label,
         better=better or getattr(function, "better", None),
-        needs=getattr(function, "needs", ()),
+        needs=needs,
+        reads=reads,
+        timing=getattr(function, "timing", False) or uses_runtime,
+        uses_loss=hasattr(function, "uses_loss") or "test" in needs,
         keeps_largest_mean=hasattr(function, "keeps_largest_mean"),
     )
 
 
 def _title(function: Any, label: str) -> str:
-    """A user's metric does not pass for a packaged one."""
+    """Give a metric's title, by which a user's must not pass for a packaged one."""
     title = getattr(function, "title", label)
-    namesakes = [other for other in packaged_metrics().values() if other.title == title]
-    return f"{title} ({label})" if namesakes and function not in namesakes else title
+    same_title = [other for other in packaged_metrics().values() if other.title == title]
+    return f"{title} ({label})" if same_title and function not in same_title else title
 
 
 def _check_argument(label: str, function: Any, argument: str | None) -> None:
@@ -89,7 +97,7 @@ def _check_function(label: str, function: Any, config: dict, argument: str | Non
 
 
 def check_labels(rows: list[list[MetricSpec]]) -> None:
-    """A label has one meaning. Only the grid may change the arguments of its function."""
+    """Refuse a label with two meanings. Only the grid may change the arguments of its function."""
     first: dict[str, MetricSpec] = {}
     for specs in rows:
         in_row: dict[str, MetricSpec] = {}
@@ -103,16 +111,13 @@ def check_labels(rows: list[list[MetricSpec]]) -> None:
                 )
 
 
-def lacks(spec: MetricSpec, generator: Any) -> str | None:
-    """What the generator would have to offer for the metric to apply."""
-    offers = {
-        "truth": getattr(generator, "truth", True) is not None,
-        "test": getattr(generator, "n_test", 1) > 0,
-    }
+def lacks(spec: MetricSpec, declared: Declarations) -> str | None:
+    """Say what the generator would have to offer for the metric to apply."""
+    offers = {"truth": declared.truth is not None, "test": declared.n_test != 0}
     return next((NEEDS[need] for need in spec.needs if not offers.get(need, True)), None)
 
 
-def check_columns(spec: MetricSpec, generator: Any) -> None:
+def check_columns(spec: MetricSpec, declared: Declarations) -> None:
     function = packaged_metrics().get(spec.config["_target_"].rpartition(".")[2])
     if (
         spec.argument
@@ -120,7 +125,7 @@ def check_columns(spec: MetricSpec, generator: Any) -> None:
         and not spec.is_users
         and "columns" in inspect.signature(function).parameters
     ):
-        names = [] if (given := getattr(generator, "names", None)) is None else list(given)
+        names = [] if declared.names is None else list(declared.names)
         try:
             chosen_columns(names, spec.argument if names else None)
         except KeyError as error:

@@ -13,9 +13,19 @@ from typing import Any
 from hydra.errors import InstantiationException
 from hydra.utils import get_object
 
+from bench.compose.modules import OWN_PACKAGES
 from bench.compose.schema import Limits
 from bench.errors import UsageError, first_line, unknown
-from bench.plan.instantiate import DIRECTIVES, Method, build_generator, takes
+from bench.plan.instantiate import (
+    DIRECTIVES,
+    Declarations,
+    Generator,
+    Method,
+    build_generator,
+    takes,
+    targets_in,
+    with_params,
+)
 from dgps.errors import DataNotSuppliedError
 from methods.core.preflight import check_before_fit, validates_arguments
 
@@ -26,7 +36,7 @@ SHARE_OF_MEMORY = 0.25
 
 
 def check_arguments(config: Any, where: str, folder: Path) -> None:
-    """Every `_target_` exists, and takes the arguments that it is given."""
+    """Check that every `_target_` exists, and takes the arguments that it is given."""
     if isinstance(config, str) and config == "???":
         raise UsageError(f"{where} is left as ???; give it a value")
     if isinstance(config, list):
@@ -48,13 +58,8 @@ def check_arguments(config: Any, where: str, folder: Path) -> None:
 
 
 def describe(config: Any) -> dict[str, str]:
-    """By target, the first paragraph of its docstring."""
-    found: dict[str, str] = {}
-    for item in config.values() if isinstance(config, dict) else config:
-        found |= describe(item) if isinstance(item, dict | list) else {}
-    if isinstance(config, dict) and "_target_" in config:
-        found[config["_target_"]] = first_paragraph(get_object(config["_target_"]))
-    return found
+    """Give the first paragraph of each target's docstring."""
+    return {target: first_paragraph(get_object(target)) for target in targets_in(config)}
 
 
 def first_paragraph(documented: Any) -> str:
@@ -63,7 +68,7 @@ def first_paragraph(documented: Any) -> str:
 
 
 def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: str) -> None:
-    """YAML and the command line disagree on words such as `no`, and the text "no" is true."""
+    """Refuse a word such as `no` or `None` that was read as the wrong type."""
     default, annotation = parameter.default, str(parameter.annotation)
     if isinstance(default, bool) and isinstance(value, str) and value.lower() in TRUTH_WORDS:
         raise UsageError(f"{where} is the text {value!r}; write true or false")
@@ -90,7 +95,8 @@ def locate(target: Any, where: str, folder: Path) -> Any:
         raise UsageError(f"{where}: workers cannot import {target}; move {name} into a module")
     try:
         origin = getattr(import_module(root), "__file__", None)
-        if (own := folder / f"{root}.py").is_file() and not (origin and own.samefile(origin)):
+        own = folder / f"{root}.py"
+        if root not in OWN_PACKAGES and own.is_file() and not (origin and own.samefile(origin)):
             raise UsageError(f"{own} collides with another module called {root!r}: rename it")
         if not hasattr(found := import_module(module), name):
             raise unknown(
@@ -110,25 +116,19 @@ def locate(target: Any, where: str, folder: Path) -> Any:
         return get_object(target)
 
 
-def checked_generator(config: dict, where: str, limits: Limits) -> Any:
+def checked_generator(config: dict, where: str, limits: Limits) -> Generator:
     _check_memory(config, limits)
     with _as_usage_error(where):
         generator = build_generator(config)
-    if not hasattr(generator, "draw"):
+    if not isinstance(generator, Generator):
         raise UsageError(f"{where}: {config['_target_']} has no method draw(rng)")
     return generator
 
 
-def shape_of(generator: Any) -> tuple[Any, int, Any]:
-    """All that `check_method` asks of a generator: its rows, columns and validation rows."""
-    names = getattr(generator, "names", None)
-    columns = 0 if names is None else len(names)
-    return getattr(generator, "n", None), columns, getattr(generator, "n_val", None)
-
-
 def check_method(config: dict, generator: Any, where: str) -> list[str]:
-    """Gives a sentence for each option that is set and has no effect."""
-    n, p, n_val = shape_of(generator)
+    """Check a method, and give a sentence for each option that is set and has no effect."""
+    declared = Declarations.of(generator)
+    n, p, n_val = declared.n, declared.p, declared.n_val
     pooled = bool(config.get("_pooled_"))
     with _as_usage_error(where):
         estimator = Method(config).build(random_state=0)
@@ -136,7 +136,7 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
             raise TypeError(f"{config['_target_']} has no method fit(X, y)")
         if config.get("_read_"):
             check_before_fit(estimator)
-            estimator.set_params(**config["_read_"])
+            estimator = with_params(estimator, config["_read_"])
         shape = (n + pooled * (n_val or 0), p) if n and p else None
         validation = n_val != 0 and not pooled and takes(type(estimator).fit, "X_val")
         idle = check_before_fit(estimator, shape, validation)
@@ -150,7 +150,7 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
 
 
 def _can_be_read_again(estimator: Any) -> bool:
-    """scikit-learn's models compute their answer once, in `fit`."""
+    """Rule out scikit-learn's models, which compute their answer once, in `fit`."""
     module = type(estimator).__module__
     return not module.startswith(("sklearn.linear_model", "sklearn.svm", "sklearn.ensemble"))
 
@@ -176,7 +176,7 @@ def _as_usage_error(where: str) -> Iterator[None]:
 
 
 def _check_memory(config: dict, limits: Limits) -> None:
-    """Judged from the config's n and p, since even building a huge design takes long."""
+    """Refuse too large a sample by the config's n and p, since even its design is slow to build."""
     rows = sum(_largest(config, key) for key in ("n", "n_val", "n_test"))
     columns = _largest(config, "p")
     needed = 8 * max(rows, 1) * columns / 1e9

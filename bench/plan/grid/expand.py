@@ -15,7 +15,7 @@ from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert
 from bench.compose.yaml_files import Config, resolve
 from bench.errors import UsageError, unknown
-from bench.plan.grid.labels import Level, OverriddenLevel, find_undone, params_in, show
+from bench.plan.grid.labels import Level, OverriddenLevel, find_overridden, params_in, show
 
 QUICK_REPS = 10
 # The columns of the result tables, which no axis may share.
@@ -27,8 +27,7 @@ class Setting:
     label: str
     axes: dict[str, Any]
     config: Varying
-    # What the levels ask for and do not get, since a later change has undone it.
-    undone: list[OverriddenLevel] = field(default_factory=list)
+    overridden: list[OverriddenLevel] = field(default_factory=list)
 
     @property
     def methods(self) -> dict[str, Config]:
@@ -50,7 +49,7 @@ def expand_grid(config: Config, study: Study) -> list[Setting]:
 
 
 def short_name(axis: str, axes: list[str]) -> str:
-    """The shortest end of a dotted key that no other axis has."""
+    """Give the shortest end of a dotted key that no other axis has."""
     parts = axis.split(".")
     for start in reversed(range(len(parts))):
         end = ".".join(parts[start:])
@@ -91,10 +90,10 @@ def _listed(axis: str, values: Any) -> list[Any]:
 def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting:
     folder = Path(study.folder or ".")
     own = deepcopy({key: config[key] for key in SETTING_KEYS if key in config})
-    # The axes set so far. A label states their values, so they outlast a change of what holds them.
-    stated: Config = {}
+    # Axis values are applied again when a parent key is replaced, so that labels stay correct.
+    axis_values: Config = {}
     # For each of the params that the generator has lost, the change that cut the reference.
-    cut: dict[str, str] = {}
+    broken_refs: dict[str, str] = {}
 
     def change(changes: Config, is_users: bool = False) -> None:
         for key, value in changes.items():
@@ -104,15 +103,15 @@ def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting
             used = params_in(own.get("dgp"), own) if is_users else set()
             delete(own, name) if key != name else assign(own, key, value, folder)
             expand_groups(own, folder)
-            for axis in sorted(stated, key=len):
+            for axis in sorted(axis_values, key=len):
                 if f"{axis}.".startswith(f"{name}."):
-                    assign(own, axis, stated[axis], folder)
-            cut.update(dict.fromkeys(used and used - params_in(own.get("dgp"), own), name))
+                    assign(own, axis, axis_values[axis], folder)
+            broken_refs.update(dict.fromkeys(used and used - params_in(own.get("dgp"), own), name))
 
     for level in levels:
         if level.axis not in study.sweeps:
             change(level.changes)
-            stated |= level.changes if level.is_value else {}
+            axis_values |= level.changes if level.is_value else {}
     change(_preset(study, own.get("reps", Varying.reps)), is_users=True)
     last = dict(study.overrides)
     for level in levels:
@@ -124,7 +123,9 @@ def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting
     resolved = _with_absolute_files(resolve(own, SETTING_KEYS), folder)
     label = " ".join(level.label for level in levels) or "default"
     axes = {level.axis: level.value for level in levels}
-    return Setting(label, axes, convert(resolved, Varying), find_undone(levels, own, cut))
+    return Setting(
+        label, axes, convert(resolved, Varying), find_overridden(levels, own, broken_refs)
+    )
 
 
 def _preset(study: Study, reps: Any) -> Config:
@@ -139,7 +140,7 @@ def _preset(study: Study, reps: Any) -> Config:
 
 
 def _with_absolute_files(node: Any, folder: Path, key: Any = None) -> Any:
-    """A key called `file` names a file beside the study, or else in the current folder."""
+    """Look for each `file` beside the study, and then in the current folder."""
     if isinstance(node, dict):
         return {name: _with_absolute_files(item, folder, name) for name, item in node.items()}
     if isinstance(node, list):

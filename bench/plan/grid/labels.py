@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bench.compose.dotted import ABSENT, look_up
-from bench.compose.yaml_files import Config
+from bench.compose.yaml_files import Config, references
 
 # The keys whose values a label describes.
 DESCRIBED = ("dgp", "methods", "params", "seed")
@@ -25,6 +25,8 @@ class Level:
 
 @dataclass(frozen=True)
 class OverriddenLevel:
+    """A key that a level sets, and why that has no effect."""
+
     level: Level
     key: str
     why: str
@@ -34,7 +36,7 @@ class OverriddenLevel:
 
 
 def show(value: Any) -> str:
-    """A config value as part of a label."""
+    """Write a config value as part of a label."""
     if isinstance(value, float):
         return f"{value:.12g}"
     if isinstance(value, list):
@@ -46,20 +48,22 @@ def show(value: Any) -> str:
 
 
 def params_in(node: Any, config: Config) -> set[str]:
-    """The params that a node refers to, directly or through others. "" stands for all of them."""
+    """Find the params that a node refers to, directly or through others. "" stands for all."""
     found: set[str] = set()
-    text, params = repr(node), config.get("params")
+    text, params = " ".join(references(node)), config.get("params")
     while new := set(re.findall(r"\$\{[^}$]*?\bparams\b[.\[]?([\w-]*)", text)) - found:
         found |= new
-        text = repr([params.get(name) for name in new]) if isinstance(params, dict) else ""
+        text = (
+            " ".join(references([params.get(n) for n in new])) if isinstance(params, dict) else ""
+        )
     return found
 
 
-def find_undone(
-    levels: Iterable[Level], setting: Config, cut: dict[str, str]
+def find_overridden(
+    levels: Iterable[Level], setting: Config, broken_refs: dict[str, str]
 ) -> list[OverriddenLevel]:
-    """`setting` has all its changes, but no ``${...}`` filled in."""
-    undone = []
+    """List what the levels ask for and do not get. `setting` has no ``${...}`` filled in."""
+    overridden = []
     for level in levels:
         for key, value in _described(level.changes):
             name = key.rpartition(".")[2]
@@ -67,15 +71,15 @@ def find_undone(
             param = key.split(".")[1] if key.startswith("params.") else None
             if not _holds(setting, key, value):
                 why = "an override, a preset or another axis changes it"
-                undone.append(OverriddenLevel(level, key, why, is_stated))
-            elif param in cut and param not in params_in(setting.get("dgp"), setting):
-                why = f"{cut[param]} is overridden, and no longer refers to it"
-                undone.append(OverriddenLevel(level, key, why, is_stated))
+                overridden.append(OverriddenLevel(level, key, why, is_stated))
+            elif param in broken_refs and param not in params_in(setting.get("dgp"), setting):
+                why = f"{broken_refs[param]} is overridden, and no longer refers to it"
+                overridden.append(OverriddenLevel(level, key, why, is_stated))
             elif param and not _is_used(param, setting):
-                undone.append(
+                overridden.append(
                     OverriddenLevel(level, key, "nothing refers to it", is_stated, is_unused=True)
                 )
-    return undone
+    return overridden
 
 
 def _described(changes: Config) -> Iterator[tuple[str, Any]]:
@@ -88,8 +92,12 @@ def _described(changes: Config) -> Iterator[tuple[str, Any]]:
 
 def _is_used(param: str, setting: Config) -> bool:
     users = {key: item for key, item in setting.items() if key != "params"}
-    siblings = re.search(rf"\$\{{\.+{re.escape(param)}\b", repr(setting.get("params")))
-    return bool(siblings or {param, ""} & params_in(users, setting))
+    by_sibling = has_relative_reference(setting.get("params"), rf"{re.escape(param)}\b")
+    return by_sibling or bool({param, ""} & params_in(users, setting))
+
+
+def has_relative_reference(node: Any, pattern: str = "") -> bool:
+    return any(re.search(rf"\$\{{\.+{pattern}", text) for text in references(node))
 
 
 def _holds(setting: Config, key: str, value: Any) -> bool:
@@ -104,7 +112,7 @@ def _holds(setting: Config, key: str, value: Any) -> bool:
 
 
 def _contains(found: Any, value: Any) -> bool:
-    """An object may have gained arguments."""
+    """Say whether a value is what was set, though an object may have gained arguments."""
     if isinstance(value, dict) and isinstance(found, dict) and "_target_" in found:
         return all(_contains(look_up(found, str(key)), item) for key, item in value.items())
     return found is not ABSENT and (found == value or repr(found) == repr(value))

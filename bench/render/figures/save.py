@@ -49,14 +49,14 @@ def write_figures(view: ResultsView, folder: Path, runs_code: bool) -> list[Draw
     if is_one_job or sum(_count_panels(view, spec) for spec in specs) < PANELS_WORTH_A_POOL:
         return [_write(view, spec, folder, runs_code) for spec in specs]
     # Imported here, since a small report would spend a tenth of its time on them.
-    from joblib import Parallel, cpu_count, delayed
+    from joblib import cpu_count
 
     from bench.compute.local import this_machine
 
     jobs = min(len(specs), cpu_count() if view.study.jobs < 0 else view.study.jobs)
-    with this_machine(replace(view.study, jobs=jobs)):
-        tasks = (delayed(_write)(view, spec, folder.resolve(), runs_code) for spec in specs)
-        return Parallel(-1)(tasks)
+    with this_machine(replace(view.study, jobs=jobs)) as pool:
+        futures = [pool.call(_write, view, spec, folder.resolve(), runs_code) for spec in specs]
+        return [future.result() for future in futures]
 
 
 def make_figure(

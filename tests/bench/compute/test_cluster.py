@@ -12,8 +12,9 @@ import pandas as pd
 import pytest
 
 from bench.compose.study import compose
-from bench.compute.code import Imports, StaleCodeError
+from bench.compute.code import Imports
 from bench.compute.runner import compute
+from bench.errors import StaleError
 from bench.plan.planner import make_plan
 
 distributed = pytest.importorskip("distributed")
@@ -105,22 +106,22 @@ def test_a_worker_that_outlives_an_edit_or_dies_stores_nothing_wrong(project, sm
     killer = 'methods.greedy={_target_:my_selectors.Faulty,fault:"X[0, 0] > 0.7 and os._exit(1)"}'
     cells = on_dask(killer)
     [failures] = cells.failures.values()
-    assert list(failures) == [0] and cells.computed == 2
+    assert list(failures) == [0] and cells.fitted == 2
     assert all("worker died" in outcome.error for outcome in failures.values())
 
 
 def test_a_worker_on_another_disk_gets_the_modules_and_other_versions_are_refused(project):
     plan, imports = make_plan(compose(project.study)), Imports()
     project.write("my_helper.py", "def scores(X, y): return 'stale'")
-    imports.adopt(plan.code, str(project.folder))
+    imports.adopt(plan.keys.code, str(project.folder))
     assert importlib.import_module("my_helper").scores(np.eye(1), np.ones(1)) == 1
-    imports.check(plan.code)
+    imports.check(plan.keys.code)
 
-    edited = plan.code.modules | {"dgps.sample": ("other", "code")}
+    edited = plan.keys.code.modules | {"dgps.sample": ("other", "code")}
     for code, cause in [
-        (replace(plan.code, modules=edited), "dgps.sample is not the code"),
-        (replace(plan.code, libraries={"numpy": "numpy-0.1"}), "has numpy in the version"),
+        (replace(plan.keys.code, modules=edited), "dgps.sample is not the code"),
+        (replace(plan.keys.code, libraries={"numpy": "numpy-0.1"}), "has numpy in the version"),
     ]:
-        with pytest.raises(StaleCodeError, match=cause):
+        with pytest.raises(StaleError, match=cause):
             imports.adopt(code, str(project.folder))
             imports.check(code)

@@ -21,8 +21,9 @@ from sklearn.preprocessing import (
 )
 
 from bench.errors import UserCodeError
-from bench.metrics.base import coefficients, support
+from bench.metrics.base import if_it_applies
 from bench.metrics.prediction import prediction_error, r2
+from bench.metrics.reading import read_answer
 from dgps import AR, Binomial, Sample, Simulation
 
 RNG = np.random.default_rng(0)
@@ -30,6 +31,14 @@ X = RNG.standard_normal((60, 6)) * [1, 10, 0.1, 3, 1, 50] + [0, 5, 1, -2, 0, 9]
 Y = X @ [0, 0.3, 0, -1, 0, 0] + RNG.standard_normal(60)
 SAMPLE = Sample(X, Y, X_test=X, y_test=Y)
 CLASSES = Simulation(80, AR(6, 0.3), {1: 1.5}, Binomial(), n_test=200).draw(RNG)
+
+
+def support(estimator, sample):
+    return if_it_applies(lambda answer: answer.get_support(), read_answer(estimator, sample))
+
+
+def coefficients(estimator, sample):
+    return if_it_applies(lambda answer: answer.coef_, read_answer(estimator, sample))
 
 
 def best(k):

@@ -81,9 +81,9 @@ def test_what_would_make_a_label_untrue_is_refused(plan, overrides, keys, cause)
         plan(*overrides, **keys)
 
 
-def test_one_level_may_be_overridden_with_a_remark(plan):
+def test_one_level_may_be_overridden_with_a_warning(plan):
     with pytest.warns(IdleOptionWarning, match="level small sets dgp.n"):
-        assert len(plan("dgp.n=50", "only.settings=small", **LEVELS).data_notes) == 1
+        assert len(plan("dgp.n=50", "only.settings=small", **LEVELS).warnings) == 1
 
 
 @pytest.mark.parametrize("keys", [{}, {"grid": {"size": {"one": {"dgp.n": 40}}}}])
@@ -125,7 +125,7 @@ def test_a_file_that_r_sources_is_in_the_key(project, plan):
 def test_a_study_that_has_been_planned_before_imports_no_method(project):
     project.write("study.yaml", "dgp: ar\nmethods: {a: isis, b: {_target_: sklearn.svm.SVR}}")
     Path("results/runs/cache").mkdir(parents=True)
-    make_plan(compose(project.study)).memo.save()
+    make_plan(compose(project.study)).keys.cache.save()
     code = (
         "import sys; from bench.compose.study import compose;"
         "from bench.plan.planner import make_plan; plan = make_plan(compose(sys.argv[1]));"

@@ -92,14 +92,6 @@ def test_bad_file(project, text, cause):
     assert_refused(project.run(), cause)
 
 
-@pytest.mark.parametrize("name", ["methods", "dgps"])
-def test_a_module_named_like_ours_is_explained_even_from_its_own_folder(project, name):
-    project.write(f"{name}.py", "class Mine: ...")
-    process = project.start("run", "study.yaml", cwd=project.folder)
-    assert f"collides with selbench's own package '{name}'" in process.communicate()[1]
-    assert process.returncode == 2
-
-
 def test_a_module_that_cannot_be_imported(project):
     project.write("my_helper.py", "def broken(:")
     assert_refused(project.run(), "SyntaxError")

@@ -70,7 +70,8 @@ def test_a_tighter_tolerance_brings_a_peer_closer_and_both_runs_are_kept(peer, t
 def test_a_peer_with_another_answer_has_a_time_but_no_ratio():
     contest = run(paths.PathRace, "sklearn", "gaussian", "scad", p=30)
     assert race.gap(contest, None) > contest.allowed_gap
-    assert race.peer_ms(contest, None) >= 0
+    contest.theirs_ = contest.theirs_._replace(seconds=0.25)
+    assert race.peer_ms(contest, None) == 250
     assert race.speedup(contest, None) is None
 
 

@@ -1,7 +1,8 @@
-"""Check what a fitted method gives, so that a slip in it never passes for a result."""
+"""Check what a fitted method gives, so that a mistake in it never passes for a result."""
 
 from collections.abc import Callable
 from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,21 @@ import numpy as np
 from bench.errors import UserCodeError
 
 
+def read_number(value: Any, source: str) -> float:
+    if isinstance(value, float | Real | np.bool_):
+        return float(value)
+    if np.size(value) == 1 and np.asarray(value).dtype.kind in "biuf":
+        return np.nan if np.ma.is_masked(value) else float(np.asarray(value).item())
+    raise UserCodeError(
+        f"{source} gives {_brief(value)}, where a number is needed, "
+        "or a dict with a number for each name"
+    )
+
+
 def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarray:
-    """`count` numbers. With over two classes, a row of them for each class is also accepted."""
+    """Read `count` numbers, or with several classes a row of them for each."""
+    if type(given) is np.ndarray and given.shape == (count,) and given.dtype == float:
+        return given
     values, given = None, _by_label(given, count)
     with suppress(TypeError, ValueError):
         array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
@@ -23,12 +37,13 @@ def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarr
         return values.ravel()
     if classes > 1 and values.shape in ((classes, count), (count, classes)):
         return values if values.shape[1] == count else values.T
-    hint = "; an intercept goes in intercept_" * (name == "coef_" and values.size == count + 1)
+    has_intercept = name == "coef_" and values.size == count + 1
+    hint = "; an intercept goes in intercept_" if has_intercept else ""
     raise UserCodeError(f"{name} has shape {values.shape}, where {count} entries are needed{hint}")
 
 
 def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -> np.ndarray:
-    """The mask for a `get_support()` that gives a mask, indices or the columns' names."""
+    """Read the mask from a `get_support()` that gives a mask, indices or the columns' names."""
     if not callable(selector.get_support):
         raise UserCodeError("get_support must be a method, not an attribute")
     answer = selector.get_support()
@@ -52,7 +67,7 @@ def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -
 
 
 def _by_label(given: Any, count: int) -> Any:
-    """A pandas Series that is labelled by position may have been sorted."""
+    """Put a pandas Series that is labelled by position back in order."""
     is_labelled = hasattr(given, "sort_index") and set(given.index) == set(range(count))
     return given.sort_index() if is_labelled else given
 

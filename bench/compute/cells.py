@@ -1,0 +1,102 @@
+"""The values of a plan's cells: those that the store held, those computed, and the failures."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from bench.compute.store import Store
+from bench.errors import UsageError
+from bench.plan.model import Plan, Row
+from bench.plan.tasks import LOSS, MetricSpec, Outcome, merge_values
+
+
+class Cells:
+    """The state of a run. It holds no answers, which go from the workers to the store.
+
+    Attributes
+    ----------
+    rows : list of Row
+        The plan's, with the replicates that they have grown to.
+    values, failures : dict
+        By the job's key and the replicate.
+    fitted, measured : int
+        The cells that this run has fitted, and those that it has measured from a stored answer.
+    """
+
+    def __init__(self, plan: Plan, store: Store) -> None:
+        self.plan, self.rows = plan, list(plan.rows)
+        self.jobs = {row.job.key: row.job for row in plan.rows}
+        self._metrics: dict[str, dict[str, MetricSpec]] = defaultdict(dict)
+        for row in plan.rows:
+            self._metrics[row.job.key] |= {spec.key: spec for spec in row.metrics}
+        most = plan.study.target.max_reps if plan.study.target.se else 0
+        self.values = {key: store.load(key, max(reps, most)) for key, reps in self.reps.items()}
+        self.failures: dict[str, dict[int, Outcome]] = {key: {} for key in self.jobs}
+        self.fitted, self.measured, self.seconds = 0, 0, 0.0
+        self.warnings: list[str] = []
+        self.missing_target: list[bool] = []
+        self._taken = dict.fromkeys(self.jobs, 0)
+
+    @property
+    def reps(self) -> dict[str, int]:
+        reps: dict[str, int] = defaultdict(int)
+        for row in self.rows:
+            reps[row.job.key] = max(reps[row.job.key], row.reps)
+        return reps
+
+    @property
+    def total(self) -> int:
+        return sum(self.reps.values())
+
+    def lacking(self, key: str, replicate: int) -> list[MetricSpec]:
+        known = self.values[key].get(replicate, ())
+        return [spec for name, spec in self._metrics[key].items() if name not in known]
+
+    def take_missing(self) -> dict[str, set[int]]:
+        """List by job the replicates that lack a metric, apart from those listed before."""
+        new = {key: range(self._taken[key], reps) for key, reps in self.reps.items()}
+        self._taken = self.reps
+        missing = {key: {n for n in new[key] if self.lacking(key, n)} for key in new}
+        return {key: replicates for key, replicates in missing.items() if replicates}
+
+    def add(self, outcome: Outcome) -> None:
+        key, n = outcome.key, outcome.replicate
+        if outcome.error:
+            self.failures[key][n] = outcome
+        else:
+            stored = self.values[key].get(n)
+            self.values[key][n] = merge_values(stored, outcome.values) if stored else outcome.values
+        self.fitted += bool(outcome.error or outcome.answer)
+        self.measured += not (outcome.error or outcome.answer)
+
+    def finished(self, row: Row, first: int = 0) -> Iterator[tuple[int, dict[str, Any]]]:
+        values, failed = self.values[row.job.key], self.failures[row.job.key]
+        return ((n, values[n]) for n in range(first, row.reps) if n not in failed)
+
+    def finish(self, seconds: float, missing_target: list[bool]) -> None:
+        """Refuse, or warn of, what no single cell shows."""
+        self.seconds, self.missing_target = seconds, missing_target
+        losses: dict[str, set[str]] = defaultdict(set)
+        absent: dict[str, list[bool]] = defaultdict(list)
+        for row in self.rows:
+            finished = [values for _, values in self.finished(row)]
+            if any(spec.uses_loss for spec in row.metrics):
+                losses[row.setting.label] |= {values[LOSS] for values in finished}
+            for spec in row.metrics:
+                gaps = [values[spec.key] is None for values in finished]
+                absent[spec.label] += gaps
+                if any(gaps) and not all(gaps):
+                    self.warnings.append(
+                        f"The metric {spec.label} has no value in some replicates of {row.method}; "
+                        "its summary leaves them out."
+                    )
+        for label, gaps in absent.items():
+            if gaps and all(gaps):
+                self.warnings.append(f"The metric {label} has no value for any method.")
+        for label, names in losses.items():
+            if len(names) > 1:
+                raise UsageError(
+                    f"the cells of the setting {label!r} differ in their loss "
+                    f"({' or '.join(sorted(names))}); "
+                    "let the generator say which it means, with Sample(..., family=...)"
+                )

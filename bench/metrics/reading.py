@@ -1,0 +1,195 @@
+"""Read the answer off any fitted estimator."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from bench.errors import UserCodeError
+from bench.metrics import response
+from bench.metrics.answer import Answer
+from bench.metrics.validation import read_number, read_support, read_values
+from bench.metrics.wrappers import Chain, unwrap
+from dgps.sample import Sample, numbered_names
+
+
+def read_answer(estimator: Any, sample: Sample, seconds: float = np.nan) -> Answer:
+    """Read every part that the estimator has. An error in one part is kept, and not raised."""
+    parts: dict[str, Any] = {}
+    errors: dict[str, BaseException] = {}
+    reader = Reader(estimator, sample, parts)
+    for name, read in reader.readers(seconds).items():
+        try:
+            if (part := read()) is not None:
+                parts[name] = _frozen(part) if isinstance(part, np.ndarray) else part
+        except (Exception, SystemExit) as error:
+            errors[name] = error
+    return Answer(sample, parts, errors)
+
+
+def column_names(sample: Sample) -> list[str]:
+    return numbered_names(sample.X.shape[1]) if sample.names is None else list(sample.names)
+
+
+class Reader:
+    """Reads one part at a time. Each method gives None if the estimator lacks its part."""
+
+    def __init__(self, estimator: Any, sample: Sample, parts: dict[str, Any]) -> None:
+        self.estimator, self.sample, self.parts = estimator, sample, parts
+        self._chain: Chain | None = None
+
+    def readers(self, seconds: float) -> dict[str, Callable[[], Any]]:
+        """List the parts of an answer. Later ones may use the earlier."""
+        readers: dict[str, Callable[[], Any]] = {
+            "runtime_": partial(read_number, seconds, "runtime_"),
+            "get_support": self.support,
+            "selected": self.selected_names,
+            "coef_": self.slopes,
+            "intercept_": self.intercept,
+            "importances_": self.importances,
+            "stay_lambdas_": partial(self.per_column, "stay_lambdas_"),
+            "p_values_": partial(self.per_column, "p_values_", np.nan),
+            "classes_": partial(self.array, "classes_"),
+            "path_sizes_": partial(self.array, "path_sizes_"),
+            "path_scores_": partial(self.array, "path_scores_"),
+            "n_leaves_": self.leaves,
+        }
+        for rows in ("X", "X_test"):
+            if (X := getattr(self.sample, rows)) is not None:
+                readers[f"predict {rows}"] = partial(self.predictions, X)
+                readers[f"predict_proba {rows}"] = partial(self.probabilities, X)
+        return readers
+
+    @property
+    def chain(self) -> Chain:
+        self._chain = self._chain or unwrap(self.estimator, self.sample.X.shape[1])
+        return self._chain
+
+    def support(self) -> np.ndarray | None:
+        """Read the mask from `get_support()`, or else from the nonzero slopes."""
+        if (chain := self.chain).columns is None:
+            return None
+        if hasattr(chain.model, "get_support"):
+            mask = read_support(chain.model, len(chain.columns), partial(column_names, self.sample))
+        elif (coef := self._values("coef_")) is None:
+            return chain.spread(np.ones(len(chain.columns), bool), False) if chain.selects else None
+        elif np.isnan(coef).any():
+            raise ValueError("coef_ holds NaN")
+        else:
+            mask = coef.astype(bool) if coef.ndim == 1 else np.count_nonzero(coef, axis=0) > 0
+        return chain.spread(mask, False)
+
+    def selected_names(self) -> list[str] | None:
+        if (mask := self.parts.get("get_support")) is None:
+            return None
+        names = column_names(self.sample)
+        return [str(names[j]) for j in mask.nonzero()[0].tolist()]
+
+    def slopes(self) -> np.ndarray | None:
+        coef, chain = self._values("coef_"), self.chain
+        if coef is None or coef.ndim > 1 or chain.scales is None:
+            return None
+        return chain.spread(coef * chain.scales, 0.0)
+
+    def intercept(self) -> float | None:
+        """Read the intercept, together with what a pipeline's steps shift."""
+        if "coef_" not in self.parts:
+            return None
+        if self.chain.steps:
+            return float(self._link(np.zeros((1, self.chain.p)))[0])
+        return self._intercept() if hasattr(self.chain.model, "intercept_") else None
+
+    def importances(self) -> np.ndarray | None:
+        own = self.per_column("importances_")
+        return self.per_column("feature_importances_") if own is None else own
+
+    def per_column(self, attribute: str, dropped: float = 0.0) -> np.ndarray | None:
+        """Read one value for each column, with `dropped` for those that a pipeline left out."""
+        values = self._values(attribute)
+        return None if values is None or values.ndim > 1 else self.chain.spread(values, dropped)
+
+    def array(self, attribute: str) -> np.ndarray | None:
+        given = getattr(self.estimator, attribute, None)
+        return None if given is None else np.asarray(given)
+
+    def leaves(self) -> float | None:
+        if (counts := getattr(self.estimator, "n_leaves_", None)) is None:
+            trees = getattr(self.estimator, "estimators_", ())
+            counts = [
+                tree.get_n_leaves() for tree in trees if hasattr(tree, "get_n_leaves")
+            ] or None
+        return None if counts is None else float(np.mean(counts))
+
+    def predictions(self, X: np.ndarray) -> np.ndarray | str | None:
+        """Read classes, means or risks. Without `predict`, `coef_` is on the scale of the link."""
+        if hasattr(self.estimator, "predict"):
+            given = self.estimator.predict(X.copy())
+            predicted = np.asarray(given)
+            is_text = predicted.size == len(X) and isinstance(predicted.flat[0], str)
+            predicted = predicted.ravel() if is_text else read_values(given, "predict()", len(X))
+            if "classes_" in self.parts and response.family(self.sample) == "binomial":
+                refuse_other_classes(predicted, self.sample)
+            return self._rule_or_values(predicted, X, response.MEAN, response.CLASS)
+        has_slopes = getattr(self.chain.model, "coef_", None) is not None
+        if not has_slopes or response.family(self.sample) == "multinomial":
+            return None
+        if "coef_" in self.parts and not hasattr(self.chain.model, "intercept_"):
+            return response.MEAN
+        predicted = response.linear_prediction(response.MEAN, self._link(X), self.sample)
+        return self._rule_or_values(predicted, X, response.MEAN)
+
+    def probabilities(self, X: np.ndarray) -> np.ndarray | str | None:
+        """Read the probability of the second of two classes."""
+        if (
+            not hasattr(self.estimator, "predict_proba")
+            or response.family(self.sample) != "binomial"
+        ):
+            return None
+        given = np.asarray(self.estimator.predict_proba(X.copy()))
+        second = given[:, 1] if given.ndim == 2 and given.shape[1] == 2 else given
+        second = read_values(second, "predict_proba()", len(X))
+        return self._rule_or_values(second, X, response.PROBABILITY)
+
+    def _rule_or_values(self, values: np.ndarray, X: np.ndarray, *rules: str) -> np.ndarray | str:
+        """Name the rule by which the slopes give these values, which then need not be stored."""
+        for rule in rules if "coef_" in self.parts else ():
+            with np.errstate(all="ignore"), suppress(TypeError):  # text is no number
+                eta = X @ self.parts["coef_"] + self.parts.get("intercept_", 0.0)
+                linear = response.linear_prediction(rule, eta, self.sample)
+                if (linear == values).all() or np.allclose(linear, values, 1e-13, 0):
+                    return rule
+        return values
+
+    def _link(self, X: np.ndarray) -> np.ndarray:
+        X = self.chain.transform(X.copy()) if self.chain.steps else X
+        return X @ read_values(self.chain.model.coef_, "coef_", X.shape[1]) + self._intercept()
+
+    def _intercept(self) -> float:
+        return read_values(getattr(self.chain.model, "intercept_", 0.0), "intercept_", 1).item()
+
+    def _values(self, attribute: str) -> np.ndarray | None:
+        model, columns = self.chain.model, self.chain.columns
+        if columns is None or (given := getattr(model, attribute, None)) is None:
+            return None
+        classes = getattr(model, "classes_", None)
+        return read_values(
+            given, attribute, len(columns), 0 if classes is None else np.size(classes)
+        )
+
+
+def refuse_other_classes(predicted: np.ndarray, sample: Sample) -> None:
+    is_defined = ~np.isnan(predicted) if response.is_numeric(predicted) else True
+    if len(others := predicted[is_defined & ~np.isin(predicted, response.classes(sample))]):
+        raise UserCodeError(
+            f"predict() gives {others.tolist()[0]!r}, which is not one of the classes"
+        )
+
+
+def _frozen(array: np.ndarray) -> np.ndarray:
+    """Copy an array into one that is read-only and holds no Python objects."""
+    array = np.array(array.tolist() if array.dtype.hasobject else array)
+    array = array.astype(str) if array.dtype.hasobject else array
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,79 @@
+"""The selected variables of every cell, which go from the store to a file a part at a time."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow.parquet import ParquetWriter
+
+from bench.compute.cells import Cells
+from bench.compute.store import Store, open_store
+from bench.errors import UsageError, first_line
+from bench.metrics.answer import decode
+from bench.plan.model import Row
+
+FILE = "selections.parquet"
+SCHEMA = pa.schema(
+    {
+        "setting": pa.string(),
+        "method": pa.string(),
+        "replicate": pa.int64(),
+        "variable": pa.string(),
+        "coef": pa.float64(),
+    }
+)
+# The answers that are read at once, and the lines that are written at once.
+ANSWERS, LINES = 64, 20_000
+
+
+def write_selections(cells: Cells, folder: Path) -> None:
+    """Write a line for each selected variable. Its `coef` is NaN if the method has no slopes."""
+    columns: list[list] = [[] for _ in SCHEMA]
+    with (
+        open_store(cells.plan.study.cache) as store,
+        ParquetWriter(folder / FILE, SCHEMA) as writer,
+    ):
+        for row in cells.rows:
+            for replicate, names, coef in _selections(cells, row, store):
+                shared = [
+                    [item] * len(names) for item in (row.setting.label, row.method, replicate)
+                ]
+                for column, items in zip(columns, [*shared, names, coef], strict=True):
+                    column += items
+                if len(columns[0]) >= LINES:
+                    writer.write_table(pa.table(columns, schema=SCHEMA))
+                    columns = [[] for _ in SCHEMA]
+        writer.write_table(pa.table(columns, schema=SCHEMA))
+
+
+def read_selections(folder: Path, rows: list[dict]) -> pd.DataFrame:
+    """Read the selections of the run with these rows, if the folder still holds that run."""
+    if not all("key" in row for row in rows):
+        raise UsageError(
+            f"the run in {folder} is from a release that kept no selections; "
+            f"run {folder / 'config.yaml'} to get them"
+        )
+    try:
+        present = json.loads((folder / "provenance.json").read_bytes())["rows"]
+        if _identities(present) == _identities(rows):
+            return pd.read_parquet(folder / FILE)
+    except (OSError, ValueError) as error:
+        raise UsageError(f"the run in {folder} is damaged: {first_line(error)}") from None
+    raise UsageError(f"another run has replaced the one in {folder}, with its selections")
+
+
+def _identities(rows: list[dict]) -> list[list]:
+    names = "setting", "method", "key", "reps", "failures"
+    return [[row.get(name) for name in names] for row in rows]
+
+
+def _selections(cells: Cells, row: Row, store: Store) -> Iterator[tuple[int, list, list]]:
+    for first in range(0, row.reps, ANSWERS):
+        for replicate, answer in store.answers(row.job.key, first, min(first + ANSWERS, row.reps)):
+            parts, _ = decode(answer)
+            if (names := parts.get("selected")) and replicate not in cells.failures[row.job.key]:
+                coef = parts["coef_"][parts["get_support"]].tolist() if "coef_" in parts else None
+                yield replicate, names, coef or [np.nan] * len(names)
