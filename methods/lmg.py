@@ -106,7 +106,7 @@ class LMG(ImportanceSelector):
 
 
 def _all_orderings(table: np.ndarray) -> np.ndarray:
-    """`table` holds standardised y, then the columns."""
+    """The exact shares of R², from a `table` of standardised y and then the columns."""
     p = len(table) - 1
     chances = np.append(1 / (p * comb(p - 1, np.arange(p))), 0.0)
     return shapley_shares(table @ table.T / table.shape[1], chances)

@@ -32,7 +32,7 @@ class Selector(SelectorMixin, BaseEstimator):
 
     family = "gaussian"
     # What the running fit has read. It is no attribute of a fitted estimator.
-    _data: FitData | None
+    _fit_data: FitData | None
 
     def __init_subclass__(cls, **options: Any) -> None:
         if inspect.isfunction(fit := vars(cls).get("fit")):
@@ -67,8 +67,8 @@ class Selector(SelectorMixin, BaseEstimator):
             raise ValueError(f"y has no events: all {len(y)} times are censored")
         if reset and self.family == "poisson" and not y.any():
             raise ValueError("y is constant: every count is 0")
-        if reset and hasattr(self, "_data"):
-            self._data = FitData(X, y, self._family)
+        if reset and hasattr(self, "_fit_data"):
+            self._fit_data = FitData(X, y, self._family)
         return X, y
 
     def _check_grouped_data(
@@ -91,13 +91,13 @@ class Selector(SelectorMixin, BaseEstimator):
         given = read_rows(self.family, y, **rows)
         groups = read_groups(groups, len(y), given.sample_weight is not None)
         data = FitData(X, y, self._family, groups, self._check_validation(X_val, y_val))
-        self._data = data.with_rows(given) if given.given else data
+        self._fit_data = data.with_rows(given) if given.given else data
         self._row_keywords = given.given
-        return self._data
+        return self._fit_data
 
     def _amend_data(self, **changes: Any) -> None:
-        if data := getattr(self, "_data", None):
-            self._data = replace(data, **changes)
+        if data := getattr(self, "_fit_data", None):
+            self._fit_data = replace(data, **changes)
 
     def _check_predictors(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
         inputs.refuse_text_columns(X)
@@ -191,16 +191,18 @@ def _with_checks(fit: Callable) -> Callable:
                     f"{type(self).__name__} takes no {name}; Penalized, RelaxedLasso, "
                     "AdaptiveLasso, SIS and ISIS do"
                 )
-        if hasattr(self, "_data"):  # A subclass's fit has called this one, and will do the rest.
+        if hasattr(
+            self, "_fit_data"
+        ):  # A subclass's fit has called this one, and will do the rest.
             return fit(self, *arguments, **keywords)
-        self._data = None
+        self._fit_data = None
         try:
             fitted = fit(self, *arguments, **keywords)
-            if self._data and CHECKING.get():
-                self._warn_about_data(self._data)
+            if self._fit_data and CHECKING.get():
+                self._warn_about_data(self._fit_data)
             return fitted
         finally:
-            del self._data
+            del self._fit_data
 
     return checked_fit
 

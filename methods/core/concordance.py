@@ -25,3 +25,25 @@ def concordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float 
         balance += (lower - first) - (last - tied)
         pairs += last - first
     return (pairs + balance) / (2 * pairs) if pairs else None
+
+
+def general_concordance(
+    risk: np.ndarray,
+    time: np.ndarray,
+    event: np.ndarray,
+    sample_weight: np.ndarray | None = None,
+    strata: np.ndarray | None = None,
+    entry: np.ndarray | None = None,
+) -> float | None:
+    """As `concordance`, over the weighted pairs that are at risk together in one stratum."""
+    weights = np.ones(len(risk)) if sample_weight is None else sample_weight
+    balance = pairs = 0.0
+    for i in np.flatnonzero(event):
+        others = (time > time[i]) | ((time == time[i]) & (event == 0))
+        if strata is not None:
+            others &= strata == strata[i]
+        if entry is not None:
+            others &= entry < time[i]
+        balance += weights[i] * weights[others] @ np.sign(risk[i] - risk[others])
+        pairs += weights[i] * weights[others].sum()
+    return (pairs + balance) / (2 * pairs) if pairs else None

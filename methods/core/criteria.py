@@ -109,10 +109,11 @@ class Criterion:
         """-2 log-likelihood, up to a constant, as independent rows would give it."""
         if self.family == "gaussian" and not self.compat:
             deviances = self.n * np.log(np.maximum(deviances / self.n, self.exact_fit))
-        elif self.family == "binomial" and self.refitted:
+        fits = deviances / (self.dispersion * self.typical_effect)
+        if self.family == "binomial" and self.refitted:
             # Near separation, a few noise columns can remove all the deviance that is left.
-            deviances = np.maximum(deviances, sizes * np.log(max(self.n, 1)) / 2)
-        return deviances / (self.dispersion * self.typical_effect)
+            return np.maximum(fits, sizes * np.log(self.n / self.typical_effect) / 2)
+        return fits
 
     def may_improve(self, deviances: np.ndarray, sizes: np.ndarray, best: int) -> bool:
         """Whether the closest fit gains clearly more on the `best` model than noise could."""

@@ -61,6 +61,9 @@ class FitData:
             _check_matched_sets(y, rows.strata, np.ones(len(y)) if weights is None else weights)
             y, name = np.column_stack([np.ones(len(y)), y]), "cox"
             groups = rows.strata if groups is None and rows.strata.any() else groups
+        if weights is not None and groups is not None and (mean := weights[weights > 0].mean()) < 1:
+            # Such weights count no rows, and design effects make their scale irrelevant.
+            rows = replace(rows, sample_weight=weights / mean)
         data = replace(self, y=y, family=replace(FAMILIES[name], rows=rows), groups=groups)
         if weights is None or weights.all():
             return data
@@ -74,7 +77,7 @@ class FitData:
 
 
 def _check_matched_sets(y: np.ndarray, strata: np.ndarray, weights: np.ndarray) -> None:
-    """With one case in each set, Cox's likelihood is that of conditional logistic regression."""
+    """Refuse a set of several cases, for which Cox's likelihood is not the conditional one."""
     cases = np.bincount(strata, y * (weights > 0))
     if cases.max() > 1:
         raise ValueError(

@@ -51,15 +51,13 @@ def design_effects(
     if not (seen := singly > 0).any():
         return np.ones(data.p)
 
-    # Weights below 1 stand for less than a row, and so may the design effect.
-    least = min(data.count / n, 1.0)
-    pairs = sizes @ sizes - least * data.count
-    alike = (np.sum((summing @ residuals) ** 2) / total - least) * data.count
+    pairs = sizes @ sizes - data.count
+    alike = (np.sum((summing @ residuals) ** 2) / total - 1) * data.count
     correlation = np.clip(alike / pairs, 0, 1) if pairs > 0 else 0.0
     together = np.sum((summing @ columns) ** 2, axis=0) / data.count
-    effects = np.maximum(least + correlation * (together - least), least)
+    effects = np.maximum(1 + correlation * (together - 1), 1)
     ratios = np.sum((summing @ scores) ** 2, axis=0)[seen] / singly[seen] / effects[seen]
-    return np.maximum(effects * np.median(ratios), least)
+    return np.maximum(effects * np.median(ratios), 1)
 
 
 def _noise(

@@ -30,7 +30,7 @@ def poisson_dispersion(data: FitData, path: PenalizedPath, model: int) -> float:
 
 
 def _dispersion_around(data: FitData) -> float:
-    """Squared residuals over fitted means, each summed, as they enter a noise column's score."""
+    """Estimate the dispersion around the fit on all these columns, as it enters a noise score."""
     y, family, n, k = data.y, data.family, data.count, data.X.shape[1]
     refits = Refits(data.standardized(), y, family)
     means = family.mean(family.link(refits.fit(np.ones((1, k), bool))[0][0] @ refits.design))

@@ -23,7 +23,7 @@ LABELS = {
 
 
 def make_rng(random_state: Any) -> np.random.Generator:
-    """As ``np.random.default_rng``, which takes a RandomState only from NumPy 2.2 on."""
+    """Make a generator, also from a RandomState, which `default_rng` takes only from NumPy 2.2."""
     is_legacy = isinstance(random_state, np.random.RandomState)
     return np.random.default_rng(random_state._bit_generator if is_legacy else random_state)
 
@@ -144,7 +144,7 @@ def shuffled_rows(rows: np.ndarray, rng: np.random.Generator, groups: Groups) ->
 
 
 def check_resampled_groups(groups: Groups) -> None:
-    """For methods that draw some of the groups, and then split those again."""
+    """Refuse groups too few to draw some of them and then split those again."""
     if groups is not None and (count := groups.max() + 1) < 6:
         raise ValueError(f"resampling needs at least 6 groups, but there are only {count} groups")
 
@@ -152,5 +152,5 @@ def check_resampled_groups(groups: Groups) -> None:
 def check_folds(n_folds: int, n: int, groups: Groups = None) -> None:
     if n_folds > n:
         raise ValueError(f"n_folds is {n_folds}, but there are only n_samples = {n} rows")
-    if n_folds > (count := units(n, groups)[1]):
+    if groups is not None and n_folds > (count := groups.max() + 1):
         raise ValueError(f"n_folds is {n_folds}, but there are only {count} groups")

@@ -37,7 +37,7 @@ def has_hidden_columns(sample: LeastAngle, selected: np.ndarray) -> bool:
 
 
 def _least_squares_error(sample: LeastAngle) -> float:
-    """Its expected squared error on new rows, for the standardised response."""
+    """The expected squared error of least squares on new rows, for the standardised response."""
     n, p = sample.X.shape
     if n - p - 2 < LEAST_FREEDOM:
         return np.inf

@@ -54,5 +54,5 @@ class LeastSquares:
         return float(self.intercept / self._unit / (self._sigma * np.sqrt(leverage)))
 
     def p_values(self, t: np.ndarray | float) -> np.ndarray:
-        """Two-sided."""
+        """The two-sided p-values of these t statistics."""
         return 2 * stdtr(max(self.degrees_of_freedom, 1), -np.abs(t))

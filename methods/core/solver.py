@@ -66,7 +66,7 @@ def solve_path(
     tol: float = TOLERANCE,
     stop_early: bool = False,
 ) -> PenalizedPath:
-    """`penalized_path` without its checks and warnings. Centred data get an intercept.
+    """Fit a penalised path on checked data, without warnings. Centred data get an intercept.
 
     The default grid ends when the fit is all but perfect; given lambdas only if `stop_early`.
     If the family has weights, the data must be standardised with them.

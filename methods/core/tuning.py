@@ -93,7 +93,7 @@ class TunedSelector(LinearSelector):
 
     @property
     def _must_stop_early(self) -> bool:
-        """Classes and survival times can be fitted perfectly, and there their paths must end."""
+        """Whether paths must end at a perfect fit, as those of classes and survival times must."""
         return self.family in ("binomial", "cox")
 
     @property
@@ -160,13 +160,18 @@ class TunedSelector(LinearSelector):
         return self._solve(data, y, family, **({"stop_early": True} | options | fixed))
 
     def _read(self, *arguments: Any, **rows: Any) -> FitData:
-        """Also refuse settings that the data rule out, and find design effects for a criterion."""
+        """Check the arguments and the data, and find the design effects for a criterion."""
         self._validate_params()
         data = super()._read(*arguments, **rows)
         self._check_shape(max(int(data.count), len(data.y)), data.X.shape[1])
         given = [name for name in self._row_keywords if name != "sample_weight"]
         if self._rule == "validation" and given:
             raise ValueError(f'X_val comes without {given[0]}; use tune="cv" or a criterion')
+        if self._rule in CRITERIA and data.count < 3:
+            raise ValueError(
+                f"a criterion counts a row of weight w as w rows, but sample_weight sums to "
+                f"{data.count:.3g}. Divide the weights by their mean"
+            )
         if self.loss != "deviance" and data.family.name != "binomial":
             raise ValueError('matched sets are judged by loss="deviance" alone')
         return with_design_effects(data) if self._rule in CRITERIA and not self.compat else data
@@ -300,13 +305,16 @@ class TunedSelector(LinearSelector):
             )
         else:
             folds, losses = held_out_weights(family, y, self.n_folds, rng, data.groups), []
+            converged = path.converged
             for train in folds.sum(axis=0) - folds:
                 rows, part = weighted_part(family, train)
                 scaled = FitData(X[rows], y[rows], part).standardized(center)
-                eta = self._solve_fold(scaled, y[rows], part, path, **options).predict(X)
+                fold = self._solve_fold(scaled, y[rows], part, path, **options)
                 # A fold whose path ends early keeps its last model.
-                eta = eta[np.minimum(np.arange(len(path.lambdas)), len(eta) - 1)]
+                models = np.arange(len(path.lambdas)).clip(0, len(fold.lambdas) - 1)
+                eta, converged = fold.predict(X)[models], converged & fold.converged[models]
                 losses.append(fold_loss(self.loss, family, y / unit, eta / unit, train))
+            path = replace(path, converged=converged)
             scores = np.average(losses, axis=0, weights=folds.sum(axis=1))
             if self.one_se or self.compat:
                 squares = (np.array(losses)[:, scores.argmin()] - scores.min()) ** 2
@@ -338,6 +346,7 @@ class TunedSelector(LinearSelector):
         self._separated = warning is not None
         if warning is None and not path.converged[model]:
             problem = f"the fit at the chosen lambda, {self.lambda_:.3g}, did not converge"
+            problem += " on all rows or in a fold" if self._rule == "cv" else ""
             warning = ConvergenceWarning(problem)
         if warning is not None:
             warn(warning)

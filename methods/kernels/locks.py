@@ -19,7 +19,7 @@ class KernelBusy(BaseException):
 
 @contextmanager
 def waiting(waits: bool) -> Iterator[None]:
-    """Within `waiting(False)`, a kernel that another process is compiling raises `KernelBusy`."""
+    """Set whether to wait for a kernel that another process compiles, or raise `KernelBusy`."""
     token = _waits.set(waits)
     try:
         yield
@@ -33,7 +33,10 @@ def may_wait() -> bool:
 
 @contextmanager
 def locked(file: Path) -> Iterator[None]:
-    """The system frees the lock if its holder dies. Where there are no locks, work is repeated."""
+    """Hold a lock on a file, or raise `KernelBusy` if another process holds it.
+
+    The system frees the lock if its holder dies. Where there are no locks, work is repeated.
+    """
     with ExitStack() as stack:
         with suppress(ImportError, OSError):
             import fcntl

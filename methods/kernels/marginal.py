@@ -4,7 +4,7 @@ import numpy as np
 
 from methods.kernels import likelihood
 from methods.kernels.compiling import allocating_helper, entry_point
-from methods.kernels.likelihood import RESIDUAL, RESPONSE, Response
+from methods.kernels.likelihood import COX, RESIDUAL, RESPONSE, WEIGHT, Response
 from methods.kernels.triangular import orthonormalize
 from methods.kernels.vectors import add_multiple, copy, dot
 
@@ -146,29 +146,39 @@ def score_columns(
         orthonormalize(extended, j, coordinates)
         copy(basis[j], vector, n)
 
-    scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)
-    gathered, block, residual = np.empty(n), np.zeros((BLOCK, n)), state[RESIDUAL]
-    _, _, _, _, counts, _, _, _ = response
+    family, _, _, _, counts, _, _, _ = response
     counts, total, in_place = counts if len(counts) else np.ones(n), 0.0, True
     for i in range(n):
         in_place &= rows[i] == i
         total += counts[i]
+    # Except for Cox, whitening scales each row. The basis can take that, which spares a copy of X.
+    curvatures, residual = state[WEIGHT], state[RESIDUAL]
+    for j in range(0 if family == COX else k):
+        likelihood.whiten(response, root, basis[j], basis[j])
+
+    scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)
+    gathered, whitened = np.empty((BLOCK, n)), np.empty((BLOCK, n))
     for start in range(0, p, BLOCK):
-        for j in range(start, min(start + BLOCK, p)):
-            x = columns[j]
-            if not in_place:
+        block = columns[start : start + BLOCK]
+        if not in_place:
+            for j in range(len(block)):
                 for i in range(n):
-                    gathered[i] = x[np.uint64(rows[i])]
-                x = gathered
-            score = second = fourth = 0.0
+                    gathered[j, i] = block[j, np.uint64(rows[i])]
+            block = gathered[: len(block)]
+        for j in range(len(block)):
+            x, score, second, fourth, squares = block[j], 0.0, 0.0, 0.0, 0.0
             for i in range(n):
+                square = x[i] * x[i]
                 score += x[i] * residual[i]
-                second += counts[i] * x[i] ** 2
-                fourth += counts[i] * x[i] ** 4
-            scores[j], kurtosis[j] = score, total * fourth / max(second**2, 1e-100)
-            likelihood.whiten(response, root, x, block[j - start])
-        shares = np.dot(block, basis.T)
-        for j in range(start, min(start + BLOCK, p)):
-            x, share = block[j - start], shares[j - start]
-            information[j] = dot(x, x, n) - dot(share, share, k)
+                squares += square * curvatures[i]
+                second += square * counts[i]
+                fourth += square * counts[i] * square
+            if family == COX:
+                likelihood.whiten(response, root, x, whitened[j])
+                squares = dot(whitened[j], whitened[j], n)
+            scores[start + j], information[start + j] = score, squares
+            kurtosis[start + j] = total * fourth / max(second**2, 1e-100)
+        shares = np.dot(whitened[: len(block)] if family == COX else block, basis.T)
+        for j in range(len(block)):
+            information[start + j] -= dot(shares[j], shares[j], k)
     return scores, information, kurtosis

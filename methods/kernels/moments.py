@@ -15,7 +15,7 @@ def _add_powers(sums: Sums, d: float) -> Sums:
 
 @entry_point("UniTuple(f8[::1], 2)(Array(f8, 2, 'C', readonly=True), b1)")
 def variances_and_kurtoses(table: np.ndarray, transposed: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Of the columns of `table`, or of its rows if `transposed`. A constant's kurtosis is NaN."""
+    """Each column's variance and kurtosis (NaN if constant); each row's if `transposed`."""
     p, n = table.shape if transposed else table.shape[::-1]
     first, second, third, fourth = np.zeros(p), np.zeros(p), np.zeros(p), np.zeros(p)
     # Powers are taken about the first value, so that a large offset costs no digits.

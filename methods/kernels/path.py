@@ -141,7 +141,9 @@ def trace_path(
             2 * n * null_loss
         )
         stalled = count >= 5 and gain < min_gain * (1.0 if response[0] == BINOMIAL else explained)
-        if stalled or (relative and value == 0):
+        # Large models near separation may have no solution, and each attempt takes very long.
+        is_lost = separable and not converged[count - 1] and 4 * size > n
+        if stalled or is_lost or (relative and value == 0):
             break
     members = fit.members[: fit.size[0]]
     return ending, members, lambdas[:count], coefs[:count], deviances[:count], converged[:count]

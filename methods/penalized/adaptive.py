@@ -139,7 +139,7 @@ class AdaptiveLasso(Penalized):
         return super()._solve_fold(data, y, family, path, **options)
 
     def _grid(self) -> np.ndarray:
-        """Far enough for a slope as small as the pilot's lambda, however large the others are."""
+        """The lambdas as shares of the first, down to where the pilot's least slope can enter."""
         pilot = self.pilot_
         # Unpenalised columns can have slopes far beyond the first lambda.
         largest = max(pilot.lambdas_[0], 0 if pilot.weights is None else pilot.importances_.max())

@@ -52,7 +52,7 @@ def _least_squares(x: np.ndarray, y: np.ndarray, masks: np.ndarray) -> np.ndarra
 def _likeliest(
     x: np.ndarray, y: np.ndarray, family: Family, intercept: float, masks: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Slopes and intercepts. `intercept` is where that starts, or NaN for none."""
+    """Maximum-likelihood slopes and intercepts. `intercept` is its start, or NaN for none."""
     design, response, ridges = with_intercept(x), family.for_kernels(y), ridges_for(family, len(x))
     masks = np.column_stack([np.full(len(masks), not np.isnan(intercept)), masks])
     coefs = np.zeros(masks.shape)

@@ -96,7 +96,7 @@ class RelaxedLasso(Penalized):
 
     @property
     def _gammas(self) -> np.ndarray:
-        """From the most shrinkage to the least, since the first of tied models wins."""
+        """The checked gammas, with the most shrinkage first, since the first tied model wins."""
         gammas = np.array(self.gammas, dtype=float, ndmin=1)
         if gammas.ndim != 1 or not gammas.size or not np.all((gammas >= 0) & (gammas <= 1)):
             raise ValueError(f"gammas must be one or more numbers from 0 to 1, not {self.gammas!r}")

@@ -173,7 +173,7 @@ class SIS(TunedSelector):
         return self
 
     def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
-        """Algorithm 1."""
+        """Screen once and select among the recruits (Algorithm 1)."""
         self.screened_ = [screen.recruit(kept, self.n_screen_, first=True)]
         choice = select(self.screened_[0])
         self.selected_ = [choice.support]

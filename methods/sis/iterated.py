@@ -132,7 +132,7 @@ class ISIS(SIS):
         return choice
 
     def _iterate(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
-        """Algorithms 2 and 3."""
+        """Screen and select in rounds until the model settles (Algorithms 2 and 3)."""
         d, n = self.n_screen_, max(screen.data.count, screen.data.n)
         self.screened_, self.selected_ = [], []
         model, count = kept, min(max(2 * d // 3, 2), d)

@@ -159,7 +159,7 @@ class SOIL(Predictor):
         return self
 
     def _unseparated(self, deviances: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """Weights for coefficients: a separating model's are so large that 1% swamps a mean."""
+        """The weights for averaging coefficients, without the models that separate the classes."""
         kept = self.weights_ * (deviances >= SEPARATED)
         self._separated = kept.sum() < 0.5
         if not self._separated:
@@ -218,7 +218,7 @@ class SOIL(Predictor):
     def _log_weights(
         self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float
     ) -> np.ndarray:
-        """Equation 3, or Part A of the supplement with psi for its gamma."""
+        """Log weights by Equation 3, or by Part A of the supplement with psi for its gamma."""
         if self.weighting == "fiducial":
             log_rss = np.log(np.maximum(losses, EXACT_FIT * n))
             log_rss += 2 * np.log(unit) if self.compat and unit else 0
@@ -235,7 +235,7 @@ class SOIL(Predictor):
     def _arm_weights(
         self, models: Candidates, y: np.ndarray, p: int, groups: Groups, surcharges: Any
     ) -> np.ndarray:
-        """Algorithms 1 and 2."""
+        """Weigh the models by how well one half predicts the other (Algorithms 1 and 2)."""
         training, sizes = self._training_rows(y, groups), models.sizes
         n_train = training.sum(axis=1, keepdims=True)
         wanted = sizes < max(n_train.min() - 2, 1)

@@ -166,7 +166,7 @@ class Solar(LinearSelector):
     def _average_path(
         self, sample: LeastAngle, rng: np.random.Generator, groups: Groups = None
     ) -> np.ndarray:
-        """Algorithm 1, or 3."""
+        """Score the columns by how early they enter on the subsamples (Algorithm 1, or 3)."""
         (unit, count), p = units(sample.data.n, groups), len(sample.data.usable)
         parts = 10 if self.compat else self.n_subsamples
         drawn = np.arange(count) < max(count * (parts - 1) // parts, 2)
@@ -198,7 +198,7 @@ class Solar(LinearSelector):
                 yield descent_order(Standardized(sample.X[rows]), sample.y[rows], l1_ratio, most)
 
     def _thresholds(self, scores: np.ndarray) -> np.ndarray:
-        """Decreasing. The last is just above 0: a column that never entered is never selected."""
+        """The thresholds to try, decreasing to just above 0, where columns never entered."""
         if self.compat:
             grid = np.arange(scores.max(), 0.1, -self.step)
         else:

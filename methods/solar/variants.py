@@ -81,7 +81,7 @@ def reweighted(scores: np.ndarray, X: np.ndarray, y: np.ndarray, stages: int) ->
 def _standardize_and_grid(
     data: Standardized, y: np.ndarray, l1_ratio: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The grid is empty if no column correlates with y."""
+    """Standardise the data and make a grid of lambdas, empty if nothing correlates with y."""
     y = Standardized(y).columns[0]
     largest = np.abs(data.columns @ y).max() / data.n
     return y, GRID * largest / l1_ratio if largest > 1e-11 else GRID[:0]

@@ -122,7 +122,7 @@ class BestSubset(TunedSelector):
 
     @property
     def _ridges(self) -> np.ndarray:
-        """From the most shrinkage to the least, since the first of tied models wins."""
+        """The checked ridges, with the most shrinkage first, since the first tied model wins."""
         default = 0.0 if self.tune in CRITERIA else RIDGES[self.family]
         ridges = np.array(default if self.ridge is None else self.ridge, dtype=float, ndmin=1)
         if ridges.ndim != 1 or not ridges.size or not np.all((ridges >= 0) & (ridges <= 1000)):
@@ -195,7 +195,7 @@ class BestSubset(TunedSelector):
     def _solve(
         self, data: Standardized, y: np.ndarray, family: Family, **options: Any
     ) -> PenalizedPath:
-        """Every size with every ridge. A search that ends early repeats its last model."""
+        """Fit every size with every ridge. A search that ends early repeats its last model."""
         y, offset, unit = family.rescale(y, data.centered)
         most = min(options["max_size"], data.p, data.n - data.centered)
         starts = options.get("likely", ()), options.get("hidden", ())

@@ -1,6 +1,6 @@
 """How often the data checks warn on clean data, and their share of a fit's time.
 
-Usage: python tests/benchmarks/bench_data_checks.py [REPLICATES]
+Usage: python tests/benchmarks/bench_data_checks.py [REPLICATES [arena]]
 """
 
 import sys
@@ -8,10 +8,12 @@ import time
 import warnings
 from collections import Counter, defaultdict
 from importlib.resources import files
+from itertools import product
 
 import numpy as np
 import yaml
 from hydra.utils import instantiate
+from omegaconf import DictConfig, OmegaConf
 
 import dgps
 import methods
@@ -43,6 +45,39 @@ def generators():
     yield "solar", dgps.Simulation(100, dgps.Equicorrelated(100, 0.5), [2, 3, 4, 5, 6])
 
 
+def arena():
+    """Each setting of the arena: its name, its generator and its estimators."""
+    study = yaml.safe_load((files("conf") / "study" / "arena.yaml").read_text())
+    for block in study["grid"]:
+        for levels in product(*(axis.items() for axis in block.values())):
+            config = OmegaConf.create({key: study[key] for key in ("dgp", "methods", "params")})
+            for key, value in (item for _, level in levels for item in level.items()):
+                OmegaConf.update(config, key, value, merge=False)
+            named = (make for make in config.methods.values() if isinstance(make, DictConfig))
+            chosen = [instantiate(make, _convert_="all") for make in named]
+            if config.params.family == "gaussian":
+                chosen += [methods.Solar(), methods.RSM()]
+            yield (
+                " ".join(name for name, _ in levels),
+                instantiate(config.dgp, _convert_="all"),
+                chosen,
+            )
+
+
+def report_arena(replicates):
+    fits, found = Counter(), defaultdict(Counter)
+    for name, generator, chosen in arena():
+        for seed, estimator in product(range(replicates), chosen):
+            sample, label = generator.draw(np.random.default_rng(seed)), type(estimator).__name__
+            with warnings.catch_warnings(record=True, action="always") as caught:
+                estimator.set_params(random_state=seed).fit(sample.X, sample.y)
+            codes = {getattr(each.message, "code", each.category.__name__) for each in caught}
+            fits[label] += 1
+            found[label].update(f"{code} ({name})" for code in codes)
+    for label, count in fits.items():
+        print(f"{label}: {found[label].total()} warnings in {count} fits", dict(found[label]))
+
+
 def estimators(family, cells):
     """The defaults; on the largest data, those that are quick."""
     yield methods.ISIS(family)
@@ -64,7 +99,7 @@ def fit_all(X, y, family, seed, seconds):
         name = type(estimator).__name__
         seconds[name].append((checking[-1], time.process_time() - start))
         found = [each.message for each in caught if each.category is methods.DataWarning]
-        yield {f"{name}: {warning.message[:60]}" for warning in found}
+        yield {f"{name}: {warning.code}" for warning in found}
 
 
 def report(name, fits):
@@ -76,6 +111,9 @@ def report(name, fits):
 if __name__ == "__main__":
     Selector._warn_about_data = timed_review
     replicates, seconds = int(sys.argv[1]) if sys.argv[1:] else 10, defaultdict(list)
+    report_arena(replicates)
+    if sys.argv[2:]:
+        sys.exit()
     for name, generator in generators():
         family, fits = FAMILIES.get(type(generator.response), "gaussian"), []
         for seed in range(replicates):

@@ -17,7 +17,10 @@ ADVICE = "Correct any slip, and treat a code such as -9 or 999 as missing (`na_v
 
 
 def outliers_in_predictors(data: CheckContext) -> Iterator[DataWarning]:
-    """In a table full of heavy tails, only if they fill a row or hide a column's effect."""
+    """Warn of a few cells that hold most of a column's variance.
+
+    In a table full of heavy tails, only if they fill a row or hide a column's effect.
+    """
     heavy = np.flatnonzero(data.kurtoses > _least_kurtosis(data.n))
     if not heavy.size:
         return
@@ -40,6 +43,7 @@ def outliers_in_predictors(data: CheckContext) -> Iterator[DataWarning]:
 
 
 def outliers_in_response(data: CheckContext) -> Iterator[DataWarning]:
+    """Warn of a few rows that hold most of the response's variance."""
     if data.family.name in ("binomial", "cox"):
         return
     heavy = spread(data.response[:, None])[1][0] > _least_kurtosis(data.n)
@@ -60,7 +64,7 @@ def _few(n: int) -> int:
 
 
 def _least_kurtosis(n: int) -> float:
-    """A column with less has no few cells that hold most of its variance."""
+    """The kurtosis below which no few cells can hold most of a column's variance."""
     return 0.4 * n / _few(n)
 
 

@@ -18,6 +18,7 @@ LEAST_DISTINCT = 10
 
 
 def copies_of_response(data: CheckContext) -> Iterator[DataWarning]:
+    """Warn of selected columns that put the rows in the order of the response."""
     if copies := _copies(data):
         yield DataWarning(
             "the rows are ranked by {columns} just as by the response, so it is probably the "
@@ -43,6 +44,7 @@ def _copies(data: CheckContext) -> list[int]:
 
 
 def identifiers(data: CheckContext) -> Iterator[DataWarning]:
+    """Warn of selected columns that seem to number the rows or subjects."""
     whole = data.leading[(data.values == np.rint(data.values)).all(axis=1)].tolist()
     named = [] if data.names is None else [j for j in whole if ID_NAME.fullmatch(data.names[j])]
     if found := [j for j in whole if _numbers_rows(data.X[:, j], j in named)]:
@@ -56,7 +58,7 @@ def identifiers(data: CheckContext) -> Iterator[DataWarning]:
 
 
 def _numbers_rows(x: np.ndarray, named: bool) -> bool:
-    """Whole numbers that count up, each as often as the others; or that an ID's name explains."""
+    """Whether whole numbers count up, each as often as the others, or are `named` as an ID."""
     values, counts = np.unique(x, return_counts=True)
     if len(values) < LEAST_DISTINCT:
         return False
@@ -83,7 +85,7 @@ def separation(
 
 
 def unbounded_coefficients(data: CheckContext) -> Iterator[DataWarning]:
-    """For the methods that maximise a likelihood."""
+    """Warn of selected columns along which the likelihood rises without end."""
     if data.family.name == "gaussian" or not data.leading.size:
         return
     unbounded = _unbounded_alone(data)
@@ -117,7 +119,7 @@ def _unbounded_alone(data: CheckContext) -> np.ndarray:
 
 
 def _unbounded_together(data: CheckContext) -> np.ndarray:
-    """The same for indicators, such as those of all levels but one that has no events.
+    """Find indicators that are unbounded together, as all levels but one without events are.
 
     Their slopes then depend on a ridge that is too small to move any that the data bound.
     """

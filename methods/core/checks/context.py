@@ -44,7 +44,7 @@ class CheckContext:
         return Standardized(self.values.T).columns
 
     def residuals(self, most: int = LEADING) -> np.ndarray:
-        """Of least squares on the first of the leading columns, at most one for every five rows."""
+        """The residuals from the first of the leading columns, at most one for every five rows."""
         X = self.standardized[: min(most, self.n // 5)].T
         return self.response - X @ LeastSquares(X, self.response, np.arange(X.shape[1])).coef
 

@@ -22,7 +22,7 @@ def refuse_text_columns(X: Any) -> None:
 
 
 def refuse_category_codes(X: Any) -> None:
-    """Two levels, or ordered ones, do make sense as numbers."""
+    """Refuse unordered categoricals of three or more levels, whose codes are no amounts."""
     for name, column in X.select_dtypes("category").items() if hasattr(X, "select_dtypes") else []:
         if not column.cat.ordered and column.nunique() > 2:
             raise ValueError(
@@ -46,6 +46,7 @@ def refuse_masked_cells(values: Any, name: str) -> None:
 
 
 def reordered_labels(X: Any, other: Any, name: str) -> Iterator[DataWarning]:
+    """Warn of pandas objects that have the same row labels in different orders."""
     if not (hasattr(X, "loc") and hasattr(other, "loc")) or X.index.equals(other.index):
         return
     ours, theirs = X.index, other.index

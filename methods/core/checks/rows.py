@@ -21,7 +21,10 @@ Pairs = tuple[np.ndarray, np.ndarray]
 
 
 def dependent_rows(data: CheckContext) -> Iterator[DataWarning]:
-    """Rows in one of the caller's groups are known to be alike, and are not counted."""
+    """Warn of neighbouring or nearly identical rows that share their noise.
+
+    Rows in one of the caller's groups are known to be alike, and are not counted.
+    """
     harm = "but the methods take rows as independent, and select noise when they are not"
     unit = units(data.n, data.groups)[0]
     before = np.flatnonzero(np.diff(unit))
@@ -75,7 +78,7 @@ def _spaced(count: int, most: int) -> np.ndarray:
 
 
 def _is_sorted_by_response(data: CheckContext) -> bool:
-    """For survival, by time or by status."""
+    """Whether the rows are sorted by the response; for survival, by time or by status."""
     return any(np.ptp(part) and _is_sorted(part) for part in data.y.reshape(data.n, -1).T)
 
 
@@ -87,6 +90,7 @@ def _is_sorted(values: np.ndarray) -> bool:
 
 
 def skewed_response(data: CheckContext) -> Iterator[DataWarning]:
+    """Warn of a Gaussian response whose residuals have one long tail."""
     if (
         data.family.name != "gaussian"
         or not abs(skewness := _skewness(data.response)) > STRONG_SKEWNESS
@@ -111,7 +115,7 @@ def _skewness(centered: np.ndarray) -> float:
 
 
 def resting_on_few_rows(data: CheckContext) -> Iterator[DataWarning]:
-    """Columns whose clear relation to the response vanishes without the few rows that favour it."""
+    """Warn of columns whose clear relation to the response vanishes without a few rows."""
     products = data.standardized * data.response
     columns, rows = [], set()
     # The mean square is near 1 unless the extremes of a column and of the response coincide.

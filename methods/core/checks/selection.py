@@ -23,6 +23,7 @@ NEARLY = 0.11
 def overdispersion(
     data: CheckContext, dispersion: float, allowed_for: bool
 ) -> Iterator[DataWarning]:
+    """Warn of counts that vary far more than Poisson counts would."""
     if dispersion > LARGE_DISPERSION and not (data.y % 1).any():
         outcome = (
             "The criterion allows for that"
@@ -37,6 +38,7 @@ def overdispersion(
 
 
 def lenient_criterion(data: CheckContext, criterion: str) -> Iterator[DataWarning]:
+    """Warn if AIC or BIC kept so many columns that noise would fit as well."""
     if criterion not in ("aic", "bic"):
         return
     independent_rows = data.fit.count / design_effect(data.X, data.y, data.family, data.groups)
@@ -49,7 +51,7 @@ def lenient_criterion(data: CheckContext, criterion: str) -> Iterator[DataWarnin
 
 
 def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
-    """Columns that are clearly related to what the selection leaves unexplained."""
+    """Warn of columns that are clearly related to what the selection leaves unexplained."""
     if data.family.name != "gaussian" or not 0 < len(data.selected) <= min(LEADING, data.n // 5):
         return
     if data.family.weights is not None or data.groups is not None:
@@ -109,6 +111,7 @@ def weights_as_counts(data: CheckContext, criterion: str) -> Iterator[DataWarnin
 def split_votes(
     data: CheckContext, selections: np.ndarray, threshold: float
 ) -> Iterator[DataWarning]:
+    """Warn of close columns that share the votes, so that none reaches the threshold."""
     frequencies = selections.mean(axis=0)
     voted = np.argsort(-frequencies, kind="stable")[: 2 * LEADING + len(data.selected)]
     voted = voted[frequencies[voted] > 0]
@@ -132,7 +135,7 @@ def split_votes(
 def too_few_places(
     data: CheckContext, frequencies: np.ndarray, places: int
 ) -> Iterator[DataWarning]:
-    """More columns clearly matter than each resample may select, so they take turns."""
+    """Warn if more columns clearly matter than each resample may select."""
     tried = np.argsort(-frequencies, kind="stable")[: min(3 * places, data.n // 3)]
     if min(len(tried), int(np.count_nonzero(frequencies))) < places:
         return

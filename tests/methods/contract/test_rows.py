@@ -199,10 +199,8 @@ def test_warnings_count_the_rows_of_weight_zero_and_doubt_weights_that_are_no_co
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e3])
-def test_sampling_weights_in_groups_of_one_have_no_scale(scale):
-    rng = np.random.default_rng(0)
-    X, weights = rng.standard_normal((200, 30)), scale * rng.uniform(1, 5, 200)
-    y = X[:, 0] + rng.standard_normal(200)
-    for estimator in (ISIS(), Penalized(tune="ebic")):
-        estimator.fit(X, y, sample_weight=weights, groups=range(200))
-        assert estimator.get_support(indices=True).tolist() == [0]
+def test_sampling_weights_in_groups_of_one_have_no_scale(family_case, scale):
+    X, y = family_case.data(300, 30)
+    weights = scale * np.random.default_rng(1).uniform(1, 5, 300)
+    fit = ISIS(family_case.family).fit(X, y, sample_weight=weights, groups=range(300))
+    assert tuple(fit.get_support(indices=True)) == family_case.signal

@@ -302,7 +302,7 @@ def test_a_subclass_is_checked_once_at_the_callers_line():
     with pytest.warns(DataWarning) as caught:
         fit = Mine().fit(X, e)
     assert [(each.message.code, each.filename) for each in caught] == [("outliers", __file__)]
-    assert not hasattr(fit, "_data")
+    assert not hasattr(fit, "_fit_data")
 
 
 def test_a_lasso_that_separates_the_classes_is_bounded_by_its_penalty():

@@ -243,3 +243,20 @@ def test_a_survival_record_array_is_two_columns():
 def test_refusals(options, message):
     with pytest.raises(ValueError, match=message):
         Penalized(**options).fit(*draw("gaussian", p=5))
+
+
+def test_a_concave_cox_path_ends_at_a_large_fit_that_fails_and_says_so():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((40, 80))
+    y = np.column_stack([rng.exponential(size=40), np.ones(40)])
+    with pytest.warns(ConvergenceWarning, match="did not converge"):
+        path = penalized_path(X, y, "cox", "scad", tol=1e-30)  # which no fit can reach
+    assert path.sizes[-1] > 10 >= path.sizes[:-1].max()
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_cross_validation_needs_no_dispersion():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((100, 30))
+    y, lasso = rng.poisson(np.exp(1 + X[:, 0] / 2)), Penalized("poisson", random_state=0)
+    np.testing.assert_allclose(lasso.fit(X, y).coef_, lasso.fit(X, 10 * y).coef_, atol=1e-5)
