@@ -49,6 +49,7 @@ nav:
   - Methods:
       - docs/which-method.md
       - docs/data-checks.md
+      - docs/rows.md
       - docs/penalized.md
       - docs/subsets.md
       - docs/sis.md

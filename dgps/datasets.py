@@ -33,6 +33,8 @@ class Dataset:
         The cells of X that were imputed. A split imputes them again from its training rows.
     training : ndarray, optional
         Set by a split for its steps: the rows that they may learn from.
+    sample_weight, offset, strata, entry : ndarray of shape (n,), optional
+        As for `Sample`.
     """
 
     X: np.ndarray
@@ -42,6 +44,10 @@ class Dataset:
     places: Sequence[str] | None = None
     gaps: Gaps | None = None
     training: np.ndarray | None = None
+    sample_weight: np.ndarray | None = None
+    offset: np.ndarray | None = None
+    strata: np.ndarray | None = None
+    entry: np.ndarray | None = None
 
 
 def load_dataset(name: str) -> Dataset:
@@ -66,7 +72,7 @@ def load_dataset(name: str) -> Dataset:
 
 @cache
 def _read(name: str, *files: Path) -> Dataset:
-    """Parsing takes seconds, and the files' checksums fix what it gives."""
+    """Parse a data set, once in a process: that takes seconds, and checksums fix the result."""
     X, y = READERS[name](*files)
     return Dataset(X.to_numpy(float), np.asarray(y, float), [str(column) for column in X.columns])
 

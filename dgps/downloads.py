@@ -64,7 +64,10 @@ def _verified(file: Path, source: Source) -> Path:
 
 
 def _download(source: Source, waits: tuple[int, ...]) -> Path:
-    """`pooch.retrieve` tries once, and pooch's other interface retries even when offline."""
+    """Download a file, and try again after a failure that may pass.
+
+    `pooch.retrieve` tries once, and pooch's other interface retries even when offline.
+    """
     downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 16)
     place = source.file, download_folder()
     try:
@@ -81,7 +84,7 @@ def _status(error: Exception) -> int | None:
 
 
 def _may_pass(error: OSError) -> bool:
-    """A busy server, or a transfer that began and then broke or stalled."""
+    """Whether a failure is worth retrying: a busy server, or a transfer that broke or stalled."""
     causes = {type(cause).__name__ for cause in error.args}
     return _status(error) in BUSY or bool(causes & {"ProtocolError", "ReadTimeoutError"})
 

@@ -9,7 +9,7 @@ import numpy as np
 from dgps.checks import whole
 from dgps.datasets import Dataset, load_dataset
 from dgps.parts import Groups
-from dgps.sample import Sample
+from dgps.sample import Sample, row_keywords
 
 
 class WholeDataset:
@@ -29,8 +29,10 @@ class WholeDataset:
         self.n, self.names = len(self.data.X), self.data.names
 
     def draw(self, rng: np.random.Generator) -> Sample:
+        data = self.data
+        keywords: dict[str, Any] = row_keywords(data)
         return Sample(
-            self.data.X.copy(), self.data.y.copy(), names=self.names, groups=self.data.groups
+            data.X.copy(), data.y.copy(), names=self.names, groups=data.groups, **keywords
         )
 
 
@@ -72,4 +74,5 @@ class DropRows:
         else:
             kept = np.sort(self.groups.deal(rng.permutation(len(self.groups.sizes)))[0])
         groups = None if sample.groups is None else np.asarray(sample.groups)[kept]
-        return replace(sample, X=sample.X[kept], y=sample.y[kept], groups=groups)
+        keywords: dict[str, Any] = {name: each[kept] for name, each in row_keywords(sample).items()}
+        return replace(sample, X=sample.X[kept], y=sample.y[kept], groups=groups, **keywords)

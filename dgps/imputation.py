@@ -31,6 +31,6 @@ class Gaps:
 
 
 def _commonest(indicators: np.ndarray) -> np.ndarray:
-    """Of equally common rows, the first."""
+    """The commonest row of indicators; of equally common ones, the first."""
     _, first, counts = np.unique(indicators, axis=0, return_index=True, return_counts=True)
     return indicators[first[counts == counts.max()].min()]

@@ -57,7 +57,7 @@ class Moments:
         return coef, noise
 
     def _has_covariance(self) -> bool:
-        """The covariance of products is known if their factors are jointly normal."""
+        """Whether the covariance is known, which for products needs jointly normal factors."""
         normal = np.full(self.p, isinstance(self.design, NORMAL_DESIGNS))
         for j, term in self.terms.items():
             normal[j] = j in self.sums and normal[term.parents(j)].all()
@@ -78,7 +78,10 @@ class Moments:
 
     @cached_property
     def _product_covariance(self) -> np.ndarray:
-        """Isserlis: cov(ab, cd) = cov(a, c) cov(b, d) + cov(a, d) cov(b, c)."""
+        """The covariance matrix of the product terms.
+
+        Isserlis: cov(ab, cd) = cov(a, c) cov(b, d) + cov(a, d) cov(b, c).
+        """
         pairs = np.array([term.parents(j) for j, term in self.products.items()], dtype=int)
         factors, positions = np.unique(pairs, return_inverse=True)
         units = (factors[:, None] == np.arange(self.p)).astype(float)

@@ -1,11 +1,12 @@
 """Dealing rows to the parts of a sample."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from dgps.datasets import Dataset
-from dgps.sample import Sample
+from dgps.sample import Sample, row_keywords
 
 
 class Groups:
@@ -50,9 +51,17 @@ def sample_of(data: Dataset, train: np.ndarray, val: np.ndarray, test: np.ndarra
         (data.X[rows], data.y[rows]) if rows.size else (None, None) for rows in (val, test)
     )
     labels = None if data.groups is None else np.asarray(data.groups)
+    parts = {"": train, "_val": val, "_test": test}
+    keywords: dict[str, Any] = {
+        name + part: values[rows]
+        for name, values in row_keywords(data).items()
+        for part, rows in parts.items()
+        if rows.size
+    }
     return Sample(
         *(data.X[train], data.y[train], X_val, y_val, X_test, y_test),
         names=data.names,
         groups=None if labels is None else labels[train],
         groups_val=None if labels is None or not val.size else labels[val],
+        **keywords,
     )

@@ -9,7 +9,7 @@ import numpy as np
 from dgps.checks import whole
 from dgps.datasets import Dataset, load_dataset
 from dgps.parts import Groups, sample_of
-from dgps.sample import Sample
+from dgps.sample import ROW_KEYWORDS, Sample
 from dgps.steps import Step
 
 
@@ -76,9 +76,9 @@ class RandomSplit:
     def _after_steps(self, data: Dataset, rng: np.random.Generator) -> Dataset:
         for step in self.steps:
             before, data = data, step(data, rng)
-            if data.groups is None:  # a user's step may build its result anew
-                data = replace(data, groups=before.groups)
-            data = replace(data, training=before.training)
+            # A user's step may build its result anew.
+            lost = [name for name in ("groups", *ROW_KEYWORDS) if getattr(data, name) is None]
+            data = replace(data, training=before.training, **{k: getattr(before, k) for k in lost})
         return data
 
 
@@ -93,9 +93,9 @@ class BalancedSplit(RandomSplit):
     n_val : int or float, default=0
     steps : sequence of callables, optional
         As for `RandomSplit`.
-    standardize : bool, default=False
-        Give each column mean 0 and variance 1 in each part separately, as Saldana and Feng (2018)
-        do. The test part then uses its own means, which a single new row would not have.
+    standardize : bool or "training", default=False
+        "training" scales every part by the means and deviations of the training part. True scales
+        each part by its own, as Saldana and Feng (2018) do, though a single new row has none.
     """
 
     def __init__(
@@ -104,9 +104,11 @@ class BalancedSplit(RandomSplit):
         n: float = 0.5,
         n_val: float = 0,
         steps: Sequence[Step] = (),
-        standardize: bool = False,
+        standardize: bool | str = False,
     ) -> None:
         super().__init__(data, n, n_val, steps)
+        if isinstance(standardize, str) and standardize != "training":
+            raise ValueError(f'standardize must be true, false or "training", not {standardize!r}')
         self.standardize = standardize
         labels = self.data.y if self.data.y.ndim == 1 else self.data.y[:, 1]
         _, self._strata, self._counts = np.unique(labels, return_inverse=True, return_counts=True)
@@ -128,9 +130,10 @@ class BalancedSplit(RandomSplit):
         if not self.standardize:
             return sample
         X_val, X_test = (
-            X if X is None else _standardized(X) for X in (sample.X_val, sample.X_test)
+            X if X is None else _standardized(X, sample.X if self.standardize == "training" else X)
+            for X in (sample.X_val, sample.X_test)
         )
-        return replace(sample, X=_standardized(sample.X), X_val=X_val, X_test=X_test)
+        return replace(sample, X=_standardized(sample.X, sample.X), X_val=X_val, X_test=X_test)
 
     def _shuffle(self, rng: np.random.Generator) -> np.ndarray:
         # Each class is spread evenly from 0 to 1, so any run of rows is balanced to within one.
@@ -140,10 +143,11 @@ class BalancedSplit(RandomSplit):
         return np.lexsort((self._counts[self._strata], places))
 
 
-def _standardized(X: np.ndarray) -> np.ndarray:
-    varies = np.ptp(X, axis=0) > 0
-    centred = (X - X.mean(axis=0)) * varies
-    return centred / np.sqrt(np.where(varies, np.sum(centred**2, axis=0) / max(len(X) - 1, 1), 1))
+def _standardized(X: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """X on the scale in which the `known` rows have mean 0 and variance 1."""
+    varies, means = np.ptp(known, axis=0) > 0, known.mean(axis=0)
+    variances = np.sum((known - means) ** 2, axis=0) / max(len(known) - 1, 1)
+    return (X - means) * varies / np.sqrt(np.where(varies, variances, 1))
 
 
 def _as_rows(size: float, rows: int) -> float:

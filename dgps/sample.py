@@ -7,6 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 
 FAMILIES = ("gaussian", "binomial", "multinomial", "poisson", "cox")
+# What a sample can say of its rows, by the keywords of `fit`.
+ROW_KEYWORDS = ("sample_weight", "offset", "strata", "entry")
 
 
 class SampleError(ValueError):
@@ -75,6 +77,9 @@ class Sample:
     family : {"gaussian", "binomial", "multinomial", "poisson", "cox"}, optional
         The kind of response, which decides the loss. By default two columns are survival times,
         text or at most two values are classes, and anything else is a measurement.
+    sample_weight, offset, strata, entry : ndarray, optional
+        A value for each training row, which methods get under these keywords. Any validation and
+        test parts then need their own, as `offset_val` and `offset_test` and so on.
     """
 
     X: np.ndarray
@@ -88,6 +93,18 @@ class Sample:
     groups: np.ndarray | None = None
     groups_val: np.ndarray | None = None
     family: str | None = None
+    sample_weight: np.ndarray | None = None
+    offset: np.ndarray | None = None
+    strata: np.ndarray | None = None
+    entry: np.ndarray | None = None
+    sample_weight_val: np.ndarray | None = None
+    offset_val: np.ndarray | None = None
+    strata_val: np.ndarray | None = None
+    entry_val: np.ndarray | None = None
+    sample_weight_test: np.ndarray | None = None
+    offset_test: np.ndarray | None = None
+    strata_test: np.ndarray | None = None
+    entry_test: np.ndarray | None = None
 
     def __post_init__(self) -> None:
         fields, columns = vars(self), getattr(self.X, "columns", None)
@@ -105,6 +122,15 @@ class Sample:
             raise SampleError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
 
 
+def row_keywords(data: Any, part: str = "") -> dict[str, np.ndarray]:
+    """The weights, offset, strata and entry times that a data set, or a sample's part, has.
+
+    `part` is "", "_val" or "_test".
+    """
+    values = {name: getattr(data, name + part, None) for name in ROW_KEYWORDS}
+    return {name: np.asarray(each) for name, each in values.items() if each is not None}
+
+
 def numbered_names(p: int) -> list[str]:
     """Name columns as papers do, from 1."""
     return [f"X{j + 1}" for j in range(p)]
@@ -112,8 +138,8 @@ def numbered_names(p: int) -> list[str]:
 
 def _part(fields: dict[str, Any], part: str, columns: Any) -> dict[str, np.ndarray]:
     """The training, validation or test part as arrays. The training part comes first."""
-    x_name, y_name, groups_name = (f"{name}{part}" for name in ("X", "y", "groups"))
-    X, y, groups = fields[x_name], fields[y_name], fields.get(groups_name)
+    x_name, y_name = f"X{part}", f"y{part}"
+    X, y = fields[x_name], fields[y_name]
     if X is None or y is None:
         raise SampleError(f"{x_name} and {y_name} go together, but one of them is None")
     if columns is not None and list(getattr(X, "columns", columns)) != list(columns):
@@ -122,8 +148,14 @@ def _part(fields: dict[str, Any], part: str, columns: Any) -> dict[str, np.ndarr
     if X.ndim != 2 or not X.shape[1]:
         raise SampleError(f"{x_name} must have rows and columns, but its shape is {X.shape}")
     arrays = {y_name: _response(y_name, y, len(X))}
-    if groups is not None:
-        arrays[groups_name] = _vector(np.asarray(groups))
+    for name in ("groups", *ROW_KEYWORDS):
+        values = fields.get(name + part)
+        if name != "groups" and (values is None) != (fields[name] is None):
+            raise SampleError(f"{name} and {name}{part} go together, but one of them is None")
+        if values is not None:
+            is_labels = name in ("groups", "strata")
+            values = np.asarray(values) if is_labels else _numbers(name + part, values)
+            arrays[name + part] = _vector(values)
     for name, values in arrays.items():
         if values.shape[:1] != X.shape[:1]:
             raise SampleError(f"{name} has shape {values.shape}, but {x_name} has {len(X)} rows")

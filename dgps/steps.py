@@ -83,6 +83,8 @@ class StandardizeResponse:
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
         if data.y.ndim != 1:
             raise ValueError("StandardizeResponse cannot be applied to survival times")
+        if data.offset is not None:
+            raise ValueError("StandardizeResponse would put the response and its offset at odds")
         known = data.y[_training(data)]
         return replace(data, y=(data.y - known.mean()) / known.std(ddof=1))
 

@@ -11,7 +11,7 @@ import numpy as np
 from bench.compute.clocks import cpu_timer
 from bench.compute.routing import fit_call
 from bench.plan.instantiate import Declarations, Generator, Method, stream
-from dgps.sample import Sample, SampleError
+from dgps.sample import Sample, SampleError, row_keywords
 
 IF_MEANT = "if that is meant, give the generator missing_values = True"
 HOLDS_NAN = f"X holds NaN; {IF_MEANT}"
@@ -74,7 +74,10 @@ def as_fitted(sample: Any, is_pooled: bool) -> Sample:
     elif groups is not None:
         codes = np.unique(groups, return_inverse=True)[1]
         groups = np.concatenate([codes, len(codes) + np.arange(len(sample.X_val))])
-    return replace(sample, X=X, y=y, groups=groups, X_val=None, y_val=None, groups_val=None)
+    parts: dict[str, Any] = {"X_val": None, "y_val": None, "groups_val": None}
+    for name, values in row_keywords(sample, "_val").items():
+        parts |= {name: np.concatenate([getattr(sample, name), values]), f"{name}_val": None}
+    return replace(sample, X=X, y=y, groups=groups, **parts)
 
 
 def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, Any, float]:
@@ -84,6 +87,7 @@ def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, An
     extras = {name: getattr(sample, name) for name in ("X_val", "y_val", "groups")}
     extras["true_support"] = getattr(sample.truth, "support", None)
     extras = {name: values for name, values in extras.items() if values is not None}
+    extras |= row_keywords(sample)
     # Copies, so that a method which writes to its input cannot harm the next.
     call = fit_call(estimator, sample.X.copy(), sample.y.copy(), extras)
     # On a virtual machine, memory that has lain idle is slow at its first touch. Touching as much

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bench.plan.instantiate import takes
+from dgps.sample import ROW_KEYWORDS
 
 
 def fit_call(estimator: Any, X: Any, y: np.ndarray, extras: dict[str, np.ndarray]) -> Callable:
@@ -40,6 +41,10 @@ def _arguments(estimator: Any, X: Any, y: np.ndarray, extras: dict[str, np.ndarr
     given = {name: extras[name].copy() for name in _taken(estimator, extras)}
     if given.keys() == extras.keys():
         return given
+    # A step that only transforms the columns may ignore these; a model or a selector may not.
+    is_transformer = hasattr(estimator, "transform") and not hasattr(estimator, "get_support")
+    if not is_transformer and (lost := [k for k in ROW_KEYWORDS if k in extras.keys() - given]):
+        raise ValueError(f"{type(estimator).__name__} takes no {lost[0]}, which these data have")
     if "groups" in extras and "groups" not in given and hasattr(estimator, "cv"):
         if _splits_by_group(estimator.cv):
             estimator.cv = list(estimator.cv.split(X, y, extras["groups"]))

@@ -5,10 +5,10 @@ import numpy as np
 from bench.errors import UserCodeError
 from bench.metrics.answer import Answer
 from bench.metrics.reading import refuse_other_classes
-from bench.metrics.response import class_range, classes, family, is_numeric
+from bench.metrics.response import class_range, classes, family, is_numeric, keywords_of
 from bench.metrics.validation import read_values
 from dgps.sample import Sample
-from methods.core.concordance import concordance
+from methods.core.concordance import concordance, general_concordance
 
 MISCLASSIFIED = "the share misclassified"
 LOSSES = {"binomial": MISCLASSIFIED, "multinomial": MISCLASSIFIED, "cox": "1 - Harrell's C"}
@@ -30,22 +30,26 @@ def loss(answer: Answer, sample: Sample, X: np.ndarray, y: np.ndarray) -> float 
     kind = _scored_as(answer, sample)
     if kind not in LOSSES:
         return squared_error(answer, sample, X, y)
-    predicted = answer.predict(X)
+    predicted, rows = answer.predict(X), keywords_of(sample, X)
     if is_numeric(predicted) and np.isnan(predicted).any():
         return np.nan
     if kind == "cox":
         event, time = [y[name] for name in y.dtype.names] if y.dtype.names else y.T[::-1]
-        return concordance(-predicted.astype(float), time, event)
+        rows.pop("offset", None)
+        index = general_concordance if rows else concordance
+        return index(-predicted.astype(float), time, event, **rows)
+    if "strata" in rows:  # A model of matched sets predicts no class.
+        return None
     if kind == "multinomial" or not is_numeric(predicted):
         refuse_other_classes(predicted, sample)
-        return float(np.mean(predicted != y))
-    return float(np.mean((_as_probability(predicted, sample) > 0.5) != as_numbers(y, sample)))
+        return row_mean(predicted != y, sample, X)
+    return row_mean((_as_probability(predicted, sample) > 0.5) != as_numbers(y, sample), sample, X)
 
 
 def squared_error(answer: Answer, sample: Sample, X: np.ndarray, y: np.ndarray) -> float | None:
     """Compute the mean squared error, which for two classes is Brier's score."""
     kind = _scored_as(answer, sample)
-    if kind in ("cox", "multinomial"):
+    if kind in ("cox", "multinomial") or sample.strata is not None:
         return None
     if kind == "binomial":
         try:
@@ -58,7 +62,12 @@ def squared_error(answer: Answer, sample: Sample, X: np.ndarray, y: np.ndarray) 
         raise UserCodeError(f"the method is a classifier, but the response is {kind}")
     else:
         predicted = read_values(answer.predict(X), "predict()", len(X))
-    return float(np.mean((predicted - as_numbers(y, sample)) ** 2))
+    return row_mean((predicted - as_numbers(y, sample)) ** 2, sample, X)
+
+
+def row_mean(values: np.ndarray, sample: Sample, X: np.ndarray) -> float:
+    """Average over the rows of the sample's `X` or `X_test`, by their weights if they have any."""
+    return float(np.average(values, weights=keywords_of(sample, X).get("sample_weight")))
 
 
 def as_numbers(y: np.ndarray, sample: Sample) -> np.ndarray:

@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.metrics.answer import Answer
 from bench.metrics.base import TEST, packaged
-from bench.metrics.loss import LOSSES, as_numbers, loss, squared_error
+from bench.metrics.loss import LOSSES, as_numbers, loss, row_mean, squared_error
 from bench.metrics.response import family
 
 
@@ -41,13 +41,18 @@ def train_error(answer: Answer, sample: Any) -> float | None:
 def r2(answer: Answer, sample: Any) -> float | None:
     """1 - RSS / TSS on the rows that the model was fitted to."""
     error = squared_error(answer, sample, sample.X, sample.y)
-    return None if error is None else 1 - error / as_numbers(sample.y, sample).var()
+    if error is None:
+        return None
+    y = as_numbers(sample.y, sample)
+    variance = row_mean((y - row_mean(y, sample, sample.X)) ** 2, sample, sample.X)
+    return 1 - error / np.float64(variance)
 
 
 @packaged("Adjusted R²")
 def adjusted_r2(answer: Answer, sample: Any) -> float | None:
     """1 - (1 - R²)(n - 1) / (n - 1 - k), for n rows and k selected columns."""
     chosen, n = answer.get_support(), len(sample.y)
+    n = n if sample.sample_weight is None else sample.sample_weight.sum()
     if chosen.sum() >= n - 1 or (plain := r2(answer, sample)) is None:
         return None
     return 1 - (1 - plain) * (n - 1) / (n - 1 - chosen.sum())

@@ -125,7 +125,7 @@ class Reader:
     def predictions(self, X: np.ndarray) -> np.ndarray | str | None:
         """Read classes, means or risks. Without `predict`, `coef_` is on the scale of the link."""
         if hasattr(self.estimator, "predict"):
-            given = self.estimator.predict(X.copy())
+            given = self.estimator.predict(X.copy(), **self._offset(X))
             predicted = np.asarray(given)
             is_text = predicted.size == len(X) and isinstance(predicted.flat[0], str)
             predicted = predicted.ravel() if is_text else read_values(given, "predict()", len(X))
@@ -135,9 +135,11 @@ class Reader:
         has_slopes = getattr(self.chain.model, "coef_", None) is not None
         if not has_slopes or response.family(self.sample) == "multinomial":
             return None
-        if "coef_" in self.parts and not hasattr(self.chain.model, "intercept_"):
+        offset = self._offset(X)
+        if "coef_" in self.parts and not (offset or hasattr(self.chain.model, "intercept_")):
             return response.MEAN
-        predicted = response.linear_prediction(response.MEAN, self._link(X), self.sample)
+        eta = self._link(X) + offset.get("offset", 0.0)
+        predicted = response.linear_prediction(response.MEAN, eta, self.sample)
         return self._rule_or_values(predicted, X, response.MEAN)
 
     def probabilities(self, X: np.ndarray) -> np.ndarray | str | None:
@@ -147,10 +149,15 @@ class Reader:
             or response.family(self.sample) != "binomial"
         ):
             return None
-        given = np.asarray(self.estimator.predict_proba(X.copy()))
+        given = np.asarray(self.estimator.predict_proba(X.copy(), **self._offset(X)))
         second = given[:, 1] if given.ndim == 2 and given.shape[1] == 2 else given
         second = read_values(second, "predict_proba()", len(X))
         return self._rule_or_values(second, X, response.PROBABILITY)
+
+    def _offset(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        """Give the offset of these rows as a keyword, if they have one."""
+        offset = response.keywords_of(self.sample, X).get("offset")
+        return {} if offset is None else {"offset": offset.copy()}
 
     def _rule_or_values(self, values: np.ndarray, X: np.ndarray, *rules: str) -> np.ndarray | str:
         """Name the rule by which the slopes give these values, which then need not be stored."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dgps.sample import Sample
+from dgps.sample import Sample, row_keywords
 
 # The rules by which predictions may follow from the linear predictor.
 MEAN, CLASS, PROBABILITY = "mean", "class", "probability"
@@ -31,6 +31,11 @@ def class_range(sample: Sample) -> tuple[float, float]:
     """Return the numbers that stand for two classes."""
     values = classes(sample)
     return (float(values[0]), float(values[-1])) if is_numeric(values) else (0, 1)
+
+
+def keywords_of(sample: Sample, X: np.ndarray) -> dict[str, np.ndarray]:
+    """Return the weights, offset, strata and entry times of the sample's `X` or `X_test`."""
+    return row_keywords(sample, "" if X is sample.X else "_test")
 
 
 def is_numeric(values: np.ndarray) -> bool:

@@ -40,7 +40,7 @@ def _table(lines: list[str], options: Options) -> Table:
 
 
 def _uncomment_header(lines: list[str], options: Options) -> None:
-    """Lines that begin with # are comments, but one of them may name the columns."""
+    """Recover the header from the comments that begin with #, if one names the columns."""
     top = next((i for i, line in enumerate(lines) if line.strip() and line[0] != "#"), 0)
     comments = [i for i in range(top) if lines[i].strip()]
     if not comments:
@@ -86,7 +86,7 @@ def _fields(line: str, separator: str) -> list[str]:
 
 
 def _series_matrix(lines: list[str], options: Options) -> Table:
-    """GEO has the genes in rows, and describes the samples above the table."""
+    """Read a GEO series matrix, which has genes in rows and describes its samples above."""
     begin = next(i for i, line in enumerate(lines) if line.startswith(GEO_BEGIN))
     end = next((i for i, line in enumerate(lines) if line.startswith(GEO_END)), None)
     if end is None:
@@ -96,11 +96,12 @@ def _series_matrix(lines: list[str], options: Options) -> Table:
     traits = _characteristics(lines[:begin])
     turned = replace(options, transpose=True, header=True, decimal=options.decimal or ".")
     table = _table(["\n"] * (begin + 1) + lines[begin + 1 : end], turned)
-    note(
-        f"Read a GEO series matrix of {len(table.places)} samples and {len(table.names) - 1} genes."
-        + f" The characteristics {listing(traits, most=20)} can be the `response`; "
-        "`keep` makes one a predictor." * bool(traits)
-    )
+    n, p = len(table.places), len(table.names) - 1
+    text = f"Read a GEO series matrix of {n} samples and {p} genes."
+    if traits:
+        text += f" The characteristics {listing(traits, most=20)} can be the `response`; "
+        text += "`keep` makes one a predictor."
+    note(text)
     rows = pd.RangeIndex(len(table.places))
     described = {key: pd.DataFrame({key: cells}, index=rows) for key, cells in traits.items()}
     wanted = [*options.roles, *options.keep, *options.categorical]
@@ -108,7 +109,10 @@ def _series_matrix(lines: list[str], options: Options) -> Table:
 
 
 def _characteristics(lines: list[str]) -> dict[str, dict[int, str]]:
-    """Each cell is "key: value", and one line may mix keys where some samples lack one."""
+    """Collect the characteristics of GEO's samples by key.
+
+    Each cell is "key: value", and one line may mix keys where some samples lack one.
+    """
     traits: dict[str, dict[int, str]] = defaultdict(dict)
     for record in text.reader([x for x in lines if x.startswith("!Sample_")], "\t"):
         for sample, cell in enumerate(record[1:]):

@@ -170,7 +170,10 @@ def _array(values: np.ndarray, name: str) -> pd.DataFrame:
 
 
 def _with_chosen_orders(frame: pd.DataFrame) -> pd.DataFrame:
-    """pandas sorts categories by the alphabet, so any other order is the user's."""
+    """Keep the order of a categorical's levels only where the user chose it.
+
+    pandas sorts categories by the alphabet, so any other order is the user's.
+    """
     for name, column in frame.select_dtypes("category").items():
         if not column.cat.categories.is_monotonic_increasing:
             frame[name] = column.cat.as_ordered()
@@ -178,7 +181,7 @@ def _with_chosen_orders(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def _stata(content: bytes) -> pd.DataFrame:
-    """Columns whose every value has a label become labels. In the others, labels are remarks."""
+    """Read a Stata file. A column becomes labels only if every value of it has a label."""
     frame = pd.read_stata(BytesIO(content), convert_categoricals=False, convert_dates=False)
     labelled = pd.read_stata(BytesIO(content), convert_dates=False).select_dtypes("category")
     for name, column in labelled.items():

@@ -20,7 +20,10 @@ Objects = Mapping[str, pd.DataFrame]
 
 @contextmanager
 def library(kind: str, advice: str = "") -> Iterator[None]:
-    """Parsers warn about styles and classes, and meet a damaged file with any exception."""
+    """Run another library's parser, silencing its warnings and rewording its errors.
+
+    Parsers warn about styles and classes, and meet a damaged file with any exception.
+    """
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
             yield
@@ -50,7 +53,10 @@ def choose(frames: Objects, sheet: str | None) -> str:
 
 
 def from_objects(objects: Objects, options: Options, unread: Sequence[str] = ()) -> Table:
-    """One object's table. People keep x and y side by side, so the others may supply columns."""
+    """Make a table of one stored object, with any wanted columns from the others.
+
+    One object's table. People keep x and y side by side, so the others may supply columns.
+    """
     tables = {name: frame for name, frame in objects.items() if min(frame.shape) > 1}
     # A matrix of times and events is no table of predictors.
     tables = {
@@ -119,7 +125,7 @@ def _short(name: str) -> str:
 
 
 def _aligned(column: pd.DataFrame, labels: pd.Index, name: str) -> pd.DataFrame:
-    """Rows are paired by their names where both sides have them, and else by position."""
+    """Pair the rows of two tables by their names where both have them, and else by position."""
     own, wanted = column.index.astype(str), labels.astype(str)
     is_named = not (isinstance(column.index, pd.RangeIndex) or isinstance(labels, pd.RangeIndex))
     if is_named and not own.equals(wanted):
@@ -141,7 +147,7 @@ def _aligned(column: pd.DataFrame, labels: pd.Index, name: str) -> pd.DataFrame:
 
 
 def from_frame(frame: pd.DataFrame, options: Options) -> Table:
-    """Ordered categories keep their order as `Table.levels`."""
+    """Convert a data frame. Ordered categories keep their order as `Table.levels`."""
     if frame.empty:
         raise ValueError("the table is empty")
     if options.header is False:
@@ -175,7 +181,7 @@ def _typed(frame: pd.DataFrame, decimal: str | None) -> Table:
 
 
 def as_text(value: Any) -> str:
-    """Text of no stated encoding is UTF-8 if it can be, and else from Western Windows."""
+    """Decode bytes of no stated encoding: as UTF-8 if possible, and else as Western Windows."""
     if not isinstance(value, bytes):
         return str(value)
     try:
@@ -185,7 +191,7 @@ def as_text(value: Any) -> str:
 
 
 def _transposed(table: Table) -> Table:
-    """The first column names the variables, unless it holds measurements."""
+    """Transpose a table. Its first column names the variables, unless it holds measurements."""
     first = table.numbers[:, 0]
     if table.is_word[:, 0].any() or ((first % 1 == 0).all() and len(set(first)) == len(first)):
         note(

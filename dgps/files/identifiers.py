@@ -67,7 +67,10 @@ def identifier_columns(
 
 
 def _are_kinds(name: str, labels: list[str]) -> bool:
-    """A column called "specimen" may hold blood, urine and so on."""
+    """Whether a column's labels are kinds of thing, and not the names of rows.
+
+    A column called "specimen" may hold blood, urine and so on.
+    """
     return bool(re.fullmatch(_WHO, name.casefold())) and not re.search(r"\d", "".join(labels))
 
 

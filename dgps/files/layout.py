@@ -131,7 +131,10 @@ def _is_header(
     place: str,
     options: Options,
 ) -> bool:
-    """A first row is data if it has numbers where the others do, unless they look like names."""
+    """Whether the first row names the columns.
+
+    A first row is data if it has numbers where the others do, unless they look like names.
+    """
     if options.header is not None:
         return options.header
     numeric = columns[~np.isnan(numbers[np.ix_(body[:MAX_HEADINGS], columns)]).all(axis=0)]

@@ -54,7 +54,7 @@ def without_missing(predictors: Table, roles: Table, how: str) -> tuple[Table, T
     if how == "refuse":
         raise ValueError(
             f"missing values in column {_gaps(roles.beside(predictors))}; choose `missing=drop` "
-            f"(rows), `missing=drop-columns` or `missing=impute`{doubt and '. '}{doubt}"
+            "(rows), `missing=drop-columns` or `missing=impute`" + (f". {doubt}" if doubt else "")
         )
     if doubt:
         note(f"{doubt}.")
@@ -81,7 +81,7 @@ def without_missing(predictors: Table, roles: Table, how: str) -> tuple[Table, T
 
 
 def _doubt(table: Table, gaps: np.ndarray) -> str:
-    """Among labels, NA may be North America."""
+    """Say so if a spelling that was taken as missing may be a label, as NA for North America."""
     for j in np.flatnonzero(gaps.any(axis=0) & table.is_word.any(axis=0)):
         for gap in table.words[gaps[:, j], j]:
             if gap is not None:
@@ -96,7 +96,7 @@ def _gaps(table: Table) -> str:
     gaps = table.is_missing
     counts, first = gaps.sum(axis=0), gaps.argmax(axis=0)
     described = (
-        f"{table.names[j]!r} ({table.places[first[j]]}{f' and {n - 1} more' * (n > 1)})"
+        f"{table.names[j]!r} ({table.places[first[j]]}{f' and {n - 1} more' if n > 1 else ''})"
         for j, n in enumerate(counts.tolist())
         if n
     )

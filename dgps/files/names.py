@@ -14,7 +14,7 @@ def folded(name: str) -> str:
 
 
 def matches(wanted: str, names: Collection[str]) -> list[int]:
-    """Exact matches; failing those, names that differ in letter case or spaces alone."""
+    """Find a name exactly or, failing that, apart from letter case and spaces."""
     exact, plain = [j for j, name in enumerate(names) if name == wanted], folded(wanted)
     return exact or [j for j, name in enumerate(names) if folded(name) == plain]
 

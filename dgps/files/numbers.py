@@ -72,7 +72,10 @@ def _matches(cells: pa.Array, pattern: str) -> np.ndarray:
 def _decimal_mark(
     cells: pa.Array, point: np.ndarray, comma: np.ndarray, point_is_usual: bool
 ) -> str:
-    """Cells such as 0.5 and 12,25 can be read in one way only, and settle those like 1,234."""
+    """Decide whether the decimal mark is a point or a comma.
+
+    Cells such as 0.5 and 12,25 can be read in one way only, and settle those like 1,234.
+    """
     for_point, for_comma = np.count_nonzero(point & ~comma), np.count_nonzero(comma & ~point)
     if for_comma > for_point:
         note("Read numbers with a decimal comma, so a point separates thousands (see `decimal`).")

@@ -10,7 +10,9 @@ CHOICES = {
     "missing": ("refuse", "drop", "drop-columns", "impute"),
     "summary_rows": ("refuse", "drop", "keep"),
 }
-NAMES = ("response", "event", "groups", "sheet")
+# The options that name a column which describes the rows.
+DESCRIBING = ("groups", "weights", "exposure", "strata", "entry")
+NAMES = ("response", "event", "sheet", *DESCRIBING)
 LISTS = ("drop", "keep", "categorical", "positive", "event_value", "na_values", "not_missing")
 
 
@@ -21,6 +23,10 @@ class Options:
     response: str | None
     event: str | None
     groups: str | None
+    weights: str | None
+    exposure: str | None
+    strata: str | None
+    entry: str | None
     sheet: str | None
     drop: list[str]
     keep: list[str]
@@ -53,10 +59,12 @@ class Options:
         for option in ("transpose", "encode", "header"):
             value = getattr(self, option)
             if not isinstance(value, bool) and (option, value) != ("header", None):
-                hint = "; `categorical` names single columns" * (option == "encode")
+                hint = "; `categorical` names single columns" if option == "encode" else ""
                 raise ValueError(f"{option} must be true or false, not {value!r}{hint}")
         if self.event is not None and self.response is None:
             raise ValueError("event needs a response, the column of survival times")
+        if self.entry is not None and self.event is None:
+            raise ValueError("`entry` needs survival times; name the column of events with `event`")
         if self.event_value and self.event is None:
             raise ValueError("`event_value` needs `event`, the column that holds it")
         if self.positive and (self.response is None or self.event is not None):
@@ -69,9 +77,14 @@ class Options:
         return [name for name in (self.response, self.event) if name is not None]
 
     @property
+    def described(self) -> dict[str, str]:
+        """The columns that describe the rows, by the option that names each."""
+        return {key: name for key in DESCRIBING if (name := getattr(self, key)) is not None}
+
+    @property
     def roles(self) -> list[str]:
         """The columns that are needed, and are no predictors."""
-        return self.outcomes + ([] if self.groups is None else [self.groups])
+        return self.outcomes + list(self.described.values())
 
 
 def _texts(value: Any) -> list[str]:

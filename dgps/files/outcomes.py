@@ -14,7 +14,7 @@ EITHER = re.compile(r"(?<![a-z])cens(or(ing|ship)?)?(?![a-z])")
 
 
 def response_values(table: Table, positive: list[str]) -> np.ndarray:
-    """Numbers as they are; classes as 0 and 1."""
+    """Read the response: numbers as they are, and two classes as 0 and 1."""
     name = table.names[0]
     if not positive and not table.is_word.any():
         return table.numbers[:, 0].copy()
@@ -36,7 +36,7 @@ def response_values(table: Table, positive: list[str]) -> np.ndarray:
 
 
 def survival_values(table: Table, event_value: list[str]) -> np.ndarray:
-    """Times, and 1 for an event or 0 for censoring."""
+    """Read the times, and code each as 1 for an event or 0 for censoring."""
     (time, event), times = table.names, table.numbers[:, 0]
     if not (times >= 0).all():
         i = int((times >= 0).argmin())
@@ -51,8 +51,7 @@ def survival_values(table: Table, event_value: list[str]) -> np.ndarray:
     is_doubtful = not event_value and EITHER.search(_in_words(event))
     if event_value or is_doubtful or not set(levels) <= {"0", "1"}:
         note(
-            "Warning: "
-            * bool(is_doubtful)
+            ("Warning: " if is_doubtful else "")
             + f"Took {listing(events) or 'nothing'} in column {event!r} as the event, and "
             f"{listing(censored) or 'nothing'} as censored"
             + (", though its name may mean the opposite" if is_doubtful else "")

@@ -22,7 +22,10 @@ MAX_SPARSE_CELLS = 250_000_000
 
 
 def _deferred_string(state: RObject) -> tuple[Any, Any]:
-    """Numbers that R has yet to turn into text. rdata spells an NA among them as a number."""
+    """Convert numbers that R has yet to turn into text.
+
+    Numbers that R has yet to turn into text. rdata spells an NA among them as a number.
+    """
     info, strings = DEFAULT_ALTREP_MAP[b"deferred_string"](state)
     for k in np.flatnonzero(np.isnan(_plain(state.value[0]))):
         strings[k].value = None
@@ -178,7 +181,7 @@ def _matrix(values: np.ndarray, dimnames: RObject | None, name: str) -> pd.DataF
 
 
 def _dense(slots: dict[str, RObject], kind: str) -> np.ndarray | None:
-    """The general matrices of the package Matrix; None for any other class."""
+    """Convert a general matrix of the package Matrix to an array; None for any other class."""
     if kind[1:] not in ("geMatrix", "gCMatrix", "gRMatrix", "gTMatrix"):
         return None
     n, p = (int(size) for size in _plain(slots["Dim"]))

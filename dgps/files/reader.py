@@ -6,7 +6,6 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from dgps.datasets import Dataset
 from dgps.errors import DataNotSuppliedError
@@ -18,8 +17,9 @@ from dgps.files.missing import as_declared, without_missing
 from dgps.files.names import distinct_names, find, matches
 from dgps.files.options import Options
 from dgps.files.outcomes import response_values, survival_values
+from dgps.files.roles import row_values
 from dgps.files.summaries import without_summary_rows
-from dgps.files.table import Table, listing, note, texts
+from dgps.files.table import Table, listing, texts
 
 Labels = str | float | Sequence[str | float]
 
@@ -45,6 +45,10 @@ def read_dataset(
     not_missing: Labels | Mapping[str, Labels] = (),
     header: bool | None = None,
     summary_rows: str = "refuse",
+    weights: str | None = None,
+    exposure: str | None = None,
+    strata: str | None = None,
+    entry: str | None = None,
 ) -> Dataset:
     """Read a table from text, Excel, Parquet, R, Stata, SAS, NumPy, ARFF or GEO.
 
@@ -91,6 +95,9 @@ def read_dataset(
         Whether the file names its variables; detected by default. If not, they are V1, V2, ...
     summary_rows : {"refuse", "drop", "keep"}, default="refuse"
         What to do with rows that look like totals, means and the like.
+    weights, exposure, strata, entry : str, optional
+        Columns that become the data set's `sample_weight`, `offset` (by its logarithm), `strata`
+        and `entry`.
 
     Raises
     ------
@@ -135,15 +142,21 @@ def _split(table: Table, unwanted: list[str], options: Options) -> tuple[Table, 
         table = table.rows(np.delete(np.arange(len(first)), gone))
         unwanted = [name for name in unwanted if not rows.get(name)]
     roles, dropped = [find(name, names) for name in options.roles], _all(unwanted, names)
-    if len(set(roles)) < len(roles) or set(roles[: len(options.outcomes)]) & set(dropped):
-        raise ValueError("the response, the event, the groups and dropped columns must all differ")
+    # One column may give both the groups and the strata.
+    found = dict(zip([*range(len(options.outcomes)), *options.described], roles, strict=True))
+    repeats = "strata" in found and found["strata"] == found.get("groups")
+    if len(set(roles)) < len(roles) - repeats or set(roles[: len(options.outcomes)]) & set(dropped):
+        raise ValueError(
+            "the response, the event, dropped columns and those that describe the rows, such as "
+            "the groups, must all differ"
+        )
     is_predictor = np.ones(len(names), bool)
     is_predictor[[*roles, *dropped]] = False
 
     labelled = [j for j in _all(options.categorical, names) if is_predictor[j]]
     doubtful = is_predictor.copy()
     doubtful[[*labelled, *_all(options.keep, names)]] = False
-    grouped = options.groups is not None
+    grouped = options.groups is not None or options.strata is not None
     is_predictor[identifier_columns(table, names, doubtful, options.transpose, grouped)] = False
     if (nameless := doubtful & is_predictor & (table.names == "")).any():
         raise ValueError(
@@ -191,16 +204,7 @@ def _dataset(predictors: Table, roles: Table, references: list[str], options: Op
         gaps.filled(X, np.arange(len(X))) if gaps.variables else np.ascontiguousarray(X),
         y,
         distinct_names(texts(names)),
-        groups=None if options.groups is None else _subjects(roles),
         places=predictors.places,
         gaps=gaps if gaps.variables else None,
+        **row_values(roles, y, options),
     )
-
-
-def _subjects(roles: Table) -> np.ndarray:
-    """Numbered in order of appearance, so that no split depends on how they are spelled."""
-    codes, subjects = pd.factorize(np.array(roles.labels(-1), dtype=object))
-    if len(subjects) < 2:
-        raise ValueError(f"the groups in column {roles.names[-1]!r} are all the same")
-    note(f"Column {roles.names[-1]!r} puts the {len(codes)} rows in {len(subjects)} groups.")
-    return codes

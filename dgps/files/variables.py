@@ -11,7 +11,7 @@ from dgps.imputation import Gaps
 
 
 def refuse_stray_cells(table: Table, labels_allowed: bool = True) -> None:
-    """Infinities, and words among numbers: encoding or imputing would hide these slips."""
+    """Refuse infinities, and words among numbers, which encoding or imputing would hide."""
     if np.isfinite(table.numbers).all():
         return
     is_word = table.is_word
@@ -20,14 +20,15 @@ def refuse_stray_cells(table: Table, labels_allowed: bool = True) -> None:
         if stray.any():
             i, j = divmod(int(stray.argmax()), stray.shape[1])
             name, cell, others = table.names[j], table.labels(j)[i], int(stray.sum()) - 1
-            has_digits = any(map(str.isdigit, cell))
-            raise ValueError(
-                f"column {name!r} holds numbers, but {table.places[i]} has {cell!r}"
-                + f" (and {others} more cells are amiss)" * (others > 0)
-                + "; correct it"
-                + f", or call it missing with `na_values={cell}`" * (not has_digits)
-                + f", or read the column as labels with `categorical={name}`" * labels_allowed
-            )
+            message = f"column {name!r} holds numbers, but {table.places[i]} has {cell!r}"
+            if others:
+                message += f" (and {others} more cells are amiss)"
+            message += "; correct it"
+            if not any(map(str.isdigit, cell)):
+                message += f", or call it missing with `na_values={cell}`"
+            if labels_allowed:
+                message += f", or read the column as labels with `categorical={name}`"
+            raise ValueError(message)
 
 
 def refuse_text(table: Table, allowed: Collection[str]) -> None:

@@ -27,8 +27,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--method", **_several(), help="isis by default; several are compared")
     parser.add_argument("--out", metavar="DIR", help="write variables.csv and a report there")
+    _add_rows(parser.add_argument_group("columns that describe the rows").add_argument)
     _add_meanings(parser.add_argument_group("what the columns mean").add_argument)
     _add_layout(parser.add_argument_group("reading the file").add_argument)
+
+
+def _add_rows(add: Callable) -> None:
+    add("--weights", metavar="NAME", help="how many cases each row stands for")
+    add("--exposure", metavar="NAME", help="for counts: the time or size over which they arose")
+    add("--trials", metavar="NAME", help="the response counts successes out of so many")
+    add("--strata", metavar="NAME", help="the strata of a Cox model, or matched cases and controls")
+    add("--entry", metavar="NAME", help="for Cox: the time after which each row is at risk")
 
 
 def _add_meanings(add: Callable) -> None:
@@ -67,7 +76,7 @@ def _several(word: str = "NAME") -> dict:
 
 
 def _names(text: str) -> list[str]:
-    """A comma list, in which quotes protect a name that holds a comma."""
+    """Split a comma list, in which quotes protect a name that holds a comma."""
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True)) if name]
 
 

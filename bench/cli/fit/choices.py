@@ -33,7 +33,10 @@ def method_configs(names: list[str], overrides: list[Override]) -> dict[str, Con
 
 
 def with_family(label: str, config: Config, family: str) -> Config:
-    """Only a packaged method is known to be unable; a user's own is trusted."""
+    """Set a method's family, or refuse one that it lacks.
+
+    Only a packaged method is known to be unable; a user's own is trusted.
+    """
     if "." not in label.split()[0] and family not in _families(config):
         able = " or ".join(sorted(_families(config)))
         raise UsageError(
@@ -48,7 +51,7 @@ def _files() -> dict[str, Path]:
 
 
 def _named(name: str) -> tuple[str, Config]:
-    """A file of the method group, a class of `methods`, or the user's own module.Class."""
+    """Find the label and config of a method file, a class of `methods`, or a module.Class."""
     if "." in name:
         use_modules_of(Path.cwd())
         locate(name, "--method", Path.cwd())
@@ -68,7 +71,10 @@ def _plain(name: str) -> str:
 
 
 def _addressees(key: str, named: dict[str, Config]) -> list[tuple[str, str]]:
-    """`penalty` goes to every method that takes it, and `isis.penalty` to one."""
+    """Find the methods, and their argument, that an override's key refers to.
+
+    `penalty` goes to every method that takes it, and `isis.penalty` to one.
+    """
     owner, _, argument = re.sub(r"^methods?\.", "", key).rpartition(".")
     labels = [label for label in named if not owner or _plain(label) == _plain(owner)]
     if not labels:

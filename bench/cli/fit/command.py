@@ -11,7 +11,8 @@ import pandas as pd
 
 from bench.cli.fit.agreement import selection_table
 from bench.cli.fit.choices import method_configs, with_family
-from bench.cli.fit.family import choose_family
+from bench.cli.fit.family import as_successes_and_failures, choose_family
+from bench.cli.fit.hints import hints
 from bench.cli.fit.messages import READING, Messages
 from bench.compose.overrides import Override, parse_override
 from bench.compose.yaml_files import Config
@@ -22,7 +23,7 @@ from bench.metrics.reading import read_answer
 from bench.plan.checks.targets import check_method
 from bench.plan.instantiate import Method, takes
 from bench.render.reports.terminal import console, print_table
-from dgps import Dataset, Sample, read_dataset
+from dgps import Dataset, WholeDataset, read_dataset
 from methods.core import checks
 
 
@@ -43,13 +44,19 @@ def run(args: Namespace) -> None:
 
     messages = Messages()
     with messages.collecting():
-        data = read_dataset(args.file, args.response, **{k: getattr(args, k) for k in READING})
-    messages.data, (n, p) = data, data.X.shape
-    messages.add(f"{Path(args.file).name}: {n} rows and {p} variable{'s' * (p > 1)}.")
-    family = choose_family(data, args.response, family, messages)
+        data = _read(args)
+    n, p = data.X.shape
+    messages.add(f"{Path(args.file).name}: {n} rows and {p} variable{'s' if p > 1 else ''}.")
+    given, family = family, choose_family(data, args, family, messages)
+    if args.trials is not None:
+        data = as_successes_and_failures(data, args.response, args.trials)
+    messages.data = data
+    with messages.collecting():
+        for hint in hints(data, family, is_inferred=given is None):
+            warnings.warn(hint, stacklevel=1)
     configs = {label: with_family(label, config, family) for label, config in configs.items()}
     for label, config in configs.items():
-        check_method(config, SimpleNamespace(n=n, names=data.names), label)
+        check_method(config, SimpleNamespace(n=len(data.X), names=data.names), label)
 
     fits = {}
     for label, config in configs.items():
@@ -63,10 +70,20 @@ def run(args: Namespace) -> None:
         print(table.caption)
     if out is not None:
         title = f"{args.response} in {Path(args.file).name}"
-        settings = {key: getattr(args, key) for key in ("file", "response", *READING)}
+        settings = {key: getattr(args, key) for key in ("file", "response", "trials", *READING)}
         settings |= {"seed": seed, "methods": configs}
         report.write_report(folder, title, fits, messages, settings)
         print(f"Report: {folder / 'report.html'}")
+
+
+def _read(args: Namespace) -> Dataset:
+    """Read the file. Any numbers of trials come as the weights."""
+    options = {name: getattr(args, name) for name in READING}
+    if args.trials is not None:
+        if clash := [name for name in ("weights", "exposure", "event") if options[name]]:
+            raise UsageError(f"--trials cannot go with --{clash[0]}")
+        options["weights"] = args.trials
+    return read_dataset(args.file, args.response, **options)
 
 
 def _take(overrides: dict[str, Override], key: str, default: object) -> object:
@@ -78,7 +95,7 @@ def _take(overrides: dict[str, Override], key: str, default: object) -> object:
 
 
 def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.DataFrame:
-    sample = Sample(data.X, data.y, names=data.names, groups=data.groups)
+    sample = WholeDataset(data).draw(np.random.default_rng(seed))
     estimator, sample, _ = fit(Method(config), sample, seed, replicate=0)
     if data.groups is not None and not takes(type(estimator).fit, "groups"):
         warnings.warn("it takes no groups, so it treats the rows as independent.", stacklevel=1)

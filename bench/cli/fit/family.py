@@ -1,6 +1,8 @@
 """Which family suits the response."""
 
 import warnings
+from argparse import Namespace
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,8 +19,15 @@ POISSON_DISPERSION = (0.6, 1.6)
 FEW_VALUES = 5
 
 
-def choose_family(data: Dataset, name: str, given: object, messages: Messages) -> str:
-    y = data.y
+def choose_family(data: Dataset, args: Namespace, given: object, messages: Messages) -> str:
+    """The family that is given, that an option implies, or that suits the response."""
+    y, name = data.y, args.response
+    for option, implied in (("trials", "binomial"), ("exposure", "poisson")):
+        if getattr(args, option) is not None:
+            if given not in (None, implied) or y.ndim == 2:
+                raise UsageError(f"--{option} is for a {implied} response alone")
+            messages.add(f"Family: {implied}, because of --{option}.")
+            return implied
     if y.ndim == 1 and np.ptp(y) == 0:
         raise UsageError(f"the response {name!r} is constant: every value is {y[0]:g}")
     if given is not None:
@@ -41,6 +50,27 @@ def choose_family(data: Dataset, name: str, given: object, messages: Messages) -
             "one of them means missing, name it with --na-values."
         )
     return family
+
+
+def as_successes_and_failures(data: Dataset, response: str, trials: str) -> Dataset:
+    """Each row twice, as class 1 and as class 0, weighted by the successes and the failures."""
+    y, totals, places = data.y, np.asarray(data.sample_weight), data.places or []
+    if (is_amiss := (y < 0) | (y > totals) | (y % 1 != 0)).any():
+        i = int(is_amiss.argmax())
+        raise UsageError(
+            f"{response!r} must count successes out of {trials!r}, "
+            f"but {places[i]} has {y[i]:g} out of {totals[i]:g}"
+        )
+    twice = np.arange(len(y)).repeat(2)
+    return replace(
+        data,
+        X=data.X[twice],
+        y=np.tile([1.0, 0.0], len(y)),
+        sample_weight=np.column_stack([y, totals - y]).ravel(),
+        groups=None if data.groups is None else data.groups[twice],
+        strata=None if data.strata is None else data.strata[twice],
+        places=[places[i] for i in twice],
+    )
 
 
 def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
@@ -73,7 +103,7 @@ def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
 
 
 def _dispersion(X: np.ndarray, y: np.ndarray) -> float:
-    """Pearson's estimate, around a sparse fit."""
+    """Estimate the dispersion of counts by Pearson's statistic, around a sparse fit."""
     from methods import Penalized
 
     pilot = Penalized(family="poisson", penalty="mcp", tune="bic", max_size=max(len(y) // 10, 1))

@@ -13,7 +13,7 @@ from methods import DataWarning
 
 # The reader's options, each of which is a flag of the command.
 READING = tuple(signature(read_dataset).parameters)[2:]
-OPTION = re.compile(rf"`({'|'.join(READING)}|response|family)(?:=([^`]+))?`")
+OPTION = re.compile(rf"`({'|'.join(READING)}|response|family|trials)(?:=([^`]+))?`")
 
 
 class Messages:
@@ -29,7 +29,7 @@ class Messages:
 
     @contextmanager
     def collecting(self, prefix: str = "") -> Iterator[None]:
-        """Warnings become messages, and a refusal becomes the command's one message."""
+        """Turn warnings into messages, and a refusal into the command's one error."""
         with warnings.catch_warnings(action="always", category=UserWarning):
             warnings.showwarning = lambda message, *_, **__: self._warn(message, prefix)
             try:
@@ -42,13 +42,13 @@ class Messages:
             text = warning.worded(self.data.names, self.data.places).rstrip(".")
             if text not in self.warned:  # several methods may notice one thing
                 self.warned.add(text)
-                self.add(f"Warning from {prefix}{text}.")
+                self.add(f"Warning from {prefix}{text}." if prefix else f"Warning: {text}.")
         else:
             self.add(f"{prefix}{warning}")
 
 
 def _with_flags(message: str) -> str:
-    """The reader writes its options as `missing=drop`; here they are --missing drop."""
+    """Rewrite the reader's options, such as `missing=drop`, as flags: --missing drop."""
     return OPTION.sub(lambda match: _flag(match[1].replace("_", "-"), match[2]), message)
 
 

@@ -61,7 +61,7 @@ def _written_by_a_fit(folder: Path) -> set[str]:
 
 
 def importance_figure(fits: Fits) -> Figure:
-    """Call it within `figure_style()`."""
+    """Draw each method's largest importances as bars. Call it within `figure_style()`."""
     shown = {
         label: fit[fit["selected"] | (fit["importance"] > 0)].nlargest(MAX_BARS, "importance")
         for label, fit in fits.items()
