@@ -39,7 +39,7 @@ def replicates(summary: pd.DataFrame) -> str:
 
 def estimates(summary: pd.DataFrame) -> str:
     """Say what the estimates are, as in "means of 100 replicates"."""
-    if summary["reps"].max() <= 1:
+    if summary["reps"].max() == 1:
         return "values of one replicate"
     names = listed(f"{statistic_name(name)}s" for name in summary["statistic"].unique())
     return f"{names} of {replicates(summary)}"

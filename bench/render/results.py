@@ -12,7 +12,7 @@ from bench.compose.schema import FIGURE_KINDS, FigureSpec, Study, TableSpec
 from bench.compose.typecheck import convert
 from bench.errors import UsageError, unknown
 from bench.plan.checks.views import check_references, check_views
-from bench.render.tables.build import build, build_tables, named_tables, styled_table
+from bench.render.tables.build import build, build_tables, styled_table
 from bench.render.view import ResultsView
 from bench.summarise import results
 
@@ -43,7 +43,7 @@ class Results(results.Results):
         """
         view = ResultsView(self)
         if keys:
-            known = {spec.name: spec for spec in named_tables(view)}
+            known = {table.whole: table.style for table in build_tables(view)}
             base = styled_table(view, name="table") if name is None else _find("table", name, known)
             panels = build(view, [_with_keys(view, base, keys)])
         else:

@@ -53,7 +53,7 @@ def draw(grid: Grid) -> tuple[Figure, list[str]]:
             axes.set_xlim(*spec.x_lim)
         if not grid.kind.is_coloured:
             _shade_truth(axes, panel)
-            _add_marks(axes, panel)
+        _add_marks(axes, panel, grid.kind.is_coloured)
     for axes in drawn.values():
         if spec.y_lim and not grid.kind.is_coloured:
             axes.set_ylim(*spec.y_lim)
@@ -77,8 +77,19 @@ def caption(grid: Grid) -> tuple[str, str]:
         captions.scope(view, spec, summary),
         grid.kind.explain(grid.plot),
         "The true variables are in bold" if has_truth else "",
+        "Values of 0 or less are off the logarithmic scale" if _has_lost_values(grid) else "",
         view.failures(summary),
     )
+
+
+def _has_lost_values(grid: Grid) -> bool:
+    if grid.kind.is_coloured or "y" not in (grid.plot.spec.log or []):
+        return False
+    if grid.kind.reads_replicates:
+        return any((panel.replicates["value"] <= 0).any() for panel in grid.panels.values())
+    summary, spec = grid.plot.summary, grid.plot.spec
+    on_y = summary[summary["metric"] == spec.metrics[1]] if spec.kind == "scatter" else summary
+    return bool((on_y["estimate"] <= 0).any())
 
 
 def _y_scale(grid: Grid, panel: Panel) -> object:
@@ -99,9 +110,12 @@ def _shade_truth(axes: Axes, panel: Panel) -> None:
         axes.add_collection(shade, autolim=False)
 
 
-def _add_marks(axes: Axes, panel: Panel) -> None:
+def _add_marks(axes: Axes, panel: Panel, has_cells: bool) -> None:
     view, series = panel.plot.view, panel.plot.roles.series
+    shift = 0.5 if has_cells else 0  # a heatmap's cells are counted from their centres
     for mark in panel.plot.spec.marks:
+        if has_cells and mark in view.study.style.marks:  # those are meant for axes with a scale
+            continue
         if len(view.dimensions(list(mark.where))) < len(mark.where):
             continue
         marked = panel.summary[matches(panel.summary, mark.where, view.axes)]
@@ -112,9 +126,9 @@ def _add_marks(axes: Axes, panel: Panel) -> None:
         colour = panel.plot.looks[owners[0]].color if is_own else "0.3"
         line: dict = {"color": colour, "linestyle": ":", "linewidth": 1, "label": mark.label}
         for x in mark.x:
-            axes.axvline(x, **line)
+            axes.axvline(x + shift, **line)
         for y in mark.y:
-            axes.axhline(y, **line)
+            axes.axhline(y + shift, **line)
         if mark.diagonal and not panel.has_categories:
             ends = axes.set_xlim(axes.get_xlim())
             # Many points, since it is a curve where only one axis is logarithmic.

@@ -37,6 +37,7 @@ def make_plot(view: ResultsView, spec: FigureSpec, kind: Kind) -> Plot:
     summary = summary[summary["estimate"].notna() | (summary["failures"] > 0)]
     # The style may name a dimension for all figures that this one has on x or in its series.
     taken = view.dimensions([spec.x, *spec.series, *spec.y, *spec.loops])
+    taken += ["metric"] if spec.kind == "scatter" else []
     down, across = (
         [name for name in view.dimensions(names) if name not in taken]
         for names in (spec.rows, spec.columns)

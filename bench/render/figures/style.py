@@ -26,8 +26,9 @@ ALERT = "#b34700"
 INK = "0.15"
 # Journals refuse Type 3 fonts, and without a salt an SVG file differs each time.
 SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "selbench"}
-# A PNG file has at least this resolution, and a narrow one enough for this width.
+# A PNG file has this resolution, and a narrow one enough for this width.
 DPI, PIXELS = 130, 900
+MOST_PIXELS = 50_000_000
 
 # It logs every glyph of a PDF, wherever an application such as Hydra's logs at the level INFO.
 logging.getLogger("fontTools.subset").setLevel(logging.WARNING)
@@ -106,7 +107,9 @@ def look(style: FigureStyle, colour: Any, k: int, variant: int | None = None) ->
 
 
 def save_figure(figure: Figure, stem: Path, svg: bool = False) -> None:
-    figure.savefig(f"{stem}.png", dpi=max(DPI, round(PIXELS / figure.get_figwidth())))
+    width, height = figure.get_size_inches()
+    dpi = min(max(DPI, PIXELS / width), (MOST_PIXELS / (width * height)) ** 0.5)
+    figure.savefig(f"{stem}.png", dpi=round(dpi))
     figure.set_layout_engine("none")  # laying it out again would double the time
     figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
     if svg:

@@ -76,6 +76,14 @@ def test_violins_span_the_replicates(finished, values):
     assert axes.get_legend() is None
 
 
+def test_a_violin_on_a_log_scale_leaves_zeros_out(finished, values):
+    rates = values("fdr", 0.125)
+    axes = drawn(finished, "violin", "fdr", where={"level": 0.125}, log="y")
+    bodies = [c.get_paths()[0] for c in axes.collections if isinstance(c, PolyCollection)]
+    assert (rates == 0).any() and bodies
+    assert min(body.get_extents().y0 for body in bodies) == pytest.approx(rates[rates > 0].min())
+
+
 def test_strips_show_every_replicate_and_use_no_random_numbers(finished, values):
     state = np.random.get_state()[1].copy(), np.random.get_state()[2]
     axes, errors = drawn(finished, "strip"), values("model_error")

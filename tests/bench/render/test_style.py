@@ -175,3 +175,13 @@ def test_a_mark_takes_each_panels_own_value(restyled):
     figure = {"metrics": "size", "where": {"rho": 0, "level": [0.5, 2]}, "marks": marks}
     for axes, level in zip(restyled(figures=[figure]).figure().axes, [0.5, 2], strict=True):
         assert {line.get_ydata()[0] for line in axes.lines if line.get_ls() == ":"} == {level, 9}
+
+
+def test_the_style_is_passed_over_where_a_kind_has_no_use_for_it(restyled):
+    style = {"rows": "metric", "x_lim": [0, 2], "marks": [{"y": 1}], "palette": "mako"}
+    results, where = restyled(style=style), {"rho": 0, "level": 1}
+    [scatter] = results.figure(kind="scatter", metrics=["fdr", "psr"], where=where).axes
+    assert len(scatter.containers) == 3 and scatter.get_xlim() == (0, 2)
+    heatmap = results.figure(kind="heatmap", metrics="fdr", where=where).axes[0]
+    assert heatmap.get_xlim() == (0, 3) and not heatmap.lines
+    assert heatmap.collections[0].get_cmap().name == "mako"

@@ -48,7 +48,16 @@ def draw(axes: Axes, panel: Panel) -> None:
 
 
 def _colour_map(spec: FigureSpec) -> str:
-    return "Greys" if spec.palette in GREY else "RdBu_r" if spec.relative_to else "viridis"
+    """Take the figure's palette if it is a continuous one, and else one that suits the values."""
+    if spec.palette in GREY:
+        return "Greys"
+    if (
+        len(spec.palette) == 1
+        and spec.palette[0] in colormaps
+        and colormaps[spec.palette[0]].N > 99
+    ):
+        return spec.palette[0]
+    return "RdBu_r" if spec.relative_to else "viridis"
 
 
 def _colour_scale(panel: Panel) -> Normalize:

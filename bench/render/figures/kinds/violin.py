@@ -13,6 +13,13 @@ def _draw(
 ) -> None:
     import seaborn
 
+    medians = part.groupby("at")["value"].median()
+    ends = medians.index - width / 4, medians.index + width / 4
+    axes.hlines(medians, *ends, color="black", linewidth=1, gid="median", zorder=3)
+    if axes.get_yscale() == "log":  # seaborn would take a zero for a very small number
+        part = part[part["value"] > 0]
+    if part.empty:
+        return
     before = len(axes.collections)
     seaborn.violinplot(
         x=part["at"].to_numpy(),
@@ -31,9 +38,6 @@ def _draw(
     )
     for body in axes.collections[before:]:
         body.set(label=label, **look.area | {"facecolor": (look.area["facecolor"], 0.65)})
-    medians = part.groupby("at")["value"].median()
-    ends = medians.index - width / 4, medians.index + width / 4
-    axes.hlines(medians, *ends, color="black", linewidth=1, gid="median")
 
 
 KIND = distribution_kind(
