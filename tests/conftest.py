@@ -71,5 +71,7 @@ def no_workers(monkeypatch, own_modules):
 
     pool = SimpleNamespace(capacity=lambda: 1, submit=submit, result=Future.result)
     monkeypatch.setattr(runner, "_open_pool", lambda study: nullcontext(pool))
+    for built in (worker.generator_of, worker.method_of, worker.metric_function):
+        built.cache_clear()
     monkeypatch.setattr(worker, "_IMPORTS", SimpleNamespace(check=lambda code: None))
     monkeypatch.setattr(worker, "_use_one_thread", lambda modules: None)

@@ -163,7 +163,7 @@ class Analysis:
     @property
     def timings(self) -> set[str]:
         """The labels of the metrics that measure time."""
-        return {name for name, about in self.provenance["metrics"].items() if about["timing"]}
+        return {name for name, about in self.provenance["metrics"].items() if about.get("timing")}
 
     @cached_property
     def values(self) -> pd.DataFrame:

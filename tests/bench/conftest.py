@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -107,6 +108,11 @@ class Project:
         command = [sys.executable, "-m", "bench", *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen(command, env=environment, **pipes, **options)
+
+    def cells(self, out="out"):
+        """How many cells the last run computed, and how many it took from the store."""
+        counts = json.loads((Path(out) / "provenance.json").read_text())["cells"]
+        return counts["computed"], counts["stored"]
 
     def replicates(self, out="out"):
         return pd.read_parquet(Path(out) / "replicates.parquet")

@@ -55,12 +55,14 @@ def test_workers_order_labels_and_other_methods_change_nothing(project, no_figur
 def test_the_store_resumes_extends_and_serves_report_and_config(project):
     assert "24 cells: 0 stored" in project.run("--dry-run").out
     assert not list(Path().iterdir())
-    assert "24 computed, 0 from" in project.run().out
+    assert "Cells: 24 computed, 0 from the store." in project.run().out
     first = project.replicates()
-    assert "0 computed, 24 from" in project.run().out
+    project.run()
+    assert project.cells() == (0, 24)
     assert "32 cells: 24 stored" in project.run("reps=8", "dry_run=true").out
-    assert "0 computed" in project.run("metrics=psr,fdr", out="fewer").out
-    assert "0 computed" in project.cli("run", "out/config.yaml", "out=again").out
+    project.run("metrics=psr,fdr", out="fewer")
+    project.cli("run", "out/config.yaml", "out=again")
+    assert project.cells("fewer") == project.cells("again") == (0, 24)
     pd.testing.assert_frame_equal(first, project.replicates("again"))
 
     table = Path("out/tables/table.md").read_text()
@@ -71,8 +73,8 @@ def test_the_store_resumes_extends_and_serves_report_and_config(project):
 
 
 def test_a_sweep_adds_an_axis_and_computes_unaffected_cells_once(project):
-    done = project.run("-m", "methods.greedy.k=1,2,3")
-    assert "48 computed" in done.out  # (3 greedy + 1 guess) x 2 settings x 6
+    project.run("-m", "methods.greedy.k=1,2,3")
+    assert project.cells() == (48, 0)  # (3 greedy + 1 guess) x 2 settings x 6
     by_k = project.replicates().query("metric == 'psr'").groupby(["method", "methods.greedy.k"])
     assert by_k["value"].mean()["greedy"].tolist() == [0.5, 1, 1]
     assert by_k["value"].mean()["guess"].nunique() == 1

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import threading
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ import pytest
 from bench.compose.study import compose
 from bench.compute.code import Imports
 from bench.compute.runner import compute
-from bench.errors import StaleError
+from bench.errors import StaleError, UsageError
 from bench.plan.planner import make_plan
 
 distributed = pytest.importorskip("distributed")
@@ -48,7 +49,7 @@ def cluster(tmp_path):
     try:
         with distributed.Client(scheduler_file=str(file), timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
-        yield json.loads(file.read_text())["address"], processes[1:]
+        yield json.loads(file.read_text())["address"], processes
     finally:
         for process in processes:
             process.kill()
@@ -56,7 +57,7 @@ def cluster(tmp_path):
 
 
 def test_dask_gives_the_local_numbers_though_a_worker_is_killed(project, cluster, no_figures):
-    address, workers = cluster
+    address, (scheduler, *workers) = cluster
     on_dask = "backend=dask", f"scheduler={address}", "reps=20"
     slow = "methods.greedy.pause=0.2"
     process = project.start("run", project.study, *on_dask, slow, "out=dask")
@@ -74,6 +75,10 @@ def test_dask_gives_the_local_numbers_though_a_worker_is_killed(project, cluster
     project.write("my_helper.py", "def scores(X, y):\n    return -abs(X.T @ y)")
     assert project.run(*on_dask).status == 0
     assert project.replicates().query("method == 'greedy' and metric == 'psr'")["value"].max() == 0
+
+    threading.Timer(3, scheduler.kill).start()
+    done = project.run(*on_dask, "methods.greedy.pause=1")
+    assert done.status == 2 and "lost the dask scheduler" in done.err
 
 
 @pytest.fixture
@@ -125,3 +130,18 @@ def test_a_worker_on_another_disk_gets_the_modules_and_other_versions_are_refuse
         with pytest.raises(StaleError, match=cause):
             imports.adopt(code, str(project.folder))
             imports.check(code)
+
+
+def test_a_daemonic_or_paused_worker_is_explained(project, small_cluster, monkeypatch):
+    def on_dask(fault):
+        method = f'methods.greedy={{_target_:my_selectors.Faulty,fault:"{fault}"}}'
+        words = "backend=dask", f"scheduler={small_cluster}", "dgp.n=30", "only.methods=greedy"
+        return compute(make_plan(compose(project.study, [*words, "reps=20", method])))
+
+    [failures] = on_dask("import multiprocessing; multiprocessing.Pool(1)").failures.values()
+    assert "distributed.worker.daemon" in failures[0].error
+
+    monkeypatch.setattr("bench.compute.cluster.PAUSE", 2)
+    limit = "import distributed; distributed.get_worker().memory_manager.memory_pause_fraction = 0"
+    with pytest.raises(UsageError, match="has paused, since its memory"):
+        on_dask(f"{limit}; time.sleep(0.5)")

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import signal
 import sqlite3
 import time
@@ -47,9 +48,11 @@ def guilty_replicates(project):
 def test_an_edited_helper_recomputes_its_cells_and_no_others(project):
     project.run()
     project.write("my_helper.py", "# a comment\ndef scores(X, y):\n    return abs(X.T @ y)")
-    assert "0 computed" in project.run().out
+    project.run()
+    assert project.cells() == (0, 24)
     project.write("my_helper.py", "def scores(X, y):\n    return -abs(X.T @ y)")
-    assert "12 computed, 12 from the store" in project.run().out
+    project.run()
+    assert project.cells() == (12, 12)
     assert project.replicates().query("method == 'greedy' and metric == 'psr'")["value"].max() == 0
 
 
@@ -87,7 +90,7 @@ def test_failures_are_shown_counted_replayed_and_tried_again(project):
     project.write("cured", "")
     assert "psr: 1.0" in project.cli(*replay).out
     again = project.run(*faulty("1 / 0"))
-    assert again.status == 0 and f"{len(guilty)} computed" in again.out
+    assert again.status == 0 and project.cells() == (len(guilty), 18 - len(guilty))
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -129,7 +132,8 @@ def test_a_stopped_run_resumes_to_an_unbroken_one(project, stop):
         assert process.returncode == 130 and "Traceback" not in errors
     kept = stored_cells()
     assert 0 < kept < 24
-    assert f"{24 - kept} computed, {kept} from the store" in project.run(slow).out
+    project.run(slow)
+    assert project.cells() == (24 - kept, kept)
     project.run("cache=fresh", out="unbroken")
     pd.testing.assert_frame_equal(project.replicates(), project.replicates("unbroken"))
 
@@ -170,3 +174,21 @@ def test_a_full_disk_is_explained_and_harms_no_run(project):
         errors = process.communicate()[1]
         assert process.returncode == 2 and message in errors and "Traceback" not in errors
         assert {path: path.read_bytes() for path in Path("out").rglob("*.*")} == before
+
+
+@pytest.mark.parametrize("moves", [0, 2])
+def test_a_run_that_is_killed_among_its_files_leaves_no_mixture(project, no_workers, moves):
+    project.run()
+    allowed = iter(range(moves))
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(StopIteration):
+        patch.setattr(shutil, "move", lambda old, new: (next(allowed), old.replace(new)))
+        project.run("methods.greedy.k=7")
+    Path("out/.writing-999999999-abc").mkdir()
+    assert "is damaged" in project.cli("report", "out").err
+    assert project.run("methods.greedy.k=7").status == 0
+    assert not list(Path("out").glob(".writing*")) and project.cli("report", "out").status == 0
+
+    config = Path("out/config.yaml")
+    config.write_text(config.read_text().replace("k: 7", "k: 2"))
+    with pytest.warns(UserWarning, match="no longer describes"):
+        bench.load("out")

@@ -167,3 +167,12 @@ def test_the_committed_baselines_cover_every_estimator():
     estimators = {name for name in methods.__all__ if hasattr(getattr(methods, name), "fit")}
     estimators -= {"RFunction"}
     assert {f"methods.{name}" for name in estimators} <= covered
+
+
+def test_a_timing_is_never_gated_whatever_its_label(project, no_workers):
+    metrics = "metrics=[{seconds:runtime},{runtime:psr}]"
+    assert project.cli("check", project.study, "--update", "reps=10", metrics).status == 0
+    baseline = json.loads((project.folder / "results/baselines/study.json").read_text())
+    assert {series["metric"] for series in baseline["series"]} == {"runtime"}
+    refused = project.cli("check", project.study, "--update", "reps=10", "metrics=[{s:runtime}]")
+    assert refused.status == 2
