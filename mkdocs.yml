@@ -40,6 +40,7 @@ nav:
       - docs/comparing.md
       - docs/gate.md
       - docs/runs.md
+      - docs/store.md
       - docs/r.md
       - docs/clusters.md
   - Your own data:
