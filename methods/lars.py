@@ -106,7 +106,8 @@ class LarsLasso(LinearSelector):
         return self
 
     def _checks(self, validation: bool) -> list[Check]:
-        return [selection.missed_together]
+        # A path stops early only after that search has found nothing.
+        return [selection.missed_together] if len(self.path_scores_) == len(GRID) else []
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

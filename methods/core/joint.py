@@ -111,8 +111,8 @@ class WorkingModel:
             rotated, inflations = products[kept] @ inverse, np.einsum("ij,ij->i", inverse, inverse)
             freedom = max(self.freedom - len(kept), 1)
             variance = max(self.response @ self.response - rotated @ rotated, 1e-300) / freedom
-            if self.data.family.name != "gaussian":
-                variance = max(variance, 0.5)  # The family's own is 1, if its rows are as it says.
+            if self.data.family.name in ("binomial", "cox"):
+                variance = 1.0
             # Each column's squared t statistic, as a share of what it needs.
             merits = (inverse @ rotated) ** 2 / inflations / variance / self.bars[pool[kept]]
             if merits.min() > 0.5 and (freedom > len(kept) or merits.min() > 1):
@@ -143,7 +143,10 @@ def _has_collinear_columns(X: np.ndarray) -> bool:
 
 def _close_pairs(X: np.ndarray) -> np.ndarray:
     """Pairs of columns that are probably correlated by 0.8 or more, as a 2 x m array."""
-    nearest = nearest_columns(X, _compared_rows(len(X)))
+    rows = _compared_rows(len(X))
+    if not X.flags.c_contiguous:
+        X, rows = np.ascontiguousarray(X[rows.ravel()]), np.arange(rows.size).reshape(rows.shape)
+    nearest = nearest_columns(X, rows)
     later = np.flatnonzero(nearest >= 0)
     return np.array([later, nearest[later]])
 

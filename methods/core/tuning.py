@@ -254,7 +254,8 @@ class TunedSelector(LinearSelector):
         while True:
             path = self._solve(scaled, y, family, weights=weights, max_size=size, **options)
             path = refits.along(path) if refits else path
-            best = int(criterion.along(path, path.deviances).argmin())
+            scores = criterion.along(path, path.deviances)
+            best = int(scores.argmin())
             goes_on = size < min(max_size, scaled.p) and (
                 2 * path.sizes[best] > size
                 or criterion.may_improve(path.deviances, path.sizes, best)
@@ -264,9 +265,10 @@ class TunedSelector(LinearSelector):
             size = min(2 * size, max_size)
         if refits and stepwise:
             path = refits.stepwise(path, best, criterion, max_size)
-        scores = criterion.along(path, path.deviances)
-        best = int(scores.argmin())
-        return Choice(path, scores, best, criterion.may_improve(path.deviances, path.sizes, best))
+            scores = criterion.along(path, path.deviances)
+            best = int(scores.argmin())
+        promising = bool(n_candidates) and criterion.may_improve(path.deviances, path.sizes, best)
+        return Choice(path, scores, best, promising)
 
     def _with_joint_additions(
         self, data: FitData, choice: Choice, kept: np.ndarray, p: int, max_size: int | None

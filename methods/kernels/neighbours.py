@@ -5,61 +5,60 @@ correlated columns agree in most bits, or differ in most. Columns that share a s
 meet in a hash table, and only those are compared (locality-sensitive hashing).
 """
 
+from typing import Any
+
 import numpy as np
 
-from methods.kernels.compiling import entry_point, helper
+from methods.kernels.bits import instruction
+from methods.kernels.compiling import entry_point
 
 WORDS = 2
 BITS = 64 * WORDS
 # Columns with a correlation of 0.9 differ in 18 bits on average, and at 0.5 in 43.
 FARTHEST = 26
 # Runs of bits start this far apart, and a column meets this many earlier ones in each.
-STRIDE, MET = 8, 4
+STRIDE, MET = 8, 3
 
 
-@helper
-def _count_bits(word: int) -> int:
-    word -= word >> 1 & 0x5555555555555555
-    word = (word & 0x3333333333333333) + (word >> 2 & 0x3333333333333333)
-    return ((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0F) * 0x0101010101010101 >> 56
+@instruction
+def count_bits(_: Any, word: Any) -> Any:
+    """The number of set bits, in one instruction."""
+    return word(word), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
 
 
-@entry_point("i8[::1](Array(f8, 2, 'A', readonly=True), i8[:, ::1])")
+@entry_point("i8[::1](Array(f8, 2, 'C', readonly=True), i8[:, ::1])")
 def nearest_columns(X: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """For each column, an earlier one that is probably close to it, or -1.
 
     `rows` holds BITS pairs of rows.
     """
     p = X.shape[1]
-    signatures = np.zeros((WORDS, p), np.int64)
-    for start in range(0, p, 64):
-        for bit in range(BITS):
-            one, other = X[rows[bit, 0], start:], X[rows[bit, 1], start:]
-            words = signatures[bit >> 6, start:]
-            for j in range(min(64, p - start)):
-                words[j] = words[j] << 1 | (one[j] > other[j])
+    # Column p stands for none, so that the loop below need not branch on that.
+    signatures = np.zeros((WORDS, p + 1), np.int64)
+    for bit in range(BITS):
+        one, other, words = X[rows[bit, 0]], X[rows[bit, 1]], signatures[bit >> 6]
+        for j in range(p):
+            words[j] = words[j] << 1 | (one[j] > other[j])
     width = 3
     while 2 << width < p:
         width += 1
     nearest, distances = np.full(p, -1), np.full(p, FARTHEST + 1)
-    latest, earlier = np.empty(1 << width, np.int64), np.empty(p, np.int64)
+    latest, earlier = np.empty(1 << width, np.uint32), np.full(p + 1, p, np.uint32)
     for word in range(WORDS):
         for shift in range(0, 64 - width, STRIDE):
-            latest.fill(-1)
+            latest.fill(p)
             for j in range(p):
                 run = signatures[word, j] >> shift
                 # A column and its negative get the same key.
-                key = (run >> 1 ^ -(run & 1)) & (len(latest) - 1)
+                key = np.uint64((run >> 1 ^ -(run & 1)) & (len(latest) - 1))
                 k = earlier[j] = latest[key]
                 latest[key] = j
                 for _ in range(MET):
-                    if k < 0:
-                        break
                     distance = 0
                     for each in range(WORDS):
-                        distance += _count_bits(signatures[each, j] ^ signatures[each, k])
+                        distance += count_bits(signatures[each, j] ^ signatures[each, k])
                     distance = min(distance, BITS - distance)
-                    if distance < distances[j]:
+                    if distance < distances[j] and k < p:
                         nearest[j], distances[j] = k, distance
                     k = earlier[k]
     return nearest

@@ -242,7 +242,7 @@ def _has_late_gain(models: list[Model], search: Search) -> bool:
     """
     (p, n), objectives = search.products.columns.shape, np.array([m.objective for m in models])
     gains, sizes = -np.diff(objectives), np.arange(1, len(models))
-    if not isinstance(search, LogisticSearch):
-        gains *= np.maximum(n - sizes, 0) / np.maximum(objectives[1:], search.least)
-    earlier = np.minimum.accumulate(gains)[:-1]
-    return bool(np.any((gains[1:] > 2 * earlier + 4 * np.log(p)) & (sizes[1:] <= n // 2)))
+    variances = objectives[1:].clip(search.least) / (n - sizes).clip(1)
+    chance = 4 * np.log(p) * (1 if isinstance(search, LogisticSearch) else variances)
+    is_late = gains > 2 * np.minimum.accumulate(gains) + chance
+    return bool(is_late[sizes <= n // 2].any())

@@ -25,6 +25,8 @@ SLOPES = [1, -1, 1, -1, 1]
 # These need more rows than columns.
 TALL = {"OLS", "BH", "LMG"}
 NOT_SELECTORS = {"RFunction", "EmptyModel", "Oracle"}
+# The time is proportional to these, so that fewer of them show its growth as well.
+FEWER = {"n_resamples": 2, "n_trees": 20, "n_subspaces": 50, "n_splits": 2}
 BY_EBIC = {"Penalized", "RelaxedLasso", "AdaptiveLasso", "BestSubset"}
 
 
@@ -68,7 +70,9 @@ def growth(names):
         n, p = 200, 15 if name in TALL else 500
         for family in sorted(supported_families(getattr(methods, name))):
             for settings in [{}, {"tune": "ebic"}] if name in BY_EBIC else [{}]:
-                fit = make(name, family, **settings).fit
+                estimator = make(name, family, **settings)
+                fewer = {key: FEWER[key] for key in FEWER.keys() & estimator.get_params().keys()}
+                fit = estimator.set_params(**fewer).fit
                 fit(*draw(family, n, p))
                 base, rows, columns = (
                     seconds(partial(fit, *draw(family, *shape)))

@@ -40,6 +40,11 @@ def close_pair(X, rng):
     return np.array([1, -1, 0]) * 1.5 / np.sqrt(2 - 2 * rho) + [0, 0, 1]
 
 
+def several_pairs(X, rng):
+    X[:, 1:8:2] = 0.99 * X[:, 0:8:2] + np.sqrt(1 - 0.99**2) * X[:, 1:8:2]
+    return np.resize([7, -7], 8)
+
+
 def close_triple(X, rng):
     close(X, 1, 0.99), close(X, 2, 0.99)
     return np.array([-16, 8, 8, 1])
@@ -60,8 +65,8 @@ def one_huge(X, rng):
     return np.array([10.0 ** rng.integers(2, 5), 1, -1, 1])
 
 
-SHAPES = [(240, 120), (200, 190), (200, 300), (200, 1000)]
-ANY_FAMILY = [close_pair, close_triple, large_numbers]
+SHAPES = [(200, 190), (200, 300), (240, 120), (200, 1000)]
+ANY_FAMILY = [close_pair, several_pairs, close_triple, large_numbers]
 
 
 def draw(design, family, shape, seed):
@@ -102,8 +107,8 @@ def fit_unless_it_warns(estimator, X, y):
 
 def samples(design, family):
     for seed in SEEDS:
-        for shape in SHAPES[seed % 2 :: 2]:
-            yield (seed, shape), *draw(design, family, shape, seed)
+        shape = SHAPES[seed % len(SHAPES)]
+        yield (seed, shape), *draw(design, family, shape, seed)
 
 
 def cases(*estimators):

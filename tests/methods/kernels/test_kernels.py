@@ -7,6 +7,7 @@ import pytest
 from numba import njit
 
 from methods import SOIL, penalized_path
+from methods.core.joint import _close_pairs
 from methods.core.least_angle import LeastAngle
 from methods.kernels import compiling, triangular
 from methods.kernels.candidates import logistic_fits
@@ -166,3 +167,12 @@ def test_weighted_subsets_are_numpys(p, size, spread):
     expected = [rng.choice(p, size, replace=False, p=chances) for _ in range(50)]
     drawn = weighted_subsets(chances, 50, size, np.random.default_rng(0))
     np.testing.assert_array_equal(drawn, expected)
+
+
+@pytest.mark.parametrize("order", "CF")
+def test_hashing_finds_close_pairs_of_either_sign_in_any_units(order):
+    rng = np.random.default_rng(0)
+    X, signs = rng.standard_normal((100, 3000)), rng.choice([-1, 1], 100)
+    X[:, -100:] = signs * 0.985 * X[:, :100] + np.sqrt(1 - 0.985**2) * X[:, -100:]
+    later, earlier = _close_pairs(np.array(X * rng.lognormal(size=3000) + 5, order=order))
+    assert np.sum(later - earlier == 2900) >= 97 and len(later) < 120
