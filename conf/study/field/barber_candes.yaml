@@ -8,6 +8,7 @@ notes:
   - The paper's columns have unit length and its slopes are 3.5. Ours have unit variance, so the slopes are 3.5 / sqrt(3000).
   - Every method here fits an intercept, and BH and BY estimate the noise. X is drawn anew in each replicate.
 reps: 200
+method_reps: {BH: 60, BY: 60}
 dgp:
   _target_: dgps.Simulation
   n: 3000
