@@ -17,7 +17,7 @@ from bench.errors import UsageError, first_line, unknown
 
 MAX_SETTINGS = 10_000
 # What may differ between the settings of one study.
-SETTING_KEYS = ("dgp", "methods", "params", "metrics", "seed", "reps", "method_reps")
+SETTING_KEYS = ("dgp", "methods", "params", "metrics", "seed", "reps", "method_reps", "level")
 # A comma list for one of these is its value, not a sweep.
 LIST_KEYS = {"only.methods", "only.settings", "metrics", "statistics", "target.metrics"}
 # An item of a list of texts: one in quotes, or all up to a comma outside brackets.
@@ -116,8 +116,8 @@ def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
     # The preset goes first, so that every other override wins over it.
     for override in sorted(overrides, key=lambda o: (o.key != "preset", ancestors(o.key, keys))):
         key, root, value = override.key, override.key.split(".")[0], override.values[0]
-        if override.is_sweep and root not in {"dgp", "methods", "params", "seed"}:
-            raise UsageError(f"{key} cannot be swept; sweep dgp, methods, params or seed")
+        if override.is_sweep and root not in {"dgp", "methods", "params", "seed", "level"}:
+            raise UsageError(f"{key} cannot be swept; sweep dgp, methods, params, seed or level")
         if override.deletes and _remove_axis(config, key.removeprefix("grid.")):
             if root not in SETTING_KEYS:
                 continue

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
 from bench.compose.typecheck import Minimum
+from bench.errors import UsageError
 
 Count = Annotated[int, Minimum(1)]
 Positive = Annotated[float, Minimum(0, inclusive=False)]
@@ -183,6 +184,13 @@ class Varying:
     seed: Annotated[int, Minimum(0)] = 0
     reps: Count = 100
     method_reps: dict[str, Count] = field(default_factory=dict)
+    level: Positive | None = None
+
+    def __post_init__(self) -> None:
+        if self.level and self.level >= 1:
+            raise UsageError(f"level must be below 1, as in 0.1 for 10%, not {self.level:g}")
+        if self.level and "fdr" not in self.metrics:
+            vars(self)["metrics"] = [*self.metrics, "fdr"]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.errors import UsageError, first_line
 from bench.plan.dimensions import split_metric
 from bench.render.safe_write import replace_files
+from bench.summarise.control import FDR
 from bench.summarise.failures import KEYS
 from bench.summarise.results import Results
 
@@ -60,7 +61,7 @@ def study_reference(study: str | Path, baseline: Path) -> str:
 
 def series_of(results: Results) -> list[dict]:
     """List the values of every metric but the timings, with None where a replicate has none."""
-    series = []
+    series, levels = [], {row["setting"]: row.get("level") for row in results.analysis.rows}
     for key, group in results.replicates.groupby(KEYS, sort=False):
         about = results.provenance["metrics"][split_metric(key[2])[0]]
         if about["timing"]:
@@ -70,6 +71,8 @@ def series_of(results: Results) -> list[dict]:
             values[replicate] = None if np.isnan(value) else float(f"{value:.8g}")
         better = about["better"]
         series.append(dict(zip(KEYS, key, strict=True)) | {"better": better, "values": values})
+        if key[2] == FDR and levels[key[0]]:
+            series[-1]["level"] = levels[key[0]]
     return series
 
 

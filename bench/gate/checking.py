@@ -14,6 +14,7 @@ from bench.errors import UsageError
 from bench.gate import baseline as files
 from bench.gate.baseline import Baseline
 from bench.gate.judging import FAILING, Finding, judge
+from bench.gate.levels import newly_exceeded
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
 from bench.summarise.collect import collect
@@ -119,7 +120,7 @@ def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     given = {parse_override(text).key for text in overrides}
     plan, findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
     results = collect(compute(plan), Path())
-    findings += _failures(results)
+    findings += [*_failures(results), *newly_exceeded(results, stored)]
     fresh = {tuple(series[key] for key in KEYS): series for series in files.series_of(results)}
     ran = {(row["setting"], row["method"]): row for row in results.provenance["rows"]}
     raised = defaultdict(list)

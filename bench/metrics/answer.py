@@ -16,7 +16,15 @@ from dgps.sample import Sample
 # What a method may lack. A metric that asks for one of these then has no value for it.
 OPTIONAL = {
     *("get_support", "coef_", "intercept_", "importances_", "predict", "predict_proba"),
-    *("classes_", "p_values_", "stay_lambdas_", "path_sizes_", "path_scores_", "n_leaves_"),
+    *(
+        "classes_",
+        "p_values_",
+        "stay_lambdas_",
+        "path_sizes_",
+        "path_scores_",
+        "n_leaves_",
+        "credible_sets_",
+    ),
 }
 
 
@@ -41,6 +49,8 @@ class Answer:
         As the estimator has them.
     n_leaves_ : float
         The mean number of leaves of a forest's trees.
+    credible_sets_ : list of ndarray
+        The columns of each credible set.
     runtime_ : float
         CPU seconds of the fit.
     """
@@ -55,6 +65,8 @@ class Answer:
             raise AttributeError(f"an answer has no attribute {name!r}")
         if name == "importances_" and name not in self.parts and name not in self.errors:
             return np.abs(self.coef_) * self.sample.X.std(axis=0)
+        if name == "credible_sets_":  # which are kept as a mask, with a row for each
+            return [np.flatnonzero(mask) for mask in self._part(name)]
         return self._part(name)
 
     def get_support(self, indices: bool = False) -> np.ndarray:

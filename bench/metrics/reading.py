@@ -55,6 +55,7 @@ class Reader:
             "path_sizes_": partial(self.array, "path_sizes_"),
             "path_scores_": partial(self.array, "path_scores_"),
             "n_leaves_": self.leaves,
+            "credible_sets_": self.credible_sets,
         }
         for rows in ("X", "X_test"):
             if (X := getattr(self.sample, rows)) is not None:
@@ -121,6 +122,19 @@ class Reader:
                 tree.get_n_leaves() for tree in trees if hasattr(tree, "get_n_leaves")
             ] or None
         return None if counts is None else float(np.mean(counts))
+
+    def credible_sets(self) -> np.ndarray | None:
+        """Read lists of column indices, as a mask with a row for each."""
+        sets, columns = getattr(self.chain.model, "credible_sets_", None), self.chain.columns
+        if sets is None or columns is None:
+            return None
+        masks, last = np.zeros((len(sets), self.chain.p), bool), len(columns) - 1
+        for mask, members in zip(masks, sets, strict=True):
+            given = np.array(list(members) if np.iterable(members) else [])
+            if given.dtype.kind not in "iu" or not 0 <= given.min() <= given.max() <= last:
+                raise UserCodeError(f"credible_sets_ must hold lists of indices from 0 to {last}")
+            mask[columns[given]] = True
+        return masks
 
     def predictions(self, X: np.ndarray) -> np.ndarray | str | None:
         """Read classes, means or risks. Without `predict`, `coef_` is on the scale of the link."""

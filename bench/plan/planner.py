@@ -11,6 +11,7 @@ from bench.compose.schema import Study
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError, first_line
+from bench.plan.arguments import complete, inspect_target
 from bench.plan.cache import PlanCache
 from bench.plan.checks.levels import check_levels
 from bench.plan.checks.metrics import check_columns, check_labels, lacks, metric_spec
@@ -102,6 +103,7 @@ class _Planner:
             self.true_variables[setting.label] = names
         metrics = [self._metric(entry, declared) for entry in setting.config.metrics]
         for label, given in chosen_methods(setting, self.study).items():
+            given = self._complete(given, setting.config.level, f"methods.{label}")
             config = {key: item for key, item in given.items() if key != "_optional_"}
             fitted = {key: item for key, item in config.items() if key != "_read_"}
             method, reading = self._spec(fitted, f"methods.{label}"), self.keys.identify(config)
@@ -134,6 +136,11 @@ class _Planner:
             where = "" if len(labels) == rows[method] else f" in {labels[0]}{more}"
             messages.append(f"{method}{where}: {sentence.removesuffix('.')}.")
         return [*messages, *self.keys.warnings]
+
+    def _complete(self, config: Config, level: float | None, where: str) -> Config:
+        """Give a method the level, and let the arguments that it reads after `fit` share a fit."""
+        bare = self._spec({key: config[key] for key in ["_target_"] if key in config}, where)
+        return complete(config, level, *self._cached(bare, "late", lambda: inspect_target(config)))
 
     def _spec(self, config: Config, where: str) -> Spec:
         if "_target_" not in config:

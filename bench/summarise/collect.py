@@ -44,6 +44,7 @@ def collect(cells: Cells, folder: Path) -> Results:
             key=row.job.key,
             data_recipe=row.job.data_recipe,
             data_key=row.job.dgp.key,
+            level=row.setting.config.level,
         )
         rows.append(record)
     specs = {spec.label: spec for row in plan.rows for spec in row.metrics}

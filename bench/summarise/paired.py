@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
+from bench.summarise.control import EXCEEDS, FDR, POWER, exceeding
 from bench.summarise.failures import KEYS
 from bench.summarise.summary import groups
 
@@ -36,13 +37,15 @@ def paired_tests(gaps: np.ndarray) -> tuple[np.ndarray, ...]:
     return difference, error, p_value, reps
 
 
-def pair_methods(values: pd.DataFrame, better: dict[str, str]) -> pd.DataFrame:
+def pair_methods(
+    values: pd.DataFrame, better: dict[str, str], control: pd.DataFrame | None = None
+) -> pd.DataFrame:
     """Each method minus each other, on the replicates that the two share. See docs/sweeps.md."""
     values = values[values["metric"].isin(list(better))]
     labels, replicate, value, lost = (
         values[column].to_numpy() for column in ("method", "replicate", "value", "lost")
     )
-    records = []
+    records, over_level = [], exceeding(control)
     for (setting, metric), lines in groups(values, ["setting", "metric"]):
         positions, methods = pd.factorize(labels[lines])
         wide = np.full((len(methods), replicate[lines].max() + 1), np.nan)
@@ -50,16 +53,30 @@ def pair_methods(values: pd.DataFrame, better: dict[str, str]) -> pd.DataFrame:
         difference, _, p_value, _ = tests = paired_tests(gaps_between(wide[:, None], wide[None]))
         lead = DIRECTION[better[metric]] * difference
         failing = np.bincount(positions, lost[lines]) / np.bincount(positions)
-        standings = _standings(lead, p_value, failing)
+        over = np.zeros(len(methods), bool)
+        if setting in over_level and metric in (FDR, *POWER):
+            over = np.isin(methods, list(over_level[setting]))
+        # Under a level, a lower FDR is no better: selecting nothing has the lowest.
+        is_ranked = metric != FDR or setting not in over_level
+        standings = _standings(lead, p_value, failing, over) if is_ranked else "unranked"
+        standings = np.where(over, EXCEEDS, standings).tolist()
         for i, j in permutations(range(len(methods)), 2):
-            verdicts = standings[i], _outcome(lead[i, j], p_value[i, j], failing[i], failing[j])
+            if over[i] or over[j] or not is_ranked:
+                outcome = "tie" if over[i] == over[j] else "loss" if over[i] else "win"
+            else:
+                outcome = _outcome(lead[i, j], p_value[i, j], failing[i], failing[j])
             numbers = (test[i, j] for test in tests)
-            records.append((setting, methods[i], metric, methods[j], *numbers, *verdicts))
+            records.append(
+                (setting, methods[i], metric, methods[j], *numbers, standings[i], outcome)
+            )
     return pd.DataFrame(records, columns=COLUMNS)
 
 
-def _standings(lead: np.ndarray, p_value: np.ndarray, failing: np.ndarray) -> list[str]:
+def _standings(
+    lead: np.ndarray, p_value: np.ndarray, failing: np.ndarray, barred: np.ndarray
+) -> list[str]:
     """The best is, of those that fail least, the one that is ahead of most of the others."""
+    failing = np.where(barred, 1.0, failing)
     reliable = np.flatnonzero((failing == failing.min()) & (failing < 1))
     if not reliable.size:
         return ["unreliable"] * len(failing)

@@ -33,6 +33,7 @@ class RowRecord(TypedDict):
     key: NotRequired[str]
     data_recipe: NotRequired[str]
     data_key: NotRequired[str]
+    level: NotRequired[float | None]
 
 
 def upgraded(provenance: dict[str, Any]) -> dict[str, Any]:

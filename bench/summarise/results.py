@@ -13,6 +13,7 @@ from bench.compose.yaml_files import Config
 from bench.plan.checks.views import check_fallback
 from bench.summarise.claims import check_claims
 from bench.summarise.compare import compare
+from bench.summarise.control import judge_levels
 from bench.summarise.failures import counted_values
 from bench.summarise.paired import overall_standings, pair_methods
 from bench.summarise.selections import read_selections
@@ -37,6 +38,8 @@ class Results:
         Differences between methods on the same data, and each method's standing.
     standings : DataFrame
         Each method's wins, ties and losses over all settings, and its rank.
+    control : DataFrame
+        In settings with a `level`, each method's FDR and whether it holds that level.
     comparison : DataFrame
         Each published value beside ours, with z and a verdict.
     claims : DataFrame
@@ -103,9 +106,12 @@ class Results:
 
     @cached_property
     def paired(self) -> pd.DataFrame:
-        return with_axes(
-            pair_methods(self.analysis.values, self.analysis.better), self.analysis.rows
-        )
+        paired = pair_methods(self.analysis.values, self.analysis.better, self.control)
+        return with_axes(paired, self.analysis.rows)
+
+    @cached_property
+    def control(self) -> pd.DataFrame:
+        return judge_levels(self.analysis.values, self.analysis.rows)
 
     @cached_property
     def standings(self) -> pd.DataFrame:

@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from bench.compose.schema import FigureSpec
+from bench.compose.schema import FigureSpec, Mark
 from bench.render.escape import file_name
 from bench.render.safe_write import unique_names
 from bench.render.view import ResultsView
+from bench.summarise.control import FDR, POWER
+from bench.summarise.results import with_axes
 
 MAX_PANELS = 48
 DEFAULT_METRICS = 6
@@ -42,6 +44,8 @@ def _default(view: ResultsView) -> FigureSpec:
     """Plot each metric across the swept or last axis, or as boxes if there is no such axis."""
     summary = view.summary(FigureSpec())
     figure = partial(styled_figure, view, name="sweep" if view.study.sweeps else "figure")
+    if keys := _level_keys(view):
+        return figure(**keys)
     counts = summary.groupby("name", sort=False)["metric"].nunique()
     metrics = list(counts.index[counts == 1][:DEFAULT_METRICS])
     if not metrics:
@@ -58,3 +62,25 @@ def _default(view: ResultsView) -> FigureSpec:
     elif settings <= DEFAULT_PANELS:
         return figure(x="setting", series=["method"], metrics=metrics)
     return figure(kind="nested", metrics=metrics)
+
+
+def _level_keys(view: ResultsView) -> dict[str, Any]:
+    """Draw the FDR beside the power, and mark the level: as the diagonal, if an axis holds it."""
+    control = with_axes(view.results.control, view.results.analysis.rows)
+    measured = view.results.provenance["metrics"]
+    metrics = [FDR, *[name for name in POWER if name in measured][:1]]
+    varying = [axis for axis in view.axes if control[axis].nunique() > 1]
+    of_level = [axis for axis in varying if control[axis].eq(control["level"]).all()]
+    across = of_level or [axis for axis in view.study.sweeps if axis in varying]
+    panels = control["setting"].nunique() / (control[across[-1]].nunique() if across else 1)
+    if control.empty or panels * len(metrics) > MAX_PANELS:
+        return {}
+    keys = {"kind": "curve", "x": across[-1]} if across else {"kind": "bars", "x": "method"}
+    if of_level:
+        diagonal = Mark(diagonal=True, where={"metric": [FDR]})
+        return keys | {"metrics": metrics, "marks": [diagonal], "log": []}
+    marks = [
+        Mark(y=[level], label="level", where={"metric": [FDR], "setting": [*own["setting"]]})
+        for level, own in control.groupby("level")
+    ]
+    return keys | {"metrics": metrics, "marks": marks}

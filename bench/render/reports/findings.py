@@ -7,10 +7,11 @@ import pandas as pd
 from bench.compose.schema import View
 from bench.render import captions
 from bench.render.view import ResultsView
+from bench.summarise.control import EXCEEDS, FDR
 
 MOST_METRICS = 3
 MOST_METHODS = 4
-BEHIND = ["worse", "unreliable"]
+BEHIND = ["worse", "unreliable", EXCEEDS]
 
 
 def extent(view: ResultsView) -> str:
@@ -26,6 +27,8 @@ def findings(view: ResultsView) -> Iterator[str]:
     shown = [metric for spec in exhibits for metric in spec.metrics]
     standings = view.results.paired.drop_duplicates(["setting", "method", "metric"])
     standings = standings[standings["standing"] != "untested"]
+    has_level = standings["setting"].isin(view.results.control["setting"])
+    standings = standings[~(has_level & (standings["metric"] == FDR))]
     means = view.summary(View(statistic="mean"))
     standings = standings.merge(means[["setting", "method", "metric", "estimate"]])
     # One method alone in a setting was not compared with anything.
@@ -45,9 +48,9 @@ def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
         return _some([f"{view.label('method', r.method)} ({r.estimate:.3g})" for r in rows])
 
     if not (best := named("best")):
-        return "no method gave a value"
+        return "the methods exceed the level" if named(EXCEEDS) else "no method gave a value"
     failing = " of the methods that fail least" if named("unreliable") else ""
-    text = f"{best} has the best mean{failing}"
+    text = f"{best} has the best mean{failing}{' within the level' if named(EXCEEDS) else ''}"
     if tied := named("tied"):
         text += f", but paired tests cannot tell it from {tied}"
     return f"{text}. It is ahead of {worse}" if (worse := named("worse")) else text

@@ -11,6 +11,7 @@ from bench.plan.dimensions import split_metric
 from bench.render.view import failure_rule
 from bench.summarise.claims import FAILS, HOLDS
 from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
+from bench.summarise.control import EXCEEDS
 from bench.summarise.results import Results
 
 WARNINGS_SHOWN = 3
@@ -30,10 +31,13 @@ def claims_tally(count: Counter[str]) -> str:
 
 
 def tallies(results: Results) -> list[str]:
-    """Count the verdicts on the published values and on the claims, where there are any."""
+    """Count the verdicts on published values, levels and claims, where there are any."""
     lines = []
     if len(results.comparison):
         lines.append(values_tally(Counter(results.comparison["verdict"])))
+    if count := Counter(results.control["verdict"]):
+        decided = f"{count[HOLDS]} hold, {count[EXCEEDS]} exceeded"
+        lines.append(f"FDR levels: {decided}, {count[INCONCLUSIVE]} inconclusive.")
     if len(results.claims):
         lines.append(claims_tally(Counter(results.claims["verdict"])))
     return lines
@@ -67,6 +71,10 @@ def _not_finite(results: Results) -> pd.DataFrame:
 def run_warnings(results: Results) -> Iterator[str]:
     """List everything that qualifies the numbers."""
     rows = results.provenance["rows"]
+    for method, own in results.control.groupby("method", sort=False):
+        if over := own["verdict"].eq(EXCEEDS).sum():
+            where = f" in {over} of {len(own)} settings" if len(own) > 1 else ""
+            yield f"The FDR of {method} exceeds the level{where}."
     for verdict in (INCONCLUSIVE, NOT_COMPARABLE):
         reasons = results.comparison.loc[results.comparison["verdict"] == verdict, "reason"]
         for reason, count in Counter(reasons).items():

@@ -27,6 +27,8 @@ LEADING_CLAIMS = 5
 def write_files(results: Results, folder: Path) -> None:
     for name in ("summary", "paired", "standings", "comparison", "claims"):
         write_csv(getattr(results, name), folder / f"{name}.csv")
+    if len(results.control):
+        write_csv(results.control, folder / "control.csv")
     check_exhibits(results.analysis.study)  # config.yaml may have been edited since the run
     view = ResultsView(results)
     tables, sections = build_tables(view), methods_section.describe(view)

@@ -10,6 +10,7 @@ from bench.render import captions
 from bench.render.tables.table import Entry
 from bench.render.view import ResultsView, keys
 from bench.summarise.compare import DIFFERS
+from bench.summarise.control import EXCEEDS, FDR, POWER, exceeding
 from bench.summarise.failures import KEYS
 
 FIGURES = 3
@@ -27,9 +28,10 @@ class Entries:
         paired = results.paired.drop_duplicates(KEYS)
         leading = paired[paired["standing"].isin(["best", "tied"])]
         # Where no method is behind the best, marking them all would only add ink.
-        behind = paired[paired["standing"].isin(["worse", "unreliable"])]
+        behind = paired[paired["standing"].isin(["worse", "unreliable", EXCEEDS])]
         decided = set(keys(behind, ["setting", "metric"]))
         self.leading = {key for key in keys(leading, KEYS) if (key[0], key[2]) in decided}
+        self.over_level = exceeding(results.control)
         ours = {(r["setting"], r["method"]): r["ours"] for r in results.provenance["paper_rows"]}
         self.printed = {
             (ours.get((row.setting, row.method)), row.method, row.metric, row.statistic): row
@@ -44,6 +46,8 @@ class Entries:
         else:
             text, error = (number(value, self.spec.digits) for value in (row.estimate, row.mcse))
         error = "" if self.spec.errors == "none" else error
+        if row.metric == FDR and row.method in self.over_level.get(row.setting, ()):
+            text += "‡"
         if row.failures:
             count = f"{row.failures} failed"
             beside = "; ".join(filter(None, [error, count]))
@@ -68,6 +72,11 @@ class Entries:
         if any(entry.bold for entry in entries):
             best = "the best of those that fail least" if failures else "the best"
             legend.append(f"Bold: {best}, and those a paired test cannot tell from it.")
+        if any("‡" in entry.text for entry in entries):
+            legend.append("‡ The FDR exceeds the level.")
+        power = part[part["metric"].isin(POWER)].itertuples()
+        if any(row.method in self.over_level.get(row.setting, ()) for row in power):
+            legend.append("A method that exceeds the level cannot be best in power.")
         return [*legend, failures] if failures else legend
 
 

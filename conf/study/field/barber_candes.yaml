@@ -8,6 +8,7 @@ notes:
   - The paper's columns have unit length and its slopes are 3.5. Ours have unit variance, so the slopes are 3.5 / sqrt(3000).
   - Every method here fits an intercept, and BH and BY estimate the noise. X is drawn anew in each replicate.
 reps: 200
+level: 0.2
 method_reps: {BH: 60, BY: 60}
 dgp:
   _target_: dgps.Simulation
@@ -15,10 +16,10 @@ dgp:
   design: {_target_: dgps.Independent, p: 1000}
   coef: {_target_: dgps.Slopes, s: 30, positions: random, value: 0.0639009650, random_signs: true}
 methods:
-  Knockoff+ equi: {_target_: methods.Knockoffs, q: 0.2, kind: fixed, s: equi, _read_: {offset: 1}}
-  Knockoff equi: {_target_: methods.Knockoffs, q: 0.2, kind: fixed, s: equi, _read_: {offset: 0}}
-  BH: {_target_: methods.BH, q: 0.2, _read_: {dependent: false}}
-  BY: {_target_: methods.BH, q: 0.2, _read_: {dependent: true}}
+  Knockoff+ equi: {_target_: methods.Knockoffs, q: 0.2, kind: fixed, s: equi, offset: 1}
+  Knockoff equi: {_target_: methods.Knockoffs, q: 0.2, kind: fixed, s: equi, offset: 0}
+  BH: {_target_: methods.BH, q: 0.2}
+  BY: {_target_: methods.BH, q: 0.2, dependent: true}
 grid:
   design:
     n=3000 p=1000 k=30 A=3.5 q=0.2 independent: {}

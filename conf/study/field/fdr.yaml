@@ -4,27 +4,27 @@ notes:
   - Blocks follows Dai, Lin, Xing and Liu (2023), with n = p = 500, ten blocks at a correlation of 0.5, and 50 normal slopes whose deviation is 3.5 or 5 times sqrt(log(p) / n).
   - Model-X knockoffs know the true covariance, except those that are called estimated. BH and fixed-X knockoffs run where the response is Gaussian and n exceeds p.
   - The lasso, tuned by cross-validation, has no level. It shows what the others give up in power, and what they gain.
-  - Each method is fitted once for all three levels.
+  - A method with an argument q is given the level. The packaged ones are fitted once for all three levels.
 reps: 40
 method_reps: {MDS: 20, lasso: 10}
-params: {family: gaussian}
+level: ${params.q}
+params: {family: gaussian, q: 0.1}
 dgp:
   _target_: dgps.Simulation
   n: 600
   design: {_target_: dgps.AR, p: 200, rho: 0.5}
   coef: {_target_: dgps.Slopes, s: 30, positions: random, random_signs: true, value: "${params.slope}"}
 methods:
-  BH: {_target_: methods.BH, _read_: {q: "${params.q}"}}
+  BH: bh
   model-X: &model_x
     _target_: methods.Knockoffs
     family: ${params.family}
     covariance: {_target_: dgps.true_covariance, design: "${dgp.design}"}
-    _read_: {q: "${params.q}"}
   model-X SDP: {<<: *model_x, s: sdp}
   model-X estimated: {<<: *model_x, covariance: null}
-  fixed-X: {_target_: methods.Knockoffs, kind: fixed, _read_: {q: "${params.q}"}}
-  DS: {_target_: methods.MirrorSplit, n_splits: 1, _read_: {q: "${params.q}"}}
-  MDS: {_target_: methods.MirrorSplit, _read_: {q: "${params.q}"}}
+  fixed-X: {_target_: methods.Knockoffs, kind: fixed}
+  DS: ds
+  MDS: mds
   lasso: {_target_: methods.Penalized, family: "${params.family}", n_folds: 5}
 grid:
   design:
@@ -54,3 +54,16 @@ metrics: [fdr, psr, runtime]
 labels: {psr: Power}
 tables:
   - {name: means, metrics: [fdr, psr], panels: [design], rows: [signal, method], columns: [metric, q]}
+  - {name: standing, kind: standing, metrics: [psr]}
+figures:
+  - &curve
+    name: strong
+    caption: FDR and power against the level, at the stronger signal
+    kind: curve
+    x: q
+    metrics: [fdr, psr]
+    where: {signal: strong}
+    panels: [design, metric]
+    log: []
+    marks: [{diagonal: true, where: {metric: fdr}}]
+  - {<<: *curve, name: weak, caption: "FDR and power against the level, at the weaker signal", where: {signal: weak}}
