@@ -30,6 +30,7 @@ nav:
       - docs/studies.md
       - docs/sweeps.md
       - docs/field.md
+      - docs/levels.md
       - docs/own-code.md
       - docs/data.md
       - docs/metrics.md

@@ -50,7 +50,9 @@ def verdict(shares: np.ndarray, level: float, lost: int = 0) -> str:
         stdtrit(n - 1, HOLDS_CONFIDENCE) * worst.std(ddof=1),
         ndtri(HOLDS_CONFIDENCE) * np.sqrt(limit * max(size - limit, 0)),
     )
-    return HOLDS if mean <= level + ROUNDING and mean + reach / np.sqrt(n) <= limit else INCONCLUSIVE
+    return (
+        HOLDS if mean <= level + ROUNDING and mean + reach / np.sqrt(n) <= limit else INCONCLUSIVE
+    )
 
 
 def exceeding(control: pd.DataFrame | None) -> dict[str, set[str]]:
