@@ -95,6 +95,5 @@ with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as r
     run(ROOT, folder, "sis/table2", "cache=sis")
     with closing(sqlite3.connect(file := Path(folder, "sis/cells.sqlite"))) as store:
         cells, size = store.execute("SELECT count(*), sum(length(answer)) FROM answers").fetchone()
-    print(
-        f"sis/table2: {cells} answers in {size / 1e6:.2f} MB; the store {file.stat().st_size / 1e6:.2f} MB"
-    )
+    total = file.stat().st_size / 1e6
+    print(f"sis/table2: {cells} answers in {size / 1e6:.2f} MB, in a store of {total:.2f} MB")

@@ -209,7 +209,7 @@ def our_keys(tmp_path_factory):
 
         def version(root):
             found = libraries.library_version(root)
-            return found and library and found.replace(f"{library}-", f"{library}-9") or found
+            return (found and library and found.replace(f"{library}-", f"{library}-9")) or found
 
         with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
             patch.setattr(Path, "read_bytes", edited)
