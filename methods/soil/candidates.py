@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
-from methods.core.criteria import chance_surcharge, crowded, size_penalty
+from methods.core.criteria import Criterion, chance_surcharge, crowded, size_penalty
 from methods.core.extension import longer_grid
 from methods.core.families import FAMILIES
 from methods.core.path import PenalizedPath
@@ -16,6 +17,8 @@ from methods.kernels.candidates import least_squares_fits, logistic_fits
 from methods.kernels.tolerances import EXACT_FIT
 
 PATHS = ("lasso", "adaptive_lasso", "scad", "mcp")
+# With many rows, a path ends at this size unless going on may pay.
+FIRST_SIZE = 100
 
 
 def path_supports(
@@ -25,13 +28,16 @@ def path_supports(
     family: str,
     extend: bool = False,
     weights: np.ndarray | None = None,
+    psi: float = 0.0,
 ) -> np.ndarray:
-    """The models on a penalised path, as a row of a mask each. `weights` multiply lambda."""
+    """The models on a penalised path, as a row of a mask each.
+
+    `weights` multiply lambda, and `psi` is the strength of the prior against large models.
+    """
+    solve = partial(_solve, data, y, family, extend=extend, psi=psi)
     if name == "adaptive_lasso":
-        factors = _adaptive_factors(data, y, family, extend, weights)
-        path = _solve(data, y, family, "lasso", extend, factors)
-    else:
-        path = _solve(data, y, family, name, extend, weights)
+        name, weights = "lasso", _adaptive_factors(solve("lasso", weights), data, family)
+    path = solve(name, weights)
     kept = path.converged
     if family == "binomial" and name in ("scad", "mcp"):
         # Once the classes separate, a concave path only hunts for smaller chance separations.
@@ -51,18 +57,38 @@ def _solve(
     y: np.ndarray,
     family: str,
     penalty: str,
+    weights: np.ndarray | None,
     extend: bool,
-    weights: np.ndarray | None = None,
+    psi: float,
 ) -> PenalizedPath:
-    """A path; with `extend`, a Gaussian one goes on until it is well past its best by EBIC."""
+    """Fit a path. With `extend` it ends, in size and in lambda, once it is well past its best."""
     solve = partial(solve_path, data, y, FAMILIES[family], Penalty(penalty), weights=weights)
-    path, p = solve(), len(data.usable)
+    p = len(data.usable)
+    size = FIRST_SIZE if extend and data.n > 2.5 * FIRST_SIZE else data.p
+    path = solve(max_size=size)
+    while size < p and _may_pay_to_grow(path, size, data, family, psi):
+        path = solve(max_size=(size := 2 * size))
     while extend and family == "gaussian":
         best = _strict_best(lack_of_fit(path.deviances, data.n, family), path.sizes, data.n, p)
         if (lambdas := longer_grid(path, best, data.n, p)) is None:
             break
         path = solve(lambdas=lambdas)
     return path
+
+
+def _may_pay_to_grow(
+    path: PenalizedPath, size: int, data: Standardized, family: str, psi: float
+) -> bool:
+    """Whether models of over `size` columns might get weight, even by the lenient AIC."""
+    p, sizes = len(data.usable), path.sizes
+    criterion = Criterion("aic", family, data.n, p, np.zeros(data.p, bool))
+    best = int(np.argmin(criterion.along(path, path.deviances) + 2 * psi * complexity(sizes, p)))
+    return 2 * sizes[best] > size or criterion.may_improve(path.deviances, sizes, best)
+
+
+def complexity(sizes: np.ndarray, p: int) -> np.ndarray:
+    """The paper's C: ``s log(e p / s) + 2 log(s + 2)``."""
+    return sizes * (1 + np.log(p)) - xlogy(sizes, sizes) + 2 * np.log(sizes + 2)
 
 
 def lack_of_fit(losses: np.ndarray, n: int, family: str) -> np.ndarray:
@@ -91,11 +117,8 @@ def credible_size(
     return int(strict if winner > (strict + limit) / 2 else limit)
 
 
-def _adaptive_factors(
-    data: Standardized, y: np.ndarray, family: str, extend: bool, weights: np.ndarray | None
-) -> np.ndarray:
+def _adaptive_factors(path: PenalizedPath, data: Standardized, family: str) -> np.ndarray:
     """Zou's (2006) ``1 / |b|``, from the lasso of at most n / 2 columns with the least BIC."""
-    path = _solve(data, y, family, "lasso", extend, weights)
     losses = lack_of_fit(path.deviances, data.n, family)
     criterion = losses + size_penalty("bic", path.sizes, data.n, data.p)
     best = int(np.where(path.sizes <= data.n // 2, criterion, np.inf).argmin())

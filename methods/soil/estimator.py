@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, softmax, xlogy
+from scipy.special import gammaln, softmax
 from sklearn.utils.validation import check_is_fitted
 
 from methods.core.checks import Check, columns, selection
@@ -25,6 +25,7 @@ from methods.soil.candidates import (
     PATHS,
     Candidates,
     all_subsets,
+    complexity,
     credible_size,
     lack_of_fit,
     listed,
@@ -201,7 +202,8 @@ class SOIL(Predictor):
             return all_subsets(data)
         weights = None if factors is None else np.sqrt(factors)
         paths = [
-            path_supports(name, data, y, self.family, not self.compat, weights) for name in sources
+            path_supports(name, data, y, self.family, not self.compat, weights, self.psi)
+            for name in sources
         ]
         return np.vstack([np.zeros(data.p, bool), *paths])
 
@@ -230,7 +232,7 @@ class SOIL(Predictor):
             return fit / self._design_effect - (sizes + 1) / 2 * np.log(n) - self.psi * log_choices
         fits = lack_of_fit(losses, n, self.family) / self._design_effect
         criterion = fits + size_penalty(self.weighting, sizes, n / self._design_effect, p)
-        return -criterion / 2 - self.psi * _complexity(sizes, p)
+        return -criterion / 2 - self.psi * complexity(sizes, p)
 
     def _arm_weights(
         self, models: Candidates, y: np.ndarray, p: int, groups: Groups, surcharges: Any
@@ -241,7 +243,7 @@ class SOIL(Predictor):
         wanted = sizes < max(n_train.min() - 2, 1)
         if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
             wanted &= sizes > 0
-        costs, scale = self.psi * _complexity(sizes, p) + surcharges, 2.0 * self._design_effect
+        costs, scale = self.psi * complexity(sizes, p) + surcharges, 2.0 * self._design_effect
         train_loss, deviance = models.split_losses(wanted, training, costs, scale)
         if self.family == "gaussian":
             variance = np.maximum(train_loss / np.maximum(n_train - sizes - 1, 1), EXACT_FIT)
@@ -291,11 +293,6 @@ class SOIL(Predictor):
         if self.family == "gaussian":
             return X @ self.coef_ + self.intercept_
         return self.weights_ @ self._family.mean(self._models.predict(X))
-
-
-def _complexity(sizes: np.ndarray, p: int) -> np.ndarray:
-    """The paper's C: ``s log(e p / s) + 2 log(s + 2)``."""
-    return sizes * (1 + np.log(p)) - xlogy(sizes, sizes) + 2 * np.log(sizes + 2)
 
 
 def _normalize(log_weights: np.ndarray) -> np.ndarray:

@@ -194,3 +194,15 @@ def test_a_bad_setting_is_named(settings, message):
 def test_all_subsets_of_many_columns_are_refused():
     with pytest.raises(ValueError, match="n_features = 18"):
         SOIL(candidates="all").fit(np.tile(X, 3), y)
+
+
+@pytest.mark.parametrize("n_true", [4, 130])
+def test_ending_the_paths_early_changes_no_importance(monkeypatch, n_true):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((500, 200))
+    y = X[:, :n_true].sum(axis=1) + rng.standard_normal(500)
+    quick = SOIL(splits=3, random_state=0).fit(X, y)
+    monkeypatch.setattr("methods.soil.candidates.FIRST_SIZE", 1000)
+    slow = SOIL(splits=3, random_state=0).fit(X, y)
+    np.testing.assert_allclose(quick.importances_, slow.importances_, atol=1e-6)
+    assert (len(quick.candidates_) < len(slow.candidates_)) == (n_true == 4)
