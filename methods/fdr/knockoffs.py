@@ -146,7 +146,9 @@ class Knockoffs(LevelSelector):
 
     def _known_model(self, data: Standardized) -> tuple[np.ndarray, np.ndarray, Sampler]:
         """The columns to use, their standardised values, and their sampler."""
-        used = np.arange(data.p)
+        used, labels = np.arange(data.p), getattr(self.covariance, "columns", None)
+        if labels is not None and self._names is not None and list(labels) != list(self._names):
+            raise ValueError("covariance must have the columns of X, in the same order")
         sampler, scales = known_sampler(np.asarray(self.covariance), self._s_of(used))
         # The lasso has an intercept, so the sample's means serve as well as the true ones.
         X = np.multiply(data.columns.T, data.scales / scales, order="C")
@@ -188,7 +190,7 @@ class Knockoffs(LevelSelector):
 
     @property
     def _is_known(self) -> bool:
-        return self.covariance is not None and not hasattr(self.covariance, "fit")
+        return self.covariance is not None and not callable(getattr(self.covariance, "fit", None))
 
     def _s_of(self, used: np.ndarray) -> str | np.ndarray:
         return self.s if isinstance(self.s, str) else np.asarray(self.s, dtype=float)[used]

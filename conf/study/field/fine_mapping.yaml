@@ -8,7 +8,7 @@ reps: 300
 dgp:
   _target_: dgps.Simulation
   n: 574
-  design: {_target_: dgps.Genotypes, p: 1000}
+  design: {_target_: dgps.Genotypes, p: 1000, linkage: 0.997}
   coef: {_target_: dgps.NormalSlopes}
   response: {_target_: dgps.Gaussian, snr: 0.25}
 methods:

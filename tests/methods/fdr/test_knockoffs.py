@@ -210,3 +210,12 @@ def test_a_copy_is_named(sample):
         Knockoffs(kind="fixed").fit(frame, sample.y)
     with pytest.warns(DataWarning, match="stands in for column 'again'"):
         Knockoffs().fit(frame, sample.y)
+
+
+def test_a_covariance_frame_must_name_the_columns_in_order(sample):
+    frame = pd.DataFrame(sample.X).add_prefix("x").rename(columns={"x0": "fit"})
+    covariance = pd.DataFrame(SIGMA, frame.columns, frame.columns)
+    fit = Knockoffs(covariance=covariance).fit(frame, sample.y)
+    np.testing.assert_allclose(fit.s_, knockoff_s(SIGMA), rtol=1e-5)
+    with pytest.raises(ValueError, match="in the same order"):
+        fit.fit(frame.iloc[:, ::-1], sample.y)
