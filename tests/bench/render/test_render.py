@@ -113,7 +113,7 @@ def test_only_our_own_outdated_files_are_deleted(project, no_figures):
     mine = {name: Path("out", name) for name in ("tables/a.tex", "figures/sub/b.png", "c.txt")}
     mine |= {"edited": Path("out/tables/edited.tex"), "clash": Path("out/tables/second.md")}
     for text, file in mine.items():
-        file.parent.mkdir(exist_ok=True)
+        file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text)
     assert project.cli("report", "out").status == 0
     mine["edited"].write_text("edited")
