@@ -5,8 +5,8 @@ notes:
   - Model-X knockoffs know the true covariance, except those that are called estimated. BH and fixed-X knockoffs run where the response is Gaussian and n exceeds p.
   - The lasso, tuned by cross-validation, has no level. It shows what the others give up in power, and what they gain.
   - A method with an argument q is given the level. The packaged ones are fitted once for all three levels.
-reps: 40
-method_reps: {MDS: 20, lasso: 10}
+reps: 30
+method_reps: {MDS: 15, lasso: 10}
 level: ${params.q}
 params: {family: gaussian, q: 0.1}
 dgp:
