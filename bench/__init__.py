@@ -8,9 +8,11 @@ from bench.compose.modules import share_package_names
 # Imported on first use, so that the command line starts without any numerical library.
 _MODULES = {
     "Answer": "metrics.answer",
+    "Comparison": "summarise.changes",
     "Results": "render.results",
     "UsageError": "errors",
     "check": "gate.checking",
+    "compare": "api",
     "load": "render.run_folder",
     "metric": "metrics.base",
     "run": "api",

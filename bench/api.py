@@ -1,26 +1,40 @@
-"""Run a study from Python."""
+"""Run a study, and compare two runs, from Python."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
 
-from bench.compose.study import StudySource, compose
+import pandas as pd
+
+from bench.compose.study import Overrides, StudySource, compose
 from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
+from bench.render.reports import changes
 from bench.render.results import Results, with_exhibits
-from bench.render.run_folder import choose_folder, write_run
+from bench.render.run_folder import RUNS, choose_folder, load, new_folder, write_run
+from bench.render.safe_write import claim_folder, unchanged_files
+from bench.summarise.changes import Comparison, compare_runs
 from bench.summarise.collect import collect
 
+Run = Results | str | Path
 
-def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
+
+def run(study: StudySource, overrides: Overrides = (), **keys: Any) -> Results:
     """Run a study as ``selbench run`` does, write its folder and return its results.
 
     Parameters
     ----------
     study : str, Path or dict
-        A name such as ``"rsm/table1"``, a YAML file, or the keys of such a file.
-    overrides : list of str, optional
-        As on the command line, such as ``["reps=20", "dgp.design.rho=0,0.5"]``.
+        A name such as ``"rsm/table1"``, a YAML file, or the keys of such a file. A dict may
+        also hold estimators, generators, and a notebook's classes and functions.
+    overrides : list of str, or dict, optional
+        As on the command line, such as ``["dgp.design.rho=0,0.5"]``, or the same as
+        ``{"dgp.design.rho": [0, 0.5]}``.
+    **keys
+        More overrides, such as ``reps=20``.
 
     Returns
     -------
@@ -32,7 +46,8 @@ def run(study: StudySource, overrides: Iterable[str] = ()) -> Results:
     UsageError
         If the study or an override is not valid.
     """
-    plan = make_plan(compose(study, [overrides] if isinstance(overrides, str) else overrides))
+    given = [overrides] if isinstance(overrides, str | Mapping) else overrides
+    plan = make_plan(compose(study, [*given, keys]))
     if plan.study.dry_run:
         raise UsageError("dry_run works on the command line only")
     return run_plan(plan)
@@ -43,3 +58,37 @@ def run_plan(plan: Plan) -> Results:
     results = with_exhibits(collect(cells := compute(plan), folder))
     write_run(results, cells)
     return results
+
+
+def compare(old: Run, new: Run, out: str | Path | None = None) -> Comparison:
+    """Compare two runs as ``selbench compare`` does, and write the comparison's folder.
+
+    Parameters
+    ----------
+    old, new : Results, str or Path
+        Two runs, or their folders.
+    out : str or Path, optional
+        By default a new folder under results/runs.
+
+    Returns
+    -------
+    Comparison
+        Its `changes` has each result's difference. Replicates are paired wherever the two runs
+        drew the same data, and a warning says where they did not.
+    """
+    comparison, _ = compare_and_judge(old, new, out)
+    for message in comparison.warnings:
+        warnings.warn(message, stacklevel=2)
+    return comparison
+
+
+def compare_and_judge(
+    old: Run, new: Run, out: str | Path | None
+) -> tuple[Comparison, pd.DataFrame]:
+    runs = [run if isinstance(run, Results) else load(run) for run in (old, new)]
+    folder = new_folder("compare") if out is None else Path(out).expanduser()
+    claim_folder(folder, RUNS, lambda place: changes.MARKER in unchanged_files(place))
+    comparison = compare_runs(runs[0], runs[1], folder)
+    judged = changes.judged(comparison.changes, runs[1].provenance["metrics"])
+    changes.write_comparison(comparison, judged, [run.folder for run in runs])
+    return comparison, judged

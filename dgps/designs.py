@@ -189,3 +189,30 @@ class Covariance:
 
     def variance(self, weights: np.ndarray) -> float:
         return float(weights @ self.matrix @ weights)
+
+
+class HeavyTailed:
+    """Another design's rows, each times a random factor, which makes normal ones multivariate t.
+
+    The covariance stays that of the design.
+
+    Parameters
+    ----------
+    design : Design
+        Such as `AR`.
+    df : float, default=3.0
+        Degrees of freedom; above 2, so that the columns have a variance.
+    """
+
+    def __init__(self, design: Design, df: float = 3.0) -> None:
+        if not isinstance(design, Design):
+            raise ValueError(f"design must be a design such as dgps.AR, not {design!r}")
+        self.design, self.p, self.df = design, design.p, number("df", df)
+        if self.df <= 2:
+            raise ValueError(f"df must be above 2, or the columns have no variance, not {df!r}")
+
+    def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return self.design.draw(n, rng) * np.sqrt((self.df - 2) / rng.chisquare(self.df, (n, 1)))
+
+    def variance(self, weights: np.ndarray) -> float:
+        return self.design.variance(weights)

@@ -9,7 +9,7 @@ import numpy as np
 from dgps.checks import number, whole
 from dgps.datasets import Dataset, load_dataset
 from dgps.parts import Groups, sample_of
-from dgps.responses import Gaussian, Response, calibrated, noise_variance
+from dgps.responses import Gaussian, Response, calibrated, draw_response, noise_variance
 from dgps.sample import Sample, Truth
 
 
@@ -94,7 +94,7 @@ class PlantedSignal:
             parts = self.groups.deal(rng.permutation(len(self.groups.sizes)))
         order = np.concatenate(parts)
         eta = self.intercept + self.design.X[order] @ truth.coef
-        y = self._response(truth.coef).draw(eta, rng)
+        y = draw_response(self._response(truth.coef), eta, self.design.X[order], rng)
         data = Dataset(self.design.X, y[np.argsort(order)], self.names, self.labels)
         return replace(sample_of(data, *parts[:3]), truth=truth)
 

@@ -1,12 +1,14 @@
 """Distributions of the response given the linear predictor."""
 
+import inspect
 from collections.abc import Callable
 from copy import copy
-from typing import Protocol, runtime_checkable
+from functools import cache
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from dgps.checks import number
+from dgps.checks import number, whole
 
 
 @runtime_checkable
@@ -29,6 +31,8 @@ class Additive:
 
     family = "gaussian"
     snr: float | None = None
+    # The variance of the noise where sigma is 1.
+    unit_variance = 1.0
 
     def __init__(self, sigma: float | None = UNIT, snr: float | None = None) -> None:
         if not isinstance(sigma, _Default | None) and snr is not None:
@@ -88,6 +92,92 @@ class StudentT(Additive):
         return rng.standard_t(self.df, n) * np.sqrt(1 - 2 / self.df)
 
 
+class Contaminated(Additive):
+    """The linear predictor plus normal noise that is far larger in a few rows.
+
+    Parameters
+    ----------
+    share : float, default=0.1
+        The chance that a row is an outlier.
+    times : float, default=10.0
+        An outlier's standard deviation, as a multiple of `sigma`.
+    sigma : float, default=1.0
+        Standard deviation of the noise in the other rows.
+    snr : float, optional
+        In place of `sigma`, as for `Gaussian`. The outliers count towards the noise.
+    """
+
+    def __init__(
+        self,
+        share: float = 0.1,
+        times: float = 10.0,
+        sigma: float | None = UNIT,
+        snr: float | None = None,
+    ) -> None:
+        super().__init__(sigma, snr)
+        self.share, self.times = number("share", share, 0, 1), _positive("times", times)
+        self.unit_variance = 1 - self.share + self.share * self.times**2
+
+    def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_normal(n) * np.where(rng.random(n) < self.share, self.times, 1.0)
+
+
+class Heteroscedastic(Additive):
+    """The linear predictor plus normal noise whose variance grows with the square of one column.
+
+    A row's variance is ``sigma**2 * (1 - strength + strength * X[:, column]**2)``. Its mean is
+    ``sigma**2`` if the column has mean 0 and variance 1, as in the packaged designs.
+
+    Parameters
+    ----------
+    column : int, default=0
+        Its index, from 0.
+    strength : float, default=1.0
+        Between 0, for equal variances, and 1, for noise in proportion to the column.
+    sigma, snr : float, optional
+        As for `Gaussian`.
+    """
+
+    def __init__(
+        self,
+        column: int = 0,
+        strength: float = 1.0,
+        sigma: float | None = UNIT,
+        snr: float | None = None,
+    ) -> None:
+        super().__init__(sigma, snr)
+        self.column, self.strength = whole("column", column, 0), number("strength", strength, 0, 1)
+
+    def draw(
+        self, eta: np.ndarray, rng: np.random.Generator, X: np.ndarray | None = None
+    ) -> np.ndarray:
+        if X is None or self.column >= X.shape[1]:
+            raise ValueError(f"the noise depends on column {self.column}, which X does not have")
+        scale = np.sqrt(1 - self.strength + self.strength * X[:, self.column] ** 2)
+        return eta + scale * super().draw(np.zeros(len(eta)), rng)
+
+    def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        return rng.standard_normal(n)
+
+
+class Cauchy:
+    """The linear predictor plus Cauchy noise, which has no variance, and so no `snr`.
+
+    Parameters
+    ----------
+    scale : float, default=1.0
+        Half of the noise's interquartile range.
+    """
+
+    family = "gaussian"
+
+    def __init__(self, scale: float = 1.0) -> None:
+        self.scale = _positive("scale", scale)
+
+    def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return eta + self.scale * rng.standard_cauchy(len(eta))
+
+
 class Binomial:
     """A logistic response: 1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0."""
 
@@ -135,19 +225,31 @@ class Cox:
         return np.column_stack([np.minimum(failure, censoring), failure <= censoring])
 
 
+def draw_response(
+    response: Response, eta: np.ndarray, X: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Draw y. A response whose `draw` has an argument `X` gets the predictors too."""
+    return response.draw(eta, rng, **({"X": X} if _takes_predictors(type(response)) else {}))
+
+
+@cache
+def _takes_predictors(kind: Any) -> bool:
+    return hasattr(kind, "draw") and "X" in inspect.signature(kind.draw).parameters
+
+
 def calibrated(response: Response, signal_variance: Callable[[], float]) -> Response:
-    """The response with the `sigma` that its `snr` asks for, if it has one."""
+    """Give the response the `sigma` that its `snr` asks for, if it has one."""
     if not isinstance(response, Additive) or (snr := response.snr) is None:
         return response
     if not 0 < (signal := signal_variance()) < np.inf:
         raise ValueError(f"snr needs a signal, but X @ coef has variance {signal:g}; give sigma")
     response = copy(response)
-    response.sigma = float(np.sqrt(signal / snr))
+    response.sigma = float(np.sqrt(signal / snr / response.unit_variance))
     return response
 
 
 def noise_variance(response: Response) -> float | None:
-    return response.sigma**2 if isinstance(response, Additive) else None
+    return response.sigma**2 * response.unit_variance if isinstance(response, Additive) else None
 
 
 def _positive(name: str, value: float) -> float:

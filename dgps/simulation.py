@@ -7,7 +7,7 @@ import numpy as np
 from dgps.checks import ByColumn, number, per_column, whole
 from dgps.designs import Design
 from dgps.moments import Moments
-from dgps.responses import Gaussian, Response, calibrated, noise_variance
+from dgps.responses import Gaussian, Response, calibrated, draw_response, noise_variance
 from dgps.sample import Sample, Truth, numbered_names
 from dgps.slopes import Slopes
 from dgps.terms import Collider, Term
@@ -110,7 +110,7 @@ class Simulation:
         X = self.design.draw(n, rng)
         split = self._causes - self.design.p
         X = _append(X, self.terms[:split], np.empty(0), rng)
-        y = response.draw(self.intercept + X @ coef[: self._causes], rng)
+        y = draw_response(response, self.intercept + X @ coef[: self._causes], X, rng)
         return _append(X, self.terms[split:], y, rng), y
 
     def _name_columns(self) -> list[str]:

@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 from bench.cli import fit
 from bench.errors import UsageError
@@ -24,6 +25,14 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Completion(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, _: object, value: Any, *__: object) -> None:
+        try:
+            parser.exit(import_module("bench.cli.completion").complete(value, self.const))
+        except UsageError as error:
+            parser.error(str(error))
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="selbench",
@@ -32,6 +41,13 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parser.add_argument(
+        *("-sc", "--shell-completion"),
+        action=_Completion,
+        const=commands.choices,
+        metavar="install=SHELL",
+        help="print the line that sets up completion in bash, zsh or fish",
+    )
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(name, help=summary, description=summary)
@@ -42,6 +58,19 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("study", metavar="STUDY", help=STUDY)
     run.add_argument("-m", "--multirun", action="store_true", help="accepted, and never needed")
     run.add_argument("--dry-run", action="store_true", help="count the cells and compute nothing")
+
+    run.add_argument(
+        "--strict", action="store_true", help="exit 1 if a claim or printed value fails"
+    )
+    run.add_argument(
+        "-c", "--cfg", choices=["job"], help="print the composed config, and run nothing"
+    )
+    run.add_argument("--resolve", action="store_true", help="with --cfg: fill in each ${...}")
+
+    compare = command("compare", "compare two runs, replicate by replicate")
+    compare.add_argument("old", metavar="OLD", help="a run's folder")
+    compare.add_argument("new", metavar="NEW", help="a run's folder")
+    compare.add_argument("--out", metavar="DIR", help="by default a new folder under results/runs")
 
     report = command("report", "render a finished run again, without computing")
     report.add_argument("folder", metavar="DIR")

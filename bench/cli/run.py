@@ -2,17 +2,29 @@
 
 from argparse import Namespace
 
+from omegaconf import OmegaConf
+
 from bench.api import run_plan
 from bench.compose.overrides import parse_override
 from bench.compose.study import compose
+from bench.compose.yaml_files import resolve
 from bench.compute.runner import count_cells
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
 from bench.render.reports.terminal import print_results
+from bench.summarise.claims import FAILS
+from bench.summarise.compare import DIFFERS
+from bench.summarise.control import EXCEEDS
+from bench.summarise.results import Results
 
 
 def main(args: Namespace) -> int:
-    plan = make_plan(compose(args.study, args.overrides))
+    composition = compose(args.study, args.overrides)
+    if args.cfg:
+        config = composition.config
+        print(OmegaConf.to_yaml(resolve(config, config) if args.resolve else config), end="")
+        return 0
+    plan = make_plan(composition)
     if args.dry_run or plan.study.dry_run:
         total, stored = count_cells(plan)
         print(f"{total} cells: {stored} stored, {total - stored} to compute.")
@@ -23,7 +35,20 @@ def main(args: Namespace) -> int:
     again = f" ({cells['measured_again']} with new metrics)" if cells["measured_again"] else ""
     print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store{again}.")
     print(f"Report: {results.folder / 'report.html'}")
-    return 1 if len(results.failures) else 0
+    faults = _faults(results) if args.strict else []
+    if faults:
+        print(f"Failed under --strict: {', '.join(faults)}.")
+    return 1 if faults or len(results.failures) else 0
+
+
+def _faults(results: Results) -> list[str]:
+    """Count the verdicts that fail a strict run."""
+    counts = {
+        "claims that fail": (results.claims["verdict"] == FAILS).sum(),
+        "printed values that differ": (results.comparison["verdict"] == DIFFERS).sum(),
+        "levels that are exceeded": (results.control["verdict"] == EXCEEDS).sum(),
+    }
+    return [f"{what} ({count})" for what, count in counts.items() if count]
 
 
 def _newcomers(plan: Plan, overrides: list[str]) -> list[str]:

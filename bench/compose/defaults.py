@@ -14,7 +14,7 @@ from hydra.plugins.config_source import ConfigResult
 from hydra.version import VersionBase
 from omegaconf import OmegaConf
 
-from bench.compose.catalog import CONF
+from bench.compose.search import search_path
 from bench.compose.yaml_text import parse_mapping, read_text
 
 SCHEME = "selbench"
@@ -35,11 +35,18 @@ class Files(FileConfigSource):
         return ConfigResult(self.provider, f"{SCHEME}://{self.path}", config, header)
 
 
-def merge_defaults(config: dict[str, Any], folder: Path) -> Any:
-    defaults = config["defaults"] if isinstance(config["defaults"], list) else [config["defaults"]]
+def merge_defaults(config: dict[str, Any], folder: Path, options: dict[str, str]) -> Any:
+    listed = config.get("defaults", [])
+    defaults = [*listed] if isinstance(listed, list) else [listed]
+    defaults += [] if "_self_" in defaults else ["_self_"]
+    for group, option in options.items():
+        entries = [d for d in defaults if isinstance(d, dict) and {group, f"/{group}"} & d.keys()]
+        for entry in entries:
+            entry[next(iter(entry))] = option
+        defaults += [] if entries else [{group: option}]
     own = {
-        "defaults": defaults if "_self_" in defaults else [*defaults, "_self_"],
-        "hydra": {"searchpath": [f"{SCHEME}://{place}" for place in (folder, CONF)]},
+        "defaults": defaults,
+        "hydra": {"searchpath": [f"{SCHEME}://{place}" for place in search_path(folder)]},
     }
     Plugins.instance().register(Files)
     # Registered under a name of our own, a user's file cannot be shadowed by a packaged one.

@@ -1,8 +1,10 @@
 """KEY=VALUE overrides in Hydra's grammar, applied to plain dictionaries."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from itertools import islice, product
@@ -18,8 +20,16 @@ from bench.errors import UsageError, first_line, unknown
 MAX_SETTINGS = 10_000
 # What may differ between the settings of one study.
 SETTING_KEYS = ("dgp", "methods", "params", "metrics", "seed", "reps", "method_reps", "level")
+SWEPT_KEYS = {"dgp", "methods", "params", "seed", "level"}
 # A comma list for one of these is its value, not a sweep.
 LIST_KEYS = {"only.methods", "only.settings", "metrics", "statistics", "target.metrics"}
+INTERVAL = re.compile(r"((int|float|tag)\((\s*\w+\s*,)*\s*)*interval\(")
+# What takes the place of Hydra's own keys.
+INSTEAD = {
+    "launcher": "backend, with jobs or scheduler",
+    "sweeper": "trials and best",
+    "dir": "out",
+}
 # An item of a list of texts: one in quotes, or all up to a comma outside brackets.
 ITEM = re.compile(r"""\s*('[^']*'|"[^"]*"|(?:\\,|\[[^]]*]|\([^)]*\)|[^,])+)""")
 
@@ -34,6 +44,29 @@ class Override:
     is_glob: bool = False
 
 
+@dataclass(frozen=True)
+class Interval:
+    """Hydra's interval(a,b), perhaps inside tag(log,...) or int(...)."""
+
+    low: float
+    high: float
+    is_log: bool
+    is_whole: bool
+
+
+def read_interval(axis: str, text: Any) -> Interval | None:
+    """Read a grid's axis as an interval, if it is one."""
+    if not (isinstance(text, str) and INTERVAL.match(text)):
+        return None
+    sweep = _parse(text, f"{axis}={text}").value()
+    if sweep.tags - {"log"}:
+        raise UsageError(f"{axis}={text}: the only tag of an interval is log")
+    if not (0 if sweep.tags else -math.inf) < sweep.start < sweep.end < math.inf:
+        above = ", both above 0" if sweep.tags else ""
+        raise UsageError(f"{axis}={text}: an interval needs a lower and a higher end{above}")
+    return Interval(sweep.start, sweep.end, bool(sweep.tags), isinstance(sweep.start, int))
+
+
 def parse_override(text: str) -> Override:
     key, equals, value = text.partition("=")
     if key.startswith("~"):
@@ -44,31 +77,62 @@ def parse_override(text: str) -> Override:
     key = key.lstrip("+").rpartition("@")[2]
     if not (key and equals):
         raise UsageError(f"{text!r} is not an override: write KEY=VALUE")
+    if re.match(r"hydra[./]", key):
+        instead = INSTEAD.get(key.split(".")[-1]) or INSTEAD.get(re.split(r"[./]", key)[1])
+        advice = f"; use {instead}" if instead else ""
+        raise UsageError(f"selbench runs studies itself, so {key} has no effect{advice}")
     if as_typed := _text_override(key, value):
         return as_typed
     if re.fullmatch(r"0|[1-9][0-9]{0,15}", value):  # the commonest value needs no slow import
         return Override(key, [int(value)])
-    from hydra.core.override_parser.overrides_parser import OverridesParser
-    from hydra.errors import HydraException
-
     try:
-        parsed = OverridesParser.create().parse_override(f"key={value}")
-    except HydraException as error:
-        if key == "metrics":  # their indices hold characters that Hydra's grammar reserves
-            return Override(key, [_items(value)])
-        raise UsageError(f"cannot read the value in {text!r}: {first_line(error)}") from None
+        parsed = _parse(value, text)
+    except UsageError:
+        if key != "metrics":  # their indices hold characters that Hydra's grammar reserves
+            raise
+        return Override(key, [_items(value)])
+    if parsed.is_interval_sweep():  # the grid chooses its values, together with those of others
+        return Override(key, [value], is_sweep=True)
     if parsed.value_type and parsed.value_type.name == "GLOB_CHOICE_SWEEP":
         return Override(key, [parsed.value()], is_sweep=True, is_glob=True)
     if not parsed.is_sweep_override():
         return Override(key, [parsed.value()])
     if not (parsed.is_choice_sweep() or parsed.is_range_sweep()):
-        raise UsageError(f"{text!r}: a sweep is a comma list or range()")
+        raise UsageError(f"{text!r}: a sweep is a comma list, range() or interval()")
     values = [_tidy(item) for item in islice(parsed.sweep_iterator(), MAX_SETTINGS + 1)]
     if parsed.is_range_sweep():  # rounding can let the end point slip in
-        values = [item for item in values if item != parsed.value().stop]  # type: ignore[union-attr]
+        values = [item for item in values if item != parsed.value().stop]
     if not 0 < len(values) <= MAX_SETTINGS:
         raise UsageError(f"{text!r} must give between 1 and {MAX_SETTINGS:,} values")
     return Override(key, [values]) if key in LIST_KEYS else Override(key, values, is_sweep=True)
+
+
+def _parse(value: str, text: str) -> Any:
+    from hydra.core.override_parser.overrides_parser import OverridesParser  # slow to import
+    from hydra.errors import HydraException
+
+    try:
+        return OverridesParser.create().parse_override(f"key={value}")
+    except HydraException as error:
+        raise UsageError(f"cannot read the value in {text!r}: {first_line(error)}") from None
+
+
+def from_python(key: str, value: Any, config: Config) -> Override:
+    """Read an entry of a dict of overrides. A list is a sweep where one value would be usual."""
+    if isinstance(value, str) or key.startswith("~"):
+        with suppress(UsageError):
+            return parse_override(key if key.startswith("~") else f"{key}={value}")
+    parse_override(f"{key}=0")  # which refuses Hydra's own keys
+    is_one = key.split(".")[0] in SWEPT_KEYS and not isinstance(look_up(config, key), list)
+    is_object = isinstance(value, list) and all(isinstance(item, dict | str) for item in value)
+    if (
+        value
+        and isinstance(value, list)
+        and is_one
+        and (is_object or not isinstance(look_up(config, key), dict))
+    ):
+        return Override(key, value, is_sweep=True)
+    return Override(key, [value])
 
 
 def _text_override(key: str, value: str) -> Override | None:
@@ -107,16 +171,16 @@ def _tidy(value: Any) -> Any:
     return getattr(value, "text", value)  # Hydra wraps quoted strings
 
 
-def apply_overrides(config: Config, texts: Iterable[str], folder: Path) -> None:
+def apply_overrides(config: Config, given: Iterable[Override], folder: Path) -> None:
     """Change a study's config in place, so that it runs the same without the overrides."""
-    parsed = [_with_options(parse_override(text), folder) for text in texts]
+    parsed = [_with_options(override, folder) for override in given]
     overrides = _joined([part for each in parsed for part in _by_argument(each, config)])
     keys = [override.key for override in overrides]
     sweeps = any(override.is_sweep for override in overrides)
     # The preset goes first, so that every other override wins over it.
     for override in sorted(overrides, key=lambda o: (o.key != "preset", ancestors(o.key, keys))):
         key, root, value = override.key, override.key.split(".")[0], override.values[0]
-        if override.is_sweep and root not in {"dgp", "methods", "params", "seed", "level"}:
+        if override.is_sweep and root not in SWEPT_KEYS:
             raise UsageError(f"{key} cannot be swept; sweep dgp, methods, params, seed or level")
         if override.deletes and _remove_axis(config, key.removeprefix("grid.")):
             if root not in SETTING_KEYS:

@@ -4,45 +4,95 @@ import os
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
+from types import FunctionType
 from typing import Any
 
+from bench.compose.modules import OWN_PACKAGES
+from bench.compose.objects import arguments_of, export
 from bench.errors import UsageError
 
 DEEPEST = 100
 
 
-def plain(value: Any, path: tuple = ()) -> Any:
+def plain(value: Any, path: tuple = (), objects: dict[str, str] | None = None) -> Any:
+    """Convert a value at a path of a study. `objects` collects the modules that it needs."""
     if len(path) > DEEPEST:
         raise UsageError(f"{'.'.join(map(str, path[:3]))} holds itself, which is a cycle")
     if value is None or type(value) in (bool, int, float, str):
         return value
     if type(value).__module__.startswith("omegaconf."):
-        return plain(_from_omegaconf(value, is_whole=not path), path)
+        return plain(_from_omegaconf(value, is_whole=not path), path, objects)
     if isinstance(value, Mapping):
-        return {plain(key, path): plain(item, (*path, key)) for key, item in value.items()}
+        return {plain(key, path): plain(item, (*path, key), objects) for key, item in value.items()}
     if isinstance(value, list | tuple | range):
-        return [plain(item, (*path, position)) for position, item in enumerate(value)]
+        return [plain(item, (*path, position), objects) for position, item in enumerate(value)]
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    if name := _dotted_name(value):
-        if path[-1:] == ("_target_",) or (path[:1] == ("metrics",) and len(path) <= 3):
-            return name
-        if path == ("dgp",) or (path[:1] == ("methods",) and len(path) == 2):
-            return {"_target_": name}
-        return {"_target_": "hydra.utils.get_object", "path": name}
-    if hasattr(value, "tolist") and type(converted := value.tolist()) is not type(value):
+    is_array = hasattr(value, "tolist") and not isinstance(value, type)
+    if is_array and type(converted := value.tolist()) is not type(value):
         return plain(converted, path)  # NumPy's numbers and arrays, and pandas' columns
-    raise UsageError(
-        f"{'.'.join(map(str, path))} is a {type(value).__name__}, which cannot be sent to workers "
-        'and stored; describe it, as in {"_target_": "module.Class", "argument": 1}'
-    )
+    return _described(value, path, objects)
+
+
+def _described(value: Any, path: tuple, objects: dict[str, str] | None) -> Any:
+    """Describe a class or function by its name, and an object by its class and arguments."""
+    where, is_code = ".".join(map(str, path)), isinstance(value, type | FunctionType)
+    is_metric = path[:1] == ("metrics",) and len(path) <= 3
+    is_named = is_metric or path[-1:] == ("_target_",) or path[::2] == ("figures", "kind")
+    if not (name := _dotted_name(value)):
+        if objects is None or path[0] not in (
+            "dgp",
+            "methods",
+            "params",
+            "grid",
+            "presets",
+            "metrics",
+            "figures",
+        ):
+            raise UsageError(f"{where} cannot be a {type(value).__name__}")
+        if not (is_code or is_named):
+            return _built(value, path, objects)
+        name = export(value, objects, where)
+    if is_named:
+        return name
+    if path == ("dgp",) or (path[:1] == ("methods",) and len(path) == 2):
+        return {"_target_": name}
+    return {"_target_": "hydra.utils.get_object", "path": name}
+
+
+def _built(thing: Any, path: tuple, objects: dict[str, str]) -> dict[str, Any]:
+    if (arguments := arguments_of(thing)) is None:
+        return {"_target_": export(thing, objects, ".".join(map(str, path)), as_factory=True)}
+    config = {name: _exactly(item, (*path, name), objects) for name, item in arguments.items()}
+    return {"_target_": plain(type(thing), (*path, "_target_"), objects), **config}
+
+
+def _exactly(value: Any, path: tuple, objects: dict[str, str]) -> Any:
+    """Describe an object's argument so that it keeps its type, which its class may depend on."""
+    if type(value) is list:
+        return [_exactly(item, (*path, k), objects) for k, item in enumerate(value)]
+    if type(value) is tuple:
+        return {"_target_": "builtins.tuple", "_args_": [_exactly(list(value), path, objects)]}
+    if type(value) is dict and all(type(key) in (int, str) for key in value):
+        return {key: _exactly(item, (*path, key), objects) for key, item in value.items()}
+    if isinstance(value, os.PathLike):
+        return {"_target_": "pathlib.Path", "_args_": [os.fsdecode(value)]}
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    if type(value).__module__ == "numpy" and getattr(value, "shape", None) == ():
+        return value.item()
+    return _described(value, path, objects)
 
 
 def _dotted_name(value: Any) -> str | None:
     """Name a function or class, if it can be imported by that name."""
     module, name = getattr(value, "__module__", None), getattr(value, "__name__", None)
     found = getattr(sys.modules.get(str(module)), str(name), None) is value
-    return f"{module}.{name}" if found and module != "__main__" else None
+    if not found or module == "__main__":
+        return None
+    root = str(module).partition(".")[0]
+    is_export = root in OWN_PACKAGES and name in sys.modules[root].__all__
+    return f"{root if is_export else module}.{name}"
 
 
 def _from_omegaconf(node: Any, is_whole: bool) -> Any:

@@ -3,12 +3,15 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from bench.compose.typecheck import Minimum
+from bench.compose.typecheck import Minimum, Pattern
 from bench.errors import UsageError
 
 Count = Annotated[int, Minimum(1)]
 Positive = Annotated[float, Minimum(0, inclusive=False)]
-Statistic = Literal["mean", "median"]
+STATISTIC = Pattern(
+    r"mean|median|sd|q(?!00$)\d\d[1-9]?", "mean, median, sd or a quantile such as q05 or q90"
+)
+Statistic = Annotated[str, STATISTIC]
 # Picks results by setting, method, metric, index or grid axis: each has a value or a list.
 Where = dict[str, list[Any]]
 # The values of `on_failure`, beside the label of a method to fall back on.
@@ -41,6 +44,7 @@ class View:
     panels: list[str] = field(default_factory=list)
     statistic: Statistic | None = None
     relative_to: str | None = None
+    ratio: Literal["of_estimates", "per_replicate"] = "of_estimates"
 
 
 @dataclass(frozen=True)
@@ -131,6 +135,7 @@ class Claim:
     than: float | Where
     metric: list[str] = field(default_factory=list)
     where: Where = field(default_factory=dict)
+    statistic: Statistic = "mean"
     times: float = 1.0
     margin: Annotated[float, Minimum(0)] = 0.0
     row: str = ""
@@ -148,6 +153,7 @@ class Cause:
 class Paper:
     citation: str = ""
     exhibit: str | None = None
+    file: str | None = None
     replicates: Count = 100
     causes: list[Cause] = field(default_factory=list)
 
@@ -203,12 +209,19 @@ class Study:
     paper: Paper = field(default_factory=Paper)
 
     grid: list[dict[str, Any]] = field(default_factory=list)
+    trials: Annotated[int, Minimum(1)] | None = None
+    best: str | None = None
     sweeps: list[str] = field(default_factory=list)
     overrides: dict[str, Any] = field(default_factory=dict)
     preset: str | None = None
     presets: dict[str, dict[str, Any]] = field(default_factory=dict)
     only: Only = field(default_factory=Only)
     target: Target = field(default_factory=Target)
+
+    # A run writes these two: the keys that overrides changed from those of `paper.file`'s study,
+    # and the modules that hold a notebook's objects.
+    paper_setup: dict[str, Any] = field(default_factory=dict)
+    objects: dict[str, str] = field(default_factory=dict)
 
     folder: str | None = None
     out: str | None = None

@@ -1,23 +1,33 @@
 """From a study's name or file, and overrides, to its checked config."""
 
+import re
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.compose.dotted import expand_groups
-from bench.compose.overrides import apply_overrides, parse_override
+from bench.compose.overrides import (
+    SETTING_KEYS,
+    Override,
+    apply_overrides,
+    from_python,
+    parse_override,
+)
 from bench.compose.python_values import plain
 from bench.compose.schema import Study, Varying
 from bench.compose.style import with_style
 from bench.compose.typecheck import convert, keys_of
-from bench.compose.yaml_files import Config, load_config, references, resolve
+from bench.compose.yaml_files import Config, group_options, load_config, references, resolve
 from bench.errors import UsageError, unknown
 
 StudySource = str | Path | Mapping[str, Any]
+# Texts as on the command line, and dicts of keys and values.
+Overrides = str | Mapping[str, Any] | Iterable[str | Mapping[str, Any]]
 # These hold changes to a setting, so they are resolved with that setting.
-_DEFERRED = ("grid", "overrides", "presets")
+_DEFERRED = ("grid", "overrides", "presets", "paper_setup")
 
 
 @dataclass(frozen=True)
@@ -26,26 +36,63 @@ class Composition:
     study: Study
 
 
-def compose(source: StudySource, overrides: Iterable[str] = ()) -> Composition:
+def compose(source: StudySource, overrides: Overrides = ()) -> Composition:
     config = study_config(source, overrides)
     return Composition(config, read_study(config))
 
 
-def study_config(study: StudySource, overrides: Iterable[str] = ()) -> Config:
+def study_config(study: StudySource, overrides: Overrides = ()) -> Config:
     """Compose a study with its overrides, into a config that is enough to run it again."""
+    given = [overrides] if isinstance(overrides, str | Mapping) else list(overrides)
+    objects: dict[str, str] = {}
     if isinstance(study, Mapping):
-        name, folder, config = "study", Path.cwd(), plain(study)
+        name, folder, config = "study", Path.cwd(), plain(study, objects=objects)
     else:
         name, file = locate_study(study)
         folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent
-        config = load_config(file, folder)
+        options = dict(filter(None, (_group_option(each, folder) for each in given)))
+        given = [each for each in given if not _group_option(each, folder)]
+        config = load_config(file, folder, options)
     folder = (folder / str(config.get("folder") or "")).resolve()
     config = {"name": name, **config, "folder": str(folder)}
     expand_groups(config, folder)
-    overrides = list(overrides)
-    _refuse_unknown_params(config, overrides)
-    apply_overrides(config, overrides, folder)
-    return config
+    parsed = [override for each in given for override in _parsed(each, config, objects)]
+    _refuse_unknown_params(config, parsed)
+    original = deepcopy(_setup(config)) if _names_printed_file(config) else None
+    apply_overrides(config, parsed, folder)
+    if original and original != _setup(config):
+        config.setdefault("paper_setup", original)
+    return config | {"objects": config.get("objects", {}) | objects} if objects else config
+
+
+def _parsed(given: str | Mapping, config: Config, objects: dict[str, str]) -> list[Override]:
+    if isinstance(given, str):
+        return [parse_override(given)]
+    values = {key: plain(item, tuple(str(key).split(".")), objects) for key, item in given.items()}
+    return [from_python(str(key), value, config) for key, value in values.items()]
+
+
+def _group_option(override: str | Mapping, folder: Path) -> tuple[str, str] | None:
+    """Read an override such as +experiment=large, which picks a file of a user's group."""
+    group, _, option = (
+        override.lstrip("+").partition("=") if isinstance(override, str) else ("", "", "")
+    )
+    is_key = group in ("", "method", *keys_of(Study), *keys_of(Varying))
+    if is_key or not re.fullmatch(r"\w+(/\w+)*", group):
+        return None
+    if (options := group_options(group, folder)) and option not in options:
+        raise unknown("option", option, options, f"the group {group}")
+    return (group, option) if options else None
+
+
+def _names_printed_file(config: Config) -> bool:
+    return isinstance(config.get("paper"), dict) and bool(config["paper"].get("file"))
+
+
+def _setup(config: Config) -> Config:
+    """Pick the keys that say which data and methods a study has."""
+    keys = *SETTING_KEYS, "grid", "trials", "sweeps", "overrides"
+    return {key: config[key] for key in keys if key in config}
 
 
 def shipped_config(name: str) -> Config:
@@ -67,17 +114,15 @@ def read_study(config: Config) -> Study:
     if (study.backend == "dask") != bool(study.scheduler):
         raise UsageError("backend=dask and scheduler=ADDRESS go together")
     if not study.statistics:
-        raise UsageError("statistics must hold mean, median or both")
+        raise UsageError("statistics must hold at least one, such as mean")
     return study
 
 
-def _refuse_unknown_params(config: Config, overrides: list[str]) -> None:
+def _refuse_unknown_params(config: Config, overrides: list[Override]) -> None:
     """Refuse an override of a param that nothing refers to, which would change nothing."""
-    text = " ".join(references(config)) + "".join(
-        override.partition("=")[2] for override in overrides
-    )
+    text = " ".join(references([config, *(override.values for override in overrides)]))
     for override in overrides:
-        root, _, rest = parse_override(override).key.partition(".")
+        root, _, rest = override.key.partition(".")
         name, known = rest.split(".")[0], config.get("params") or {}
         if root == "params" and name and name not in known and f"${{params.{name}}}" not in text:
             raise unknown("key", name, known, "params")

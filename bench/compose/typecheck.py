@@ -1,6 +1,7 @@
 """Turn plain config data into the dataclasses of schema.py, or say what is wrong with it."""
 
 import math
+import re
 from dataclasses import MISSING, dataclass, fields, is_dataclass
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -20,6 +21,17 @@ KINDS = {
 class Minimum:
     value: float
     inclusive: bool = True
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """The texts that a key accepts, and how a message names them."""
+
+    expression: str
+    words: str
+
+    def matches(self, text: str) -> bool:
+        return bool(re.fullmatch(self.expression, text))
 
 
 def keys_of(schema: Any) -> dict[str, Any]:
@@ -52,7 +64,10 @@ def convert(value: Any, hint: Any, where: str = "") -> Any:
         return convert(value, ((isinstance(value, dict) and mappings) or arguments)[0], where)
     if origin is Annotated:
         value, bound = convert(value, arguments[0], where), arguments[1]
-        if value < bound.value or (value == bound.value and not bound.inclusive):
+        if isinstance(bound, Pattern):
+            if not bound.matches(value):
+                raise UsageError(f"{where} must be {bound.words}, not {value!r}")
+        elif value < bound.value or (value == bound.value and not bound.inclusive):
             relation = "at least" if bound.inclusive else "above"
             raise UsageError(f"{where} must be {relation} {bound.value}, not {value}")
         return value

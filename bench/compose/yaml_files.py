@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from bench.compose.catalog import CONF
 from bench.compose.python_values import plain
+from bench.compose.search import search_path
 from bench.compose.yaml_text import parse_mapping, read_text
 from bench.errors import UsageError, first_line, unknown
 
@@ -15,10 +15,15 @@ Config = dict[str, Any]
 PLAIN_REFERENCE = re.compile(r"\$\{(\w+(?:\.\w+)*)\}")
 
 
-def load_config(file: Path, folder: Path) -> Config:
+def load_config(file: Path, folder: Path, options: dict[str, str] | None = None) -> Config:
     """Read a file with its defaults merged in, from the groups in `folder` or the packaged ones."""
     config = plain(parse_mapping(read_text(file), file))  # which also gives each alias its own copy
-    if "defaults" not in config:
+    return with_defaults(config, folder, options or {}, file)
+
+
+def with_defaults(config: Config, folder: Path, options: dict[str, str], file: object) -> Config:
+    """Merge in a config's `defaults`, with other `options` for some of their groups."""
+    if "defaults" not in config and not options:
         return config
     # Hydra is slow to import, and many studies do without it.
     from hydra.errors import HydraException
@@ -27,7 +32,7 @@ def load_config(file: Path, folder: Path) -> Config:
     from bench.compose.defaults import merge_defaults
 
     try:
-        return merge_defaults(config, folder)
+        return merge_defaults(config, folder, options)
     except UsageError:
         raise
     except RecursionError:
@@ -37,7 +42,11 @@ def load_config(file: Path, folder: Path) -> Config:
 
 
 def group_options(group: str, folder: Path) -> dict[str, Path]:
-    return {f.stem: f for root in (CONF, folder) for f in sorted(root.glob(f"{group}/*.yaml"))}
+    return {
+        f.stem: f
+        for root in search_path(folder)[::-1]
+        for f in sorted(root.glob(f"{group}/*.yaml"))
+    }
 
 
 def group_option(group: str, name: str, folder: Path) -> Config:

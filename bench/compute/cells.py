@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from pkgutil import resolve_name
 from typing import Any
 
 from bench.compute.store import Store
 from bench.errors import UsageError
+from bench.metrics.answer import decode
 from bench.plan.model import Plan, Row
 from bench.plan.tasks import LOSS, MetricSpec, Outcome, merge_values
 
@@ -34,6 +36,7 @@ class Cells:
         self.failures: dict[str, dict[int, Outcome]] = {key: {} for key in self.jobs}
         self.fitted, self.measured, self.seconds = 0, 0, 0.0
         self.warnings: list[str] = []
+        self.samples: dict[str, dict[str, Any]] = {}
         self.missing_target: list[bool] = []
         self._taken = dict.fromkeys(self.jobs, 0)
 
@@ -72,6 +75,22 @@ class Cells:
     def finished(self, row: Row, first: int = 0) -> Iterator[tuple[int, dict[str, Any]]]:
         values, failed = self.values[row.job.key], self.failures[row.job.key]
         return ((n, values[n]) for n in range(first, row.reps) if n not in failed)
+
+    def results(self, row: Row, spec: MetricSpec, first: int = 0) -> dict[int, Any]:
+        """Give a metric's values by replicate, combined over the replicates if it asks for that."""
+        finished = self.finished(row, first)
+        values = {n: cell[spec.key] for n, cell in finished if cell[spec.key] is not None}
+        function = None if spec.is_users else resolve_name(spec.config["_target_"])
+        return function.combine(values) if hasattr(function, "combine") else values  # type: ignore[union-attr]
+
+    def note_samples(self, store: Store) -> None:
+        """Keep the moments of each setting's first sample, by which its data are recognised."""
+        for row in self.rows:
+            known = self.samples.get(row.setting.label, {"replicate": row.reps})
+            if (n := next(self.finished(row), (row.reps,))[0]) < min(known["replicate"], row.reps):
+                [(_, answer)] = store.answers(row.job.key, n, n + 1)
+                moments = decode(answer)[0]["moments"]
+                self.samples[row.setting.label] = {"replicate": n, "moments": moments}
 
     def finish(self, seconds: float, missing_target: list[bool]) -> None:
         """Refuse, or warn of, what no single cell shows."""

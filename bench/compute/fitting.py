@@ -58,6 +58,11 @@ def moments(sample: Sample) -> list[float]:
     return found
 
 
+def same_moments(first: list[float], second: list[float]) -> bool:
+    """Compare by the norms, since another BLAS may round the same data otherwise."""
+    return np.allclose(first, second, rtol=0, atol=1e-9 * np.repeat(first[::2], 2))
+
+
 def _numbers(values: np.ndarray) -> np.ndarray:
     is_numeric = values.dtype.kind in "biuf"
     return (values if is_numeric else np.unique(values, return_inverse=True)[1]).ravel()

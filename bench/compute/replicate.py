@@ -7,9 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import Any
 
-import numpy as np
-
-from bench.compute.fitting import as_fitted, draw, fit, moments
+from bench.compute.fitting import as_fitted, draw, fit, moments, same_moments
 from bench.compute.measuring import check_is_method, measure_all
 from bench.errors import StaleError, first_line
 from bench.metrics.answer import Answer, UnreadablePartError, decode, encode
@@ -114,8 +112,7 @@ class Replicate:
 
     def _stored_answer(self, job: Job, packed: bytes) -> Answer:
         (sample, now), (parts, errors) = self.draw(), decode(packed)
-        # Each moment comes with its scale. Another BLAS may round the data otherwise.
-        if not np.allclose(now, parts["moments"], rtol=0, atol=1e-9 * np.repeat(now[::2], 2)):
+        if not same_moments(now, parts["moments"]):
             raise StaleError(
                 f"{self.dgp.config['_target_']} no longer draws the data that the stored cells "
                 "were fitted to. Something that their keys do not cover has changed, such as a "

@@ -55,6 +55,7 @@ def compute(plan: Plan) -> Cells:
                     batch = max(len(outcomes) // len(cells.jobs), 1)
             if not target.add_batch():
                 break
+        cells.note_samples(store)
     cells.finish(time.monotonic() - start, target.missed())
     return cells
 

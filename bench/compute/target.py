@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from bench.compute.cells import Cells
-from bench.compute.estimates import STATISTICS
+from bench.compute.estimates import estimate
 
 
 class Target:
@@ -41,11 +41,16 @@ class Target:
         # Timings differ from run to run, and must not decide how many replicates there are.
         labels = target.metrics or [spec.label for spec in row.metrics if not spec.timing]
         for _, values in self._cells.finished(row, self._seen[k]):
-            for key in {spec.key for spec in row.metrics if spec.label in labels}:
+            for key in {
+                spec.key for spec in row.metrics if spec.label in labels and not spec.mean_only
+            }:
                 by_index = values[key] if isinstance(values[key], dict) else {"": values[key]}
                 for index, number in by_index.items():
                     if number is not None and math.isfinite(number):
                         samples[key, index].append(number)
         self._seen[k] = row.reps
-        estimate = STATISTICS[self._study.statistics[0]]
-        return not all(estimate(np.array(sample))[1] <= target.se for sample in samples.values())
+        errors = [estimate(self._study.statistics[0], np.array(s))[1] for s in samples.values()]
+        for spec in (spec for spec in row.metrics if spec.mean_only and spec.label in labels):
+            if combined := self._cells.results(row, spec):
+                errors.append(estimate("mean", np.array([*combined.values()]))[1])
+        return not all(error <= target.se for error in errors)

@@ -64,7 +64,7 @@ def series_of(results: Results) -> list[dict]:
     series, levels = [], {row["setting"]: row.get("level") for row in results.analysis.rows}
     for key, group in results.replicates.groupby(KEYS, sort=False):
         about = results.provenance["metrics"][split_metric(key[2])[0]]
-        if about["timing"]:
+        if about["timing"] or about["mean_only"]:  # neither has independent replicates
             continue
         values: list[float | None] = [None] * (group["replicate"].max() + 1)
         for replicate, value in zip(group["replicate"], group["value"], strict=True):

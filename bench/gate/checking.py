@@ -1,5 +1,6 @@
 """Store baselines, and compare new results with them."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -13,8 +14,10 @@ from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.gate import baseline as files
 from bench.gate.baseline import Baseline
+from bench.gate.data import changed_data, describe_data
 from bench.gate.judging import FAILING, Finding, judge
 from bench.gate.levels import newly_exceeded
+from bench.plan.dimensions import split_metric
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
 from bench.summarise.collect import collect
@@ -54,8 +57,8 @@ def check(
     Raises
     ------
     AssertionError
-        If a metric got significantly worse, a cell failed, a value became NaN or infinite, or a
-        stored result is missing.
+        If a metric got significantly worse, a cell failed, a value became NaN or infinite, a
+        stored result is missing, or the data are no longer those of the baseline.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     overrides = [overrides] if isinstance(overrides, str) else list(overrides)
@@ -94,7 +97,11 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     plan = make_plan(compose(study, overrides))
     if min((row.reps for row in plan.rows), default=0) < MIN_REPS:
         raise UsageError(f"a baseline needs at least {MIN_REPS} replicates, or it could not fail")
-    if not any(spec.better and not spec.timing for row in plan.rows for spec in row.metrics):
+    if not any(
+        spec.better and not (spec.timing or spec.mean_only)
+        for row in plan.rows
+        for spec in row.metrics
+    ):
         raise UsageError("a baseline needs a metric with a better side, such as psr or fdr")
     results = collect(compute(plan), Path())
     if failures := _failures(results):
@@ -102,7 +109,10 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     seeds = {row.job.seed for row in plan.rows}
     seed = seeds.pop() if len(seeds) == 1 else None
     reference = files.study_reference(study, file)
-    files.write_baseline(Baseline(reference, kept, seed, files.series_of(results)), file)
+    series, data = files.series_of(results), describe_data(plan, results)
+    for each in series:  # with a setting's first series, where earlier releases pass over it
+        each |= {"data": data.pop(each["setting"])} if each["setting"] in data else {}
+    files.write_baseline(Baseline(reference, kept, seed, series), file)
     undefined = (~np.isfinite(results.replicates["value"])).sum()
     warning = f", with {undefined} NaN or infinite values" if undefined else ""
     return [Finding(plan.study.name, "baseline", "new", f"stored in {file}{warning}")]
@@ -112,16 +122,35 @@ def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     baseline = files.read_baseline(file)
     pinned = ["target.se=null", *([] if baseline.seed is None else [f"seed={baseline.seed}"])]
     plan = make_plan(compose(study, [*baseline.overrides, *pinned, *overrides]))
-    # An earlier release may have stored a timing under another label.
+    # An earlier release may have stored a timing under another label, or one setting twice.
     timings = {spec.label for row in plan.rows for spec in row.metrics if spec.timing}
-    stored = {
-        tuple(s[key] for key in KEYS): s for s in baseline.series if s["metric"] not in timings
+    repeated = {label for row in plan.rows for label in row.setting.aliases} - {
+        row.setting.label for row in plan.rows
     }
+    kept = [
+        s for s in baseline.series if s["metric"] not in timings and s["setting"] not in repeated
+    ]
+    stored = {tuple(series[key] for key in KEYS): series for series in kept}
     given = {parse_override(text).key for text in overrides}
     plan, findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
     results = collect(compute(plan), Path())
     findings += [*_failures(results), *newly_exceeded(results, stored)]
     fresh = {tuple(series[key] for key in KEYS): series for series in files.series_of(results)}
+    now, then = ({split_metric(key[2])[0] for key in keys} for keys in (fresh, stored))
+    findings += [
+        Finding(plan.study.name, name, "new", "not in the baseline") for name in sorted(now - then)
+    ]
+    recorded = {series["setting"]: series["data"] for series in baseline.series if "data" in series}
+    if not recorded:
+        warnings.warn(
+            f"{file} does not record its data, so a change of the generator would go unnoticed; "
+            "--update adds that",
+            stacklevel=1,
+        )
+    findings += (
+        changed := list(changed_data(plan.study.name, recorded, describe_data(plan, results)))
+    )
+    stored = {key: s for key, s in stored.items() if key[0] not in {f.name for f in changed}}
     ran = {(row["setting"], row["method"]): row for row in results.provenance["rows"]}
     raised = defaultdict(list)
     for cell in results.failures.itertuples():

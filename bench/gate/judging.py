@@ -9,7 +9,7 @@ from bench.compute.estimates import mean
 from bench.gate.statistics import adjusted_p_values, blow_ups, differences
 from bench.summarise.paired import DIRECTION
 
-FAILING = ("worse", "failed", "missing", "exceeds")
+FAILING = ("worse", "failed", "missing", "changed", "exceeds")
 # A smaller change of a mean, relative to it, is a solver's last digits and fails nothing.
 NEGLIGIBLE = 1e-3
 # The share of alpha that goes to the test for blow-ups.
@@ -20,7 +20,7 @@ FOR_BLOW_UPS = 0.1
 class Finding:
     study: str
     name: str
-    status: str  # unchanged, worse, better, moved, failed, missing, exceeds or new
+    status: str  # unchanged, worse, better, moved, failed, missing, changed, exceeds or new
     detail: str = ""
     better: str | None = None
     old: np.ndarray = field(default_factory=lambda: np.empty(0))

@@ -56,9 +56,12 @@ def metric(
 
 
 def packaged(
-    title: str, better: Better = None, needs: tuple[str, ...] = (), **flags: bool
+    title: str, better: Better = None, needs: tuple[str, ...] = (), **flags: Any
 ) -> Callable[[Callable], Callable]:
-    """Mark one of our metrics. It reads the answer, but a user's code may pass an estimator."""
+    """Mark one of our metrics. It reads the answer, but a user's code may pass an estimator.
+
+    Among the `flags`, `combine` is a function from all replicates' values to the reported ones.
+    """
 
     def mark(function: Callable) -> Callable:
         @wraps(function)
@@ -94,6 +97,14 @@ def chosen_columns(names: list[str], which: str | None) -> list[int]:
     if not (colon and first in names and last in names):
         raise KeyError(last if colon and first in names else first)
     return list(range(names.index(first), names.index(last) + 1))
+
+
+def largest_mean(values: dict[int, dict[str, float]]) -> dict[int, float]:
+    """Keep of each replicate's values the one whose mean over the replicates is largest."""
+    import pandas as pd  # which workers do without
+
+    table = pd.DataFrame.from_dict(values, "index")
+    return table[table.mean().idxmax()].to_dict() if table.size else {}
 
 
 def by_column(values: np.ndarray, sample: Sample, which: str | None) -> dict:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import TRUTH, by_column, packaged
+from bench.metrics.base import TRUTH, by_column, largest_mean, packaged
 from bench.metrics.reading import column_names
 
 
@@ -22,7 +22,7 @@ def min_importance(answer: Answer, sample: Any) -> float:
     return answer.importances_.min()
 
 
-@packaged("Largest importance", keeps_largest_mean=True)
+@packaged("Largest importance", combine=largest_mean)
 def max_importance(answer: Answer, sample: Any, columns: str | None = None) -> dict:
     """The importance of the one among the columns whose mean over the replicates is largest."""
     return by_column(answer.importances_, sample, columns)

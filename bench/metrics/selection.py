@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import TRUTH, by_column, chosen_columns, packaged
+from bench.metrics.base import TRUTH, by_column, chosen_columns, largest_mean, packaged
 from bench.metrics.reading import column_names
 
 
@@ -39,6 +39,18 @@ def tp(answer: Answer, sample: Any) -> float:
 def fp(answer: Answer, sample: Any) -> float:
     """The number of selected columns whose true slope is 0."""
     return _counts(answer, sample).fp
+
+
+@packaged("FN", "lower", TRUTH)
+def fn(answer: Answer, sample: Any) -> float:
+    """The number of columns that are not selected, though their true slope is not 0."""
+    return _counts(answer, sample).fn
+
+
+@packaged("TN", "higher", TRUTH)
+def tn(answer: Answer, sample: Any) -> float:
+    """The number of columns that are not selected, and whose true slope is 0."""
+    return _counts(answer, sample).tn
 
 
 @packaged("PSR", "higher", TRUTH)
@@ -117,7 +129,7 @@ def importance_share(answer: Answer, sample: Any, columns: str | None = None) ->
     return by_column(scores / (scores.sum() or 1), sample, columns)
 
 
-@packaged("Largest other importance", "lower", TRUTH, keeps_largest_mean=True)
+@packaged("Largest other importance", "lower", TRUTH, combine=largest_mean)
 def max_other_importance(answer: Answer, sample: Any) -> dict:
     """The importance of the false column whose mean over the replicates is largest."""
     scores = answer.importances_

@@ -30,6 +30,12 @@ def dimension(name: str, axes: Iterable[str]) -> str:
     raise unknown("axis", name, [*known, *(axis.rpartition(".")[2] for axis in known)])
 
 
+def variant_axes(axes: Iterable[str], methods: Iterable[str]) -> dict[str, str]:
+    """Find the axes that vary one method, or an argument of it, and give each its method."""
+    by_length = sorted(methods, key=len)  # a label may hold a dot
+    return {a: m for a in axes for m in by_length if f"{a}.".startswith(f"methods.{m}.")}
+
+
 def with_index(frame: pd.DataFrame) -> pd.DataFrame:
     """Add the column `index`: what a metric has in brackets."""
     indices = {metric: split_metric(metric)[1] or "" for metric in frame["metric"].unique()}

@@ -41,6 +41,8 @@ class Plan:
     keys: Hasher
     # For each row of the paper's own study, our setting that has its config.
     paper_rows: list[dict[str, Any]]
+    # The values in the study's `paper.file`.
+    printed: list[dict[str, str]]
 
     def writing_to(self, folder: Path) -> "Plan":
         return replace(self, study=replace(self.study, out=str(folder)))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.compose.modules import modules_of
+from bench.compose.objects import install
 from bench.compose.schema import Study
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
@@ -14,7 +15,7 @@ from bench.errors import UsageError, first_line
 from bench.plan.arguments import complete, inspect_target
 from bench.plan.cache import PlanCache
 from bench.plan.checks.levels import check_levels
-from bench.plan.checks.metrics import check_columns, check_labels, lacks, metric_spec
+from bench.plan.checks.metrics import check_best, check_columns, check_labels, lacks, metric_spec
 from bench.plan.checks.targets import check_arguments, check_method, checked_generator, describe
 from bench.plan.checks.unused import replaced_files, unused_keys
 from bench.plan.checks.views import check_fallback, check_kinds, check_references, check_views
@@ -23,7 +24,7 @@ from bench.plan.grid.expand import Setting, expand_grid
 from bench.plan.instantiate import Declarations
 from bench.plan.keys.hashing import FITTING, Hasher, digest
 from bench.plan.model import Plan, Row
-from bench.plan.paper import match_paper
+from bench.plan.paper import match_paper, papers_settings, users_values
 from bench.plan.tasks import Job, MetricSpec, Spec
 from bench.plan.truth import true_variables
 from dgps.errors import DataNotSuppliedError
@@ -35,6 +36,7 @@ def make_plan(composition: Composition) -> Plan:
     config, study = composition.config, composition.study
     settings = expand_grid(config, study)
     chosen = choose_settings(settings, study)
+    install(study.objects)
     with modules_of(Path(study.folder or ".")):
         planner = _Planner(study)
         for setting in chosen:
@@ -53,7 +55,9 @@ def make_plan(composition: Composition) -> Plan:
     check_views(study, axes, {spec.label for row in rows for spec in row.metrics})
     check_references(study, [label for setting in settings for label in setting.config.methods])
     check_kinds(study)
+    messages += check_best(study, rows)
     check_fallback(study.on_failure, [(row.setting.label, row.method) for row in rows])
+    papers = papers_settings(config, study)
     plan = Plan(
         config,
         study,
@@ -64,7 +68,8 @@ def make_plan(composition: Composition) -> Plan:
         planner.descriptions,
         planner.true_variables,
         planner.keys,
-        match_paper(study, rows, skipped),
+        match_paper(study, papers, rows, skipped),
+        users_values(study, papers, rows),
     )
     for message in plan.warnings:
         warnings.warn(message, IdleOptionWarning, stacklevel=3)

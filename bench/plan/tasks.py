@@ -28,7 +28,8 @@ class MetricSpec:
     reads: str = "estimator"
     timing: bool = False
     uses_loss: bool = False
-    keeps_largest_mean: bool = False
+    # Its values of all replicates are combined, and only their mean has a meaning.
+    mean_only: bool = False
 
     @property
     def is_users(self) -> bool:

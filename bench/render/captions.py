@@ -69,7 +69,8 @@ def scope(view: ResultsView, spec: View, summary: pd.DataFrame) -> str:
         if name in view.axes and len(levels := view.levels(summary, [name])) == 1
     ]
     reference = spec.relative_to and view.label("method", spec.relative_to)
+    within = " within each replicate" if spec.ratio == "per_replicate" else ""
     return sentences(
         f"Settings: {', '.join(fixed)}" if any(fixed) else "",
-        f"Relative to {reference}" if reference else "",
+        f"Relative to {reference}{within}" if reference else "",
     )

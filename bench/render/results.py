@@ -12,6 +12,8 @@ from bench.compose.schema import FIGURE_KINDS, FigureSpec, Study, TableSpec
 from bench.compose.typecheck import convert
 from bench.errors import UsageError, unknown
 from bench.plan.checks.views import check_references, check_views
+from bench.render.reports.messages import failures_tally, has_failures, tallies
+from bench.render.reports.pages import fill
 from bench.render.tables.build import build, build_tables, styled_table
 from bench.render.view import ResultsView
 from bench.summarise import results
@@ -19,6 +21,7 @@ from bench.summarise import results
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+MOST_SHOWN = 4
 Spec = TypeVar("Spec", FigureSpec, TableSpec)
 
 
@@ -29,6 +32,18 @@ class Results(results.Results):
 
     # Whether drawing may import the functions that the study names. A folder's study may not.
     runs_code: bool = field(default=False, kw_only=True)
+
+    def _repr_html_(self) -> str:
+        """Show the run's first tables in a notebook."""
+        tables = build_tables(ResultsView(self))
+        shown = [table for table in tables if not table.is_long][:MOST_SHOWN]
+        lines = [*tallies(self), *([failures_tally(self)] if has_failures(self) else [])]
+        if not shown:
+            return self.summary.to_html(max_rows=40)
+        report = self.folder / "report.html"
+        return fill(
+            "notebook.html", tables=shown, tallies=lines, more=tables != shown, report=report
+        )
 
     def table(self, name: str | None = None, **keys: Any) -> pd.DataFrame:
         """Return a table's unrounded numbers, with all of its panels.

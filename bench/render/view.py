@@ -11,7 +11,7 @@ from bench.plan.dimensions import dimension, is_wanted, matches, split_metric, w
 from bench.plan.grid.by_setting import with_marks_by_setting
 from bench.plan.grid.expand import short_name, show
 from bench.summarise.results import Results, axes_of, with_axes
-from bench.summarise.summary import relative_values, summarize
+from bench.summarise.summary import relative_values, summarize, summarize_ratios
 
 
 class ResultsView:
@@ -35,26 +35,37 @@ class ResultsView:
         return self.pick(self._described(self._values(spec)), spec)
 
     def summary(self, spec: View) -> pd.DataFrame:
-        if (key := (self.statistic(spec), spec.relative_to)) not in self._summaries:
-            values = self._values(spec)
-            values = values.assign(value=values["paired"]) if spec.relative_to else values
-            self._summaries[key] = self._described(summarize(values, [key[0]]))
+        if (key := (self.statistic(spec), spec.relative_to, spec.ratio)) not in self._summaries:
+            values, mean_only = self._values(spec), self.results.analysis.mean_only
+            if spec.relative_to and spec.ratio == "of_estimates":
+                summary = summarize_ratios(values, key[0], mean_only)
+            else:
+                summary = summarize(values, [key[0]], mean_only)
+            self._summaries[key] = self._described(summary)
         return self.pick(self._summaries[key], spec)
 
     def paired(self, spec: View) -> pd.DataFrame:
-        """Pick the comparisons between the spec's own methods."""
-        paired = self.pick(self._described(self.results.paired), spec)
+        """Pick the comparisons between the spec's own methods, or between their variants."""
+        analysis = self.results.analysis
+        # A view that names the variants' own axes treats their values as settings.
+        if {"setting", *analysis.variants.axes} & set(self.dimensions([*spec.where, *spec.panels])):
+            paired = self.pick(self._described(analysis.paired), spec)
+        else:
+            contest = analysis.contest.rename(columns={"method": "entrant", "owner": "method"})
+            paired = self.pick(self._described(contest, analysis.variants.settings), spec)
+            paired = paired.assign(owner=paired["method"], method=paired["entrant"])
         return paired[paired["versus"].isin(paired["method"])]
 
     def _values(self, spec: View) -> pd.DataFrame:
         if spec.relative_to is None:
             return self.results.analysis.values
-        return relative_values(self.results.analysis.values, spec.relative_to, self.statistic(spec))
+        statistic = self.statistic(spec) if spec.ratio == "of_estimates" else None
+        return relative_values(self.results.analysis.values, spec.relative_to, statistic)
 
-    def _described(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def _described(self, frame: pd.DataFrame, rows: list[dict] | None = None) -> pd.DataFrame:
         """Add the axes, and each metric's name and index."""
         names = {metric: split_metric(metric)[0] for metric in frame["metric"].unique()}
-        frame = with_axes(frame, self.results.analysis.rows)
+        frame = with_axes(frame, rows or self.results.analysis.rows)
         return with_index(frame).assign(name=frame["metric"].map(names))
 
     def pick(self, frame: pd.DataFrame, spec: View) -> pd.DataFrame:

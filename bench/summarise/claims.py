@@ -1,16 +1,16 @@
-"""Check what a paper says about its figures, by paired tests on the replicates."""
+"""Check a study's claims by paired tests on the replicates."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from bench.compose.schema import Claim
-from bench.compute.estimates import mean
+from bench.compose.schema import Claim, Study
+from bench.compute.estimates import estimate, mean, paired_estimate
 from bench.plan.dimensions import dimension, matches, with_index
 from bench.plan.grid.expand import show
 from bench.summarise.compare import INCONCLUSIVE, MIN_REPS, NOT_COMPARABLE
@@ -34,28 +34,52 @@ class Check:
 
 
 def check_claims(
-    claims: list[Claim],
+    study: Study,
+    by_setting: dict[str, list[Claim]],
     values: pd.DataFrame,
     axes: list[str],
     complete: pd.DataFrame,
     better: dict[str, str],
+    mean_only: Container[str] = (),
 ) -> pd.DataFrame:
-    """`complete` has the setting, method and axes of every row that the claims are about."""
-    values = with_index(values)
-    checks = [_check(claim, values, axes, complete, better) for claim in claims]
-    records = [(a.text, *vars(b).values()) for a, b in zip(claims, checks, strict=True)]
+    """Judge a study's claims.
+
+    `by_setting` has them as each setting reads them, if they refer to what the grid varies.
+    `complete` has the setting, method and axes of every row that they are about.
+    """
+    values, records = with_index(values), []
+    for k, claim in enumerate(study.claims):
+        readings: dict[str, tuple[Claim, list[str]]] = {}
+        for setting, claims in by_setting.items():
+            readings.setdefault(repr(claims[k]), (claims[k], []))[1].append(setting)
+        pairs = [
+            (
+                label,
+                replace(own, statistic="mean") if pair["metric"].iloc[0] in mean_only else own,
+                pair,
+            )
+            for own, settings in readings.values() or [(claim, [])]
+            for label, pair in _pairs(own, values, axes)
+            if not settings or pair["setting"].iloc[0] in settings
+        ]
+        checks = [
+            (label, _judge(own, pair, len(pairs), better, study.statistics[0]))
+            for label, own, pair in pairs
+        ]
+        records.append((claim.text, *vars(_check(claim, checks, values, axes, complete)).values()))
     columns = ["claim", "verdict", "evidence", "reps_needed", "comparisons"]
-    table = pd.DataFrame(records, columns=columns)
-    return table.astype({"reps_needed": "Int64"})
+    return pd.DataFrame(records, columns=columns).astype({"reps_needed": "Int64"})
 
 
 def _check(
-    claim: Claim, values: pd.DataFrame, axes: list[str], complete: pd.DataFrame, better: dict
+    claim: Claim,
+    checks: list[tuple[str, Check]],
+    values: pd.DataFrame,
+    axes: list[str],
+    complete: pd.DataFrame,
 ) -> Check:
-    pairs = list(_pairs(claim, values, axes))
-    if not pairs:
-        return Check(NOT_COMPARABLE, "its results were not run as the paper describes")
-    checks = [(label, _judge(claim, pair, len(pairs), better)) for label, pair in pairs]
+    if not checks:
+        return Check(NOT_COMPARABLE, "its results were not run, or not as the paper describes")
     found = {check.verdict for _, check in checks}
     verdict = next(worst for worst in (FAILS, INCONCLUSIVE, HOLDS) if worst in found)
     telling = [(label, check) for label, check in checks if check.verdict == verdict]
@@ -72,19 +96,32 @@ def _check(
     return Check(verdict, evidence, needed, comparisons)
 
 
-def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict) -> Check:
-    """One comparison, on the replicates that its two sides share."""
+def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict, usual: str) -> Check:
+    """Judge one comparison, on the replicates that its two sides share."""
     this, than = pair[["value", "value than"]].dropna().to_numpy().T
     lost = int(pair["lost"].sum()), int(pair["lost than"].sum())
     failures = f", with {lost[0]} and {lost[1]} failures" if any(lost) else ""
     if len(this) < MIN_REPS:
         text = f"only {len(this)} of at least {MIN_REPS} replicates{failures}"
         return Check(INCONCLUSIVE, text, math.nan if any(lost) else MIN_REPS)
-    difference, error = mean(gaps_between(this, claim.times * than))
-    margin = claim.margin * abs(claim.times * than.mean())
+    if claim.statistic == "mean":
+        difference, error = mean(gaps_between(this, claim.times * than))
+        ours, theirs = this.mean(), than.mean()
+    else:
+        # A number is the bound on the statistic, and has none of its own.
+        ours, is_number = estimate(claim.statistic, this)[0], not isinstance(claim.than, dict)
+        theirs = than[0] if is_number else estimate(claim.statistic, than)[0]
+        difference, error = paired_estimate(
+            claim.statistic,
+            this,
+            than,
+            lambda a, b: gaps_between(a, claim.times * np.where(is_number, theirs, b)),
+        )
+    margin = claim.margin * abs(claim.times * theirs)
     verdict, needed = _place(claim, difference, error, margin, len(this), comparisons)
     times = "" if claim.times == 1 else f"{claim.times:g} × "
-    text = f"{this.mean():.3g} against {times}{than.mean():.3g} (s.e. {error:.2g}){failures}"
+    name = "" if claim.statistic == usual == "mean" else f"{claim.statistic} "
+    text = f"{name}{ours:.3g} against {times}{theirs:.3g} (s.e. {error:.2g}){failures}"
     # No verdict may flatter the side that failed more often, on the replicates that it survived.
     side = SIDES[claim.relation] if verdict == HOLDS else np.sign(difference)
     flatters_this = side * DIRECTION[better.get(pair["metric"].iloc[0].partition("[")[0])]
@@ -96,7 +133,7 @@ def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict) -> 
 def _place(
     claim: Claim, difference: float, error: float, margin: float, reps: int, comparisons: int
 ) -> tuple[str, float]:
-    """The verdict of the interval, and the replicates that would settle an open one."""
+    """Give the verdict of the interval, and the replicates that would settle an open one."""
     side, is_strict = SIDES[claim.relation], claim.relation in ("below", "above")
     # How far the estimate lies inside what the claim allows.
     room = (side * difference if side else -abs(difference)) + (-margin if is_strict else margin)
@@ -118,7 +155,7 @@ def _place(
 def _pairs(
     claim: Claim, values: pd.DataFrame, axes: list[str]
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each result picked by `this`, beside each picked by `than` that is otherwise the same."""
+    """Pair each result picked by `this` with each picked by `than` that is otherwise the same."""
     common = ({"metric": claim.metric} if claim.metric else {}) | claim.where
     this = values[matches(values, common | claim.this, axes)]
     varying = [this[name].nunique() > 1 for name in KEYS]
@@ -137,21 +174,19 @@ def _pairs(
             side.assign(name=side["metric"].str.split("[").str[0]) for side in (this, than)
         )
         same.append("name")
-    sides = [
-        side.assign(row=side["setting"] + "\0" + side["method"] + "\0" + side["metric"])
-        for side in (this, than)
-    ]
+    sides = [side.assign(**{f"{key} of row": side[key] for key in KEYS}) for side in (this, than)]
     joined = sides[0].merge(sides[1], on=[*same, "replicate"], suffixes=("", " than"))
-    has_rivals = joined["row than"].nunique() > joined["row"].nunique()
-    for (left, right), pair in joined.groupby(["row", "row than"], sort=False):
-        if left != right:
-            rival = [b for a, b in zip(left.split("\0"), right.split("\0"), strict=True) if a != b]
-            label = _label(left.split("\0"), varying)
-            yield f"{label} versus {' '.join(rival)}".strip() if has_rivals else label, pair
+    own, other = ([f"{key} of row{end}" for key in KEYS] for end in ("", " than"))
+    has_rivals = len(joined[other].drop_duplicates()) > len(joined[own].drop_duplicates())
+    for names, pair in joined.groupby([*own, *other], sort=False):
+        if (left := names[:3]) != (right := names[3:]):
+            rival = " ".join(b for a, b in zip(left, right, strict=True) if a != b)
+            label = _label(left, varying)
+            yield f"{label} versus {rival}".strip() if has_rivals else label, pair
 
 
 def _label(key: tuple | list, varying: list[bool]) -> str:
-    """The parts of a result's name that tell it from the claim's others."""
+    """Keep the parts of a result's name that tell it from the claim's others."""
     return " ".join(map(show, compress(key, varying)))
 
 

@@ -26,7 +26,7 @@ def collect(cells: Cells, folder: Path) -> Results:
     for row, misses_target in zip(cells.rows, cells.missing_target, strict=True):
         names, finished = (row.setting.label, row.method), dict(cells.finished(row))
         for spec in row.metrics:
-            records += [(*names, *record) for record in _records(spec, finished)]
+            records += [(*names, *record) for record in _records(spec, cells.results(row, spec))]
         failed = sorted(item for item in cells.failures[row.job.key].items() if item[0] < row.reps)
         failures += [(*names, n, outcome.error, outcome.traceback) for n, outcome in failed]
         warned = [values[WARNINGS] for values in finished.values() if values[WARNINGS]]
@@ -78,7 +78,9 @@ def collect(cells: Cells, folder: Path) -> Results:
         "skipped": plan.skipped,
         "data_notes": list(dict.fromkeys(messages)),
         "rows": rows,
+        "samples": cells.samples,
         "paper_rows": plan.paper_rows,
+        "printed": plan.printed,
     }
     types = {"setting": str, "method": str, "replicate": "int64", "metric": str, "value": float}
     replicates = pd.DataFrame(records, columns=list(types)).astype(types)
@@ -96,15 +98,12 @@ def _about(spec: MetricSpec, descriptions: dict[str, str]) -> dict[str, Any]:
         "definition": definition,
         "needs": spec.needs,
         "timing": spec.timing,
+        "mean_only": spec.mean_only,
     }
 
 
-def _records(spec: MetricSpec, finished: dict[int, dict]) -> Iterator[tuple[int, str, float]]:
+def _records(spec: MetricSpec, values: dict[int, Any]) -> Iterator[tuple[int, str, float]]:
     """Give the replicate, the metric's label and the value of each of a row's results."""
-    values = {n: cell[spec.key] for n, cell in finished.items() if cell[spec.key] is not None}
-    if spec.keeps_largest_mean:
-        table = pd.DataFrame.from_dict(values, "index")
-        values = table[table.mean().idxmax()].to_dict() if table.size else {}
     label = f"{spec.label}[{spec.argument}]" if spec.argument else spec.label
     for replicate, value in values.items():
         if isinstance(value, dict):

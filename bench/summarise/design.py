@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any
+from zlib import crc32
 
 from bench.plan.grid.expand import show
 
@@ -25,6 +26,35 @@ def record_design(
         "dgp": _shortened(generator),
         "methods": {label: _shortened(arguments) for label, arguments in methods.items()},
     }
+
+
+def flattened(config: Any, key: str = "") -> dict[str, str]:
+    """Write each value of a config as text, by its dotted key. A file goes by its name alone."""
+    if isinstance(config, list) and any(isinstance(item, dict | list) for item in config[:1]):
+        config = dict(enumerate(config)) if len(config) <= MOST_VALUES else config
+    if not (config and isinstance(config, dict)):
+        return {key: _text(config)}
+    parts = (flattened(item, f"{key}.{name}".lstrip(".")) for name, item in config.items())
+    return {name: text for part in parts for name, text in part.items()}
+
+
+def differences(old: dict[str, str], new: dict[str, str]) -> list[str]:
+    """Say how each key that differs has changed."""
+    changed = (key for key in old | new if old.get(key) != new.get(key))
+    return [
+        f"{key} was {old.get(key, 'not set')}, and is {new.get(key, 'not set')}" for key in changed
+    ]
+
+
+def _text(value: Any) -> str:
+    is_path = isinstance(value, str) and PurePath(value).is_absolute()
+    text = PurePath(value).name if is_path else show(value)
+    # The checksum tells long values apart.
+    return (
+        text
+        if len(text) <= MOST_CHARACTERS
+        else f"{text[:MOST_CHARACTERS]}... ({crc32(text.encode()):x})"
+    )
 
 
 def _note(found: dict[str, dict], config: dict, descriptions: dict[str, str]) -> None:

@@ -1,5 +1,6 @@
 """Paired differences between methods, and the standings that follow from them."""
 
+import math
 from itertools import permutations
 
 import numpy as np
@@ -16,15 +17,17 @@ ROUNDING = 1e-10
 DIRECTION = {"lower": -1, "higher": 1, None: 0}
 OUTCOMES = {"wins": "win", "ties": "tie", "losses": "loss"}
 COLUMNS = [*KEYS, "versus", "difference", "mcse", "p_value", "reps", "standing", "outcome"]
+# The failures of the two sides, and those of the first that no fallback made good.
+FAILURES = ["failures", "versus_failures", "lost"]
 
 
 def gaps_between(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
-    """Differences, but 0 for those of rounding, which a paired test could find significant."""
+    """Subtract, but give 0 for rounding errors, which a paired test could find significant."""
     return np.where(np.isclose(ours, theirs, rtol=ROUNDING, atol=0), 0.0, ours - theirs)
 
 
 def paired_tests(gaps: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Along the last axis, without NaN: the mean, its error, the t test's p-value, the count."""
+    """Give the mean, its error, the t test's p-value and the count, along the last axis."""
     shared = ~np.isnan(gaps)
     reps = shared.sum(axis=-1)
     with np.errstate(all="ignore"):
@@ -40,10 +43,10 @@ def paired_tests(gaps: np.ndarray) -> tuple[np.ndarray, ...]:
 def pair_methods(
     values: pd.DataFrame, better: dict[str, str], control: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """Each method minus each other, on the replicates that the two share. See docs/sweeps.md."""
+    """Test each method against each other, on the replicates that the two share."""
     values = values[values["metric"].isin(list(better))]
-    labels, replicate, value, lost = (
-        values[column].to_numpy() for column in ("method", "replicate", "value", "lost")
+    labels, replicate, value, failed, lost = (
+        values[column].to_numpy() for column in ("method", "replicate", "value", "failed", "lost")
     )
     records, over_level = [], exceeding(control)
     for (setting, metric), lines in groups(values, ["setting", "metric"]):
@@ -52,7 +55,8 @@ def pair_methods(
         wide[positions, replicate[lines]] = value[lines]
         difference, _, p_value, _ = tests = paired_tests(gaps_between(wide[:, None], wide[None]))
         lead = DIRECTION[better[metric]] * difference
-        failing = np.bincount(positions, lost[lines]) / np.bincount(positions)
+        failures, losses = (np.bincount(positions, x[lines]).astype(int) for x in (failed, lost))
+        failing = losses / np.bincount(positions)
         over = np.zeros(len(methods), bool)
         if setting in over_level and metric in (FDR, *POWER):
             over = np.isin(methods, list(over_level[setting]))
@@ -64,29 +68,35 @@ def pair_methods(
             if over[i] or over[j] or not is_ranked:
                 outcome = "tie" if over[i] == over[j] else "loss" if over[i] else "win"
             else:
-                outcome = _outcome(lead[i, j], p_value[i, j], failing[i], failing[j])
+                outcome = _outcome(lead[i, j], p_value[i, j])
             numbers = (test[i, j] for test in tests)
-            records.append(
-                (setting, methods[i], metric, methods[j], *numbers, standings[i], outcome)
-            )
-    return pd.DataFrame(records, columns=COLUMNS)
+            verdicts = standings[i], outcome, failures[i], failures[j], losses[i]
+            records.append((setting, methods[i], metric, methods[j], *numbers, *verdicts))
+    return pd.DataFrame(records, columns=[*COLUMNS, *FAILURES])
 
 
 def _standings(
     lead: np.ndarray, p_value: np.ndarray, failing: np.ndarray, barred: np.ndarray
 ) -> list[str]:
-    """The best is, of those that fail least, the one that is ahead of most of the others."""
+    """Place each method. The best is the one ahead of most, among those that fail least."""
     failing = np.where(barred, 1.0, failing)
     reliable = np.flatnonzero((failing == failing.min()) & (failing < 1))
     if not reliable.size:
         return ["unreliable"] * len(failing)
     among = lead[np.ix_(reliable, reliable)]
     best = reliable[np.lexsort([-np.nansum(among, axis=1), (among < 0).sum(axis=1)])[0]]
+    # The best was picked from the same data, so the level is shared among all pairs that could
+    # have been compared. Those that are shown to be worse then leave it to the others.
+    behind, is_worse = np.where(lead[:, best] < 0, p_value[:, best], 1), np.zeros(len(lead), bool)
+    while (left := (~is_worse).sum()) > 1 and (
+        found := ~is_worse & (behind < LEVEL / math.comb(left, 2))
+    ).any():
+        is_worse |= found
 
     def standing(k: int) -> str:
         if k == best:
             return "best"
-        if lead[k, best] < 0 and p_value[k, best] < LEVEL / (len(failing) - 1):
+        if is_worse[k]:
             return "worse"
         if k not in reliable:
             return "unreliable"
@@ -95,21 +105,26 @@ def _standings(
     return [standing(k) for k in range(len(failing))]
 
 
-def _outcome(lead: float, p_value: float, failing: float, rival_failing: float) -> str:
-    """Failing more often loses, or only ties if the method is better where both succeed."""
-    shown = np.sign(lead) if p_value < LEVEL else 0
-    if failing == rival_failing and np.isnan(p_value):
+def _outcome(lead: float, p_value: float) -> str:
+    if np.isnan(p_value):
         return "untested"
-    balance = shown + np.sign(rival_failing - failing)
-    return "win" if balance > 0 else "loss" if balance < 0 else "tie"
+    return "tie" if p_value >= LEVEL else "win" if lead > 0 else "loss"
 
 
 def overall_standings(paired: pd.DataFrame) -> pd.DataFrame:
-    """For each metric, the methods in order of their wins less their losses, per comparison."""
+    """Rank the methods on each metric by their wins less their losses, per comparison."""
     counts = {name: paired["outcome"] == outcome for name, outcome in OUTCOMES.items()}
     table = paired[["metric", "method"]].assign(**counts)
     table = table.groupby(["metric", "method"], sort=False, as_index=False).sum()
     table["score"] = (table["wins"] - table["losses"]) / table[list(OUTCOMES)].sum(axis=1)
-    table["rank"] = table.groupby("metric")["score"].rank(method="min", ascending=False)
+    # A method that fails more often than another ranks behind the best of those that fail least.
+    once = paired.drop_duplicates(KEYS).groupby(["metric", "method"], sort=False)["lost"].mean()
+    lost = pd.Series(once.to_numpy(), dtype=float).where(table["score"].notna())
+    is_reliable = lost == lost.groupby(table["metric"]).transform("min")
+    top = table["score"].where(is_reliable).groupby(table["metric"]).transform("max")
+    merit = table["score"].mask(
+        ~is_reliable & (table["score"] >= top), top - 1e-9 * (2 - table["score"])
+    )
+    table["rank"] = merit.groupby(table["metric"]).rank(method="min", ascending=False)
     order = np.lexsort([table["rank"], pd.factorize(table["metric"])[0]])
     return table.iloc[order].astype({"rank": "Int64"}).reset_index(drop=True)

@@ -44,7 +44,9 @@ def upgraded(provenance: dict[str, Any]) -> dict[str, Any]:
 
 def cells_digest(config: Config) -> str:
     """Hash the keys of a config that say what was computed, and not how it is shown."""
-    return digest([config.get(key) for key in (*SETTING_KEYS, "grid", "overrides", "preset")])
+    return digest(
+        [config.get(key) for key in (*SETTING_KEYS, "grid", "overrides", "preset", "trials")]
+    )
 
 
 def environment(folder: Path) -> dict[str, Any]:

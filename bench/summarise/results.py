@@ -11,13 +11,16 @@ from bench.compose.schema import Study
 from bench.compose.study import read_study
 from bench.compose.yaml_files import Config
 from bench.plan.checks.views import check_fallback
+from bench.plan.grid.by_setting import studies_by_setting
+from bench.plan.paper import published_values
 from bench.summarise.claims import check_claims
 from bench.summarise.compare import compare
 from bench.summarise.control import judge_levels
 from bench.summarise.failures import counted_values
-from bench.summarise.paired import overall_standings, pair_methods
+from bench.summarise.paired import COLUMNS, FAILURES, overall_standings, pair_methods
 from bench.summarise.selections import read_selections
 from bench.summarise.summary import summarize
+from bench.summarise.variants import Variants
 from dgps.sample import Sample
 
 
@@ -36,6 +39,10 @@ class Results:
         (`reps`), and the `failures`: cells that failed, and values that were NaN or infinite.
     paired : DataFrame
         Differences between methods on the same data, and each method's standing.
+    variants : DataFrame
+        The same between the variants of a method: the swept values of its own arguments.
+    best : DataFrame
+        With the key `best`, each method's best variant in each setting, and its estimate.
     standings : DataFrame
         Each method's wins, ties and losses over all settings, and its rank.
     control : DataFrame
@@ -101,30 +108,38 @@ class Results:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        values, study = self.analysis.values, self.analysis.study
-        return with_axes(summarize(values, list(study.statistics)), self.analysis.rows)
+        analysis = self.analysis
+        summary = summarize(analysis.values, list(analysis.study.statistics), analysis.mean_only)
+        return with_axes(summary, analysis.rows)
 
     @cached_property
     def paired(self) -> pd.DataFrame:
-        paired = pair_methods(self.analysis.values, self.analysis.better, self.control)
-        return with_axes(paired, self.analysis.rows)
+        paired = self.analysis.paired
+        return with_axes(paired[COLUMNS], self.analysis.rows).join(paired[FAILURES[:2]])
 
     @cached_property
+    def variants(self) -> pd.DataFrame:
+        return self.analysis.variants.pairs()
+
+    @cached_property
+    def best(self) -> pd.DataFrame:
+        return self.analysis.variants.best()
+
+    @property
     def control(self) -> pd.DataFrame:
-        return judge_levels(self.analysis.values, self.analysis.rows)
+        return self.analysis.control
 
     @cached_property
     def standings(self) -> pd.DataFrame:
-        return overall_standings(self.paired)
+        return overall_standings(self.analysis.contest)
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        return compare(
-            self.analysis.as_published,
-            self.provenance["paper_rows"],
-            self.analysis.study.paper,
-            self.analysis.timings,
-        )
+        analysis, paper = self.analysis, self.analysis.study.paper
+        own = self.provenance.get("printed")
+        printed = pd.DataFrame(own) if own else published_values(paper.exhibit)
+        rows = self.provenance["paper_rows"]
+        return compare(printed, analysis.as_published, rows, paper, analysis.timings)
 
     @cached_property
     def claims(self) -> pd.DataFrame:
@@ -135,7 +150,9 @@ class Results:
     @cached_property
     def analysis(self) -> "Analysis":
         """The steps between the replicates and the frames. It is internal, and may change."""
-        return Analysis(self.replicates, self.failures, read_study(self.config), self.provenance)
+        return Analysis(
+            self.replicates, self.failures, self.config, read_study(self.config), self.provenance
+        )
 
 
 @dataclass(frozen=True)
@@ -144,6 +161,7 @@ class Analysis:
 
     replicates: pd.DataFrame
     failures: pd.DataFrame
+    config: Config
     study: Study
     provenance: dict[str, Any]
 
@@ -152,8 +170,46 @@ class Analysis:
         """The claims, and the statements that the paper denies or is silent on."""
         rows = self.provenance["paper_rows"] or self.rows
         complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
-        claims, values = self.study.claims, self.as_published
-        return check_claims(claims, values, axes_of(rows), complete, self.better)
+        studies = studies_by_setting(self.config, self.study, ["claims"])
+        ours = {
+            row["setting"]: row.get("ours", row["setting"]) for row in rows if row.get("ours", 1)
+        }
+        by_setting = {label: studies[own].claims for label, own in ours.items() if own in studies}
+        return check_claims(
+            self.study,
+            by_setting,
+            self.as_published,
+            axes_of(rows),
+            complete,
+            self.better,
+            self.mean_only,
+        )
+
+    @cached_property
+    def control(self) -> pd.DataFrame:
+        return judge_levels(self.values, self.rows)
+
+    @cached_property
+    def paired(self) -> pd.DataFrame:
+        return pair_methods(self.values, self.better, self.control)
+
+    @cached_property
+    def variants(self) -> Variants:
+        return Variants(self.rows, self.values, self.better, self.control, self.study.best)
+
+    @cached_property
+    def contest(self) -> pd.DataFrame:
+        """The comparisons behind the standings, in which a method's variants are no settings."""
+        if self.variants.axes:
+            return self.variants.contest()
+        return self.paired.assign(owner=self.paired["method"])
+
+    @property
+    def mean_only(self) -> set[str]:
+        """The labels of the metrics that are one value over all replicates."""
+        return {
+            name for name, about in self.provenance["metrics"].items() if about.get("mean_only")
+        }
 
     @property
     def rows(self) -> list[dict]:

@@ -1,47 +1,73 @@
 """Each row's estimates, as they are or relative to a reference method."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 import pandas as pd
 
-from bench.compute.estimates import STATISTICS
+from bench.compute.estimates import estimate, paired_estimate
 from bench.summarise.failures import KEYS, values_of
+
+COLUMNS = [*KEYS, "statistic", "estimate", "mcse", "reps", "failures"]
 
 
 def groups(values: pd.DataFrame, keys: list[str]) -> Iterator[tuple[tuple, np.ndarray]]:
-    """The positions of each group's lines, in order of appearance."""
+    """Give the positions of each group's lines, in order of appearance."""
     found = values.groupby(keys, sort=False).indices
     return iter(sorted(found.items(), key=lambda group: group[1][0]))
 
 
-def summarize(values: pd.DataFrame, statistics: list[str]) -> pd.DataFrame:
-    """A row whose every replicate failed is kept, with no estimate."""
+def summarize(
+    values: pd.DataFrame, statistics: list[str], mean_only: Container = ()
+) -> pd.DataFrame:
+    """Estimate each statistic. A row whose every replicate failed is kept, with no estimate."""
     numbers, failed = values["value"].to_numpy(), values["failed"].to_numpy()
     records = []
     for key, lines in groups(values, KEYS):
         sample = numbers[lines][~np.isnan(numbers[lines])]
-        for name in statistics:
-            estimate = STATISTICS[name](sample) if sample.size else (np.nan, np.nan)
-            records.append((*key, name, *estimate, len(sample), int(failed[lines].sum())))
-    columns = [*KEYS, "statistic", "estimate", "mcse", "reps", "failures"]
-    return pd.DataFrame(records, columns=columns)
+        for name in ["mean"] if key[2] in mean_only else statistics:
+            records.append(
+                (*key, name, *estimate(name, sample), len(sample), int(failed[lines].sum()))
+            )
+    return pd.DataFrame(records, columns=COLUMNS)
 
 
-def relative_values(values: pd.DataFrame, reference: str, statistic: str) -> pd.DataFrame:
-    """Each value over the reference's estimate, on the replicates that the two share.
+def relative_values(values: pd.DataFrame, reference: str, statistic: str | None) -> pd.DataFrame:
+    """Divide each value by the reference's statistic, or else by its value in that replicate.
 
-    `paired` has the same estimate as `value`. For a mean its spread also gives the standard
-    error of the ratio by the delta method, in which what the two have in common cancels.
+    Only the replicates that the two share count. `own` and `theirs` are the values as they were.
     """
-    theirs = values_of(reference, values).where(values["value"].notna())
-    rows = [values[key] for key in KEYS]
-    scale = theirs.groupby(rows).transform(statistic).replace(0, np.nan)
-    ratios = values["value"].where(theirs.notna()) / scale
-    shared = ratios.groupby(rows).transform("mean") * (theirs / scale - 1)
+    scale = theirs = values_of(reference, values).where(values["value"].notna())
+    if statistic:
+        scale = theirs.groupby([values[key] for key in KEYS]).transform(
+            lambda own: estimate(statistic, own.dropna().to_numpy())[0]
+        )
+    own = values["value"].where(theirs.notna())
     failed = values_of(reference, values.assign(value=values["failed"].astype(float))) == 1
+    # A ratio that is undefined counts as a failure, so that no replicate is left out in silence.
+    failed |= values["failed"] | ((scale == 0) & (statistic is None))
     return values.assign(
-        value=ratios,
-        paired=ratios - shared if statistic == "mean" else ratios,
-        failed=values["failed"] | failed,
+        value=own / scale.replace(0, np.nan), own=own, theirs=theirs, failed=failed
     )
+
+
+def summarize_ratios(
+    relative: pd.DataFrame, statistic: str, mean_only: Container = ()
+) -> pd.DataFrame:
+    """Estimate ratios of a statistic, with errors in which what the two sides share cancels."""
+    summary, errors = summarize(relative, [statistic], mean_only), []
+    pairs = relative[["own", "theirs"]].to_numpy()
+    for (_, lines), row in zip(groups(relative, KEYS), summary.itertuples(), strict=True):
+        own, theirs = pairs[lines][~np.isnan(pairs[lines, 0])].T
+        if np.isnan(row.estimate):
+            errors.append((np.nan, np.nan))
+        elif row.statistic == "mean":  # by the delta method
+            errors.append(
+                (
+                    row.estimate,
+                    estimate("mean", (own - row.estimate * theirs) / abs(theirs.mean()))[1],
+                )
+            )
+        else:
+            errors.append(paired_estimate(statistic, own, theirs, np.divide))
+    return summary.assign(estimate=[e[0] for e in errors], mcse=[e[1] for e in errors])

@@ -7,13 +7,15 @@ from pathlib import Path
 from textwrap import dedent
 from typing import Any
 
+from bench.compose.schema import Study
 from bench.errors import UsageError, unknown
 from bench.metrics import packaged_metrics
 from bench.metrics.base import chosen_columns
 from bench.plan.checks.targets import check_arguments, locate
-from bench.plan.dimensions import split_metric
+from bench.plan.dimensions import split_metric, variant_axes
 from bench.plan.instantiate import Declarations
 from bench.plan.keys.hashing import MEASURING, Hasher
+from bench.plan.model import Row
 from bench.plan.tasks import MetricSpec
 
 NEEDS = {
@@ -63,7 +65,7 @@ def metric_spec(entry: str | dict[str, Any], folder: Path, keys: Hasher) -> Metr
         reads=reads,
         timing=getattr(function, "timing", False) or uses_runtime,
         uses_loss=hasattr(function, "uses_loss") or "test" in needs,
-        keeps_largest_mean=hasattr(function, "keeps_largest_mean"),
+        mean_only=hasattr(function, "mean_only"),
     )
 
 
@@ -130,3 +132,21 @@ def check_columns(spec: MetricSpec, declared: Declarations) -> None:
             chosen_columns(names, spec.argument if names else None)
         except KeyError as error:
             raise unknown("column", error.args[0], names, f"the metric {spec.label}") from None
+
+
+def check_best(study: Study, rows: list[Row]) -> list[str]:
+    """Refuse a `best` that cannot rank variants, and warn if there are none."""
+    if study.best is None or not rows:
+        return []
+    specs = {spec.label: spec for row in rows for spec in row.metrics}
+    if study.best not in specs and study.best in packaged_metrics():
+        raise UsageError(f"best={study.best} needs {study.best} among the study's metrics")
+    if study.best not in specs:
+        raise unknown("metric", study.best, specs, "best")
+    if not specs[study.best].better:
+        raise UsageError(f"best={study.best} needs a metric with a better side, such as f1")
+    if min(row.reps for row in rows) < 2:
+        raise UsageError("best needs 2 replicates or more: some to choose, and others to estimate")
+    if variant_axes({axis for row in rows for axis in row.setting.axes}, {r.method for r in rows}):
+        return []
+    return ["best has nothing to choose from; sweep an argument, as in methods.LABEL.k=1,2,3."]

@@ -41,7 +41,10 @@ def _named(label: str, settings: list[Setting]) -> list[Setting]:
     with suppress(ValueError):
         spellings.append(str(float(label)))  # YAML reads the label 0.50 as 0.5, unless it is quoted
     for words in spellings:
-        if found := [setting for setting in settings if f" {words} " in f" {setting.label} "]:
+        found = [
+            s for s in settings if any(f" {words} " in f" {n} " for n in (s.label, *s.aliases))
+        ]
+        if found:
             return found
     raise unknown("setting", label, [setting.label for setting in settings], "only.settings")
 

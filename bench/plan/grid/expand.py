@@ -9,13 +9,14 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from bench.compose.dotted import ancestors, assign, delete, expand_groups
-from bench.compose.overrides import MAX_SETTINGS, SETTING_KEYS, parse_override
+from bench.compose.dotted import ABSENT, ancestors, assign, delete, expand_groups, look_up
+from bench.compose.overrides import MAX_SETTINGS, SETTING_KEYS, parse_override, read_interval
 from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert
 from bench.compose.yaml_files import Config, resolve
 from bench.errors import UsageError, unknown
 from bench.plan.grid.labels import Level, OverriddenLevel, find_overridden, params_in, show
+from bench.plan.grid.trials import trial_values
 
 QUICK_REPS = 10
 # The columns of the result tables, which no axis may share.
@@ -29,23 +30,87 @@ class Setting:
     config: Varying
     overridden: list[OverriddenLevel] = field(default_factory=list)
 
+    # The labels that later grids have for this same setting.
+    aliases: list[str] = field(default_factory=list)
+
     @property
     def methods(self) -> dict[str, Config]:
         return {label: method for label, method in self.config.methods.items() if method}
 
 
 def expand_grid(config: Config, study: Study) -> list[Setting]:
-    grids = [
-        [_levels(axis, values, list(grid)) for axis, values in grid.items()]
-        for grid in study.grid or [{}]
-    ]
+    """List the settings of all grids. One that several grids share is listed once."""
+    grids = [_choices(grid, config, study) for grid in study.grid or [{}]]
     if (count := sum(math.prod(map(len, axes)) for axes in grids)) > MAX_SETTINGS:
         raise UsageError(f"the grid has {count:,} settings; the limit is {MAX_SETTINGS:,}")
-    settings = [_setting(config, study, levels) for axes in grids for levels in product(*axes)]
+    levels = [level for axes in grids for choices in axes for each in choices for level in each]
+    is_numeric = {each.axis: type(each.value) is not str for each in levels if each.is_value}
+    settings: list[Setting] = []
+    earlier: dict[str, Setting] = {}
+    for axes in grids:
+        own = [_setting(config, study, sum(each, ()), is_numeric) for each in product(*axes)]
+        identities = [_identity(setting) if grids[1:] else "" for setting in own]
+        for setting, identity in zip(own, identities, strict=True):
+            if identity in earlier:
+                earlier[identity].aliases.append(setting.label)
+            else:
+                settings.append(setting)
+        earlier = dict(zip(identities, own, strict=True)) | earlier
     label, times = Counter(setting.label for setting in settings).most_common(1)[0]
     if times > 1:
         raise UsageError(f"the grid gives the setting {label!r} {times} times")
     return settings
+
+
+def _identity(setting: Setting) -> str:
+    return repr(
+        [
+            sorted((axis, show(value)) for axis, value in setting.axes.items()),
+            _comparable(vars(setting.config)),
+        ]
+    )
+
+
+def _comparable(node: Any) -> Any:
+    """Make configs equal that differ only in their order, or in writing 0 or 0.0."""
+    if isinstance(node, dict):
+        return sorted((str(key), _comparable(item)) for key, item in node.items())
+    return (
+        list(map(_comparable, node))
+        if isinstance(node, list)
+        else node
+        if isinstance(node, str)
+        else show(node)
+    )
+
+
+def axes_in(grid: Config) -> list[tuple[str, Any]]:
+    """List a grid's axes with their values, which for an interval are its one text."""
+    return [(axis, v[0] if isinstance(v, list) and len(v) == 1 else v) for axis, v in grid.items()]
+
+
+def _choices(grid: Config, config: Config, study: Study) -> list[list[tuple[Level, ...]]]:
+    """List the levels of each axis. All intervals make one axis, whose levels are the trials."""
+    intervals = {axis: found for axis, v in axes_in(grid) if (found := read_interval(axis, v))}
+    names, others = list(grid), {k: v for k, v in grid.items() if k not in intervals}
+    choices: list[list[tuple[Level, ...]]] = [
+        [(level,) for level in _levels(axis, v, names)] for axis, v in others.items()
+    ]
+    if not intervals:
+        return choices
+    if not study.trials or study.trials > MAX_SETTINGS:
+        raise UsageError(
+            f"{next(iter(intervals))} is an interval; say how many values to try, from 1 to "
+            f"{MAX_SETTINGS:,}, as in trials=10"
+        )
+    seed = config["seed"] if type(config.get("seed")) is int else 0
+    columns = zip(*trial_values([*intervals.values()], study.trials, seed), strict=True)
+    trials = []
+    for axis, values in zip(intervals, columns, strict=True):
+        # interval(1,10) with ten trials is 1, 2, ..., 10 for an argument that is a whole number.
+        is_whole = type(look_up(config, axis)) is int and all(v == int(v) for v in values)
+        trials.append(_levels(axis, [int(v) if is_whole else v for v in values], names))
+    return [*choices, list(zip(*trials, strict=True))]
 
 
 def short_name(axis: str, axes: list[str]) -> str:
@@ -87,7 +152,9 @@ def _listed(axis: str, values: Any) -> list[Any]:
     return values if isinstance(values, list) else [values]
 
 
-def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting:
+def _setting(
+    config: Config, study: Study, levels: tuple[Level, ...], is_numeric: dict[str, bool]
+) -> Setting:
     folder = Path(study.folder or ".")
     own = deepcopy({key: config[key] for key in SETTING_KEYS if key in config})
     # Axis values are applied again when a parent key is replaced, so that labels stay correct.
@@ -123,6 +190,9 @@ def _setting(config: Config, study: Study, levels: tuple[Level, ...]) -> Setting
     resolved = _with_absolute_files(resolve(own, SETTING_KEYS), folder)
     label = " ".join(level.label for level in levels) or "default"
     axes = {level.axis: level.value for level in levels}
+    for axis in (axis for axis in is_numeric if axis not in axes):  # those of the other grids
+        if (value := look_up(resolved, axis)) is not ABSENT and not isinstance(value, dict):
+            axes[axis] = value if is_numeric[axis] and type(value) in (int, float) else show(value)
     return Setting(
         label, axes, convert(resolved, Varying), find_overridden(levels, own, broken_refs)
     )
@@ -140,14 +210,15 @@ def _preset(study: Study, reps: Any) -> Config:
 
 
 def _with_absolute_files(node: Any, folder: Path, key: Any = None) -> Any:
-    """Look for each `file` beside the study, and then in the current folder."""
+    """Make the path under each key `file` absolute."""
     if isinstance(node, dict):
         return {name: _with_absolute_files(item, folder, name) for name, item in node.items()}
     if isinstance(node, list):
         return [_with_absolute_files(item, folder, key) for item in node]
-    if key == "file" and isinstance(node, str):
-        path = Path(node).expanduser()
-        return str(
-            path.resolve() if path.exists() and not (folder / path).exists() else folder / path
-        )
-    return node
+    return absolute_file(node, folder) if key == "file" and isinstance(node, str) else node
+
+
+def absolute_file(name: str, folder: Path) -> str:
+    """Look for a file beside the study, and then in the current folder."""
+    path = Path(name).expanduser()
+    return str(path.resolve() if path.exists() and not (folder / path).exists() else folder / path)

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from bench.compose.modules import ALIAS, OWN_PACKAGES
+from bench.compose.objects import PREFIX
 from bench.plan.cache import PlanCache
 from bench.plan.keys.definitions import DYNAMIC, ON_IMPORT, Definitions, content_hash, definitions
 from bench.plan.keys.libraries import INCIDENTAL, find_module, library_version
@@ -108,7 +109,9 @@ class CodeReader:
         facts = "definitions", content_hash(source), name, package
         found = self._cache.get(facts, lambda: definitions(source, name, package))
         self.code.modules[name] = content_hash(source), code_hash(found)
-        if is_users(name) and file.is_relative_to(self._folder):
+        if name.startswith(PREFIX):
+            self.code.sources[file.name] = source
+        elif is_users(name) and file.is_relative_to(self._folder):
             place = file.relative_to(self._folder)
             if name.partition(".")[0] in (root := Path(place.parts[0]).stem, ALIAS + root):
                 self.code.sources[place.as_posix()] = source

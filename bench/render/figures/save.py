@@ -101,7 +101,7 @@ def _write(view: ResultsView, spec: FigureSpec, folder: Path, runs_code: bool) -
         return Drawing(spec.name, warnings=[sentences(f"{spec.name} is not drawn: {reason}")])
     title, legend = caption(grid)
     drawn = view.replicates(spec) if grid.kind.reads_replicates else grid.plot.summary
-    hidden = ["name", "index", "place", "paired", "lost"]
+    hidden = ["name", "index", "place", "own", "theirs", "lost"]
     write_csv(drawn.drop(columns=hidden, errors="ignore"), folder / f"{spec.name}.csv")
     text = _environment(spec, figure.get_figwidth(), sentences(title, legend))
     (folder / f"{spec.name}.tex").write_text(text, encoding="utf-8")

@@ -1,5 +1,6 @@
 """List a run's figures: those that the study declares, or a default one."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -29,9 +30,28 @@ def figure_specs(view: ResultsView) -> list[FigureSpec]:
     ]
     if study.sweeps or not named:
         named.insert(0, _default(view))
+    named = [*_over_variants(view), *named]
     shown = [spec for spec in named if view.summary(spec)["estimate"].notna().any()]
     names = unique_names(file_name(spec.name) or "figure" for spec in shown)
     return [replace(spec, name=name) for spec, name in zip(shown, names, strict=True)]
+
+
+def _over_variants(view: ResultsView) -> Iterator[FigureSpec]:
+    """Plot the metric of `best` over each method's swept values, or as a heatmap over two."""
+    owners, best = view.results.analysis.variants.axes, view.study.best
+    for method in dict.fromkeys(owners.values()) if best else ():
+        own = view.results.analysis.variants.table.loc[lambda t, m=method: t["method"] == m]
+        axes = [axis for axis in owners if len({keys.get(axis) for keys in own["keys"]}) > 1]
+        where = {"method": [method], "setting": list(own["setting"])}
+        figure = partial(styled_figure, view, metrics=[best], where=where, statistic="mean")
+        name = "best" if len(set(owners.values())) == 1 else f"best {method}"
+        others = [axis for axis in view.axes if axis not in owners]
+        if len(axes) == 2:
+            yield figure(name=name, kind="heatmap", x=axes[1], y=axes[:1], panels=others)
+            continue
+        for axis in axes:
+            ending = f" {axis.rpartition('.')[2]}" if axes[1:] else ""
+            yield figure(name=name + ending, kind="curve", x=axis, panels=others)
 
 
 def styled_figure(view: ResultsView, **keys: Any) -> FigureSpec:

@@ -8,28 +8,61 @@ from bench.compose.schema import View
 from bench.render import captions
 from bench.render.view import ResultsView
 from bench.summarise.control import EXCEEDS, FDR
+from bench.summarise.summary import summarize
 
 MOST_METRICS = 3
 MOST_METHODS = 4
+MOST_BEST = 6
 BEHIND = ["worse", "unreliable", EXCEEDS]
 
 
 def extent(view: ResultsView) -> str:
     """Count the methods, settings and replicates."""
-    rows = pd.DataFrame(view.results.analysis.rows, columns=["setting", "method", "reps"])
-    methods, settings = (captions.counted(rows[n].nunique(), n) for n in ("method", "setting"))
+    rows, table = (
+        pd.DataFrame(view.results.analysis.rows, columns=["reps"]),
+        view.results.analysis.variants.table,
+    )
+    methods = captions.counted(table["method"].nunique(), "method")
+    counts = table[table["count"] > 1].groupby("method", sort=False)["variant"].nunique()
+    variants = captions.listed(f"{count} variants of {method}" for method, count in counts.items())
+    methods += f", with {variants}," if variants else ""
+    settings = captions.counted(table["base"].nunique(), "setting")
     return f"The study ran {methods} in {settings}, on {captions.replicates(rows)}."
+
+
+def best_variants(view: ResultsView) -> Iterator[str]:
+    """Name the best variants, in the first few settings."""
+    best, variants = view.results.best, view.results.analysis.variants
+    lines = [] if best.empty else zip(variants.chosen.itertuples(), best.itertuples(), strict=True)
+    tuned = [(chosen, row) for chosen, row in lines if chosen.count > 1]
+    for chosen, row in tuned[:MOST_BEST]:
+        where = "" if row.setting == "default" else f" in {row.setting}"
+        yield (
+            f"The best variant of {view.label('method', row.method)}{where} is {chosen.variant}. "
+            "On the replicates that had no part in the choice, its "
+            f"{view.label('metric', variants.metric)} "
+            f"is {row.estimate:.3g} (s.e. {row.mcse:.2g})."
+        )
+    if tuned[MOST_BEST:]:
+        yield f"The other {len(tuned) - MOST_BEST} best variants are in best.csv."
 
 
 def findings(view: ResultsView) -> Iterator[str]:
     """Say which methods lead on each metric, those of the study's own exhibits first."""
+    yield from best_variants(view)
+    analysis = view.results.analysis
     exhibits: list[View] = [*view.study.tables, *view.study.figures]
     shown = [metric for spec in exhibits for metric in spec.metrics]
-    standings = view.results.paired.drop_duplicates(["setting", "method", "metric"])
+    standings = analysis.contest.drop_duplicates(["setting", "method", "metric"])
     standings = standings[standings["standing"] != "untested"]
     has_level = standings["setting"].isin(view.results.control["setting"])
     standings = standings[~(has_level & (standings["metric"] == FDR))]
-    means = view.summary(View(statistic="mean"))
+    is_plain = not analysis.variants.axes
+    means = (
+        view.summary(View(statistic="mean"))
+        if is_plain
+        else summarize(analysis.variants.entrant_values, ["mean"])
+    )
     standings = standings.merge(means[["setting", "method", "metric", "estimate"]])
     # One method alone in a setting was not compared with anything.
     standings = standings[standings.groupby(["setting", "metric"])["method"].transform("size") > 1]

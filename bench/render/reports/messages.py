@@ -84,6 +84,7 @@ def run_warnings(results: Results) -> Iterator[str]:
         listed = ", ".join(f"{count} of {metric}" for metric, count in counts.items())
         yield f"{method} gave NaN or infinite values, which count as failures: {listed}."
     yield from results.provenance.get("data_notes", [])
+    yield from results.analysis.variants.warnings()
     for setting, reason in results.provenance["skipped"].items():
         yield f"Skipped {setting}: {reason}."
     if short := list(dict.fromkeys(row["setting"] for row in rows if row["misses_target"])):

@@ -23,7 +23,14 @@ ERRORS = {
     "mean": "A mean's Monte Carlo standard error is the standard deviation over the replicates, "
     "divided by the square root of their number.",
     "median": "A median's Monte Carlo standard error is that of Maritz and Jarrett (1978).",
+    "sd": "A standard deviation's Monte Carlo standard error follows from the fourth moment of "
+    "the replicates, by the delta method.",
+    "q": "A quantile's Monte Carlo standard error is that of Maritz and Jarrett (1978).",
 }
+BEST = (
+    "Each method's best variant was chosen on the even-numbered replicates, and its performance "
+    "was estimated on the others."
+)
 
 
 @dataclass(frozen=True)
@@ -154,7 +161,8 @@ def _precision(view: ResultsView) -> tuple[str, list[str]]:
         text += f", up to {study.target.max_reps}."
     said = [
         text,
-        *(ERRORS[statistic] for statistic in study.statistics if statistic in ERRORS),
+        *dict.fromkeys(ERRORS[name.rstrip("0123456789")] for name in study.statistics),
+        *([BEST] if study.best else []),
         f"Methods are compared by paired t tests at {LEVEL:.0%}, on their shared replicates.",
     ]
     largest = view.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()

@@ -29,11 +29,15 @@ _MARKDOWN = _HTML.overlay(
 
 
 def write_page(template: str, file: Path, **content: Any) -> None:
+    file.write_text(fill(template, **content), encoding="utf-8")
+
+
+def fill(template: str, **content: Any) -> str:
     if template.endswith(".md"):
         text = re.sub(r"\n{3,}", "\n\n", _MARKDOWN.get_template(template).render(content))
     else:
         text = _HTML.get_template(template).render(content)
-    file.write_text(text.strip() + "\n", encoding="utf-8")
+    return text.strip() + "\n"
 
 
 def embedded(png: Path) -> str:

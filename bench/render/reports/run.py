@@ -29,6 +29,10 @@ def write_files(results: Results, folder: Path) -> None:
         write_csv(getattr(results, name), folder / f"{name}.csv")
     if len(results.control):
         write_csv(results.control, folder / "control.csv")
+    if results.analysis.variants.axes:
+        write_csv(results.variants, folder / "variants.csv")
+    if results.analysis.study.best:
+        write_csv(results.best, folder / "best.csv")
     check_exhibits(results.analysis.study)  # config.yaml may have been edited since the run
     view = ResultsView(results)
     tables, sections = build_tables(view), methods_section.describe(view)
@@ -59,7 +63,9 @@ def write_files(results: Results, folder: Path) -> None:
         "comparison": comparison,
         "differing": comparison[comparison["Verdict"] == DIFFERS],
         "paired": _against_best(results),
-        "config": OmegaConf.to_yaml(results.config | {"out": None}),
+        "config": OmegaConf.to_yaml(
+            {k: v for k, v in results.config.items() if k != "objects"} | {"out": None}
+        ),
     }
     write_page("report.html", folder / "report.html", **content)
     write_page("report.md", folder / "README.md", **content)

@@ -19,12 +19,14 @@ def standing_of(method: str, view: ResultsView) -> Iterator[str]:
     standings = overall_standings(paired).dropna(subset="rank")
     if failures := view.failures(view.summary(View(where={"method": [method]}))):
         yield failures
-    for line in standings[standings["method"] == method].itertuples():
-        own = paired[(paired["method"] == method) & (paired["metric"] == line.metric)]
+    # Of a method's variants, the one that ranks highest speaks for it.
+    entrants = standings["method"].isin(paired.loc[paired["owner"] == method, "method"])
+    for line in standings[entrants].drop_duplicates("metric").itertuples():
+        own = paired[(paired["method"] == line.method) & (paired["metric"] == line.metric)]
         own = own.assign(net=own["outcome"].map({"win": 1, "loss": -1}).fillna(0))
         field = (standings["metric"] == line.metric).sum()
         yield (
-            f"{view.label('metric', line.metric)}: {method} ranks {line.rank} of {field}; "
+            f"{view.label('metric', line.metric)}: {line.method} ranks {line.rank} of {field}; "
             f"wins {line.wins}, ties {line.ties}, losses {line.losses}."
         )
         rivals, settings = (

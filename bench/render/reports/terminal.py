@@ -10,6 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from bench.compose.formulas import as_typed
+from bench.render.reports.findings import best_variants
 from bench.render.reports.messages import (
     differing_values,
     failure_groups,
@@ -53,6 +54,8 @@ def print_results(
             out.print("The tables of single settings are in the report.", style="dim")
     for table in tables[:MAX_LISTED]:
         print_table(table, out)
+    for line in best_variants(view):
+        out.print(as_typed(line))
     for line in differing_values(results)[:MAX_LISTED]:
         out.print(f"{DIFFERS}: {line}")
     for claim in results.claims.head(MAX_LINES).itertuples():

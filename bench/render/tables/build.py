@@ -35,7 +35,7 @@ def build_tables(view: ResultsView) -> list[Table]:
     """Lay out the study's tables or default ones, and after them a large study's standing."""
     specs = named_tables(view)
     tables = build(view, specs) or build(view, _defaults(view))
-    is_large = len({row["setting"] for row in view.results.analysis.rows}) >= MANY_SETTINGS
+    is_large = view.results.analysis.variants.table["base"].nunique() >= MANY_SETTINGS
     if is_large and all(spec.kind != "standing" for spec in specs):
         *_, name = unique_names([*(table.whole for table in tables), "standing"])
         tables += build(view, [styled_table(view, name=name, kind="standing")])
@@ -174,7 +174,6 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     paired, panels = view.paired(spec), view.dimensions(spec.panels)
     if paired.empty:
         return
-    summaries = dict(view.split(view.summary(spec), panels))
     metrics = [view.label("metric", metric) for (metric,) in view.levels(paired, ["metric"])]
     title = (
         f"Overall standing on {captions.listed(metrics)}"
@@ -185,8 +184,8 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
         standings = overall_standings(part)
         ranked = [standings[standings["metric"] == m] for (m,) in view.levels(part, ["metric"])]
         lines = [line for own in ranked for line in own.dropna(subset="rank").itertuples()]
-        summary = summaries[panel][summaries[panel]["metric"].isin(part["metric"])]
-        failures = summary.groupby(["metric", "method"])["failures"].sum()
+        once = part.drop_duplicates(["setting", "method", "metric"])
+        failures = once.groupby(["metric", "method"])["failures"].sum()
         entries = []
         for n in lines:
             counts = n.rank, n.wins, n.ties, n.losses, failures[n.metric, n.method]
@@ -196,9 +195,11 @@ def _standing(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
         settings = captions.counted(part["setting"].nunique(), "setting")
         legend = (
             f"Each method against each other in {settings}, by "
-            f"paired t tests at {LEVEL:.0%} on {captions.replicates(summary)}. "
+            f"paired t tests at {LEVEL:.0%} on {captions.replicates(part)}. "
             "The rank goes by wins less losses, per comparison."
         )
+        if failed := view.failures(dict(view.split(view.summary(spec), panels))[panel]):
+            legend += f" Only a method that fails least can rank first. {failed.removeprefix('* ')}"
         if entries:
             yield Table(
                 row_headings=[view.heading("metric"), view.heading("method")],

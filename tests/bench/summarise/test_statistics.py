@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from bench.compose.schema import Claim, Paper
-from bench.compute.estimates import median
+from bench.compose.schema import Claim, Paper, Study
+from bench.compute.estimates import quantile
 from bench.summarise.claims import check_claims
 from bench.summarise.compare import _judge, compare, z_score
 from bench.summarise.paired import overall_standings, pair_methods, paired_tests
-from bench.summarise.summary import relative_values, summarize
+from bench.summarise.summary import relative_values, summarize_ratios
 
 rng = np.random.default_rng(0)
 
@@ -18,7 +18,7 @@ rng = np.random.default_rng(0)
 def test_the_medians_error_is_the_bootstraps():
     values = rng.lognormal(size=41)
     resampled = np.median(rng.choice(values, (40_000, 41)), axis=1)
-    assert median(values) == pytest.approx((np.median(values), resampled.std()), rel=0.03)
+    assert quantile(values, 0.5) == pytest.approx((np.median(values), resampled.std()), rel=0.03)
 
 
 def test_paired_test_is_the_t_test():
@@ -107,7 +107,9 @@ def of_methods(metric="error", **values):
 def judged(claim, values, complete=None):
     complete = values if complete is None else complete
     axes = ["dgp.rho"] * ("dgp.rho" in values)
-    return check_claims([claim], values, axes, complete, {"error": "lower"}).iloc[0]
+    return check_claims(Study(claims=[claim]), {}, values, axes, complete, {"error": "lower"}).iloc[
+        0
+    ]
 
 
 @pytest.mark.parametrize(
@@ -188,14 +190,12 @@ def test_no_verdict_on_a_claim_flatters_the_survivors(this, relation, than, verd
         (np.resize([0.33, 0.35, np.nan], 99), "inconclusive"),
     ],
 )
-def test_a_printed_value_agrees_only_where_it_could_have_differed(values, verdict, monkeypatch):
+def test_a_printed_value_agrees_only_where_it_could_have_differed(values, verdict):
     printed = {"setting": "only", "method": "A", "metric": "error", "statistic": "mean"}
     printed |= {"value": "0.34", "spread": "", "replicates": "200", "note": ""}
-    monkeypatch.setattr(
-        "bench.summarise.compare.published_values", lambda _: pd.DataFrame([printed])
-    )
     rows = [{"setting": "only", "method": "A", "reason": "", "axes": {}}]
-    assert compare(of_methods(A=values), rows, Paper())["verdict"][0] == verdict
+    comparison = compare(pd.DataFrame([printed]), of_methods(A=values), rows, Paper(), set())
+    assert comparison["verdict"][0] == verdict
 
 
 def test_standings():
@@ -232,11 +232,18 @@ def test_a_method_that_fails_more_often_is_never_best():
     paired = pair_methods(values, {"error": "lower"})
     standings = paired.groupby("method")["standing"].first().to_dict()
     assert standings == {"A": "best", "survivor": "unreliable", "dead": "unreliable"}
-    overall = overall_standings(paired).set_index("method")[["wins", "ties", "losses"]]
-    assert overall.loc[["A", "survivor", "dead"]].to_numpy().tolist() == [
-        [1, 1, 0],
-        [1, 1, 0],
-        [0, 0, 2],
+    # The outcome is the test's, with the failures beside it, and yet the survivor is not first.
+    [pair] = paired.query("method == 'survivor' and versus == 'A'").itertuples()
+    assert (pair.outcome, pair.failures, pair.versus_failures) == ("win", 2, 0)
+    overall = overall_standings(paired).set_index("method")
+    assert overall.loc[["A", "survivor"], ["wins", "losses", "rank"]].to_numpy().tolist() == [
+        [0, 1, 1],
+        [1, 0, 2],
+    ]
+    equal = pair_methods(of_methods(A=a, F=np.where(a > 1, np.nan, a)), {"error": "lower"})
+    assert equal[["outcome", "standing"]].to_numpy().tolist() == [
+        ["tie", "best"],
+        ["tie", "unreliable"],
     ]
 
 
@@ -244,7 +251,7 @@ def test_the_error_of_a_ratio_is_the_bootstraps():
     reference = rng.lognormal(size=200)
     other = reference * rng.uniform(1, 2, 200)
     values = relative_values(of_methods(A=other, B=reference), "B", "mean")
-    summary = summarize(values.assign(value=values["paired"]), ["mean"])
+    summary = summarize_ratios(values, "mean")
     picks = rng.integers(200, size=(5000, 200))
     resampled = other[picks].mean(axis=1) / reference[picks].mean(axis=1)
     assert summary["estimate"].tolist() == pytest.approx([other.mean() / reference.mean(), 1])
