@@ -28,7 +28,12 @@ nav:
   - Start: README.md
   - Studies:
       - docs/studies.md
+      - docs/own-table.md
       - docs/sweeps.md
+      - docs/tuning.md
+      - docs/changes.md
+      - docs/python.md
+      - docs/hydra.md
       - docs/field.md
       - docs/levels.md
       - docs/own-code.md

@@ -24,11 +24,13 @@ def code_of(file):
 
 
 @pytest.mark.parametrize(
-    "file", [PAGES[0], *sorted(ROOT.glob("notebooks/*.ipynb"))], ids=lambda f: f.stem
+    "file",
+    [PAGES[0], ROOT / "docs/python.md", *sorted(ROOT.glob("notebooks/*.ipynb"))],
+    ids=lambda f: f.stem,
 )
 def test_example_runs(file, tmp_path, monkeypatch, no_workers):
     monkeypatch.chdir(tmp_path)
-    variables = {}
+    variables = {"__name__": "__main__"}
     exec("\n".join(code_of(file)), variables)
     assert variables["results"].failures.empty
     assert variables["results"].summary["estimate"].notna().all()

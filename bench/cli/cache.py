@@ -25,7 +25,7 @@ def main(args: Namespace) -> int:
         print(f"{file} holds {cells.total()} cells in {file.stat().st_size / 1e6:.1f} MB.")
         for state, label in sorted(cells, key=lambda group: (STATES.index(group[0]), group[1])):
             print(
-                f"{cells[state, label]:>9} {sizes[state, label] / 1e6:7.1f} MB  {state:<12} {label}"
+                f"{cells[state, label]:>9} cells {sizes[state, label] / 1e6:7.1f} MB  {state:<12} {label}"
             )
         if any(state == UNCHECKED for state, _ in cells):
             print("Cells whose study's folder is gone cannot be checked, and are kept.")

@@ -7,7 +7,6 @@ from contextlib import suppress
 from types import FunctionType
 from typing import Any
 
-from bench.compose.modules import OWN_PACKAGES
 from bench.compose.objects import arguments_of, export
 from bench.errors import UsageError
 
@@ -88,11 +87,7 @@ def _dotted_name(value: Any) -> str | None:
     """Name a function or class, if it can be imported by that name."""
     module, name = getattr(value, "__module__", None), getattr(value, "__name__", None)
     found = getattr(sys.modules.get(str(module)), str(name), None) is value
-    if not found or module == "__main__":
-        return None
-    root = str(module).partition(".")[0]
-    is_export = root in OWN_PACKAGES and name in sys.modules[root].__all__
-    return f"{root if is_export else module}.{name}"
+    return f"{module}.{name}" if found and module != "__main__" else None
 
 
 def _from_omegaconf(node: Any, is_whole: bool) -> Any:

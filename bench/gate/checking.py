@@ -143,8 +143,8 @@ def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     recorded = {series["setting"]: series["data"] for series in baseline.series if "data" in series}
     if not recorded:
         warnings.warn(
-            f"{file} does not record its data, so a change of the generator would go unnoticed; "
-            "--update adds that",
+            f"The baseline of {plan.study.name} does not record its data, so a change of the "
+            "generator would go unnoticed; --update adds that",
             stacklevel=1,
         )
     findings += (

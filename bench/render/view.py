@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from bench.compose.formulas import START, with_formulas
+from bench.compose.overrides import read_interval
 from bench.compose.schema import COMMON, OWN, View
 from bench.plan.dimensions import dimension, is_wanted, matches, split_metric, with_index
 from bench.plan.grid.by_setting import with_marks_by_setting
-from bench.plan.grid.expand import short_name, show
+from bench.plan.grid.expand import axes_in, short_name, show
 from bench.summarise.results import Results, axes_of, with_axes
 from bench.summarise.summary import relative_values, summarize, summarize_ratios
 
@@ -26,6 +27,10 @@ class ResultsView:
         study = with_marks_by_setting(results.config, results.analysis.study)
         self.study = with_formulas(study, self.methods)
         self.axes = axes_of(results.provenance["rows"])
+        axes = (axis for grid in study.grid for axis in axes_in(grid))
+        self.intervals = [
+            name for name, values in dict(axes).items() if read_interval(name, values)
+        ]
         self._summaries: dict[tuple, pd.DataFrame] = {}
 
     def statistic(self, spec: View) -> str:
@@ -116,6 +121,7 @@ class ResultsView:
         ranks = []
         for name in names:
             source = by_place if name in ("metric", "name", "index") else frame
+            source = source.sort_values(name) if name in self.intervals else source
             ranks.append({value: k for k, value in enumerate(dict.fromkeys(keys(source, [name])))})
         found = dict.fromkeys(keys(frame, names))
         return sorted(found, key=lambda key: [r[(v,)] for r, v in zip(ranks, key, strict=True)])

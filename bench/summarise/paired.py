@@ -34,6 +34,7 @@ def paired_tests(gaps: np.ndarray) -> tuple[np.ndarray, ...]:
         difference = gaps.sum(axis=-1, where=shared) / reps
         squares = np.square(gaps - difference[..., None]).sum(axis=-1, where=shared)
         error = np.where(reps > 1, np.sqrt(squares / (reps - 1) / reps), np.nan)
+        error = np.where(error <= ROUNDING * np.abs(difference), 0.0, error)
         p_value = 2 * stdtr(reps - 1, -np.abs(difference) / error)
     # Where every pair differs alike, it is a sign test's case.
     p_value = np.where(error == 0, np.where(difference == 0, 1.0, 0.5 ** (reps - 1)), p_value)

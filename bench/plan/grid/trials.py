@@ -18,7 +18,7 @@ def trial_values(intervals: list[Interval], trials: int, seed: int) -> list[tupl
 
         shares = qmc.Halton(len(intervals), seed=seed).random(trials).T
     columns = [_values(interval, own) for interval, own in zip(intervals, shares, strict=True)]
-    return list(dict.fromkeys(zip(*columns, strict=True)))
+    return sorted(set(zip(*columns, strict=True)))
 
 
 def _values(interval: Interval, shares: np.ndarray) -> list[Any]:

@@ -146,7 +146,8 @@ def _is_packaged(config: dict) -> bool:
     """Say whether a target is known to take its words as options, and its mappings in any order."""
     package, _, name = str(config.get("_target_")).partition(".")
     return package == "sklearn" or (
-        package in OWN_PACKAGES and (name in sys.modules[package].__all__ or package == "bench")
+        package in OWN_PACKAGES
+        and (name.rpartition(".")[2] in sys.modules[package].__all__ or package == "bench")
     )
 
 

@@ -104,7 +104,8 @@ def _draw(changes: pd.DataFrame, stem: Path) -> None:
                 )
                 axes.errorbar(row.difference, row.place, xerr=2 * row.mcse, fmt="o", color=colour)
             axes.set(title=metric, xlabel="new - old")
-            axes.locator_params("x", nbins=4)
+            axes.locator_params("x", nbins=3)
+            axes.ticklabel_format(axis="x", scilimits=(-2, 4))
         labels = [
             m if s == "default" else f"{m}, {s}"
             for s, m in zip(lines["setting"], lines["method"], strict=True)

@@ -76,6 +76,10 @@ def _pivot(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
             for names in (panels, rows, columns)
         )
     rows = [*view.unplaced(summary, [*panels, *rows, *columns]), *rows] or ["method"]
+    # One value of a trial tells it from the others, but a reader needs all of them.
+    if trial := [name for name in rows if name in view.intervals]:
+        at, rest = rows.index(trial[-1]) + 1, view.dimensions(view.intervals)
+        rows[at:at] = [name for name in rest if name not in (*panels, *rows, *columns)]
     if summary["statistic"].nunique() > 1:  # it goes with the metric, or else to the columns
         (rows if {"metric", "name"} & set(rows) else columns).append("statistic")
     by_metric = "Estimates" if {"metric", "name"} & set(panels) else ""
