@@ -24,9 +24,8 @@ def main(args: Namespace) -> int:
             sizes[holding.state, holding.label] += holding.size
         print(f"{file} holds {cells.total()} cells in {file.stat().st_size / 1e6:.1f} MB.")
         for state, label in sorted(cells, key=lambda group: (STATES.index(group[0]), group[1])):
-            print(
-                f"{cells[state, label]:>9} cells {sizes[state, label] / 1e6:7.1f} MB  {state:<12} {label}"
-            )
+            count, size = cells[state, label], sizes[state, label] / 1e6
+            print(f"{count:>9} cells {size:7.1f} MB  {state:<12} {label}")
         if any(state == UNCHECKED for state, _ in cells):
             print("Cells whose study's folder is gone cannot be checked, and are kept.")
         outdated = sum(count for (state, _), count in cells.items() if state == OUTDATED)
