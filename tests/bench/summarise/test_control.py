@@ -84,6 +84,12 @@ def test_a_method_that_exceeds_the_level_is_marked_and_cannot_win(study, no_work
     assert wins["fdr"].to_dict() == {"BH": 1, "none": 1, "all": 0}
 
 
+def test_a_strict_run_fails_if_a_level_is_exceeded(study, no_workers, no_figures):
+    assert study.run("reps=10").status == 0
+    assert study.run("reps=10", "--strict").status == 1
+    assert study.run("reps=10", "only.methods=[BH]", "--strict").status == 0
+
+
 def test_without_a_level_the_most_selective_and_the_most_lenient_lead(study, in_process):
     results = in_process("level=null", "metrics=[psr,fdr]").results
     best = results.paired.query("standing == 'best'")
