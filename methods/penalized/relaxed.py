@@ -1,5 +1,6 @@
 """The relaxed lasso (Meinshausen 2007), as Hastie, Tibshirani and Tibshirani (2020) simplify it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, ClassVar
@@ -18,6 +19,9 @@ from methods.core.solver import TOLERANCE
 from methods.core.tuning import Choice
 from methods.penalized.estimator import Penalized
 from methods.penalized.refits import refit_supports
+
+# With many rows, iterative refits end at this size unless the chosen model is half as large.
+FIRST_SIZE = 100
 
 
 class RelaxedLasso(Penalized):
@@ -110,6 +114,16 @@ class RelaxedLasso(Penalized):
         given = {} if self.lambdas is None else {"n_lambdas": "when lambdas are given"}
         return super()._unused(validation) | given
 
+    def _tune(self, search: Callable[[], Choice], data: FitData) -> Choice:
+        """Search, and search again with larger refits for as long as the chosen model is large."""
+        p, is_cheap = data.X.shape[1], self.family == "gaussian" or data.count <= 2.5 * FIRST_SIZE
+        self._largest_refit = p if is_cheap else FIRST_SIZE
+        while True:
+            choice = super()._tune(search, data)
+            if self._largest_refit >= min(2 * len(choice.support), p):
+                return choice
+            self._largest_refit = 2 * max(self._largest_refit, len(choice.support))
+
     def _solve(
         self, data: Standardized, y: np.ndarray, family: Family, **options: Any
     ) -> PenalizedPath:
@@ -141,7 +155,8 @@ class RelaxedLasso(Penalized):
     ) -> PenalizedPath:
         if self._gammas[-1] == 1:
             return lasso
-        refits = refit_supports(data, y, family, lasso.columns, lasso.slopes != 0)
+        count = max(np.logical_and.accumulate(lasso.sizes <= self._largest_refit).sum(), 1)
+        refits = refit_supports(data, y, family, lasso.columns, lasso.slopes[:count] != 0)
         models = np.arange(len(lasso.lambdas)).repeat(len(self._gammas))
         path, share = lasso.take(models), 1 - np.resize(self._gammas, len(models))
         # Past the last refit there is nothing to blend with, so the lasso stays as it is.

@@ -176,3 +176,15 @@ def test_one_large_slope_hides_no_other(estimator, p, tune):
     y = 1000 * X[:, 0] + X[:, 1] + X[:, 2] + rng.standard_normal(100)
     support = estimator(tune=tune, random_state=0).fit(X, y).get_support()
     assert support[:3].all() and support.sum() < 20
+
+
+@pytest.mark.parametrize("n_true", [2, 12])
+def test_ending_the_refits_early_changes_no_relaxed_lasso(monkeypatch, n_true):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((200, 30))
+    y = rng.poisson(np.exp(0.3 * X[:, :n_true].sum(axis=1)))
+    slow = RelaxedLasso("poisson", "bic").fit(X, y)
+    monkeypatch.setattr("methods.penalized.relaxed.FIRST_SIZE", 8)
+    quick = RelaxedLasso("poisson", "bic").fit(X, y)
+    np.testing.assert_allclose(quick.coef_, slow.coef_)
+    assert np.array_equal(quick.path_scores_, slow.path_scores_) == (quick._largest_refit >= 30)
