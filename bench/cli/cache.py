@@ -27,7 +27,7 @@ def main(args: Namespace) -> int:
             count, size = cells[state, label], sizes[state, label] / 1e6
             print(f"{count:>9} cells {size:7.1f} MB  {state:<12} {label}")
         if any(state == UNCHECKED for state, _ in cells):
-            print("Cells whose study's folder is gone cannot be checked, and are kept.")
+            print("Unchecked cells need a notebook, or a folder that is gone. They are kept.")
         outdated = sum(count for (state, _), count in cells.items() if state == OUTDATED)
         if args.prune:
             inventory.prune()

@@ -60,6 +60,7 @@ def study_config(study: StudySource, overrides: Overrides = ()) -> Config:
     _refuse_unknown_params(config, parsed)
     original = deepcopy(_setup(config)) if _names_printed_file(config) else None
     apply_overrides(config, parsed, folder)
+    expand_groups(config, folder)
     if original and original != _setup(config):
         config.setdefault("paper_setup", original)
     return config | {"objects": config.get("objects", {}) | objects} if objects else config

@@ -27,41 +27,46 @@ class Pool(Protocol):
         """Return a finished future's outcomes. Raise BrokenExecutor if its worker died."""
 
 
-def run_tasks(pool: Pool, tasks: Iterable[Task], batch: int = 1) -> Iterator[list[Outcome]]:
-    """Give outcomes as they arrive. Tasks that were lost with a worker come last, cell by cell."""
-    lost: list[Task] = []
-    yield from _stream(pool, iter(tasks), batch, lost)
-    for alone in [cell for task in lost for cell in task.one_by_one()]:
-        guilty: list[Task] = []
-        start = time.monotonic()
-        yield from _stream(pool, iter([alone]), 1, guilty)
-        if guilty:
-            yield [worker_died(alone, time.monotonic() - start)]
+class Dispatcher:
+    """Hands out tasks in batches, whose size follows how many a worker gets through in its time."""
 
+    def __init__(self, pool: Pool) -> None:
+        self._pool, self._size = pool, 1
 
-def _stream(pool: Pool, tasks: Iterator[Task], size: int, lost: list) -> Iterator[list[Outcome]]:
-    under_way: dict[Any, list[Task]] = {}
-    returned: deque[Task] = deque()
-    finished: SimpleQueue = SimpleQueue()
-    while True:
-        for _ in range(pool.capacity() - len(under_way)):
-            batch = [returned.popleft() for _ in range(min(size, len(returned)))]
-            if batch := batch or list(islice(tasks, size)):
-                under_way[future := pool.submit(batch)] = batch
-                future.add_done_callback(finished.put)
-        if not under_way:
-            return
-        try:
-            batch = under_way.pop(future := finished.get(timeout=1))
-            done = pool.result(future)
-        except Empty:
-            continue
-        except BrokenExecutor:
-            lost += batch
-            continue
-        returned += batch[len(done) :]
-        size = min(2 * len(done), LARGEST_BATCH) if len(done) == len(batch) else len(done)
-        yield [outcome for outcomes in done for outcome in outcomes]
+    def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
+        """Give outcomes as they arrive. Those lost with a worker are run last, cell by cell."""
+        lost: list[Task] = []
+        yield from self._stream(iter(tasks), lost)
+        for alone in [cell for task in lost for cell in task.one_by_one()]:
+            guilty: list[Task] = []
+            start = time.monotonic()
+            yield from self._stream(iter([alone]), guilty)
+            if guilty:
+                yield [worker_died(alone, time.monotonic() - start)]
+
+    def _stream(self, tasks: Iterator[Task], lost: list[Task]) -> Iterator[list[Outcome]]:
+        under_way: dict[Any, list[Task]] = {}
+        returned: deque[Task] = deque()
+        finished: SimpleQueue = SimpleQueue()
+        while True:
+            for _ in range(self._pool.capacity() - len(under_way)):
+                batch = [returned.popleft() for _ in range(min(self._size, len(returned)))]
+                if batch := batch or list(islice(tasks, self._size)):
+                    under_way[future := self._pool.submit(batch)] = batch
+                    future.add_done_callback(finished.put)
+            if not under_way:
+                return
+            try:
+                batch = under_way.pop(future := finished.get(timeout=1))
+                done = self._pool.result(future)
+            except Empty:
+                continue
+            except BrokenExecutor:
+                lost += batch
+                continue
+            returned += (rest := batch[len(done) :])
+            self._size = len(done) if rest else min(max(self._size, 2 * len(done)), LARGEST_BATCH)
+            yield [outcome for outcomes in done for outcome in outcomes]
 
 
 def worker_died(task: Task, seconds: float) -> Outcome:

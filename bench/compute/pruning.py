@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from bench.compose.modules import modules_of
+from bench.compose.objects import PREFIX
 from bench.compute.store import Store
 from bench.plan.cache import PlanCache
-from bench.plan.keys.hashing import Hasher
-from bench.plan.tasks import LOSS, WARNINGS
+from bench.plan.keys.hashing import Hasher, dotted_names, is_portable
 
-USABLE, UNCHECKED, OUTDATED = "usable", "folder gone", "outdated"
+USABLE, UNCHECKED, OUTDATED = "usable", "unchecked", "outdated"
 # From the best to the worst.
 STATES = (USABLE, UNCHECKED, OUTDATED)
+EARLIER = "(an earlier release)"
 
 
 @dataclass(frozen=True)
@@ -35,26 +36,31 @@ class Inventory:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._states: dict[str, str] = defaultdict(lambda: OUTDATED)
-        self._labels: dict[str, str] = defaultdict(lambda: "(an earlier release)")
+        self._states: dict[str, str] = {}
+        self._labels: dict[str, str] = {}
         by_folders: dict[str, dict[str, Any]] = defaultdict(dict)
         for key, folders, text in store.connection.execute("SELECT * FROM sources").fetchall():
             by_folders[folders][key] = json.loads(text, object_hook=_with_real_keys)
         for folders, sources in by_folders.items():
             for key, state in self._check(sources, *map(Path, json.loads(folders))).items():
-                self._states[key] = min(state, self._states[key], key=STATES.index)
+                self._states[key] = min(state, self._states.get(key, state), key=STATES.index)
                 self._labels[key] = sources[key].get("label", "")
 
     def _check(self, sources: dict[str, Any], folder: Path, current: Path) -> dict[str, str]:
-        # A project that was moved or unmounted may still be able to use its cells.
-        if not (folder.is_dir() and current.is_dir()):
-            return dict.fromkeys(sources, UNCHECKED)
-        cache = self._store.file.resolve().parent
-        with chdir(current), modules_of(folder):
+        is_there, cache = folder.is_dir() and current.is_dir(), self._store.file.resolve().parent
+        configs = {key: source["config"] for key, source in sources.items() if "config" in source}
+        states = dict.fromkeys(configs, UNCHECKED)
+        with chdir(current if is_there else Path.cwd()), modules_of(folder):
             hasher = Hasher(folder, PlanCache(cache))
-            present = {hasher.identify(s["config"]).key for s in sources.values() if "config" in s}
+            for key, config in configs.items():
+                # A moved project, or a notebook that is run again, may still use its cells.
+                is_hidden = any(target.startswith(PREFIX) for target in dotted_names(config))
+                if not is_hidden and (is_there or is_portable(config)):
+                    states[key] = USABLE if hasher.identify(config).key == key else OUTDATED
         return {
-            key: USABLE if present.issuperset(source.get("parts", [key])) else OUTDATED
+            key: max(
+                (states.get(k, OUTDATED) for k in source.get("parts", [key])), key=STATES.index
+            )
             for key, source in sources.items()
         }
 
@@ -64,22 +70,24 @@ class Inventory:
             "FROM cells LEFT JOIN answers USING (key, replicate) GROUP BY key"
         )
         return [
-            Holding(key, self._labels[key], self._states[key], cells, size)
+            Holding(
+                key, self._labels.get(key, EARLIER), self._states.get(key, OUTDATED), cells, size
+            )
             for key, cells, size in self._store.connection.execute(query).fetchall()
         ]
 
     def prune(self) -> None:
         """Delete the outdated cells, and the values of outdated metrics in the others."""
         database = self._store.connection
-        # Only what was seen to be outdated goes, since another run may be adding cells.
         outdated = {key for key, state in self._states.items() if state == OUTDATED}
-        outdated -= {WARNINGS, LOSS}
 
         def kept(results: str) -> str:
             return json.dumps({k: v for k, v in json.loads(results).items() if k not in outdated})
 
         database.create_function("kept", 1, kept, deterministic=True)
         with database:
+            # Earlier releases' cells have no source. Those of a run that has just begun have one.
+            database.execute("DELETE FROM cells WHERE key NOT IN (SELECT key FROM sources)")
             for table in ("cells", "answers", "sources"):
                 database.executemany(f"DELETE FROM {table} WHERE key = ?", zip(outdated))
             database.execute("DELETE FROM failures")

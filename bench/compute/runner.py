@@ -11,7 +11,7 @@ from typing import Any
 
 from bench.compose.schema import Study
 from bench.compute.cells import Cells
-from bench.compute.pool import Pool, run_tasks
+from bench.compute.pool import Dispatcher, Pool
 from bench.compute.store import Store, open_store
 from bench.compute.target import Target
 from bench.errors import UsageError
@@ -43,16 +43,15 @@ def compute(plan: Plan) -> Cells:
         store.save_sources(sources, [study.folder or ".", str(Path.cwd())])
         cells = Cells(plan, store)
         target, pool, progress = Target(cells), None, stack.enter_context(_progress_bar())
-        bar, due, batch = progress.add_task(study.name.replace("[", r"\["), visible=False), 0, 1
+        bar, due = progress.add_task(study.name.replace("[", r"\["), visible=False), 0
         while True:
             if missing := cells.take_missing():
-                pool = pool or stack.enter_context(_open_pool(study))
+                pool = pool or Dispatcher(stack.enter_context(_open_pool(study)))
                 due += sum(map(len, missing.values()))
                 progress.update(bar, total=due, visible=True)
-                for outcomes in run_tasks(pool, _tasks(cells, missing, store), batch):
+                for outcomes in pool.run(_tasks(cells, missing, store)):
                     _record(outcomes, cells, store)
                     progress.advance(bar, len(outcomes))
-                    batch = max(len(outcomes) // len(cells.jobs), 1)
             if not target.add_batch():
                 break
         cells.note_samples(store)

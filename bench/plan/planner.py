@@ -12,6 +12,7 @@ from bench.compose.schema import Study
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError, first_line
+from bench.metrics import packaged_metrics
 from bench.plan.arguments import complete, inspect_target
 from bench.plan.cache import PlanCache
 from bench.plan.checks.levels import check_levels
@@ -107,6 +108,10 @@ class _Planner:
         if names := true_variables(self._last[1]):
             self.true_variables[setting.label] = names
         metrics = [self._metric(entry, declared) for entry in setting.config.metrics]
+        if (best := self.study.best) in packaged_metrics() and all(
+            m.label != best for m in metrics
+        ):
+            metrics.append(self._metric(str(best), declared))
         for label, given in chosen_methods(setting, self.study).items():
             given = self._complete(given, setting.config.level, f"methods.{label}")
             config = {key: item for key, item in given.items() if key != "_optional_"}

@@ -1,12 +1,13 @@
 """Turn computed cells into results, with a record of how they came about."""
 
+import sys
 from collections import Counter
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bench.compute.cells import Cells
@@ -21,12 +22,12 @@ FAILURE_COLUMNS = ["setting", "method", "replicate", "error", "traceback"]
 
 def collect(cells: Cells, folder: Path) -> Results:
     plan = cells.plan
-    records: list[tuple] = []
+    parts: list[tuple] = []
     failures, rows = [], list[Any]()
     for row, misses_target in zip(cells.rows, cells.missing_target, strict=True):
         names, finished = (row.setting.label, row.method), dict(cells.finished(row))
         for spec in row.metrics:
-            records += [(*names, *record) for record in _records(spec, cells.results(row, spec))]
+            parts.append((*names, *_columns(spec, cells.results(row, spec))))
         failed = sorted(item for item in cells.failures[row.job.key].items() if item[0] < row.reps)
         failures += [(*names, n, outcome.error, outcome.traceback) for n, outcome in failed]
         warned = [values[WARNINGS] for values in finished.values() if values[WARNINGS]]
@@ -82,9 +83,7 @@ def collect(cells: Cells, folder: Path) -> Results:
         "paper_rows": plan.paper_rows,
         "printed": plan.printed,
     }
-    types = {"setting": str, "method": str, "replicate": "int64", "metric": str, "value": float}
-    replicates = pd.DataFrame(records, columns=list(types)).astype(types)
-    replicates = replicates.drop_duplicates(list(types)[:4], ignore_index=True)
+    replicates = _frame(parts)
     failed_cells = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
     return Results(with_axes(replicates, rows), failed_cells, plan.config, provenance, folder)
 
@@ -102,13 +101,27 @@ def _about(spec: MetricSpec, descriptions: dict[str, str]) -> dict[str, Any]:
     }
 
 
-def _records(spec: MetricSpec, values: dict[int, Any]) -> Iterator[tuple[int, str, float]]:
-    """Give the replicate, the metric's label and the value of each of a row's results."""
+def _columns(spec: MetricSpec, values: dict[int, Any]) -> tuple[np.ndarray, list[str], np.ndarray]:
+    """Give the replicates, the labels and the numbers of one metric's results in a row."""
     label = f"{spec.label}[{spec.argument}]" if spec.argument else spec.label
+    replicates, labels, numbers = [], [], []
     for replicate, value in values.items():
-        if isinstance(value, dict):
-            yield from (
-                (replicate, f"{spec.label}[{index}]", item) for index, item in value.items()
-            )
-        else:
-            yield replicate, label, value
+        for index, number in value.items() if isinstance(value, dict) else [(None, value)]:
+            replicates.append(replicate)
+            labels.append(label if index is None else sys.intern(f"{spec.label}[{index}]"))
+            numbers.append(number)
+    return np.array(replicates, "int64"), labels, np.array(numbers, float)
+
+
+def _frame(parts: list[tuple]) -> pd.DataFrame:
+    """Join the rows' results by column, which takes a fraction of the memory of records."""
+    settings, methods, replicates, labels, numbers = zip(*parts, strict=True) if parts else [()] * 5
+    counts = [len(each) for each in numbers]
+    columns = {
+        "setting": pd.Series(np.repeat(np.array(settings, object), counts), dtype=str),
+        "method": pd.Series(np.repeat(np.array(methods, object), counts), dtype=str),
+        "replicate": np.concatenate([np.empty(0, "int64"), *replicates]),
+        "metric": pd.Series([*chain(*labels)], dtype=str),
+        "value": np.concatenate([[], *numbers]),
+    }
+    return pd.DataFrame(columns).drop_duplicates(list(columns)[:4], ignore_index=True)

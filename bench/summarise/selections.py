@@ -72,8 +72,11 @@ def _identities(rows: list[dict]) -> list[list]:
 
 def _selections(cells: Cells, row: Row, store: Store) -> Iterator[tuple[int, list, list]]:
     for first in range(0, row.reps, ANSWERS):
-        for replicate, answer in store.answers(row.job.key, first, min(first + ANSWERS, row.reps)):
-            parts, _ = decode(answer)
-            if (names := parts.get("selected")) and replicate not in cells.failures[row.job.key]:
+        answers = dict(store.answers(row.job.key, first, stop := min(first + ANSWERS, row.reps)))
+        for replicate in (n for n in range(first, stop) if n not in cells.failures[row.job.key]):
+            if replicate not in answers:
+                raise UsageError(f"cells were removed from {store.file} during the run; run again")
+            parts, _ = decode(answers[replicate])
+            if names := parts.get("selected"):
                 coef = parts["coef_"][parts["get_support"]].tolist() if "coef_" in parts else None
                 yield replicate, names, coef or [np.nan] * len(names)

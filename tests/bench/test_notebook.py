@@ -69,6 +69,7 @@ def test_a_notebooks_classes_run_on_workers_and_a_redefinition_is_never_stale(pr
     exec("def count(k): return 3 * k", notebook)
     second = run()
     assert totals(second) == [3, 6, totals(first)[2]] and second.provenance["cells"]["stored"] == 3
+    assert "Removed 0 cells" in project.cli("cache", "--prune").out
     assert totals(bench.run(first.folder / "config.yaml")) == totals(first)
 
 

@@ -139,8 +139,6 @@ def check_best(study: Study, rows: list[Row]) -> list[str]:
     if study.best is None or not rows:
         return []
     specs = {spec.label: spec for row in rows for spec in row.metrics}
-    if study.best not in specs and study.best in packaged_metrics():
-        raise UsageError(f"best={study.best} needs {study.best} among the study's metrics")
     if study.best not in specs:
         raise unknown("metric", study.best, specs, "best")
     if not specs[study.best].better:

@@ -68,7 +68,7 @@ class Hasher:
     def identify(self, config: dict[str, Any]) -> Spec:
         if (text := repr(config)) not in self._specs:
             texts = list(dict.fromkeys(_texts(config)))
-            names = [t.replace(":", ".") for t, key in texts if DOTTED_NAME.fullmatch(t)]
+            names = dotted_names(config)
             dotted, words = ([n for n in names if ("." in n) == kind] for kind in (True, False))
             code = digest(self._reader.reach(tuple(dotted), tuple(words)))
             self._warn_of_namesakes(dotted)
@@ -140,6 +140,16 @@ class Hasher:
 
 def not_covered(text: str, reason: str) -> str:
     return f"The store cannot notice a change of {text}, since {reason}."
+
+
+def dotted_names(config: dict[str, Any]) -> list[str]:
+    """List the texts of a config that may name a module, or something in one."""
+    return [text.replace(":", ".") for text, _ in _texts(config) if DOTTED_NAME.fullmatch(text)]
+
+
+def is_portable(config: dict[str, Any]) -> bool:
+    """Say whether a config names only our own code, and so has one key in every folder."""
+    return all(key == "_target_" and _is_packaged({key: text}) for text, key in _texts(config))
 
 
 def _is_packaged(config: dict) -> bool:

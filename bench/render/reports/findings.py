@@ -32,6 +32,8 @@ def extent(view: ResultsView) -> str:
 
 def best_variants(view: ResultsView) -> Iterator[str]:
     """Name the best variants, in the first few settings."""
+    if view.study.best is None:
+        return
     best, variants = view.results.best, view.results.analysis.variants
     lines = [] if best.empty else zip(variants.chosen.itertuples(), best.itertuples(), strict=True)
     tuned = [(chosen, row) for chosen, row in lines if chosen.count > 1]

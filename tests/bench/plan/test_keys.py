@@ -1,16 +1,22 @@
 """Whatever can change a value is in a cell's key, and nothing else is."""
 
 import shutil
+import sys
 import warnings
 from pathlib import Path
 
 import pytest
 
+from bench.compose.catalog import CONF
 from bench.compose.study import compose
+from bench.compose.yaml_files import group_options
+from bench.compute.replicate import Replicate
 from bench.plan.cache import PlanCache
 from bench.plan.keys import code, libraries
-from bench.plan.keys.hashing import FITTING, MEASURING, Hasher
+from bench.plan.keys.definitions import definitions
+from bench.plan.keys.hashing import FITTING, MEASURING, Hasher, dotted_names
 from bench.plan.planner import make_plan
+from bench.plan.tasks import Cell
 from methods import IdleOptionWarning
 
 MODULE = """
@@ -242,3 +248,45 @@ def test_only_libraries_that_compute_are_in_a_key(our_keys):
     assert our_keys(library="psutil") == our_keys(library="joblib") == set()
     assert our_keys(library="llvmlite") >= {"lasso", "forest"}
     assert "psr" not in our_keys(library="scikit_learn")
+
+
+@pytest.mark.parametrize("method", sorted(group_options("method", CONF)))
+def test_all_of_our_code_that_a_cell_runs_is_in_its_keys(project, method):
+    small = {"n": 60, "n_test": 9, "design": {"_target_": "dgps.AR", "p": 12, "rho": 0.3}}
+    dgp = {"_target_": "dgps.Simulation", "coef": [2, 1], **small}
+    study = {"dgp": dgp, "methods": {"A": method}, "metrics": ["f1", "test_error", "runtime"]}
+    [row] = make_plan(compose(study, "preset=quick")).rows
+    configs = [FITTING, MEASURING, dgp, row.job.method.config, *(m.config for m in row.metrics)]
+    reached = code.CodeReader(project.folder, PlanCache(".")).reach(
+        tuple(name for config in configs for name in dotted_names(config))
+    )
+    ran, checking = set(), []
+
+    def note(frame, event, _):
+        module, name = frame.f_globals.get("__name__", ""), frame.f_code.co_qualname
+        if event == "return" and checking and checking[-1] is frame:
+            checking.pop()
+        elif event == "call" and not checking and not code.is_users(module):
+            # What an import, a data check or the compiler calls decides no value.
+            if (
+                f"{module}.".startswith(("methods.core.checks.", "methods.kernels."))
+                or "<" in name[0]
+            ):
+                checking.append(frame)
+            elif "." in module and not f"{module}.".startswith(code.NOT_FOLLOWED[1:]):
+                ran.add((module, name.partition(".")[0]))
+
+    replicate = Replicate(row.job.dgp, 0, 0)
+    sys.setprofile(note)
+    try:
+        replicate.compute(Cell(row.job, row.metrics))
+    finally:
+        sys.setprofile(None)
+    assert ("bench.compute.fitting", "fit") in ran and any(m.startswith("methods.") for m, _ in ran)
+    on_import = {
+        (module, name)
+        for module, name in ran
+        if f"{module}.<module>" in reached and hasattr(sys.modules[module], name)
+        if name not in definitions(Path(sys.modules[module].__file__).read_bytes(), module, "")
+    }
+    assert [part for part in ran - on_import if ".".join(part) not in reached] == []

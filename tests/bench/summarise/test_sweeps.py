@@ -39,7 +39,7 @@ def test_swept_arguments_are_variants_and_not_settings(project, in_process):
 
 
 def test_the_best_variant_is_chosen_on_some_replicates_and_estimated_on_others(project):
-    done = project.run(*F1, "methods.greedy.k=1,2,6", "best=f1")
+    done = project.run("reps=12", "methods.greedy.k=1,2,6", "best=f1")
     best = pd.read_csv("out/best.csv")
     assert list(best) == ["setting", "method", "methods.greedy.k", "estimate", "mcse"]
     assert best.query("method == 'greedy'")["methods.greedy.k"].tolist() == [2, 2]
