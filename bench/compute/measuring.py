@@ -28,6 +28,8 @@ def measure_all(
         if spec.is_users:
             stream(seed, replicate, 3)  # so that no metric moves the random numbers of another
         values[spec.key] = _measure(spec, answer, estimator)
+    if estimator is not None and None in values.values():
+        _check_is_method(estimator)
     if any(spec.uses_loss for spec in specs):
         values[LOSS] = loss_name(answer, answer.sample)
     return values
@@ -59,6 +61,6 @@ def metric_function(spec: MetricSpec) -> Callable:
     return instantiate(spec.config, _convert_="all", _partial_=not isinstance(target, type))
 
 
-def check_is_method(estimator: Any) -> None:
+def _check_is_method(estimator: Any) -> None:
     if not any(hasattr(part, name) for part in parts(estimator) for name in SIGNS_OF_A_METHOD):
         raise UserCodeError("a fitted method needs get_support() or coef_, which fit sets on self")

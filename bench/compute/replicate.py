@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from bench.compute.fitting import as_fitted, draw, fit, moments, same_moments
-from bench.compute.measuring import check_is_method, measure_all
+from bench.compute.measuring import measure_all
 from bench.errors import StaleError, first_line
 from bench.metrics.answer import Answer, UnreadablePartError, decode, encode
 from bench.metrics.reading import read_answer
@@ -68,10 +68,8 @@ class Replicate:
                 stream(self.seed, self.number, 3)
                 answer = read_answer(fitted.estimator, fitted.sample, fitted.seconds)
                 answer = replace(answer, parts={**answer.parts, "moments": self.draw()[1]})
-            estimator = fitted and fitted.estimator
+            estimator = fitted.estimator if fitted else None
             values = measure_all(cell.metrics, answer, estimator, self.seed, self.number)
-        if fitted and None in values.values():
-            check_is_method(fitted.estimator)
         if error := answer.errors.get("get_support"):
             messages.append(f"UserWarning: its selection cannot be read: {first_line(error)}")
         messages = [*self.draw_warnings, *(fitted.warnings if fitted else ()), *messages]

@@ -97,8 +97,8 @@ def test_python_values_become_plain_data():
     assert repr({key: config[key] for key in given}) == repr(expected)
     whole = OmegaConf.create({"params": {"x": 1}, "seed": "${params.x}"})
     assert study_config(whole)["seed"] == "${params.x}"
-    with pytest.raises(UsageError, match=r"methods\.m is a object"):
-        study_config({"methods": {"m": object()}})
+    with pytest.raises(UsageError, match=r"methods\.m cannot be sent"):
+        study_config({"methods": {"m": (n for n in ())}})
 
 
 def test_a_hydra_application_around_a_study_is_left_as_it_was(project):

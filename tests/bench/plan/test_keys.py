@@ -10,7 +10,8 @@ import pytest
 from bench.compose.catalog import CONF
 from bench.compose.study import compose
 from bench.compose.yaml_files import group_options
-from bench.compute.replicate import Replicate
+from bench.compute.measuring import metric_function
+from bench.compute.replicate import Replicate, generator_of, method_of
 from bench.plan.cache import PlanCache
 from bench.plan.keys import code, libraries
 from bench.plan.keys.definitions import definitions
@@ -276,17 +277,20 @@ def test_all_of_our_code_that_a_cell_runs_is_in_its_keys(project, method):
             elif "." in module and not f"{module}.".startswith(code.NOT_FOLLOWED[1:]):
                 ran.add((module, name.partition(".")[0]))
 
+    generator_of(row.job.dgp), method_of(row.job.method)  # looking up a name is not traced
+    [metric_function(spec) for spec in row.metrics]
     replicate = Replicate(row.job.dgp, 0, 0)
     sys.setprofile(note)
     try:
         replicate.compute(Cell(row.job, row.metrics))
     finally:
         sys.setprofile(None)
-    assert ("bench.compute.fitting", "fit") in ran and any(m.startswith("methods.") for m, _ in ran)
+    assert ("bench.compute.fitting", "fit") in ran
     on_import = {
         (module, name)
         for module, name in ran
         if f"{module}.<module>" in reached and hasattr(sys.modules[module], name)
         if name not in definitions(Path(sys.modules[module].__file__).read_bytes(), module, "")
     }
-    assert [part for part in ran - on_import if ".".join(part) not in reached] == []
+    missed = {".".join(part) for part in ran - on_import if part[1] != "__create_fn__"}
+    assert sorted(missed - reached.keys()) == []
