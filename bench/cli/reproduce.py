@@ -34,7 +34,7 @@ def main(args: Namespace) -> int:
 
 
 def exhibits(paper: str | None) -> list[str]:
-    """One paper's studies, or those of all four. The field's suites run only when named."""
+    """List one paper's studies, or those of all four. The field's suites run only when named."""
     names = [name for name in study_names() if "/" in name]
     papers = Counter(name.partition("/")[0] for name in names)
     if paper is not None and paper not in papers:
@@ -44,7 +44,7 @@ def exhibits(paper: str | None) -> list[str]:
 
 
 def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterator[Score]]:
-    """The folder, and each exhibit's score as it finishes. Every study is checked first."""
+    """Check every study, and give the folder and each exhibit's score as it finishes."""
     outs = [o.values[0] for o in map(parse_override, overrides) if o.key == "out"]
     folder = Path(str(outs[-1])).expanduser() if outs else RUNS / "reproduction"
     overrides = ["preset=budget", *overrides]
@@ -58,7 +58,7 @@ def run_exhibits(paper: str | None, overrides: list[str]) -> tuple[Path, Iterato
 
 
 def _plan(name: str, overrides: list[str], folder: Path) -> Plan | str:
-    """The plan, or why its data are out of reach."""
+    """Give the plan, or why its data are out of reach."""
     try:
         plan = make_plan(compose(name, overrides))
     except UsageError as error:

@@ -16,7 +16,7 @@ GRACE = 2.0
 
 
 class TimeLimitExceeded(BaseException):
-    """Not an Exception, so that a method's own `except Exception` cannot swallow it."""
+    """A cell has run too long. It is no Exception, so that a method cannot swallow it."""
 
 
 class _Compiler:
@@ -59,7 +59,7 @@ def _listen() -> None:
 
 
 def cpu_timer() -> Callable[[], float]:
-    """Starts a timer of the CPU seconds of this process and of those that it starts."""
+    """Start a timer of the CPU seconds of this process and of those that it starts."""
     compiler, children = _compiler(), _children_seconds()
     start = time.process_time() - compiler.seconds
 
@@ -83,7 +83,7 @@ def _children_seconds() -> float:
 
 
 def _may_have_children() -> bool:
-    """Far quicker than listing them."""
+    """Say whether this process may have children, far more quickly than by listing them."""
     try:
         os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
     except (ChildProcessError, AttributeError) as error:
@@ -92,7 +92,7 @@ def _may_have_children() -> bool:
 
 
 class _Alarm:
-    """A signal stops Python code. Compiled code takes no signals, so then the process ends."""
+    """Stops Python code by a signal, and compiled code, which takes none, by ending the process."""
 
     def __init__(self, seconds: float) -> None:
         self.limit = self.left = seconds

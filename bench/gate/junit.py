@@ -33,5 +33,5 @@ def write_junit(findings: list[Finding], file: Path) -> None:
 
 
 def _legal(text: str) -> str:
-    """XML has no way to hold control characters."""
+    """Remove control characters, which XML cannot hold."""
     return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", text)

@@ -10,7 +10,7 @@ from bench.summarise.results import Results
 
 
 def newly_exceeded(results: Results, stored: dict[tuple, dict]) -> Iterator[Finding]:
-    """`stored` has the baseline's series. One that had no level is judged at the present one."""
+    """Compare with the baseline's series. One that had no level is judged at the present one."""
     for row in results.control[results.control["verdict"] == EXCEEDS].itertuples():
         series = stored.get((row.setting, row.method, FDR), {})
         old = np.array(series.get("values", []), float)

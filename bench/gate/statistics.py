@@ -12,14 +12,14 @@ BLOW_UP = 50
 
 
 def differences(old: np.ndarray, new: np.ndarray) -> np.ndarray:
-    """New minus old, and 0 where they agree up to rounding or either is missing."""
+    """Subtract old from new, but give 0 where they agree up to rounding or one is missing."""
     with np.errstate(invalid="ignore"):
         same = np.isclose(new, old, rtol=ROUNDING, atol=0) | np.isnan(new) | np.isnan(old)
         return np.where(same, 0.0, new - old)
 
 
 def adjusted_p_values(series: list[np.ndarray], two_sided: bool = False) -> np.ndarray:
-    """For each series of differences, the chance that any series would lean as far upwards.
+    """Give each series of differences the chance that any series would lean as far upwards.
 
     If a method is as accurate as before, old and new are exchangeable in each replicate. So
     flipping whole replicates at random gives the null distribution of the largest signed-rank
@@ -44,7 +44,7 @@ def adjusted_p_values(series: list[np.ndarray], two_sided: bool = False) -> np.n
 
 
 def blow_ups(old: np.ndarray, new: np.ndarray, level: float) -> np.ndarray:
-    """The replicates whose new loss is beyond anything that the old losses make plausible.
+    """Find the replicates whose new loss is beyond all that the old losses make plausible.
 
     No test free of assumptions can flag a few replicates, however bad, since k of them lean one
     way by chance once in 2^k. So a loss must pass two bounds: `BLOW_UP` times the worst old one,

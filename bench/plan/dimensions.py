@@ -21,7 +21,7 @@ def split_metric(text: str) -> tuple[str, str | None]:
 
 
 def dimension(name: str, axes: Iterable[str]) -> str:
-    """The column for a dimension. An axis may go by the end of its key, as rho does."""
+    """Find the column for a dimension. An axis may go by the end of its key, as rho does."""
     known = [*DIMENSIONS, *axes]
     if name in known:
         return name
@@ -43,7 +43,7 @@ def with_index(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def matches(frame: pd.DataFrame, where: Where, axes: Iterable[str]) -> np.ndarray:
-    """The mask of the rows that have one of the wanted values in each dimension."""
+    """Mask the rows that have one of the wanted values in each dimension."""
     mask = np.ones(len(frame), bool)
     for name, wanted in where.items():
         column = frame[dimension(name, axes)]
@@ -52,7 +52,7 @@ def matches(frame: pd.DataFrame, where: Where, axes: Iterable[str]) -> np.ndarra
 
 
 def is_wanted(value: Any, wanted: list[Any], name: str = "") -> bool:
-    """A metric's name stands for all of its indices."""
+    """Say whether a value is wanted. A metric's name stands for all of its indices."""
     if name == "metric" and split_metric(value)[0] in wanted:
         return True
     return value in wanted or str(value) in map(str, wanted)

@@ -45,7 +45,7 @@ def timed(work: Callable[[], Any]) -> Timed:
 
 
 def timed_in_r(code: str, packages: tuple[str, ...] = (), **given: Any) -> Timed:
-    """The code sees `given` by name. Its value comes back flat, in R's column order."""
+    """Time R code, which sees `given` by name. Its value comes back flat, in column order."""
     given |= {"packages": np.array(["stats", *packages]), "long_enough": LONG_ENOUGH}
     result = run_r(R_TIMED % code, given)
     return Timed(result["seconds"][0], result["answer"])
@@ -72,7 +72,7 @@ class Race:
     allowed_gap = 1e-4
     # The peer at its own tolerance, if the race sets a tighter one.
     by_default_: Timed | None = None
-    # A race ranks no columns. Saying so tells the runner that a metric without a value is no slip.
+    # A race ranks no columns. Saying so tells the runner that a metric without a value is no mistake.
     importances_ = None
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:

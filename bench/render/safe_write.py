@@ -41,7 +41,7 @@ def claim_folder(folder: Path, cache: Path, is_ours: Callable[[Path], bool]) -> 
 
 
 def unique_names(names: Iterable[str]) -> Iterator[str]:
-    """Numbered where they repeat, on file systems that ignore case too."""
+    """Number the names that repeat, on file systems that ignore case too."""
     used: Counter[str] = Counter()
     for name in names:
         used[name.lower()] += 1
@@ -55,7 +55,7 @@ def list_files(staging: Path, apart_from: Collection[str] = ()) -> None:
 
 
 def unchanged_files(folder: Path) -> set[str]:
-    """The listed files that are still as they were written."""
+    """Find the listed files that are still as they were written."""
     files = {name: folder / name for name in _listed(folder)}
     sums = {(name, _checksum(file)) for name, file in files.items() if file.is_file()}
     return {name for name, _ in sums & _listed(folder).items()}

@@ -42,8 +42,8 @@ class ResultsView:
     def summary(self, spec: View) -> pd.DataFrame:
         if (key := (self.statistic(spec), spec.relative_to, spec.ratio)) not in self._summaries:
             values, mean_only = self._values(spec), self.results.analysis.mean_only
-            if spec.relative_to and spec.ratio == "of_estimates":
-                summary = summarize_ratios(values, key[0], mean_only)
+            if spec.relative_to:
+                summary = summarize_ratios(values, key[0], mean_only, spec.ratio == "per_replicate")
             else:
                 summary = summarize(values, [key[0]], mean_only)
             self._summaries[key] = self._described(summary)
@@ -65,7 +65,8 @@ class ResultsView:
         if spec.relative_to is None:
             return self.results.analysis.values
         statistic = self.statistic(spec) if spec.ratio == "of_estimates" else None
-        return relative_values(self.results.analysis.values, spec.relative_to, statistic)
+        analysis = self.results.analysis
+        return relative_values(analysis.values, spec.relative_to, statistic, analysis.mean_only)
 
     def _described(self, frame: pd.DataFrame, rows: list[dict] | None = None) -> pd.DataFrame:
         """Add the axes, and each metric's name and index."""

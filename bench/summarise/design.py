@@ -15,7 +15,7 @@ MOST_CHARACTERS = 100
 def record_design(
     pairs: Iterable[tuple[Any, dict[str, Any]]], descriptions: dict[str, str]
 ) -> dict[str, Any]:
-    """From each setting's generator and methods: the values that each of their arguments takes."""
+    """Record, over each setting's generator and methods, the values of each argument."""
     generator: dict[str, dict] = {}
     methods: dict[str, dict[str, dict]] = {}
     for dgp, chosen in pairs:
@@ -33,7 +33,7 @@ def flattened(config: Any, key: str = "") -> dict[str, str]:
     if isinstance(config, list) and any(isinstance(item, dict | list) for item in config[:1]):
         config = dict(enumerate(config)) if len(config) <= MOST_VALUES else config
     if not (config and isinstance(config, dict)):
-        return {key: _text(config)}
+        return {key: _text(config, with_checksum=True)}
     parts = (flattened(item, f"{key}.{name}".lstrip(".")) for name, item in config.items())
     return {name: text for part in parts for name, text in part.items()}
 
@@ -46,15 +46,11 @@ def differences(old: dict[str, str], new: dict[str, str]) -> list[str]:
     ]
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, with_checksum: bool = False) -> str:
     is_path = isinstance(value, str) and PurePath(value).is_absolute()
     text = PurePath(value).name if is_path else show(value)
-    # The checksum tells long values apart.
-    return (
-        text
-        if len(text) <= MOST_CHARACTERS
-        else f"{text[:MOST_CHARACTERS]}... ({crc32(text.encode()):x})"
-    )
+    checksum = f" ({crc32(text.encode()):x})" if with_checksum else ""  # tells long values apart
+    return text if len(text) <= MOST_CHARACTERS else f"{text[:MOST_CHARACTERS]}...{checksum}"
 
 
 def _note(found: dict[str, dict], config: dict, descriptions: dict[str, str]) -> None:
@@ -70,9 +66,7 @@ def _arguments(node: Any, descriptions: dict[str, str], key: str = "") -> Iterat
             if name != "_target_":
                 yield from _arguments(item, descriptions, f"{key}.{name}".lstrip("."))
     else:
-        is_path = isinstance(node, str) and PurePath(node).is_absolute()
-        text = PurePath(node).name if is_path else show(node)
-        yield key, text if len(text) <= MOST_CHARACTERS else f"{text[:MOST_CHARACTERS]}..."
+        yield key, _text(node)
 
 
 def _shortened(found: dict[str, dict]) -> dict[str, list[str]]:

@@ -13,7 +13,7 @@ OCCASION = ["setting", "metric", "replicate"]
 def counted_values(
     replicates: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[dict], rule: str
 ) -> pd.DataFrame:
-    """The replicates, with a line for each value that a failed cell did not give.
+    """Add to the replicates a line for each value that a failed cell did not give.
 
     `failed` marks those lines and the values that were not finite. `value` is NaN wherever the
     rule leaves a replicate out, and `lost` marks the failures that no fallback made good.
@@ -32,13 +32,13 @@ def counted_values(
 
 
 def values_of(method: str, values: pd.DataFrame) -> pd.Series:
-    """For each line, that method's value on the same occasion."""
+    """Give for each line that method's value in the same setting, metric and replicate."""
     own = values.loc[values["method"] == method, [*OCCASION, "value"]]
     return values[OCCASION].merge(own, how="left")["value"].set_axis(values.index)
 
 
 def _absent(values: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
-    """A row that never succeeded lacks each metric that it was asked for, at every known index."""
+    """List the failed cells' values. A row that never succeeded lacks all that it was asked for."""
     given = values[KEYS].drop_duplicates()
     succeeded = set(given[["setting", "method"]].itertuples(index=False, name=None))
     metrics = given.groupby("setting")["metric"].unique()

@@ -1,6 +1,6 @@
 """Each row's estimates, as they are or relative to a reference method."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Container, Iterator
 
 import numpy as np
 import pandas as pd
@@ -32,16 +32,18 @@ def summarize(
     return pd.DataFrame(records, columns=COLUMNS)
 
 
-def relative_values(values: pd.DataFrame, reference: str, statistic: str | None) -> pd.DataFrame:
+def relative_values(
+    values: pd.DataFrame, reference: str, statistic: str | None, mean_only: Collection = ()
+) -> pd.DataFrame:
     """Divide each value by the reference's statistic, or else by its value in that replicate.
 
     Only the replicates that the two share count. `own` and `theirs` are the values as they were.
     """
     scale = theirs = values_of(reference, values).where(values["value"].notna())
-    if statistic:
-        scale = theirs.groupby([values[key] for key in KEYS]).transform(
-            lambda own: estimate(statistic, own.dropna().to_numpy())[0]
-        )
+    rows, is_whole = theirs.groupby([values[key] for key in KEYS]), values["metric"].isin(mean_only)
+    if statistic not in (None, "mean"):
+        scale = rows.transform(lambda own: estimate(str(statistic), own.dropna().to_numpy())[0])
+    scale = scale.mask(is_whole | (statistic == "mean"), rows.transform("mean"))
     own = values["value"].where(theirs.notna())
     failed = values_of(reference, values.assign(value=values["failed"].astype(float))) == 1
     # A ratio that is undefined counts as a failure, so that no replicate is left out in silence.
@@ -52,22 +54,18 @@ def relative_values(values: pd.DataFrame, reference: str, statistic: str | None)
 
 
 def summarize_ratios(
-    relative: pd.DataFrame, statistic: str, mean_only: Container = ()
+    relative: pd.DataFrame, statistic: str, mean_only: Container = (), per_replicate: bool = False
 ) -> pd.DataFrame:
-    """Estimate ratios of a statistic, with errors in which what the two sides share cancels."""
-    summary, errors = summarize(relative, [statistic], mean_only), []
-    pairs = relative[["own", "theirs"]].to_numpy()
+    """Estimate ratios, with errors in which what the two sides have in common cancels."""
+    summary = summarize(relative, [statistic], mean_only)
+    pairs, results = relative[["own", "theirs"]].to_numpy(), []
     for (_, lines), row in zip(groups(relative, KEYS), summary.itertuples(), strict=True):
         own, theirs = pairs[lines][~np.isnan(pairs[lines, 0])].T
-        if np.isnan(row.estimate):
-            errors.append((np.nan, np.nan))
+        if np.isnan(row.estimate) or (per_replicate and row.metric not in mean_only):
+            results.append((row.estimate, row.mcse))
         elif row.statistic == "mean":  # by the delta method
-            errors.append(
-                (
-                    row.estimate,
-                    estimate("mean", (own - row.estimate * theirs) / abs(theirs.mean()))[1],
-                )
-            )
+            _, error = estimate("mean", (own - row.estimate * theirs) / abs(theirs.mean()))
+            results.append((row.estimate, error))
         else:
-            errors.append(paired_estimate(statistic, own, theirs, np.divide))
-    return summary.assign(estimate=[e[0] for e in errors], mcse=[e[1] for e in errors])
+            results.append(paired_estimate(statistic, own, theirs, np.divide))
+    return summary.assign(estimate=[e for e, _ in results], mcse=[error for _, error in results])

@@ -146,7 +146,7 @@ def import_kind(kind: str) -> Callable:
 
 
 def check_fallback(rule: str, rows: list[tuple[str, str]]) -> None:
-    """A method to fall back on runs in every setting. `rows` has each setting and method."""
+    """Check that a method to fall back on runs in every setting of the `rows`."""
     if rule in (OWN, COMMON):
         return
     covered = {setting for setting, method in rows if method == rule}

@@ -1,4 +1,4 @@
-"""The ordinary slips in a user's generator, method or metric."""
+"""The ordinary mistakes in a user's generator, method or metric."""
 
 import subprocess
 import sys
@@ -94,7 +94,7 @@ def giving(answer):
         ({"metrics": [{"a": "psr"}, {"a": "fdr"}]}, "two metrics have the label 'a'"),
     ],
 )
-def test_a_slip_is_refused_by_name(run, keys, cause):
+def test_a_mistake_is_refused_by_name(run, keys, cause):
     with pytest.raises(UsageError, match=cause):
         run(**keys)
 
@@ -114,7 +114,7 @@ def test_writers_get_copies(run):
     assert done.means["first", "psr"] == 1
 
 
-def test_infinite_values_reach_the_replicates_and_absent_ones_are_remarked_on(run):
+def test_infinite_values_reach_the_replicates_and_absent_ones_are_warned_of(run):
     assert run(metrics=giving("np.inf")).means["greedy", "mine"] == float("inf")
     assert "mine has no value for any method" in run(metrics=giving("None")).notes[0]
     assert "in some replicates" in run(metrics=giving("(sample.X[0, 0] > 0) or None")).notes[0]

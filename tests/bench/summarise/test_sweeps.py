@@ -7,8 +7,10 @@ import pandas as pd
 import pytest
 
 import bench
+from bench.compose.schema import View
 from bench.compose.study import compose
 from bench.plan.grid.expand import expand_grid
+from bench.render.view import ResultsView
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 F1 = "metrics=[f1,psr]", "reps=12"
@@ -126,9 +128,14 @@ def test_a_param_in_a_claim_is_each_settings_own(project, no_figures):
 
 
 def test_stability_and_spreads_reach_the_summary(in_process):
-    summary = in_process("metrics=stability,fn,tn", "statistics=median,sd,q90").results.summary
+    results = in_process("metrics=stability,fn,tn", "statistics=median,sd,q90").results
+    summary = results.summary
     stability = summary.query("metric == 'stability' and setting == 'n=60'")
     assert stability["statistic"].tolist() == ["mean"] * 2
     assert stability["estimate"].iloc[0] > 0.4 > abs(stability["estimate"].iloc[1])
+    for ratio in ("of_estimates", "per_replicate"):
+        view = View(metrics=["stability"], where={"n": [60]}, relative_to="greedy", ratio=ratio)
+        relative = ResultsView(results).summary(view)["estimate"].tolist()
+        assert relative == pytest.approx(stability["estimate"] / stability["estimate"].iloc[0])
     counts = summary.query("setting == 'n=60' and method == 'greedy' and metric != 'stability'")
     assert counts["estimate"].tolist() == [0, 0, 0, 5, 0, 5]
