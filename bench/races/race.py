@@ -72,7 +72,7 @@ class Race:
     allowed_gap = 1e-4
     # The peer at its own tolerance, if the race sets a tighter one.
     by_default_: Timed | None = None
-    # A race ranks no columns. Saying so tells the runner that a metric without a value is no mistake.
+    # A race ranks no columns. Saying so tells the runner that a metric may have no value.
     importances_ = None
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:

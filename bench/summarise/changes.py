@@ -1,9 +1,8 @@
 """Compare two runs, replicate by replicate, and list what differs between them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,8 +19,18 @@ from bench.summarise.results import Results
 from bench.summarise.summary import groups
 
 COLUMNS = [*KEYS, "old", "new", "difference", "mcse", "p_value"]
-# These say where and how a study runs, and not what it computes or shows.
-HOW_TO_RUN = ("folder", "out", "cache", "jobs", "backend", "scheduler", "objects", "paper_setup")
+# These say where and how a study runs, or repeat other keys.
+LEFT_OUT = (
+    "overrides",
+    "folder",
+    "out",
+    "cache",
+    "jobs",
+    "backend",
+    "scheduler",
+    "objects",
+    "paper_setup",
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,27 +141,32 @@ def _on_same_data(old: Results, new: Results) -> set[str]:
 
 
 def _differences(old: Results, new: Results) -> dict[str, list[str]]:
-    def between(describe: Any) -> list[str]:
-        return differences(describe(old), describe(new))
+    def between(describe: Callable[[Results], dict], shared_only: bool = False) -> list[str]:
+        sides = describe(old), describe(new)
+        keys = sides[0].keys() & sides[1].keys() if shared_only else sides[0] | sides[1]
+        return differences(*({k: v for k, v in side.items() if k in keys} for side in sides))
+
+    def config(run: Results) -> dict[str, str]:
+        return flattened({key: item for key, item in run.config.items() if key not in LEFT_OUT})
 
     def code(run: Results) -> dict[str, str]:
         commits = {"selbench's commit": "commit", "the study's commit": "study_commit"}
         modules = {f"module {n}": code[:8] for n, code in run.provenance.get("modules", {}).items()}
-        return {name: show(run.provenance.get(key)) for name, key in commits.items()} | modules
+        return {
+            n: show(run.provenance[k]) for n, k in commits.items() if k in run.provenance
+        } | modules
 
     def libraries(run: Results) -> dict[str, str]:
         names = " ".join(run.provenance.get("libraries", {}).values()).split()
         found = (name.replace("_", "-").rpartition("-") for name in names)
         return {name: version for name, _, version in found if name} | run.provenance["versions"]
 
+    # An earlier release recorded less, which is no difference.
+    is_partial = not all("modules" in run.provenance for run in (old, new))
     return {
-        "config": between(
-            lambda run: flattened(
-                {k: v for k, v in run.config.items() if k not in (*HOW_TO_RUN, "overrides")}
-            )
-        ),
-        "code": [*between(code), *_changed_keys(old, new)],
-        "libraries": between(libraries),
+        "config": between(config),
+        "code": [*between(code, is_partial), *_changed_keys(old, new)],
+        "libraries": between(libraries, is_partial),
     }
 
 
