@@ -140,6 +140,8 @@ def _recorded_warnings() -> Iterator[list[str]]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         yield messages
+    # An empty selection is a result here, and rows that share a fit may differ in it.
+    caught = [w for w in caught if getattr(w.message, "code", None) != "nothing_selected"]
     messages += [storable(f"{w.category.__name__}: {_message_template(w.message)}") for w in caught]
 
 
