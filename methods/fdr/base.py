@@ -52,8 +52,8 @@ def why_no_threshold(w: np.ndarray, q: float, offset: int) -> str:
     if offset and leading:
         return (
             f"the method selects at least 1/q = {fewest} columns or none, and only {leading} "
-            f"{'stands' if leading == 1 else 'stand'} above every negative statistic. If so few effects are "
-            "expected, use a method without this floor, such as BH or SuSiE"
+            f"{'stands' if leading == 1 else 'stand'} above every negative statistic. If so few "
+            "effects are expected, use a method without this floor, such as BH or SuSiE"
         )
     floor = f", and the method selects at least 1/q = {fewest} columns or none" if offset else ""
     return f"negative statistics, which mark noise, are as large as the positive ones{floor}"
