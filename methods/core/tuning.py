@@ -20,6 +20,7 @@ from methods.core.families import FAMILIES, Family
 from methods.core.folds import check_folds, held_out_weights
 from methods.core.joint import joint_additions
 from methods.core.losses import fold_loss, held_out_loss, weighted_part
+from methods.core.marginal import MarginalFits
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -45,6 +46,8 @@ TUNING_CONSTRAINTS = {
 }
 # The dispersion of counts is estimated anew, at most this often, while it rises.
 MAX_DISPERSION_ROUNDS = 4
+# So many single columns are tried after each joint addition.
+SINGLES = 5
 
 
 @dataclass(frozen=True)
@@ -275,7 +278,8 @@ class TunedSelector(LinearSelector):
     ) -> Choice:
         """Go on from an unpenalised model while columns that pay only together lower its score."""
         most = largest_size(data, len(kept)) if max_size is None else max_size + len(kept)
-        while (added := joint_additions(data, choice.support)[0]).size:
+        added = joint_additions(data, choice.support)[0]
+        while added.size:
             columns = np.union1d(choice.support, added)
             part = data.with_columns(columns)
             refits = Refits(part.standardized(), data.y, data.family, collinear=True)
@@ -288,6 +292,10 @@ class TunedSelector(LinearSelector):
             found = refits.as_path(mask[None], choice.path.lambdas[[choice.model]])
             path = choice.path.joined(replace(found, columns=columns[found.columns]))
             choice = Choice(path, np.append(choice.scores, score), len(choice.scores))
+            # With less noise left, single columns may pay that did not before.
+            given = data.standardized().columns, refits.y, data.family, choice.support
+            singles = MarginalFits(*given, "deviance", effects=data.effects).top(SINGLES)
+            added = np.union1d(joint_additions(data, choice.support)[0], singles)
         return choice
 
     def _tune_on_held_out(
