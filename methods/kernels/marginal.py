@@ -147,7 +147,8 @@ def score_columns(
         copy(basis[j], vector, n)
 
     family, _, _, _, counts, _, _, _ = response
-    counts, total, in_place = counts if len(counts) else np.ones(n), 0.0, True
+    counts, total = counts if len(counts) else np.ones(n), 0.0
+    in_place = columns.shape[1] == n
     for i in range(n):
         in_place &= rows[i] == i
         total += counts[i]
