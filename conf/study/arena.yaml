@@ -5,7 +5,7 @@ notes:
   - In the hidden design X4 is the shared factor, and its slope makes it uncorrelated with y.
   - The confuser is a noisy sum of two true predictors. The collider depends on y and on the otherwise idle X20, so both belong to the true model.
   - Lasso, SCAD, MCP, the relaxed and adaptive lassos and best subset are tuned by 10-fold cross-validation.
-  - For survival times the relaxed lasso stops at 25 columns, since refitting nearly saturated Cox models is slow.
+  - For survival times the relaxed lasso stops at 25 columns.
   - Knockoffs and MDS select at least 1/q columns or none, so with 5 slopes they run at q = 0.2. BH needs more rows than columns, and is in field/fdr instead.
 reps: 100
 dgp:

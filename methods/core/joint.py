@@ -11,6 +11,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpstrf, dtrtri
 
+from methods.core.criteria import size_penalty
 from methods.core.data import FitData
 from methods.core.scaling import Standardized
 from methods.core.stepwise import Refits
@@ -63,7 +64,10 @@ def hidden_columns(data: FitData, support: np.ndarray) -> np.ndarray:
     elif data.family.name == "poisson":
         gain /= max(after / freedom, 1)
     count = len(hidden) if data.effects is None else data.effects[hidden].sum()
-    return hidden if gain > (count + 0.5) * _charge(data) else added[:0]
+    # EBIC asks less of each column as the model grows.
+    sizes, rows = np.array([len(columns) - len(hidden), len(columns)]), max(n, len(data.y))
+    [price] = np.diff(size_penalty("ebic", sizes, rows, data.X.shape[1])) / len(hidden)
+    return hidden if gain > count * max(price, np.log(rows)) + _charge(data) / 2 else added[:0]
 
 
 def _charge(data: FitData) -> float:

@@ -168,7 +168,8 @@ class SIS(TunedSelector):
             return choice
 
         self._keep(choice := self._tune(search, data), data)
-        is_full = len(choice.support) - len(kept) >= self.n_screen_
+        # A screen that is too small may still leave a place or two to noise, which is then dropped.
+        is_full = len(choice.support) - len(kept) >= 0.9 * self.n_screen_
         self._lacks_room = (is_full and self._rule == "ebic") or choice.promising
         return self
 
