@@ -77,12 +77,11 @@ with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as r
 
     wide = "dgp.design.p=2000", "methods.a.k=2000"
     for name, words, reps in [("2000 dense slopes", wide, 200), ("trivial", (), 5000)]:
-        few, many = (
-            run(ROOT, folder, "study.yaml", *words, f"reps={k * reps}")[1] for k in (1, 10)
-        )
-        print(
-            f"{2 * reps} cells, {name}: the parent peaks at {few:.0f} MB; ten times: {many:.0f} MB"
-        )
+        for label, source in [("now", ROOT), ("before", release)]:
+            few, many = (
+                run(source, folder, "study.yaml", *words, f"reps={k * reps}")[1] for k in (1, 10)
+            )
+            print(f"{2 * reps} cells, {name}, {label}: {few:.0f} MB; ten times: {many:.0f} MB")
 
     batches = "reps=5", "target.se=1e-6", "target.max_reps=2000", "methods.a.k=2", "dgp.coef=[0,1]"
     noisy = "study.yaml", "metrics=psr,l1_error"
