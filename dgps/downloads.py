@@ -40,7 +40,11 @@ def fetch(source: Source) -> Path:
     if folder and (local := Path(folder).expanduser() / source.file).is_file():
         return _verified(local, source)
     try:
-        return _download(source, WAITS)
+        if not os.environ.get("SELBENCH_OFFLINE"):
+            return _download(source, WAITS)
+        if (earlier := download_folder() / source.file).is_file():
+            return _verified(earlier, source)
+        raise OSError(0, "SELBENCH_OFFLINE is set")
     except (OSError, ValueError) as error:
         raise DataUnavailableError(
             f"could not download {source.file} for the data set {source.dataset} "

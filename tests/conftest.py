@@ -16,6 +16,9 @@ from dgps.downloads import download_folder, sources
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
+# No test may download, not even by mistake.
+os.environ["SELBENCH_OFFLINE"] = "1"
+
 REFERENCE = Path(__file__).parent / "reference"
 
 

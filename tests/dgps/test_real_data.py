@@ -45,6 +45,7 @@ def source(tmp_path, monkeypatch):
     (tmp_path / "served.csv").write_bytes(b"1,2\n")
     monkeypatch.setattr(downloads, "download_folder", lambda: tmp_path / "downloads")
     monkeypatch.setenv("SELBENCH_DATA", str(tmp_path / "mine"))
+    monkeypatch.delenv("SELBENCH_OFFLINE")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     server = HTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path))
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
@@ -59,6 +60,15 @@ def test_a_file_is_downloaded_once_and_never_into_the_users_folder(source, tmp_p
     (tmp_path / "served.csv").unlink()
     assert downloads.fetch(source) == tmp_path / "downloads/toy.csv"
     assert not (tmp_path / "mine").exists()
+
+
+def test_offline_only_earlier_downloads_are_used(source, monkeypatch):
+    earlier = downloads.fetch(source)
+    monkeypatch.setenv("SELBENCH_OFFLINE", "1")
+    assert downloads.fetch(source) == earlier
+    earlier.unlink()
+    with pytest.raises(dgps.errors.DataUnavailableError, match="SELBENCH_OFFLINE is set"):
+        downloads.fetch(source)
 
 
 def test_a_wrong_download_is_not_kept(source, tmp_path):
