@@ -16,6 +16,7 @@ _MODULES = {
     "load": "render.run_folder",
     "metric": "metrics.base",
     "run": "api",
+    "show": "api",
 }
 __all__ = list(_MODULES)
 

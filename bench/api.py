@@ -1,17 +1,21 @@
-"""Run a study, and compare two runs, from Python."""
+"""Run a study, show a recorded one, and compare two runs, from Python."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from bench.compose.study import Overrides, StudySource, compose
-from bench.compute.runner import compute
+from bench.compute.cells import Cells
+from bench.compute.runner import compute, from_record
 from bench.errors import UsageError
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
+from bench.plan.recorded import plan_from_record
+from bench.record import read_record
+from bench.render.origin import origin_note
 from bench.render.reports import changes
 from bench.render.results import Results, with_exhibits
 from bench.render.run_folder import RUNS, choose_folder, load, new_folder, write_run
@@ -46,16 +50,50 @@ def run(study: StudySource, overrides: Overrides = (), **keys: Any) -> Results:
     UsageError
         If the study or an override is not valid.
     """
-    given = [overrides] if isinstance(overrides, str | Mapping) else overrides
-    plan = make_plan(compose(study, [*given, keys]))
+    plan = make_plan(compose(study, [*_listed(overrides), keys]))
     if plan.study.dry_run:
         raise UsageError("dry_run works on the command line only")
     return run_plan(plan)
 
 
-def run_plan(plan: Plan) -> Results:
+def show(study: str, overrides: Overrides = (), **keys: Any) -> Results:
+    """Write a packaged study's folder from the record, as ``selbench show`` does.
+
+    Nothing is computed, compiled or downloaded.
+
+    Parameters
+    ----------
+    study : str
+        A name such as ``"rsm/table1"``.
+    overrides : list of str, or dict, optional
+        As for `run`. They may change the layout, or pick methods, settings and metrics.
+    **keys
+        More overrides, such as ``out="table1"``.
+
+    Returns
+    -------
+    Results
+        Its `provenance` says where they were recorded. They have no `selections`.
+
+    Raises
+    ------
+    UsageError
+        If the study has no record, or an override would change a value.
+    """
+    record = read_record(str(study))
+    composition = compose(study, [*record.overrides, *_listed(overrides), keys])
+    if composition.study.dry_run:
+        raise UsageError("dry_run works with selbench run only")
+    return run_plan(plan_from_record(composition, record), from_record)
+
+
+def _listed(overrides: Overrides) -> list:
+    return [overrides] if isinstance(overrides, str | Mapping) else list(overrides)
+
+
+def run_plan(plan: Plan, get_cells: Callable[[Plan], Cells] = compute) -> Results:
     folder = choose_folder(plan.study)  # first, so that a bad one is refused before any work
-    results = with_exhibits(collect(cells := compute(plan), folder))
+    results = with_exhibits(collect(cells := get_cells(plan), folder))
     write_run(results, cells)
     return results
 
@@ -89,6 +127,9 @@ def compare_and_judge(
     folder = new_folder("compare") if out is None else Path(out).expanduser()
     claim_folder(folder, RUNS, lambda place: changes.MARKER in unchanged_files(place))
     comparison = compare_runs(runs[0], runs[1], folder)
+    for name, each in zip(("old", "new"), runs, strict=True):
+        if note := origin_note(each.provenance):
+            comparison.warnings.append(f"In the {name} run: {note}")
     judged = changes.judged(comparison.changes, runs[1].provenance["metrics"])
     changes.write_comparison(comparison, judged, [run.folder for run in runs])
     return comparison, judged

@@ -15,6 +15,7 @@ from bench.compose.study import study_config
 from bench.compose.typecheck import keys_of
 from bench.compose.yaml_files import group_options
 from bench.errors import UsageError
+from bench.record import recorded_studies
 
 BASH = "complete -o nospace -o default -C 'selbench -sc query=bash' selbench"
 SCRIPTS = {
@@ -50,12 +51,14 @@ def _choices(before: list[str], word: str, commands: dict[str, ArgumentParser]) 
         yield from commands[before[0]]._option_string_actions
     elif before[0] == "reproduce" and not given:
         yield from (name.partition("/")[0] for name in study_names() if "/" in name)
+    elif before[0] in ("show", "audit") and not given:
+        yield from recorded_studies()
     elif before[0] in ("run", "check") and not given:
         yield from study_names()
         for path in glob.glob(f"{glob.escape(word)}*"):  # noqa: PTH207, which keeps the spelling
             if Path(path).is_dir() or path.endswith((".yaml", ".yml")):
                 yield f"{path}/" if Path(path).is_dir() else path
-    elif before[0] in ("run", "check"):
+    elif before[0] in ("run", "check", "show"):
         with suppress(UsageError), warnings.catch_warnings(action="ignore"):
             yield from _overrides(study_config(given[0]), word)
 

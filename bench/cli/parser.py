@@ -37,7 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="selbench",
         description="Simulation studies of variable selection in high dimensions.",
-        epilog="Exit status: 0 done, 1 a cell failed or a check regressed, 2 bad usage or input.",
+        epilog="Exit status: 0 done, 1 a cell, a check or an audit failed, 2 bad usage or input.",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -66,6 +66,15 @@ def build_parser() -> argparse.ArgumentParser:
         "-c", "--cfg", choices=["job"], help="print the composed config, and run nothing"
     )
     run.add_argument("--resolve", action="store_true", help="with --cfg: fill in each ${...}")
+
+    show = command("show", "give the recorded run of a packaged study, without computing")
+    show.add_argument("study", metavar="STUDY", help="a name from `selbench list`")
+    show.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help="such as out=DIR")
+
+    audit = command("audit", "compute a random sample of the recorded cells again")
+    audit.add_argument("study", metavar="STUDY", nargs="?", help="by default as many as fit in")
+    audit.add_argument("--seconds", metavar="N", type=float, default=60, help="the budget of time")
+    audit.add_argument("--seed", metavar="N", type=int, help="of the sample; by default a new one")
 
     compare = command("compare", "compare two runs, replicate by replicate")
     compare.add_argument("old", metavar="OLD", help="a run's folder")

@@ -26,14 +26,16 @@ def main(args: Namespace) -> int:
         return 0
     plan = make_plan(composition)
     if args.dry_run or plan.study.dry_run:
-        total, stored = count_cells(plan)
-        print(f"{total} cells: {stored} stored, {total - stored} to compute.")
+        fits, stored, recorded = count_cells(plan)
+        known = f"{recorded} recorded, " * plan.study.recorded + f"{stored} stored"
+        print(f"{fits + stored + recorded} cells: {known}, {fits} to compute.")
         return 0
     results = run_plan(plan)
     print_results(results, _newcomers(plan, args.overrides), said=plan.warnings)
     cells = results.provenance["cells"]
     again = f" ({cells['measured_again']} with new metrics)" if cells["measured_again"] else ""
-    print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store{again}.")
+    taken = f", {cells['recorded']} from the record" if "recorded" in cells else ""
+    print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store{again}{taken}.")
     print(f"Report: {results.folder / 'report.html'}")
     faults = _faults(results) if args.strict else []
     if faults:

@@ -226,6 +226,7 @@ class Study:
     folder: str | None = None
     out: str | None = None
     cache: str = "results/runs/cache"
+    recorded: bool = False
     jobs: int = -1
     backend: Literal["loky", "dask"] = "loky"
     scheduler: str | None = None

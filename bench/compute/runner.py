@@ -18,11 +18,12 @@ from bench.errors import UsageError
 from bench.metrics.answer import decode
 from bench.plan.keys.hashing import to_json
 from bench.plan.model import Plan
+from bench.plan.recorded import not_recorded
 from bench.plan.tasks import Cell, Job, Outcome, Task
 
 
-def count_cells(plan: Plan) -> tuple[int, int]:
-    """Count the plan's distinct cells, and those among them that need no fit."""
+def count_cells(plan: Plan) -> tuple[int, int, int]:
+    """Count the plan's distinct cells that need a fit, that are stored, and that are recorded."""
     with open_store(plan.study.cache, create=False) as store:
         cells = Cells(plan, store)
     fits = sum(
@@ -31,7 +32,17 @@ def count_cells(plan: Plan) -> tuple[int, int]:
         for key, reps in cells.reps.items()
         for n in range(reps)
     )
-    return cells.total, cells.total - fits
+    return fits, cells.total - fits - cells.total_recorded, cells.total_recorded
+
+
+def from_record(plan: Plan) -> Cells:
+    """Take every cell from the plan's one record. No store is opened."""
+    cells = Cells(plan, None)
+    if cells.total_recorded < cells.total:
+        raise not_recorded(plan.records[0], "all of these metrics")
+    cells.note_samples(None)
+    cells.finish(0.0, [False] * len(cells.rows))
+    return cells
 
 
 def compute(plan: Plan) -> Cells:
@@ -42,6 +53,7 @@ def compute(plan: Plan) -> Cells:
         sources = {key: to_json(source) for key, source in plan.keys.sources.items()}
         store.save_sources(sources, [study.folder or ".", str(Path.cwd())])
         cells = Cells(plan, store)
+        cells.check_stored_data(store)
         target, pool, progress = Target(cells), None, stack.enter_context(_progress_bar())
         bar, due = progress.add_task(study.name.replace("[", r"\["), visible=False), 0
         while True:

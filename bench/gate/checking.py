@@ -89,12 +89,18 @@ def run_gate(
     return findings
 
 
+def _plan(study: str, overrides: list[str]) -> Plan:
+    if (composition := compose(study, overrides)).study.recorded:
+        raise UsageError("a check of recorded results could not fail; set recorded=false")
+    return make_plan(composition)
+
+
 def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     kept = [text for text in overrides if parse_override(text).key.split(".")[0] not in HOW_TO_RUN]
     if not kept and file.is_file():
         kept = files.read_baseline(file).overrides
         overrides = [*kept, *overrides]
-    plan = make_plan(compose(study, overrides))
+    plan = _plan(study, overrides)
     if min((row.reps for row in plan.rows), default=0) < MIN_REPS:
         raise UsageError(f"a baseline needs at least {MIN_REPS} replicates, or it could not fail")
     if not any(
@@ -121,7 +127,7 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
 def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     baseline = files.read_baseline(file)
     pinned = ["target.se=null", *([] if baseline.seed is None else [f"seed={baseline.seed}"])]
-    plan = make_plan(compose(study, [*baseline.overrides, *pinned, *overrides]))
+    plan = _plan(study, [*baseline.overrides, *pinned, *overrides])
     # An earlier release may have stored a timing under another label, or one setting twice.
     timings = {spec.label for row in plan.rows for spec in row.metrics if spec.timing}
     repeated = {label for row in plan.rows for label in row.setting.aliases} - {

@@ -9,6 +9,7 @@ from bench.compose.yaml_files import Config
 from bench.plan.grid.expand import Setting
 from bench.plan.keys.hashing import Hasher
 from bench.plan.tasks import Job, MetricSpec
+from bench.record import Record
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ class Plan:
     paper_rows: list[dict[str, Any]]
     # The values in the study's `paper.file`.
     printed: list[dict[str, str]]
+    # The records from which cells are taken, in the order of preference.
+    records: list[Record]
 
     def writing_to(self, folder: Path) -> "Plan":
         return replace(self, study=replace(self.study, out=str(folder)))

@@ -28,18 +28,19 @@ from bench.plan.model import Plan, Row
 from bench.plan.paper import match_paper, papers_settings, users_values
 from bench.plan.tasks import Job, MetricSpec, Spec
 from bench.plan.truth import true_variables
+from bench.record import read_record, recorded_studies
 from dgps.errors import DataNotSuppliedError
 from methods.core.warnings import IdleOptionWarning
 
 
-def make_plan(composition: Composition) -> Plan:
+def make_plan(composition: Composition, planner: "Planner | None" = None) -> Plan:
     """Check everything that can be checked without drawing data, and give each job its key."""
     config, study = composition.config, composition.study
     settings = expand_grid(config, study)
     chosen = choose_settings(settings, study)
     install(study.objects)
     with modules_of(Path(study.folder or ".")):
-        planner = _Planner(study)
+        planner = planner or Planner(study)
         for setting in chosen:
             try:
                 planner.add(setting)
@@ -59,6 +60,7 @@ def make_plan(composition: Composition) -> Plan:
     messages += check_best(study, rows)
     check_fallback(study.on_failure, [(row.setting.label, row.method) for row in rows])
     papers = papers_settings(config, study)
+    recorded = recorded_studies() if study.recorded else []
     plan = Plan(
         config,
         study,
@@ -71,13 +73,14 @@ def make_plan(composition: Composition) -> Plan:
         planner.keys,
         match_paper(study, papers, rows, skipped),
         users_values(study, papers, rows),
+        [read_record(name) for name in sorted(recorded, key=lambda name: name != study.name)],
     )
     for message in plan.warnings:
         warnings.warn(message, IdleOptionWarning, stacklevel=3)
     return plan
 
 
-class _Planner:
+class Planner:
     """Collects the rows of one setting after another."""
 
     def __init__(self, study: Study) -> None:
@@ -107,11 +110,7 @@ class _Planner:
         declared = Declarations.of(self._last[1])
         if names := true_variables(self._last[1]):
             self.true_variables[setting.label] = names
-        metrics = [self._metric(entry, declared) for entry in setting.config.metrics]
-        if (best := self.study.best) in packaged_metrics() and all(
-            m.label != best for m in metrics
-        ):
-            metrics.append(self._metric(str(best), declared))
+        metrics = self.metrics(setting, declared)
         for label, given in chosen_methods(setting, self.study).items():
             given = self._complete(given, setting.config.level, f"methods.{label}")
             config = {key: item for key, item in given.items() if key != "_optional_"}
@@ -131,6 +130,13 @@ class _Planner:
             recipe = digest(dgp.recipe, reading.recipe, seed)
             job = Job(key, recipe, dgp, method, config.get("_read_") or {}, seed)
             self.rows.append(Row(setting, label, job, metrics, reps_of(setting, label)))
+
+    def metrics(self, setting: Setting, declared: Declarations) -> list[MetricSpec]:
+        """List a setting's metrics, with the one by which `best` chooses."""
+        specs, best = [self._metric(e, declared) for e in setting.config.metrics], self.study.best
+        if best in packaged_metrics() and all(spec.label != best for spec in specs):
+            specs.append(self._metric(str(best), declared))
+        return specs
 
     def finish(self) -> list[str]:
         """Refuse what no single setting shows, and give the warnings."""

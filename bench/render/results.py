@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, fields, replace
+from html import escape
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
@@ -12,6 +13,7 @@ from bench.compose.schema import FIGURE_KINDS, FigureSpec, Study, TableSpec
 from bench.compose.typecheck import convert
 from bench.errors import UsageError, unknown
 from bench.plan.checks.views import check_references, check_views
+from bench.render.origin import origin_note
 from bench.render.reports.messages import failures_tally, has_failures, tallies
 from bench.render.reports.pages import fill
 from bench.render.tables.build import build, build_tables, styled_table
@@ -39,7 +41,8 @@ class Results(results.Results):
         shown = [table for table in tables if not table.is_long][:MOST_SHOWN]
         lines = [*tallies(self), *([failures_tally(self)] if has_failures(self) else [])]
         if not shown:
-            return self.summary.to_html(max_rows=40)
+            note = origin_note(self.provenance)
+            return (note and f"<p>{escape(note)}</p>") + self.summary.to_html(max_rows=40)
         report = self.folder / "report.html"
         return fill(
             "notebook.html", tables=shown, tallies=lines, more=tables != shown, report=report

@@ -19,11 +19,17 @@ from bench.render.results import Results
 from bench.render.safe_write import UNFINISHED, claim_folder, list_files, replace_files
 from bench.summarise import selections
 from bench.summarise.collect import FAILURE_COLUMNS
-from bench.summarise.provenance import FORMAT_VERSION, cells_digest, upgraded
+from bench.summarise.provenance import FORMAT_VERSION, cells_digest, is_all_recorded, upgraded
 
 RUNS = Path("results/runs")
 # What was measured. Everything else in a run's folder is rendered from these.
-RECORD = ("replicates.parquet", selections.FILE, "config.yaml", "failures.json", "provenance.json")
+MEASURED = (
+    "replicates.parquet",
+    selections.FILE,
+    "config.yaml",
+    "failures.json",
+    "provenance.json",
+)
 
 
 def new_folder(name: str) -> Path:
@@ -45,9 +51,12 @@ def is_run(folder: Path) -> bool:
 
 
 def write_run(results: Results, cells: Cells) -> Path:
+    has_selections = not is_all_recorded(results.provenance["rows"])
+
     def write(staging: Path) -> None:
         results.replicates.to_parquet(staging / "replicates.parquet", index=False)
-        selections.write_selections(cells, staging)
+        if has_selections:
+            selections.write_selections(cells, staging)
         config = OmegaConf.to_yaml(results.config | {"out": None})
         (staging / "config.yaml").write_text(config, encoding="utf-8")
         _write_json(staging / "failures.json", results.failures.to_dict("records"))
@@ -55,6 +64,8 @@ def write_run(results: Results, cells: Cells) -> Path:
         _render(results, staging)
 
     replace_files(results.folder, write)
+    if not has_selections:  # those of an earlier run
+        (results.folder / selections.FILE).unlink(missing_ok=True)
     return results.folder
 
 
@@ -69,7 +80,7 @@ def _render(results: Results, staging: Path) -> None:
     )
 
     write_files(results, staging)
-    list_files(staging, apart_from=RECORD)
+    list_files(staging, apart_from=MEASURED)
 
 
 def load(folder: str | Path) -> Results:

@@ -11,10 +11,12 @@ from scipy.special import stdtr
 from bench.compute.estimates import mean
 from bench.compute.fitting import same_moments
 from bench.errors import UsageError
+from bench.plan.dimensions import split_metric
 from bench.plan.grid.expand import expand_grid, show
 from bench.summarise.design import differences, flattened
 from bench.summarise.failures import KEYS
 from bench.summarise.paired import gaps_between, paired_tests
+from bench.summarise.provenance import is_all_recorded
 from bench.summarise.results import Results
 from bench.summarise.summary import groups
 
@@ -60,7 +62,7 @@ class Comparison:
 
 
 def compare_runs(old: Results, new: Results, folder: Path) -> Comparison:
-    values = [run.analysis.values for run in (old, new)]
+    values, warnings = _comparable_values(old, new)
     before, after = (dict(groups(each, KEYS)) for each in values)
     if not (shared := [key for key in after if key in before]):
         raise UsageError(f"{old.folder} and {new.folder} share no setting, method and metric")
@@ -69,7 +71,6 @@ def compare_runs(old: Results, new: Results, folder: Path) -> Comparison:
     for key in shared:
         sides = series[0].iloc[before[key]].dropna(), series[1].iloc[after[key]].dropna()
         records.append((*key, *(_paired if key[0] in paired else _unpaired)(*sides)))
-    warnings = []
     if unpaired := [key[0] for key in shared if key[0] not in paired]:
         warnings.append(
             f"The runs have different data in {_some(unpaired)}, so their replicates are not "
@@ -91,6 +92,19 @@ def compare_runs(old: Results, new: Results, folder: Path) -> Comparison:
     return Comparison(
         pd.DataFrame(records, columns=COLUMNS), _differences(old, new), warnings, folder
     )
+
+
+def _comparable_values(old: Results, new: Results) -> tuple[list[pd.DataFrame], list[str]]:
+    """Give the runs' values, without timings if only one run has those of a record."""
+    values = [run.analysis.values for run in (old, new)]
+    # A run with any computed cell has dropped its recorded timings.
+    first, second = (
+        is_all_recorded(r.analysis.rows) and r.provenance["records"] for r in (old, new)
+    )
+    if first == second or not (timings := old.analysis.timings & new.analysis.timings):
+        return values, []
+    kept = [v[~v["metric"].map(lambda metric: split_metric(metric)[0] in timings)] for v in values]
+    return kept, [f"The values of {_some(sorted(timings))} are left out, since some were recorded."]
 
 
 def _paired(old: pd.Series, new: pd.Series) -> tuple[float, ...]:
@@ -172,12 +186,11 @@ def _differences(old: Results, new: Results) -> dict[str, list[str]]:
 
 def _changed_keys(old: Results, new: Results) -> Iterator[str]:
     """Name the methods that have the same recipe, and yet another key."""
-    keys = {row.get("recipe"): row.get("key") for row in old.analysis.rows}
+    before, after = ([r for r in run.analysis.rows if "recorded" not in r] for run in (old, new))
+    keys = {row.get("recipe"): row.get("key") for row in before}
     if None in keys or "key" not in new.analysis.rows[0]:
         yield "One run is from a release that did not record its code."
-    elif changed := [
-        r["method"] for r in new.analysis.rows if keys.get(r["recipe"], r["key"]) != r["key"]
-    ]:
+    elif changed := [r["method"] for r in after if keys.get(r["recipe"], r["key"]) != r["key"]]:
         yield f"The code or libraries behind {_some(changed)} have changed."
 
 

@@ -47,9 +47,13 @@ def collect(cells: Cells, folder: Path) -> Results:
             data_key=row.job.dgp.key,
             level=row.setting.config.level,
         )
+        if count := cells.recorded.count(row.job.key, row.reps):
+            record["recorded"] = count
+            record["record"] = cells.recorded.sources[row.job.key].study
         rows.append(record)
     specs = {spec.label: spec for row in plan.rows for spec in row.metrics}
     messages = [*plan.data_warnings, *plan.warnings, *plan.keys.warnings, *cells.warnings]
+    origins = {record.study: record.origin for record in cells.recorded.sources.values()}
     provenance = {
         "format_version": FORMAT_VERSION,
         "study": plan.study.name,
@@ -57,9 +61,11 @@ def collect(cells: Cells, folder: Path) -> Results:
         "seconds": round(cells.seconds, 2),
         "cells": {
             "computed": cells.fitted,
-            "stored": cells.total - cells.fitted,
+            "stored": cells.total - cells.fitted - cells.total_recorded,
             "measured_again": cells.measured,
+            **({"recorded": cells.total_recorded} if plan.records else {}),
         },
+        "records": origins,
         **environment(Path(plan.study.folder or ".")),
         "modules": {
             name: code[0] for name, code in plan.keys.code.modules.items() if is_users(name)

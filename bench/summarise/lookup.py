@@ -33,11 +33,23 @@ def find_row(rows: list[dict], setting: str, method: str | None, replicate: int)
 
 
 @contextmanager
+def as_worker() -> Iterator[None]:
+    """Let this process compute cells, and then restore the random states that they change."""
+    states = np.random.get_state(), random.getstate()
+    try:
+        yield
+    finally:
+        np.random.set_state(states[0])
+        random.setstate(states[1])
+        generator_of.cache_clear()
+        method_of.cache_clear()
+
+
+@contextmanager
 def open_cell(config: dict[str, Any], record: dict, number: int) -> Iterator[tuple[Row, Replicate]]:
     """Plan one row, and set this process up as a worker for as long as the block lasts."""
     only = {"methods": [record["method"]], "settings": [record["setting"]]}
-    states = np.random.get_state(), random.getstate()
-    try:
+    with as_worker():
         with warnings.catch_warnings(action="ignore"):  # the run has shown them
             plan = make_plan(compose(config | {"only": only, "on_failure": "own"}))
         if not (rows := [row for row in plan.rows if row.setting.label == record["setting"]]):
@@ -46,18 +58,20 @@ def open_cell(config: dict[str, Any], record: dict, number: int) -> Iterator[tup
             method_of(rows[0].job.method)  # first, since it may load a BLAS
             with threadpool_limits(1):
                 yield rows[0], Replicate(rows[0].job.dgp, rows[0].job.seed, int(number))
-    finally:
-        np.random.set_state(states[0])
-        random.setstate(states[1])
-        generator_of.cache_clear()
-        method_of.cache_clear()
 
 
-def warn_if_changed(recorded: str | None, present: str, what: str) -> None:
-    if recorded != present:
-        cause = "has changed since the run" if recorded else "was not recorded by the run's release"
-        warnings.warn(
-            f"the code, a file or a library behind this {what} {cause}, so the {what} may not be "
-            "the one that was measured",
-            stacklevel=3,
+def warn_if_changed(row: dict, replicate: int, key: str, present: str, what: str) -> None:
+    """Warn unless the row's entry `key` shows that a cell was computed by the present code."""
+    if replicate < row.get("recorded", 0):
+        cause = "may have changed since it was recorded"
+    elif row.get(key) != present:
+        cause = (
+            "has changed since the run" if key in row else "was not recorded by the run's release"
         )
+    else:
+        return
+    warnings.warn(
+        f"the code, a file or a library behind this {what} {cause}, so the {what} may not be "
+        "the one that was measured",
+        stacklevel=3,
+    )

@@ -1,4 +1,4 @@
-"""The record of how a run came about, which provenance.json holds."""
+"""How a run came about, as provenance.json holds it."""
 
 import importlib.metadata
 import os
@@ -34,12 +34,23 @@ class RowRecord(TypedDict):
     data_recipe: NotRequired[str]
     data_key: NotRequired[str]
     level: NotRequired[float | None]
+    # How many of its first replicates were recorded and not computed, and in which study's record.
+    recorded: NotRequired[int]
+    record: NotRequired[str]
 
 
 def upgraded(provenance: dict[str, Any]) -> dict[str, Any]:
     """Fill in what earlier releases did not record."""
     metrics = {n: {"timing": n == "runtime"} | about for n, about in provenance["metrics"].items()}
-    return {"data_notes": []} | provenance | {"metrics": metrics}
+    return {"data_notes": [], "records": {}} | provenance | {"metrics": metrics}
+
+
+def is_all_recorded(rows: list[dict]) -> bool:
+    return bool(rows) and all(row.get("recorded") == row["reps"] for row in rows)
+
+
+def recorded_methods(rows: list[dict]) -> list[str]:
+    return list(dict.fromkeys(row["method"] for row in rows if "recorded" in row))
 
 
 def cells_digest(config: Config) -> str:

@@ -66,7 +66,8 @@ class Results:
     folder: Path
 
     def __repr__(self) -> str:
-        return f"<Results of {self.analysis.study.name} in {self.folder}>"
+        recorded = ", with recorded values," if self.provenance.get("records") else ""
+        return f"<Results of {self.analysis.study.name}{recorded} in {self.folder}>"
 
     @cached_property
     def selections(self) -> pd.DataFrame:
@@ -86,7 +87,7 @@ class Results:
 
         record = lookup.find_row(self.analysis.rows, setting, None, replicate)
         with lookup.open_cell(self.config, record, replicate) as (row, data):
-            lookup.warn_if_changed(record.get("data_key"), row.job.dgp.key, "sample")
+            lookup.warn_if_changed(record, replicate, "data_key", row.job.dgp.key, "sample")
             return data.draw()[0]
 
     def estimator(self, setting: str, method: str, replicate: int) -> Any:
@@ -103,7 +104,7 @@ class Results:
 
         record = lookup.find_row(self.analysis.rows, setting, method, replicate)
         with lookup.open_cell(self.config, record, replicate) as (row, data):
-            lookup.warn_if_changed(record.get("key"), row.job.key, "fit")
+            lookup.warn_if_changed(record, replicate, "key", row.job.key, "fit")
             return data.fit(row.job).estimator
 
     @cached_property

@@ -1,6 +1,7 @@
 """The selected variables of every cell, which go from the store to a file a part at a time."""
 
 import json
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from bench.compute.store import Store, open_store
 from bench.errors import UsageError, first_line
 from bench.metrics.answer import decode
 from bench.plan.model import Row
+from bench.summarise.provenance import is_all_recorded, recorded_methods
 
 FILE = "selections.parquet"
 SCHEMA = pa.schema(
@@ -51,6 +53,11 @@ def write_selections(cells: Cells, folder: Path) -> None:
 
 def read_selections(folder: Path, rows: list[dict]) -> pd.DataFrame:
     """Read the selections of the run with these rows, if the folder still holds that run."""
+    if is_all_recorded(rows):
+        raise UsageError("the record keeps no selections; use selbench run with recorded=false")
+    if methods := recorded_methods(rows):
+        message = f"the recorded cells of {', '.join(methods)} have no selections, and are left out"
+        warnings.warn(message, stacklevel=4)
     if not all("key" in row for row in rows):
         raise UsageError(
             f"the run in {folder} is from a release that kept no selections; "
@@ -71,7 +78,7 @@ def _identities(rows: list[dict]) -> list[list]:
 
 
 def _selections(cells: Cells, row: Row, store: Store) -> Iterator[tuple[int, list, list]]:
-    for first in range(0, row.reps, ANSWERS):
+    for first in range(cells.recorded.count(row.job.key, row.reps), row.reps, ANSWERS):
         answers = dict(store.answers(row.job.key, first, stop := min(first + ANSWERS, row.reps)))
         for replicate in (n for n in range(first, stop) if n not in cells.failures[row.job.key]):
             if replicate not in answers:

@@ -18,6 +18,7 @@ from bench.render.figures.grid import Grid
 from bench.render.figures.layout import lay_out
 from bench.render.figures.panel import Panel
 from bench.render.figures.style import SAVING
+from bench.render.origin import origin_note
 
 
 class StudyFigure(Figure):
@@ -79,6 +80,7 @@ def caption(grid: Grid) -> tuple[str, str]:
         "The true variables are in bold" if has_truth else "",
         "Values of 0 or less are off the logarithmic scale" if _has_lost_values(grid) else "",
         view.failures(summary),
+        origin_note(view.results.provenance),
     )
 
 

@@ -9,13 +9,15 @@ from typing import Any
 from bench.compose.schema import View
 from bench.metrics import packaged_metrics
 from bench.plan.checks.targets import first_paragraph
-from bench.render.captions import counted, listed
+from bench.render.captions import counted, listed, sentences
 from bench.render.escape import latex
+from bench.render.origin import origin_note
 from bench.render.reports.arguments import describe_generator, describe_method, in_symbols
 from bench.render.reports.messages import count_failures, has_failures
 from bench.render.view import ResultsView, failure_rule
 from bench.summarise.design import record_design
 from bench.summarise.paired import LEVEL
+from bench.summarise.provenance import is_all_recorded
 
 TITLE = "What was done (ADEMP)"
 SOURCE = "The headings follow Morris, White and Crowther (2019)."
@@ -187,7 +189,15 @@ def _failures(view: ResultsView) -> tuple[str, list[str]]:
 
 
 def _software(provenance: dict) -> str:
-    versions = listed(f"{name} {version}" for name, version in provenance["versions"].items())
-    commit = re.sub(r"(?<=[0-9a-f]{12})[0-9a-f]{28}", "", provenance["commit"] or "")
+    if not (records := provenance["records"]):
+        return _ran_on("The study", provenance)
+    recorded = dict.fromkeys(_ran_on("The recorded cells", origin) for origin in records.values())
+    computed = "" if is_all_recorded(provenance["rows"]) else _ran_on("The others", provenance)
+    return sentences(origin_note(provenance), *recorded, computed)
+
+
+def _ran_on(subject: str, origin: dict) -> str:
+    versions = listed(f"{name} {version}" for name, version in origin["versions"].items())
+    commit = re.sub(r"(?<=[0-9a-f]{12})[0-9a-f]{28}", "", origin["commit"] or "")
     commit = commit and f" The commit of selbench was {commit}."
-    return f"The study ran on {provenance['hardware']['processor']}, with {versions}.{commit}"
+    return f"{subject} ran on {origin['hardware']['processor']}, with {versions}.{commit}"

@@ -9,6 +9,7 @@ from omegaconf import OmegaConf
 from bench.plan.checks.views import check_exhibits
 from bench.render.escape import write_csv
 from bench.render.figures.save import write_figures
+from bench.render.origin import origin_note
 from bench.render.reports import messages, methods_section
 from bench.render.reports.exhibits import arrange, write_tables
 from bench.render.reports.findings import extent, findings
@@ -46,6 +47,7 @@ def write_files(results: Results, folder: Path) -> None:
     content = {
         "study": view.study,
         "provenance": results.provenance,
+        "origin": origin_note(results.provenance),
         "extent": extent(view),
         "tallies": messages.tallies(results),
         "findings": list(findings(view)),

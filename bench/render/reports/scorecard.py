@@ -9,6 +9,7 @@ import pandas as pd
 from bench.compose.catalog import study_title
 from bench.plan.paper import published_values
 from bench.render.escape import write_csv
+from bench.render.origin import origin_note
 from bench.render.reports.messages import (
     claims_tally,
     count_failures,
@@ -44,6 +45,8 @@ class Score:
     replicates: str = ""
     # Each value that differs and each claim that fails or is open, or why the exhibit did not run.
     findings: list[str] = field(default_factory=list)
+    # Which of its results were recorded, and where.
+    origin: str = ""
 
     @property
     def title(self) -> str:
@@ -55,7 +58,7 @@ class Score:
             for heading, key in COUNTS.items()
             if self.counts[key]
         ]
-        return f"{self.exhibit}: {', '.join(parts) or 'done'}"
+        return f"{self.exhibit}: {', '.join(parts) or 'done'}{self.origin and '. '}{self.origin}"
 
 
 def score_of(exhibit: str, results: Results | str) -> Score:
@@ -70,7 +73,8 @@ def score_of(exhibit: str, results: Results | str) -> Score:
     unmet = results.claims[results.claims["verdict"].isin([FAILS, INCONCLUSIVE])]
     findings += [f'The claim "{row.claim}" {row.evidence}' for row in unmet.itertuples()]
     findings += [f"Skipped {name}: {why}" for name, why in results.provenance["skipped"].items()]
-    return Score(exhibit, counts, _replicates(results.provenance["rows"]), findings)
+    replicates = _replicates(results.provenance["rows"])
+    return Score(exhibit, counts, replicates, findings, origin_note(results.provenance))
 
 
 def _replicates(rows: list[dict]) -> str:
@@ -83,16 +87,26 @@ def _replicates(rows: list[dict]) -> str:
     return "; ".join([str(most), *(f"{reps} for {', '.join(of)}" for reps, of in fewer.items())])
 
 
+def _origins(scores: list[Score]) -> list[str]:
+    """Say which exhibits hold recorded results. Those with the same origin share a line."""
+    exhibits: dict[str, list[str]] = {}
+    for score in (score for score in scores if score.origin):
+        exhibits.setdefault(score.origin, []).append(score.exhibit)
+    return [f"{', '.join(names)}: {origin}" for origin, names in exhibits.items()]
+
+
 def write_scorecard(scores: list[Score], folder: Path) -> None:
     total: Counter[str] = sum((score.counts for score in scores), Counter())
     claims = Counter({verdict: total[key] for verdict, key in OF_CLAIMS.items()})
     headline = f"{values_tally(total)} {claims_tally(claims)}"
     rows = [
-        (s.exhibit, s.title, *(s.counts[k] for k in COUNTS.values()), s.replicates) for s in scores
+        (s.exhibit, s.title, *(s.counts[k] for k in COUNTS.values()), s.replicates, s.origin)
+        for s in scores
     ]
-    headings = ["exhibit", "title", *(h.lower().replace(" ", "_") for h in COUNTS), "replicates"]
+    counted = (heading.lower().replace(" ", "_") for heading in COUNTS)
+    headings = ["exhibit", "title", *counted, "replicates", "recorded"]
     write_csv(pd.DataFrame(rows, columns=headings), folder / MARKER)
     shown = {heading: key for heading, key in COUNTS.items() if total[key]}
-    content = {"scores": scores, "counts": shown, "headline": headline}
+    content = {"scores": scores, "counts": shown, "headline": headline, "origins": _origins(scores)}
     write_page("index.html", folder / "index.html", **content)
     write_page("index.md", folder / "README.md", **content)

@@ -10,6 +10,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from bench.compose.formulas import as_typed
+from bench.render.origin import origin_note
 from bench.render.reports.findings import best_variants
 from bench.render.reports.messages import (
     differing_values,
@@ -67,7 +68,7 @@ def print_results(
     for group in failure_groups(results):
         about = group["cells"], group["traceback"].rstrip(), f"To debug it: {group['command']}"
         console(stderr=True).print(Text(group["headline"], "bold red"), *about, "", sep="\n")
-    for line in tallies(results):
+    for line in filter(None, [origin_note(results.provenance), *tallies(results)]):
         out.print(line, style="bold")
     out.print(failures_tally(results), style="bold" if has_failures(results) else "dim")
     for method in newcomers:

@@ -10,6 +10,7 @@ from bench.compose.schema import TableSpec
 from bench.plan.dimensions import is_wanted
 from bench.render import captions
 from bench.render.escape import file_name, latex_label
+from bench.render.origin import origin_note
 from bench.render.safe_write import unique_names
 from bench.render.tables.numbers import Entries
 from bench.render.tables.table import Entry, Table
@@ -48,7 +49,9 @@ def build_tables(view: ResultsView) -> list[Table]:
 
 def build(view: ResultsView, specs: Iterable[TableSpec]) -> list[Table]:
     """Lay out each panel of some tables."""
-    return [table for spec in specs for table in _KINDS[spec.kind](view, spec)]
+    tables = [table for spec in specs for table in _KINDS[spec.kind](view, spec)]
+    note = origin_note(view.results.provenance)
+    return [replace(table, legend=[*table.legend, note]) if note else table for table in tables]
 
 
 def styled_table(view: ResultsView, **keys: Any) -> TableSpec:

@@ -1,0 +1,1 @@
+"""In: the record. Out: whether the present code still gives it, and a new one where it does not."""
