@@ -1,9 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-RESULTS := reproduction field arena speed
+# For test-versions: each is a version that uv finds or fetches, or the path of a Python.
+LOWEST ?= 3.11
+NEWEST ?= 3.15
 
-.PHONY: run kernels test lint docs check benchmark results lock
+.PHONY: run kernels test test-versions test-lowest test-newest lint docs check audit benchmark
+.PHONY: results speed lock
 
 run: $(READY)
 	$(BIN)/selbench run rsm/table1
@@ -15,6 +18,21 @@ kernels: $(READY)
 # The test processes fill the cores, where idle BLAS threads would spin.
 test: kernels
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
+
+test-versions: test-lowest test-newest
+
+test-lowest: VERSION = $(LOWEST)
+test-lowest: RESOLUTION = lowest-direct
+test-newest: VERSION = $(NEWEST)
+test-newest: RESOLUTION = highest
+# The first installation decides the versions of what users get, and the second keeps them.
+test-lowest test-newest: $(READY)
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(VERSION) .venv/$@
+	$(BIN)/uv pip install --quiet --python .venv/$@ --resolution $(RESOLUTION) -e '.[dask,excel]'
+	$(BIN)/uv pip install --quiet --python .venv/$@ -e '.[dev]'
+	$(BIN)/uv pip freeze --python .venv/$@ --exclude-editable | tr '\n' ' '
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/$@/numba $(MAKE) test BIN=.venv/$@/bin READY=
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -31,14 +49,18 @@ check: $(READY)
 benchmark: $(READY)
 	for script in tests/benchmarks/bench_*.py; do $(BIN)/python $$script || exit; done
 
-# What reads well on a git host, and no replicates. ADELIE is the Python that has adelie.
-results: $(READY)
-	$(BIN)/selbench reproduce out=results/runs/reproduction
-	$(BIN)/selbench reproduce field out=results/runs/field
-	$(BIN)/selbench run arena out=results/runs/arena
+audit: kernels
+	$(BIN)/selbench audit --seed 0 --seconds 45
+
+# Computes the studies whose record is missing or fails its audit, or only those among STUDIES.
+results: kernels
+	$(BIN)/python -m bench.audit.renewal $(STUDIES)
+
+# Run it on an idle machine. ADELIE is the Python that has adelie.
+speed: kernels
 	$(BIN)/selbench run speed out=results/runs/speed params.adelie=$(or $(ADELIE),null)
-	cd results && rm -rf $(RESULTS) && cd runs && cp --parents -t .. \
-	  $$(find $(RESULTS) -name README.md -o -name '*.png' -o -name scorecard.csv)
+	cp results/runs/speed/README.md results/runs/speed/summary.csv results/speed
+	cp results/runs/speed/figures/*.png results/speed/figures
 
 # Pins whatever is installed in .venv.
 lock:

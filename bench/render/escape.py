@@ -3,6 +3,7 @@
 # ruff: noqa: RUF001
 import html
 import re
+import sys
 import unicodedata
 from itertools import groupby
 from pathlib import Path
@@ -13,6 +14,8 @@ from markupsafe import Markup, escape
 
 from bench.compose.formulas import GREEK, convert_text, for_mathml
 
+ON_WINDOWS = sys.platform == "win32"
+_DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
 _LATEX = {
     **{character: f"\\{character}" for character in "&%$#_{}"},
     **{character: f"{{{character}}}" for character in "[]*"},  # would follow \\ as its options
@@ -187,7 +190,10 @@ def write_csv(table: pd.DataFrame, file: Path) -> None:
             for name, column in text.items()
         }
     )
-    safe.rename(columns=spreadsheet).to_csv(file, index=False)
+    content = safe.rename(columns=spreadsheet).to_csv(index=False)
+    # Without the mark, Excel on Windows reads UTF-8 in a legacy encoding.
+    encoding = "utf-8-sig" if ON_WINDOWS and not content.isascii() else "utf-8"
+    file.write_text(content, encoding=encoding, newline="")
 
 
 def latex_label(text: str) -> str:
@@ -195,4 +201,9 @@ def latex_label(text: str) -> str:
 
 
 def file_name(text: str) -> str:
-    return re.sub(r"[^\w.=-]+", "_", text).strip("._")[:80]
+    return not_a_device(re.sub(r"[^\w.=-]+", "_", text).strip("._")[:80])
+
+
+def not_a_device(name: str) -> str:
+    """Add an underscore to a name such as aux, which Windows keeps for a device."""
+    return _DEVICE.sub(r"\1_", name) if ON_WINDOWS else name

@@ -15,6 +15,7 @@ from bench.compose.schema import Study
 from bench.compose.yaml_files import load_config
 from bench.compute.cells import Cells
 from bench.errors import UsageError, first_line
+from bench.render.escape import not_a_device
 from bench.render.results import Results
 from bench.render.safe_write import UNFINISHED, claim_folder, list_files, replace_files
 from bench.summarise import selections
@@ -33,7 +34,7 @@ MEASURED = (
 
 
 def new_folder(name: str) -> Path:
-    parts = [re.sub(r"[^\w-]", "_", part) for part in name.split("/") if part]
+    parts = [not_a_device(re.sub(r"[^\w-]", "_", part)) for part in name.split("/") if part]
     return RUNS.joinpath(*parts, f"{datetime.now():%Y-%m-%d_%H%M%S}_{secrets.token_hex(3)}")
 
 

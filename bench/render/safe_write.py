@@ -75,13 +75,23 @@ def replace_files(folder: Path, write: Callable[[Path], object], advice: str = R
             # provenance.json goes first: it marks the folder as a run that may be written again.
             for name in sorted(_files(staging), key=lambda name: name != "provenance.json"):
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                shutil.move(staging / name, folder / name)
+                _move(staging / name, folder / name)
             if is_run:
                 (folder / UNFINISHED).unlink(missing_ok=True)
     except OSError as error:
         raise UsageError(
             f"cannot write to {folder}: {error.strerror or first_line(error)}{advice}"
         ) from None
+
+
+def _move(new: Path, file: Path) -> None:
+    """Replace a file in one step, which `shutil.move` does not do on Windows."""
+    try:
+        new.replace(file)
+    except PermissionError:
+        raise OSError(f"{file.name} is read-only, or open in another program") from None
+    except OSError:  # its folder is a link to another disk
+        shutil.move(new, file)
 
 
 def _clear_abandoned(folder: Path) -> None:

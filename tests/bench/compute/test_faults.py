@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import shutil
 import signal
 import sqlite3
 import time
@@ -181,7 +180,9 @@ def test_a_run_that_is_killed_among_its_files_leaves_no_mixture(project, no_work
     project.run()
     allowed = iter(range(moves))
     with pytest.MonkeyPatch.context() as patch, pytest.raises(StopIteration):
-        patch.setattr(shutil, "move", lambda old, new: (next(allowed), old.replace(new)))
+        patch.setattr(
+            "bench.render.safe_write._move", lambda old, new: (next(allowed), old.replace(new))
+        )
         project.run("methods.greedy.k=7")
     Path("out/.writing-999999999-abc").mkdir()
     assert "is damaged" in project.cli("report", "out").err
