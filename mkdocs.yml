@@ -1,6 +1,17 @@
 site_name: selbench
 use_directory_urls: false
-theme: {name: readthedocs, highlightjs: false, navigation_depth: 3}
+theme:
+  name: material
+  font: false # The theme would fetch its fonts from another host.
+  icon: {logo: material/chart-box-outline}
+  palette: {primary: blue grey, accent: blue}
+  features: [content.code.copy, navigation.footer, navigation.tabs, navigation.sections, search.highlight]
+extra: {generator: false}
+extra_css: [docs/site.css]
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
 hooks: [docs/site_hooks.py]
 exclude_docs: "*.py\n__pycache__"
 validation:
@@ -8,7 +19,7 @@ validation:
   links: {anchors: warn, unrecognized_links: warn}
 not_in_nav: /results
 plugins:
-  - search
+  - search: {separator: '[\s\-,:!=\[\]()"/.]+'}
   - mkdocstrings:
       handlers:
         python:
@@ -25,30 +36,44 @@ plugins:
             show_root_full_path: false
             show_source: false
 nav:
-  - Start: README.md
-  - Studies:
-      - docs/studies.md
-      - docs/own-table.md
-      - docs/sweeps.md
-      - docs/tuning.md
-      - docs/changes.md
-      - docs/python.md
-      - docs/hydra.md
-      - docs/field.md
-      - docs/levels.md
-      - docs/own-code.md
-      - docs/data.md
-      - docs/metrics.md
-      - docs/exhibits.md
-      - docs/figures.md
-      - docs/tables.md
-      - docs/failures.md
-      - docs/comparing.md
-      - docs/gate.md
-      - docs/runs.md
-      - docs/store.md
-      - docs/r.md
-      - docs/clusters.md
+  - Start:
+      - README.md
+      - Tutorial: docs/tutorial.md
+      - docs/gallery.md
+      - Worked examples:
+          - docs/own-table.md
+          - docs/tuning.md
+          - docs/ci.md
+          - docs/changes.md
+          - docs/field.md
+          - docs/levels.md
+  - Guide:
+      - Describing a study:
+          - docs/studies.md
+          - docs/data.md
+          - docs/datasets.md
+          - docs/own-code.md
+          - docs/r.md
+          - docs/own-generators.md
+          - docs/own-metrics.md
+      - Running it:
+          - docs/runs.md
+          - docs/sweeps.md
+          - docs/python.md
+          - docs/store.md
+          - docs/failures.md
+          - docs/clusters.md
+          - docs/hydra.md
+      - Reading the results:
+          - docs/report.md
+          - docs/paired.md
+          - docs/claims.md
+          - docs/comparing.md
+          - docs/gate.md
+      - Presenting them:
+          - docs/exhibits.md
+          - docs/figures.md
+          - docs/tables.md
   - Your own data:
       - docs/own-data.md
       - docs/files.md
@@ -70,5 +95,12 @@ nav:
       - docs/agreement.md
       - docs/differences.md
       - docs/performance.md
-  - docs/reference.md
-  - docs/architecture.md
+  - Reference:
+      - docs/cli.md
+      - docs/keys.md
+      - docs/metrics.md
+      - docs/reference.md
+      - docs/glossary.md
+  - Contributing:
+      - docs/contributing.md
+      - docs/architecture.md

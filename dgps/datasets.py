@@ -56,7 +56,7 @@ def load_dataset(name: str) -> Dataset:
     Parameters
     ----------
     name : str
-        Such as ``"ozone"``; docs/data.md lists them with their credits.
+        Such as ``"ozone"``; docs/datasets.md lists them with their credits.
 
     Raises
     ------

@@ -64,11 +64,9 @@ def run_page(page: Path, pictures: Path | None = None) -> list[Output]:
     printed, printed_at = "", None
     with TemporaryDirectory() as folder, chdir(folder):
         for block in blocks(page):
-            if block["mark"] == "not run":
+            if block["mark"]:
                 continue
-            if block["mark"] == "from":
-                outputs += _shown_file(block, pictures)
-            elif block["page"]:
+            if block["page"]:
                 # Backwards, so that the first version of each file is the one that stays.
                 for other in reversed(blocks(page.parent / block["page"])):
                     if other["title"] and not (other["mark"] or CONTINUED in other["title"]):
@@ -82,8 +80,12 @@ def run_page(page: Path, pictures: Path | None = None) -> list[Output]:
             elif block["language"] == "text" and printed_at is not None:
                 is_next = not block.string[printed_at : block.start()].strip()
                 outputs += [Output(block.start("body"), block["body"], printed)] * is_next
+        # Files are read last, so that a page can show one before the command that writes it.
+        for block in blocks(page):
+            if block["mark"] == "from":
+                outputs += _shown_file(block, pictures)
         _forget_modules()
-    return outputs
+    return sorted(outputs, key=lambda output: output.start)
 
 
 def _write(block: re.Match) -> None:
@@ -118,7 +120,8 @@ def run_command(command: str) -> tuple[int, str]:
         done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
         return done.returncode, done.stdout + done.stderr
     out, errors = io.StringIO(), io.StringIO()
-    with _importing_from_here(), redirect_stdout(out), redirect_stderr(errors):
+    invalidate_caches()
+    with redirect_stdout(out), redirect_stderr(errors):
         status = main(words)
     _forget_modules()
     # Unless it holds a refusal, the error stream has only progress and tracebacks.

@@ -1,6 +1,7 @@
 """MkDocs hooks. The site has the repository's layout, so one link works there and on a git host."""
 
 import re
+import runpy
 from importlib import import_module
 from pathlib import Path
 
@@ -15,7 +16,7 @@ PACKAGES = ("bench", "dgps", "methods")
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     """The theme's files, the manual's pages, and every file that a page leads to."""
-    found, waiting = set(), [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    found, waiting = set(), [ROOT / "README.md", ROOT / "docs/site.css", *ROOT.glob("docs/**/*.md")]
     while waiting:
         if (path := waiting.pop()).is_file() and path not in found:
             found.add(path)
@@ -34,6 +35,12 @@ def on_page_markdown(markdown: str, page: Page, **_: object) -> str:
 
     is_reference = page.file.src_uri == "docs/reference.md"
     return LINK.sub(unless_folder, markdown) + (_reference() if is_reference else "")
+
+
+def on_post_build(config: MkDocsConfig) -> None:
+    """Replace the gallery's committed pictures by ones that the present code draws."""
+    run_page = runpy.run_path(str(ROOT / "docs/examples.py"))["run_page"]
+    run_page(ROOT / "docs/gallery.md", Path(config.site_dir, "docs"))
 
 
 def _reference() -> str:

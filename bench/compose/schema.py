@@ -1,4 +1,4 @@
-"""Every key that a study may have, with its default. docs/studies.md explains them."""
+"""Every key that a study may have, with its default. docs/keys.md explains them."""
 
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
