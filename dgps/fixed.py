@@ -19,6 +19,14 @@ class WholeDataset:
     ----------
     data : str or Dataset
         A name that `load_dataset` knows, or the data.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((50, 3))
+    >>> data = Dataset(X, 2 * X[:, 1] + rng.standard_normal(50), ["age", "dose", "weight"])
+    >>> WholeDataset(data).draw(rng).X.shape
+    (50, 3)
     """
 
     truth = None
@@ -49,6 +57,18 @@ class DropRows:
         Training rows to leave out. Groups of rows are left out whole, to about this number.
     seed : int, default=0
         Seed of the one sample.
+
+    References
+    ----------
+    Ye, Yang and Yang (2018). Sparsity oriented importance learning for high-dimensional linear
+    regression. Journal of the American Statistical Association 113.
+
+    Examples
+    --------
+    >>> from dgps import Independent, Simulation
+    >>> source = Simulation(50, Independent(3), [1.0])
+    >>> DropRows(source, drop=5).draw(np.random.default_rng(0)).X.shape
+    (45, 3)
     """
 
     groups: Groups | None = None

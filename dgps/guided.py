@@ -39,6 +39,20 @@ class GuidedSimulation:
         Expected response of each row.
     sigma : float
         Standard deviation of Gaussian noise.
+
+    References
+    ----------
+    Ye, Yang and Yang (2018). Sparsity oriented importance learning for high-dimensional linear
+    regression. Journal of the American Statistical Association 113.
+
+    Examples
+    --------
+    >>> from methods import Univariate
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((50, 3))
+    >>> data = Dataset(X, 2 * X[:, 1] + rng.standard_normal(50), ["age", "dose", "weight"])
+    >>> GuidedSimulation(data, Univariate(), size=1).draw(rng).truth.support
+    array([False,  True, False])
     """
 
     n_val = n_test = 0

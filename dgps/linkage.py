@@ -97,6 +97,16 @@ class TaperedBlocks:
         Consecutive columns in a block, at least 2. It must divide p.
     rho : float
         Between 0 and 1.
+
+    References
+    ----------
+    Dai, Lin, Xing and Liu (2023). False discovery rate control via data splitting.
+
+    Examples
+    --------
+    >>> from dgps import true_covariance
+    >>> true_covariance(TaperedBlocks(p=5, size=5, rho=0.8))[0].round(2).tolist()
+    [1.0, 0.6, 0.4, 0.2, 0.0]
     """
 
     def __init__(self, p: int, size: int, rho: float) -> None:

@@ -18,6 +18,13 @@ class NormalSlopes(Slopes):
         As in `Slopes`.
     sd : float, default=1.0
         Their standard deviation.
+
+    Examples
+    --------
+    >>> from dgps import Independent, Simulation
+    >>> simulation = Simulation(20, Independent(50), NormalSlopes(3))
+    >>> print(simulation.draw(np.random.default_rng(0)).truth.support.sum())
+    3
     """
 
     def __init__(self, s: int, positions: str = "random", *, sd: float = 1.0) -> None:

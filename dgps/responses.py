@@ -63,6 +63,15 @@ class Gaussian(Additive):
     snr : float, optional
         In place of `sigma`: the population variance of the linear predictor, ``coef' Sigma coef``,
         over that of the noise.
+
+    Examples
+    --------
+    A slope of 2 gives the signal a variance of 4, so a ratio of 8 leaves the noise 0.5.
+
+    >>> from dgps import Independent, Simulation
+    >>> simulation = Simulation(50, Independent(3), [2.0], Gaussian(snr=8))
+    >>> print(round(simulation.truth.noise, 2))
+    0.5
     """
 
     def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -78,6 +87,12 @@ class StudentT(Additive):
         Degrees of freedom; above 2, so that the noise has a variance.
     sigma, snr : float, optional
         As for `Gaussian`: `sigma` is the noise's standard deviation, not the scale of the t.
+
+    Examples
+    --------
+    >>> y = StudentT(df=5, sigma=2).draw(np.zeros(100_000), np.random.default_rng(0))
+    >>> print(y.std().round(1))
+    2.0
     """
 
     def __init__(
@@ -105,6 +120,12 @@ class Contaminated(Additive):
         Standard deviation of the noise in the other rows.
     snr : float, optional
         In place of `sigma`, as for `Gaussian`. The outliers count towards the noise.
+
+    Examples
+    --------
+    >>> y = Contaminated(share=0.1, times=1000).draw(np.zeros(10_000), np.random.default_rng(0))
+    >>> print(np.mean(abs(y) > 5).round(1))
+    0.1
     """
 
     def __init__(
@@ -136,6 +157,13 @@ class Heteroscedastic(Additive):
         Between 0, for equal variances, and 1, for noise in proportion to the column.
     sigma, snr : float, optional
         As for `Gaussian`.
+
+    Examples
+    --------
+    >>> X = np.tile([[1.0], [3.0]], (10_000, 1))
+    >>> y = Heteroscedastic(column=0).draw(np.zeros(len(X)), np.random.default_rng(0), X)
+    >>> y.reshape(-1, 2).std(axis=0).round().tolist()
+    [1.0, 3.0]
     """
 
     def __init__(
@@ -167,6 +195,12 @@ class Cauchy:
     ----------
     scale : float, default=1.0
         Half of the noise's interquartile range.
+
+    Examples
+    --------
+    >>> y = Cauchy(scale=2).draw(np.zeros(10_000), np.random.default_rng(0))
+    >>> np.quantile(y, [0.25, 0.75]).round().tolist()
+    [-2.0, 2.0]
     """
 
     family = "gaussian"
@@ -179,7 +213,13 @@ class Cauchy:
 
 
 class Binomial:
-    """A logistic response: 1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0."""
+    """A logistic response: 1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0.
+
+    Examples
+    --------
+    >>> Binomial().draw(np.array([-20.0, 20.0]), np.random.default_rng(0))
+    array([0., 1.])
+    """
 
     family = "binomial"
 
@@ -188,7 +228,14 @@ class Binomial:
 
 
 class Poisson:
-    """Poisson counts with mean ``exp(eta)``."""
+    """Poisson counts with mean ``exp(eta)``.
+
+    Examples
+    --------
+    >>> y = Poisson().draw(np.full(10_000, np.log(3)), np.random.default_rng(0))
+    >>> print(y.mean().round(1))
+    3.0
+    """
 
     family = "poisson"
 
@@ -209,6 +256,18 @@ class Cox:
         The constant hazard at ``eta = 0``.
     censoring_mean : float or None, default=10.0
         Mean of the independent exponential censoring times; None censors nothing.
+
+    References
+    ----------
+    Cox (1972). Regression models and life-tables.
+
+    Examples
+    --------
+    With equal rates of events and of censoring, half of the times end in an event.
+
+    >>> time, event = Cox(censoring_mean=1).draw(np.zeros(10_000), np.random.default_rng(0)).T
+    >>> print(event.mean().round(1))
+    0.5
     """
 
     family = "cox"

@@ -34,6 +34,11 @@ class Truth:
         Distribution of the predictors; None where their covariance is not known.
     noise : float, optional
         Variance of the noise added to y; None where y is not a mean plus noise.
+
+    Examples
+    --------
+    >>> Truth([2.0, 0.0, -1.5]).support
+    array([ True, False,  True])
     """
 
     coef: np.ndarray
@@ -80,6 +85,12 @@ class Sample:
     sample_weight, offset, strata, entry : ndarray, optional
         A value for each training row, which methods get under these keywords. Any validation and
         test parts then need their own, as `offset_val` and `offset_test` and so on.
+
+    Examples
+    --------
+    >>> sample = Sample([[1, 0], [2, 1], [3, 0]], [2.1, 3.9, 6.2], truth=Truth([2, 0]))
+    >>> sample.X.shape, sample.truth.support.tolist()
+    ((3, 2), [True, False])
     """
 
     X: np.ndarray

@@ -39,6 +39,19 @@ class Confuser(Term):
         Standard deviation of the normal noise.
     name : str, optional
         Name of the column; by default it is numbered like the others.
+
+    References
+    ----------
+    Ye, Yang and Yang (2018). Sparsity oriented importance learning for high-dimensional linear
+    regression. Journal of the American Statistical Association 113.
+
+    Examples
+    --------
+    >>> from dgps import Independent, Simulation
+    >>> terms = [Confuser([0.5, 0.5], sigma=0.1, name="mix")]
+    >>> sample = Simulation(50, Independent(2), [1, 1], terms=terms).draw(np.random.default_rng(0))
+    >>> sample.names[2], sample.truth.support.tolist()
+    ('mix', [True, True, False])
     """
 
     def __init__(self, weights: ByColumn, sigma: float = 1.0, name: str | None = None) -> None:
@@ -76,6 +89,15 @@ class Collider(Confuser):
         Standard deviation of the normal noise.
     name : str, optional
         Name of the column; by default it is numbered like the others.
+
+    Examples
+    --------
+    X2 does not cause y, but it is true once the collider is among the columns.
+
+    >>> from dgps import Independent, Simulation
+    >>> simulation = Simulation(50, Independent(2), [1.0], terms=[Collider({1: 1.0})])
+    >>> simulation.truth.coef.round(2).tolist()
+    [0.5, -0.5, 0.5]
     """
 
     def __init__(
@@ -97,6 +119,12 @@ class Interaction(Term):
         Column indices, from 0.
     name : str, optional
         Name of the column; by default such as ``X1*X2``.
+
+    Examples
+    --------
+    >>> from dgps import Independent, Simulation
+    >>> Simulation(50, Independent(2), {2: 1.0}, terms=[Interaction(0, 1)]).names
+    ['X1', 'X2', 'X1*X2']
     """
 
     def __init__(self, first: int, second: int, name: str | None = None) -> None:
@@ -124,6 +152,12 @@ class Square(Interaction):
         Column index, from 0.
     name : str, optional
         Name of the column; by default such as ``X1^2``.
+
+    Examples
+    --------
+    >>> from dgps import Independent, Simulation
+    >>> Simulation(50, Independent(2), {2: 1.0}, terms=[Square(0)]).names
+    ['X1', 'X2', 'X1^2']
     """
 
     def __init__(self, column: int, name: str | None = None) -> None:
