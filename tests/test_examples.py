@@ -1,9 +1,11 @@
 """The examples of the manual and the notebooks run, and give the outputs that are shown."""
 
+import ast
 import json
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,7 +16,8 @@ import pytest
 from bench.cli import main
 from bench.cli.parser import build_parser
 from bench.compose.catalog import study_names
-from dgps.downloads import download_folder
+from bench.errors import UsageError
+from dgps import DataUnavailableError
 
 ROOT = Path(__file__).parents[1]
 examples = SimpleNamespace(**runpy.run_path(str(ROOT / "docs/examples.py")))
@@ -32,12 +35,6 @@ def wrong_outputs(no_workers, monkeypatch, request):
             built.cache_clear()
         return main(command)
 
-    def downloaded(source, waits):
-        if not (file := download_folder() / source.file).is_file():
-            pytest.skip(f"{source.file} is missing; set SELBENCH_DATA to the folder with it")
-        return file
-
-    monkeypatch.setattr("dgps.downloads._download", downloaded)
     monkeypatch.setitem(examples.run_command.__globals__, "main", run_command)
 
     def run(page):
@@ -50,7 +47,14 @@ def wrong_outputs(no_workers, monkeypatch, request):
 
 @each_page
 def test_a_page_shows_what_its_examples_give(page, wrong_outputs):
-    wrong = [f"Shown:\n{each.shown}\nReal:\n{each.real}" for each in wrong_outputs(page)]
+    if any(b["language"] == "r" for b in examples.blocks(page)) and not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    try:
+        wrong = [f"Shown:\n{each.shown}\nReal:\n{each.real}" for each in wrong_outputs(page)]
+    except (DataUnavailableError, RuntimeError, UsageError) as error:
+        if "SELBENCH_OFFLINE is set" not in str(error):
+            raise
+        pytest.skip("a data set is missing; set SELBENCH_DATA to the folder with it")
     assert not wrong, "\n".join(wrong)
 
 
@@ -101,13 +105,26 @@ def test_commands_that_are_not_run_have_real_flags_and_studies():
 
 
 @pytest.mark.parametrize("file", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda f: f.stem)
-def test_a_notebook_runs(file, tmp_path, monkeypatch, no_workers):
+def test_a_notebook_shows_what_it_gives(
+    file, tmp_path, monkeypatch, capsys, no_workers, no_figures
+):
     monkeypatch.chdir(tmp_path)
     cells = json.loads(file.read_text(encoding="utf-8"))["cells"]
     variables = {"__name__": "__main__"}
-    exec("\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"), variables)
+    for cell in (cell for cell in cells if cell["cell_type"] == "code"):
+        assert cell["execution_count"], "run notebooks/renew.py"
+        code = ast.parse("".join(line for line in cell["source"] if not line.startswith("%")))
+        # As in a notebook, the last statement shows its value.
+        *first, last = code.body
+        exec(compile(ast.Module(first, []), file.name, "exec"), variables)
+        exec(compile(ast.Interactive([last]), file.name, "single"), variables)
+        real = capsys.readouterr().out
+        shown = [each.get("text") or each["data"]["text/plain"] for each in cell["outputs"]]
+        if real.startswith("<Figure"):
+            assert "image/png" in cell["outputs"][-1]["data"]
+        else:
+            assert "".join(map("".join, shown)).split() == real.split()
     assert variables["results"].failures.empty
-    assert variables["results"].summary["estimate"].notna().all()
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,8 @@ quick = pytest.mark.usefixtures("no_figures", "no_workers")
 
 
 def test_the_study_in_the_docs_runs_from_another_folder(project):
-    study, module = re.findall(r"```\w+\n(.*?)```", (DOCS / "studies.md").read_text(), re.S)[:2]
+    tutorial = (DOCS / "tutorial.md").read_text(encoding="utf-8")
+    module, study = re.findall(r"```\w+ title.*?\n(.*?)```", tutorial, re.S)[:2]
     project.write("study.yaml", study)
     project.write("my_selectors.py", module)
     assert project.run("reps=3").status == 0
@@ -37,7 +38,7 @@ def test_the_study_in_the_docs_runs_from_another_folder(project):
     summary = pd.read_csv("out/summary.csv")
     columns = "setting method metric statistic estimate mcse reps failures dgp.design.rho"
     assert list(summary) == columns.split()
-    assert len(summary) == 2 * 3 * 4
+    assert len(summary) == 3 * 3 * 3
     assert json.loads(Path("out/provenance.json").read_text())["format_version"] == 1
 
 
