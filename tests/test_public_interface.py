@@ -8,6 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import sklearn
+
+from methods.forest.released import load_pickle
 
 FROZEN = Path(__file__).with_name("released")
 RELEASED = json.loads((FROZEN / "interface.json").read_text())
@@ -52,8 +55,12 @@ def test_the_races_keep_the_names_that_stored_configs_give():
     assert get_object("methods.peers.in_r.RsmRace") is in_r.RsmRace
 
 
-def test_released_pickles_of_fitted_estimators_still_predict():
-    X, fits = pickle.loads((FROZEN / "fitted.pickle").read_bytes())
+@pytest.mark.parametrize("load", [pickle.load, load_pickle])
+def test_released_pickles_of_fitted_estimators_still_predict(load):
+    if load is pickle.load and tuple(map(int, sklearn.__version__.split(".")[:2])) >= (1, 10):
+        pytest.skip("scikit-learn 1.10 cannot read its earlier trees")
+    with (FROZEN / "fitted.pickle").open("rb") as file:
+        X, fits = load(file)
     for fit, support, predicted in fits:
         np.testing.assert_array_equal(fit.get_support(), support)
         np.testing.assert_allclose(fit.predict(X), predicted, rtol=1e-6)

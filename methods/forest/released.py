@@ -1,6 +1,32 @@
 """Read pickled forests whose trees are scikit-learn's, grown on standardised float32 columns."""
 
+import pickle
+from typing import Any, BinaryIO
+
 import numpy as np
+
+
+def load_pickle(file: BinaryIO) -> Any:
+    """Load a pickle with such a forest, whose trees scikit-learn cannot read from version 1.10."""
+    return _Unpickler(file).load()
+
+
+class _Unpickler(pickle.Unpickler):
+    def find_class(self, module: str, name: str) -> Any:
+        is_tree = (module, name) == ("sklearn.tree._tree", "Tree")
+        return _Tree if is_tree else super().find_class(module, name)
+
+
+class _Tree:
+    """Holds those parts of a pickled tree of scikit-learn that `convert_trees` reads."""
+
+    def __init__(self, *shape: Any) -> None:
+        pass
+
+    def __setstate__(self, state: dict) -> None:
+        nodes, self.node_count = state["nodes"], state["node_count"]
+        self.feature, self.threshold = nodes["feature"], nodes["threshold"]
+        self.children_left, self.children_right = nodes["left_child"], nodes["right_child"]
 
 
 def convert_trees(state: dict) -> dict:
