@@ -5,6 +5,7 @@ As a script, it renews the outputs and pictures of the pages that it is given, o
 
 import doctest
 import io
+import os
 import re
 import shlex
 import subprocess
@@ -117,7 +118,11 @@ def run_command(command: str) -> tuple[int, str]:
     """Give the exit status and the output. selbench runs in this process, to save its start-up."""
     program, *words = shlex.split(command, comments=True)
     if program != "selbench":
-        done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
+        # `python` is this Python, whether or not its environment is activated.
+        path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+        done = subprocess.run(
+            command, shell=True, capture_output=True, encoding="utf-8", env=os.environ | path
+        )
         return done.returncode, done.stdout + done.stderr
     out, errors = io.StringIO(), io.StringIO()
     invalidate_caches()

@@ -47,8 +47,9 @@ def wrong_outputs(no_workers, monkeypatch, request):
 
 @each_page
 def test_a_page_shows_what_its_examples_give(page, wrong_outputs):
-    if any(b["language"] == "r" for b in examples.blocks(page)) and not shutil.which("Rscript"):
-        pytest.skip("R is not installed")
+    for program, sign in {"Rscript": "```r ", "pdflatex": "&& pdflatex"}.items():
+        if sign in page.read_text(encoding="utf-8") and not shutil.which(program):
+            pytest.skip(f"{program} is not installed")
     try:
         wrong = [f"Shown:\n{each.shown}\nReal:\n{each.real}" for each in wrong_outputs(page)]
     except (DataUnavailableError, RuntimeError, UsageError) as error:
