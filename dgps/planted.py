@@ -16,8 +16,9 @@ from dgps.sample import Sample, Truth
 class PlantedSignal:
     """Draw rows of a real table, and a response from a known model of its columns.
 
-    The columns are standardised over the whole table, so a coefficient is the effect of one
-    standard deviation. The table's own response is not used.
+    The whole table is the population. Its columns are standardised over all rows, so that a
+    coefficient is the effect of one standard deviation in every replicate. The response is drawn
+    afterwards, so this tells a method nothing about the test part's. The table's own is not used.
 
     Parameters
     ----------

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import zscore
 
 from dgps import Dataset, Gaussian, PlantedSignal
 
@@ -41,6 +42,23 @@ def test_parts_share_no_row_and_leave_the_training_part_alone(table):
     np.testing.assert_array_equal(alone.y, parts.y)
     assert (len(parts.y_val), len(parts.y_test)) == (10, 20)
     assert len(np.unique(np.vstack([parts.X, parts.X_val, parts.X_test]), axis=0)) == 60
+
+
+def test_other_rows_change_only_the_units_of_the_training_part(table):
+    def draw(table):
+        planted = PlantedSignal(table, {"age": 1.0}, n_test=20)
+        return planted.draw(np.random.default_rng(0))
+
+    before, X = draw(table), table.X.copy()
+    # Standardising keeps the order of the values, which tells the test rows' places in the table.
+    places = np.argsort(X[:, 0])[
+        np.argsort(np.argsort(np.append(before.X[:, 0], before.X_test[:, 0])))
+    ]
+    X[places[40:], :3] *= 10
+    after = draw(Dataset(X, table.y, table.names))
+    assert not np.allclose(after.X, before.X)
+    np.testing.assert_allclose(zscore(after.X[:, :3]), zscore(before.X[:, :3]), atol=1e-6)
+    np.testing.assert_allclose(after.y - after.X[:, 0], before.y - before.X[:, 0])
 
 
 @pytest.mark.parametrize(

@@ -260,3 +260,20 @@ def test_cross_validation_needs_no_dispersion():
     X = rng.standard_normal((100, 30))
     y, lasso = rng.poisson(np.exp(1 + X[:, 0] / 2)), Penalized("poisson", random_state=0)
     np.testing.assert_allclose(lasso.fit(X, y).coef_, lasso.fit(X, 10 * y).coef_, atol=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_cross_validation_does_not_take_overdispersion_for_signal():
+    false = []
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        X = rng.standard_normal((200, 40))
+        # Negative binomial counts, whose variance is ten times their mean.
+        y = rng.poisson(rng.gamma(np.exp(2 + X[:, 0] / 2) / 9, 9))
+        fits = (
+            Penalized("poisson", n_folds=5, one_se=True, random_state=0),
+            Penalized("poisson", tune="ebic", dispersion=1),
+        )
+        false.append([fit.fit(X, y).get_support()[1:].sum() for fit in fits])
+    held_out, uncorrected = np.mean(false, axis=0)
+    assert held_out < 1 and uncorrected > 5
