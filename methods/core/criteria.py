@@ -115,14 +115,17 @@ class Criterion:
             return np.maximum(fits, sizes * np.log(self.n / self.typical_effect) / 2)
         return fits
 
-    def may_improve(self, deviances: np.ndarray, sizes: np.ndarray, best: int) -> bool:
-        """Whether the closest fit gains clearly more on the `best` model than noise could."""
+    def may_improve(
+        self, deviances: np.ndarray, sizes: np.ndarray, best: int, clearly: bool = True
+    ) -> bool:
+        """Whether the closest fit gains more on the `best` model than noise would, or `clearly`."""
         last, n = int(deviances.argmin()), self.n / self.typical_effect
         k = (sizes[[best, last]] - self._n_forced).clip(0)
-        chance = np.diff(size_penalty("ebic", k, n, self.p) - size_penalty("bic", k, n, self.p))
-        gain = -np.diff(self.fits(deviances[[best, last]], k))
-        # The best of all noise models of that size would gain nearly this.
-        return bool(gain[0] > 1.1 * chance[0] * n / max(n - k[1], 1) + 5)
+        [chance] = np.diff(size_penalty("ebic", k, n, self.p) - size_penalty("bic", k, n, self.p))
+        [gain] = -np.diff(self.fits(deviances[[best, last]], k))
+        # The best of all noise models of that size would gain nearly the first of these multiples,
+        # and a lasso's shrunken fit of noise about half.
+        return bool(gain > (1.1 * chance * n / max(n - k[1], 1) if clearly else 0.7 * chance) + 5)
 
     @cached_property
     def _n_forced(self) -> int:

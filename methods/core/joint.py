@@ -1,9 +1,10 @@
 """Find columns that explain the response together, though none of them does alone.
 
-A start and an end time are such a pair, when their difference matters. Screening, greedy search
-and penalised paths all pass them by. Here every close pair of columns is tried, and if there are
-fewer columns than rows, so is backward elimination from all of them. Both use least squares on
-the working response of the present model, so their result is a proposal for an exact fit to judge.
+A start and an end time are such a pair, when their difference matters, and a total and its parts
+are such a set. Screening, greedy search and penalised paths all pass them by. Here close pairs and
+nearly collinear sets are tried, and if there are fewer columns than rows, so is backward
+elimination from all of them. All use least squares on the working response of the present model,
+so their result is a proposal for an exact fit to judge.
 """
 
 from functools import lru_cache
@@ -15,46 +16,66 @@ from methods.core.criteria import size_penalty
 from methods.core.data import FitData
 from methods.core.scaling import Standardized
 from methods.core.stepwise import Refits
+from methods.kernels.collinear import explaining_sets, remainder_gains
 from methods.kernels.neighbours import BITS, nearest_columns
 from methods.kernels.tolerances import DEPENDENT
 
-# So many of the most promising pairs are tried.
-PAIRS = 5
-# Backward elimination from all columns costs n p^2, and needs a few residual degrees of freedom.
-MOST_COLUMNS, LEAST_FREEDOM = 1000, 3
+# So many of the most promising pairs are tried, and as many sets, of at most MOST_PARTS + 1 columns.
+TRIED, MOST_PARTS = 5, 20
+# The search for sets, and backward elimination from all columns, cost n p^2.
+MOST_COLUMNS = 1000
+# Elimination needs a few residual degrees of freedom.
+LEAST_FREEDOM = 3
 # A column is nearly collinear with a model that explains this share of its variance.
 COLLINEAR = 0.8
 
 
 def joint_additions(
-    data: FitData, support: np.ndarray, collinear_only: bool = False
+    data: FitData, support: np.ndarray, collinear_only: bool = False, quick: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """Columns that each pay beside `support` and the others, and a mask of the collinear ones.
 
     A caller that wants `collinear_only` is spared the search where there can be none.
+    A `quick` search leaves out the sets, which would take as long as a quick method's whole fit.
     """
     (n, p), nothing = data.X.shape, (np.arange(0), np.zeros(0, bool))
     pairs = _close_pairs(data.X)
+    # With rows to spare, elimination finds the sets.
+    sets = _collinear_sets(data.X) if n / 2 < p <= MOST_COLUMNS and not quick else pairs[:0]
     try_all = p <= min(MOST_COLUMNS, n - 1 - LEAST_FREEDOM) and len(support) < p
     if try_all and collinear_only:
         try_all = _has_collinear_columns(data.X)
-    if not (pairs.size or try_all) or len(support) > n - 2 - LEAST_FREEDOM:
+    if not (pairs.size or sets.size or try_all) or len(support) > n - 2 - LEAST_FREEDOM:
         return nothing
     model = WorkingModel(data, support)
     if model.is_exact:
         return nothing
-    pool = np.setdiff1d(model.best_pairs(pairs), support)
+    pool = np.setdiff1d(np.union1d(model.best_sets(pairs), model.best_sets(sets)), support)
     if try_all:
         pool = np.union1d(pool, model.eliminate(np.setdiff1d(np.arange(p), support))[0])
     return model.eliminate(pool) if pool.size else nothing
 
 
-def hidden_columns(data: FitData, support: np.ndarray) -> np.ndarray:
+def hidden_columns(data: FitData, support: np.ndarray, quick: bool = False) -> np.ndarray:
     """The collinear ones of `joint_additions`, if an exact fit with them has a far better EBIC."""
-    added, collinear = joint_additions(data, support, collinear_only=True)
-    if not collinear.any():
-        return added[:0]
-    columns, hidden = np.append(support, added), added[collinear]
+    added, collinear = joint_additions(data, support, collinear_only=True, quick=quick)
+    pays = collinear.any() and _surplus(data, np.append(support, added), added[collinear]) > 0.5
+    return added[collinear] if pays else added[:0]
+
+
+def overlooked_columns(data: FitData, support: np.ndarray, pool: np.ndarray) -> np.ndarray:
+    """Columns of the pool that each pay beside the rest, and together give a far better EBIC."""
+    pool = np.setdiff1d(pool, support)
+    if not pool.size or (model := WorkingModel(data, support)).is_exact:
+        return pool[:0]
+    added = model.eliminate(pool)[0]
+    return (
+        added if added.size and _surplus(data, np.append(support, added), added) > 2 else pool[:0]
+    )
+
+
+def _surplus(data: FitData, columns: np.ndarray, hidden: np.ndarray) -> float:
+    """What the hidden ones of these columns gain in EBIC, in units of a first column's charge."""
     refits = Refits(data.with_columns(columns).standardized(), data.y, data.family, collinear=True)
     masks = np.array([~np.isin(columns, hidden), np.ones(len(columns), bool)])
     (before, after), n = refits.fit(masks)[1], data.count
@@ -67,7 +88,7 @@ def hidden_columns(data: FitData, support: np.ndarray) -> np.ndarray:
     # EBIC asks less of each column as the model grows.
     sizes, rows = np.array([len(columns) - len(hidden), len(columns)]), max(n, len(data.y))
     [price] = np.diff(size_penalty("ebic", sizes, rows, data.X.shape[1])) / len(hidden)
-    return hidden if gain > count * max(price, np.log(rows)) + _charge(data) / 2 else added[:0]
+    return float(gain - count * max(price, np.log(rows))) / _charge(data)
 
 
 def _charge(data: FitData) -> float:
@@ -92,15 +113,20 @@ class WorkingModel:
             np.ones(data.X.shape[1]) if data.effects is None else data.effects
         )
 
-    def best_pairs(self, pairs: np.ndarray) -> np.ndarray:
-        """The members of the pairs whose differences are most related to the residuals."""
-        members, places = np.unique(pairs, return_inverse=True)
+    def best_sets(self, sets: np.ndarray) -> np.ndarray:
+        """The members of the sets whose remainders are most related to the residuals."""
+        members = np.unique(sets[sets >= 0])
+        places = np.where(sets >= 0, np.searchsorted(members, sets), -1)
         columns = Standardized(self.data.X[:, members]).columns
-        one, other = places.reshape(pairs.shape)
-        correlations = np.einsum("ji,ji->j", columns[one], columns[other]) / len(self.root)
-        scores, unshared = columns @ (self.root * self.response), 1 - correlations**2
-        gains = (scores[one] - correlations * scores[other]) ** 2 / unshared.clip(DEPENDENT)
-        return pairs[:, np.argsort(-gains * (unshared > DEPENDENT), kind="stable")[:PAIRS]]
+        gains = remainder_gains(columns, places, self.root * self.response)
+        taken, count = {-1}, 0
+        # A set is found from several of its members.
+        for found in sets[np.argsort(-gains, kind="stable")]:
+            count += not taken.issuperset(found)
+            if count > TRIED:
+                break
+            taken.update(found)
+        return np.array(sorted(taken - {-1}), dtype=np.int64)
 
     def eliminate(self, pool: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Drop the weakest columns until each one pays. Also says which are collinear."""
@@ -146,13 +172,22 @@ def _has_collinear_columns(X: np.ndarray) -> bool:
 
 
 def _close_pairs(X: np.ndarray) -> np.ndarray:
-    """Pairs of columns that are probably correlated by 0.8 or more, as a 2 x m array."""
+    """Pairs of columns that are probably correlated by 0.8 or more, a row for each."""
     rows = _compared_rows(len(X))
     if not X.flags.c_contiguous:
         X, rows = np.ascontiguousarray(X[rows.ravel()]), np.arange(rows.size).reshape(rows.shape)
     nearest = nearest_columns(X, rows)
     later = np.flatnonzero(nearest >= 0)
-    return np.array([later, nearest[later]])
+    return np.column_stack([nearest[later], later])
+
+
+def _collinear_sets(X: np.ndarray) -> np.ndarray:
+    """Sets of columns whose last is nearly collinear with the others, padded with -1."""
+    n, p = X.shape
+    columns = Standardized(X).columns.astype(np.float32) / np.float32(np.sqrt(n))
+    # The best of p unrelated columns explains about this share of another.
+    chance = 2 * np.log(p) / n
+    return explaining_sets(columns @ columns.T, min(MOST_PARTS, n // 5), chance, 1 - COLLINEAR)
 
 
 @lru_cache(maxsize=8)

@@ -90,7 +90,7 @@ class RankingSelector(LinearSelector):
         return self
 
     def _checks(self, validation: bool) -> list[Check]:
-        checks: list[Check] = [selection.missed_together]
+        checks: list[Check] = [partial(selection.missed_together, quick=True)]
         if not validation:
             checks.append(partial(selection.lenient_criterion, criterion=self.criterion))
         return checks

@@ -84,7 +84,7 @@ class TunedSelector(LinearSelector):
     compat: bool
     dispersion: float | None = None
     extend = False
-    _separated = False
+    _separated = _screens_once = False
 
     @property
     def _rule(self) -> str:
@@ -142,7 +142,7 @@ class TunedSelector(LinearSelector):
         if allowed_for := self._rule in CRITERIA:
             checks.append(partial(selection.weights_as_counts, criterion=self._rule))
         if not self._searches_jointly:
-            checks.append(selection.missed_together)
+            checks.append(partial(selection.missed_together, quick=self._screens_once))
         if self.family == "poisson" and not (self.dispersion and allowed_for):
             checks.append(
                 lambda data: selection.overdispersion(data, self.dispersion_, allowed_for)
@@ -270,7 +270,8 @@ class TunedSelector(LinearSelector):
             path = refits.stepwise(path, best, criterion, max_size)
             scores = criterion.along(path, path.deviances)
             best = int(scores.argmin())
-        promising = bool(n_candidates) and criterion.may_improve(path.deviances, path.sizes, best)
+        # Among screened columns, noise comes closer to the most that it could gain.
+        promising = criterion.may_improve(path.deviances, path.sizes, best, bool(n_candidates))
         return Choice(path, scores, best, promising)
 
     def _with_joint_additions(

@@ -11,6 +11,8 @@ DEPENDENT_UNDER_RIDGE = 1e-10
 DEPENDENT_HINGE = 1e-8
 # Best subset updates one table, and every later move would carry the rounding of such a column.
 DEPENDENT_IN_TABLE = 1e-8
+# Cross products in single precision leave about this much.
+DEPENDENT_IN_SINGLE = 1e-5
 
 # Residual sums of squares are floored at this share of the total, so exact fits stay finite.
 EXACT_FIT = 1e-20

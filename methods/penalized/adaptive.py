@@ -12,7 +12,7 @@ from sklearn.exceptions import ConvergenceWarning
 from methods.core.data import FitData
 from methods.core.design_effects import with_design_effects
 from methods.core.families import Family
-from methods.core.joint import hidden_columns
+from methods.core.joint import hidden_columns, overlooked_columns
 from methods.core.parameters import Interval
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
@@ -113,6 +113,7 @@ class AdaptiveLasso(Penalized):
         found = support
         if self.tune == "ebic":
             found = pilot._tune_by_criterion(data, weights=None, first_size=20, refit=True).support
+            found = np.union1d(found, overlooked_columns(data, found, pilot._passed_over))
         hidden = hidden_columns(with_design_effects(data), np.union1d(support, found))
         return np.union1d(np.setdiff1d(found, support), hidden)
 

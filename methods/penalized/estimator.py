@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import check_data
+from methods.core.checks import Check, selection
 from methods.core.criteria import CRITERIA
 from methods.core.data import FitData
 from methods.core.families import FAMILIES
@@ -269,7 +270,19 @@ class Penalized(TunedSelector):
         choice = self._tune(lambda: self._extended(tune, data, **options), data)
         self._keep(choice, data)
         self.stay_lambdas_ = choice.path.stay_lambdas
+        self._is_promising = choice.promising and self.tune == "ebic"
         return self
+
+    @property
+    def _passed_over(self) -> np.ndarray:
+        """The columns at the end of the path, if they fit better than noise would."""
+        return np.flatnonzero(self.stay_lambdas_ * self._is_promising)
+
+    def _checks(self, validation: bool) -> list[Check]:
+        checks = super()._checks(validation)
+        if not self.compat:
+            checks.append(partial(selection.missed_by_criterion, pool=self._passed_over))
+        return checks
 
     @property
     def _shrinks(self) -> bool:

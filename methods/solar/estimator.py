@@ -1,6 +1,7 @@
 """Subsample-ordered least-angle regression, or solar (Xu, Fisher and Hong)."""
 
 from collections.abc import Iterator
+from functools import partial
 from numbers import Integral, Real
 from typing import ClassVar, Self
 
@@ -215,7 +216,7 @@ class Solar(LinearSelector):
         return {"solver": "unless penalty is lasso"}
 
     def _checks(self, validation: bool) -> list[Check]:
-        return [selection.missed_together]
+        return [partial(selection.missed_together, quick=True)]
 
     def _check_shape(self, n: int, p: int) -> None:
         if self.groups is not None and np.shape(self.groups) != (p,):

@@ -17,16 +17,13 @@ from methods.core.parameters import Interval, StrOptions
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
-from methods.subset.search import FEW_COLUMNS, best_subsets, clear_size
+from methods.subset.search import FEW_COLUMNS, NEAR_THE_END, best_subsets, sizes_to_try
 
 # A logistic likelihood flattens as the fit improves, so a smaller ridge does as much.
 RIDGES = {"gaussian": (1.0, 0.3, 0.1, 0.0), "binomial": (0.1, 0.03, 0.01)}
 SMALLER_RIDGES = (1e-3, 1e-4, 0.0)
 # A criterion starts with this many sizes, and doubles their number while that may pay.
 FIRST_SIZE = 20
-# Held-out tuning starts with this many sizes beyond those that clearly pay, and doubles their
-# number while the loss still falls near the end.
-SPARE_SIZES, NEAR_THE_END = 15, 0.75
 
 
 class BestSubset(TunedSelector):
@@ -173,8 +170,7 @@ class BestSubset(TunedSelector):
 
         size = most = min(p, n // 2 if self.max_size is None else self.max_size)
         if self.max_size is None and p > FEW_COLUMNS:
-            clear = clear_size(data.standardized(self.fit_intercept), data.y, most)
-            size = min(round(clear / NEAR_THE_END) + SPARE_SIZES, most)
+            size = sizes_to_try(data.standardized(self.fit_intercept), data.y, most)
         choice = tune(self._ridges, size)
         while size < most and _still_falling(choice, size, n):
             choice = tune(self._ridges, size := min(2 * size, most))

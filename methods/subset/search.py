@@ -17,6 +17,9 @@ MAX_SWAPS = 200
 FEW_COLUMNS = 50
 # Classes count as separated once this share of the null deviance is left.
 SEPARATED = 0.01
+# Held-out tuning starts with this many sizes beyond those that clearly pay, and doubles their
+# number while the loss still falls near the end.
+SPARE_SIZES, NEAR_THE_END = 15, 0.75
 
 
 class Model(NamedTuple):
@@ -210,17 +213,21 @@ def best_subsets(
     return found
 
 
-def clear_size(data: Standardized, y: np.ndarray, max_size: int) -> int:
-    """How many columns enter a linear model before one gains no more than noise would."""
+def sizes_to_try(data: Standardized, y: np.ndarray, max_size: int) -> int:
+    """A size well beyond the one at which a linear model has gained most over noise."""
     search = Search(
         data, Standardized(y, data.centered).columns[0], 0, max_size + 1, Products(data)
     )
-    left = search.total
-    while search.size < max_size and search.grow():
-        before, left = left, search.settle().objective
-        if (before - left) * (data.n - search.size) < 2 * np.log(data.p) * left:
-            break
-    return search.size
+    left, excess, clear, size = search.total, 0.0, 0, SPARE_SIZES
+    while search.size < min(size, max_size) and search.grow():
+        before, left = left, max(search.settle().objective, search.least)
+        # The k-th best of p noise columns gains about 2 log(p / k). Effects that have yet to enter
+        # count as noise, so a later step can make up for this one.
+        chance = 2 * np.log(data.p / (search.size - clear))
+        excess += (before / left - 1) * (data.n - search.size) - chance
+        if excess > 0:
+            excess, clear, size = 0.0, search.size, round(search.size / NEAR_THE_END) + SPARE_SIZES
+    return min(size, max_size)
 
 
 def _sweep(search: Search, max_size: int, both_ways: bool) -> list[Model]:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from methods.core.checks.context import LEADING, CheckContext, beyond_chance
 from methods.core.criteria import crowded
 from methods.core.design_effects import design_effect, with_design_effects
-from methods.core.joint import hidden_columns
+from methods.core.joint import hidden_columns, overlooked_columns
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.core.warnings import DataWarning
@@ -82,15 +82,28 @@ def too_few_screened(data: CheckContext, n_screen: int) -> Iterator[DataWarning]
     )
 
 
-def missed_together(data: CheckContext) -> Iterator[DataWarning]:
+def missed_together(data: CheckContext, quick: bool = False) -> Iterator[DataWarning]:
     """Warn of nearly collinear columns that were left out, though they pay together."""
-    if (hidden := hidden_columns(with_design_effects(data.fit), np.sort(data.selected))).size:
+    hidden = hidden_columns(with_design_effects(data.fit), np.sort(data.selected), quick)
+    if hidden.size:
         yield DataWarning(
             "the selection misses {columns}, which would add much to it. Strongly correlated "
             "columns can matter only by their difference, as a start and an end time do, and this "
             "method then passes them by. Add that difference as a column, or use ISIS",
             sorted(hidden.tolist()),
             code="missed_together",
+        )
+
+
+def missed_by_criterion(data: CheckContext, pool: np.ndarray) -> Iterator[DataWarning]:
+    """Warn of columns of the pool that EBIC would keep if it saw their unpenalised fit."""
+    if (missed := overlooked_columns(data.fit, np.sort(data.selected), pool)).size:
+        yield DataWarning(
+            "the selection misses {columns}, which would add much to it. When effects are many, "
+            "the path takes in noise before the last of them, and EBIC then finds no good model "
+            "on it. Use `tune=cv`, or ISIS",
+            sorted(missed.tolist()),
+            code="missed_by_criterion",
         )
 
 

@@ -28,7 +28,7 @@ from methods.core.families import FAMILIES
 SEEDS = range(int(os.environ.get("SEARCH_SEEDS", 2)))
 # A model is far worse if it loses this much EBIC.
 FAR = 25
-TELLING = {"missed_together", "too_few_screened"}
+TELLING = {"missed_together", "missed_by_criterion", "too_few_screened"}
 
 
 def close(X, column, rho):
@@ -56,6 +56,13 @@ def large_numbers(X, rng):
     return np.array([-1 / 400, 1 / 400, 1])
 
 
+def total_and_parts(X, rng):
+    """Only what the parts leave of the total matters."""
+    parts, rest = rng.integers(2, 9), rng.choice([0.3, 0.1, 0.001])
+    X[:, 0] = X[:, 1 : 1 + parts].sum(axis=1) + rest * X[:, 0]
+    return np.append(np.array([1, *[-1] * parts]) * 1.5 / rest, 1)
+
+
 def many_equal(X, rng):
     n, p = X.shape
     return np.ones(min(int(n / (2.2 * np.log(p / 25))), n // 5))
@@ -66,7 +73,7 @@ def one_huge(X, rng):
 
 
 SHAPES = [(200, 190), (200, 300), (240, 120), (200, 1000)]
-ANY_FAMILY = [close_pair, several_pairs, close_triple, large_numbers]
+ANY_FAMILY = [close_pair, several_pairs, close_triple, large_numbers, total_and_parts]
 
 
 def draw(design, family, shape, seed):
@@ -136,6 +143,9 @@ def test_a_search_by_ebic_does_about_as_well_as_the_true_model(estimator, design
     Penalized(n_folds=5),
     Penalized("binomial", n_folds=5),
     Penalized(penalty="mcp", n_folds=5),
+    Penalized(tune="ebic"),
+    RelaxedLasso(tune="ebic"),
+    AdaptiveLasso(tune="ebic"),
     RelaxedLasso(n_folds=3),
     AdaptiveLasso(n_folds=3),
     BestSubset(n_folds=3),

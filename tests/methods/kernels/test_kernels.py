@@ -174,5 +174,5 @@ def test_hashing_finds_close_pairs_of_either_sign_in_any_units(order):
     rng = np.random.default_rng(0)
     X, signs = rng.standard_normal((100, 3000)), rng.choice([-1, 1], 100)
     X[:, -100:] = signs * 0.985 * X[:, :100] + np.sqrt(1 - 0.985**2) * X[:, -100:]
-    later, earlier = _close_pairs(np.array(X * rng.lognormal(size=3000) + 5, order=order))
+    earlier, later = _close_pairs(np.array(X * rng.lognormal(size=3000) + 5, order=order)).T
     assert np.sum(later - earlier == 2900) >= 97 and len(later) < 120
