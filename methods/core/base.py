@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 
 from methods.core.checks import Check, inputs, run_checks
 from methods.core.data import Data, FitData
-from methods.core.families import FAMILIES, Family, encode_classes, find_classes
+from methods.core.families import FAMILIES, Family, encode_classes, find_classes, is_float_array
 from methods.core.folds import Groups, read_groups
 from methods.core.path import Path
 from methods.core.rows import ROW_KEYWORDS, read_numbers, read_rows
@@ -108,6 +108,8 @@ class Selector(SelectorMixin, BaseEstimator):
             self,
             X,
             reset=reset,
+            # Converting an array that needs no conversion would take a tenth of a quick fit.
+            skip_check_array=is_float_array(X, 2),
             dtype=np.float64,
             ensure_all_finite=False,
             ensure_min_samples=3 if reset else 1,

@@ -61,6 +61,8 @@ class Family:
 
     def read(self, y: Any) -> np.ndarray:
         """Check the caller's response and return it as floats."""
+        if is_float_array(y, 1) and np.isfinite(y).all():
+            return y.copy()
         numbers = _numbers(column_or_1d(y, warn=True))
         _refuse_classes(y, numbers)
         return numbers
@@ -246,6 +248,12 @@ def _like_events(name: str, values: np.ndarray) -> tuple[bool, bool, bool]:
     """The signs that a field holds the events, the surest first."""
     is_binary = values.dtype.kind in "biuf" and bool(np.isin(values, (0, 1)).all())
     return values.dtype.kind == "b", is_binary, name.lower() in ("event", "status")
+
+
+def is_float_array(values: Any, ndim: int) -> bool:
+    """Whether this is a plain array of doubles, with enough rows for any fit."""
+    is_plain = type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == ndim
+    return is_plain and len(values) >= 3 and values.size > 0
 
 
 def find_classes(y: Any) -> np.ndarray:

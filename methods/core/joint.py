@@ -20,7 +20,7 @@ from methods.kernels.collinear import explaining_sets, remainder_gains
 from methods.kernels.neighbours import BITS, nearest_columns
 from methods.kernels.tolerances import DEPENDENT
 
-# So many of the most promising pairs are tried, and as many sets, of at most MOST_PARTS + 1 columns.
+# So many of the most promising pairs are tried, and as many sets, of up to so many parts.
 TRIED, MOST_PARTS = 5, 20
 # The search for sets, and backward elimination from all columns, cost n p^2.
 MOST_COLUMNS = 1000
@@ -41,7 +41,7 @@ def joint_additions(
     (n, p), nothing = data.X.shape, (np.arange(0), np.zeros(0, bool))
     pairs = _close_pairs(data.X)
     # With rows to spare, elimination finds the sets.
-    sets = _collinear_sets(data.X) if n / 2 < p <= MOST_COLUMNS and not quick else pairs[:0]
+    sets = _collinear_sets(data) if n / 2 < p <= MOST_COLUMNS and not quick else pairs[:0]
     try_all = p <= min(MOST_COLUMNS, n - 1 - LEAST_FREEDOM) and len(support) < p
     if try_all and collinear_only:
         try_all = _has_collinear_columns(data.X)
@@ -181,10 +181,11 @@ def _close_pairs(X: np.ndarray) -> np.ndarray:
     return np.column_stack([nearest[later], later])
 
 
-def _collinear_sets(X: np.ndarray) -> np.ndarray:
+def _collinear_sets(data: FitData) -> np.ndarray:
     """Sets of columns whose last is nearly collinear with the others, padded with -1."""
-    n, p = X.shape
-    columns = Standardized(X).columns.astype(np.float32) / np.float32(np.sqrt(n))
+    n, p = data.X.shape
+    columns = Standardized(data.X).columns.astype(np.float32) / np.float32(np.sqrt(n))
+    n = int(max(n / data.typical_effect, 5))
     # The best of p unrelated columns explains about this share of another.
     chance = 2 * np.log(p) / n
     return explaining_sets(columns @ columns.T, min(MOST_PARTS, n // 5), chance, 1 - COLLINEAR)

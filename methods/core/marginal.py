@@ -8,6 +8,7 @@ from scipy.linalg import orth
 from methods.core.families import Family
 from methods.kernels.add_one_fits import LANES, fit_additions
 from methods.kernels.marginal import fit_subsets, score_columns
+from methods.kernels.quasi_newton import SETTLED, UNSETTLED, climb_additions
 from methods.kernels.tolerances import DEPENDENT_UNDER_RIDGE
 
 # Up to this kurtosis, no few rows can carry a column far beyond its one-step estimate.
@@ -68,8 +69,8 @@ class MarginalFits:
         self.exact, self.unbounded = unusable | gaussian, np.zeros(len(columns), bool)
         # Extreme rows, or separation, can make a slope of any size, however small its first step.
         self.wild = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
-        tame = np.flatnonzero(~self.wild & ~self.exact)
-        self._leaders, self.growth = tame[np.argsort(-self.scores[tame])], 1.0
+        self._tame, self._first_steps = np.flatnonzero(~self.wild & ~self.exact), self.scores.copy()
+        self._ceilings, self.growth = np.full(len(columns), np.inf), 1.0
 
     def top(self, count: int) -> np.ndarray:
         """The `count` best columns, best first, less any that add nothing to the base model."""
@@ -77,19 +78,38 @@ class MarginalFits:
         self.refine(np.flatnonzero(self.wild))
         # The leaders are always fitted, to learn how far a column can outgrow its first step.
         batch = count + 16
-        self.refine(self._leaders[:batch])
+        self._climb(_largest(self._first_steps, self._tame, batch), 0.0)
         while not self.exact.all():
-            cut = _nth_largest(np.where(self.exact, self.scores, 0), count)
-            waiting = self._leaders[~self.exact[self._leaders]]
-            hopeful = waiting[self.scores[waiting] * self.growth * MARGIN >= cut]
+            cut = _nth_largest(self.scores[self.exact], count)
+            hopeful = np.flatnonzero(~self.exact & (self.scores * self.growth * MARGIN >= cut))
+            hopeful = hopeful[self._ceilings[hopeful] >= cut / self._discounts[hopeful]]
             if not hopeful.size:
                 break
-            self.refine(hopeful[:batch])
+            self._climb(_largest(self.scores, hopeful, batch), cut)
             batch *= 2
         # Single precision makes copies of a column tie, so that the first of them wins.
-        scores = np.where(self.exact, self.scores, 0).astype(np.float32)
-        best = np.flatnonzero((scores >= _nth_largest(scores, count)) & (scores > 1e-9))
+        scores = self.scores.astype(np.float32)
+        cut = _nth_largest(scores[self.exact], count)
+        best = np.flatnonzero(self.exact & (scores >= cut) & (scores > 1e-9))
         return best[np.argsort(-scores[best], kind="stable")][:count]
+
+    def _climb(self, chosen: np.ndarray, cut: float) -> None:
+        """Fit these columns' models until they converge, or clearly fall short of the cut."""
+        if not (chosen := chosen[~self.exact[chosen]]).size:
+            return
+        discounts = self._discounts[chosen]
+        endings, slopes, scores, ceilings = climb_additions(
+            self.base, self.columns, chosen, self.rows, self.response, self.ridges, self.start,
+            self.rank == "deviance", cut / discounts,
+        )  # fmt: skip
+        scores, ended = scores * discounts, endings != UNSETTLED
+        growth = scores / np.maximum(self.scores[chosen], 1e-100)
+        self.growth = growth[ended].max(initial=self.growth)
+        self._ceilings[chosen] = ceilings
+        done = chosen[settled := endings == SETTLED]
+        self.exact[done], self.slopes[done] = True, slopes[settled]
+        self.scores[done] = scores[settled]
+        self.refine(chosen[~ended])
 
     def refine(self, chosen: np.ndarray) -> None:
         """Fit these columns' models to convergence."""
@@ -144,4 +164,9 @@ def ridges_for(family: Family, k: int) -> np.ndarray:
 
 
 def _nth_largest(values: np.ndarray, count: int) -> float:
-    return np.partition(values, -count)[-count]
+    return np.partition(values, -count)[-count] if len(values) >= count else 0.0
+
+
+def _largest(values: np.ndarray, among: np.ndarray, count: int) -> np.ndarray:
+    """Those `count` of these positions that have the largest values, in no order."""
+    return among if len(among) <= count else among[np.argpartition(values[among], -count)[-count:]]

@@ -271,7 +271,9 @@ class TunedSelector(LinearSelector):
             scores = criterion.along(path, path.deviances)
             best = int(scores.argmin())
         # Among screened columns, noise comes closer to the most that it could gain.
-        promising = criterion.may_improve(path.deviances, path.sizes, best, bool(n_candidates))
+        promising = not self.compat and criterion.may_improve(
+            path.deviances, path.sizes, best, clearly=bool(n_candidates)
+        )
         return Choice(path, scores, best, promising)
 
     def _with_joint_additions(

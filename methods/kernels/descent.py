@@ -64,15 +64,25 @@ def differentiate(fit: Fit, penalties: Penalties, start: int) -> None:
 @allocating_helper
 def extend_hessian(response: Response, fit: Fit, start: int) -> None:
     m, n = fit.size[0], len(fit.eta)
-    for j in range(start, m):
-        likelihood.whiten(response, fit.root, fit.x[j], fit.whitened[j])
+    likelihood.whiten_each(response, fit.root, fit.x[start:m], fit.whitened[start:m])
     # In blocks, so that little is computed above the diagonal.
     for first in range(start, m, BLOCK):
         last = min(first + BLOCK, m)
         products = likelihood.hessian_entries(response, fit.root, fit.x, fit.whitened, first, last)
-        for j in range(first, last):
-            for k in range(j + 1):
-                fit.hessian[j, k] = fit.hessian[k, j] = products[j - first, k] * (1 / n)
+        _store_rows(fit.hessian, products, first, n)
+
+
+@helper
+def _store_rows(hessian: np.ndarray, sums: np.ndarray, first: int, n: int) -> None:
+    """Write these sums over n as the lower triangle's rows from `first` on, and mirror them."""
+    for j in range(len(sums)):
+        for k in range(first + j + 1):
+            hessian[first + j, k] = sums[j, k] * (1 / n)
+    for k in range(first + len(sums)):
+        start = max(k - first, 0)
+        source, target = sums[start:], hessian[k, first + start :]
+        for j in range(len(source)):
+            target[j] = source[j, k] * (1 / n)
 
 
 @allocating_helper

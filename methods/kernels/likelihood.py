@@ -26,15 +26,14 @@ Response = tuple[int, Array, Array, Array, Array, Array, Array, Array]
 def evaluate(response: Response, eta: Array, state: Array) -> float:
     """Add the offset to eta, fill in the state there, and return the negative log-likelihood."""
     family, y, _, _, counts, offset, _, _ = response
-    residual, weight, terms = state[RESIDUAL], state[WEIGHT], state[SHARE]
+    residual, weight = state[RESIDUAL], state[WEIGHT]
     for i in range(len(offset)):
         eta[i] += offset[i]
     loss = 0.0
     if family == GAUSSIAN:
         for i in range(len(y)):
             residual[i], weight[i] = y[i] - eta[i], 1.0
-            terms[i] = 0.5 * residual[i] ** 2
-            loss += terms[i]
+            loss += 0.5 * residual[i] ** 2
     elif family == BINOMIAL:
         # Factors lie between 1 and 2, so 512 of them can share one logarithm.
         for start in range(0, len(y), 512):
@@ -44,25 +43,36 @@ def evaluate(response: Response, eta: Array, state: Array) -> float:
                 odds, sign = exp(-abs(eta[i])), 2 * y[i] - 1
                 likelier = 1 / (1 + odds)
                 residual[i] = sign * likelier * (odds if sign * eta[i] > 0 else 1.0)
-                weight[i], terms[i] = odds * likelier**2, 1 + odds
+                weight[i] = odds * likelier**2
                 loss += max(-sign * eta[i], 0.0)
                 product *= 1 + odds
             loss += np.log(product)
-        for i in range(len(counts)):
-            terms[i] = max((1 - 2 * y[i]) * eta[i], 0.0) + np.log(terms[i])
     elif family == POISSON:
         for i in range(len(y)):
             weight[i] = exp(eta[i])
-            residual[i], terms[i] = y[i] - weight[i], weight[i] - y[i] * eta[i]
-            loss += terms[i]
+            residual[i] = y[i] - weight[i]
+            loss += weight[i] - y[i] * eta[i]
     else:
         return _evaluate_cox(response, eta, state)
-    if len(counts):
-        loss = 0.0
-        for i in range(len(counts)):
-            residual[i] *= counts[i]
-            weight[i] *= counts[i]
-            loss += counts[i] * terms[i]
+    return _weigh_rows(response, eta, state) if len(counts) else loss
+
+
+@helper
+def _weigh_rows(response: Response, eta: Array, state: Array) -> float:
+    """Multiply an unweighted state by the rows' weights, and return the weighted loss."""
+    family, y, _, _, counts, _, _, _ = response
+    residual, weight, loss = state[RESIDUAL], state[WEIGHT], 0.0
+    if family == BINOMIAL:
+        for i in range(len(y)):
+            likelier = max(abs(residual[i]), 1 - abs(residual[i]))
+            loss += counts[i] * (max((1 - 2 * y[i]) * eta[i], 0.0) - np.log(likelier))
+    else:
+        for i in range(len(y)):
+            term = 0.5 * residual[i] ** 2 if family == GAUSSIAN else weight[i] - y[i] * eta[i]
+            loss += counts[i] * term
+    for i in range(len(y)):
+        residual[i] *= counts[i]
+        weight[i] *= counts[i]
     return loss
 
 
@@ -179,6 +189,13 @@ def whiten(response: Response, root: Array, x: Array, out: Array) -> None:
     else:
         for i in range(len(out)):
             out[i] = scale[i] * x[i]
+
+
+@helper
+def whiten_each(response: Response, root: Array, x: Array, out: Array) -> None:
+    """`whiten` each row of x. A loop in an allocating function would count references each time."""
+    for j in range(len(x)):
+        whiten(response, root, x[j], out[j])
 
 
 @allocating_helper

@@ -3,24 +3,28 @@
 import numpy as np
 
 from methods.kernels import likelihood
-from methods.kernels.compiling import allocating_helper, entry_point
+from methods.kernels.compiling import allocating_helper, entry_point, helper
 from methods.kernels.likelihood import COX, RESIDUAL, RESPONSE, WEIGHT, Response
+from methods.kernels.products import subtract_projections
 from methods.kernels.triangular import orthonormalize
 from methods.kernels.vectors import add_multiple, copy, dot
 
 MAX_STEPS = 200
+# A fit has converged when a Newton step would lower the deviance by less than this.
+CONVERGED = 1e-11
 # Columns whitened at a time: enough for a fast matrix product, few enough to stay in cache.
 BLOCK = 96
+# A basis of up to this many numbers stays in cache, where BLAS would spend longer packing it.
+SMALL_BASIS = 50_000
 
 
 @allocating_helper
-def _invert_hessian(
+def invert_hessian(
     response: Response, design: np.ndarray, ridges: np.ndarray, state: np.ndarray
 ) -> np.ndarray:
     k, root = len(design), likelihood.hessian_root(response, state)
     whitened = np.empty(design.shape)
-    for j in range(k):
-        likelihood.whiten(response, root, design[j], whitened[j])
+    likelihood.whiten_each(response, root, design, whitened)
     matrix = likelihood.hessian_entries(response, root, design, whitened, np.int64(0), k)
     for j in range(k):
         matrix[j, j] += max(ridges[j], 1e-12 * matrix[j, j], 1e-100)
@@ -38,7 +42,7 @@ def _invert_hessian(
 
 
 @allocating_helper
-def _loss(
+def penalized_loss(
     response: Response, design: np.ndarray, ridges: np.ndarray, coef: np.ndarray, state: np.ndarray
 ) -> float:
     eta, penalty = np.zeros(design.shape[1]), 0.0
@@ -46,6 +50,20 @@ def _loss(
         add_multiple(eta, coef[j], design[j], len(eta))
         penalty += 0.5 * ridges[j] * coef[j] ** 2
     return likelihood.evaluate(response, eta, state) + penalty
+
+
+@helper
+def update_inverse(
+    inverse: np.ndarray, step: np.ndarray, change: np.ndarray, curvature: float, image: np.ndarray
+) -> None:
+    """The BFGS update after a step, given the change in the gradient and their inner product."""
+    k = len(step)
+    for j in range(k):
+        image[j] = dot(inverse[j], change, k) / curvature
+    stretch = (1 + dot(change, image, k)) / curvature
+    for j in range(k):
+        add_multiple(inverse[j], stretch * step[j] - image[j], step, k)
+        add_multiple(inverse[j], -step[j], image, k)
 
 
 @allocating_helper
@@ -56,7 +74,7 @@ def _maximize(
     k, n = design.shape
     state, start, step = np.zeros((3, n)), np.zeros(k), np.zeros(k)
     score, change, image = np.zeros(k), np.zeros(k), np.zeros(k)
-    loss, share = _loss(response, design, ridges, coef, state), 1.0
+    loss, share = penalized_loss(response, design, ridges, coef, state), 1.0
     inverse = np.zeros((k, k))
     for iteration in range(MAX_STEPS):
         for j in range(k):
@@ -64,18 +82,13 @@ def _maximize(
             change[j], score[j] = score[j] - new, new
         curvature = dot(step, change, k)
         if iteration % 4 == 0 or share < 1 or curvature <= 0:
-            inverse = _invert_hessian(response, design, ridges, state)
+            inverse = invert_hessian(response, design, ridges, state)
         else:
-            for j in range(k):
-                image[j] = dot(inverse[j], change, k) / curvature
-            stretch = (1 + dot(change, image, k)) / curvature
-            for j in range(k):
-                add_multiple(inverse[j], stretch * step[j] - image[j], step, k)
-                add_multiple(inverse[j], -step[j], image, k)
+            update_inverse(inverse, step, change, curvature, image)
         for j in range(k):
             step[j] = dot(inverse[j], score, k)
         gain = dot(step, score, k)
-        if gain < 1e-11:
+        if gain < CONVERGED:
             add_multiple(coef, 1.0, step, k)
             break
         copy(start, coef, k)
@@ -83,7 +96,7 @@ def _maximize(
         while share > 1e-15:
             for j in range(k):
                 coef[j] = start[j] + share * step[j]
-            trial = _loss(response, design, ridges, coef, state)
+            trial = penalized_loss(response, design, ridges, coef, state)
             if trial <= loss - 1e-4 * share * gain + 1e-13 * (1 + abs(loss)):
                 break
             share /= 2
@@ -135,7 +148,7 @@ def score_columns(
     """
     p, (k, n) = len(columns), base.shape
     state = np.zeros((3, n))
-    _loss(response, base, ridges, coef, state)
+    penalized_loss(response, base, ridges, coef, state)
     root = likelihood.hessian_root(response, state)
     # Gram-Schmidt on the whitened base, each column extended by the root of its ridge.
     extended, basis, coordinates = np.zeros((k, n + k)), np.empty((k, n)), np.empty(k)
@@ -154,8 +167,8 @@ def score_columns(
         total += counts[i]
     # Except for Cox, whitening scales each row. The basis can take that, which spares a copy of X.
     curvatures, residual = state[WEIGHT], state[RESIDUAL]
-    for j in range(0 if family == COX else k):
-        likelihood.whiten(response, root, basis[j], basis[j])
+    if family != COX:
+        likelihood.whiten_each(response, root, basis, basis)
 
     scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)
     gathered, whitened = np.empty((BLOCK, n)), np.empty((BLOCK, n))
@@ -174,12 +187,16 @@ def score_columns(
                 squares += square * curvatures[i]
                 second += square * counts[i]
                 fourth += square * counts[i] * square
-            if family == COX:
-                likelihood.whiten(response, root, x, whitened[j])
-                squares = dot(whitened[j], whitened[j], n)
             scores[start + j], information[start + j] = score, squares
             kurtosis[start + j] = total * fourth / max(second**2, 1e-100)
-        shares = np.dot(whitened[: len(block)] if family == COX else block, basis.T)
-        for j in range(len(block)):
-            information[start + j] -= dot(shares[j], shares[j], k)
+        if family == COX:
+            likelihood.whiten_each(response, root, block, whitened)
+            block = whitened[: len(block)]
+            for j in range(len(block)):
+                information[start + j] = dot(block[j], block[j], n)
+        if k * n <= SMALL_BASIS:
+            subtract_projections(information[start:], block, basis)
+        else:
+            for j, shares in enumerate(np.dot(block, basis.T)):
+                information[start + j] -= dot(shares, shares, k)
     return scores, information, kurtosis

@@ -27,12 +27,14 @@ def variances_and_kurtoses(table: np.ndarray, transposed: bool) -> tuple[np.ndar
             first[j], second[j], third[j], fourth[j] = sums
     else:
         origin = table[0]
-        # Two rows at a time halve the traffic to the sums. Row 0 adds nothing, so it fills a gap.
-        for i in range(1, n, 2):
-            upper, lower = table[i], table[(i + 1) % n]
+        # Four rows at a time cut the traffic to the sums. Row 0 adds nothing, so it fills a gap.
+        for i in range(1, n, 4):
+            a, b = table[i], table[(i + 1) * (i + 1 < n)]
+            c, d = table[(i + 2) * (i + 2 < n)], table[(i + 3) * (i + 3 < n)]
             for j in range(p):
-                sums = _add_powers((first[j], second[j], third[j], fourth[j]), upper[j] - origin[j])
-                first[j], second[j], third[j], fourth[j] = _add_powers(sums, lower[j] - origin[j])
+                sums = _add_powers((first[j], second[j], third[j], fourth[j]), a[j] - origin[j])
+                sums = _add_powers(_add_powers(sums, b[j] - origin[j]), c[j] - origin[j])
+                first[j], second[j], third[j], fourth[j] = _add_powers(sums, d[j] - origin[j])
     for j in range(p):
         mean, m2, m3, m4 = first[j] / n, second[j] / n, third[j] / n, fourth[j] / n
         second[j] = m2 - mean * mean

@@ -73,3 +73,24 @@ def add_rows(
         u, v = sign * shares[i + 2], sign * shares[i + 3]
         for j in range(len(out)):
             out[j] += s * a[j] + t * b[j] + u * c[j] + v * d[j]
+
+
+@helper
+def subtract_projections(out: np.ndarray, rows: np.ndarray, basis: np.ndarray) -> None:
+    """Take from ``out[j]`` the sum of the squared inner products of ``rows[j]`` with the basis."""
+    (k, n), last = basis.shape, len(rows) - 1
+    # Four rows meet three of the basis at a time. At the ends a row is repeated, and not counted.
+    for j in range(0, len(rows), 4):
+        a, b, c, d = rows[j], rows[min(j + 1, last)], rows[min(j + 2, last)], rows[min(j + 3, last)]
+        for m in range(0, k, 3):
+            u, v, w = basis[m], basis[min(m + 1, k - 1)], basis[min(m + 2, k - 1)]
+            au = av = aw = bu = bv = bw = cu = cv = cw = du = dv = dw = 0.0
+            for i in range(n):
+                au, av, aw = au + a[i] * u[i], av + a[i] * v[i], aw + a[i] * w[i]
+                bu, bv, bw = bu + b[i] * u[i], bv + b[i] * v[i], bw + b[i] * w[i]
+                cu, cv, cw = cu + c[i] * u[i], cv + c[i] * v[i], cw + c[i] * w[i]
+                du, dv, dw = du + d[i] * u[i], dv + d[i] * v[i], dw + d[i] * w[i]
+            found = (au, av, aw), (bu, bv, bw), (cu, cv, cw), (du, dv, dw)
+            for row in range(min(4, len(rows) - j)):
+                x, y, z = found[row]
+                out[j + row] -= x * x + (m + 1 < k) * y * y + (m + 2 < k) * z * z

@@ -11,6 +11,7 @@ from methods.core.joint import _close_pairs
 from methods.core.least_angle import LeastAngle
 from methods.kernels import compiling, triangular
 from methods.kernels.candidates import logistic_fits
+from methods.kernels.collinear import explaining_sets, remainder_gains
 from methods.kernels.compiling import entry_point
 from methods.kernels.locks import KernelBusy, locked, waiting
 from methods.kernels.sampling import weighted_subsets
@@ -176,3 +177,16 @@ def test_hashing_finds_close_pairs_of_either_sign_in_any_units(order):
     X[:, -100:] = signs * 0.985 * X[:, :100] + np.sqrt(1 - 0.985**2) * X[:, -100:]
     earlier, later = _close_pairs(np.array(X * rng.lognormal(size=3000) + 5, order=order)).T
     assert np.sum(later - earlier == 2900) >= 97 and len(later) < 120
+
+
+def test_forward_selection_on_correlations_finds_a_total_and_what_its_parts_leave():
+    rng = np.random.default_rng(0)
+    X, y = rng.standard_normal((150, 400)), rng.standard_normal(150)
+    X[:, 9] = X[:, 3:9].sum(axis=1) + 0.1 * X[:, 9]
+    X -= X.mean(axis=0)
+    sets = explaining_sets(np.corrcoef(X.T).astype(np.float32), 20, 0.1, 0.2)
+    assert len(sets) and all(set(members) >= set(range(3, 10)) for members in sets)
+    gains = remainder_gains(X.T.copy(), sets, y)
+    for (*parts, last), gain in zip((each[each >= 0] for each in sets), gains, strict=True):
+        rest = X[:, last] - X[:, parts] @ np.linalg.lstsq(X[:, parts], X[:, last])[0]
+        assert gain == pytest.approx((rest @ y) ** 2 / (rest @ rest))

@@ -105,3 +105,18 @@ def test_fitting_side_by_side_equals_fitting_one_by_one(family, n):
         apart.refine(column)
     assert together.slopes == pytest.approx(apart.slopes, rel=1e-3, abs=1e-4)
     assert together.scores == pytest.approx(apart.scores, abs=1e-5)
+
+
+@pytest.mark.parametrize("rank", ["coefficient", "deviance"])
+@pytest.mark.parametrize("family", SIGNALS)
+def test_a_column_that_was_given_up_is_taken_up_again_for_a_longer_list(family, rank):
+    response, coef = SIGNALS[family]
+    simulation = dgps.Simulation(300, dgps.SharedFactor(600, 0.5, {3: 1}), coef, response)
+    sample = simulation.draw(np.random.default_rng(1))
+    arguments = Standardized(sample.X).columns, sample.y, FAMILIES[family], np.arange(3), rank
+    every, fits = MarginalFits(*arguments), MarginalFits(*arguments)
+    every.refine(np.arange(600))
+    for count in (10, 20, 200):
+        best = fits.top(count)
+        assert list(best) == list(np.argsort(-every.scores)[:count])
+        assert fits.slopes[best] == pytest.approx(every.slopes[best], abs=1e-6)
