@@ -67,6 +67,11 @@ class ShrunkenCentroids(LinearSelector):
         The rule, as log-odds of ``classes_[1]``.
     importances_ : ndarray of shape (p,)
         The shrunken t scores.
+
+    References
+    ----------
+    Tibshirani, Hastie, Narasimhan and Chu (2002). Diagnosis of multiple cancer types by shrunken
+    centroids of gene expression. Proceedings of the National Academy of Sciences 99.
     """
 
     family = "binomial"

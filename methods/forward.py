@@ -27,6 +27,14 @@ class ForwardSelection(RankingSelector):
         From 1 for the first column to enter, in equal steps, to 0 for those that never do.
     order_, coef_, intercept_, path_sizes_, path_scores_
         As for `RSM`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(200)
+    >>> ForwardSelection().fit(X, y).get_support(indices=True)
+    array([3, 7])
     """
 
     def __init__(

@@ -36,6 +36,14 @@ class OLS(LinearSelector):
     intercept_, intercept_p_value_ : float
     importances_ : ndarray of shape (p,)
         Absolute t statistics.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 10))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> np.flatnonzero(OLS().fit(X, y).p_values_ < 0.001)
+    array([3, 7])
     """
 
     _parameter_constraints: ClassVar[dict] = {"random_state": ["random_state", np.random.Generator]}
@@ -86,6 +94,19 @@ class DataSplitTest(Selector):
         Follows `combine` after the fit, as the selection follows `alpha`.
     importances_ : ndarray of shape (p,)
         One minus the p-values.
+
+    References
+    ----------
+    Wasserman and Roeder (2009). High-dimensional variable selection. Annals of Statistics 37.
+
+    Examples
+    --------
+    >>> from methods import ISIS
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(200)
+    >>> DataSplitTest(ISIS(), random_state=0).fit(X, y).get_support(indices=True)
+    array([3, 7])
     """
 
     _parameter_constraints: ClassVar[dict] = {

@@ -73,6 +73,18 @@ class LarsLasso(LinearSelector):
     intercept_ : float
     importances_ : ndarray of shape (p,)
         Absolute coefficients with X and y standardised.
+
+    References
+    ----------
+    Efron, Hastie, Johnstone and Tibshirani (2004). Least angle regression. Annals of Statistics 32.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 30))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> LarsLasso(random_state=0).fit(X, y).coef_[[3, 7]].round(1)
+    array([ 1.7, -0.9])
     """
 
     _parameter_constraints: ClassVar[dict] = {

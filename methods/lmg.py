@@ -47,6 +47,11 @@ class LMG(ImportanceSelector):
     exact_ : bool
         Whether all orderings were used.
 
+    References
+    ----------
+    Lindeman, Merenda and Gold (1980). Introduction to Bivariate and Multivariate Analysis. Scott,
+    Foresman.
+
     Examples
     --------
     >>> X = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])

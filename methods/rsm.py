@@ -57,6 +57,11 @@ class RSM(RankingSelector):
     path_sizes_, path_scores_ : ndarray
         Size and validation error (or criterion) of each nested model.
 
+    References
+    ----------
+    Mielniczuk and Teisseyre (2014). Using random subspace method for prediction and variable
+    importance assessment in linear regression. Computational Statistics and Data Analysis 71.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

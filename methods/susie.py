@@ -63,6 +63,21 @@ class SuSiE(LinearSelector):
         The evidence lower bound after each sweep.
     explanation_ : str
         Why there is no credible set, or no selected column; empty if there are both.
+
+    References
+    ----------
+    Wang, Sarkar, Carbonetto and Stephens (2020). A simple new approach to variable selection in
+    regression, with application to genetic fine mapping. Journal of the Royal Statistical Society B
+    82.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(200)
+    >>> X[:, 4] = X[:, 3] + 0.01 * X[:, 4]
+    >>> SuSiE().fit(X, y).credible_sets_
+    [array([3, 4]), array([7])]
     """
 
     _parameter_constraints: ClassVar[dict] = {

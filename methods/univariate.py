@@ -33,6 +33,14 @@ class Univariate(RankingSelector):
         Squared t statistics over their degrees of freedom.
     order_, coef_, intercept_, path_sizes_, path_scores_
         As for `RSM`.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> Univariate().fit(X, y).get_support(indices=True)
+    array([3, 7])
     """
 
     def __init__(

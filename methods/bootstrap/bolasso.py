@@ -43,6 +43,11 @@ class Bolasso(RefittedEnsemble):
     selections_, frequencies_, importances_, order_, coef_, intercept_
         As for `BootstrapSolar`, and they too follow `threshold` and a lower `n_resamples`.
 
+    References
+    ----------
+    Bach (2008). Bolasso: model consistent lasso estimation through the bootstrap. International
+    Conference on Machine Learning 25.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

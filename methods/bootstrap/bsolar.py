@@ -41,6 +41,19 @@ class BootstrapSolar(RefittedEnsemble):
     Notes
     -----
     After a fit, the results follow `threshold` and a lower `n_resamples`.
+
+    References
+    ----------
+    Xu, Fisher and Hong. Solar: fast and accurate variable selection in high dimensional and large
+    scale data. Preprint.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((200, 300))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(200)
+    >>> BootstrapSolar(random_state=0).fit(X, y).get_support(indices=True)
+    array([3, 7])
     """
 
     _parameter_constraints: ClassVar[dict] = {

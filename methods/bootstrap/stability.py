@@ -53,6 +53,19 @@ class StabilitySelection(Ensemble):
     ----------
     selections_, frequencies_, importances_, order_
         As for `BootstrapSolar`, and they too follow `threshold` and a lower `n_resamples`.
+
+    References
+    ----------
+    Meinshausen and Bühlmann (2010). Stability selection. Journal of the Royal Statistical Society B
+    72.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 30))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> StabilitySelection(random_state=0).fit(X, y).get_support(indices=True)
+    array([3, 7])
     """
 
     _parameter_constraints: ClassVar[dict] = {

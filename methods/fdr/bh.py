@@ -51,6 +51,19 @@ class BH(LevelSelector):
         Absolute t statistics, or square roots of the likelihood-ratio statistics.
     explanation_ : str
         Why nothing is selected. Like the selection, it follows `q` and `dependent` after the fit.
+
+    References
+    ----------
+    Benjamini and Hochberg (1995). Controlling the false discovery rate: a practical and powerful
+    approach to multiple testing. Journal of the Royal Statistical Society B 57.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 30))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> BH(q=0.05).fit(X, y).get_support(indices=True)
+    array([3, 7])
     """
 
     _parameter_constraints: ClassVar[dict] = {

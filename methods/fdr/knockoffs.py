@@ -70,6 +70,23 @@ class Knockoffs(LevelSelector):
         Columns with ``statistics_ >= threshold_`` are selected. It is infinite if none is.
     explanation_ : str
         Why nothing is selected. The last three follow `q` and `offset` after the fit.
+
+    References
+    ----------
+    Barber and Candès (2015). Controlling the false discovery rate via knockoffs. Annals of
+    Statistics 43.
+
+    Candès, Fan, Janson and Lv (2018). Panning for gold: model-X knockoffs for high dimensional
+    controlled variable selection. Journal of the Royal Statistical Society B 80.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((400, 40))
+    >>> y = X[:, :12].sum(axis=1) + rng.standard_normal(400)
+    >>> fit = Knockoffs(q=0.1, covariance=np.eye(40), random_state=0).fit(X, y)
+    >>> fit.get_support(indices=True)
+    array([ 0,  1,  2,  3,  4,  5,  6,  7,  8,  9, 10, 11, 22, 37])
     """
 
     _parameter_constraints: ClassVar[dict] = {

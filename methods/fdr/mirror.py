@@ -49,6 +49,19 @@ class MirrorSplit(LevelSelector):
         Columns with ``statistics_ >= threshold_`` are selected. It is infinite if none is.
     explanation_ : str
         Why nothing is selected. The last three follow `q` and `offset` after the fit.
+
+    References
+    ----------
+    Dai, Lin, Xing and Liu (2023). False discovery rate control via data splitting. Journal of the
+    American Statistical Association 118.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((400, 40))
+    >>> y = X[:, :12].sum(axis=1) + rng.standard_normal(400)
+    >>> MirrorSplit(q=0.1, random_state=0).fit(X, y).get_support(indices=True)
+    array([ 0,  1,  2,  3,  4,  5,  6,  7,  8,  9, 10, 11, 37])
     """
 
     _parameter_constraints: ClassVar[dict] = {

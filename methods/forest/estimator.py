@@ -44,6 +44,18 @@ class ForestImportance(Forest):
         Each row's mean prediction, or share of votes for ``classes_[1]``, among the trees that
         did not see it.
     n_leaves_ : ndarray of shape (n_trees,)
+
+    References
+    ----------
+    Breiman (2001). Random forests. Machine Learning 45.
+
+    Examples
+    --------
+    >>> rng = np.random.default_rng(0)
+    >>> X = rng.standard_normal((100, 10))
+    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
+    >>> ForestImportance(n_trees=100, random_state=0).fit(X, y).order_[:2]
+    array([3, 7])
     """
 
     _parameter_constraints: ClassVar[dict] = {

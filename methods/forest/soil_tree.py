@@ -38,6 +38,11 @@ class SOILTree(Forest):
     weights_ : ndarray of shape (n_trees,)
     n_leaves_ : ndarray of shape (n_trees,)
     alpha_ : float
+
+    References
+    ----------
+    Ye, Yang and Yang (2018). Sparsity oriented importance learning for high-dimensional linear
+    regression. Journal of the American Statistical Association 113.
     """
 
     _parameter_constraints: ClassVar[dict] = {

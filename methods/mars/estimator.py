@@ -60,6 +60,10 @@ class MARS(Predictor, ImportanceSelector):
         The terms' coefficients.
     gcv_, r_squared_ : float
 
+    References
+    ----------
+    Friedman (1991). Multivariate adaptive regression splines. Annals of Statistics 19.
+
     Examples
     --------
     >>> X = np.random.default_rng(0).uniform(-1, 1, (200, 5))

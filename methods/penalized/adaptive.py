@@ -50,6 +50,11 @@ class AdaptiveLasso(Penalized):
     coef_, intercept_, importances_, lambda_, lambdas_, path_sizes_, path_scores_, stay_lambdas_
         As for `Penalized`.
 
+    References
+    ----------
+    Zou (2006). The adaptive lasso and its oracle properties. Journal of the American Statistical
+    Association 101.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

@@ -165,6 +165,17 @@ class Penalized(TunedSelector):
     classes_ : ndarray of shape (2,)
         For a binomial response; the model is for the log-odds of the second.
 
+    References
+    ----------
+    Tibshirani (1996). Regression shrinkage and selection via the lasso. Journal of the Royal
+    Statistical Society B 58.
+
+    Fan and Li (2001). Variable selection via nonconcave penalized likelihood and its oracle
+    properties. Journal of the American Statistical Association 96.
+
+    Zhang (2010). Nearly unbiased variable selection under minimax concave penalty. Annals of
+    Statistics 38.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

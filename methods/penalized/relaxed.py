@@ -51,6 +51,11 @@ class RelaxedLasso(Penalized):
     coef_, intercept_, importances_, stay_lambdas_, classes_
         As for `Penalized`.
 
+    References
+    ----------
+    Hastie, Tibshirani and Tibshirani (2020). Best subset, forward stepwise or lasso? Analysis and
+    recommendations based on extensive comparisons. Statistical Science 35.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

@@ -54,7 +54,7 @@ class SIS(TunedSelector):
     gamma, l1_ratio, n_folds, one_se, loss, dispersion
         As for `Penalized`.
     compat : bool, default=False
-        Screen and tune as the R package SIS 0.8-6 does; docs/sis.md lists the differences.
+        Screen and tune as the R package SIS 0.8-6 does; see docs/differences.md.
     random_state : int, optional
         Seed of the folds, and in `ISIS` of the halves and permutations.
 
@@ -68,6 +68,14 @@ class SIS(TunedSelector):
         As for `Penalized`, from the round that gave the final model.
     dispersion_, classes_
         As for `Penalized`.
+
+    References
+    ----------
+    Fan and Lv (2008). Sure independence screening for ultrahigh dimensional feature space. Journal
+    of the Royal Statistical Society B 70.
+
+    Saldana and Feng (2018). SIS: an R package for sure independence screening in
+    ultrahigh-dimensional statistical models. Journal of Statistical Software 83(2).
 
     Examples
     --------

@@ -47,6 +47,14 @@ class ISIS(SIS):
     The other parameters, and the attributes, are those of `SIS`. `screened_` and `selected_`
     leave out the rounds that look ahead; `selected_` ends with the final model.
 
+    References
+    ----------
+    Fan and Lv (2008). Sure independence screening for ultrahigh dimensional feature space. Journal
+    of the Royal Statistical Society B 70.
+
+    Saldana and Feng (2018). SIS: an R package for sure independence screening in
+    ultrahigh-dimensional statistical models. Journal of Statistical Software 83(2).
+
     Examples
     --------
     Column 2 is uncorrelated with y, so no marginal ranking can find it.

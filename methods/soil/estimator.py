@@ -76,6 +76,11 @@ class SOIL(Predictor):
         classes are left out unless they have most of the weight. Predictions are weighted means
         over all: of probabilities, if binomial.
 
+    References
+    ----------
+    Ye, Yang and Yang (2018). Sparsity oriented importance learning for high-dimensional linear
+    regression. Journal of the American Statistical Association 113.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

@@ -64,6 +64,11 @@ class Solar(LinearSelector):
     intercept_ : float
         Least squares on the selected columns and all rows of X.
 
+    References
+    ----------
+    Xu, Fisher and Hong. Solar: fast and accurate variable selection in high dimensional and large
+    scale data. Preprint.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)

@@ -59,6 +59,11 @@ class BestSubset(TunedSelector):
     coef_, intercept_, importances_, lambda_, stay_lambdas_, classes_
         As for `Penalized`.
 
+    References
+    ----------
+    Hazimeh and Mazumder (2020). Fast best subset selection: coordinate descent and local
+    combinatorial optimization algorithms. Operations Research 68.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)
