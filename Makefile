@@ -59,7 +59,7 @@ results: kernels
 # Run it on an idle machine. ADELIE is the Python that has adelie.
 speed: kernels
 	$(BIN)/selbench run speed out=results/runs/speed params.adelie=$(or $(ADELIE),null)
-	cp results/runs/speed/README.md results/runs/speed/summary.csv results/speed
+	cp results/runs/speed/README.md results/speed
 	cp results/runs/speed/figures/*.png results/speed/figures
 
 # Pins whatever is installed in .venv.

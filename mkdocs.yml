@@ -38,6 +38,7 @@ plugins:
 nav:
   - Start:
       - README.md
+      - docs/install.md
       - Tutorial: docs/tutorial.md
       - docs/gallery.md
       - Worked examples:
@@ -79,19 +80,31 @@ nav:
       - docs/files.md
       - docs/own-data-studies.md
   - Methods:
+      - docs/methods.md
       - docs/which-method.md
-      - docs/data-checks.md
-      - docs/rows.md
-      - docs/penalized.md
-      - docs/subsets.md
-      - docs/sis.md
-      - docs/rsm.md
-      - docs/soil.md
-      - docs/solar.md
-      - docs/importance.md
-      - docs/fdr.md
-      - docs/susie.md
+      - Each method:
+          - docs/penalized.md
+          - docs/relaxed.md
+          - docs/subsets.md
+          - docs/lars.md
+          - docs/sis.md
+          - docs/rsm.md
+          - docs/soil.md
+          - docs/solar.md
+          - docs/ensembles.md
+          - docs/importance.md
+          - docs/fdr.md
+          - docs/susie.md
+          - docs/tests.md
+          - docs/baselines.md
+      - For all methods:
+          - docs/rows.md
+          - docs/data-checks.md
+          - docs/together.md
+          - docs/scaling.md
   - The papers:
+      - docs/papers.md
+      - docs/record.md
       - docs/agreement.md
       - docs/differences.md
       - docs/performance.md
@@ -101,6 +114,7 @@ nav:
       - docs/metrics.md
       - docs/reference.md
       - docs/glossary.md
+      - CHANGELOG.md
   - Contributing:
       - docs/contributing.md
       - docs/architecture.md

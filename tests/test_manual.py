@@ -9,6 +9,7 @@ from typing import get_args, get_type_hints
 import pytest
 import yaml
 
+import methods
 from bench.cli.parser import build_parser
 from bench.compose import schema
 from bench.metrics import packaged_metrics
@@ -78,6 +79,11 @@ def test_every_metric_is_listed_with_its_better_side():
     text = "".join(part for name, part in sections("metrics.md").items() if name != "Statistics")
     sides = dict(re.findall(r"^\| `(\w+).*\| ?(\w*) \|$", text, re.M))
     assert sides == {name: metric.better or "" for name, metric in packaged_metrics().items()}
+
+
+def test_every_method_is_listed():
+    estimators = {name for name in methods.__all__ if hasattr(getattr(methods, name), "fit")}
+    assert listed(sections("methods.md")["The methods by name"]) == estimators
 
 
 def test_the_gallery_has_the_yaml_and_the_output_of_every_kind():
