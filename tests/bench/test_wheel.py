@@ -16,10 +16,17 @@ def test_the_wheel_holds_all_that_a_run_needs(project, tmp_path):
         shipped = set(archive.namelist())
     needed = ["dgps/sources.csv", "conf/published/rsm.csv", "conf/baselines/rsm/table1.json"]
     assert shipped >= {*needed, "conf/study/rsm/table1.yaml", "conf/paper/rsm.yaml"}
+    recorded = [file for file in (ROOT / "results/record").rglob("*") if file.is_file()]
+    assert shipped >= {f"conf/{file.relative_to(ROOT / 'results').as_posix()}" for file in recorded}
 
     project.add("defaults: [/paper/rsm]\n")
     code = "import sys, bench.cli; print(bench.__file__); sys.exit(bench.cli.main())"
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-    command = [sys.executable, "-c", code, "run", project.study, "jobs=1", "out=out"]
-    assert subprocess.check_output(command, env=environment, text=True).startswith(str(tmp_path))
+
+    def installed(*words):
+        command = [sys.executable, "-c", code, *words]
+        return subprocess.check_output(command, env=environment, text=True)
+
+    assert installed("run", project.study, "jobs=1", "out=out").startswith(str(tmp_path))
     assert "Mielniczuk" in Path("out/report.html").read_text(encoding="utf-8")
+    assert "Cells: 0 computed" in installed("show", "rsm/table3", "out=shown")

@@ -162,7 +162,7 @@ def against_version(python, words):
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, cwd=folder) as other:
         for label, timing in timings(words):
             times = []
-            while len(times) < 3 and np.sum(times) < 5:
+            while len(times) < 9 and np.sum(times) < 5:
                 print("time", file=other.stdin, flush=True)
                 times.append((float(other.stdout.readline()), timing()))
             print("next", file=other.stdin, flush=True)
