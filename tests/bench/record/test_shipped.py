@@ -1,6 +1,7 @@
 """The shipped record is whole, and the figures in the README and the manual are those it gives."""
 
 import re
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -73,7 +74,7 @@ def test_the_ratios_of_speed_are_those_of_the_last_races():
             ratio = float(row[5])
             ratios.setdefault(work, []).append(f"{ratio:.{int(ratio < 10)}f}")
     shown = [row[3].split(", ") for row in table_rows("docs/performance.md")[2:] if len(row) == 4]
-    assert sorted(sum(shown, [])) == sorted(sum(ratios.values(), []))
+    assert sorted(chain(*shown)) == sorted(chain(*ratios.values()))
     for authors, work in zip(PAPERS.values(), ["RSM", "ISIS", "SOIL-ARM", "solar"], strict=True):
         ends = {min(ratios[work], key=float), max(ratios[work], key=float)}
         assert set(re.findall(r"\d+", row_of("README.md", authors)[3])) == ends
