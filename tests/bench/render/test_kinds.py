@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import t
 
 METHODS = ["A", "B", "C"]
-pytestmark = pytest.mark.filterwarnings("error")
+# Older versions of matplotlib call what pyparsing has since deprecated.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:matplotlib.*")
 
 
 @pytest.fixture(scope="module")

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from sklearn.base import clone
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.pipeline import make_pipeline
@@ -56,7 +57,11 @@ def test_check_estimator(main_case, plain_times):
     results = check_estimator(main_case.make(), on_fail=None, on_skip=None)
     failed = {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}
     assert len(results) > 35
-    assert failed.keys() == EXEMPT.get(str(main_case), {}).keys(), failed
+    differing = failed.keys() ^ EXEMPT.get(str(main_case), {}).keys()
+    if sklearn.__version__.startswith("1.6.") and main_case.family == "binomial":
+        # That release's check gives the weighted rows other classes than the repeated ones.
+        differing -= FOLDS.keys()
+    assert not differing, failed
 
 
 def test_data_frames_keep_their_names(main_case, assert_same):

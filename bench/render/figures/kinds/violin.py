@@ -14,10 +14,8 @@ def _draw(
     import seaborn
 
     medians = part.groupby("at")["value"].median()
-    ends = medians.index - width / 4, medians.index + width / 4
-    axes.hlines(medians, *ends, color="black", linewidth=1, gid="median", zorder=3)
     if axes.get_yscale() == "log":  # seaborn would take a zero for a very small number
-        part = part[part["value"] > 0]
+        part, medians = part[part["value"] > 0], medians[medians > 0]
     if part.empty:
         return
     before = len(axes.collections)
@@ -38,6 +36,8 @@ def _draw(
     )
     for body in axes.collections[before:]:
         body.set(label=label, **look.area | {"facecolor": (look.area["facecolor"], 0.65)})
+    ends = medians.index - width / 4, medians.index + width / 4
+    axes.hlines(medians, *ends, color="black", linewidth=1, gid="median", zorder=3)
 
 
 KIND = distribution_kind(
