@@ -130,7 +130,7 @@ class RelaxedLasso(Penalized):
             self._largest_refit = 2 * max(self._largest_refit, len(choice.support))
 
     def _solve(
-        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
+        self, data: Standardized, y: np.ndarray, family: Family, fold: bool = False, **options: Any
     ) -> PenalizedPath:
         if self.n_lambdas and options["lambdas"] is None:
             largest = super()._solve(data, y, family, **(options | {"max_size": 0})).lambdas[0]
@@ -144,19 +144,19 @@ class RelaxedLasso(Penalized):
                 lasso = super()._solve(data, y, family, **(options | {"lambdas": longer}))
                 if len(lasso.lambdas) < len(longer):
                     break
-        return self._relax(data, y, family, lasso)
+        return self._relax(data, y, family, lasso, fold)
 
     def _solve_fold(
         self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
     ) -> PenalizedPath:
         count, models = len(self._gammas), np.arange(len(path.lambdas))
-        options["stop_early"] = self._must_stop_early
+        options |= {"stop_early": self._must_stop_early, "fold": True}
         fold = super()._solve_fold(data, y, family, path.take(models[::count]), **options)
         # A fold whose path ends early keeps its last lambda, with each of the gammas.
         return fold.take(np.minimum(models, len(fold.lambdas) - count + models % count))
 
     def _relax(
-        self, data: Standardized, y: np.ndarray, family: Family, lasso: PenalizedPath
+        self, data: Standardized, y: np.ndarray, family: Family, lasso: PenalizedPath, fold: bool
     ) -> PenalizedPath:
         if self._gammas[-1] == 1:
             return lasso
@@ -164,11 +164,10 @@ class RelaxedLasso(Penalized):
         refits = refit_supports(data, y, family, lasso.columns, lasso.slopes[:count] != 0)
         models = np.arange(len(lasso.lambdas)).repeat(len(self._gammas))
         path, share = lasso.take(models), 1 - np.resize(self._gammas, len(models))
-        # Past the last refit there is nothing to blend with, so the lasso stays as it is.
-        share, models = (
-            share * (models < len(refits.slopes)),
-            models.clip(0, len(refits.slopes) - 1),
-        )
+        # Past the last refit the lasso stays as it is. A fold goes on with its last refit, since
+        # its plain lasso would vouch for a refit on all rows that separates the classes.
+        share *= fold | (models < len(refits.slopes))
+        models = models.clip(0, len(refits.slopes) - 1)
         path = replace(
             path,
             slopes=path.slopes + share[:, None] * (refits.slopes[models] - path.slopes),

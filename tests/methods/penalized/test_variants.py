@@ -188,3 +188,13 @@ def test_ending_the_refits_early_changes_no_relaxed_lasso(monkeypatch, n_true):
     quick = RelaxedLasso("poisson", "bic").fit(X, y)
     np.testing.assert_allclose(quick.coef_, slow.coef_)
     assert np.array_equal(quick.path_scores_, slow.path_scores_) == (quick._largest_refit >= 30)
+
+
+def test_folds_whose_refits_have_ended_do_not_vouch_for_a_separating_refit():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((150, 300))
+    y = X[:, :5].sum(axis=1) / 2 + rng.logistic(size=150) > 0
+    fit = RelaxedLasso("binomial", random_state=0).fit(X, y)
+    # At the end of the path every fold's refit separates the classes, and predicts badly.
+    shrunken, *_, refitted = fit.path_scores_[-5:]
+    assert refitted > 3 * shrunken
