@@ -21,7 +21,7 @@ class RecordError(UsageError):
 
 
 class RecordedCell(NamedTuple):
-    # As JSON: each metric's value under its recipe, the warnings and the loss.
+    # From `pack_values`: each metric's value under its recipe, the warnings and the loss.
     values: str
     seconds: float
     moments: list[float]
@@ -93,6 +93,28 @@ class Record:
 
     def _checksum(self, cells: bytes) -> str:
         return hashlib.sha256(json.dumps(self._about()).encode() + cells).hexdigest()
+
+
+def pack_values(values: dict[str, Any]) -> str:
+    """Write a cell's values as JSON.
+
+    Vectors are most of the record's size. So their numbers are rounded, within the tolerance of an
+    audit, and stand apart from their names, which then compress to nothing.
+    """
+
+    def packed(vector: dict[str, Any]) -> dict[str, list]:
+        numbers = [float(f"{v:.7g}") if isinstance(v, float) else v for v in vector.values()]
+        return {"names": list(vector), "numbers": numbers}
+
+    parts = {key: packed(v) if isinstance(v, dict) else v for key, v in values.items()}
+    return json.dumps(parts, separators=(",", ":"))
+
+
+def unpack_values(text: str) -> dict[str, Any]:
+    return {
+        key: dict(zip(v["names"], v["numbers"], strict=True)) if isinstance(v, dict) else v
+        for key, v in json.loads(text).items()
+    }
 
 
 def recorded_studies() -> list[str]:

@@ -1,6 +1,5 @@
 """Renew results/ in a clone. `make results` runs this module, with any studies to confine it to."""
 
-import json
 import secrets
 import shutil
 import subprocess
@@ -23,7 +22,7 @@ from bench.errors import UsageError, unknown
 from bench.metrics.answer import decode
 from bench.plan.recorded import metric_recipe, record_rows
 from bench.plan.tasks import LOSS, WARNINGS
-from bench.record import Record, RecordedCell
+from bench.record import Record, RecordedCell, pack_values
 from bench.render.reports.scorecard import MARKER, score_of, write_scorecard
 from bench.summarise.provenance import environment
 
@@ -77,7 +76,7 @@ def write_record(cells: Cells, overrides: list[str], origin: dict[str, Any]) -> 
             own = recorded[cells.jobs[key].recipe] = []
             for n, answer in store.answers(key, 0, reps):
                 known, (parts, _) = cells.values[key][n], decode(answer)
-                values = json.dumps(
+                values = pack_values(
                     {name: known[k] for k, name in names[key].items() if k in known}
                 )
                 own.append(RecordedCell(values, round(parts["runtime_"], 3), parts["moments"]))

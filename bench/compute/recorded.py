@@ -1,6 +1,5 @@
 """Take a plan's cells from the record, and keep them comparable with those computed here."""
 
-import json
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,7 +8,7 @@ from bench.errors import UsageError
 from bench.metrics.answer import decode
 from bench.plan.recorded import metric_recipe
 from bench.plan.tasks import LOSS, WARNINGS, Job, MetricSpec
-from bench.record import Record
+from bench.record import Record, unpack_values
 
 
 class Recorded:
@@ -34,10 +33,10 @@ class Recorded:
         names = {spec.key: metric_recipe(spec) for spec in specs}
         for record in (record for record in self._records if job.recipe in record.recipes):
             cells = record.cells[job.recipe][:reps]
-            if {*names.values()} <= json.loads(cells[0].values).keys():
+            if {*names.values()} <= unpack_values(cells[0].values).keys():
                 self.sources[job.key], self.counts[job.key] = record, len(cells)
                 self.moments |= {(job.data_recipe, n): c.moments for n, c in enumerate(cells)}
-                return {n: _by_key(json.loads(c.values), names) for n, c in enumerate(cells)}
+                return {n: _by_key(unpack_values(c.values), names) for n, c in enumerate(cells)}
         return {}
 
     def count(self, key: str, reps: int) -> int:

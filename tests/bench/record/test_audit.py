@@ -13,6 +13,7 @@ from bench.compose.study import compose
 from bench.compute.replicate import Replicate
 from bench.plan.planner import make_plan
 from bench.plan.tasks import Cell
+from bench.record import pack_values, unpack_values
 
 
 def test_an_unchanged_record_passes_and_a_fresh_seed_is_printed(project, small_record):
@@ -121,3 +122,11 @@ def test_renewal_keeps_what_passes_and_mends_what_fails(small_record, edit_recor
     assert file.read_bytes() != original
     assert "recorded 18 cells" in "".join(renewal.renew("rsm/table1", small_record, 0))
     assert file.read_bytes() == original
+
+
+def test_the_rounding_of_recorded_vectors_passes_an_audit():
+    vector = {"a": 1.00000049, "b": -1.2345678e-20, "c": float("nan"), "d": 0.0}
+    values = {"warnings": ["text"], "number": 1 / 3, "vector": vector}
+    read = unpack_values(pack_values(values))
+    assert read["number"] == 1 / 3 and read["warnings"] == ["text"] and read["vector"]["a"] == 1
+    assert gap(read["vector"], vector) == 0

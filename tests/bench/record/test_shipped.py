@@ -66,6 +66,25 @@ def test_the_table_of_which_method_when_has_the_means_of_the_arena(show):
         assert cells == ["" if pd.isna(mean) else f"{mean:.2f}" for mean in real], method
 
 
+def test_the_page_on_screening_has_the_counts_of_its_study(show):
+    keys = ["method", "metric", "statistic"]
+    found = show("sis/defaults").summary.groupby(keys, observed=True)["estimate"].agg(list)
+    labels = {"Paper": "The R package's", "EBIC-refit": "EBIC, refitted"}
+    for method in found.index.unique("method"):
+        pairs = zip(found[method, "tp", "median"], found[method, "fp", "median"], strict=True)
+        row = [labels.get(method, method), *(f"{tp:g} / {fp:g}" for tp, fp in pairs)]
+        assert row in table_rows("docs/sis.md")
+    rates = "{:.0%}, {:.0%}, {:.0%} and {:.0%}".format(
+        *found["Default", "correct_selection", "mean"]
+    )
+    assert rates in (ROOT / "docs/sis.md").read_text(encoding="utf-8")
+
+
+def test_only_the_lasso_exceeds_the_level_and_it_always_does(show):
+    control = show("field/fdr").control
+    assert ((control["verdict"] == "exceeds") == (control["method"] == "lasso")).all()
+
+
 def test_the_ratios_of_speed_are_those_of_the_last_races():
     ratios, work = {}, None
     for row in table_rows("results/speed/README.md")[2:]:
