@@ -89,6 +89,7 @@ def match_paper(
             ours = _matching_setting(setting, config, own)
             reason = _why_none(study, skipped, setting, own) if ours is None else ""
             names = {"setting": setting.label, "axes": setting.axes, "method": method}
+            names |= {"fixed_axes": sorted(setting.fixed_axes)} if setting.fixed_axes else {}
             matched.append(names | {"ours": ours, "reason": reason})
     return matched
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from bench.compose.schema import Claim, Study
+from bench.compose.schema import Claim, Study, Where
 from bench.compute.estimates import estimate, mean, paired_estimate
 from bench.plan.dimensions import dimension, matches, with_index
 from bench.plan.grid.expand import show
@@ -45,7 +45,7 @@ def check_claims(
     """Judge a study's claims.
 
     `by_setting` has them as each setting reads them, if they refer to what the grid varies.
-    `complete` has the setting, method and axes of every row that they are about.
+    `complete` has the setting, method, axes and `fixed_axes` of every row that they are about.
     """
     values, records = with_index(values), []
     for k, claim in enumerate(study.claims):
@@ -59,7 +59,7 @@ def check_claims(
                 pair,
             )
             for own, settings in readings.values() or [(claim, [])]
-            for label, pair in _pairs(own, values, axes)
+            for label, pair in _pairs(own, values, axes, complete)
             if not settings or pair["setting"].iloc[0] in settings
         ]
         checks = [
@@ -153,18 +153,23 @@ def _place(
 
 
 def _pairs(
-    claim: Claim, values: pd.DataFrame, axes: list[str]
+    claim: Claim, values: pd.DataFrame, axes: list[str], complete: pd.DataFrame
 ) -> Iterator[tuple[str, pd.DataFrame]]:
     """Pair each result picked by `this` with each picked by `than` that is otherwise the same."""
+
+    def picked(where: Where) -> pd.DataFrame:
+        settings = complete.loc[_rows_picked(where, axes, complete), "setting"]
+        return values[matches(values, where, axes) & values["setting"].isin(settings)]
+
     common = ({"metric": claim.metric} if claim.metric else {}) | claim.where
-    this = values[matches(values, common | claim.this, axes)]
+    this = picked(common | claim.this)
     varying = [this[name].nunique() > 1 for name in KEYS]
     if not isinstance(claim.than, dict):
         beside = this.assign(**{"value than": claim.than, "lost than": False})
         for key, pair in beside.groupby(KEYS, sort=False):
             yield _label(key, varying), pair
         return
-    than = values[matches(values, common | claim.than, axes)]
+    than = picked(common | claim.than)
     named = {dimension(name, axes) for name in [*claim.this, *claim.than]}
     named |= {"metric", "index"} if named & {"metric", "index"} else set()
     named |= set(axes) if "setting" in named else set()
@@ -190,10 +195,17 @@ def _label(key: tuple | list, varying: list[bool]) -> str:
     return " ".join(map(show, compress(key, varying)))
 
 
+def _rows_picked(where: Where, axes: list[str], complete: pd.DataFrame) -> np.ndarray:
+    """Mask the matching rows, or only those whose grids vary the named axes, if there are any."""
+    where = {k: v for k, v in where.items() if k not in ("metric", "index")}
+    named, picked = {dimension(name, axes) for name in where}, matches(complete, where, axes)
+    varied = picked & complete["fixed_axes"].map(named.isdisjoint).to_numpy(bool)
+    return varied if varied.any() else picked
+
+
 def _absent_rows(claim: Claim, ran: pd.DataFrame, axes: list[str], complete: pd.DataFrame) -> int:
     needed = np.zeros(len(complete), bool)
     for side in [claim.this, *([claim.than] if isinstance(claim.than, dict) else [])]:
-        where = {k: v for k, v in (claim.where | side).items() if k not in ("metric", "index")}
-        needed |= matches(complete, where, axes)
+        needed |= _rows_picked(claim.where | side, axes, complete)
     rows = set(ran[["setting", "method"]].drop_duplicates().itertuples(index=False, name=None))
     return len(set(complete.loc[needed, ["setting", "method"]].itertuples(False, None)) - rows)

@@ -47,6 +47,8 @@ def collect(cells: Cells, folder: Path) -> Results:
             data_key=row.job.dgp.key,
             level=row.setting.config.level,
         )
+        if row.setting.fixed_axes:
+            record["fixed_axes"] = sorted(row.setting.fixed_axes)
         if count := cells.recorded.count(row.job.key, row.reps):
             record["recorded"] = count
             record["record"] = cells.recorded.sources[row.job.key].study

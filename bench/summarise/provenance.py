@@ -22,6 +22,8 @@ class RowRecord(TypedDict):
     setting: str
     method: str
     axes: dict[str, Any]
+    # Those of them that only other grids vary.
+    fixed_axes: NotRequired[list[str]]
     metrics: list[str]
     reps: int
     failures: int

@@ -171,6 +171,7 @@ class Analysis:
         """The claims, and the statements that the paper denies or is silent on."""
         rows = self.provenance["paper_rows"] or self.rows
         complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
+        complete["fixed_axes"] = [row.get("fixed_axes", []) for row in rows]
         studies = studies_by_setting(self.config, self.study, ["claims"])
         ours = {
             row["setting"]: row.get("ours", row["setting"]) for row in rows if row.get("ours", 1)

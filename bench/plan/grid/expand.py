@@ -29,6 +29,8 @@ class Setting:
     axes: dict[str, Any]
     config: Varying
     overridden: list[OverriddenLevel] = field(default_factory=list)
+    # The axes that only other grids vary, though this setting has a value on them.
+    fixed_axes: set[str] = field(default_factory=set)
 
     # The labels that later grids have for this same setting.
     aliases: list[str] = field(default_factory=list)
@@ -53,6 +55,7 @@ def expand_grid(config: Config, study: Study) -> list[Setting]:
         for setting, identity in zip(own, identities, strict=True):
             if identity in earlier:
                 earlier[identity].aliases.append(setting.label)
+                earlier[identity].fixed_axes.intersection_update(setting.fixed_axes)
             else:
                 settings.append(setting)
         earlier = dict(zip(identities, own, strict=True)) | earlier
@@ -193,9 +196,8 @@ def _setting(
     for axis in (axis for axis in is_numeric if axis not in axes):  # those of the other grids
         if (value := look_up(resolved, axis)) is not ABSENT and not isinstance(value, dict):
             axes[axis] = value if is_numeric[axis] and type(value) in (int, float) else show(value)
-    return Setting(
-        label, axes, convert(resolved, Varying), find_overridden(levels, own, broken_refs)
-    )
+    overridden, varied = find_overridden(levels, own, broken_refs), {each.axis for each in levels}
+    return Setting(label, axes, convert(resolved, Varying), overridden, axes.keys() - varied)
 
 
 def _preset(study: Study, reps: Any) -> Config:

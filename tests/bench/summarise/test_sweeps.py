@@ -113,6 +113,17 @@ def test_a_setting_that_two_grids_share_counts_once_and_shows_its_values(project
     assert set(in_process("only.settings=p=8", study=study).results.summary["setting"]) == {"n=40"}
 
 
+def test_a_claim_about_an_axis_leaves_out_a_grid_that_does_not_vary_it(project, in_process):
+    claim = {"text": "", "metric": "psr", "where": {"method": "greedy"}, "is": "above", "than": -1}
+    study = compose(project.study).config | {
+        "reps": 12,
+        "grid": [{"dgp.n": [20, 30]}, {"dgp.design.p": [8, 9]}],
+        "claims": [claim | {"this": {"p": [8, 9]}}],
+    }
+    [evidence] = in_process(study=study).results.claims["evidence"]
+    assert "2 of 2 comparisons, such as p=8" in evidence
+
+
 def test_a_param_in_a_claim_is_each_settings_own(project, no_figures):
     project.add(
         """
