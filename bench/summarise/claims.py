@@ -45,7 +45,7 @@ def check_claims(
     """Judge a study's claims.
 
     `by_setting` has them as each setting reads them, if they refer to what the grid varies.
-    `complete` has the setting, method, axes and `fixed_axes` of every row that they are about.
+    `complete` has the setting, method, axes and any `fixed_axes` of every row that they are about.
     """
     values, records = with_index(values), []
     for k, claim in enumerate(study.claims):
@@ -199,7 +199,7 @@ def _rows_picked(where: Where, axes: list[str], complete: pd.DataFrame) -> np.nd
     """Mask the matching rows, or only those whose grids vary the named axes, if there are any."""
     where = {k: v for k, v in where.items() if k not in ("metric", "index")}
     named, picked = {dimension(name, axes) for name in where}, matches(complete, where, axes)
-    varied = picked & complete["fixed_axes"].map(named.isdisjoint).to_numpy(bool)
+    varied = picked & np.array([*map(named.isdisjoint, complete.get("fixed_axes", [()]))], bool)
     return varied if varied.any() else picked
 
 
