@@ -162,7 +162,8 @@ def against_version(python, words):
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, cwd=folder) as other:
         for label, timing in timings(words):
             times = []
-            while len(times) < 9 and np.sum(times) < 5:
+            # The first round may hold compilation.
+            while len(times) < 2 or (len(times) < 9 and np.sum(times[1:]) < 5):
                 print("time", file=other.stdin, flush=True)
                 times.append((float(other.stdout.readline()), timing()))
             print("next", file=other.stdin, flush=True)
