@@ -218,16 +218,22 @@ def sizes_to_try(data: Standardized, y: np.ndarray, max_size: int) -> int:
     search = Search(
         data, Standardized(y, data.centered).columns[0], 0, max_size + 1, Products(data)
     )
-    left, excess, clear, size = search.total, 0.0, 0, SPARE_SIZES
-    while search.size < min(size, max_size) and search.grow():
+    left, gains, excess, last_ahead = search.total, [], 0.0, 0
+    while search.size < min(_beyond(last_ahead), max_size) and search.grow():
         before, left = left, max(search.settle().objective, search.least)
+        gains.append(np.log(before / left) * (data.n - search.size))
         # The k-th best of p noise columns gains about 2 log(p / k). Effects that have yet to enter
         # count as noise, so a later step can make up for this one.
-        chance = 2 * np.log(data.p / (search.size - clear))
-        excess += (before / left - 1) * (data.n - search.size) - chance
+        excess += gains[-1] - 2 * np.log(data.p / (search.size - last_ahead))
         if excess > 0:
-            excess, clear, size = 0.0, search.size, round(search.size / NEAR_THE_END) + SPARE_SIZES
-    return min(size, max_size)
+            excess, last_ahead = 0.0, search.size
+    # In very wide data, noise keeps the search going. It does not pay 2 log p at every step.
+    best = np.cumsum([0, *(np.array(gains) - 2 * np.log(data.p))]).argmax()
+    return min(_beyond(int(best)), max_size)
+
+
+def _beyond(size: int) -> int:
+    return round(size / NEAR_THE_END) + SPARE_SIZES
 
 
 def _sweep(search: Search, max_size: int, both_ways: bool) -> list[Model]:

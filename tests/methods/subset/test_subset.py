@@ -114,6 +114,14 @@ def test_the_search_goes_on_to_the_sizes_that_the_data_need():
     assert fit.get_support()[s.truth.support].all()
 
 
+@pytest.mark.parametrize("n, p", [(100, 1000), (100, 5000), (200, 5000)])
+def test_noise_in_wide_data_does_not_lead_the_search_to_large_sizes(n, p):
+    s = draw(Independent(p), 3, Gaussian(snr=3), n)
+    fit = BestSubset(ridge=0, n_folds=3, random_state=0).fit(s.X, s.y)
+    assert len(fit.lambdas_) < 30
+    assert fit.get_support()[s.truth.support].all()
+
+
 @pytest.mark.parametrize("rule", ["aic", "bic"])
 @pytest.mark.parametrize("intercept", [True, False])
 def test_a_criterion_keeps_the_least_squares_fit_that_exhaustive_search_would(rule, intercept):
