@@ -106,7 +106,13 @@ class WorkingModel:
         residuals, curvatures = family.derivatives(refits.y, eta)
         self.root = np.sqrt(curvatures.clip(1e-12 * curvatures.mean() + 1e-300))
         self.basis = np.linalg.qr((refits.design * self.root).T)[0]
-        self.response = self._outside_model(residuals[None] / self.root)[0]
+        self.has_unit_variance, pearson = family.name in ("binomial", "cox"), residuals / self.root
+        if self.has_unit_variance:
+            # A very unlikely outcome gains far less than the square of its residual. Unclipped, it
+            # would pay for all the columns that can fit its row.
+            most = np.sqrt(_charge(data) * (1 if family.weights is None else family.weights))
+            pearson = pearson.clip(-most, most)
+        self.response = self._outside_model(pearson[None])[0]
         self.freedom = max(data.count, len(eta)) - 1 - len(support)
         self.is_exact = residuals @ residuals < 1e-10 * data.count
         self.bars = _charge(data) * (
@@ -141,7 +147,7 @@ class WorkingModel:
             rotated, inflations = products[kept] @ inverse, np.einsum("ij,ij->i", inverse, inverse)
             freedom = max(self.freedom - len(kept), 1)
             variance = max(self.response @ self.response - rotated @ rotated, 1e-300) / freedom
-            if self.data.family.name in ("binomial", "cox"):
+            if self.has_unit_variance:
                 variance = 1.0
             # Each column's squared t statistic, as a share of what it needs.
             merits = (inverse @ rotated) ** 2 / inflations / variance / self.bars[pool[kept]]

@@ -23,7 +23,9 @@ from methods import (
     Penalized,
     RelaxedLasso,
 )
+from methods.core.data import FitData
 from methods.core.families import FAMILIES
+from methods.core.joint import joint_additions
 
 SEEDS = range(int(os.environ.get("SEARCH_SEEDS", 2)))
 # A model is far worse if it loses this much EBIC.
@@ -212,3 +214,13 @@ def test_noise_columns_do_not_complete_a_separation():
         X = rng.standard_normal((120, 60))
         y = rng.random(120) < expit(X[:, :8] @ np.resize([1.5, -1.5], 8))
         assert ISIS("binomial").fit(X, y).get_support()[8:].sum() <= 3
+
+
+def test_a_very_early_event_does_not_make_most_columns_seem_to_pay():
+    for seed in range(4):
+        rng = np.random.default_rng(seed)
+        X = rng.standard_normal((150, 140))
+        times = rng.exponential(np.exp(-X[:, :5].sum(axis=1)))
+        times[X[:, :5].sum(axis=1).argmin()] = times.min() / 2
+        data = FitData(X, np.column_stack([times, np.ones(150)]), FAMILIES["cox"])
+        assert len(joint_additions(data, np.arange(5))[0]) <= 5
