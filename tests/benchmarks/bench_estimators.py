@@ -140,6 +140,11 @@ def compared_fits():
         *((name, "gaussian", 200, 500, {}) for name in ("RelaxedLasso", "AdaptiveLasso", "SOIL")),
         *((name, "gaussian", 200, 500, {}) for name in ("SIS", "Solar", "ForwardSelection")),
         *((name, "gaussian", 300, 100, {}) for name in ("ISIS", "Solar", "LarsLasso")),
+        # Here the search for columns that pay only together costs most.
+        *((name, "gaussian", 150, 140, {}) for name in ("Solar", "LarsLasso", "Univariate")),
+        ("Penalized", "gaussian", 100, 1000, {"tune": "ebic"}),
+        ("ISIS", "cox", 150, 140, {}),
+        ("BestSubset", "binomial", 100, 5000, {}),
     ]:
         label = " ".join([name, family, *settings.values(), f"{n} x {p}"])
         yield label, make(name, family, **settings), [draw(family, n, p, seed) for seed in range(2)]
