@@ -5,6 +5,8 @@ import gzip
 import io
 import lzma
 import pickle
+import shutil
+import subprocess
 import warnings
 import zipfile
 from pathlib import Path
@@ -112,11 +114,20 @@ def test_one_file_of_an_archive_is_chosen(read):
     "name",
     [
         *("sparse_columns.rds", "sparse_triplets.rds", "sparse_rows.rds", "dense.rds"),
-        *("shuffled.rds", "longer.rds", "vectors.rds", "with_function.rda"),
+        *("shuffled.rds", "longer.rds", "vectors.rds"),
     ],
 )
 def test_r_objects_are_joined_by_row_name(name):
     assert_saved(dgps.read_dataset(SAVED / name, "y"))
+
+
+@pytest.mark.skipif(not shutil.which("Rscript"), reason="R is not installed")
+def test_a_function_in_an_r_workspace_is_passed_over(tmp_path):
+    (tmp_path / "a.csv").write_bytes(CSV)
+    script = """frame <- read.csv("a.csv"); helper <- function(v) v + 1
+    save(frame, helper, file = "a.rda", version = 2)"""
+    subprocess.run(["Rscript", "-e", script], cwd=tmp_path, check=True)
+    assert_saved(dgps.read_dataset(tmp_path / "a.rda", "y"))
 
 
 @pytest.mark.parametrize("name", ["surv.rds", "times.rds"])

@@ -6,8 +6,6 @@ rownames(x) <- paste0("s", 1:5)
 y <- c(s1 = 0.1, s2 = 0.4, s3 = 0.2, s4 = 0.9, s5 = 0.6)
 status <- c(1, 0, 1, 1, 0)
 general <- as(Matrix(x, sparse = TRUE), "generalMatrix")
-frame <- data.frame(x, y)
-helper <- function(v) v + 1
 shuffled <- y[c(3, 1, 5, 2, 4)]
 
 saveRDS(list(x = general, y = matrix(y)), "sparse_columns.rds")
@@ -17,7 +15,6 @@ saveRDS(list(x = Matrix(x, sparse = FALSE), y = y), "dense.rds", compress = "xz"
 saveRDS(list(x = x, y = shuffled), "shuffled.rds", compress = "bzip2")
 saveRDS(list(x = x, y = data.frame(y = c(shuffled, s9 = 7))), "longer.rds")
 saveRDS(list(a = x[, "a"], b = x[, "b"], y = shuffled), "vectors.rds")
-save(frame, helper, file = "with_function.rda", version = 2)
 
 saveRDS(list(x = x, y = Surv(y, status)), "surv.rds")
 saveRDS(list(x = x, y = cbind(time = shuffled, status = status[c(3, 1, 5, 2, 4)])), "times.rds")
