@@ -191,12 +191,14 @@ class Varying:
     reps: Count = 100
     method_reps: dict[str, Count] = field(default_factory=dict)
     level: Positive | None = None
+    level_of: Literal["fdr", "fwer"] = "fdr"
+    as_published: bool = False
 
     def __post_init__(self) -> None:
         if self.level and self.level >= 1:
             raise UsageError(f"level must be below 1, as in 0.1 for 10%, not {self.level:g}")
-        if self.level and "fdr" not in self.metrics:
-            vars(self)["metrics"] = [*self.metrics, "fdr"]
+        if self.level and self.level_of not in self.metrics:
+            vars(self)["metrics"] = [*self.metrics, self.level_of]
 
 
 @dataclass(frozen=True)
@@ -227,6 +229,7 @@ class Study:
     out: str | None = None
     cache: str = "results/runs/cache"
     recorded: bool = False
+    shard: str | None = None
     jobs: int = -1
     backend: Literal["loky", "dask"] = "loky"
     scheduler: str | None = None
@@ -236,6 +239,7 @@ class Study:
 
     on_failure: str = OWN
     statistics: list[Statistic] = field(default_factory=lambda: ["mean"])
+    reference: list[str] = field(default_factory=list)
     labels: dict[str, str] = field(default_factory=dict)
     math: bool = False
     style: Style = field(default_factory=Style)
