@@ -9,11 +9,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sklearn
+from sklearn.base import clone
 
 from methods.forest.released import load_pickle
 
 FROZEN = Path(__file__).with_name("released")
-RELEASED = json.loads((FROZEN / "interface.json").read_text())
+INTERFACES = [json.loads(path.read_text()) for path in sorted(FROZEN.glob("interface*.json"))]
+SIGNATURES = [pair for released in INTERFACES for pair in released["signatures"].items()]
+MODULES = sorted({pair for released in INTERFACES for pair in released["modules"].items()})
 
 
 def parameters(function):
@@ -32,16 +35,16 @@ def resolve(name):
     return found
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_every_released_call_still_fits(name):
-    then, now = RELEASED["signatures"][name], parameters(resolve(name))
+@pytest.mark.parametrize(("name", "then"), SIGNATURES, ids=[name for name, _ in SIGNATURES])
+def test_every_released_call_still_fits(name, then):
+    now = parameters(resolve(name))
     by_position = [p for p in then if p[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(by_position)] == by_position
     assert [p for p in then if p not in now] == []
     assert [p for p in now if p not in then and p[2] is None and "VAR" not in p[1]] == []
 
 
-@pytest.mark.parametrize(("name", "module"), RELEASED["modules"].items())
+@pytest.mark.parametrize(("name", "module"), MODULES)
 def test_an_export_is_still_in_its_released_module(name, module):
     assert getattr(import_module(module), name.rpartition(".")[2]) is resolve(name)
 
@@ -64,3 +67,43 @@ def test_released_pickles_of_fitted_estimators_still_predict(load):
     for fit, support, predicted in fits:
         np.testing.assert_array_equal(fit.get_support(), support)
         np.testing.assert_allclose(fit.predict(X), predicted, rtol=1e-6)
+
+
+@pytest.fixture(scope="module")
+def pickled():
+    """Every estimator of commit 355547a, with what it was fitted to and what it then gave."""
+    with (FROZEN / "fitted_355547a.pickle").open("rb") as file:
+        return pickle.load(file)
+
+
+def assert_gives_what_it_gave(fit, X, then):
+    np.testing.assert_array_equal(fit.get_support(), then["support"], err_msg=then["repr"])
+    if then["predicted"] is not None:
+        np.testing.assert_allclose(
+            fit.predict(X), then["predicted"], rtol=1e-5, atol=1e-6, err_msg=then["repr"]
+        )
+
+
+def test_released_pickles_open_whole(pickled):
+    for then in pickled["fits"]:
+        fit = then["fit"]
+        assert repr(fit) == then["repr"]
+        assert set(then["params"]) <= set(fit.get_params())
+        for name, value in then["attributes"].items():
+            if isinstance(value, np.ndarray | float):
+                np.testing.assert_allclose(getattr(fit, name), value, atol=1e-9, err_msg=name)
+            else:
+                assert repr(getattr(fit, name)) == repr(value)
+        assert_gives_what_it_gave(fit, pickled["X"], then)
+        assert_gives_what_it_gave(pickle.loads(pickle.dumps(fit)), pickled["X"], then)
+    for estimator in pickled["unfitted"]:
+        assert clone(estimator).get_params() == estimator.get_params()
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_released_pickles_and_their_clones_can_be_fitted_again(pickled):
+    X = pickled["X"]
+    for then in pickled["fits"]:
+        for estimator in (clone(then["fit"]), pickle.loads(pickle.dumps(then["fit"]))):
+            estimator.fit(X, then["y"], **then["keywords"])
+            assert_gives_what_it_gave(estimator, X, then)
