@@ -19,8 +19,9 @@ from bench.errors import UsageError, first_line, unknown
 
 MAX_SETTINGS = 10_000
 # What may differ between the settings of one study.
+VARYING_KEYS = tuple(keys_of(Varying))
 SETTING_KEYS = ("dgp", "methods", "params", "metrics", "seed", "reps", "method_reps", "level")
-SWEPT_KEYS = {"dgp", "methods", "params", "seed", "level"}
+SWEPT_KEYS = ("dgp", "methods", "params", "seed", "level", "level_of", "as_published")
 # A comma list for one of these is its value, not a sweep.
 LIST_KEYS = {"only.methods", "only.settings", "metrics", "statistics", "target.metrics"}
 INTERVAL = re.compile(r"((int|float|tag)\((\s*\w+\s*,)*\s*)*interval\(")
@@ -181,16 +182,16 @@ def apply_overrides(config: Config, given: Iterable[Override], folder: Path) -> 
     for override in sorted(overrides, key=lambda o: (o.key != "preset", ancestors(o.key, keys))):
         key, root, value = override.key, override.key.split(".")[0], override.values[0]
         if override.is_sweep and root not in SWEPT_KEYS:
-            raise UsageError(f"{key} cannot be swept; sweep dgp, methods, params, seed or level")
+            raise UsageError(f"{key} cannot be swept; sweep one of {', '.join(SWEPT_KEYS)}")
         if override.deletes and _remove_axis(config, key.removeprefix("grid.")):
-            if root not in SETTING_KEYS:
+            if root not in VARYING_KEYS:
                 continue
         elif override.deletes:
             _refuse_to_delete_nothing(config, key, folder)
         _replace_axis(config, override)
         if override.is_sweep:
             continue
-        if root in SETTING_KEYS and (sweeps or config.get("grid") or config.get("preset")):
+        if root in VARYING_KEYS and (sweeps or config.get("grid") or config.get("preset")):
             # Kept apart too, since an override wins over what the grid sets.
             kept = config.setdefault("overrides", {})
             for form in (key, f"~{key}"):
@@ -286,7 +287,7 @@ def _refuse_to_delete_nothing(config: Config, key: str, folder: Path) -> None:
         listed = values if isinstance(values, list) else [values]
         choices += values.values() if isinstance(values, dict) else [{axis: v} for v in listed]
     for changes in choices:
-        setting = deepcopy({name: config[name] for name in SETTING_KEYS if name in config})
+        setting = deepcopy({name: config[name] for name in VARYING_KEYS if name in config})
         for name, value in changes.items() if isinstance(changes, dict) else ():
             assign(setting, name, value, folder)
         if look_up(setting, key) is not ABSENT:

@@ -10,7 +10,7 @@ from typing import Any
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.compose.dotted import expand_groups
 from bench.compose.overrides import (
-    SETTING_KEYS,
+    VARYING_KEYS,
     Override,
     apply_overrides,
     from_python,
@@ -92,7 +92,7 @@ def _names_printed_file(config: Config) -> bool:
 
 def _setup(config: Config) -> Config:
     """Pick the keys that say which data and methods a study has."""
-    keys = *SETTING_KEYS, "grid", "trials", "sweeps", "overrides"
+    keys = *VARYING_KEYS, "grid", "trials", "sweeps", "overrides"
     return {key: config[key] for key in keys if key in config}
 
 

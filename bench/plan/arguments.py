@@ -1,28 +1,111 @@
-"""Complete a method's config: give it the study's level, and share fits where that is safe."""
+"""Complete a method's config with the study's keys, and any config with its defaults."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from hydra.utils import get_object
 
 from bench.compose.yaml_files import Config
-from bench.plan.instantiate import takes
+from bench.plan.instantiate import targets_in
 
 LEVEL_ARGUMENT = "q"
+AS_PUBLISHED = "as_published"
 
 
-def inspect_target(config: Config) -> tuple[bool, list[str]]:
-    """Say whether a method takes a level, and list the arguments that it reads after its fit."""
-    target = get_object(config["_target_"])
+def parameters_of(target: Any) -> Mapping[str, inspect.Parameter] | None:
+    """Give the parameters of a class or function, or None if it does not tell them."""
+    try:
+        return inspect.signature(target).parameters
+    except (TypeError, ValueError):
+        return None
+
+
+def declared_arguments(name: str) -> dict[str, list[str]]:
+    """List the arguments that a target `takes`, and those that it will `read_after_fit`."""
+    target = get_object(name)
     # A subclass may use them in `fit`, so the declaration is not inherited.
-    declared = getattr(target, "__dict__", {}).get("read_after_fit", ())
-    return takes(target, LEVEL_ARGUMENT), [declared] if isinstance(declared, str) else [*declared]
+    late = getattr(target, "__dict__", {}).get("read_after_fit", ())
+    if isinstance(late, str):
+        late = [late]
+    return {"takes": list(parameters_of(target) or ()), "read_after_fit": list(late)}
 
 
-def complete(config: Config, level: float | None, takes_level: bool, late: list[str]) -> Config:
-    """Fill in the level, and move the `late` arguments to `_read_`, where they share one fit."""
-    read = config.get("_read_") or {}
-    if level and takes_level and LEVEL_ARGUMENT not in {*config, *read}:
-        config = config | {LEVEL_ARGUMENT: level}
-    if moved := {name: config[name] for name in late if name in config}:
-        return {key: item for key, item in config.items() if key not in moved} | {
-            "_read_": moved | read
-        }
-    return config
+def with_argument(config: Config, name: str, value: Any) -> Config:
+    """Set an argument, unless the config sets it itself."""
+    if name in config or name in (config.get("_read_") or {}):
+        return config
+    return config | {name: value}
+
+
+def published(node: Any, takes_it: Callable[[str], bool]) -> Any:
+    """Set `as_published` on each object in a config whose target `takes_it`, at any depth."""
+    if isinstance(node, list):
+        return [published(item, takes_it) for item in node]
+    if not isinstance(node, dict):
+        return node
+    node = {key: published(item, takes_it) for key, item in node.items()}
+    if "_target_" in node and takes_it(node["_target_"]):
+        return with_argument(node, AS_PUBLISHED, True)
+    return node
+
+
+def sharing_fit(config: Config, read_after_fit: list[str]) -> Config:
+    """Move these arguments to `_read_`, where all their values share one fit."""
+    moved = {name: config[name] for name in read_after_fit if name in config}
+    if not moved:
+        return config
+    rest = {key: item for key, item in config.items() if key not in moved}
+    return rest | {"_read_": moved | (config.get("_read_") or {})}
+
+
+def defaults_in(config: Config) -> dict[str, Config]:
+    """Give the default arguments of each target in a config, as JSON can hold them."""
+    return {name: _defaults(get_object(name)) for name in targets_in(config)}
+
+
+def _defaults(target: Any) -> Config:
+    parameters = parameters_of(target) or {}
+    return {
+        name: _plain(parameter.default)
+        for name, parameter in parameters.items()
+        if parameter.default is not parameter.empty
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Describe a default. A class or function goes by its name, and an object by its repr."""
+    if value is None or type(value) in (bool, int, float, str):
+        return value
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "__name__"):
+        return str(value.__name__)
+    if type(value).__repr__ is object.__repr__:  # which would give an address in memory
+        return type(value).__name__
+    return repr(value)
+
+
+def with_defaults(node: Any, defaults: dict[str, Config]) -> Any:
+    """Give each object in a config the arguments that it leaves at their defaults."""
+    if isinstance(node, list):
+        return [with_defaults(item, defaults) for item in node]
+    if not isinstance(node, dict):
+        return node
+    given = {key: with_defaults(item, defaults) for key, item in node.items()}
+    # Arguments that are given by position have no names here, and would pass for defaults.
+    if "_target_" not in node or "_args_" in node:
+        return given
+    return {"_target_": node["_target_"]} | defaults.get(node["_target_"], {}) | given
+
+
+def method_arguments(config: Config, defaults: dict[str, Config]) -> Config:
+    """Give all of a method's arguments, with those of `_read_` among them."""
+    flat = {key: item for key, item in config.items() if key != "_read_"}
+    flat |= config.get("_read_") or {}
+    arguments = with_defaults(flat, defaults)
+    if "random_state" not in flat:  # each cell sets its own, whatever the default is
+        arguments.pop("random_state", None)
+    return arguments

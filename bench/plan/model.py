@@ -1,6 +1,6 @@
 """The plan of a run: its rows, and all that the later stages need to know of them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,11 @@ class Row:
     job: Job
     metrics: list[MetricSpec]
     reps: int
+    # What the method, or an estimator inside it, adds to the paper that it cites.
+    departures: list[str] = field(default_factory=list)
+    # The configs of the method and of the generator, with every default filled in.
+    method_arguments: Config = field(default_factory=dict)
+    dgp_arguments: Config = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

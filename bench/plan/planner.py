@@ -2,22 +2,39 @@
 
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bench.compose.modules import modules_of
 from bench.compose.objects import install
-from bench.compose.schema import Study
+from bench.compose.schema import Study, Varying
 from bench.compose.study import Composition
 from bench.compose.yaml_files import Config
 from bench.errors import UsageError, first_line
 from bench.metrics import packaged_metrics
-from bench.plan.arguments import complete, inspect_target
+from bench.plan.arguments import (
+    AS_PUBLISHED,
+    LEVEL_ARGUMENT,
+    declared_arguments,
+    defaults_in,
+    method_arguments,
+    published,
+    sharing_fit,
+    with_argument,
+    with_defaults,
+)
 from bench.plan.cache import PlanCache
 from bench.plan.checks.levels import check_levels
 from bench.plan.checks.metrics import check_best, check_columns, check_labels, lacks, metric_spec
-from bench.plan.checks.targets import check_arguments, check_method, checked_generator, describe
+from bench.plan.checks.targets import (
+    check_arguments,
+    check_method,
+    checked_generator,
+    departures_of,
+    describe,
+)
 from bench.plan.checks.unused import replaced_files, unused_keys
 from bench.plan.checks.views import check_fallback, check_kinds, check_references, check_views
 from bench.plan.grid.choose import choose_settings, chosen_methods, reps_of
@@ -84,7 +101,8 @@ class Planner:
     """Collects the rows of one setting after another."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.folder = study, Path(study.folder or ".")
+        self.study = study
+        self.folder = Path(study.folder or ".")
         self.keys = Hasher(self.folder, PlanCache(study.cache))
         self.rows: list[Row] = []
         self.skipped: dict[str, str] = {}
@@ -93,47 +111,33 @@ class Planner:
         self.true_variables: dict[str, list[str]] = {}
         self._specs: dict[str, Spec] = {}
         self._metrics: dict[str, MetricSpec] = {}
+        # By target, its default arguments.
+        self._defaults: dict[str, Config] = {}
         # By method and sentence, the settings in which an option has no effect.
         self._idle: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._lacking: dict[str, set[str | None]] = defaultdict(set)
         # One generator at a time, since each may hold a data set.
-        self._last: tuple[Any, Any] = None, None
+        self._last_dgp: Spec | None = None
+        self._last_generator: Any = None
+        # By the number of modules that have been read, the hash of their files.
+        self._files_read: dict[int, str] = {}
 
     def add(self, setting: Setting) -> None:
-        context = "" if setting.label == "default" else f" ({setting.label})"
-        dgp, seed = self._spec(setting.config.dgp, "dgp"), setting.config.seed
-        if self._last[0] is not dgp:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", UserWarning)
-                self._last = dgp, checked_generator(dgp.config, f"dgp{context}", self.study.limits)
-            self.data_warnings += [str(warning.message) for warning in caught]
-        declared = Declarations.of(self._last[1])
-        if names := true_variables(self._last[1]):
+        dgp = self._spec(setting.config.dgp, "dgp")
+        generator = self._generator(dgp, _place("dgp", setting))
+        declared = Declarations.of(generator)
+        if names := true_variables(generator):
             self.true_variables[setting.label] = names
         metrics = self.metrics(setting, declared)
+        dgp_arguments = with_defaults(dgp.config, self._defaults)
         for label, given in chosen_methods(setting, self.study).items():
-            given = self._complete(given, setting.config.level, f"methods.{label}")
-            config = {key: item for key, item in given.items() if key != "_optional_"}
-            fitted = {key: item for key, item in config.items() if key != "_read_"}
-            method, reading = self._spec(fitted, f"methods.{label}"), self.keys.identify(config)
-            try:
-                idle = self._check(reading, given, declared, f"methods.{label}{context}")
-            except UsageError as error:
-                if not (given.get("_optional_") and isinstance(error.__cause__, ImportError)):
-                    raise
-                self.skipped[label] = first_line(error.__cause__)
-                continue
-            for sentence in idle:
-                self._idle[label, sentence].append(setting.label)
-            parts = [self.keys.identify(FITTING), dgp, reading]
-            key = self.keys.combine(parts, seed, label=f"{self.study.name}: {label}")
-            recipe = digest(dgp.recipe, reading.recipe, seed)
-            job = Job(key, recipe, dgp, method, config.get("_read_") or {}, seed)
-            self.rows.append(Row(setting, label, job, metrics, reps_of(setting, label)))
+            if row := self._row(setting, label, given, dgp, declared):
+                self.rows.append(replace(row, metrics=metrics, dgp_arguments=dgp_arguments))
 
     def metrics(self, setting: Setting, declared: Declarations) -> list[MetricSpec]:
         """List a setting's metrics, with the one by which `best` chooses."""
-        specs, best = [self._metric(e, declared) for e in setting.config.metrics], self.study.best
+        specs = [self._metric(entry, declared) for entry in setting.config.metrics]
+        best = self.study.best
         if best in packaged_metrics() and all(spec.label != best for spec in specs):
             specs.append(self._metric(str(best), declared))
         return specs
@@ -146,38 +150,102 @@ class Planner:
         if not (self.rows or self.skipped):
             raise UsageError("nothing to run: no chosen setting has a chosen method")
         check_labels([row.metrics for row in self.rows])
-        rows, messages = Counter(row.method for row in self.rows), []
-        for (method, sentence), labels in self._idle.items():
-            more = f" and {len(labels) - 1} more settings" if labels[1:] else ""
-            where = "" if len(labels) == rows[method] else f" in {labels[0]}{more}"
-            messages.append(f"{method}{where}: {sentence.removesuffix('.')}.")
-        return [*messages, *self.keys.warnings]
+        return [*self._idle_options(), *self.keys.warnings]
 
-    def _complete(self, config: Config, level: float | None, where: str) -> Config:
-        """Give a method the level, and let the arguments that it reads after `fit` share a fit."""
-        bare = self._spec({key: config[key] for key in ["_target_"] if key in config}, where)
-        return complete(config, level, *self._cached(bare, "late", lambda: inspect_target(config)))
+    def _idle_options(self) -> Iterator[str]:
+        """Name each option that has no effect, and its settings unless those are all."""
+        rows_of = Counter(row.method for row in self.rows)
+        for (method, sentence), settings in self._idle.items():
+            where = method
+            if len(settings) < rows_of[method]:
+                where += f" in {settings[0]}"
+                if len(settings) > 1:
+                    where += f" and {len(settings) - 1} more settings"
+            yield f"{where}: {sentence.removesuffix('.')}."
+
+    def _generator(self, dgp: Spec, where: str) -> Any:
+        if self._last_dgp is not dgp:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", UserWarning)
+                self._last_generator = checked_generator(dgp.config, where, self.study.limits)
+            self._last_dgp = dgp
+            self.data_warnings += [str(warning.message) for warning in caught]
+        return self._last_generator
+
+    def _row(
+        self, setting: Setting, label: str, given: Config, dgp: Spec, declared: Declarations
+    ) -> Row | None:
+        """Check a method and key its job. Give None for an optional one that lacks its software."""
+        name = f"methods.{label}"
+        where = _place(name, setting)
+        given = self._complete(given, setting.config, name)
+        config = _without(given, "_optional_")
+        fitted = self._spec(_without(config, "_read_"), name)
+        whole = self.keys.identify(config)
+        try:
+            idle = self._check(whole, given, declared, where)
+        except UsageError as error:
+            if not (given.get("_optional_") and isinstance(error.__cause__, ImportError)):
+                raise
+            self.skipped[label] = first_line(error.__cause__)
+            return None
+        for sentence in idle:
+            self._idle[label, sentence].append(setting.label)
+
+        seed = setting.config.seed
+        parts = [self.keys.identify(FITTING), dgp, whole]
+        key = self.keys.combine(parts, seed, label=f"{self.study.name}: {label}")
+        recipe = digest(dgp.recipe, whole.recipe, seed)
+        return Row(
+            setting,
+            label,
+            Job(key, recipe, dgp, fitted, config.get("_read_") or {}, seed),
+            metrics=[],
+            reps=reps_of(setting, label),
+            departures=self._cached(whole, "departures", lambda: departures_of(config, where)),
+            method_arguments=method_arguments(config, self._defaults),
+        )
+
+    def _complete(self, config: Config, keys: Varying, where: str) -> Config:
+        """Give a method the study's keys, and let what it reads after `fit` share one fit."""
+
+        def arguments_of(target: str) -> dict[str, list[str]]:
+            bare = self._spec({"_target_": target}, where)
+            return self._cached(bare, "declared", lambda: declared_arguments(target))
+
+        own = arguments_of(config["_target_"])
+        if keys.level and keys.level_of == "fdr" and LEVEL_ARGUMENT in own["takes"]:
+            config = with_argument(config, LEVEL_ARGUMENT, keys.level)
+        if keys.as_published:
+            config = published(config, lambda name: AS_PUBLISHED in arguments_of(name)["takes"])
+        return sharing_fit(config, own["read_after_fit"])
 
     def _spec(self, config: Config, where: str) -> Spec:
         if "_target_" not in config:
             raise UsageError(f"{where} needs a _target_: the class to use")
-        if (text := repr(config)) not in self._specs:
-            self._specs[text] = spec = self.keys.identify(config)
+        text = repr(config)
+        if text not in self._specs:
+            spec = self.keys.identify(config)
+            self._specs[text] = spec
             self._cached(spec, "arguments", lambda: check_arguments(config, where, self.folder))
             self.descriptions |= self._cached(spec, "about", lambda: describe(config))
+            self._defaults |= self._cached(spec, "defaults", lambda: defaults_in(config))
         return self._specs[text]
 
     def _check(self, spec: Spec, config: Config, declared: Declarations, where: str) -> list[str]:
         """Check a method, and give a sentence for each of its options that has no effect."""
         if config.get("_optional_"):  # whether its software is there has to be seen afresh
             return check_method(config, declared, where)
-        shape = declared.n, declared.p, declared.n_val
-        return self._cached(spec, shape, lambda: check_method(config, declared, where))
+        data = declared.n, declared.p, declared.n_val, declared.family
+        return self._cached(spec, data, lambda: check_method(config, declared, where))
 
     def _cached(self, spec: Spec, question: Any, compute: Callable[[], Any]) -> Any:
         # A key leaves out defaults, docstrings and messages, so the config and files go with it.
-        files = digest(str(self.folder), self.keys.code.modules)
-        return self.keys.cache.get((question, spec.key, repr(spec.config), files), compute)
+        modules = self.keys.code.modules
+        if len(modules) not in self._files_read:
+            self._files_read[len(modules)] = digest(str(self.folder), modules)
+        facts = question, spec.key, repr(spec.config), self._files_read[len(modules)]
+        return self.keys.cache.get(facts, compute)
 
     def _metric(self, entry: str | Config, declared: Declarations) -> MetricSpec:
         if (text := repr(entry)) not in self._metrics:
@@ -187,3 +255,12 @@ class Planner:
         check_columns(spec, declared)
         self._lacking[spec.label].add(lacks(spec, declared))
         return spec
+
+
+def _place(key: str, setting: Setting) -> str:
+    """Name a key for a message, with its setting if the study has several."""
+    return key if setting.label == "default" else f"{key} ({setting.label})"
+
+
+def _without(config: Config, key: str) -> Config:
+    return {name: item for name, item in config.items() if name != key}

@@ -4,7 +4,7 @@ import inspect
 import os
 import pkgutil
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -16,6 +16,7 @@ from hydra.utils import get_object
 from bench.compose.modules import OWN_PACKAGES
 from bench.compose.schema import Limits
 from bench.errors import UsageError, first_line, unknown
+from bench.plan.arguments import parameters_of
 from bench.plan.instantiate import (
     DIRECTIVES,
     Declarations,
@@ -26,6 +27,7 @@ from bench.plan.instantiate import (
     targets_in,
     with_params,
 )
+from bench.plan.nesting import with_nested
 from dgps.errors import DataNotSuppliedError
 from methods.core.preflight import check_before_fit, validates_arguments
 
@@ -46,7 +48,7 @@ def check_arguments(config: Any, where: str, folder: Path) -> None:
         return
     if "_target_" in config:
         target = locate(config["_target_"], where, folder)
-        parameters = _parameters(target)
+        parameters = parameters_of(target)
         takes_any = parameters is None or any(p.kind is p.VAR_KEYWORD for p in parameters.values())
         for key, value in config.items():
             if parameters and key in parameters:
@@ -149,17 +151,33 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
     return idle
 
 
+def departures_of(config: dict, where: str) -> list[str]:
+    """List what a method adds to its paper. The sentences of an inner estimator name its class."""
+    found: dict[str, str] = {}
+    with _as_usage_error(where):
+        estimator = Method(config).build(random_state=0)
+        if config.get("_read_"):
+            estimator = with_params(estimator, config["_read_"])
+        for part in with_nested(estimator):
+            prefix = "" if part is estimator else f"{type(part).__name__}: "
+            for sentence in _own_departures(part):
+                found.setdefault(sentence, prefix + sentence)
+    return list(found.values())
+
+
+def _own_departures(estimator: Any) -> list[str]:
+    if not callable(getattr(estimator, "departures", None)):
+        return []
+    sentences = estimator.departures()
+    if not isinstance(sentences, list | tuple) or not all(isinstance(s, str) for s in sentences):
+        raise TypeError(f"departures() must return a list of sentences, not {sentences!r}")
+    return list(sentences)
+
+
 def _can_be_read_again(estimator: Any) -> bool:
     """Rule out scikit-learn's models, which compute their answer once, in `fit`."""
     module = type(estimator).__module__
     return not module.startswith(("sklearn.linear_model", "sklearn.svm", "sklearn.ensemble"))
-
-
-def _parameters(target: Any) -> Mapping[str, inspect.Parameter] | None:
-    try:
-        return inspect.signature(target).parameters
-    except (TypeError, ValueError):
-        return None
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.compose.dotted import ABSENT, ancestors, assign, delete, expand_groups, look_up
-from bench.compose.overrides import MAX_SETTINGS, SETTING_KEYS, parse_override, read_interval
+from bench.compose.overrides import MAX_SETTINGS, VARYING_KEYS, parse_override, read_interval
 from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert
 from bench.compose.yaml_files import Config, resolve
@@ -159,7 +159,7 @@ def _setting(
     config: Config, study: Study, levels: tuple[Level, ...], is_numeric: dict[str, bool]
 ) -> Setting:
     folder = Path(study.folder or ".")
-    own = deepcopy({key: config[key] for key in SETTING_KEYS if key in config})
+    own = deepcopy({key: config[key] for key in VARYING_KEYS if key in config})
     # Axis values are applied again when a parent key is replaced, so that labels stay correct.
     axis_values: Config = {}
     # For each of the params that the generator has lost, the change that cut the reference.
@@ -168,8 +168,8 @@ def _setting(
     def change(changes: Config, is_users: bool = False) -> None:
         for key, value in changes.items():
             name = key.removeprefix("~")
-            if (root := name.split(".")[0]) not in SETTING_KEYS:
-                raise unknown("key", root, SETTING_KEYS, "the grid")
+            if (root := name.split(".")[0]) not in VARYING_KEYS:
+                raise unknown("key", root, VARYING_KEYS, "the grid")
             used = params_in(own.get("dgp"), own) if is_users else set()
             delete(own, name) if key != name else assign(own, key, value, folder)
             expand_groups(own, folder)
@@ -190,7 +190,7 @@ def _setting(
     keys = [key.removeprefix("~") for key in last]
     order = sorted(last, key=lambda key: ancestors(key.removeprefix("~"), keys))
     change({key: last[key] for key in order}, is_users=True)
-    resolved = _with_absolute_files(resolve(own, SETTING_KEYS), folder)
+    resolved = _with_absolute_files(resolve(own, VARYING_KEYS), folder)
     label = " ".join(level.label for level in levels) or "default"
     axes = {level.axis: level.value for level in levels}
     for axis in (axis for axis in is_numeric if axis not in axes):  # those of the other grids

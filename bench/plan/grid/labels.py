@@ -9,7 +9,7 @@ from bench.compose.dotted import ABSENT, look_up
 from bench.compose.yaml_files import Config, references
 
 # The keys whose values a label describes.
-DESCRIBED = ("dgp", "methods", "params", "seed")
+DESCRIBED = ("dgp", "methods", "params", "seed", "level_of", "as_published")
 
 
 @dataclass(frozen=True)
