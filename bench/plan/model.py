@@ -23,6 +23,8 @@ class Row:
     reps: int
     # What the method, or an estimator inside it, adds to the paper that it cites.
     departures: list[str] = field(default_factory=list)
+    # Its `fit`, or that of an estimator inside it, is given the true support.
+    takes_truth: bool = False
     # The configs of the method and of the generator, with every default filled in.
     method_arguments: Config = field(default_factory=dict)
     dgp_arguments: Config = field(default_factory=dict)

@@ -32,8 +32,8 @@ from bench.plan.checks.targets import (
     check_arguments,
     check_method,
     checked_generator,
-    departures_of,
     describe,
+    method_facts,
 )
 from bench.plan.checks.unused import replaced_files, unused_keys
 from bench.plan.checks.views import check_fallback, check_kinds, check_references, check_views
@@ -202,8 +202,8 @@ class Planner:
             Job(key, recipe, dgp, fitted, config.get("_read_") or {}, seed),
             metrics=[],
             reps=reps_of(setting, label),
-            departures=self._cached(whole, "departures", lambda: departures_of(config, where)),
             method_arguments=method_arguments(config, self._defaults),
+            **self._cached(whole, "facts", lambda: method_facts(config, where)),
         )
 
     def _complete(self, config: Config, keys: Varying, where: str) -> Config:

@@ -151,18 +151,22 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
     return idle
 
 
-def departures_of(config: dict, where: str) -> list[str]:
-    """List what a method adds to its paper. The sentences of an inner estimator name its class."""
-    found: dict[str, str] = {}
+def method_facts(config: dict, where: str) -> dict[str, Any]:
+    """Give a row's `departures` and `takes_truth`, which inner estimators count towards."""
+    departures: dict[str, str] = {}
     with _as_usage_error(where):
         estimator = Method(config).build(random_state=0)
         if config.get("_read_"):
             estimator = with_params(estimator, config["_read_"])
-        for part in with_nested(estimator):
+        parts = with_nested(estimator)
+        for part in parts:
             prefix = "" if part is estimator else f"{type(part).__name__}: "
             for sentence in _own_departures(part):
-                found.setdefault(sentence, prefix + sentence)
-    return list(found.values())
+                departures.setdefault(sentence, prefix + sentence)
+    return {
+        "departures": list(departures.values()),
+        "takes_truth": any(takes(getattr(type(p), "fit", None), "true_support") for p in parts),
+    }
 
 
 def _own_departures(estimator: Any) -> list[str]:
