@@ -6,15 +6,28 @@ import numpy as np
 from scipy.special import betainc
 
 RESAMPLES = 1000
+# Resamples are drawn so many at a time, which bounds their memory.
+BATCH = 100
 
 
 def estimate(statistic: str, values: np.ndarray) -> tuple[float, float]:
     """Give a statistic, such as mean, sd, median or q05, and its standard error."""
     if not len(values):
         return np.nan, np.nan
-    if share := quantile_level(statistic):
+    share = quantile_level(statistic)
+    if share:
         return quantile(values, share)
     return sd(values) if statistic == "sd" else mean(values)
+
+
+def statistic_of(statistic: str, values: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Give a statistic along an axis, without its error."""
+    share = quantile_level(statistic)
+    if share:
+        return np.quantile(values, share, axis=axis)
+    if statistic == "sd":
+        return values.std(axis=axis, ddof=1)
+    return values.mean(axis=axis)
 
 
 def quantile_level(statistic: str) -> float | None:
@@ -32,8 +45,11 @@ def mean(values: np.ndarray) -> tuple[float, float]:
 
 def sd(values: np.ndarray) -> tuple[float, float]:
     """Give the standard deviation, with an error from the fourth moment and not from normality."""
-    if (n := len(values)) < 2 or not np.ptp(values):
-        return (np.nan, np.nan) if n < 2 else (0.0, 0.0)
+    n = len(values)
+    if n < 2:
+        return np.nan, np.nan
+    if not np.ptp(values):
+        return 0.0, 0.0
     with np.errstate(invalid="ignore", over="ignore"):
         spread = values.std(ddof=1)
         kurtosis = np.mean(((values - values.mean()) / values.std()) ** 4)
@@ -42,7 +58,8 @@ def sd(values: np.ndarray) -> tuple[float, float]:
 
 def quantile(values: np.ndarray, share: float) -> tuple[float, float]:
     """Give a quantile, with the error of Maritz and Jarrett (1978): the bootstrap's, but exact."""
-    n, ordered = len(values), np.sort(values)
+    n = len(values)
+    ordered = np.sort(values)
     centre = float(np.quantile(ordered, share))
     weights = np.diff(betainc((n + 1) * share, (n + 1) * (1 - share), np.arange(n + 1) / n))
     with np.errstate(invalid="ignore", over="ignore"):
@@ -51,18 +68,25 @@ def quantile(values: np.ndarray, share: float) -> tuple[float, float]:
     return centre, float(np.sqrt(variance)) if n > 1 else np.nan
 
 
+def bootstrap(statistic: str, values: np.ndarray) -> np.ndarray:
+    """Give the statistic of each resample. Series of equal length share their resamples."""
+    rng = np.random.default_rng(0)
+    batches = []
+    for _ in range(RESAMPLES // BATCH):
+        picks = rng.integers(len(values), size=(BATCH, len(values)))
+        batches.append(statistic_of(statistic, values[picks]))
+    return np.concatenate(batches)
+
+
 def paired_estimate(
     statistic: str, first: np.ndarray, second: np.ndarray, combine: Callable
 ) -> tuple[float, float]:
     """Combine a statistic of two paired series, with an error from resampling whole pairs."""
-
-    def combined(rows: np.ndarray) -> np.ndarray:
-        share, sides = quantile_level(statistic), np.stack([first[rows], second[rows]])
-        return combine(*(np.quantile(sides, share, axis=-1) if share else sides.std(-1, ddof=1)))
-
-    if (n := len(first)) < 2:
-        return float(combined(np.arange(n))) if n and statistic != "sd" else np.nan, np.nan
-    rng = np.random.default_rng(0)
+    if len(first) < (2 if statistic == "sd" else 1):
+        return np.nan, np.nan
     with np.errstate(all="ignore"):
-        draws = [combined(rng.integers(n, size=(RESAMPLES // 10, n))) for _ in range(10)]
-        return float(combined(np.arange(n))), float(np.std(draws, ddof=1))
+        combined = float(combine(statistic_of(statistic, first), statistic_of(statistic, second)))
+        if len(first) < 2:
+            return combined, np.nan
+        resampled = combine(bootstrap(statistic, first), bootstrap(statistic, second))
+        return combined, float(resampled.std(ddof=1))

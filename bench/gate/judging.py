@@ -7,7 +7,7 @@ import numpy as np
 
 from bench.compute.estimates import mean
 from bench.gate.statistics import adjusted_p_values, blow_ups, differences
-from bench.summarise.paired import DIRECTION
+from bench.summarise.standings import DIRECTION
 
 FAILING = ("worse", "failed", "missing", "changed", "exceeds")
 # A smaller change of a mean, relative to it, is a solver's last digits and fails nothing.

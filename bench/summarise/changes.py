@@ -15,9 +15,9 @@ from bench.plan.dimensions import split_metric
 from bench.plan.grid.expand import expand_grid, show
 from bench.summarise.design import differences, flattened
 from bench.summarise.failures import KEYS
-from bench.summarise.paired import gaps_between, paired_tests
 from bench.summarise.provenance import is_all_recorded
 from bench.summarise.results import Results
+from bench.summarise.significance import paired_tests
 from bench.summarise.summary import groups
 
 COLUMNS = [*KEYS, "old", "new", "difference", "mcse", "p_value"]
@@ -109,8 +109,8 @@ def _comparable_values(old: Results, new: Results) -> tuple[list[pd.DataFrame], 
 
 def _paired(old: pd.Series, new: pd.Series) -> tuple[float, ...]:
     old, new = old.align(new, join="inner")
-    tests = paired_tests(gaps_between(new.to_numpy(), old.to_numpy()))[:3]
-    return old.mean(), new.mean(), *map(float, tests)
+    tests = paired_tests(np.array([new, old]))[:3]
+    return old.mean(), new.mean(), *(part[0, 1] for part in tests)
 
 
 def _unpaired(old: pd.Series, new: pd.Series) -> tuple[float, ...]:

@@ -15,7 +15,8 @@ from bench.plan.dimensions import dimension, matches, with_index
 from bench.plan.grid.expand import show
 from bench.summarise.compare import INCONCLUSIVE, MIN_REPS, NOT_COMPARABLE
 from bench.summarise.failures import KEYS
-from bench.summarise.paired import DIRECTION, LEVEL, gaps_between
+from bench.summarise.significance import ALPHA, gaps_between
+from bench.summarise.standings import DIRECTION
 
 HOLDS, FAILS = "holds", "fails"
 # The side on which each relation puts `this`.
@@ -138,7 +139,7 @@ def _place(
     # How far the estimate lies inside what the claim allows.
     room = (side * difference if side else -abs(difference)) + (-margin if is_strict else margin)
     # A claim needs all of its comparisons, but any one can refute it, so that takes Bonferroni.
-    showing, refuting = (stdtrit(reps - 1, 1 - LEVEL / (2 * k)) * error for k in (1, comparisons))
+    showing, refuting = (stdtrit(reps - 1, 1 - ALPHA / (2 * k)) * error for k in (1, comparisons))
     if not math.isfinite(room + error):
         return INCONCLUSIVE, math.nan
     if room + refuting < 0 or (is_strict and room + refuting == 0):

@@ -115,6 +115,7 @@ def compare(
         cell = row.setting, row.method, row.metric, row.statistic, row.value, row.spread
         records.append((*cell, *estimate(row.statistic, values), len(values), *judged, row.note))
     table = pd.DataFrame(records, columns=[*COLUMNS, "reason", "note"])
+    table = table.assign(relative_to="", ratio="of_estimates")
     return _with_causes(table, paper_rows, paper)
 
 

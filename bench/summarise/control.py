@@ -1,13 +1,14 @@
-"""Whether each method keeps its FDR at the study's level. docs/levels.md has the rules."""
+"""Whether each method keeps its error rate at the study's level. docs/levels.md has the rules."""
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri, stdtrit
 
+from bench.summarise.failures import KEYS
 from bench.summarise.summary import groups
 
 HOLDS, EXCEEDS, INCONCLUSIVE = "holds", "exceeds", "inconclusive"
-COLUMNS = ["setting", "method", "level", "fdr", "mcse", "verdict"]
+COLUMNS = ["setting", "method", "level", "fdr", "mcse", "verdict", "metric", "estimate"]
 FDR = "fdr"
 # The metrics that selecting more always improves.
 POWER = ("psr", "tp")
@@ -21,16 +22,25 @@ ROUNDING = 1e-9
 
 
 def judge_levels(values: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
-    """Judge the FDR of each method in each setting that has a level."""
-    levels = {row["setting"]: row["level"] for row in rows if row.get("level")}
-    values = values[(values["metric"] == FDR) & values["setting"].isin(levels)]
+    """Judge each method's error rate, the FDR or the FWER, in each setting that has a level."""
+    promises = {row["setting"]: promise_of(row) for row in rows if row.get("level")}
+    values = values[values["setting"].isin(promises)]
+    fdrs = values[values["metric"] == FDR].groupby(["setting", "method"])["value"].mean()
     records = []
-    for (setting, method), lines in groups(values, ["setting", "method"]):
-        own, level = values.iloc[lines], levels[setting]
-        shares, lost = own["value"].dropna(), int(own["lost"].sum())
-        judged = verdict(shares.to_numpy(), level, lost)
-        records.append((setting, method, level, shares.mean(), shares.sem(), judged))
+    for (setting, method, metric), lines in groups(values, KEYS):
+        rate, level = promises[setting]
+        if metric == rate:
+            own = values.iloc[lines]
+            shares = own["value"].dropna()
+            judged = verdict(shares.to_numpy(), level, int(own["lost"].sum()))
+            fdr = fdrs.get((setting, method), np.nan)
+            records.append((setting, method, level, fdr, shares.sem(), judged, rate, shares.mean()))
     return pd.DataFrame(records, columns=COLUMNS)
+
+
+def promise_of(row: dict) -> tuple[str, float | None]:
+    """Give the error rate that a row's level is for, and the level."""
+    return row.get("level_of", FDR), row.get("level")
 
 
 def verdict(shares: np.ndarray, level: float, lost: int = 0) -> str:
@@ -55,7 +65,7 @@ def verdict(shares: np.ndarray, level: float, lost: int = 0) -> str:
     )
 
 
-def exceeding(control: pd.DataFrame | None) -> dict[str, set[str]]:
-    """For each setting with a level, find the methods whose FDR exceeds it."""
-    settings = [] if control is None else control.groupby("setting", sort=False)
+def exceeding(control: pd.DataFrame) -> dict[str, set[str]]:
+    """For each setting with a level, find the methods whose error rate exceeds it."""
+    settings = control.groupby("setting", sort=False)
     return {name: set(own.loc[own["verdict"] == EXCEEDS, "method"]) for name, own in settings}

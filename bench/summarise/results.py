@@ -7,20 +7,15 @@ from typing import Any
 
 import pandas as pd
 
-from bench.compose.schema import Study
 from bench.compose.study import read_study
 from bench.compose.yaml_files import Config
-from bench.plan.checks.views import check_fallback
-from bench.plan.grid.by_setting import studies_by_setting
 from bench.plan.paper import published_values
-from bench.summarise.claims import check_claims
+from bench.summarise.analysis import Analysis, with_axes
+from bench.summarise.analysis import axes_of as axes_of
 from bench.summarise.compare import compare
-from bench.summarise.control import judge_levels
-from bench.summarise.failures import counted_values
-from bench.summarise.paired import COLUMNS, FAILURES, overall_standings, pair_methods
+from bench.summarise.paired import COLUMNS, MORE_COLUMNS, overall_standings
 from bench.summarise.selections import read_selections
 from bench.summarise.summary import summarize
-from bench.summarise.variants import Variants
 from dgps.sample import Sample
 
 
@@ -46,7 +41,7 @@ class Results:
     standings : DataFrame
         Each method's wins, ties and losses over all settings, and its rank.
     control : DataFrame
-        In settings with a `level`, each method's FDR and whether it holds that level.
+        In settings with a `level`, each method's error rate and whether it holds that level.
     comparison : DataFrame
         Each published value beside ours, with z and a verdict.
     claims : DataFrame
@@ -116,7 +111,7 @@ class Results:
     @cached_property
     def paired(self) -> pd.DataFrame:
         paired = self.analysis.paired
-        return with_axes(paired[COLUMNS], self.analysis.rows).join(paired[FAILURES[:2]])
+        return with_axes(paired[COLUMNS], self.analysis.rows).join(paired[MORE_COLUMNS])
 
     @cached_property
     def variants(self) -> pd.DataFrame:
@@ -149,114 +144,8 @@ class Results:
         return claims.drop(columns="comparisons").reset_index(drop=True)
 
     @cached_property
-    def analysis(self) -> "Analysis":
+    def analysis(self) -> Analysis:
         """The steps between the replicates and the frames. It is internal, and may change."""
         return Analysis(
             self.replicates, self.failures, self.config, read_study(self.config), self.provenance
         )
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """What the frames of `Results`, and the tables and figures, are computed from."""
-
-    replicates: pd.DataFrame
-    failures: pd.DataFrame
-    config: Config
-    study: Study
-    provenance: dict[str, Any]
-
-    @cached_property
-    def statements(self) -> pd.DataFrame:
-        """The claims, and the statements that the paper denies or is silent on."""
-        rows = self.provenance["paper_rows"] or self.rows
-        complete = with_axes(pd.DataFrame(rows, columns=["setting", "method"]), rows)
-        complete["fixed_axes"] = [row.get("fixed_axes", []) for row in rows]
-        studies = studies_by_setting(self.config, self.study, ["claims"])
-        ours = {
-            row["setting"]: row.get("ours", row["setting"]) for row in rows if row.get("ours", 1)
-        }
-        by_setting = {label: studies[own].claims for label, own in ours.items() if own in studies}
-        return check_claims(
-            self.study,
-            by_setting,
-            self.as_published,
-            axes_of(rows),
-            complete,
-            self.better,
-            self.mean_only,
-        )
-
-    @cached_property
-    def control(self) -> pd.DataFrame:
-        return judge_levels(self.values, self.rows)
-
-    @cached_property
-    def paired(self) -> pd.DataFrame:
-        return pair_methods(self.values, self.better, self.control)
-
-    @cached_property
-    def variants(self) -> Variants:
-        return Variants(self.rows, self.values, self.better, self.control, self.study.best)
-
-    @cached_property
-    def contest(self) -> pd.DataFrame:
-        """The comparisons behind the standings, in which a method's variants are no settings."""
-        if self.variants.axes:
-            return self.variants.contest()
-        return self.paired.assign(owner=self.paired["method"])
-
-    @property
-    def mean_only(self) -> set[str]:
-        """The labels of the metrics that are one value over all replicates."""
-        return {
-            name for name, about in self.provenance["metrics"].items() if about.get("mean_only")
-        }
-
-    @property
-    def rows(self) -> list[dict]:
-        """One record for each setting and method: its axes, replicates and warnings."""
-        return self.provenance["rows"]
-
-    @property
-    def better(self) -> dict[str, str]:
-        """Whether "lower" or "higher" is better, for each metric that says so."""
-        metrics = self.provenance["metrics"].items()
-        return {name: about["better"] for name, about in metrics if about["better"]}
-
-    @property
-    def timings(self) -> set[str]:
-        """The labels of the metrics that measure time."""
-        return {name for name, about in self.provenance["metrics"].items() if about.get("timing")}
-
-    @cached_property
-    def values(self) -> pd.DataFrame:
-        """The replicates under the study's rule for failures, from which all else follows."""
-        names = [(row["setting"], row["method"]) for row in self.rows]
-        # The rule may have been edited in config.yaml since the run.
-        check_fallback(self.study.on_failure, names)
-        return counted_values(self.replicates, self.failures, self.rows, self.study.on_failure)
-
-    @cached_property
-    def as_published(self) -> pd.DataFrame:
-        """The values of the rows that the paper describes, under the paper's labels."""
-        if not (rows := self.provenance["paper_rows"]):
-            return with_axes(self.values, self.rows)
-        labels = pd.DataFrame(rows, columns=["setting", "method", "ours"]).dropna().astype(str)
-        ours = self.values.rename(columns={"setting": "ours"})
-        return with_axes(labels.merge(ours, on=["ours", "method"]).drop(columns="ours"), rows)
-
-
-def axes_of(rows: list[dict]) -> list[str]:
-    return list(dict.fromkeys(axis for row in rows for axis in row["axes"]))
-
-
-def with_axes(frame: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
-    """Add one column for each axis of the grid."""
-    columns = {}
-    for axis in axes_of(rows):
-        values = pd.Series({row["setting"]: row["axes"].get(axis) for row in rows})
-        if values.dtype == object:  # grids that give one axis numbers here and text there
-            values = values.map(str, na_action="ignore")
-        columns[axis] = frame["setting"].map(values)
-    return frame.assign(**columns)

@@ -1,4 +1,4 @@
-"""Each row's estimates, as they are or relative to a reference method."""
+"""Each row's estimates, as they are or relative to another method."""
 
 from collections.abc import Collection, Container, Iterator
 
@@ -9,6 +9,7 @@ from bench.compute.estimates import estimate, paired_estimate
 from bench.summarise.failures import KEYS, values_of
 
 COLUMNS = [*KEYS, "statistic", "estimate", "mcse", "reps", "failures"]
+OF_ESTIMATES, PER_REPLICATE = "of_estimates", "per_replicate"
 
 
 def groups(values: pd.DataFrame, keys: list[str]) -> Iterator[tuple[tuple, np.ndarray]]:
@@ -21,35 +22,43 @@ def summarize(
     values: pd.DataFrame, statistics: list[str], mean_only: Container = ()
 ) -> pd.DataFrame:
     """Estimate each statistic. A row whose every replicate failed is kept, with no estimate."""
-    numbers, failed = values["value"].to_numpy(), values["failed"].to_numpy()
+    numbers = values["value"].to_numpy()
+    failed = values["failed"].to_numpy()
     records = []
     for key, lines in groups(values, KEYS):
         sample = numbers[lines][~np.isnan(numbers[lines])]
-        for name in ["mean"] if key[2] in mean_only else statistics:
-            records.append(
-                (*key, name, *estimate(name, sample), len(sample), int(failed[lines].sum()))
-            )
+        counts = len(sample), int(failed[lines].sum())
+        names = ["mean"] if key[2] in mean_only else statistics
+        records += [(*key, name, *estimate(name, sample), *counts) for name in names]
     return pd.DataFrame(records, columns=COLUMNS)
 
 
 def relative_values(
-    values: pd.DataFrame, reference: str, statistic: str | None, mean_only: Collection = ()
+    values: pd.DataFrame, method: str, statistic: str | None, mean_only: Collection = ()
 ) -> pd.DataFrame:
-    """Divide each value by the reference's statistic, or else by its value in that replicate.
+    """Divide each value by that method's statistic, or else by its value in the same replicate.
 
-    Only the replicates that the two share count. `own` and `theirs` are the values as they were.
+    Only the replicates that the two share count. `own` and `theirs` are the values as they were,
+    `divisor` is what `own` was divided by, and `undefined` marks where that is 0.
     """
-    scale = theirs = values_of(reference, values).where(values["value"].notna())
-    rows, is_whole = theirs.groupby([values[key] for key in KEYS]), values["metric"].isin(mean_only)
-    if statistic not in (None, "mean"):
-        scale = rows.transform(lambda own: estimate(str(statistic), own.dropna().to_numpy())[0])
-    scale = scale.mask(is_whole | (statistic == "mean"), rows.transform("mean"))
+    theirs = values_of(method, values).where(values["value"].notna())
     own = values["value"].where(theirs.notna())
-    failed = values_of(reference, values.assign(value=values["failed"].astype(float))) == 1
-    # A ratio that is undefined counts as a failure, so that no replicate is left out in silence.
-    failed |= values["failed"] | ((scale == 0) & (statistic is None))
+    by_row = theirs.groupby([values[key] for key in KEYS])
+    if statistic is None:
+        divisor = theirs
+    elif statistic == "mean":
+        divisor = by_row.transform("mean")
+    else:
+        divisor = by_row.transform(lambda row: estimate(statistic, row.dropna().to_numpy())[0])
+    divisor = divisor.mask(values["metric"].isin(mean_only), by_row.transform("mean"))
+    they_failed = values_of(method, values.assign(value=values["failed"].astype(float))) == 1
     return values.assign(
-        value=own / scale.replace(0, np.nan), own=own, theirs=theirs, failed=failed
+        value=own / divisor.replace(0, np.nan),
+        own=own,
+        theirs=theirs,
+        divisor=divisor,
+        failed=values["failed"] | they_failed,
+        undefined=own.notna() & (divisor == 0),
     )
 
 
@@ -58,14 +67,24 @@ def summarize_ratios(
 ) -> pd.DataFrame:
     """Estimate ratios, with errors in which what the two sides have in common cancels."""
     summary = summarize(relative, [statistic], mean_only)
-    pairs, results = relative[["own", "theirs"]].to_numpy(), []
+    pairs = relative[["own", "theirs"]].to_numpy()
+    undefined = relative["undefined"].to_numpy()
+    records = []
     for (_, lines), row in zip(groups(relative, KEYS), summary.itertuples(), strict=True):
         own, theirs = pairs[lines][~np.isnan(pairs[lines, 0])].T
         if np.isnan(row.estimate) or (per_replicate and row.metric not in mean_only):
-            results.append((row.estimate, row.mcse))
-        elif row.statistic == "mean":  # by the delta method
-            _, error = estimate("mean", (own - row.estimate * theirs) / abs(theirs.mean()))
-            results.append((row.estimate, error))
+            ratio = row.estimate, row.mcse
         else:
-            results.append(paired_estimate(statistic, own, theirs, np.divide))
-    return summary.assign(estimate=[e for e, _ in results], mcse=[error for _, error in results])
+            ratio = ratio_of_estimates(row.statistic, own, theirs)
+        records.append((*ratio, undefined[lines].sum()))
+    columns = ["estimate", "mcse", "undefined"]
+    return summary.assign(**pd.DataFrame(records, columns=columns))
+
+
+def ratio_of_estimates(statistic: str, own: np.ndarray, theirs: np.ndarray) -> tuple[float, float]:
+    """Divide the statistics of two paired series, and give the ratio's standard error."""
+    if statistic != "mean":
+        return paired_estimate(statistic, own, theirs, np.divide)
+    ratio = own.mean() / theirs.mean()
+    _, error = estimate("mean", (own - ratio * theirs) / abs(theirs.mean()))  # the delta method
+    return float(ratio), error

@@ -1,6 +1,6 @@
 """Treat the swept values of a method's own arguments as variants of it, and choose the best."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,8 @@ from bench.compute.estimates import estimate
 from bench.plan.dimensions import variant_axes
 from bench.plan.grid.expand import short_name, show
 from bench.summarise.control import EXCEEDS, POWER
-from bench.summarise.paired import DIRECTION, pair_methods
+from bench.summarise.paired import INTERNAL_COLUMNS, pair_methods
+from bench.summarise.standings import DIRECTION
 
 # Comparing every pair of more variants than this would take minutes.
 MOST_VARIANTS = 100
@@ -31,6 +32,9 @@ class Variants:
     better: dict[str, str]
     control: pd.DataFrame
     metric: str | None
+    references: Collection[str] = ()
+    statistic: str = "mean"
+    mean_only: Collection[str] = ()
 
     @cached_property
     def axes(self) -> dict[str, str]:
@@ -107,7 +111,9 @@ class Variants:
 
     def contest(self) -> pd.DataFrame:
         """Compare each entrant with each other. `owner` is the entrant's method."""
-        paired = pair_methods(self.entrant_values, self.better, self._control(self.entrants))
+        is_reference = self.entrants["method"].isin(self.references)
+        references = set(self.entrants.loc[is_reference, "entrant"])
+        paired = self._paired(self.entrant_values, self.entrants, references)
         owners = dict(zip(self.entrants["entrant"], self.entrants["method"], strict=True))
         return paired.assign(owner=paired["method"].map(owners))
 
@@ -119,7 +125,7 @@ class Variants:
             own = own.assign(entrant=own["variant"])
             values = self.values.merge(own[[*ROW, "base", "entrant"]])
             values = values.assign(setting=values["base"], method=values["entrant"])
-            paired = pair_methods(values, self.better, self._control(own)).drop(columns="lost")
+            paired = self._paired(values, own).drop(columns=INTERNAL_COLUMNS)
             paired = paired.rename(columns={"method": "variant"})
             paired.insert(1, "method", method)
             parts.append(paired)
@@ -160,9 +166,14 @@ class Variants:
                 "tried, and a better one may lie beyond it."
             )
 
-    def _control(self, entrants: pd.DataFrame) -> pd.DataFrame:
+    def _paired(
+        self, values: pd.DataFrame, entrants: pd.DataFrame, references: Collection[str] = ()
+    ) -> pd.DataFrame:
         control = self.control.merge(entrants[[*ROW, "base", "entrant"]])
-        return control.assign(setting=control["base"], method=control["entrant"])
+        control = control.assign(setting=control["base"], method=control["entrant"])
+        return pair_methods(
+            values, self.better, control, references, self.statistic, self.mean_only
+        )
 
 
 def _among(table: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:

@@ -11,7 +11,8 @@ from bench.render.escape import write_csv
 from bench.render.reports.pages import embedded, write_page
 from bench.render.safe_write import list_files, replace_files
 from bench.summarise.changes import Comparison
-from bench.summarise.paired import DIRECTION, LEVEL
+from bench.summarise.significance import ALPHA
+from bench.summarise.standings import DIRECTION
 
 MARKER = "changes.csv"
 MOST_METRICS, MOST_LINES, MOST_ROWS = 6, 30, 2000
@@ -24,7 +25,7 @@ def judged(changes: pd.DataFrame, metrics: dict[str, dict]) -> pd.DataFrame:
     p_values = (
         changes["p_value"].where(~is_timing & (changes["difference"] != 0)).dropna().sort_values()
     )
-    is_shown = (p_values * np.arange(len(p_values), 0, -1)).cummax() < LEVEL
+    is_shown = (p_values * np.arange(len(p_values), 0, -1)).cummax() < ALPHA
     gain = changes["difference"] * [DIRECTION[each["better"]] for each in about]
     verdicts = {
         "timing": is_timing,

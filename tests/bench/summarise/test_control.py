@@ -70,7 +70,7 @@ def test_a_method_that_exceeds_the_level_is_marked_and_cannot_win(study, no_work
     ran = study.run()
     assert "The FDR of all exceeds the level." in ran.out
     control = pd.read_csv("out/control.csv", index_col="method")
-    assert list(control) == ["setting", "level", "fdr", "mcse", "verdict"]
+    assert list(control)[:5] == ["setting", "level", "fdr", "mcse", "verdict"]
     assert control["verdict"].to_dict() == {"BH": "holds", "none": "holds", "all": "exceeds"}
     assert control.loc["all", "fdr"] == pytest.approx(8 / 12)
 

@@ -9,7 +9,8 @@ from bench.compose.schema import Claim, Paper, Study
 from bench.compute.estimates import quantile
 from bench.summarise.claims import check_claims
 from bench.summarise.compare import _judge, compare, z_score
-from bench.summarise.paired import overall_standings, pair_methods, paired_tests
+from bench.summarise.paired import overall_standings, pair_methods
+from bench.summarise.significance import paired_tests
 from bench.summarise.summary import relative_values, summarize_ratios
 
 rng = np.random.default_rng(0)
@@ -23,7 +24,9 @@ def test_the_medians_error_is_the_bootstraps():
 
 def test_paired_test_is_the_t_test():
     a, b = rng.normal(size=(2, 12))
-    assert paired_tests(np.append(a - b, np.nan))[2] == pytest.approx(stats.ttest_rel(a, b).pvalue)
+    assert paired_tests(np.array([[*a, 0], [*b, np.nan]])).p_value[0, 1] == pytest.approx(
+        stats.ttest_rel(a, b).pvalue
+    )
 
 
 def test_z_of_a_mean_by_hand():
