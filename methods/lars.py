@@ -6,8 +6,8 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from methods.core.base import LinearSelector
-from methods.core.checks import Check, selection
+from methods.core.base import LinearSelector, check_data, refuses_row_keywords
+from methods.core.checks import selection
 from methods.core.folds import check_folds, make_rng, plain_folds
 from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
@@ -43,9 +43,12 @@ def lars_order(X: ArrayLike, y: ArrayLike, max_steps: int | None = None) -> np.n
     >>> lars_order(X, X[:, 7] + 3 * X[:, 20], max_steps=2)
     array([20,  7])
     """
-    X, y = LinearSelector()._check_data(X, y)
-    sample, limit = LeastAngle(X, y, shared=False), min(X.shape)
-    return sample.order(sample.counts, limit if max_steps is None else min(max_steps, limit))
+    X, y = check_data(X, y, "gaussian")
+    sample = LeastAngle(X, y, shared=False)
+    steps = min(X.shape)
+    if max_steps is not None:
+        steps = min(steps, max_steps)
+    return sample.order(sample.counts, steps)
 
 
 class LarsLasso(LinearSelector):
@@ -62,6 +65,8 @@ class LarsLasso(LinearSelector):
         columns promises a lower one.
     random_state : int, optional
         Seed of the folds.
+    as_published : bool, default=False
+        Follow every path to its end, whatever `stop_early` is.
 
     Attributes
     ----------
@@ -91,35 +96,50 @@ class LarsLasso(LinearSelector):
         "n_folds": [Interval(Integral, 2, None, closed="left")],
         "stop_early": ["boolean"],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
 
     def __init__(
-        self, n_folds: int = 10, *, stop_early: bool = True, random_state: int | None = None
+        self,
+        n_folds: int = 10,
+        *,
+        stop_early: bool = True,
+        random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.n_folds = n_folds
         self.stop_early = stop_early
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Choose lambda in folds that keep `groups` of rows together, and fit the lasso there."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
-        sample = LeastAngle(X, y)
-        folds = plain_folds(len(y), self.n_folds, make_rng(self.random_state), groups)
-        lambdas, unit = sample.largest_lambda * GRID, sample.response.scales[0]
-        self.path_scores_, coefs, _ = cross_validate(sample, folds, self.stop_early)
-        self.lambdas_ = unit * lambdas[: len(self.path_scores_)]
-        self.lambda_ = float(self.lambdas_[self.path_scores_.argmin()])
-        self.importances_, self.coef_ = np.abs(coefs), np.zeros(len(coefs))
+        data = self._read(X, y, groups=groups)
+        sample = LeastAngle(data.X, data.y)
+        folds = plain_folds(len(data.y), self.n_folds, make_rng(self.random_state), data.groups)
+        stop_early = self.stop_early and not self.as_published
+        errors, coefs, _ = cross_validate(sample, folds, stop_early)
+
+        unit = sample.response.scales[0]
+        self.path_scores_ = errors
+        self.lambdas_ = unit * (sample.largest_lambda * GRID[: len(errors)])
+        self.lambda_ = float(self.lambdas_[errors.argmin()])
+        self.importances_ = np.abs(coefs)
         chosen = np.flatnonzero(coefs)
+        self.coef_ = np.zeros(len(coefs))
         self.coef_[chosen], shift = sample.data.unscale(unit * coefs[chosen], chosen)
         self.intercept_ = float(sample.response.means[0] + shift)
+
+        # A path stops early only after the search for such columns has found nothing.
+        checks = [selection.missed_together] if len(errors) == len(GRID) else []
+        self._warn_about_data(data, checks)
         return self
 
-    def _checks(self, validation: bool) -> list[Check]:
-        # A path stops early only after that search has found nothing.
-        return [selection.missed_together] if len(self.path_scores_) == len(GRID) else []
+    def _departures(self) -> list[str]:
+        if not self.stop_early:
+            return []
+        return ["Cross-validation leaves the lasso's path once its error is clearly rising again."]
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

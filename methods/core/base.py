@@ -1,10 +1,10 @@
 """What the estimators share: input checks, the support and linear prediction."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, wraps
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,20 +19,39 @@ from methods.core.data import Data, FitData
 from methods.core.families import FAMILIES, Family, encode_classes, find_classes, is_float_array
 from methods.core.folds import Groups, read_groups
 from methods.core.path import Path
+from methods.core.preflight import validates_arguments
 from methods.core.rows import ROW_KEYWORDS, read_numbers, read_rows
 from methods.core.warnings import CHECKING, IdleOptionWarning, warn
+
+Fit = TypeVar("Fit", bound=Callable)
 
 
 class Selector(SelectorMixin, BaseEstimator):
     """A selector that reads its data as its `family` asks; Gaussian unless it has that option.
 
-    A subclass's `fit` reads its data by `_check_data` or the like. The data checks then run by
-    themselves when it returns.
+    A subclass's `fit` starts with `_read` and ends with `_warn_about_data`. One that adds to its
+    published method takes the argument `as_published`, and lists what it adds in `_departures`.
     """
 
     family = "gaussian"
-    # What the running fit has read. It is no attribute of a fitted estimator.
+    # The default serves estimators that were pickled before they took this argument.
+    as_published = False
     _fit_data: FitData | None
+
+    def departures(self) -> list[str]:
+        """Say what this estimator, with these arguments, adds to its published method.
+
+        Returns
+        -------
+        list of str
+            A sentence for each step that ``as_published=True`` would switch off.
+        """
+        if self.as_published:
+            return []
+        return self._departures()
+
+    def _departures(self) -> list[str]:
+        return []
 
     def __init_subclass__(cls, **options: Any) -> None:
         if inspect.isfunction(fit := vars(cls).get("fit")):
@@ -47,6 +66,38 @@ class Selector(SelectorMixin, BaseEstimator):
     def _names(self) -> Any:
         """The names of the columns, if X had any."""
         return getattr(self, "feature_names_in_", None)
+
+    def _read(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        X_val: ArrayLike | None = None,
+        y_val: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+        **rows: ArrayLike | None,
+    ) -> FitData:
+        """Check the estimator's arguments and all that `fit` is given, and convert the data.
+
+        `rows` are any of `sample_weight`, `offset`, `strata` and `entry`.
+        """
+        if validates_arguments(self):
+            self._validate_params()
+        for name, values in {"groups": groups, **rows}.items():
+            _warn_of_order(X, values, name)
+        X, y = self._check_data(X, y)
+        given = read_rows(self.family, y, **rows)
+        labels = read_groups(groups, len(y), weighted=given.sample_weight is not None)
+        data = FitData(X, y, self._family, labels, self._check_validation(X_val, y_val))
+        if given.given:
+            data = data.with_rows(given)
+        self._row_keywords = given.given
+        self._check_shape(max(int(data.count), len(data.y)), X.shape[1])
+        if hasattr(self, "_fit_data"):
+            self._fit_data = data if isinstance(self, _Unmoved) else None
+        return data
+
+    def _check_shape(self, n: int, p: int) -> None:
+        """Refuse arguments that rule each other out, or that n rows and p columns do."""
 
     def _check_data(self, X: ArrayLike, y: ArrayLike, reset: bool = True) -> Data:
         """X and y as floats. Classes become 0 and 1, and survival two columns, time and event."""
@@ -80,20 +131,6 @@ class Selector(SelectorMixin, BaseEstimator):
         groups = read_groups(groups, len(y))
         self._amend_data(groups=groups)
         return X, y, groups
-
-    def _read(
-        self, X: ArrayLike, y: ArrayLike, X_val: Any, y_val: Any, groups: Any, **rows: Any
-    ) -> FitData:
-        """Check all that `fit` is given. `rows` are weights, offsets, strata and entry times."""
-        for name, values in {"groups": groups, **rows}.items():
-            _warn_of_order(X, values, name)
-        X, y = self._check_data(X, y)
-        given = read_rows(self.family, y, **rows)
-        groups = read_groups(groups, len(y), given.sample_weight is not None)
-        data = FitData(X, y, self._family, groups, self._check_validation(X_val, y_val))
-        self._fit_data = data.with_rows(given) if given.given else data
-        self._row_keywords = given.given
-        return self._fit_data
 
     def _amend_data(self, **changes: Any) -> None:
         if data := getattr(self, "_fit_data", None):
@@ -134,19 +171,22 @@ class Selector(SelectorMixin, BaseEstimator):
                 name = getattr(self, "feature_names_in_", range(X.shape[1]))[column]
                 raise ValueError(f"column {name!r} of X holds NaN or infinity")
 
-    def _warn_about_data(self, data: FitData) -> None:
-        """Warn of options that have no effect, and of data that make the result doubtful."""
-        validation = data.validation is not None
-        for sentence in self._idle_options(validation):
+    def _warn_about_data(self, data: FitData, checks: Sequence[Check] = ()) -> None:
+        """Warn of options that have no effect, and of data that make the result doubtful.
+
+        `checks` concern this method alone, and follow those that all methods share.
+        """
+        if not CHECKING.get():
+            return
+        for sentence in self._idle_options(validation=data.validation is not None):
             warn(IdleOptionWarning(sentence))
-        for warning in run_checks(
-            data, self._best_selected(), self._names, self._checks(validation)
-        ):
+        for warning in run_checks(data, self._best_selected(), self._names, checks):
             warn(warning)
 
     def _best_selected(self) -> np.ndarray:
         """The selected columns, the most important first."""
-        if (importances := getattr(self, "importances_", None)) is None:
+        importances = getattr(self, "importances_", None)
+        if importances is None:
             return np.arange(0)
         selected = np.flatnonzero(self._get_support_mask())
         return selected[np.argsort(-importances[selected], kind="stable")]
@@ -161,7 +201,8 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _idle_options(self, validation: bool = False) -> list[str]:
         """A sentence for each argument that is set and has no effect, given X_val or not."""
-        defaults, sentences = _defaults(type(self).__init__), []
+        defaults = _defaults(type(self).__init__)
+        sentences = []
         for name, reason in self._unused(validation).items():
             if name not in defaults:
                 continue
@@ -177,6 +218,27 @@ class Selector(SelectorMixin, BaseEstimator):
         tags.target_tags.required = True
         tags.target_tags.positive_only = self.family == "poisson"
         return tags
+
+
+class _Unmoved:
+    pass
+
+
+def refuses_row_keywords(fit: Fit) -> Fit:
+    """Make a `fit` say who takes the weights, offsets, strata or entry times that it does not."""
+    lacking = [name for name in ROW_KEYWORDS if name not in inspect.signature(fit).parameters]
+
+    @wraps(fit)
+    def refusing_fit(self: Selector, *arguments: Any, **keywords: Any) -> Any:
+        for name in lacking:
+            if keywords.pop(name, None) is not None:
+                raise ValueError(
+                    f"{type(self).__name__} takes no {name}; Penalized, RelaxedLasso, "
+                    "AdaptiveLasso, SIS and ISIS do"
+                )
+        return fit(self, *arguments, **keywords)
+
+    return cast(Fit, refusing_fit)
 
 
 def _with_checks(fit: Callable) -> Callable:
@@ -200,8 +262,8 @@ def _with_checks(fit: Callable) -> Callable:
         self._fit_data = None
         try:
             fitted = fit(self, *arguments, **keywords)
-            if self._fit_data and CHECKING.get():
-                self._warn_about_data(self._fit_data)
+            if data := self._fit_data:
+                self._warn_about_data(data, self._checks(data.validation is not None))
             return fitted
         finally:
             del self._fit_data
@@ -210,8 +272,9 @@ def _with_checks(fit: Callable) -> Callable:
 
 
 def _warn_of_order(X: Any, other: Any, name: str) -> None:
-    for warning in inputs.reordered_labels(X, other, name) if CHECKING.get() else []:
-        warn(warning)
+    if CHECKING.get():
+        for warning in inputs.reordered_labels(X, other, name):
+            warn(warning)
 
 
 @cache
@@ -228,11 +291,13 @@ def check_data(X: ArrayLike, y: ArrayLike, family: str) -> Data:
 
 def check_columns(argument: str, columns: Any, p: int, names: Any = None) -> np.ndarray:
     """Sorted indices for a list of column indices or names."""
-    if columns is not None and np.ndim(columns) != 1:
+    if columns is None:
+        return np.arange(0)
+    if np.ndim(columns) != 1:
         raise ValueError(f"{argument} must be a list of columns, not {columns!r}")
     positions = {} if names is None else {name: j for j, name in enumerate(names)}
     indices = []
-    for column in [] if columns is None else columns:
+    for column in columns:
         index = positions.get(column) if isinstance(column, str) else column
         if not isinstance(index, int | np.integer) or isinstance(index, bool) or not 0 <= index < p:
             raise ValueError(
@@ -254,8 +319,11 @@ class LinearSelector(Selector):
     _baseline = 0.0
 
     def _choose(self, path: Path, scores: np.ndarray, model: int) -> None:
-        self.path_sizes_, self.path_scores_ = path.sizes, scores
-        self.coef_, self.intercept_ = path.coef(model), float(path.intercepts[model])
+        """Store this model of the path, with the sizes and scores of all."""
+        self.path_sizes_ = path.sizes
+        self.path_scores_ = scores
+        self.coef_ = path.coef(model)
+        self.intercept_ = float(path.intercepts[model])
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "coef_")
@@ -278,7 +346,8 @@ class LinearSelector(Selector):
         """
         check_is_fitted(self, "coef_")
         kinds = ["link", "response", "class"] if _is_binomial(self) else ["link", "response"]
-        kind = kind or ("link" if self.family == "cox" else kinds[-1])
+        if not kind:
+            kind = "link" if self.family == "cox" else kinds[-1]
         if kind not in kinds:
             raise ValueError(f"kind must be one of {kinds} for family {self.family}, not {kind!r}")
         eta = self._link(self._check_predictors(X), offset)
@@ -287,7 +356,8 @@ class LinearSelector(Selector):
         return eta if kind == "link" else self._family.mean(eta - self._baseline)
 
     def _link(self, X: np.ndarray, offset: ArrayLike | None) -> np.ndarray:
-        eta, offsets = X @ self.coef_ + self.intercept_, read_numbers("offset", offset, len(X))
+        eta = X @ self.coef_ + self.intercept_
+        offsets = read_numbers("offset", offset, len(X))
         return eta if offsets is None else eta + offsets
 
     @available_if(_is_binomial)

@@ -11,6 +11,19 @@ from methods.core.path import Path
 from methods.kernels.tolerances import EXACT_PENALIZED_FIT
 
 CRITERIA = {"aic", "bic", "ebic"}
+# What an estimator that tunes by our EBIC lists among its departures.
+EBIC_DEPARTURE = (
+    "EBIC is stricter than that of Chen and Chen (2008): its term 2 log C(p, k) does not fall "
+    "beyond k = p / 2, and once that term exceeds n, each further column must gain more than the "
+    "best noise column would."
+)
+# The best of all noise models of a size gains nearly the first of these multiples of 2 log C(p, k),
+# and a lasso's shrunken fit of noise about half. A gain counts if it exceeds that by the margin.
+BEST_NOISE_FACTOR = 1.1
+SHRUNKEN_NOISE_FACTOR = 0.7
+NOISE_MARGIN = 5.0
+# Scores are rounded, so that fits that differ only by the solver's tolerance tie.
+SCORE_DECIMALS = 7
 
 
 def size_penalty(
@@ -27,9 +40,14 @@ def size_penalty(
     return penalty
 
 
+def noise_gain(sizes: np.ndarray, n: float, p: int) -> np.ndarray:
+    """EBIC minus BIC, or 2 log C(p, k), which is about what the best k noise columns gain."""
+    return size_penalty("ebic", sizes, n, p) - size_penalty("bic", sizes, n, p)
+
+
 def crowded(sizes: np.ndarray, n: float, p: int) -> np.ndarray:
     """Whether there are so many models of each size that some would fit noise almost exactly."""
-    return size_penalty("ebic", sizes, n, p) - size_penalty("bic", sizes, n, p) > n
+    return noise_gain(sizes, n, p) > n
 
 
 def chance_surcharge(sizes: np.ndarray, n: float, p: int) -> np.ndarray:
@@ -44,7 +62,8 @@ def chance_surcharge(sizes: np.ndarray, n: float, p: int) -> np.ndarray:
     k = np.arange(largest + 1)
     chance = 2 * np.log(np.maximum(p - k + 1, 1)) * n / np.maximum(n - k, 1)
     asked = np.diff(size_penalty("ebic", k, n, p), prepend=0)
-    return np.cumsum(np.maximum(chance - asked, 0) * crowded(k, n, p))[sizes]
+    shortfall = np.maximum(chance - asked, 0) * crowded(k, n, p)
+    return np.cumsum(shortfall)[sizes]
 
 
 def without_chance_winners(scores: np.ndarray, sizes: np.ndarray, n: float, p: int) -> np.ndarray:
@@ -53,10 +72,10 @@ def without_chance_winners(scores: np.ndarray, sizes: np.ndarray, n: float, p: i
     return np.where(scores < scores[winner], np.inf, scores)
 
 
-def column_charges(prices: np.ndarray, masks: np.ndarray, factors: np.ndarray) -> np.ndarray:
-    """Each model's penalty, if k columns cost ``prices[k]`` and each pays times its factor."""
-    dearest_first = -np.sort(-(masks * factors))[:, : len(prices) - 1]
-    return dearest_first @ np.diff(prices)[: dearest_first.shape[1]]
+def column_charges(penalties: np.ndarray, masks: np.ndarray, factors: np.ndarray) -> np.ndarray:
+    """Each model's penalty, if k columns cost ``penalties[k]``, each times its factor."""
+    largest_first = -np.sort(-(masks * factors))[:, : len(penalties) - 1]
+    return largest_first @ np.diff(penalties)[: largest_first.shape[1]]
 
 
 @dataclass(frozen=True)
@@ -65,6 +84,9 @@ class Criterion:
 
     It counts n rows and p candidate columns. With design `effects` for grouped rows, each column
     is charged by its own. The models are `refitted` if they are maximum-likelihood fits.
+
+    `as_published` leaves out the additions that `EBIC_DEPARTURE` names. So does `compat`, which
+    also measures a Gaussian fit by its plain residual sum of squares.
     """
 
     rule: str
@@ -78,24 +100,28 @@ class Criterion:
     refitted: bool = False
     compat: bool = False
     exact_fit: float = EXACT_PENALIZED_FIT
+    as_published: bool = False
 
     def __call__(self, deviances: np.ndarray, masks: np.ndarray, columns: Any = ...) -> np.ndarray:
         """The scores of models with these deviances, given as masks of these columns."""
-        masks, n = masks & ~self.forced[columns], self.n / self.typical_effect
+        masks = masks & ~self.forced[columns]
+        n = self.n / self.typical_effect
         sizes = masks.sum(axis=1)
         fits = self.fits(deviances, sizes)
+        is_plain = self.as_published or self.compat
         if self.effects is None:
-            penalty = size_penalty(self.rule, sizes, n, self.p, not self.compat)
+            penalty = size_penalty(self.rule, sizes, n, self.p, capped=not is_plain)
         else:
             factors = self.effects[columns] / self.typical_effect
-            prices = size_penalty(self.rule, np.arange(sizes.max() + 1), n, self.p)
-            penalty, sizes = column_charges(prices, masks, factors), masks @ factors
+            all_sizes = np.arange(sizes.max() + 1)
+            penalties = size_penalty(self.rule, all_sizes, n, self.p, capped=not is_plain)
+            penalty = column_charges(penalties, masks, factors)
+            sizes = masks @ factors
             # So many columns could fit the groups' means exactly.
             penalty[sizes > n / 2 + 1e-9] = np.inf
             sizes = np.rint(sizes).astype(int).clip(0, self.p)
-        # Fits that differ only by the solver's tolerance tie, and the first of them wins.
-        scores = (fits + penalty).round(7)
-        if self.rule != "ebic" or self.compat:
+        scores = (fits + penalty).round(SCORE_DECIMALS)
+        if self.rule != "ebic" or is_plain:
             return scores
         if self.refitted:
             return scores + chance_surcharge(sizes, n, self.p)
@@ -110,7 +136,7 @@ class Criterion:
         if self.family == "gaussian" and not self.compat:
             deviances = self.n * np.log(np.maximum(deviances / self.n, self.exact_fit))
         fits = deviances / (self.dispersion * self.typical_effect)
-        if self.family == "binomial" and self.refitted:
+        if self.family == "binomial" and self.refitted and not self.as_published:
             # Near separation, a few noise columns can remove all the deviance that is left.
             return np.maximum(fits, sizes * np.log(self.n / self.typical_effect) / 2)
         return fits
@@ -119,13 +145,17 @@ class Criterion:
         self, deviances: np.ndarray, sizes: np.ndarray, best: int, clearly: bool = True
     ) -> bool:
         """Whether the closest fit gains more on the `best` model than noise would, or `clearly`."""
-        last, n = int(deviances.argmin()), self.n / self.typical_effect
-        k = (sizes[[best, last]] - self._n_forced).clip(0)
-        [chance] = np.diff(size_penalty("ebic", k, n, self.p) - size_penalty("bic", k, n, self.p))
-        [gain] = -np.diff(self.fits(deviances[[best, last]], k))
-        # The best of all noise models of that size would gain nearly the first of these multiples,
-        # and a lasso's shrunken fit of noise about half.
-        return bool(gain > (1.1 * chance * n / max(n - k[1], 1) if clearly else 0.7 * chance) + 5)
+        n = self.n / self.typical_effect
+        pair = [best, int(deviances.argmin())]
+        k = (sizes[pair] - self._n_forced).clip(0)
+        fit_best, fit_closest = self.fits(deviances[pair], k)
+        noise_best, noise_closest = noise_gain(k, n, self.p)
+        by_chance = noise_closest - noise_best
+        if clearly:
+            needed = BEST_NOISE_FACTOR * by_chance * n / max(n - k[1], 1)
+        else:
+            needed = SHRUNKEN_NOISE_FACTOR * by_chance
+        return bool(fit_best - fit_closest > needed + NOISE_MARGIN)
 
     @cached_property
     def _n_forced(self) -> int:

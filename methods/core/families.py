@@ -244,6 +244,11 @@ class Cox(Family):
 FAMILIES = {family.name: family for family in (Gaussian(), Binomial(), Poisson(), Cox())}
 
 
+def separates(y: np.ndarray, eta: np.ndarray) -> bool:
+    """Whether every row of one class has a higher linear predictor than all of the other."""
+    return bool(eta[y == 0].max() < eta[y == 1].min())
+
+
 def _like_events(name: str, values: np.ndarray) -> tuple[bool, bool, bool]:
     """The signs that a field holds the events, the surest first."""
     is_binary = values.dtype.kind in "biuf" and bool(np.isin(values, (0, 1)).all())

@@ -3,12 +3,12 @@
 `groups` numbers each row's group from 0, or is None if every row stands alone.
 """
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from methods.core.families import Family
+from methods.core.families import Family
+from methods.core.rows import read_labels
 
 Groups = np.ndarray | None
 # More copies of rows than this are dealt to folds by chance, and not one by one.
@@ -26,21 +26,6 @@ def make_rng(random_state: Any) -> np.random.Generator:
     """Make a generator, also from a RandomState, which `default_rng` takes only from NumPy 2.2."""
     is_legacy = isinstance(random_state, np.random.RandomState)
     return np.random.default_rng(random_state._bit_generator if is_legacy else random_state)
-
-
-def read_labels(name: str, labels: Any, n: int) -> np.ndarray:
-    """Number the caller's labels in order of first appearance, so their spelling has no effect."""
-    from pandas import factorize  # slow to import
-
-    if (shape := np.asarray(labels, dtype=object).shape) not in ((n,), (n, 1)):
-        raise ValueError(
-            f"{name} must hold one label for each of the {n} rows, but has shape {shape}"
-        )
-    codes = factorize(np.asarray(labels, dtype=object).ravel())[0]
-    missing = (codes < 0) | np.ravel(np.ma.getmask(labels) if np.ma.isMA(labels) else False)
-    if missing.any():
-        raise ValueError(f"{name} has no label for row {missing.argmax()}")
-    return codes
 
 
 def read_groups(labels: Any, n: int, weighted: bool = False) -> Groups:
@@ -87,7 +72,7 @@ def plain_folds(
 
 
 def assign_folds(
-    family: "Family", y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups = None
+    family: Family, y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups = None
 ) -> np.ndarray:
     """Each row's fold, with classes and events shared out evenly.
 
@@ -113,7 +98,7 @@ def assign_folds(
 
 
 def held_out_weights(
-    family: "Family", y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups
+    family: Family, y: np.ndarray, n_folds: int, rng: np.random.Generator, groups: Groups
 ) -> np.ndarray:
     """How much of each row's weight each fold holds out, with a row for each fold.
 

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from methods.core.folds import read_labels
-
 
 @dataclass(frozen=True)
 class Rows:
@@ -38,10 +36,8 @@ def read_rows(
 ) -> Rows:
     """Check the caller's keywords against a checked response."""
     n = len(y)
-    weights, entry = (
-        read_numbers("sample_weight", sample_weight, n),
-        read_numbers("entry", entry, n),
-    )
+    weights = read_numbers("sample_weight", sample_weight, n)
+    entry = read_numbers("entry", entry, n)
     if weights is not None and weights.min() < 0:
         row = weights.argmin()
         raise ValueError(f"sample_weight cannot be negative, but row {row} has {weights[row]:g}")
@@ -49,8 +45,8 @@ def read_rows(
         raise ValueError("sample_weight is zero in every row")
     if entry is not None and family != "cox":
         raise ValueError(f'entry times need family="cox", not "{family}"')
-    if entry is not None and (late := entry >= y[:, 0]).any():
-        row = late.argmax()
+    if entry is not None and np.any(entry >= y[:, 0]):
+        row = np.argmax(entry >= y[:, 0])
         raise ValueError(
             f"a row's entry must come before its exit, but row {row} enters at {entry[row]:g} "
             f"and leaves at {y[row, 0]:g}"
@@ -60,7 +56,8 @@ def read_rows(
             'strata need family="cox", or "binomial" for matched cases and controls. In a '
             f"{family} model, give each stratum an unpenalised indicator column"
         )
-    strata = None if strata is None else read_labels("strata", strata, n)
+    if strata is not None:
+        strata = read_labels("strata", strata, n)
     return Rows(weights, read_numbers("offset", offset, n), strata, entry)
 
 
@@ -76,6 +73,25 @@ def read_numbers(name: str, given: Any, n: int) -> np.ndarray | None:
         raise ValueError(
             f"{name} must hold one number for each of the {n} rows, but has shape {values.shape}"
         )
-    if not (finite := np.isfinite(values.ravel())).all():
+    finite = np.isfinite(values.ravel())
+    if not finite.all():
         raise ValueError(f"{name} is missing or infinite in row {finite.argmin()}")
     return values.ravel()
+
+
+def read_labels(name: str, labels: Any, n: int) -> np.ndarray:
+    """Number the caller's labels in order of first appearance, so their spelling has no effect."""
+    from pandas import factorize  # slow to import
+
+    values = np.asarray(labels, dtype=object)
+    if values.shape not in ((n,), (n, 1)):
+        raise ValueError(
+            f"{name} must hold one label for each of the {n} rows, but has shape {values.shape}"
+        )
+    codes = factorize(values.ravel())[0]
+    missing = codes < 0
+    if np.ma.isMA(labels):
+        missing |= np.ma.getmaskarray(labels).ravel()
+    if missing.any():
+        raise ValueError(f"{name} has no label for row {missing.argmax()}")
+    return codes

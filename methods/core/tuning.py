@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 
-from methods.core.base import LinearSelector
+from methods.core.base import LinearSelector, _Unmoved
 from methods.core.checks import Check, columns, selection
 from methods.core.criteria import CRITERIA, Criterion
 from methods.core.data import FitData
 from methods.core.design_effects import largest_size, with_design_effects
 from methods.core.dispersion import poisson_dispersion
 from methods.core.extension import longer_grid
-from methods.core.families import FAMILIES, Family
+from methods.core.families import FAMILIES, Family, separates
 from methods.core.folds import check_folds, held_out_weights
 from methods.core.joint import joint_additions
 from methods.core.losses import fold_loss, held_out_loss, weighted_part
@@ -71,7 +71,7 @@ class Choice:
         return float(self.scores[self.model])
 
 
-class TunedSelector(LinearSelector):
+class TunedSelector(_Unmoved, LinearSelector):
     """A selector that fits penalised paths and picks a model from each."""
 
     penalty: str
@@ -164,9 +164,7 @@ class TunedSelector(LinearSelector):
 
     def _read(self, *arguments: Any, **rows: Any) -> FitData:
         """Check the arguments and the data, and find the design effects for a criterion."""
-        self._validate_params()
         data = super()._read(*arguments, **rows)
-        self._check_shape(max(int(data.count), len(data.y)), data.X.shape[1])
         given = [name for name in self._row_keywords if name != "sample_weight"]
         if self._rule == "validation" and given:
             raise ValueError(f'X_val comes without {given[0]}; use tune="cv" or a criterion')
@@ -363,8 +361,3 @@ class TunedSelector(LinearSelector):
             warning = ConvergenceWarning(problem)
         if warning is not None:
             warn(warning)
-
-
-def separates(y: np.ndarray, eta: np.ndarray) -> bool:
-    """Whether every row of one class has a higher linear predictor than all of the other."""
-    return bool(eta[y == 0].max() < eta[y == 1].min())

@@ -1,0 +1,1 @@
+"""The steps that selbench adds to published methods, and the loop that lengthens a search."""
