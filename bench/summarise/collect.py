@@ -5,68 +5,98 @@ from collections import Counter
 from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from bench.compute.cells import Cells
 from bench.plan.keys.code import is_users
+from bench.plan.model import Row
 from bench.plan.tasks import WARNINGS, MetricSpec
 from bench.summarise.design import record_design
-from bench.summarise.provenance import FORMAT_VERSION, RowRecord, cells_digest, environment
+from bench.summarise.provenance import (
+    FORMAT_VERSION,
+    CellCounts,
+    MetricRecord,
+    PaperRow,
+    Provenance,
+    RowRecord,
+    SampleRecord,
+    cells_digest,
+    environment,
+)
 from bench.summarise.results import Results, with_axes
 
 FAILURE_COLUMNS = ["setting", "method", "replicate", "error", "traceback"]
+# Of a row's warnings, the provenance keeps this many of the most common.
+WARNINGS_KEPT = 3
 
 
 def collect(cells: Cells, folder: Path) -> Results:
-    plan = cells.plan
     parts: list[tuple] = []
-    failures, rows = [], list[Any]()
+    failures = []
+    rows = []
     for row, misses_target in zip(cells.rows, cells.missing_target, strict=True):
-        names, finished = (row.setting.label, row.method), dict(cells.finished(row))
+        names = row.setting.label, row.method
         for spec in row.metrics:
             parts.append((*names, *_columns(spec, cells.results(row, spec))))
         failed = sorted(item for item in cells.failures[row.job.key].items() if item[0] < row.reps)
         failures += [(*names, n, outcome.error, outcome.traceback) for n, outcome in failed]
-        warned = [values[WARNINGS] for values in finished.values() if values[WARNINGS]]
-        record = RowRecord(
-            setting=row.setting.label,
-            method=row.method,
-            axes=row.setting.axes,
-            metrics=list(dict.fromkeys(spec.label for spec in row.metrics)),
-            reps=row.reps,
-            failures=len(failed),
-            misses_target=misses_target,
-            cells_with_warnings=len(warned),
-            warnings=dict(Counter(chain(*warned)).most_common(3)),
-            recipe=row.job.recipe,
-            key=row.job.key,
-            data_recipe=row.job.data_recipe,
-            data_key=row.job.dgp.key,
-            level=row.setting.config.level,
-        )
-        if row.setting.fixed_axes:
-            record["fixed_axes"] = sorted(row.setting.fixed_axes)
-        if count := cells.recorded.count(row.job.key, row.reps):
-            record["recorded"] = count
-            record["record"] = cells.recorded.sources[row.job.key].study
-        rows.append(record)
+        rows.append(_row_record(cells, row, len(failed), misses_target))
+    replicates = with_axes(_frame(parts), rows)
+    failed_cells = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
+    return Results(replicates, failed_cells, cells.plan.config, _provenance(cells, rows), folder)
+
+
+def _row_record(cells: Cells, row: Row, failures: int, misses_target: bool) -> RowRecord:
+    warned = [values[WARNINGS] for _, values in cells.finished(row) if values[WARNINGS]]
+    record = RowRecord(
+        setting=row.setting.label,
+        method=row.method,
+        axes=row.setting.axes,
+        metrics=list(dict.fromkeys(spec.label for spec in row.metrics)),
+        reps=row.reps,
+        failures=failures,
+        misses_target=misses_target,
+        cells_with_warnings=len(warned),
+        warnings=dict(Counter(chain(*warned)).most_common(WARNINGS_KEPT)),
+        recipe=row.job.recipe,
+        key=row.job.key,
+        data_recipe=row.job.data_recipe,
+        data_key=row.job.dgp.key,
+        level=row.setting.config.level,
+        level_of=row.setting.config.level_of,
+        takes_truth=row.takes_truth,
+        departures=row.departures,
+    )
+    if row.setting.fixed_axes:
+        record["fixed_axes"] = sorted(row.setting.fixed_axes)
+    recorded = cells.recorded.count(row.job.key, row.reps)
+    if recorded:
+        record["recorded"] = recorded
+        record["record"] = cells.recorded.sources[row.job.key].study
+    return record
+
+
+def _provenance(cells: Cells, rows: list[RowRecord]) -> Provenance:
+    plan = cells.plan
+    counts = CellCounts(
+        computed=cells.fitted,
+        stored=cells.total - cells.fitted - cells.total_recorded,
+        measured_again=cells.measured,
+    )
+    if plan.records:
+        counts["recorded"] = cells.total_recorded
     specs = {spec.label: spec for row in plan.rows for spec in row.metrics}
     messages = [*plan.data_warnings, *plan.warnings, *plan.keys.warnings, *cells.warnings]
     origins = {record.study: record.origin for record in cells.recorded.sources.values()}
-    provenance = {
+    return {
         "format_version": FORMAT_VERSION,
         "study": plan.study.name,
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "seconds": round(cells.seconds, 2),
-        "cells": {
-            "computed": cells.fitted,
-            "stored": cells.total - cells.fitted - cells.total_recorded,
-            "measured_again": cells.measured,
-            **({"recorded": cells.total_recorded} if plan.records else {}),
-        },
+        "cells": counts,
         "records": origins,
         **environment(Path(plan.study.folder or ".")),
         "modules": {
@@ -87,16 +117,13 @@ def collect(cells: Cells, folder: Path) -> Results:
         "skipped": plan.skipped,
         "data_notes": list(dict.fromkeys(messages)),
         "rows": rows,
-        "samples": cells.samples,
-        "paper_rows": plan.paper_rows,
+        "samples": cast(dict[str, SampleRecord], cells.samples),
+        "paper_rows": cast(list[PaperRow], plan.paper_rows),
         "printed": plan.printed,
     }
-    replicates = _frame(parts)
-    failed_cells = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
-    return Results(with_axes(replicates, rows), failed_cells, plan.config, provenance, folder)
 
 
-def _about(spec: MetricSpec, descriptions: dict[str, str]) -> dict[str, Any]:
+def _about(spec: MetricSpec, descriptions: dict[str, str]) -> MetricRecord:
     target = spec.config["_target_"]
     definition = descriptions.get(target) or f"The value of {target}."
     return {
@@ -114,7 +141,8 @@ def _columns(spec: MetricSpec, values: dict[int, Any]) -> tuple[np.ndarray, list
     label = f"{spec.label}[{spec.argument}]" if spec.argument else spec.label
     replicates, labels, numbers = [], [], []
     for replicate, value in values.items():
-        for index, number in value.items() if isinstance(value, dict) else [(None, value)]:
+        by_index = value if isinstance(value, dict) else {None: value}
+        for index, number in by_index.items():
             replicates.append(replicate)
             labels.append(label if index is None else sys.intern(f"{spec.label}[{index}]"))
             numbers.append(number)

@@ -5,15 +5,18 @@ import os
 import platform
 import subprocess
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, cast
 
 from bench.compose.modules import ROOT
-from bench.compose.overrides import SETTING_KEYS
 from bench.compose.yaml_files import Config
 from bench.plan.keys.hashing import digest
 
 FORMAT_VERSION = 1
 LIBRARIES = "selbench numpy scipy scikit-learn numba pandas joblib hydra-core"
+# The keys of a config that say what was computed. Those that later releases added are hashed only
+# where a config has them, so that a released run's hash stays.
+FIRST_KEYS = "dgp methods params metrics seed reps method_reps level grid overrides preset trials"
+LATER_KEYS = "level_of as_published"
 
 
 class RowRecord(TypedDict):
@@ -36,33 +39,110 @@ class RowRecord(TypedDict):
     data_recipe: NotRequired[str]
     data_key: NotRequired[str]
     level: NotRequired[float | None]
+    level_of: NotRequired[str]
+    # Whether the method is given the true support, and what it adds to its paper.
+    takes_truth: NotRequired[bool]
+    departures: NotRequired[list[str]]
     # How many of its first replicates were recorded and not computed, and in which study's record.
     recorded: NotRequired[int]
     record: NotRequired[str]
 
 
-def upgraded(provenance: dict[str, Any]) -> dict[str, Any]:
+class PaperRow(TypedDict):
+    """One method in one of the paper's settings."""
+
+    setting: str
+    method: str
+    axes: dict[str, Any]
+    fixed_axes: NotRequired[list[str]]
+    # The label of the run's setting that matches it, and the reason if it cannot be compared.
+    ours: str | None
+    reason: str
+
+
+class MetricRecord(TypedDict):
+    title: str
+    better: str | None
+    timing: bool
+    definition: NotRequired[str]
+    needs: NotRequired[Any]
+    mean_only: NotRequired[bool]
+
+
+class CellCounts(TypedDict):
+    computed: int
+    stored: int
+    measured_again: NotRequired[int]
+    recorded: NotRequired[int]
+
+
+class SampleRecord(TypedDict):
+    """The moments of one of a setting's samples, by which its data are recognised."""
+
+    replicate: int
+    moments: list[float]
+
+
+class Environment(TypedDict):
+    versions: dict[str, str]
+    commit: str | None
+    study_commit: NotRequired[str | None]
+    hardware: dict[str, Any]
+
+
+class Provenance(Environment):
+    """The content of provenance.json. What is not required, earlier releases did not write."""
+
+    format_version: int
+    study: str
+    finished: str
+    seconds: float
+    cells: CellCounts
+    metrics: dict[str, MetricRecord]
+    rows: list[RowRecord]
+    paper_rows: list[PaperRow]
+    # The reason for each setting that was left out.
+    skipped: dict[str, str]
+    data_notes: list[str]
+    # Where the record of each study that gave cells was made.
+    records: dict[str, dict[str, Any]]
+    # The hashes of the user's modules, and the versions of the libraries that the keys cover.
+    modules: NotRequired[dict[str, str]]
+    libraries: NotRequired[dict[str, str]]
+    # See `cells_digest`.
+    config: NotRequired[str]
+    design: NotRequired[dict[str, Any]]
+    seeds: NotRequired[list[int]]
+    true_variables: NotRequired[dict[str, list[str]]]
+    samples: NotRequired[dict[str, SampleRecord]]
+    printed: NotRequired[list[dict[str, str]]]
+
+
+def upgraded(provenance: dict[str, Any]) -> Provenance:
     """Fill in what earlier releases did not record."""
-    metrics = {n: {"timing": n == "runtime"} | about for n, about in provenance["metrics"].items()}
-    return {"data_notes": [], "records": {}} | provenance | {"metrics": metrics}
+    metrics = {
+        name: {"timing": name == "runtime"} | about for name, about in provenance["metrics"].items()
+    }
+    filled = {"data_notes": [], "records": {}} | provenance | {"metrics": metrics}
+    return cast(Provenance, filled)
 
 
-def is_all_recorded(rows: list[dict]) -> bool:
+def is_all_recorded(rows: list[RowRecord]) -> bool:
     return bool(rows) and all(row.get("recorded") == row["reps"] for row in rows)
 
 
-def recorded_methods(rows: list[dict]) -> list[str]:
+def recorded_methods(rows: list[RowRecord]) -> list[str]:
     return list(dict.fromkeys(row["method"] for row in rows if "recorded" in row))
 
 
 def cells_digest(config: Config) -> str:
     """Hash the keys of a config that say what was computed, and not how it is shown."""
-    return digest(
-        [config.get(key) for key in (*SETTING_KEYS, "grid", "overrides", "preset", "trials")]
-    )
+    first = [config.get(key) for key in FIRST_KEYS.split()]
+    later = [(key, config[key]) for key in LATER_KEYS.split() if key in config]
+    return digest(first + later)
 
 
-def environment(folder: Path) -> dict[str, Any]:
+def environment(folder: Path) -> Environment:
     """Describe the software and the machine, with the commits of selbench and of the study."""
     versions = {"python": platform.python_version()}
     for name in LIBRARIES.split():
