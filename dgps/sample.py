@@ -1,10 +1,12 @@
 """What a generator hands to the methods and the metrics."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 FAMILIES = ("gaussian", "binomial", "multinomial", "poisson", "cox")
 # What a sample can say of its rows, by the keywords of `fit`.
@@ -22,39 +24,65 @@ class Population(Protocol):
         """Return ``weights' Sigma weights``."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Truth:
     """The model behind a simulated sample.
 
-    Attributes
+    Parameters
     ----------
-    coef : ndarray of shape (p,)
+    coef : array-like of shape (p,), optional
         True coefficients. NaN marks a true column that has no slope, as under a forest.
     design : Population, optional
         Distribution of the predictors; None where their covariance is not known.
     noise : float, optional
         Variance of the noise added to y; None where y is not a mean plus noise.
+    support : array-like of bool, of shape (p,), optional
+        Mask of the true columns; by default those whose coefficient is not 0. Where it is given
+        without `coef`, the metrics of slopes have no value.
 
     Examples
     --------
     >>> Truth([2.0, 0.0, -1.5]).support
     array([ True, False,  True])
+    >>> Truth(support=[True, False, True]).coef is None
+    True
     """
 
-    coef: np.ndarray
+    coef: np.ndarray | None
     design: Population | None = None
     noise: float | None = None
+    # Not a field, so that a copy with other coefficients gets its own support.
+    _support = None
+
+    def __init__(
+        self,
+        coef: ArrayLike | None = None,
+        design: Population | None = None,
+        noise: float | None = None,
+        *,
+        support: ArrayLike | None = None,
+    ) -> None:
+        vars(self).update(coef=coef, design=design, noise=noise)
+        if support is not None:
+            vars(self)["_support"] = _mask(support)
+        self.__post_init__()
 
     def __post_init__(self) -> None:
+        if self.coef is None:
+            if self._support is None:
+                raise SampleError("a truth needs coef, or a mask of the true columns as support")
+            return
         coef = _vector(_numbers("truth.coef", self.coef))
         if coef.ndim != 1 or np.isinf(coef).any():
             raise SampleError("truth.coef must hold one finite slope for each column")
         vars(self)["coef"] = coef
+        if self.support.shape != coef.shape or coef[~self.support].any():
+            raise SampleError("truth.support must be as long as coef, and hold every nonzero slope")
 
     @property
     def support(self) -> np.ndarray:
         """Mask of the columns in the true model."""
-        return self.coef != 0
+        return np.asarray(self.coef) != 0 if self._support is None else self._support
 
 
 @dataclass(frozen=True)
@@ -85,6 +113,11 @@ class Sample:
     sample_weight, offset, strata, entry : ndarray, optional
         A value for each training row, which methods get under these keywords. Any validation and
         test parts then need their own, as `offset_val` and `offset_test` and so on.
+    column_groups : ndarray, optional
+        A label for each column. Columns with one label belong together, as a factor's indicators
+        do. A method whose `fit` names this keyword gets them.
+    eta_test : ndarray, optional
+        The true linear predictor of each test row, for the model error of a truth without slopes.
 
     Examples
     --------
@@ -116,9 +149,12 @@ class Sample:
     offset_test: np.ndarray | None = None
     strata_test: np.ndarray | None = None
     entry_test: np.ndarray | None = None
+    column_groups: np.ndarray | None = None
+    eta_test: np.ndarray | None = None
 
     def __post_init__(self) -> None:
-        fields, columns = vars(self), getattr(self.X, "columns", None)
+        fields = vars(self)
+        columns = getattr(self.X, "columns", None)
         for part in ("", "_val", "_test"):
             if not part or fields[f"X{part}"] is not None or fields[f"y{part}"] is not None:
                 fields.update(_part(fields, part, columns))
@@ -129,6 +165,12 @@ class Sample:
             raise SampleError(f"names has {len(self.names)} entries, but X has {p} columns")
         if self.truth is not None:
             fields["truth"] = _truth(self.truth, p)
+        if self.column_groups is not None:
+            fields["column_groups"] = column_labels(self.column_groups, p)
+        if self.eta_test is not None:
+            fields["eta_test"] = _vector(_numbers("eta_test", self.eta_test))
+            if self.X_test is None or self.eta_test.shape != (len(self.X_test),):
+                raise SampleError("eta_test must hold one number for each row of X_test")
         if self.family not in (None, *FAMILIES):
             raise SampleError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
 
@@ -145,6 +187,28 @@ def row_keywords(data: Any, part: str = "") -> dict[str, np.ndarray]:
 def numbered_names(p: int) -> list[str]:
     """Name columns as papers do, from 1."""
     return [f"X{j + 1}" for j in range(p)]
+
+
+def column_labels(given: Any, p: int) -> np.ndarray:
+    """Check that `column_groups` has a number or a text for each of p columns."""
+    labels = list(given) if np.iterable(given) and not isinstance(given, str | Mapping) else []
+    if len(labels) != p:
+        raise SampleError(f"column_groups must list a label for each of the {p} columns")
+    for label in labels:
+        if not isinstance(label, str | Real) or label != label:  # as NaN is not
+            raise SampleError(
+                f"column_groups holds {label!r}, which is neither a number nor a text"
+            )
+    return np.array(labels)
+
+
+def _mask(given: ArrayLike) -> np.ndarray:
+    mask = np.array(given)
+    if mask.ndim != 1 or mask.dtype != bool:
+        raise SampleError(
+            "truth.support must hold True or False for each column, and not the true ones' indices"
+        )
+    return mask
 
 
 def _part(fields: dict[str, Any], part: str, columns: Any) -> dict[str, np.ndarray]:
@@ -170,8 +234,8 @@ def _part(fields: dict[str, Any], part: str, columns: Any) -> dict[str, np.ndarr
     for name, values in arrays.items():
         if values.shape[:1] != X.shape[:1]:
             raise SampleError(f"{name} has shape {values.shape}, but {x_name} has {len(X)} rows")
-    if part and X.shape[1] != (p := fields["X"].shape[1]):
-        raise SampleError(f"{x_name} has {X.shape[1]} columns, but X has {p}")
+    if part and X.shape[1] != fields["X"].shape[1]:
+        raise SampleError(f"{x_name} has {X.shape[1]} columns, but X has {fields['X'].shape[1]}")
     if part and arrays[y_name].ndim != fields["y"].ndim:
         raise SampleError(f"{y_name} and y must have the same number of columns")
     return arrays | {x_name: X}
@@ -197,9 +261,10 @@ def _response(name: str, given: Any, rows: int) -> np.ndarray:
 def _truth(truth: Any, p: int) -> Any:
     truth = truth if hasattr(truth, "support") else Truth(truth)
     for name in ("coef", "support"):
-        if hasattr(truth, name) and np.shape(getattr(truth, name)) != (p,):
+        values = getattr(truth, name, None)
+        if values is not None and np.shape(values) != (p,):
             raise SampleError(
-                f"truth.{name} has {np.size(getattr(truth, name))} entries, but X has {p} columns; "
+                f"truth.{name} has {np.size(values)} entries, but X has {p} columns; "
                 "give one for each column, zeros included, and not the indices of the true ones"
             )
     if getattr(truth.support, "dtype", None) != np.dtype(bool):

@@ -10,7 +10,7 @@ import numpy as np
 
 from bench.compute.clocks import cpu_timer
 from bench.compute.routing import fit_call
-from bench.plan.instantiate import Declarations, Generator, Method, stream
+from bench.plan.instantiate import Declarations, Generator, Method, stream, takes
 from dgps.sample import Sample, SampleError, row_keywords
 
 IF_MEANT = "if that is meant, give the generator missing_values = True"
@@ -18,7 +18,12 @@ HOLDS_NAN = f"X holds NaN; {IF_MEANT}"
 
 
 def draw(generator: Generator, seed: int, replicate: int) -> Sample:
-    sample: Any = generator.draw(np.random.default_rng(stream(seed, replicate, 0)))
+    """Draw a replicate's sample. A `draw` that names `replicate_id` gets the seed and number."""
+    rng = np.random.default_rng(stream(seed, replicate, 0))
+    place = {}
+    if takes(getattr(type(generator), "draw", None), "replicate_id"):
+        place["replicate_id"] = seed, replicate
+    sample: Any = generator.draw(rng, **place)
     if not isinstance(sample, Sample):
         if not hasattr(sample, "X_val"):
             raise SampleError(f"draw(rng) must return a dgps.Sample, not {type(sample).__name__}")
@@ -29,7 +34,8 @@ def draw(generator: Generator, seed: int, replicate: int) -> Sample:
     declared = Declarations.of(generator)
     _check_values(sample, declared.missing_values)
     if declared.family and not sample.family:
-        vars(sample := copy(sample))["family"] = declared.family
+        sample = copy(sample)
+        vars(sample)["family"] = declared.family
     return sample
 
 
@@ -72,7 +78,8 @@ def as_fitted(sample: Any, is_pooled: bool) -> Sample:
     """Give a sample as a method sees it: for a pooled one, with the validation rows added."""
     if not is_pooled or sample.X_val is None:
         return sample
-    X, y = np.vstack([sample.X, sample.X_val]), np.concatenate([sample.y, sample.y_val])
+    X = np.vstack([sample.X, sample.X_val])
+    y = np.concatenate([sample.y, sample.y_val])
     groups = sample.groups
     if groups is not None and sample.groups_val is not None:
         groups = np.concatenate([groups, sample.groups_val])
@@ -89,7 +96,7 @@ def fit(method: Method, sample: Any, seed: int, replicate: int) -> tuple[Any, An
     """Fit a method. Give the estimator, the sample as it saw it, and the CPU seconds."""
     estimator = method.build(int(stream(seed, replicate, 1).generate_state(1)[0]))
     sample = as_fitted(sample, method.pooled)
-    extras = {name: getattr(sample, name) for name in ("X_val", "y_val", "groups")}
+    extras = {name: getattr(sample, name) for name in ("X_val", "y_val", "groups", "column_groups")}
     extras["true_support"] = getattr(sample.truth, "support", None)
     extras = {name: values for name, values in extras.items() if values is not None}
     extras |= row_keywords(sample)

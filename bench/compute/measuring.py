@@ -8,13 +8,16 @@ from typing import Any
 from hydra.utils import get_object, instantiate
 
 from bench.errors import UserCodeError
-from bench.metrics.answer import Answer
-from bench.metrics.base import if_it_applies
+from bench.metrics.answer import OWN_PARTS, STANDARD_PARTS, Answer, is_missing_part
+from bench.metrics.base import takes_argument
+from bench.metrics.columns import by_column, column_names
 from bench.metrics.loss import loss_name
+from bench.metrics.needs import unmet_need
 from bench.metrics.validation import read_number
 from bench.metrics.wrappers import parts
 from bench.plan.instantiate import own_copy, stream
 from bench.plan.tasks import LOSS, MetricSpec
+from dgps.sample import Sample
 
 SIGNS_OF_A_METHOD = ("get_support", "coef_", "predict", "importances_")
 
@@ -27,7 +30,9 @@ def measure_all(
     for spec in specs:
         if spec.is_users:
             stream(seed, replicate, 3)  # so that no metric moves the random numbers of another
-        values[spec.key] = _measure(spec, answer, estimator)
+        values[spec.key], reason = _measure(spec, answer, estimator)
+        if reason:
+            values[reason_key(spec)] = reason
     if estimator is not None and None in values.values():
         _check_is_method(estimator)
     if any(spec.uses_loss for spec in specs):
@@ -35,19 +40,51 @@ def measure_all(
     return values
 
 
-def _measure(spec: MetricSpec, answer: Answer, estimator: Any) -> Any:
+def reason_key(spec: MetricSpec) -> str:
+    """Name the entry of a cell's values that says why a metric has none."""
+    return f"why no {spec.key}"
+
+
+def _measure(spec: MetricSpec, answer: Answer, estimator: Any) -> tuple[Any, str | None]:
+    """Give a metric's value, or else None and the reason, where that is not evident."""
     sample = answer.sample
-    if ("truth" in spec.needs and sample.truth is None) or (
-        "test" in spec.needs and sample.X_test is None
-    ):
-        return None
+    if reason := unmet_need(spec.needs, sample):
+        return None, reason
     fit = answer
     if spec.is_users:
         sample = own_copy(sample)
         fit = replace(answer, sample=sample) if spec.reads == "answer" else own_copy(estimator)
-    arguments = [] if spec.argument is None else [spec.argument]
-    value = if_it_applies(metric_function(spec), fit, sample, *arguments)
-    source = f"the metric {spec.label}"
+    try:
+        value = _call(spec, fit, sample)
+    except AttributeError as error:
+        if not is_missing_part(error, fit):
+            raise
+        if error.name in STANDARD_PARTS:
+            return None, None
+        return None, f"the method has no {error.name} among its {OWN_PARTS}"
+    return _as_numbers(value, f"the metric {spec.label}"), None
+
+
+def _call(spec: MetricSpec, fit: Any, sample: Sample) -> Any:
+    function = metric_function(spec)
+    if spec.argument is None:
+        return function(fit, sample)
+    if takes_argument(function):
+        return function(fit, sample, spec.argument)
+    # The planner lets only `true` and `false` through, which average a value for each column.
+    values = function(fit, sample)
+    if values is None:
+        return None
+    positions = {name: j for j, name in enumerate(column_names(sample))}
+    if not (isinstance(values, Mapping) and values.keys() <= positions.keys()):
+        raise UserCodeError(
+            f"the metric {spec.label}[{spec.argument}] needs a dict of values by the columns' names"
+        )
+    known = {positions[name]: value for name, value in values.items() if value is not None}
+    return by_column(known, sample, spec.argument)
+
+
+def _as_numbers(value: Any, source: str) -> Any:
     if isinstance(value, Mapping):
         return {str(k): read_number(item, source) for k, item in value.items() if item is not None}
     return None if value is None else read_number(value, source)

@@ -13,19 +13,19 @@ from bench.errors import UserCodeError
 from bench.metrics.response import linear_prediction
 from dgps.sample import Sample
 
-# What a method may lack. A metric that asks for one of these then has no value for it.
-OPTIONAL = {
-    *("get_support", "coef_", "intercept_", "importances_", "predict", "predict_proba"),
-    *(
-        "classes_",
-        "p_values_",
-        "stay_lambdas_",
-        "path_sizes_",
-        "path_scores_",
-        "n_leaves_",
-        "credible_sets_",
-    ),
+# The attributes that are read off every estimator, and that any method may lack.
+STANDARD_PARTS = {
+    *("get_support", "coef_", "intercept_", "importances_", "stay_lambdas_", "credible_sets_"),
+    *("predict", "predict_proba", "classes_", "intervals_", "p_values_"),
+    *("path_sizes_", "path_scores_", "n_leaves_"),
 }
+# The attribute in which a method names further parts.
+OWN_PARTS = "stored_attributes"
+
+
+def own_part(attribute: str) -> str:
+    """Give the name under which one of a method's `stored_attributes` is kept."""
+    return f"{attribute} stored"
 
 
 class UnreadablePartError(Exception):
@@ -37,7 +37,8 @@ class Answer:
     """What a fit selected, estimated and predicted, in the shape of a fitted estimator.
 
     Everything refers to the sample's columns, also for a pipeline. The arrays are read-only. As
-    on an estimator, a part that the method does not give raises `AttributeError`.
+    on an estimator, a part that the method does not give raises `AttributeError`. Beside the
+    attributes below, it has those that the estimator names in `stored_attributes`, unchanged.
 
     Attributes
     ----------
@@ -45,6 +46,8 @@ class Answer:
         The slopes, and the intercept.
     importances_ : ndarray of shape (p,)
         The method's own, or else the sizes of the standardised slopes.
+    intervals_ : ndarray of shape (p, 2)
+        The lower and upper ends of each slope's interval.
     classes_, p_values_, stay_lambdas_, path_sizes_, path_scores_
         As the estimator has them.
     n_leaves_ : float
@@ -61,10 +64,12 @@ class Answer:
     errors: Mapping[str, BaseException] = field(default_factory=dict)
 
     def __getattr__(self, name: str) -> Any:
-        if name not in OPTIONAL and name != "runtime_":
+        if name.startswith("_"):
             raise AttributeError(f"an answer has no attribute {name!r}")
+        if name not in STANDARD_PARTS and name != "runtime_":
+            return self._part(OWN_PARTS if OWN_PARTS in self.errors else own_part(name))
         if name == "importances_" and name not in self.parts and name not in self.errors:
-            return np.abs(self.coef_) * self.sample.X.std(axis=0)
+            return np.abs(self.coef_) * _deviations(self.sample.X)
         if name == "credible_sets_":  # which are kept as a mask, with a row for each
             return [np.flatnonzero(mask) for mask in self._part(name)]
         return self._part(name)
@@ -108,7 +113,14 @@ class Answer:
 
 def is_missing_part(error: AttributeError, fitted: Any) -> bool:
     """Say whether an answer or estimator was asked for something that a method need not have."""
-    return error.obj is fitted and error.name in OPTIONAL
+    return error.obj is fitted and (isinstance(fitted, Answer) or error.name in STANDARD_PARTS)
+
+
+def _deviations(X: np.ndarray) -> np.ndarray:
+    """Compute each column's standard deviation, over the cells that are not missing."""
+    if np.isnan(X).any():
+        return np.ma.masked_invalid(X).std(axis=0).filled(0)
+    return X.std(axis=0)
 
 
 def _is_same(X: np.ndarray, rows: np.ndarray | None) -> bool:

@@ -1,18 +1,25 @@
-"""Declare metrics, and pick the columns that they name."""
+"""Declare metrics."""
 
+import inspect
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Literal, TypeVar
 
-import numpy as np
-
 from bench.metrics.answer import Answer, is_missing_part
-from bench.metrics.reading import column_names, read_answer
+from bench.metrics.needs import unmet_need
+from bench.metrics.reading import read_answer
 from dgps.sample import Sample
 
 Function = TypeVar("Function", bound=Callable)
 Better = Literal["lower", "higher"] | None
-TRUTH, TEST = ("truth",), ("test",)
+TRUTH = ("truth",)
+SLOPES = ("truth", "slopes")
+TEST = ("test",)
+# The needs that a user's metric can declare.
+PUBLIC_NEEDS = ("truth", "slopes", "test", "column_groups")
+# What a packaged metric takes in its brackets: names of columns, or a whole number.
+COLUMNS = "columns"
+COUNT = "count"
 
 
 def metric(
@@ -30,7 +37,7 @@ def metric(
         Its name in tables and figures.
     better : {"lower", "higher"}, optional
         Its better side, if it has one.
-    needs : tuple of {"truth", "test"}, optional
+    needs : tuple of {"truth", "slopes", "test", "column_groups"}, optional
         The parts of a sample without which it has no value.
     reads : {"estimator", "answer"}, default="estimator"
         What its first argument is. The store keeps each fit's `Answer`, so a metric that reads
@@ -43,8 +50,8 @@ def metric(
     if better not in (None, "lower", "higher"):
         raise ValueError(f'better must be "lower", "higher" or None, not {better!r}')
     needs = (needs,) if isinstance(needs, str) else tuple(needs)
-    if not set(needs) <= {"truth", "test"}:
-        raise ValueError(f'needs may hold "truth" and "test", not {needs!r}')
+    if not set(needs) <= set(PUBLIC_NEEDS):
+        raise ValueError(f"needs may hold any of {PUBLIC_NEEDS}, not {needs!r}")
     if reads not in ("estimator", "answer"):
         raise ValueError(f'reads must be "estimator" or "answer", not {reads!r}')
 
@@ -60,16 +67,20 @@ def packaged(
 ) -> Callable[[Callable], Callable]:
     """Mark one of our metrics. It reads the answer, but a user's code may pass an estimator.
 
-    Among the `flags`, `combine` is a function from all replicates' values to the reported ones.
+    It may have any of `needs.NEEDS`. Among the `flags`, `brackets` says what it takes in them, and
+    `combine` is a function from all replicates' values to the reported ones.
     """
 
     def mark(function: Callable) -> Callable:
         @wraps(function)
         def on_any_fit(fit: Any, sample: Sample, *arguments: Any, **named: Any) -> Any:
+            if unmet_need(needs, sample):
+                return None
             answer = fit if isinstance(fit, Answer) else read_answer(fit, sample)
             return if_it_applies(function, answer, sample, *arguments, **named)
 
-        vars(metric(title, better, needs, "answer")(on_any_fit)).update(flags)
+        metric(title, better, reads="answer")(on_any_fit)
+        vars(on_any_fit).update(needs=needs, **flags)
         return on_any_fit
 
     return mark
@@ -85,18 +96,13 @@ def if_it_applies(function: Callable, fit: Any, *arguments: Any, **named: Any) -
         raise
 
 
-def chosen_columns(names: list[str], which: str | None) -> list[int]:
-    """Find the positions of one name, a list "A,B", a range "A:B" with both ends, or all."""
-    if which is None:
-        return list(range(len(names)))
-    if which in names:
-        return [names.index(which)]
-    if "," in which:
-        return [j for part in which.split(",") for j in chosen_columns(names, part.strip())]
-    first, colon, last = which.partition(":")
-    if not (colon and first in names and last in names):
-        raise KeyError(last if colon and first in names else first)
-    return list(range(names.index(first), names.index(last) + 1))
+def takes_argument(function: Callable) -> bool:
+    """Say whether a metric can be given what stands in its brackets, after the fit and sample."""
+    try:
+        inspect.signature(function).bind_partial("fit", "sample", "argument")
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def largest_mean(values: dict[int, dict[str, float]]) -> dict[int, float]:
@@ -105,8 +111,3 @@ def largest_mean(values: dict[int, dict[str, float]]) -> dict[int, float]:
 
     table = pd.DataFrame.from_dict(values, "index")
     return table[table.mean().idxmax()].to_dict() if table.size else {}
-
-
-def by_column(values: np.ndarray, sample: Sample, which: str | None) -> dict:
-    names = column_names(sample)
-    return {names[j]: values[j] for j in chosen_columns(names, which)}

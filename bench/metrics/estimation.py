@@ -5,57 +5,87 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import TRUTH, by_column, packaged
+from bench.metrics.base import COLUMNS, SLOPES, TRUTH, packaged
+from bench.metrics.columns import by_column
+from bench.metrics.needs import has_linear_population
+from bench.metrics.response import family
+
+POPULATION = (*SLOPES, "covariance")
 
 
-@packaged("L1 error", "lower", TRUTH)
+@packaged("L1 error", "lower", SLOPES)
 def l1_error(answer: Answer, sample: Any) -> float:
     """The sum of |b - β| over the columns, for estimated slopes b and true slopes β."""
     return np.abs(answer.coef_ - sample.truth.coef).sum()
 
 
-@packaged("Squared L2 error", "lower", TRUTH)
+@packaged("Squared L2 error", "lower", SLOPES)
 def squared_l2_error(answer: Answer, sample: Any) -> float:
     """The sum of (b - β)² over the columns, for estimated slopes b and true slopes β."""
     error = answer.coef_ - sample.truth.coef
     return error @ error
 
 
-@packaged("Model error", "lower", TRUTH)
+@packaged("Largest slope error", "lower", SLOPES)
+def max_error(answer: Answer, sample: Any) -> float:
+    """The largest |b - β| of any column, for estimated slopes b and true slopes β."""
+    return np.abs(answer.coef_ - sample.truth.coef).max()
+
+
+@packaged("Bias", needs=SLOPES, brackets=COLUMNS)
+def bias(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
+    """b - β, for the column's estimated slope b and its true slope β."""
+    return by_column(answer.coef_ - sample.truth.coef, sample, columns)
+
+
+@packaged("Model error", "lower", (*TRUTH, "predictor"))
 def model_error(answer: Answer, sample: Any) -> float | None:
-    """(b - β)'Σ(b - β), for estimated slopes b, true slopes β and the columns' covariance Σ."""
-    error, design = answer.coef_ - sample.truth.coef, sample.truth.design
-    return None if design is None else design.variance(error)
+    """(b - β)'Σ(b - β), for estimated slopes b, true slopes β and the columns' covariance Σ.
+    Where the truth is a formula, it is the mean of (η̂ - η)² on the test rows, for the estimated
+    and the true linear predictor.
+    """
+    if has_linear_population(sample):
+        return _risk(answer, sample)
+    if family(sample) == "gaussian":
+        return np.mean((answer.predict(sample.X_test) - sample.eta_test) ** 2)
+    # Other predictions are not on the scale of the linear predictor, so the slopes give it.
+    errors = sample.X_test @ answer.coef_ + getattr(answer, "intercept_", 0.0) - sample.eta_test
+    if family(sample) == "cox":  # whose linear predictor is defined only up to a constant
+        return np.var(errors)
+    return np.mean(errors**2)
 
 
-@packaged("Relative risk", "lower", TRUTH)
+@packaged("Relative risk", "lower", POPULATION)
 def relative_risk(answer: Answer, sample: Any) -> float | None:
     """(b - β)'Σ(b - β) / β'Σβ, which is 0 for the true slopes and 1 for the empty model."""
-    risk = model_error(answer, sample)
-    return None if risk is None or not (signal := _signal(sample)) else risk / signal
+    signal = _signal(sample)
+    return _risk(answer, sample) / signal if signal else None
 
 
-@packaged("Relative test error", "lower", TRUTH)
+@packaged("Relative test error", "lower", (*POPULATION, "noise"))
 def relative_test_error(answer: Answer, sample: Any) -> float | None:
     """((b - β)'Σ(b - β) + σ²) / σ², the expected test error over that of the true slopes."""
-    risk, noise = model_error(answer, sample), sample.truth.noise
-    return None if risk is None or not noise else (risk + noise) / noise
+    noise = sample.truth.noise
+    return (_risk(answer, sample) + noise) / noise if noise else None
 
 
-@packaged("PVE", "higher", TRUTH)
+@packaged("PVE", "higher", (*POPULATION, "noise"))
 def pve(answer: Answer, sample: Any) -> float | None:
     """The proportion of variance explained, 1 - ((b - β)'Σ(b - β) + σ²) / (β'Σβ + σ²)."""
-    risk, noise = model_error(answer, sample), sample.truth.noise
-    if risk is None or noise is None or not (total := _signal(sample) + noise):
-        return None
-    return 1 - (risk + noise) / total
+    noise = sample.truth.noise
+    total = _signal(sample) + noise
+    return 1 - (_risk(answer, sample) + noise) / total if total else None
+
+
+def _risk(answer: Answer, sample: Any) -> float:
+    return sample.truth.design.variance(answer.coef_ - sample.truth.coef)
 
 
 def _signal(sample: Any) -> float:
     return sample.truth.design.variance(sample.truth.coef)
 
 
-@packaged("Coefficient")
-def coef(answer: Answer, sample: Any, columns: str | None = None) -> dict:
+@packaged("Coefficient", brackets=COLUMNS)
+def coef(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """The estimated slope b of the column."""
     return by_column(answer.coef_, sample, columns)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import TRUTH, by_column, largest_mean, packaged
-from bench.metrics.reading import column_names
+from bench.metrics.base import COLUMNS, TRUTH, largest_mean, packaged
+from bench.metrics.columns import chosen_columns, column_names
 
 
 @packaged("Importance", needs=TRUTH)
@@ -22,7 +22,9 @@ def min_importance(answer: Answer, sample: Any) -> float:
     return answer.importances_.min()
 
 
-@packaged("Largest importance", combine=largest_mean)
+@packaged("Largest importance", brackets=COLUMNS, combine=largest_mean)
 def max_importance(answer: Answer, sample: Any, columns: str | None = None) -> dict:
     """The importance of the one among the columns whose mean over the replicates is largest."""
-    return by_column(answer.importances_, sample, columns)
+    scores = answer.importances_
+    names = column_names(sample)
+    return {names[j]: scores[j] for j in chosen_columns(sample, columns)}

@@ -5,7 +5,14 @@ import numpy as np
 from bench.errors import UserCodeError
 from bench.metrics.answer import Answer
 from bench.metrics.reading import refuse_other_classes
-from bench.metrics.response import class_range, classes, family, is_numeric, keywords_of
+from bench.metrics.response import (
+    class_range,
+    classes,
+    family,
+    is_numeric,
+    keywords_of,
+    times_and_events,
+)
 from bench.metrics.validation import read_values
 from dgps.sample import Sample
 from methods.core.concordance import concordance, general_concordance
@@ -30,11 +37,12 @@ def loss(answer: Answer, sample: Sample, X: np.ndarray, y: np.ndarray) -> float 
     kind = _scored_as(answer, sample)
     if kind not in LOSSES:
         return squared_error(answer, sample, X, y)
-    predicted, rows = answer.predict(X), keywords_of(sample, X)
+    predicted = answer.predict(X)
+    rows = keywords_of(sample, X)
     if is_numeric(predicted) and np.isnan(predicted).any():
         return np.nan
     if kind == "cox":
-        event, time = [y[name] for name in y.dtype.names] if y.dtype.names else y.T[::-1]
+        time, event = times_and_events(y)
         rows.pop("offset", None)
         index = general_concordance if rows else concordance
         return index(-predicted.astype(float), time, event, **rows)
@@ -52,17 +60,22 @@ def squared_error(answer: Answer, sample: Sample, X: np.ndarray, y: np.ndarray) 
     if kind in ("cox", "multinomial") or sample.strata is not None:
         return None
     if kind == "binomial":
-        try:
-            predicted = answer.predict_proba(X)[:, 1]
-        except AttributeError as error:
-            if error.obj is not answer:
-                raise
-            predicted = _as_probability(answer.predict(X), sample)
+        predicted = probabilities(answer, sample, X)
     elif hasattr(answer, "classes_"):
         raise UserCodeError(f"the method is a classifier, but the response is {kind}")
     else:
         predicted = read_values(answer.predict(X), "predict()", len(X))
     return row_mean((predicted - as_numbers(y, sample)) ** 2, sample, X)
+
+
+def probabilities(answer: Answer, sample: Sample, X: np.ndarray) -> np.ndarray:
+    """Give the probabilities of the second class, or 0 and 1 if the method predicts only that."""
+    try:
+        return answer.predict_proba(X)[:, 1]
+    except AttributeError as error:
+        if error.obj is not answer:
+            raise
+        return _as_probability(answer.predict(X), sample)
 
 
 def row_mean(values: np.ndarray, sample: Sample, X: np.ndarray) -> float:

@@ -5,9 +5,12 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import TEST, packaged
-from bench.metrics.loss import LOSSES, as_numbers, loss, row_mean, squared_error
-from bench.metrics.response import family
+from bench.metrics.base import COUNT, TEST, packaged
+from bench.metrics.loss import LOSSES, as_numbers, loss, probabilities, row_mean, squared_error
+from bench.metrics.ranking import roc_area
+from bench.metrics.response import family, keywords_of
+
+CLASSES = ("classes",)
 
 
 @packaged("Prediction error", "lower", TEST)
@@ -37,28 +40,58 @@ def train_error(answer: Answer, sample: Any) -> float | None:
     return loss(answer, sample, sample.X, sample.y)
 
 
+@packaged("Test AUC", "higher", TEST + CLASSES)
+def test_auc(answer: Answer, sample: Any) -> float | None:
+    """The area under the ROC curve of the predicted probabilities on the test rows."""
+    second = as_numbers(sample.y_test, sample)
+    weights = keywords_of(sample, sample.X_test).get("sample_weight", 1.0)
+    positive = weights * second
+    negative = weights * (1 - second)
+    if not (positive.any() and negative.any()):
+        return None
+    scores = probabilities(answer, sample, sample.X_test)
+    return np.nan if np.isnan(scores).any() else roc_area(scores, positive, negative)
+
+
+@packaged("Brier score", "lower", TEST + CLASSES)
+def brier(answer: Answer, sample: Any) -> float | None:
+    """The mean of (y - p̂)² on the test rows, for y of 0 or 1 and its predicted probability p̂."""
+    return squared_error(answer, sample, sample.X_test, sample.y_test)
+
+
+@packaged("Test R²", "higher", TEST)
+def test_r2(answer: Answer, sample: Any) -> float | None:
+    """1 - RSS / TSS on the test rows, with TSS about their own mean."""
+    return _r2(answer, sample, sample.X_test, sample.y_test)
+
+
 @packaged("R²")
 def r2(answer: Answer, sample: Any) -> float | None:
     """1 - RSS / TSS on the rows that the model was fitted to."""
-    error = squared_error(answer, sample, sample.X, sample.y)
+    return _r2(answer, sample, sample.X, sample.y)
+
+
+def _r2(answer: Answer, sample: Any, X: np.ndarray, y: np.ndarray) -> float | None:
+    error = squared_error(answer, sample, X, y)
     if error is None:
         return None
-    y = as_numbers(sample.y, sample)
-    variance = row_mean((y - row_mean(y, sample, sample.X)) ** 2, sample, sample.X)
+    y = as_numbers(y, sample)
+    variance = row_mean((y - row_mean(y, sample, X)) ** 2, sample, X)
     return 1 - error / np.float64(variance)
 
 
 @packaged("Adjusted R²")
 def adjusted_r2(answer: Answer, sample: Any) -> float | None:
     """1 - (1 - R²)(n - 1) / (n - 1 - k), for n rows and k selected columns."""
-    chosen, n = answer.get_support(), len(sample.y)
-    n = n if sample.sample_weight is None else sample.sample_weight.sum()
-    if chosen.sum() >= n - 1 or (plain := r2(answer, sample)) is None:
+    k = answer.get_support().sum()
+    n = len(sample.y) if sample.sample_weight is None else sample.sample_weight.sum()
+    if k >= n - 1:
         return None
-    return 1 - (1 - plain) * (n - 1) / (n - 1 - chosen.sum())
+    plain = r2(answer, sample)
+    return None if plain is None else 1 - (1 - plain) * (n - 1) / (n - 1 - k)
 
 
-@packaged("Tuning error")
+@packaged("Tuning error", brackets=COUNT)
 def tuning_error(answer: Answer, sample: Any, up_to: str = "50") -> dict:
     """For k = 1, 2, ..., the tuning score of the path's last model before it passes k columns."""
     sizes = np.arange(1, int(up_to) + 1)

@@ -9,28 +9,31 @@ import numpy as np
 
 from bench.errors import UserCodeError
 from bench.metrics import response
-from bench.metrics.answer import Answer
-from bench.metrics.validation import read_number, read_support, read_values
+from bench.metrics.answer import OWN_PARTS, STANDARD_PARTS, Answer, own_part
+from bench.metrics.columns import column_names
+from bench.metrics.validation import read_intervals, read_number, read_support, read_values
 from bench.metrics.wrappers import Chain, unwrap
-from dgps.sample import Sample, numbered_names
+from dgps.sample import Sample
 
 
 def read_answer(estimator: Any, sample: Sample, seconds: float = np.nan) -> Answer:
     """Read every part that the estimator has. An error in one part is kept, and not raised."""
     parts: dict[str, Any] = {}
     errors: dict[str, BaseException] = {}
-    reader = Reader(estimator, sample, parts)
-    for name, read in reader.readers(seconds).items():
+
+    def keep(name: str, read: Callable[[], Any]) -> None:
         try:
             if (part := read()) is not None:
                 parts[name] = _frozen(part) if isinstance(part, np.ndarray) else part
         except (Exception, SystemExit) as error:
             errors[name] = error
+
+    reader = Reader(estimator, sample, parts)
+    for name, read in reader.readers(seconds).items():
+        keep(name, read)
+    for attribute in parts.pop(OWN_PARTS, ()):
+        keep(own_part(attribute), partial(reader.own_array, attribute))
     return Answer(sample, parts, errors)
-
-
-def column_names(sample: Sample) -> list[str]:
-    return numbered_names(sample.X.shape[1]) if sample.names is None else list(sample.names)
 
 
 class Reader:
@@ -51,11 +54,13 @@ class Reader:
             "importances_": self.importances,
             "stay_lambdas_": partial(self.per_column, "stay_lambdas_"),
             "p_values_": partial(self.per_column, "p_values_", np.nan),
+            "intervals_": self.intervals,
             "classes_": partial(self.array, "classes_"),
             "path_sizes_": partial(self.array, "path_sizes_"),
             "path_scores_": partial(self.array, "path_scores_"),
             "n_leaves_": self.leaves,
             "credible_sets_": self.credible_sets,
+            OWN_PARTS: self.own_names,
         }
         for rows in ("X", "X_test"):
             if (X := getattr(self.sample, rows)) is not None:
@@ -70,17 +75,19 @@ class Reader:
 
     def support(self) -> np.ndarray | None:
         """Read the mask from `get_support()`, or else from the nonzero slopes."""
-        if (chain := self.chain).columns is None:
+        chain = self.chain
+        if chain.columns is None:
             return None
         if hasattr(chain.model, "get_support"):
             mask = read_support(chain.model, len(chain.columns), partial(column_names, self.sample))
-        elif (coef := self._values("coef_")) is None:
+            return chain.spread(mask, False)
+        coef = self._values("coef_")
+        if coef is None:
             return chain.spread(np.ones(len(chain.columns), bool), False) if chain.selects else None
-        elif np.isnan(coef).any():
+        if np.isnan(coef).any():
             raise ValueError("coef_ holds NaN")
-        else:
-            mask = coef.astype(bool) if coef.ndim == 1 else np.count_nonzero(coef, axis=0) > 0
-        return chain.spread(mask, False)
+        # With several classes there is a row of slopes for each.
+        return chain.spread(np.atleast_2d(coef).any(axis=0), False)
 
     def selected_names(self) -> list[str] | None:
         if (mask := self.parts.get("get_support")) is None:
@@ -111,24 +118,56 @@ class Reader:
         values = self._values(attribute)
         return None if values is None or values.ndim > 1 else self.chain.spread(values, dropped)
 
+    def intervals(self) -> np.ndarray | None:
+        """Read the slopes' intervals, with NaN for the columns that a pipeline left out."""
+        chain = self.chain
+        given = getattr(chain.model, "intervals_", None)
+        if given is None or chain.scales is None:
+            return None
+        ends = read_intervals(given, len(chain.scales)).T * chain.scales
+        return np.column_stack([chain.spread(end, np.nan) for end in ends])
+
+    def own_names(self) -> list[str]:
+        """Read the names of the further attributes that the method asks to have stored."""
+        given = getattr(self.chain.model, OWN_PARTS, None) or ()
+        names = [given] if isinstance(given, str) else list(given)
+        if not all(isinstance(name, str) and name.isidentifier() for name in names):
+            raise UserCodeError(f"{OWN_PARTS} must list the names of attributes, not {given!r}")
+        return [name for name in names if name not in STANDARD_PARTS]
+
+    def own_array(self, attribute: str) -> Any:
+        """Read one of the method's own attributes, as an array or as a single value."""
+        given = getattr(self.chain.model, attribute, None)
+        if given is None:
+            return None
+        with suppress(ValueError):  # rows of different lengths
+            array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
+            if array.dtype.kind in "biufU":
+                return array if array.ndim else array.item()
+        raise UserCodeError(
+            f"{attribute} is in {OWN_PARTS}, so it must be an array of numbers or of texts, "
+            f"and this {type(given).__name__} is not"
+        )
+
     def array(self, attribute: str) -> np.ndarray | None:
         given = getattr(self.estimator, attribute, None)
         return None if given is None else np.asarray(given)
 
     def leaves(self) -> float | None:
-        if (counts := getattr(self.estimator, "n_leaves_", None)) is None:
+        counts = getattr(self.estimator, "n_leaves_", None)
+        if counts is None:
             trees = getattr(self.estimator, "estimators_", ())
-            counts = [
-                tree.get_n_leaves() for tree in trees if hasattr(tree, "get_n_leaves")
-            ] or None
-        return None if counts is None else float(np.mean(counts))
+            counts = [tree.get_n_leaves() for tree in trees if hasattr(tree, "get_n_leaves")]
+        return float(np.mean(counts)) if np.size(counts) else None
 
     def credible_sets(self) -> np.ndarray | None:
         """Read lists of column indices, as a mask with a row for each."""
-        sets, columns = getattr(self.chain.model, "credible_sets_", None), self.chain.columns
+        sets = getattr(self.chain.model, "credible_sets_", None)
+        columns = self.chain.columns
         if sets is None or columns is None:
             return None
-        masks, last = np.zeros((len(sets), self.chain.p), bool), len(columns) - 1
+        masks = np.zeros((len(sets), self.chain.p), bool)
+        last = len(columns) - 1
         for mask, members in zip(masks, sets, strict=True):
             given = np.array(list(members) if np.iterable(members) else [])
             if given.dtype.kind not in "iu" or not 0 <= given.min() <= given.max() <= last:
@@ -175,7 +214,9 @@ class Reader:
 
     def _rule_or_values(self, values: np.ndarray, X: np.ndarray, *rules: str) -> np.ndarray | str:
         """Name the rule by which the slopes give these values, which then need not be stored."""
-        for rule in rules if "coef_" in self.parts else ():
+        if "coef_" not in self.parts:
+            return values
+        for rule in rules:
             with np.errstate(all="ignore"), suppress(TypeError):  # text is no number
                 eta = X @ self.parts["coef_"] + self.parts.get("intercept_", 0.0)
                 linear = response.linear_prediction(rule, eta, self.sample)

@@ -38,13 +38,22 @@ def keywords_of(sample: Sample, X: np.ndarray) -> dict[str, np.ndarray]:
     return row_keywords(sample, "" if X is sample.X else "_test")
 
 
+def times_and_events(y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Split a survival response. With named fields the event comes first, as in scikit-survival."""
+    if y.dtype.names:
+        event, time = y.dtype.names
+        return y[time], y[event]
+    return y[:, 0], y[:, 1]
+
+
 def is_numeric(values: np.ndarray) -> bool:
     return values.dtype.kind in "biuf"
 
 
 def linear_prediction(rule: str, eta: np.ndarray, sample: Sample) -> np.ndarray:
     """Turn a linear predictor into means or risks, classes, or the second class's probability."""
-    if (kind := family(sample)) != "binomial":
+    kind = family(sample)
+    if kind != "binomial":
         return np.exp(eta) if kind == "poisson" else eta
     if rule == CLASS:
         return classes(sample)[np.where(eta > 0, -1, 0)]

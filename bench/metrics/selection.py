@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import TRUTH, by_column, chosen_columns, largest_mean, packaged
-from bench.metrics.reading import column_names
+from bench.metrics.base import COLUMNS, TRUTH, largest_mean, packaged
+from bench.metrics.columns import by_column, chosen_columns, column_names, entries, is_truth_word
 
 
 class Counts(NamedTuple):
@@ -19,8 +19,12 @@ class Counts(NamedTuple):
 def _counts(answer: Answer, sample: Any) -> Counts:
     """Count the columns by selection and truth, as floats, whose products cannot overflow."""
     chosen, true = answer.get_support(), sample.truth.support
-    tp, size, signals = (float(np.count_nonzero(mask)) for mask in (chosen & true, chosen, true))
-    return Counts(tp, size - tp, signals - tp, len(true) - size - signals + tp)
+    return Counts(
+        tp=float(np.count_nonzero(chosen & true)),
+        fp=float(np.count_nonzero(chosen & ~true)),
+        fn=float(np.count_nonzero(~chosen & true)),
+        tn=float(np.count_nonzero(~chosen & ~true)),
+    )
 
 
 @packaged("Size")
@@ -31,25 +35,25 @@ def size(answer: Answer, sample: Any) -> float:
 
 @packaged("TP", "higher", TRUTH)
 def tp(answer: Answer, sample: Any) -> float:
-    """The number of selected columns whose true slope is not 0."""
+    """The number of selected columns that are in the true model."""
     return _counts(answer, sample).tp
 
 
 @packaged("FP", "lower", TRUTH)
 def fp(answer: Answer, sample: Any) -> float:
-    """The number of selected columns whose true slope is 0."""
+    """The number of selected columns that are not in the true model."""
     return _counts(answer, sample).fp
 
 
 @packaged("FN", "lower", TRUTH)
 def fn(answer: Answer, sample: Any) -> float:
-    """The number of columns that are not selected, though their true slope is not 0."""
+    """The number of columns that are not selected, though they are in the true model."""
     return _counts(answer, sample).fn
 
 
 @packaged("TN", "higher", TRUTH)
 def tn(answer: Answer, sample: Any) -> float:
-    """The number of columns that are not selected, and whose true slope is 0."""
+    """The number of columns that are neither selected nor in the true model."""
     return _counts(answer, sample).tn
 
 
@@ -65,6 +69,12 @@ def fdr(answer: Answer, sample: Any) -> float:
     """The share of selected columns that are false, FP / (TP + FP), or 0 if none is selected."""
     tp, fp, _, _ = _counts(answer, sample)
     return fp / (tp + fp or 1)
+
+
+@packaged("FWER", "lower", TRUTH)
+def fwer(answer: Answer, sample: Any) -> float:
+    """1 if any false column is selected, and otherwise 0."""
+    return float(_counts(answer, sample).fp > 0)
 
 
 @packaged("PPV", "higher", TRUTH)
@@ -90,7 +100,7 @@ def f1(answer: Answer, sample: Any) -> float:
 
 @packaged("MCC", "higher", TRUTH)
 def mcc(answer: Answer, sample: Any) -> float:
-    """(TP TN - FP FN) / sqrt((TP + FP)(TP + FN)(TN + FP)(TN + FN)), or 0 if a factor is 0."""
+    """(TP TN - FP FN) / √((TP + FP)(TP + FN)(TN + FP)(TN + FN)), or 0 if a factor is 0."""
     tp, fp, fn, tn = _counts(answer, sample)
     return (tp * tn - fp * fn) / (np.sqrt((tp + fp) * (tp + fn) * (tn + fp) * (tn + fn)) or 1)
 
@@ -108,22 +118,28 @@ def correct_ordering(answer: Answer, sample: Any) -> float:
     return float(scores[true].min(initial=np.inf) > scores[~true].max(initial=-np.inf))
 
 
-@packaged("Share of correct orderings", "higher")
-def outranks(answer: Answer, sample: Any, columns: str) -> float:
+@packaged("Share of correct orderings", "higher", brackets=COLUMNS)
+def outranks(answer: Answer, sample: Any, columns: str) -> float | None:
     """1 if the first of the named columns is more important than the rest, and otherwise 0."""
     scores = answer.importances_
-    first, *others = chosen_columns(column_names(sample), columns)
-    return float(scores[first] > scores[others].max())
+    names = column_names(sample)
+    chosen = chosen_columns(sample, columns)
+    first = entries(names, columns)[0]
+    leaders = chosen_columns(sample, first) if is_truth_word(names, first) else chosen[:1]
+    others = chosen[len(leaders) :]
+    if not (leaders and others):
+        return None
+    return float(scores[leaders].min() > scores[others].max())
 
 
-@packaged("Importance")
-def importance(answer: Answer, sample: Any, columns: str | None = None) -> dict:
+@packaged("Importance", brackets=COLUMNS)
+def importance(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """The method's own importance of a column, or else |b| times its standard deviation."""
     return by_column(answer.importances_, sample, columns)
 
 
-@packaged("Share of importance")
-def importance_share(answer: Answer, sample: Any, columns: str | None = None) -> dict:
+@packaged("Share of importance", brackets=COLUMNS)
+def importance_share(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """A column's importance divided by the sum of all importances."""
     scores = answer.importances_
     return by_column(scores / (scores.sum() or 1), sample, columns)
@@ -136,13 +152,13 @@ def max_other_importance(answer: Answer, sample: Any) -> dict:
     return {j: scores[j] for j in np.flatnonzero(~sample.truth.support)}
 
 
-@packaged("Selection rate")
-def selected(answer: Answer, sample: Any, columns: str | None = None) -> dict:
+@packaged("Selection rate", brackets=COLUMNS)
+def selected(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """1 if the column is selected, and otherwise 0."""
     return by_column(answer.get_support(), sample, columns)
 
 
-@packaged("p-value")
-def p_value(answer: Answer, sample: Any, columns: str | None = None) -> dict:
+@packaged("p-value", brackets=COLUMNS)
+def p_value(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """The p-value that the method reports for the column."""
     return by_column(answer.p_values_, sample, columns)

@@ -18,7 +18,8 @@ def _over_replicates(selections: dict[int, dict[str, float]]) -> dict[int, float
     the stability, and paired tests compare two methods as they do for any other metric.
     """
     chosen = [selection.keys() - {COLUMNS} for selection in selections.values()]
-    if (m := len(chosen)) < 3:
+    m = len(chosen)
+    if m < 3:
         return {}
     p = max(selection[COLUMNS] for selection in selections.values())
     counts = Counter(column for columns in chosen for column in columns)
@@ -26,15 +27,16 @@ def _over_replicates(selections: dict[int, dict[str, float]]) -> dict[int, float
     # The columns that each selection shares with the others, summed over those.
     shared = np.array([sum(counts[column] - 1 for column in columns) for columns in chosen])
 
-    def of(overlap: Any, total: Any, count: int) -> Any:
+    def stability_of(overlap: Any, total: Any, count: int) -> Any:
         size = total / count
         return 1 - (size - overlap / (count * (count - 1))) / (size * (1 - size / p))
 
     if not 0 < sizes.sum() < m * p:
         return {}
-    whole = of(shared.sum(), sizes.sum(), m)
+    whole = stability_of(shared.sum(), sizes.sum(), m)
     with np.errstate(invalid="ignore", divide="ignore"):
-        without = np.nan_to_num(of(shared.sum() - 2 * shared, sizes.sum() - sizes, m - 1), nan=1)
+        without = stability_of(shared.sum() - 2 * shared, sizes.sum() - sizes, m - 1)
+    without = np.nan_to_num(without, nan=1)
     return dict(zip(selections, whole + (m - 1) * (without.mean() - without), strict=True))
 
 

@@ -25,7 +25,8 @@ def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarr
     """Read `count` numbers, or with several classes a row of them for each."""
     if type(given) is np.ndarray and given.shape == (count,) and given.dtype == float:
         return given
-    values, given = None, _by_label(given, count)
+    given = _by_label(given, count)
+    values = None
     with suppress(TypeError, ValueError):
         array = np.asarray(given.toarray() if hasattr(given, "toarray") else given)
         values = array.astype(float, copy=False) if array.dtype.kind != "c" else None
@@ -42,6 +43,24 @@ def read_values(given: Any, name: str, count: int, classes: int = 0) -> np.ndarr
     raise UserCodeError(f"{name} has shape {values.shape}, where {count} entries are needed{hint}")
 
 
+def read_intervals(given: Any, p: int) -> np.ndarray:
+    """Read a row for each of p columns, with the lower end and then the upper."""
+    try:
+        intervals = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise UserCodeError(
+            f"intervals_ must be an array of numbers, not {_brief(given)}"
+        ) from None
+    if intervals.shape != (p, 2):
+        raise UserCodeError(
+            f"intervals_ has shape {intervals.shape}, where ({p}, 2) is needed: "
+            "a row for each column, with the lower end and then the upper"
+        )
+    if (intervals[:, 0] > intervals[:, 1]).any():
+        raise UserCodeError("intervals_ has a lower end that is above its upper end")
+    return intervals
+
+
 def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -> np.ndarray:
     """Read the mask from a `get_support()` that gives a mask, indices or the columns' names."""
     if not callable(selector.get_support):
@@ -55,8 +74,9 @@ def read_support(selector: Any, p: int, names: Callable[[], list[str]] = list) -
         raise UserCodeError(f"get_support() must give a mask or indices, not {_brief(answer)}")
     given = given.ravel()
     if given.dtype.kind == "U":
-        if strangers := sorted(set(given.tolist()) - set(known := names())):
-            raise UserCodeError(f"get_support() gives {strangers[0]!r}, which names no column")
+        known = names()
+        if unknown := sorted(set(given.tolist()) - set(known)):
+            raise UserCodeError(f"get_support() gives {unknown[0]!r}, which names no column")
         return np.isin(known, given)
     if given.dtype.kind == "f" and not np.all(given == np.round(given)):
         raise UserCodeError(

@@ -66,9 +66,10 @@ class Chain:
             self.columns = self.scales = None
 
     def _keep(self, kept: np.ndarray) -> None:
-        self.columns, self.scales = (
-            values if values is None else values[kept] for values in (self.columns, self.scales)
-        )
+        if self.columns is not None:
+            self.columns = self.columns[kept]
+        if self.scales is not None:
+            self.scales = self.scales[kept]
 
     def _multiply(self, factors: Any) -> None:
         self.scales = None if self.scales is None else self.scales * factors
@@ -104,4 +105,7 @@ def _is_rfe(estimator: Any) -> bool:
 
 
 def _without_model(steps: list[Any]) -> list[Any]:
-    return steps[: next((k + 1 for k, step in enumerate(steps) if _is_rfe(step)), None)]
+    for position, step in enumerate(steps, 1):
+        if _is_rfe(step):
+            return steps[:position]
+    return steps

@@ -1,16 +1,18 @@
 """Read the entries of a study's `metrics`."""
 
-import ast
 import inspect
-from contextlib import suppress
+import re
+from functools import partial
 from pathlib import Path
-from textwrap import dedent
 from typing import Any
+
+from hydra.utils import get_object
 
 from bench.compose.schema import Study
 from bench.errors import UsageError, unknown
 from bench.metrics import packaged_metrics
-from bench.metrics.base import chosen_columns
+from bench.metrics.base import COLUMNS, COUNT, takes_argument
+from bench.metrics.columns import TRUTH_WORDS, entries, is_truth_word, named_columns
 from bench.plan.checks.targets import check_arguments, locate
 from bench.plan.dimensions import split_metric, variant_axes
 from bench.plan.instantiate import Declarations
@@ -18,41 +20,29 @@ from bench.plan.keys.hashing import MEASURING, Hasher
 from bench.plan.model import Row
 from bench.plan.tasks import MetricSpec
 
-NEEDS = {
-    "truth": "simulated data, whose true model is known",
-    "test": "a test part: set dgp.n_test",
-}
-
 
 def metric_spec(entry: str | dict[str, Any], folder: Path, keys: Hasher) -> MetricSpec:
     """Read "psr", "importance[X1]", "module.function", or ``{label: one of those or a config}``."""
     if isinstance(entry, dict) and (len(entry) != 1 or "_target_" in entry):
         raise UsageError(f"a metric is a name, or one label with its definition, not {entry!r}")
-    label, config = next(iter(entry.items())) if isinstance(entry, dict) else ("", entry)
-    argument, better = None, None
-    if isinstance(config, dict):
-        config = dict(config)
-        if (better := config.pop("_better_", None)) not in (None, "lower", "higher"):
-            raise unknown("value", better, ["lower", "higher"], f"metrics.{label}._better_")
-    else:
-        target, argument = split_metric(str(config))
-        label = label or target.rpartition(".")[2]
-        if "." not in target:
-            if target not in packaged_metrics():
-                raise unknown("metric", target, packaged_metrics())
-            target = f"{packaged_metrics()[target].__module__}.{target}"
-        config = {"_target_": target}
+    label, given = next(iter(entry.items())) if isinstance(entry, dict) else ("", entry)
+    config = dict(given) if isinstance(given, dict) else {"_target_": str(given)}
+    better = config.pop("_better_", None)
+    if better not in (None, "lower", "higher"):
+        raise unknown("value", better, ["lower", "higher"], f"metrics.{label}._better_")
+    argument = None
+    if isinstance(config.get("_target_"), str):
+        name, argument = split_metric(config["_target_"])
+        label = label or name.rpartition(".")[2]
+        config["_target_"] = _import_path(name)
     function = locate(config.get("_target_"), f"the metric {label}", folder)
     check_arguments(config, f"the metric {label}", folder)
     if not callable(function):
         raise UsageError(f"the metric {label} must be a function of the estimator and the sample")
-    if hasattr(function, "needs") and len(config) == 1:
-        _check_argument(label, function, argument)
-    if inspect.isfunction(function) and not function.__module__.startswith("bench.metrics."):
-        _check_function(label, function, config, argument)
-    needs, reads = getattr(function, "needs", ()), getattr(function, "reads", "estimator")
-    # A user's metric that reads the fit's runtime is a timing, whether or not it says so.
-    uses_runtime = "runtime_" in getattr(getattr(function, "__code__", None), "co_names", ())
+    if inspect.isfunction(function):
+        _check_call(label, function, config, argument)
+    needs = getattr(function, "needs", ())
+    reads = getattr(function, "reads", "estimator")
     parts = [keys.identify(MEASURING), keys.identify(config)]
     return MetricSpec(
         key=keys.combine(parts, argument, needs, reads, length=12),
@@ -63,10 +53,19 @@ def metric_spec(entry: str | dict[str, Any], folder: Path, keys: Hasher) -> Metr
         better=better or getattr(function, "better", None),
         needs=needs,
         reads=reads,
-        timing=getattr(function, "timing", False) or uses_runtime,
+        timing=getattr(function, "timing", False),
         uses_loss=hasattr(function, "uses_loss") or "test" in needs,
         mean_only=hasattr(function, "mean_only"),
     )
+
+
+def _import_path(name: str) -> str:
+    """Give the import path of a packaged metric. A name with a dot is one already."""
+    if "." in name:
+        return name
+    if name not in packaged_metrics():
+        raise unknown("metric", name, packaged_metrics())
+    return f"{packaged_metrics()[name].__module__}.{name}"
 
 
 def _title(function: Any, label: str) -> str:
@@ -76,26 +75,29 @@ def _title(function: Any, label: str) -> str:
     return f"{title} ({label})" if same_title and function not in same_title else title
 
 
-def _check_argument(label: str, function: Any, argument: str | None) -> None:
-    third = list(inspect.signature(function).parameters.values())[2:3]
-    if argument is not None and not third:
-        raise UsageError(f"the metric {label} takes nothing in brackets")
-    if argument is None and third and third[0].default is inspect.Parameter.empty:
-        raise UsageError(f"the metric {label} needs its {third[0].name}: {label}[...]")
-
-
-def _check_function(label: str, function: Any, config: dict, argument: str | None) -> None:
+def _check_call(label: str, function: Any, config: dict, argument: str | None) -> None:
+    """Refuse a function that cannot take the fit, the sample and what stands in its brackets."""
     named = {key: item for key, item in config.items() if not key.startswith("_")}
-    given = [*config.get("_args_", ()), "estimator", "sample", *([argument] if argument else [])]
+    given = [*config.get("_args_", ()), "estimator", "sample"]
+    if argument is not None and takes_argument(partial(function, **named)):
+        given.append(argument)
+    elif argument is not None:
+        # Whether a user's metric has a value for each column shows only when it is called.
+        is_packaged = function in packaged_metrics().values()
+        if is_packaged or not set(entries([], argument)) <= set(TRUTH_WORDS):
+            raise UsageError(f"the metric {label} takes nothing in brackets")
+    signature = inspect.signature(function)
+    third = list(signature.parameters.values())[2:3]
+    is_required = third and third[0].default is inspect.Parameter.empty
+    if is_required and argument is None and len(config) == 1 and hasattr(function, "needs"):
+        raise UsageError(f"the metric {label} needs its {third[0].name}: {label}[...]")
     try:
-        inspect.signature(function).bind(*given, **named)
+        signature.bind(*given, **named)
     except TypeError as error:
         raise UsageError(f"the metric {label} must take (estimator, sample): {error}") from None
-    with suppress(OSError, SyntaxError):
-        definition = ast.parse(dedent(inspect.getsource(function))).body[0]
-        exits = [n for n in ast.walk(definition) if isinstance(n, ast.Return | ast.Raise)]
-        if isinstance(definition, ast.FunctionDef) and not exits:
-            raise UsageError(f"the metric {label} returns nothing (None); it must return a number")
+    is_count = argument is not None and getattr(function, "brackets", None) == COUNT
+    if is_count and not re.fullmatch(r"\s*\d+\s*", str(argument)):
+        raise UsageError(f"the metric {label} takes a whole number in brackets, not {argument!r}")
 
 
 def check_labels(rows: list[list[MetricSpec]]) -> None:
@@ -104,7 +106,8 @@ def check_labels(rows: list[list[MetricSpec]]) -> None:
     for specs in rows:
         in_row: dict[str, MetricSpec] = {}
         for spec in specs:
-            earlier, here = first.setdefault(spec.label, spec), in_row.setdefault(spec.label, spec)
+            earlier = first.setdefault(spec.label, spec)
+            here = in_row.setdefault(spec.label, spec)
             if here.config != spec.config or earlier.config["_target_"] != spec.config["_target_"]:
                 raise UsageError(
                     f"two metrics have the label {spec.label!r}: {earlier.config['_target_']} and "
@@ -115,23 +118,37 @@ def check_labels(rows: list[list[MetricSpec]]) -> None:
 
 def lacks(spec: MetricSpec, declared: Declarations) -> str | None:
     """Say what the generator would have to offer for the metric to apply."""
-    offers = {"truth": declared.truth is not None, "test": declared.n_test != 0}
-    return next((NEEDS[need] for need in spec.needs if not offers.get(need, True)), None)
+    names = _names(declared)
+    by_truth = any(is_truth_word(names, entry) for entry in _named_columns(spec, names))
+    if declared.truth is None and ("truth" in spec.needs or by_truth):
+        return "simulated data, whose true model is known"
+    if declared.n_test == 0 and "test" in spec.needs:
+        return "a test part: set dgp.n_test"
+    return None
 
 
 def check_columns(spec: MetricSpec, declared: Declarations) -> None:
-    function = packaged_metrics().get(spec.config["_target_"].rpartition(".")[2])
-    if (
-        spec.argument
-        and function
-        and not spec.is_users
-        and "columns" in inspect.signature(function).parameters
-    ):
-        names = [] if declared.names is None else list(declared.names)
-        try:
-            chosen_columns(names, spec.argument if names else None)
-        except KeyError as error:
-            raise unknown("column", error.args[0], names, f"the metric {spec.label}") from None
+    """Refuse a column in brackets that the generator does not have."""
+    names = _names(declared)
+    for entry in _named_columns(spec, names):
+        if names and not is_truth_word(names, entry):
+            try:
+                named_columns(names, entry)
+            except KeyError as error:
+                known = [*names, *TRUTH_WORDS]
+                raise unknown("column", error.args[0], known, f"the metric {spec.label}") from None
+
+
+def _names(declared: Declarations) -> list[str]:
+    return [] if declared.names is None else list(declared.names)
+
+
+def _named_columns(spec: MetricSpec, names: list[str]) -> list[str]:
+    """List what stands in a metric's brackets, if it declares that it takes columns there."""
+    if spec.argument is None:
+        return []
+    function = get_object(spec.config["_target_"])
+    return entries(names, spec.argument) if getattr(function, "brackets", None) == COLUMNS else []
 
 
 def check_best(study: Study, rows: list[Row]) -> list[str]:

@@ -40,9 +40,6 @@ PARTS = """
     def gives(estimator, sample, answer):
         return eval(answer)
 
-    def silent(estimator, sample):
-        np.sum(estimator.coef_)
-
     def lonely(estimator):
         return 1
 
@@ -88,7 +85,6 @@ def giving(answer):
         ({"metrics": giving("estimator.coef_")}, r"mine gives an array of shape \(4,\)"),
         ({"metrics": giving("'0.5'")}, "mine gives '0.5'"),
         ({"metrics": giving("{'a': [1, 2]}")}, "where a number is needed"),
-        ({"metrics": ["my_parts.silent"]}, "returns nothing"),
         ({"metrics": ["my_parts.lonely"]}, r"must take \(estimator, sample\)"),
         ({"metrics": ["fdr", "my_parts.fdr"]}, "two metrics have the label 'fdr'"),
         ({"metrics": [{"a": "psr"}, {"a": "fdr"}]}, "two metrics have the label 'a'"),
