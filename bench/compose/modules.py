@@ -89,11 +89,18 @@ def use_modules_of(folder: str | Path) -> None:
 @contextmanager
 def modules_of(folder: Path) -> Iterator[None]:
     """Import from a folder afresh and for a while, so that no study meets a stale module."""
-    path, earlier = list(sys.path), _take_modules(folder)
+    path = list(sys.path)
+    earlier = _take_modules(folder)
+    imported = set(sys.modules)
     use_modules_of(folder)
     try:
         yield
     finally:
+        # The user's code may have put more folders on the path.
+        for added in set(sys.path) - {*path, str(folder)}:
+            if not any(Path(added).resolve() == Path(entry).resolve() for entry in path):
+                taken = _take_modules(Path(added).absolute())
+                earlier |= {name: taken[name] for name in taken.keys() & imported}
         sys.path[:] = path
         _take_modules(folder)
         sys.modules.update(earlier)
@@ -101,13 +108,18 @@ def modules_of(folder: Path) -> Iterator[None]:
 
 def _take_modules(folder: Path) -> dict[str, Any]:
     """Remove the modules that were imported from a folder, and return them."""
-    taken, start = {}, str(folder)
+    taken = {}
     for name, module in list(sys.modules.items()):
-        root, file = name.partition(".")[0], getattr(module, "__dict__", {}).get("__file__")
-        if not (isinstance(file, str) and file.startswith(start)):
-            continue
-        own = folder / (root.removeprefix(ALIAS) if root[len(ALIAS) :] in OWN_PACKAGES else root)
-        is_beside = Path(file).is_relative_to(own) or file == f"{own}.py"
-        if is_beside and not (own.name in (*OWN_PACKAGES, "selbench") and folder == ROOT):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if isinstance(file, str) and file.startswith(str(folder)) and _is_from(folder, name, file):
             taken[name] = sys.modules.pop(name)
     return taken
+
+
+def _is_from(folder: Path, module: str, file: str) -> bool:
+    root = module.partition(".")[0]
+    if root.removeprefix(ALIAS) in OWN_PACKAGES:
+        root = root.removeprefix(ALIAS)
+    if folder == ROOT and root in (*OWN_PACKAGES, "selbench"):
+        return False
+    return Path(file).is_relative_to(folder / root) or file == f"{folder / root}.py"

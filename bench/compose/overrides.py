@@ -20,7 +20,6 @@ from bench.errors import UsageError, first_line, unknown
 MAX_SETTINGS = 10_000
 # What may differ between the settings of one study.
 VARYING_KEYS = tuple(keys_of(Varying))
-SETTING_KEYS = ("dgp", "methods", "params", "metrics", "seed", "reps", "method_reps", "level")
 SWEPT_KEYS = ("dgp", "methods", "params", "seed", "level", "level_of", "as_published")
 # A comma list for one of these is its value, not a sweep.
 LIST_KEYS = {"only.methods", "only.settings", "metrics", "statistics", "target.metrics"}

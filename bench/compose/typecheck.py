@@ -42,7 +42,8 @@ def type_of(hint: Any, key: str) -> Any:
     """Find the type of a dotted key of a schema, apart from None; Any where it is not known."""
     for name in key.split("."):
         if is_dataclass(hint):
-            hint = field.type if (field := keys_of(hint).get(name)) else Any
+            field = keys_of(hint).get(name)
+            hint = field.type if field else Any
         else:
             hint = get_args(hint)[-1] if get_origin(hint) in (dict, list) else Any
         if get_origin(hint) in (Union, UnionType) and get_args(hint)[1:] == (NoneType,):
@@ -52,7 +53,8 @@ def type_of(hint: Any, key: str) -> Any:
 
 def convert(value: Any, hint: Any, where: str = "") -> Any:
     """Convert a value to the type `hint`. A single item is accepted in place of a list."""
-    origin, arguments = get_origin(hint), get_args(hint)
+    origin = get_origin(hint)
+    arguments = get_args(hint)
     if hint is Any:
         return value
     if is_dataclass(hint):
@@ -60,16 +62,10 @@ def convert(value: Any, hint: Any, where: str = "") -> Any:
     if origin in (Union, UnionType):
         if value is None and NoneType in arguments:
             return None
-        mappings = [option for option in arguments if get_origin(option) is dict]
-        return convert(value, ((isinstance(value, dict) and mappings) or arguments)[0], where)
+        return convert(value, _option_for(value, arguments), where)
     if origin is Annotated:
-        value, bound = convert(value, arguments[0], where), arguments[1]
-        if isinstance(bound, Pattern):
-            if not bound.matches(value):
-                raise UsageError(f"{where} must be {bound.words}, not {value!r}")
-        elif value < bound.value or (value == bound.value and not bound.inclusive):
-            relation = "at least" if bound.inclusive else "above"
-            raise UsageError(f"{where} must be {relation} {bound.value}, not {value}")
+        value = convert(value, arguments[0], where)
+        _check_bound(value, arguments[1], where)
         return value
     if origin is Literal:
         if value not in arguments:
@@ -82,6 +78,29 @@ def convert(value: Any, hint: Any, where: str = "") -> Any:
     if origin is dict:
         items = {} if value is None else convert(value, dict, where)
         return {str(k): convert(item, arguments[1], f"{where}.{k}") for k, item in items.items()}
+    return _convert_plain(value, hint, where)
+
+
+def _option_for(value: Any, options: tuple) -> Any:
+    """Choose among a union's types: its own for a mapping or a truth value, and else the first."""
+    for option in options:
+        if isinstance(value, dict) and get_origin(option) is dict:
+            return option
+        if isinstance(value, bool) and option is bool:
+            return option
+    return options[0]
+
+
+def _check_bound(value: Any, bound: Pattern | Minimum, where: str) -> None:
+    if isinstance(bound, Pattern):
+        if not bound.matches(value):
+            raise UsageError(f"{where} must be {bound.words}, not {value!r}")
+    elif value < bound.value or (value == bound.value and not bound.inclusive):
+        relation = "at least" if bound.inclusive else "above"
+        raise UsageError(f"{where} must be {relation} {bound.value}, not {value}")
+
+
+def _convert_plain(value: Any, hint: type, where: str) -> Any:
     is_number = type(value) in (int, float) and math.isfinite(value)
     if is_number and (hint in (float, str) or (hint is int and value == int(value))):
         return hint(value)
@@ -98,9 +117,8 @@ def _convert_fields(given: dict, schema: Any, where: str) -> Any:
     for key, field in known.items():
         if key not in given and field.default is field.default_factory is MISSING:
             raise UsageError(f"{where} needs the key {key!r}")
-    return schema(
-        **{
-            known[key].name: convert(value, known[key].type, f"{where}.{key}".lstrip("."))
-            for key, value in given.items()
-        }
-    )
+    values = {
+        known[key].name: convert(value, known[key].type, f"{where}.{key}".lstrip("."))
+        for key, value in given.items()
+    }
+    return schema(**values)

@@ -3,6 +3,7 @@
 import platform
 import sys
 import tempfile
+from collections.abc import Collection
 from functools import cache
 from importlib import invalidate_caches
 from pathlib import Path
@@ -25,9 +26,9 @@ class Imports:
         self._added: list[str] = []
         self._checked: tuple[Code, int] | None = None
 
-    def adopt(self, code: Code, folder: str) -> bool:
+    def adopt(self, code: Code, folder: str, outdated: Collection[str] = ()) -> bool:
         """Get a cluster's worker ready for a run's code. Say whether modules were dropped."""
-        if self._run == (code, folder):
+        if self._run == (code, folder) and not outdated:
             return False
         _check_libraries(code)
         sys.path[:] = [entry for entry in sys.path if entry not in self._added]
@@ -37,31 +38,34 @@ class Imports:
             use_modules_of(place)
         roots = {Path(path).parts[0].removesuffix(".py") for path in code.sources}
         roots = {ALIAS + root if root in OWN_PACKAGES else root for root in roots}
-        for name in [name for name in sys.modules if name.split(".")[0] in roots]:
-            del sys.modules[name]
-            self._sources.pop(name, None)
+        for name in list(sys.modules):
+            if name in outdated or name.partition(".")[0] in roots:
+                del sys.modules[name]
+                self._sources.pop(name, None)
         invalidate_caches()
-        self._run, self._checked = (code, folder), None
+        self._run = code, folder
+        self._checked = None
         return True
 
     def check(self, code: Code) -> None:
         """Compare the modules that have been imported with those that the planner read."""
         if not code.modules or self._checked == (code, len(sys.modules)):
             return
-        roots = {name.split(".")[0] for name in code.modules} | set(OWN_PACKAGES)
+        roots = {name.partition(".")[0] for name in code.modules} | set(OWN_PACKAGES)
         for name, module in list(sys.modules.items()):
-            if name.split(".")[0] in roots and (file := getattr(module, "__file__", None)):
-                if name not in self._sources:
-                    self._sources[name] = _read(Path(file))
-                if name in code.modules and not _is_same(
-                    module, self._sources[name], *code.modules[name]
-                ):
-                    raise StaleError(
-                        f"a worker's {name} is not the code that the run was planned with. If it "
-                        "was edited during the run, run again; on a cluster, install the same "
-                        "code on every machine and restart the workers"
-                    )
+            if name.partition(".")[0] in roots and getattr(module, "__file__", None):
+                self._check_module(name, module, code)
         self._checked = code, len(sys.modules)
+
+    def _check_module(self, name: str, module: Any, code: Code) -> None:
+        if name not in self._sources:
+            self._sources[name] = _read(Path(module.__file__))
+        if name in code.modules and not _is_same(module, self._sources[name], *code.modules[name]):
+            raise StaleError(
+                f"a worker's {name} is not the code that the run was planned with. If it was "
+                "edited during the run, run again; on a cluster, install the same code on every "
+                "machine and restart the workers"
+            )
 
 
 def _is_same(module: Any, source: bytes, content: str, code: str) -> bool:
@@ -72,7 +76,8 @@ def _is_same(module: Any, source: bytes, content: str, code: str) -> bool:
 
 def _check_libraries(code: Code) -> None:
     for name, planned in code.libraries.items():
-        if (version := _version(name)) != planned and version is not None:
+        version = _version(name)
+        if version not in (planned, None):
             raise StaleError(
                 f"a worker has {name} in the version {version}, and this machine in {planned}; "
                 "install the same on every machine and restart the workers"

@@ -75,8 +75,10 @@ def _defaults(target: Any) -> Config:
 
 def _plain(value: Any) -> Any:
     """Describe a default. A class or function goes by its name, and an object by its repr."""
-    if value is None or type(value) in (bool, int, float, str):
+    if value is None or type(value) in (bool, int, str):
         return value
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     if isinstance(value, dict):

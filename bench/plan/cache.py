@@ -22,13 +22,23 @@ class PlanCache:
             file.read_bytes() for file in sorted(Path(__file__).parent.rglob("*.py"))
         )
         self._stamp = hashlib.sha256(own_code + sys.version.encode()).hexdigest()
-        self._old, self._used = self._read(), dict[str, Any]()
+        self._old = self._read()
+        self._used: dict[str, Any] = {}
+        self._has_news = False
 
     def get(self, facts: tuple, compute: Callable[[], Any]) -> Any:
         """Look up a result, as JSON holds it, or compute it. `facts` is all that it depends on."""
-        if (key := self._key(facts)) not in self._used:
-            self._used[key] = self._old[key] if key in self._old else compute()
+        key = self._key(facts)
+        if key not in self._used:
+            if key not in self._old:
+                return self.put(facts, compute())
+            self._used[key] = self._old[key]
         return self._used[key]
+
+    def put(self, facts: tuple, result: Any) -> Any:
+        self._used[self._key(facts)] = result
+        self._has_news = True
+        return result
 
     def peek(self, facts: tuple) -> Any:
         """Look up a result, and give None if there is none."""
@@ -36,8 +46,9 @@ class PlanCache:
         return self.get(facts, list) if key in self._used or key in self._old else None
 
     def save(self) -> None:
-        if self._used.keys() <= self._old.keys():
+        if not self._has_news:
             return
+        self._has_news = False
         older = [item for item in self._read().items() if item[0] not in self._used]
         self._old = dict([*older, *self._used.items()][-KEPT:])
         draft = self._file.with_name(f"{self._file.name}{os.getpid()}")

@@ -1,5 +1,6 @@
 """Turn a config into the rows of results that it asks for, and the jobs that give them."""
 
+import sys
 import warnings
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -41,6 +42,7 @@ from bench.plan.grid.choose import choose_settings, chosen_methods, reps_of
 from bench.plan.grid.expand import Setting, expand_grid
 from bench.plan.instantiate import Declarations
 from bench.plan.keys.hashing import FITTING, Hasher, digest
+from bench.plan.keys.session import changed_in_session
 from bench.plan.model import Plan, Row
 from bench.plan.paper import match_paper, papers_settings, users_values
 from bench.plan.tasks import Job, MetricSpec, Spec
@@ -56,6 +58,7 @@ def make_plan(composition: Composition, planner: "Planner | None" = None) -> Pla
     settings = expand_grid(config, study)
     chosen = choose_settings(settings, study)
     install(study.objects)
+    imported = dict(sys.modules)
     with modules_of(Path(study.folder or ".")):
         planner = planner or Planner(study)
         for setting in chosen:
@@ -69,6 +72,7 @@ def make_plan(composition: Composition, planner: "Planner | None" = None) -> Pla
         *unused_keys(config, study, chosen),
         *replaced_files(study),
         *planner.finish(),
+        *changed_in_session(planner.keys.code, imported),
     ]
     axes = list(dict.fromkeys(axis for setting in settings for axis in setting.axes))
     check_views(study, axes, {spec.label for row in rows for spec in row.metrics})
@@ -245,7 +249,7 @@ class Planner:
         if len(modules) not in self._files_read:
             self._files_read[len(modules)] = digest(str(self.folder), modules)
         facts = question, spec.key, repr(spec.config), self._files_read[len(modules)]
-        return self.keys.cache.get(facts, compute)
+        return self.keys.remembered(facts, compute)
 
     def _metric(self, entry: str | Config, declared: Declarations) -> MetricSpec:
         if (text := repr(entry)) not in self._metrics:

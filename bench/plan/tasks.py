@@ -3,8 +3,37 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-# The entries of a cell's values that hold its warnings, and the name of its loss.
-WARNINGS, LOSS = "warnings", "loss"
+# The entries of a cell's values that are no metrics.
+WARNINGS = "warnings"
+# The name of its loss.
+LOSS = "loss"
+# The CPU time that it took to draw, fit and measure.
+SECONDS = "seconds"
+# What it was seen to load beyond its key, if anything.
+LOADED = "loaded"
+
+# By entry, such as "file lib/helper.py", a hash or a version. `keys/loaded.py` makes them.
+Loaded = dict[str, str]
+# In place of a hash that nothing will ever match.
+UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How far a key has followed code that is not packaged."""
+
+    has_users_code: bool = False
+    # The user's modules that are in the key.
+    modules: frozenset[str] = frozenset()
+    # Some of that code looks things up by name.
+    is_dynamic: bool = False
+
+    def __or__(self, other: "Reach") -> "Reach":
+        return Reach(
+            self.has_users_code or other.has_users_code,
+            self.modules | other.modules,
+            self.is_dynamic or other.is_dynamic,
+        )
 
 
 @dataclass(frozen=True)
@@ -14,6 +43,7 @@ class Spec:
     key: str
     recipe: str = field(compare=False)
     config: dict[str, Any] = field(compare=False)
+    reach: Reach = field(default=Reach(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -61,6 +91,8 @@ class Code:
     libraries: dict[str, str] = field(default_factory=dict)
     # The user's modules, by their path in the study's folder.
     sources: dict[str, bytes] = field(default_factory=dict)
+    # By module of the user's, its file as an entry of a `Loaded`.
+    files: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -81,7 +113,6 @@ class Task:
     folder: str
     time_limit: float | None = None
     code: Code = field(default_factory=Code)
-    # The paths that the config names. The worker reports those that a cell writes to.
     watched: frozenset[str] = frozenset()
 
     def one_by_one(self) -> list["Task"]:
@@ -106,4 +137,10 @@ class Outcome:
 def merge_values(stored: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
     """Add new values to a cell's. Those that it has never change."""
     warnings = dict.fromkeys([*stored.get(WARNINGS, ()), *new.get(WARNINGS, ())])
-    return new | stored | {WARNINGS: list(warnings)}
+    merged = new | stored | {WARNINGS: list(warnings)}
+    if LOADED in new and LOADED in stored:
+        both = new[LOADED].keys() & stored[LOADED].keys()
+        # Values from two versions of one file are those of neither.
+        mixed = {entry: UNKNOWN for entry in both if new[LOADED][entry] != stored[LOADED][entry]}
+        merged[LOADED] = new[LOADED] | stored[LOADED] | mixed
+    return merged

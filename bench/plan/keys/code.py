@@ -5,13 +5,16 @@ import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import import_module
+from importlib.machinery import ModuleSpec
 from pathlib import Path
+from typing import NamedTuple
 
 from bench.compose.modules import ALIAS, OWN_PACKAGES
 from bench.compose.objects import PREFIX
 from bench.plan.cache import PlanCache
 from bench.plan.keys.definitions import DYNAMIC, ON_IMPORT, Definitions, content_hash, definitions
-from bench.plan.keys.libraries import INCIDENTAL, find_module, library_version
+from bench.plan.keys.libraries import INCIDENTAL, find_module, import_folder, library_version
+from bench.plan.keys.loaded import file_entry
 from bench.plan.tasks import Code
 from methods._moved import MOVED
 
@@ -25,46 +28,80 @@ NOT_FOLLOWED = (
 )
 
 
+class Step(NamedTuple):
+    """A definition on the way to a dotted name. A library is one step, with no definition."""
+
+    module: str
+    definition: str
+    hash: str
+    uses: list[str]
+
+
+class Reached(NamedTuple):
+    # By dotted name, the hash of each definition and the version of each library.
+    hashes: dict[str, str]
+    users_modules: frozenset[str]
+    is_dynamic: bool
+
+
 class CodeReader:
-    """Reads each module once, so make a new one for every run. `code` lists what it has read."""
+    """Reads each module once, so make a new one for every run.
+
+    Attributes
+    ----------
+    code : Code
+        What it has read.
+    users_sources : dict
+        All of the user's modules that it has read, wherever they lie, by a path such as pkg/mod.py.
+    """
 
     def __init__(self, folder: Path, plan_cache: PlanCache) -> None:
-        self._folder, self._cache = folder, plan_cache
-        self.module, self._find = cache(self._read_module), cache(find_module)
-        self._version, self._follow = cache(library_version), cache(self._steps)
+        self._folder = folder
+        self._cache = plan_cache
+        self._search_path = set(sys.path)
+        self.module = cache(self._read_module)
         self.reach = cache(self._reach)
+        self._find = cache(self._find_module)
+        self._version = cache(self._library_version)
+        self._follow = cache(self._steps)
         self.code = Code(libraries={"python": platform.python_version()})
+        self.users_sources: dict[str, bytes] = {}
 
-    def _reach(self, names: tuple[str, ...], words: tuple[str, ...] = ()) -> dict[str, str]:
+    def _reach(self, names: tuple[str, ...], words: tuple[str, ...] = ()) -> Reached:
         """Hash all that dotted names use. `words` may name modules too, if any code is dynamic."""
-        found = {"python": platform.python_version()}
-        pending, seen, modules = list(names), set[str](), set[str]()
+        hashes = {"python": platform.python_version()}
+        pending = list(names)
+        seen: set[str] = set()
+        modules: set[str] = set()
         while pending:
-            if (name := pending.pop()) not in seen and name != DYNAMIC:
-                for module, definition, code, uses in self._follow(name):
-                    found |= {f"{module}.{definition}": code} if code else {}
-                    if is_users(module) and definition:
-                        modules.add(module)
+            name = pending.pop()
+            if name not in seen and name != DYNAMIC:
+                for step in self._follow(name):
+                    if step.hash:
+                        hashes[f"{step.module}.{step.definition}"] = step.hash
+                    if is_users(step.module) and step.definition:
+                        modules.add(step.module)
+                        pending += step.uses
                     else:
-                        uses = [use for use in uses if _is_followed(use, module)]
-                    pending += uses
+                        pending += [use for use in step.uses if _is_followed(use, step.module)]
             seen.add(name)
             if DYNAMIC in seen and not pending:
                 own_words = [word for word in words if not self._version(word)]
                 pending = [each for each in (*modules, *own_words) if each not in seen]
-        return found
+        return Reached(hashes, frozenset(modules), DYNAMIC in seen)
 
-    def _steps(self, name: str) -> list[tuple[str, str, str, list[str]]]:
-        """List the definitions on a dotted name's way: module, name, hash and uses."""
+    def _steps(self, name: str) -> list[Step]:
+        """List the definitions on a dotted name's way."""
         if name in OWN_PACKAGES:
-            return [(name, "", "", [f"{name}.{export}" for export in import_module(name).__all__])]
+            exports = [f"{name}.{export}" for export in import_module(name).__all__]
+            return [Step(name, "", "", exports)]
         root, *rest = self._defining_name(name).split(".")
         is_only_imported = rest[-1:] == [ON_IMPORT]
         if root in sys.stdlib_module_names or not root:
             return []
         if version := self._version(root):
             self.code.libraries[root] = version
-            return [] if is_only_imported else [(root, "", version, [])]
+            return [] if is_only_imported else [Step(root, "", version, [])]
         steps = []
         for module, part in self._modules_on(root, rest):
             known = self.module(module)
@@ -75,7 +112,7 @@ class CodeReader:
             else:
                 wanted = [part if part in known else "__getattr__"]
             if module not in OWN_PACKAGES:
-                steps += [(module, n, *known[n]) for n in (ON_IMPORT, *wanted) if n in known]
+                steps += [Step(module, n, *known[n]) for n in (ON_IMPORT, *wanted) if n in known]
         return steps
 
     def _modules_on(self, module: str, rest: list[str]) -> Iterator[tuple[str, str | None]]:
@@ -101,21 +138,43 @@ class CodeReader:
                 return MOVED[old] + name.removeprefix(old)
         return name if self._find(f"{root}.{first}") else ALIAS + name
 
+    def _find_module(self, name: str) -> ModuleSpec | None:
+        """Find a module as a new process would, whatever the user's code has added to the path."""
+        spec = find_module(name)
+        if spec is None or "." in name:
+            return spec
+        added = {Path(entry).resolve() for entry in set(sys.path) - self._search_path}
+        if added:
+            added -= {Path(entry).resolve() for entry in self._search_path}
+        return None if added and import_folder(spec).resolve() in added else spec
+
+    def _library_version(self, root: str) -> str | None:
+        return library_version(root) if self._find(root) else None
+
     def _read_module(self, name: str) -> Definitions:
         spec = self._find(name)
-        if not (spec and spec.origin and (file := Path(spec.origin)).is_file()):
+        if not (spec and spec.origin and Path(spec.origin).is_file()):
             return {}
-        source, package = file.read_bytes(), spec.parent or ""
+        file = Path(spec.origin)
+        source = file.read_bytes()
+        package = spec.parent or ""
         facts = "definitions", content_hash(source), name, package
         found = self._cache.get(facts, lambda: definitions(source, name, package))
         self.code.modules[name] = content_hash(source), code_hash(found)
-        if name.startswith(PREFIX):
-            self.code.sources[file.name] = source
-        elif is_users(name) and file.is_relative_to(self._folder):
-            place = file.relative_to(self._folder)
-            if name.partition(".")[0] in (root := Path(place.parts[0]).stem, ALIAS + root):
-                self.code.sources[place.as_posix()] = source
+        if is_users(name):
+            self._keep_source(name, spec, file, source)
         return found
+
+    def _keep_source(self, name: str, spec: ModuleSpec, file: Path, source: bytes) -> None:
+        if name.startswith(PREFIX):  # a notebook's object, in a folder that does not last
+            self.code.sources[file.name] = source
+            return
+        depth = len(name.split(".")) + (spec.submodule_search_locations is not None)
+        path = Path(*file.parts[-depth:])
+        self.code.files[name] = file_entry(file, self._folder)
+        self.users_sources[path.as_posix()] = source
+        if file == self._folder / path:
+            self.code.sources[path.as_posix()] = source
 
 
 def is_users(module: str) -> bool:
@@ -130,6 +189,5 @@ def _is_followed(name: str, user: str) -> bool:
 
 def code_hash(found: Definitions) -> str:
     """Hash a whole module, comments and docstrings aside."""
-    return content_hash(
-        repr(sorted((n, code, *uses) for n, (code, uses) in found.items())).encode()
-    )
+    listing = sorted((name, code, *uses) for name, (code, uses) in found.items())
+    return content_hash(repr(listing).encode())

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 MOST_FILES = 10_000
 R_SOURCE = re.compile(r"""\b(?:source|sourceCpp)\(\s*(?:file\s*=\s*)?["']([^"'\n]+)["']""")
@@ -18,36 +19,46 @@ class NotCoveredError(Exception):
     """A text names something whose content cannot be hashed. The message says why."""
 
 
-def places(text: str, folder: Path) -> list[Path]:
-    """List where a text may point: from the current folder, and from the study's."""
-    path = os.path.expandvars(os.path.expanduser(text))  # noqa: PTH111, which never raises
-    return list(dict.fromkeys([Path.cwd() / path, folder / path]))
+class NamedFiles(NamedTuple):
+    # One for each of the text's places at which there is something.
+    hashes: list[str]
+    files: list[Path]
 
 
-def hash_files(text: str, folder: Path, store: Path) -> list[str]:
-    """Give a hash for each of the text's places at which there is something."""
+def hash_files(text: str, folder: Path, store: Path) -> NamedFiles:
+    """Find and hash what a text names, from the current folder and from the study's."""
     if re.match(r"\w{2,}://", text):
         raise NotCoveredError("it is not on this machine")
+    path = os.path.expandvars(os.path.expanduser(text))  # noqa: PTH111, which never raises
+    places = list(dict.fromkeys([Path.cwd() / path, folder / path]))
     hashes = set()
-    for place in places(text, folder):
-        matches = [place] if _exists(place) else _matches(place, text)
-        if any(store.is_relative_to(match.resolve()) for match in matches):
-            raise NotCoveredError("it holds the store")
-        files = list(islice((f for m in matches for f in _files_of(m)), MOST_FILES + 1))
-        if len(files) > MOST_FILES:
-            raise NotCoveredError(f"it has over {MOST_FILES:,} files")
-        if files:
-            # The name of a single file is its place, which differs between machines.
-            names = [f.suffix if f == place else os.path.relpath(f, place) for f in files]
-            listing = sorted(zip(names, map(_content, files), strict=True))
-            hashes.add(hashlib.sha256(repr(listing).replace("\\\\", "/").encode()).hexdigest())
-    if (
-        not hashes
-        and Path(text).name != text
-        and any(_exists(p.parent) for p in places(text, folder))
-    ):
+    found = []
+    for place in places:
+        if files := _files_at(place, text, store):
+            hashes.add(_listing_hash(files, place))
+            found += files
+    is_path = Path(text).name != text
+    if not hashes and is_path and any(_exists(place.parent) for place in places):
         raise NotCoveredError("no file has just that name")
-    return sorted(hashes)
+    return NamedFiles(sorted(hashes), found)
+
+
+def _files_at(place: Path, text: str, store: Path) -> list[Path]:
+    matches = [place] if _exists(place) else _matches(place, text)
+    if any(store.is_relative_to(match.resolve()) for match in matches):
+        raise NotCoveredError("it holds the store")
+    every_file = (file for match in matches for file in _files_of(match))
+    files = list(islice(every_file, MOST_FILES + 1))
+    if len(files) > MOST_FILES:
+        raise NotCoveredError(f"it has over {MOST_FILES:,} files")
+    return files
+
+
+def _listing_hash(files: list[Path], place: Path) -> str:
+    # The name of a single file is its place, which differs between machines.
+    names = [file.suffix if file == place else os.path.relpath(file, place) for file in files]
+    listing = sorted(zip(names, map(_content, files), strict=True))
+    return hashlib.sha256(repr(listing).replace("\\\\", "/").encode()).hexdigest()
 
 
 def _exists(path: Path) -> bool:
@@ -57,14 +68,14 @@ def _exists(path: Path) -> bool:
 
 
 def _matches(place: Path, text: str) -> list[Path]:
-    pattern = PLACEHOLDER.sub("*", str(place))
     if "\0" in text or not re.search(r"[*?\[]", PLACEHOLDER.sub("*", text)):
         return []
-    if not Path(text).is_absolute() and pattern.endswith(
-        own := PLACEHOLDER.sub("*", str(Path(text)))
-    ):
-        pattern = glob.escape(pattern.removesuffix(own)) + own
-    return sorted(map(Path, islice(glob.iglob(pattern, recursive=True), MOST_FILES + 1)))  # noqa: PTH207
+    pattern = PLACEHOLDER.sub("*", str(place))
+    given = PLACEHOLDER.sub("*", str(Path(text)))
+    if not Path(text).is_absolute() and pattern.endswith(given):
+        pattern = glob.escape(pattern.removesuffix(given)) + given
+    matches = glob.iglob(pattern, recursive=True)  # noqa: PTH207
+    return sorted(map(Path, islice(matches, MOST_FILES + 1)))
 
 
 def _files_of(path: Path) -> Iterator[Path]:
@@ -72,7 +83,8 @@ def _files_of(path: Path) -> Iterator[Path]:
         yield from _with_sourced(path, set(), path.parent)
     for parent, folders, names in os.walk(path, followlinks=True):
         folders[:] = [name for name in folders if name not in ("__pycache__", ".git")]
-        yield from (file for name in names if (file := Path(parent, name)).is_file())
+        files = (Path(parent, name) for name in names)
+        yield from filter(Path.is_file, files)
 
 
 def _with_sourced(file: Path, seen: set[Path], start: Path) -> Iterator[Path]:

@@ -6,17 +6,17 @@ import json
 import pkgutil
 import re
 import sys
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from bench.compose.modules import ALIAS, OWN_PACKAGES
 from bench.plan.cache import PlanCache
+from bench.plan.instantiate import targets_in
 from bench.plan.keys.code import CodeReader
-from bench.plan.keys.files import NotCoveredError, hash_files, places
-from bench.plan.tasks import Spec
+from bench.plan.keys.files import NotCoveredError, hash_files
+from bench.plan.keys.loaded import Present, code_file, planned_name, users_file
+from bench.plan.tasks import Loaded, Reach, Spec
 
 DOTTED_NAME = re.compile(r"[^\W\d]\w*(?:[.:][^\W\d]\w*)*")
 # What every fit and every metric passes through.
@@ -48,41 +48,62 @@ class Hasher:
         The modules and libraries that the keys stand for.
     sources : dict
         For each key, its config or the keys that it combines, by which the store is pruned.
-    watched : dict
-        For each path that a config may name, the cache entries to make if the run writes to it.
+    named : dict
+        For each text of a config that names files, the files that its key covers.
+    users_sources : dict
+        The user's modules that the keys stand for, by a path such as pkg/mod.py.
+    present : Present
+        Tells whether what was loaded beyond a key has changed.
     warnings : list of str
         What the keys do not cover, or cover unexpectedly.
     """
 
     def __init__(self, folder: Path, plan_cache: PlanCache) -> None:
-        self.cache, self._folder = plan_cache, folder
-        self._hash_files = cache(partial(hash_files, folder=folder, store=plan_cache.folder))
+        self.cache = plan_cache
+        self._folder = folder
         self._specs: dict[str, Spec] = {}
+        # By text, the hashes of the files that it names, unless those cannot be covered.
+        self._hashes: dict[str, list[str] | None] = {}
         self._imported = dict(sys.modules)
+        self._looked_at = set(sys.modules)
+        self._loaded: Loaded = {}
         self._reader = CodeReader(folder, plan_cache)
         self.code = self._reader.code
+        self.users_sources = self._reader.users_sources
+        self.present = Present(folder)
         self.sources: dict[str, Any] = {}
-        self.watched: dict[str, list[tuple[tuple, list[str]]]] = defaultdict(list)
+        self.named: dict[str, list[Path]] = {}
+        self.watched: dict[str, Any] = {}
         self.warnings: list[str] = []
 
     def identify(self, config: dict[str, Any]) -> Spec:
-        if (text := repr(config)) not in self._specs:
-            texts = list(dict.fromkeys(_texts(config)))
-            names = dotted_names(config)
-            dotted, words = ([n for n in names if ("." in n) == kind] for kind in (True, False))
-            code = digest(self._reader.reach(tuple(dotted), tuple(words)))
-            self._warn_of_namesakes(dotted)
-            paths = [t for t, key in texts if key not in ("_target_", "_convert_")]
-            files = {t: self._files(t, ("written", text, code, t)) for t in paths}
-            located = {t: files[t] for t, key in texts if key == "file" and files[t]}
-            # A `file` counts by what it holds, and not by where it lies.
-            plain = self._without_defaults(config, code, located)
-            recipe = digest(
-                plain, sorted((t, h) for t, h in files.items() if h and t not in located)
-            )
-            self._specs[text] = spec = Spec(digest(recipe, code), recipe, config)
+        text = repr(config)
+        if text not in self._specs:
+            spec = self._identify(config)
+            self._specs[text] = spec
             self.sources[spec.key] = {"config": config}
         return self._specs[text]
+
+    def _identify(self, config: dict[str, Any]) -> Spec:
+        names = dotted_names(config)
+        dotted = tuple(name for name in names if "." in name)
+        words = tuple(name for name in names if "." not in name)
+        reached = self._reader.reach(dotted, words)
+        code = digest(reached.hashes)
+        self._warn_of_namesakes(dotted)
+
+        texts = list(dict.fromkeys(_texts(config)))
+        paths = [text for text, key in texts if key not in ("_target_", "_convert_")]
+        hashes = {text: self._file_hashes(text) for text in paths}
+        # A `file` counts by what it holds, and not by where it lies.
+        located = {text: hashes[text] for text, key in texts if key == "file" and hashes[text]}
+        others = sorted((text, own) for text, own in hashes.items() if own and text not in located)
+        recipe = digest(self._without_defaults(config, code, located), others)
+
+        is_packaged = all(_is_packaged({"_target_": name}) for name in targets_in(config))
+        has_users_code = bool(reached.users_modules) or not is_packaged
+        reach = Reach(has_users_code, reached.users_modules, reached.is_dynamic)
+        return Spec(digest(recipe, code), recipe, config, reach)
 
     def combine(self, specs: list[Spec], *facts: Any, label: str = "", length: int = 32) -> str:
         """Make the key of something that depends on several configs."""
@@ -91,25 +112,50 @@ class Hasher:
         return key
 
     def note_written(self, paths: Iterable[str]) -> None:
-        """Keep the files that a cell has written to, such as a log, from changing later keys."""
-        for path in paths:
-            for facts, hashes in self.watched.pop(path, ()):
-                self.cache.get(facts, hashes.copy)
-                self.warnings.append(not_covered(facts[-1], "the study writes to it"))
-            self.cache.save()
+        pass
 
-    def _files(self, text: str, facts: tuple) -> list[str]:
-        """Hash what a text names. What the study writes to stays as it was first seen."""
-        if (hashes := self.cache.peek(facts)) is not None:
-            self.warnings.append(not_covered(text, "the study writes to it"))
-            return hashes
+    def remembered(self, facts: tuple, compute: Callable[[], Any]) -> Any:
+        """Look up what running the user's code gave, unless a file that it loaded has changed."""
+        entry = self.cache.peek(facts)
+        if entry is None or self.present.changed(entry["loaded"]):
+            result = compute()
+            entry = self.cache.put(facts, {"result": result, "loaded": self._loaded_beyond_keys()})
+        return entry["result"]
+
+    def _loaded_beyond_keys(self) -> Loaded:
+        """Hash the user's modules that planning has imported, and that no key covers."""
+        for module in sys.modules.keys() - self._looked_at:
+            self._looked_at.add(module)
+            file = users_file(module)
+            if file and not planned_name(module, self.code):
+                self._loaded |= code_file(file, self._folder)
+        return dict(self._loaded)
+
+    def changed_files(self) -> list[str]:
+        """Warn of each text whose files are no longer what they were, as after a write to a log."""
+        messages = []
+        for text, before in self._hashes.items():
+            if before is not None and before != self._hash_files(text, warn=False):
+                messages.append(
+                    f"{text} changed during the run. An argument names it, so the next run will "
+                    "fit those cells again. If the study writes to it, name it in the code instead."
+                )
+        return messages
+
+    def _file_hashes(self, text: str) -> list[str]:
+        if text not in self._hashes:
+            self._hashes[text] = self._hash_files(text, warn=True)
+        return self._hashes[text] or []
+
+    def _hash_files(self, text: str, warn: bool) -> list[str] | None:
         try:
-            hashes = self._hash_files(text)
+            hashes, files = hash_files(text, self._folder, self.cache.folder)
         except NotCoveredError as error:
-            self.warnings.append(not_covered(text, str(error)))
-            hashes = []
-        for place in places(text, self._folder):
-            self.watched[str(place)].append((facts, hashes))
+            if warn:
+                self.warnings.append(f"The store cannot notice a change of {text}, since {error}.")
+            return None
+        if files:
+            self.named.setdefault(text, files)
         return hashes
 
     def _without_defaults(self, config: dict[str, Any], code: str, located: dict) -> str:
@@ -117,29 +163,29 @@ class Hasher:
         facts = "defaults", repr(config), code, located
         if self.cache.peek(facts) is None and self._may_be_stale():
             return digest(_canonical(config, located, drop_defaults=False))
-        return self.cache.get(facts, lambda: digest(_canonical(config, located, True)))
+        return self.remembered(facts, lambda: digest(_canonical(config, located, True)))
 
     def _may_be_stale(self) -> bool:
         """Say whether a module may have been edited since its import, as under a notebook."""
         import psutil
 
-        started, names = psutil.Process().create_time(), self.code.modules
-        files = [self._imported[name].__file__ for name in names if name in self._imported]
+        started = psutil.Process().create_time()
+        imported = [name for name in self.code.modules if name in self._imported]
+        files = [self._imported[name].__file__ for name in imported]
         return any(file and Path(file).stat().st_mtime > started + 1 for file in files)
 
-    def _warn_of_namesakes(self, names: list[str]) -> None:
-        for package, _, name in (name.partition(".") for name in names):
-            if package in OWN_PACKAGES and name in sys.modules[package].__all__:
-                _, uses = self._reader.module(ALIAS + package).get(
-                    name, ("", [f"{package}.{name}"])
-                )
-                if [use.removeprefix("selbench.") for use in uses] != [f"{package}.{name}"]:
-                    ours = f"{package}.{name}"
-                    self.warnings.append(f"{ours} is selbench's. Name yours as {ALIAS}{ours}.")
-
-
-def not_covered(text: str, reason: str) -> str:
-    return f"The store cannot notice a change of {text}, since {reason}."
+    def _warn_of_namesakes(self, names: Iterable[str]) -> None:
+        """Warn where a name of ours hides one that the user's module of that name defines."""
+        for ours in names:
+            package, _, name = ours.partition(".")
+            if package not in OWN_PACKAGES or name not in sys.modules[package].__all__:
+                continue
+            theirs = self._reader.module(ALIAS + package)
+            if name not in theirs:
+                continue
+            _, uses = theirs[name]
+            if [use.removeprefix("selbench.") for use in uses] != [ours]:
+                self.warnings.append(f"{ours} is selbench's. Name yours as {ALIAS}{ours}.")
 
 
 def dotted_names(config: dict[str, Any]) -> list[str]:

@@ -83,3 +83,9 @@ def test_a_row_tells_whether_any_part_of_its_method_is_given_the_truth(rows):
     wrapped = {"_target_": "my_module.Wrapper", "inner": {"_target_": "methods.Oracle"}}
     planned = rows(methods={"A": TWEAKED, "B": "oracle", "C": wrapped})
     assert [row.takes_truth for row in planned] == [False, True, True]
+
+
+def test_a_level_for_the_family_wise_error_rate_is_not_passed_as_q(rows):
+    grid = {"level_of": ["fdr", "fwer"]}
+    planned = rows(methods={"A": TWEAKED}, level=0.1, grid=grid)
+    assert [row.method_arguments["q"] for row in planned] == [0.1, 0.2]

@@ -258,8 +258,10 @@ def test_all_of_our_code_that_a_cell_runs_is_in_its_keys(project, method):
     study = {"dgp": dgp, "methods": {"A": method}, "metrics": ["f1", "test_error", "runtime"]}
     [row] = make_plan(compose(study, "preset=quick")).rows
     configs = [FITTING, MEASURING, dgp, row.job.method.config, *(m.config for m in row.metrics)]
-    reached = code.CodeReader(project.folder, PlanCache(".")).reach(
-        tuple(name for config in configs for name in dotted_names(config))
+    reached = (
+        code.CodeReader(project.folder, PlanCache("."))
+        .reach(tuple(name for config in configs for name in dotted_names(config)))
+        .hashes
     )
     ran, checking = set(), []
 
