@@ -65,7 +65,7 @@ class Observer:
             self._is_hooked = True
 
     def release(self, code: Code, folder: str) -> list[str]:
-        """List the modules that an earlier run left, if they must be imported afresh for this one."""
+        """List the modules of an earlier run that must be imported afresh for this one."""
         unplanned = self._outside_keys(frozenset(self._code.modules))
         if (code, Path(folder)) == (self._code, self._folder):
             seen = dict(unplanned)

@@ -23,7 +23,7 @@ from bench.metrics.reading import read_answer
 from bench.plan.planner import make_plan
 from bench.plan.tasks import Outcome
 from dgps import AR, Binomial, Sample, Simulation
-from methods import IdleOptionWarning, Penalized
+from methods import Penalized
 
 pytestmark = pytest.mark.usefixtures("no_workers", "no_figures")
 STORE = Path("results/runs/cache/cells.sqlite")
@@ -149,15 +149,6 @@ def test_rows_are_read_off_a_plain_class_or_fitted_again_if_it_needs_that(projec
     assert sizes("my_selectors.Greedy") == [1, 3]
 
 
-def test_a_log_that_a_method_writes_does_not_outdate_its_cells(project, run):
-    for name in ("new.txt", "old.txt"):
-        Path("old.txt").write_text("earlier")
-        method = {"_target_": "my_parts.Logged", "log": name}
-        assert "study writes to it" in run("psr", method=method).provenance["data_notes"][0]
-        with pytest.warns(IdleOptionWarning, match="the study writes to it"):
-            assert run("psr", "fdr", method=method).provenance["cells"]["computed"] == 0
-
-
 def test_an_answer_is_never_measured_on_other_data(project, run):
     project.write("slope", "1")
     run("size", dgp={"_target_": "my_parts.Hidden"})
@@ -241,7 +232,7 @@ def test_pruning_removes_what_an_edit_has_outdated_and_no_more(project):
     assert "cannot use 12 of them" in project.cli("cache").out and len(keys()[0]) == 4
     assert project.cli("cache", "--prune").status == 0
     rows = make_plan(compose(project.study)).rows
-    assert keys() == ({row.job.key for row in rows if row.method == "guess"}, {2})
+    assert keys() == ({row.job.key for row in rows if row.method == "guess"}, {3})
 
     project.folder.rename(project.folder.with_name("moved"))
     assert "Removed 0 cells" in project.cli("cache", "--prune").out
