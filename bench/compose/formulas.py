@@ -18,6 +18,7 @@ from bench.errors import UsageError
 START, END = "\ufdd0", "\ufdd1"
 FORMULA = re.compile(f"{START}([^{START}{END}]*){END}")
 _DOLLARS = re.compile(r"(\\\$)|\$((?:\\.|[^$\\])+)\$|\$", re.DOTALL)
+_WORD = re.compile(f"(?:{START}[^{END}]*{END}|[^ ])+")
 # The fields of tables, figures, marks and claims that a reader sees.
 _TEXTS = ("caption", "x_label", "y_label", "text", "row", "column")
 
@@ -43,6 +44,9 @@ cdots quad qquad , ; ! { } | % _ # $
 """.split()
 _COMMANDS = {*GREEK, *SYMBOLS, *FONTS, *WITH_ARGUMENT, *OTHERS, " "}
 _COMMAND = re.compile(r"\\([a-zA-Z]+|.)", re.DOTALL)
+_TOKEN = re.compile(r"\\[a-zA-Z]+|\\.|.", re.DOTALL)
+_ARGUMENT_COUNTS = {rf"\{name}": 1 for name in [*FONTS, *WITH_ARGUMENT]}
+_ARGUMENT_COUNTS |= {r"\frac": 2, r"\binom": 2}
 _MATPLOTLIB_NAMES = {"le": "leq", "ge": "geq"} | {
     side + bar: bar for side in "lr" for bar in ("vert", "Vert")
 }
@@ -54,14 +58,17 @@ def with_formulas(study: Study, methods: list[str]) -> Study:
         return study
 
     def marked(item: Any) -> Any:
-        texts = {key: mark(text) for key, text in vars(item).items() if key in _TEXTS}
+        texts: dict[str, Any] = {k: mark(text) for k, text in vars(item).items() if k in _TEXTS}
         if hasattr(item, "marks"):
-            texts["marks"] = [replace(m, label=mark(m.label)) for m in item.marks]  # type: ignore[assignment]
+            texts["marks"] = [replace(line, label=mark(line.label)) for line in item.marks]
         return replace(item, **texts)
 
-    # A key with a dot sets a value, which can be a name in the data. Any other has named levels.
-    named = [levels for grid in study.grid for key, levels in grid.items() if "." not in key]
-    names = [*methods, *(name for levels in named if isinstance(levels, dict) for name in levels)]
+    names = list(methods)
+    for grid in study.grid:
+        for axis, values in grid.items():
+            # An axis with a dot sets a value, which can be a name in the data.
+            if "." not in axis and isinstance(values, dict):
+                names += map(str, values)
     labels = {name: name for name in map(str, names) if "$" in name} | study.labels
     return replace(
         study,
@@ -83,7 +90,8 @@ def mark(text: str) -> str:
             return "$"
         if not match[2]:
             raise UsageError(f"a $ in {text!r} has no partner; write \\$ for a dollar sign")
-        if reason := fault(match[2]) or _syntax_error(match[2]):
+        reason = fault(match[2]) or _syntax_error(match[2])
+        if reason:
             raise UsageError(f"{match[0]!r} is not plain mathematics: {reason}")
         return f"{START}{match[2]}{END}"
 
@@ -97,7 +105,8 @@ def fault(formula: str) -> str | None:
     for name in _COMMAND.findall(formula):
         if name not in _COMMANDS:
             return f"\\{name} is not among the commands that can be used"
-    if odd := re.search(r"[^ -~]|[%#&$\"`\\]|\^\^", _COMMAND.sub(" ", formula)):
+    odd = re.search(r"[^ -~]|[%#&$\"`\\]|\^\^", _COMMAND.sub(" ", formula))
+    if odd:
         return f"it has {odd[0]}; use LaTeX's command for it, or put it outside the $ signs"
     for name in re.findall(r"[_^]\s*\\([a-zA-Z]+|.)", formula.replace(r"\_", " ")):
         if name not in (*GREEK, *SYMBOLS, *FONTS):
@@ -124,25 +133,55 @@ def _syntax_error(formula: str) -> str | None:
 def for_matplotlib(formula: str) -> str:
     """Spell a formula for matplotlib, which lacks some synonyms and wants braces on arguments."""
     formula = _COMMAND.sub(lambda name: "\\" + _MATPLOTLIB_NAMES.get(name[1], name[1]), formula)
-    return re.sub(r"(\\(?:math[a-z]+|sqrt|overline|boldsymbol))\b\s*(\\\w+|\w)", r"\1{\2}", formula)
+    return _with_braces(formula)
 
 
 def for_mathml(formula: str) -> Element:
-    from latex2mathml.converter import convert_to_element
+    from latex2mathml.converter import convert_to_element  # slow to import
 
-    return convert_to_element(re.sub(r"\\arg(?![a-zA-Z])", r"\\operatorname{arg}", formula))
+    formula = re.sub(r"\\arg(?![a-zA-Z])", r"\\operatorname{arg}", formula)
+    return convert_to_element(_with_braces(formula))
 
 
-def convert_text(text: str, words: Callable[[str], str], formula: Callable[[str], str]) -> str:
+def _with_braces(formula: str) -> str:
+    r"""Put braces around each argument that is one token, as both are in ``\frac12``."""
+    written = []
+    # For each brace that is open, how many arguments its last command still needs.
+    needed = [0]
+    for token in _TOKEN.findall(formula):
+        if token == "{":
+            needed[-1] = max(needed[-1] - 1, 0)
+            needed.append(0)
+        elif token == "}" and len(needed) > 1:
+            needed.pop()
+        elif token in _ARGUMENT_COUNTS:
+            needed[-1] = _ARGUMENT_COUNTS[token]
+        elif token == "[" and written[-1:] == [r"\sqrt"]:  # the degree of a root
+            needed[-1] = 0
+        elif needed[-1] and token == " ":
+            continue
+        elif needed[-1]:
+            needed[-1] -= 1
+            token = f"{{{token}}}"
+        written.append(token)
+    return "".join(written)
+
+
+def convert_text(text: str, plain: Callable[[str], str], formula: Callable[[str], str]) -> str:
     """Apply one function to a text's formulas, and another to what is between them."""
-    parts = FORMULA.split(text)
-    # Checked again, since a name in the data could hold the two marks.
-    return "".join(
-        formula(part) if k % 2 and part and not fault(part) else words(part)
-        for k, part in enumerate(parts)
-    )
+    converted = []
+    for k, part in enumerate(FORMULA.split(text)):
+        # Checked again, since a name in the data could hold the two marks.
+        is_formula = k % 2 == 1 and part and not fault(part)
+        converted.append(formula(part) if is_formula else plain(part))
+    return "".join(converted)
+
+
+def words(text: str) -> list[str]:
+    """Split a text at the spaces that are in no formula."""
+    return _WORD.findall(text)
 
 
 def as_typed(text: str) -> str:
-    """Give formulas their dollar signs back, for the terminal and CSV files."""
+    """Give formulas their dollar signs back, for CSV files and plain text."""
     return FORMULA.sub(r"$\1$", text)

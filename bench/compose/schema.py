@@ -7,6 +7,7 @@ from bench.compose.typecheck import Minimum, Pattern
 from bench.errors import UsageError
 
 Count = Annotated[int, Minimum(1)]
+Digits = Annotated[int, Minimum(0)]
 Positive = Annotated[float, Minimum(0, inclusive=False)]
 STATISTIC = Pattern(
     r"mean|median|sd|q(?!00$)\d\d[1-9]?", "mean, median, sd or a quantile such as q05 or q90"
@@ -43,7 +44,8 @@ class View:
     where: Where = field(default_factory=dict)
     panels: list[str] = field(default_factory=list)
     statistic: Statistic | None = None
-    relative_to: str | None = None
+    # A key that can be a mapping holds for all metrics, or has a value for each that it names.
+    relative_to: str | dict[str, str] | None = None
     ratio: Literal["of_estimates", "per_replicate"] = "of_estimates"
 
 
@@ -53,9 +55,10 @@ class TableStyle:
 
     bold: bool = True
     errors: Literal["auto", "beside", "below", "none"] = "auto"
+    spread: Literal["mcse", "sd", "robust_sd"] = "mcse"
     bare: bool = False
     turn: bool = False
-    # The room on a page, in inches. The defaults are those of LaTeX's class article.
+    # The size of a page's text, in inches. The defaults are those of LaTeX's class article.
     width: Annotated[float, Minimum(1)] = 4.77
     height: Annotated[float, Minimum(2)] = 7.6
 
@@ -66,7 +69,8 @@ class TableSpec(TableStyle, View):
     rows: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     statistics: list[Statistic] | dict[str, list[Statistic]] = field(default_factory=list)
-    digits: Annotated[int, Minimum(0)] | None = None
+    percent: list[str] | dict[str, bool] | bool = False
+    digits: Digits | dict[str, Digits] | None = None
     top: Count = 10
     label: str = ""
 
@@ -118,6 +122,10 @@ class FigureSpec(FigureStyle, View):
     outliers: bool = True
     traces: bool = False
     top: Count | None = None
+
+    def is_log(self, axis: str) -> bool:
+        """Say whether the figure asks for a logarithmic "x" or "y"."""
+        return self.log is not None and axis in self.log
 
 
 @dataclass(frozen=True)

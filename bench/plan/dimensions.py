@@ -17,7 +17,9 @@ INDEXED = re.compile(r"([^\[]+)\[(.+)\]", re.DOTALL)
 def split_metric(text: str) -> tuple[str, str | None]:
     """Split a name such as importance[X1] into the metric and its index."""
     match = INDEXED.fullmatch(text)
-    return (match[1], match[2]) if match else (text, None)
+    if match is None:
+        return text, None
+    return match[1], match[2]
 
 
 def dimension(name: str, axes: Iterable[str]) -> str:
@@ -25,15 +27,21 @@ def dimension(name: str, axes: Iterable[str]) -> str:
     known = [*DIMENSIONS, *axes]
     if name in known:
         return name
-    if matches := [axis for axis in known if axis.endswith(f".{name}")]:
-        return matches[0]
+    for axis in known:
+        if axis.endswith(f".{name}"):
+            return axis
     raise unknown("axis", name, [*known, *(axis.rpartition(".")[2] for axis in known)])
 
 
 def variant_axes(axes: Iterable[str], methods: Iterable[str]) -> dict[str, str]:
     """Find the axes that vary one method, or an argument of it, and give each its method."""
-    by_length = sorted(methods, key=len)  # a label may hold a dot
-    return {a: m for a in axes for m in by_length if f"{a}.".startswith(f"methods.{m}.")}
+    by_length = sorted(methods, key=len)  # a label may hold a dot, and the longest match wins
+    owners = {}
+    for axis in axes:
+        for method in by_length:
+            if f"{axis}.".startswith(f"methods.{method}."):
+                owners[axis] = method
+    return owners
 
 
 def with_index(frame: pd.DataFrame) -> pd.DataFrame:
@@ -47,7 +55,8 @@ def matches(frame: pd.DataFrame, where: Where, axes: Iterable[str]) -> np.ndarra
     mask = np.ones(len(frame), bool)
     for name, wanted in where.items():
         column = frame[dimension(name, axes)]
-        mask &= column.isin([v for v in column.unique() if is_wanted(v, wanted, name)]).to_numpy()
+        found = [value for value in column.unique() if is_wanted(value, wanted, name)]
+        mask &= column.isin(found).to_numpy()
     return mask
 
 
@@ -55,4 +64,16 @@ def is_wanted(value: Any, wanted: list[Any], name: str = "") -> bool:
     """Say whether a value is wanted. A metric's name stands for all of its indices."""
     if name == "metric" and split_metric(value)[0] in wanted:
         return True
+    # YAML reads the indices true and false as truth values.
+    if name == "index" and value in [str(each).lower() for each in wanted if type(each) is bool]:
+        return True
     return value in wanted or str(value) in map(str, wanted)
+
+
+def for_metric(given: Any, metric: str) -> Any:
+    """Read a key that has one value for all metrics, or a mapping with a value for some."""
+    if not isinstance(given, dict):
+        return given
+    if metric in given:
+        return given[metric]
+    return given.get(split_metric(metric)[0])

@@ -1,18 +1,17 @@
-"""Keep users' text as text in LaTeX, HTML, Markdown, spreadsheets and file names."""
+"""Keep users' text as text in LaTeX, HTML, Markdown, the terminal, spreadsheets and file names."""
 
 # ruff: noqa: RUF001
-import html
 import re
 import sys
 import unicodedata
 from itertools import groupby
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pandas as pd
 from markupsafe import Markup, escape
 
-from bench.compose.formulas import GREEK, convert_text, for_mathml
+from bench.compose.formulas import GREEK, convert_text
+from bench.render.mathml import as_mathml, as_unicode
 
 ON_WINDOWS = sys.platform == "win32"
 _DEVICE = re.compile(r"^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)", re.IGNORECASE)
@@ -85,12 +84,36 @@ def _latex_formula(formula: str) -> str:
 
 
 def _latex_words(text: str) -> str:
-    runs = groupby(_letters(text), lambda letter: _spelling(letter) is None)
-    spelled = "".join(
-        _unicode_only("".join(run)) if is_foreign else "".join(_spelling(x) or "" for x in run)
-        for is_foreign, run in runs
-    )
-    return _LIGATURE.sub(r"\1\\/", spelled)
+    parts = []
+    for is_foreign, run in groupby(_letters(text), lambda letter: _spelling(letter) is None):
+        if is_foreign:
+            parts.append(_unicode_only("".join(run)))
+        else:
+            parts += [_spelling(letter) or "" for letter in run]
+    return _LIGATURE.sub(r"\1\\/", "".join(parts))
+
+
+def latex_comment(text: str) -> str:
+    """Write a line that LaTeX passes over, or nothing for no text."""
+    return text and f"% {' '.join(text.split())}\n"
+
+
+def latex_label(text: str) -> str:
+    return re.sub(r"[^A-Za-z0-9:._=/+-]", lambda odd: f"u{ord(odd[0]):x}", text)
+
+
+def latex_labels(label: str) -> list[str]:
+    """Label an exhibit so that a document can also hold its namesake from another run.
+
+    Each has a label with the folder that it is read from, as in tab:run/tables/rates. The short
+    one, tab:rates, goes to the first.
+    """
+    kind, _, name = label.partition(":")
+    is_taken = rf"csname has {kind} {name}\endcsname"
+    return [
+        rf"\providecommand{{\CurrentFilePath}}{{}}\label{{{kind}:\CurrentFilePath/{name}}}",
+        rf"\if{is_taken}\else\label{{{label}}}\expandafter\gdef\{is_taken}{{}}\fi",
+    ]
 
 
 def needs_unicode_engine(text: str) -> bool:
@@ -113,50 +136,53 @@ def _spelling(character: str) -> str | None:
         return _LATEX[character]
     if len(character) > 1:
         return _accented(character)
-    if character.isascii() or not character.isprintable():
-        return character if character.isprintable() else " "
+    if not character.isprintable():
+        return " "
+    if character.isascii():
+        return character
     tag, *codes = unicodedata.decomposition(character).split() or [""]
     if tag in _SCRIPTS:
         inner = _latex_words("".join(chr(int(code, 16)) for code in codes))
         return f"{_SCRIPTS[tag]}{{{inner}}}"
-    if greek := re.fullmatch(
-        r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, "")
-    ):
-        name = greek[2].lower().replace("lamda", "lambda")
-        if (name := name if greek[1] == "SMALL" else name.capitalize()) in GREEK:
-            return f"$\\{name}$"
+    greek = _greek_name(character)
+    if greek in GREEK:
+        return f"$\\{greek}$"
     is_latin = "À" <= character <= "ÿ" and character not in "ÐÞðþ"
     if is_latin or character in "°µčČšŠžŽłŁőŐűŰœŒ‘’“”…§¶©£€•½¼¾‰¡¿":
         return character
     return _accented(character)
 
 
+def _greek_name(character: str) -> str | None:
+    match = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if match is None:
+        return None
+    name = match[2].lower().replace("lamda", "lambda")
+    return name if match[1] == "SMALL" else name.capitalize()
+
+
 def _accented(letter: str) -> str | None:
     base, *marks = list(unicodedata.normalize("NFD", letter))
     if len(marks) != 1:
         return None
-    if base.isascii() and base.isalpha() and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    [accent] = marks
+    if base.isascii() and base.isalpha() and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{base}}}"
     symbol = _spelling(base) or ""
-    if marks[0] in _MATH_ACCENTS and (
-        symbol.startswith("$") or (symbol.isalnum() and base.isascii())
-    ):
-        return f"$\\{_MATH_ACCENTS[marks[0]]}{{{symbol.strip('$')}}}$"
+    is_mathematical = symbol.startswith("$") or (symbol.isalnum() and base.isascii())
+    if is_mathematical and accent in _MATH_ACCENTS:
+        return f"$\\{_MATH_ACCENTS[accent]}{{{symbol.strip('$')}}}$"
     return None
 
 
 def hypertext(text: str) -> Markup:
     """Escape text for HTML, with its formulas as MathML."""
-    return Markup(convert_text(text, escape, _mathml))
+    return Markup(convert_text(text, escape, as_mathml))
 
 
-def _mathml(formula: str) -> str:
-    # latex2mathml's serialiser would let `<` through, and its elements hold character references.
-    root = for_mathml(formula)
-    for element in root.iter():
-        element.text = element.text and html.unescape(element.text)
-    del root.attrib["xmlns"]
-    return ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
+def terminal(text: str) -> str:
+    """Write a text's formulas in Unicode's own symbols."""
+    return convert_text(text, str, as_unicode)
 
 
 def markdown(text: str) -> str:
@@ -178,26 +204,22 @@ def _markdown_formula(formula: str) -> str:
 
 def spreadsheet(value: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    is_risky = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_START)
-    return f"'{value}" if is_risky and not re.fullmatch(r"-[\d.]+", str(value)) else value
+    if not isinstance(value, str) or re.fullmatch(r"-[\d.]+", value):
+        return value
+    return f"'{value}" if value.lstrip(" ").startswith(_FORMULA_START) else value
 
 
-def write_csv(table: pd.DataFrame, file: Path) -> None:
-    text = table.select_dtypes(exclude=["number", "bool"])
-    safe = table.assign(
-        **{
-            name: column.map({v: spreadsheet(v) for v in column.unique()})
-            for name, column in text.items()
-        }
-    )
-    content = safe.rename(columns=spreadsheet).to_csv(index=False)
+def write_csv(frame: pd.DataFrame, file: Path) -> None:
+    """Write a frame with its text kept safe for a spreadsheet."""
+    safe = frame.rename(columns=spreadsheet)
+    for name, column in safe.select_dtypes(exclude=["number", "bool"]).items():
+        spelled = {value: spreadsheet(value) for value in column.unique()}
+        if any(new is not old for old, new in spelled.items()):
+            safe[name] = column.map(spelled)
+    content = safe.to_csv(index=False)
     # Without the mark, Excel on Windows reads UTF-8 in a legacy encoding.
     encoding = "utf-8-sig" if ON_WINDOWS and not content.isascii() else "utf-8"
     file.write_text(content, encoding=encoding, newline="")
-
-
-def latex_label(text: str) -> str:
-    return re.sub(r"[^A-Za-z0-9:._=/+-]", lambda odd: f"u{ord(odd[0]):x}", text)
 
 
 def file_name(text: str) -> str:

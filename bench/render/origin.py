@@ -3,8 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from bench.render.captions import counted, listed
-from bench.summarise.provenance import is_all_recorded
+from bench.prose import counted, listed
+from bench.summarise.provenance import is_all_recorded, recorded_methods
+
+NAMED_METHODS = 3
 
 
 def place(origin: dict[str, Any]) -> str:
@@ -13,23 +15,37 @@ def place(origin: dict[str, Any]) -> str:
     return f"at commit {origin['commit'][:7]} of selbench, on {machine}"
 
 
+def origin_mark(provenance: dict[str, Any]) -> str:
+    """Say in a few words that results were recorded, for a caption that a paper will print."""
+    rows = provenance["rows"]
+    if is_all_recorded(rows):
+        return "Recorded results."
+    methods = listed(recorded_methods(rows), most=NAMED_METHODS)
+    return methods and f"Includes recorded results of {methods}."
+
+
 def origin_note(provenance: dict[str, Any]) -> str:
     """Write a sentence for each place of recording, and nothing if all was computed."""
-    rows, cells, taken = provenance["rows"], Counter[str](), dict[str, Counter[str]]()
+    rows = provenance["rows"]
+    cells: Counter[str] = Counter()
+    recorded_at: dict[str, Counter[str]] = {}
     for row in rows:
         cells[row["method"]] += row["reps"]
         if "recorded" in row:
             where = place(provenance["records"][row["record"]])
-            taken.setdefault(where, Counter())[row["method"]] += row["recorded"]
-    if is_all_recorded(rows) and len(taken) == 1:
+            recorded_at.setdefault(where, Counter())[row["method"]] += row["recorded"]
+    if is_all_recorded(rows) and len(recorded_at) == 1:
         return f"All results were recorded {where}, and none was computed in this run."
 
     def share(method: str, count: int) -> str:
-        whole = cells[method]
-        return method if count == whole else f"{method} ({count:,} of {whole:,} cells)"
+        if count == cells[method]:
+            return method
+        return f"{method} ({count:,} of {cells[method]:,} cells)"
 
-    return " ".join(
-        f"The results of {listed(share(*item) for item in counts.items())} were recorded {where}, "
-        "and not computed in this run."
-        for where, counts in taken.items()
-    )
+    notes = []
+    for where, counts in recorded_at.items():
+        methods = listed(share(method, count) for method, count in counts.items())
+        notes.append(
+            f"The results of {methods} were recorded {where}, and not computed in this run."
+        )
+    return " ".join(notes)

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from html import escape
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -17,13 +18,16 @@ from bench.render.origin import origin_note
 from bench.render.reports.messages import failures_tally, has_failures, tallies
 from bench.render.reports.pages import fill
 from bench.render.tables.build import build, build_tables, styled_table
+from bench.render.tables.table import Table
 from bench.render.view import ResultsView
 from bench.summarise import results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+# In a notebook: the tables, or else the rows of the summary.
 MOST_SHOWN = 4
+MOST_ROWS = 40
 Spec = TypeVar("Spec", FigureSpec, TableSpec)
 
 
@@ -35,18 +39,28 @@ class Results(results.Results):
     # Whether drawing may import the functions that the study names. A folder's study may not.
     runs_code: bool = field(default=False, kw_only=True)
 
+    @cached_property
+    def view(self) -> ResultsView:
+        """What tables, figures and reports read. It is internal, and may change."""
+        return ResultsView(self)
+
+    @cached_property
+    def tables(self) -> list[Table]:
+        """Each panel of the run's tables, laid out. It is internal, and may change."""
+        return build_tables(self.view)
+
     def _repr_html_(self) -> str:
         """Show the run's first tables in a notebook."""
-        tables = build_tables(ResultsView(self))
-        shown = [table for table in tables if not table.is_long][:MOST_SHOWN]
-        lines = [*tallies(self), *([failures_tally(self)] if has_failures(self) else [])]
+        shown = [table for table in self.tables if not table.is_long][:MOST_SHOWN]
         if not shown:
             note = origin_note(self.provenance)
-            return (note and f"<p>{escape(note)}</p>") + self.summary.to_html(max_rows=40)
+            return (note and f"<p>{escape(note)}</p>") + self.summary.to_html(max_rows=MOST_ROWS)
+        lines = list(tallies(self))
+        if has_failures(self):
+            lines.append(failures_tally(self))
+        more = len(shown) < len(self.tables)
         report = self.folder / "report.html"
-        return fill(
-            "notebook.html", tables=shown, tallies=lines, more=tables != shown, report=report
-        )
+        return fill("notebook.html", tables=shown, tallies=lines, more=more, report=report)
 
     def table(self, name: str | None = None, **keys: Any) -> pd.DataFrame:
         """Return a table's unrounded numbers, with all of its panels.
@@ -59,18 +73,14 @@ class Results(results.Results):
         **keys
             Keys of a table, as in a study file. They replace those of the named table.
         """
-        view = ResultsView(self)
-        if keys:
-            known = {table.whole: table.style for table in build_tables(view)}
-            base = styled_table(view, name="table") if name is None else _find("table", name, known)
-            panels = build(view, [_with_keys(view, base, keys)])
+        view = self.view
+        if not keys:
+            panels = _find("table", name, _panels_by_name(self.tables))
+        elif name is None:
+            panels = build(view, [_with_keys(view, styled_table(view, name="table"), keys)])
         else:
-            wholes: dict[str, list] = {}
-            for table in (tables := build_tables(view)):
-                wholes.setdefault(table.whole, []).append(table)
-            panels = _find(
-                "table", name, wholes | {t.name: wholes.get(t.name, [t]) for t in tables}
-            )
+            base = _find("table", name, {table.whole: table.style for table in self.tables})
+            panels = build(view, [_with_keys(view, base, keys)])
         if not panels:
             raise UsageError("the run has no results for this table")
         frames = [panel.to_frame() for panel in panels]
@@ -92,12 +102,15 @@ class Results(results.Results):
         """
         from bench.render.figures import save, specs, text  # slow to import
 
-        view = ResultsView(self)
-        function = keys["kind"] if callable(keys.get("kind")) else None
-        keys |= {"kind": "own.function"} if function else {}
-        known = {spec.name: spec for spec in specs.figure_specs(view)}
-        is_new = name is None and keys
-        base = specs.styled_figure(view, name="figure") if is_new else _find("figure", name, known)
+        view = self.view
+        function = None
+        if callable(keys.get("kind")):
+            function = keys["kind"]
+            keys["kind"] = "own.function"
+        if name is None and keys:
+            base = specs.styled_figure(view, name="figure")
+        else:
+            base = _find("figure", name, {spec.name: spec for spec in specs.figure_specs(view)})
         spec = _with_keys(view, base, keys)
         if not (spec.kind in FIGURE_KINDS or "kind" in keys or self.runs_code):
             raise UsageError(
@@ -118,6 +131,16 @@ def with_exhibits(frames: results.Results) -> Results:
     return Results(**{f.name: getattr(frames, f.name) for f in fields(frames)}, runs_code=True)
 
 
+def _panels_by_name(tables: list[Table]) -> dict[str, list[Table]]:
+    """Give each whole table its panels, and let a panel go by its own name too."""
+    found: dict[str, list[Table]] = {}
+    for table in tables:
+        found.setdefault(table.whole, []).append(table)
+    for table in tables:
+        found.setdefault(table.name, [table])
+    return found
+
+
 def _find(kind: str, name: str | None, known: dict[str, Any]) -> Any:
     if name is None and known:
         return next(iter(known.values()))
@@ -128,15 +151,17 @@ def _find(kind: str, name: str | None, known: dict[str, Any]) -> Any:
 
 def _with_keys(view: ResultsView, base: Spec, keys: dict[str, Any]) -> Spec:
     """Replace some keys of a table or a figure, and check them as those of a study file are."""
-    group = "figures" if isinstance(base, FigureSpec) else "tables"
-    given = convert(plain(keys), type(base), group[:-1])
+    if not keys:
+        return base
+    is_figure = isinstance(base, FigureSpec)
+    group = "figures" if is_figure else "tables"
+    given = convert(plain(keys), FigureSpec if is_figure else TableSpec, group.removesuffix("s"))
     study = with_formulas(Study(math=view.study.math, **{group: [given]}), [])  # type: ignore[arg-type]
     changes = {key: getattr(getattr(study, group)[0], key) for key in keys}
     if isinstance(base, FigureSpec) and "colors" in changes:
         changes["colors"] = base.colors | changes["colors"]
     spec = replace(base, **changes)
-    if keys:
-        study = Study(style=replace(view.study.style, colors={}), **{group: [spec]})  # type: ignore[arg-type]
-        check_views(study, view.axes, set(view.results.provenance["metrics"]))
-        check_references(study, view.methods)
+    study = Study(style=replace(view.study.style, colors={}), **{group: [spec]})  # type: ignore[arg-type]
+    check_views(study, view.axes, set(view.results.provenance["metrics"]))
+    check_references(study, view.methods)
     return spec

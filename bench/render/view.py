@@ -1,52 +1,66 @@
 """What tables and figures share: picking their results, and naming things for a reader."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
 from bench.compose.formulas import START, with_formulas
 from bench.compose.overrides import read_interval
-from bench.compose.schema import COMMON, OWN, View
-from bench.plan.dimensions import dimension, is_wanted, matches, split_metric, with_index
+from bench.compose.schema import COMMON, OWN, Study, View
+from bench.plan.dimensions import (
+    dimension,
+    for_metric,
+    is_wanted,
+    matches,
+    split_metric,
+    with_index,
+)
 from bench.plan.grid.by_setting import with_marks_by_setting
 from bench.plan.grid.expand import axes_in, short_name, show
-from bench.summarise.results import Results, axes_of, with_axes
-from bench.summarise.summary import relative_values, summarize, summarize_ratios
+from bench.summarise.analysis import axes_of, with_axes
+from bench.summarise.results import Results
 
 
 class ResultsView:
-    """A run's results as a reader sees them."""
+    """A run's results as a reader sees them.
+
+    Its frames have a column for each dimension. `name` and `index` are the two parts of a metric
+    such as importance[X1], and `place` is the metric's position in the exhibit's `metrics`.
+    """
 
     def __init__(self, results: Results) -> None:
         self.results = results
         # In the study's order, which a run of only some of them keeps.
-        declared = [name for name, given in (results.config.get("methods") or {}).items() if given]
+        configs = results.config.get("methods") or {}
+        declared = [str(name) for name, config in configs.items() if config]
         ran = [row["method"] for row in results.analysis.rows]
-        self.methods = list(dict.fromkeys([*map(str, declared), *ran]))
+        self.methods = list(dict.fromkeys([*declared, *ran]))
         study = with_marks_by_setting(results.config, results.analysis.study)
         self.study = with_formulas(study, self.methods)
         self.axes = axes_of(results.provenance["rows"])
-        axes = (axis for grid in study.grid for axis in axes_in(grid))
-        self.intervals = [
-            name for name, values in dict(axes).items() if read_interval(name, values)
-        ]
+        given = _given_values(study)
+        self.intervals = [axis for axis in given if read_interval(axis, given[axis][-1])]
+        self._descending = {axis for axis in given if _is_descending(given[axis])}
         self._summaries: dict[tuple, pd.DataFrame] = {}
 
     def statistic(self, spec: View) -> str:
         return spec.statistic or self.study.statistics[0]
 
     def replicates(self, spec: View) -> pd.DataFrame:
-        return self.pick(self._described(self._values(spec)), spec)
+        """Pick the spec's values, one for each replicate."""
+        relative = partial(self.results.analysis.relative, self.statistic(spec), ratio=spec.ratio)
+        return self.pick(self._described(_divided(relative, spec.relative_to)), spec)
 
     def summary(self, spec: View) -> pd.DataFrame:
-        if (key := (self.statistic(spec), spec.relative_to, spec.ratio)) not in self._summaries:
-            values, mean_only = self._values(spec), self.results.analysis.mean_only
-            if spec.relative_to:
-                summary = summarize_ratios(values, key[0], mean_only, spec.ratio == "per_replicate")
-            else:
-                summary = summarize(values, [key[0]], mean_only)
-            self._summaries[key] = self._described(summary)
+        """Pick the spec's estimates."""
+        statistic = self.statistic(spec)
+        key = statistic, str(spec.relative_to), spec.ratio
+        if key not in self._summaries:
+            summary = partial(self.results.analysis.summary, statistic, ratio=spec.ratio)
+            self._summaries[key] = self._described(_divided(summary, spec.relative_to))
         return self.pick(self._summaries[key], spec)
 
     def paired(self, spec: View) -> pd.DataFrame:
@@ -60,13 +74,6 @@ class ResultsView:
             paired = self.pick(self._described(contest, analysis.variants.settings), spec)
             paired = paired.assign(owner=paired["method"], method=paired["entrant"])
         return paired[paired["versus"].isin(paired["method"])]
-
-    def _values(self, spec: View) -> pd.DataFrame:
-        if spec.relative_to is None:
-            return self.results.analysis.values
-        statistic = self.statistic(spec) if spec.ratio == "of_estimates" else None
-        analysis = self.results.analysis
-        return relative_values(analysis.values, spec.relative_to, statistic, analysis.mean_only)
 
     def _described(self, frame: pd.DataFrame, rows: list[dict] | None = None) -> pd.DataFrame:
         """Add the axes, and each metric's name and index."""
@@ -82,14 +89,13 @@ class ResultsView:
             return frame.iloc[:0]
         if not spec.metrics:
             return frame
-        places = {
-            metric: next(
-                (k for k, m in enumerate(spec.metrics) if is_wanted(metric, [m], "metric")), -1
-            )
-            for metric in frame["metric"].unique()
-        }
-        frame = frame.assign(place=frame["metric"].map(places))
-        return frame[frame["place"] >= 0]
+        places: dict[str, int] = {}
+        for metric in frame["metric"].unique():
+            for place, wanted in enumerate(spec.metrics):
+                if is_wanted(metric, [wanted], "metric"):
+                    places.setdefault(metric, place)
+        frame = frame[frame["metric"].isin(list(places))]
+        return frame.assign(place=frame["metric"].map(places))
 
     def dimensions(self, names: list[str]) -> list[str]:
         """Find the columns for these names, without the axes that this run lacks."""
@@ -104,57 +110,84 @@ class ResultsView:
     def unplaced(self, frame: pd.DataFrame, placed: list[str], metric: str = "metric") -> list[str]:
         """List the dimensions that still tell results apart once the placed ones are fixed."""
         extra: list[str] = []
-        candidates = [*self.axes, "setting", "method", "name", metric]
-        for name in candidates:
-            fixed = list(dict.fromkeys([*placed, *extra]))
-            distinct = len(frame[fixed].drop_duplicates()) if fixed else 1
-            if name not in fixed and len(frame[[*fixed, name]].drop_duplicates()) > distinct:
+        told_apart = keys(frame, placed)
+        for name in [*self.axes, "setting", "method", "name", metric]:
+            finer = list(zip(told_apart, values_in(frame, name), strict=True))
+            if len(set(finer)) > len(set(told_apart)):
                 extra.append(name)
+                told_apart = finer
         if {"name", "metric"} <= set(extra):
             extra.remove("name")
         return extra
 
-    def levels(self, frame: pd.DataFrame, names: list[str]) -> list[tuple]:
-        """List the combinations that occur, ordered by each dimension's first appearance."""
+    def values(self, frame: pd.DataFrame, name: str) -> list:
+        """List a dimension's values as they first appear, but with an axis's numbers in order."""
+        if name in ("metric", "name", "index") and "place" in frame:
+            frame = frame.sort_values("place", kind="stable")
+        found = list(dict.fromkeys(values_in(frame, name)))
+        if name not in self.axes:
+            return found
+        positions = [k for k, value in enumerate(found) if _is_number(value)]
+        numbers = sorted((found[k] for k in positions), key=float, reverse=name in self._descending)
+        for k, number in zip(positions, numbers, strict=True):
+            found[k] = number
+        return found
+
+    def combinations(self, frame: pd.DataFrame, names: list[str]) -> list[tuple]:
+        """List the combinations of some dimensions' values that occur, in the order of each."""
         if not names:
             return [()]
-        by_place = frame.sort_values("place", kind="stable") if "place" in frame else frame
-        ranks = []
-        for name in names:
-            source = by_place if name in ("metric", "name", "index") else frame
-            source = source.sort_values(name) if name in self.intervals else source
-            ranks.append({value: k for k, value in enumerate(dict.fromkeys(keys(source, [name])))})
-        found = dict.fromkeys(keys(frame, names))
-        return sorted(found, key=lambda key: [r[(v,)] for r, v in zip(ranks, key, strict=True)])
+        ranks = [{value: k for k, value in enumerate(self.values(frame, name))} for name in names]
+
+        def position(key: tuple) -> list[int]:
+            return [rank[value] for rank, value in zip(ranks, key, strict=True)]
+
+        return sorted(set(keys(frame, names)), key=position)
+
+    levels = combinations
 
     def split(self, frame: pd.DataFrame, names: list[str]) -> Iterator[tuple[tuple, pd.DataFrame]]:
+        """Give each combination of some dimensions' values with its rows."""
         rows: dict[tuple, list[int]] = {}
         for position, key in enumerate(keys(frame, names)):
             rows.setdefault(key, []).append(position)
-        return ((key, frame.iloc[rows.get(key, [])]) for key in self.levels(frame, names))
+        for key in self.combinations(frame, names):
+            yield key, frame.iloc[rows.get(key, [])]
 
     def heading(self, name: str) -> str:
         """Name a dimension."""
-        short = short_name(name, self.axes) if name in self.axes else name
-        plain = {"index": "", "name": "Metric"}.get(
-            name, short if name in self.axes else name.title()
-        )
-        return self.study.labels.get(name, self.study.labels.get(short, plain))
+        labels = self.study.labels
+        if name in labels:
+            return labels[name]
+        if name in self.axes:
+            short = short_name(name, self.axes)
+            return labels.get(short, short)
+        return {"index": "", "name": "Metric"}.get(name, name.title())
 
     def label(self, name: str, value: Any, alone: bool = False) -> str:
         """Name one value of a dimension; `alone` where no heading says what it is."""
-        text, labels = "" if value is None else show(value), self.study.labels
+        labels = self.study.labels
+        text = "" if value is None else show(value)
         if name in ("metric", "name") and text not in labels:
-            base, index = split_metric(text)
-            about = self.results.provenance["metrics"].get(base, {})
-            title = labels.get(base, about.get("title", base))
-            return title if index is None else f"{title} [{index}]"
-        if name == "setting" and text not in labels:  # which is made of the names of its levels
-            for level, label in labels.items():
-                text = text.replace(level, label) if "$" in level and START in label else text
+            return self._metric_label(text)
+        if name == "setting" and text not in labels:  # which is made of the axes' values
+            for typed, label in labels.items():
+                if "$" in typed and START in label:
+                    text = text.replace(typed, label)
         if alone and self.is_key(name) and text:
             return f"{self.heading(name)} = {labels.get(text, text)}"
         return labels.get(text, text)
+
+    def _metric_label(self, metric: str) -> str:
+        name, index = split_metric(metric)
+        about = self.results.provenance["metrics"].get(name, {})
+        title = self.study.labels.get(name, about.get("title", name))
+        return title if index is None else f"{title} [{index}]"
+
+    def title(self, names: list[str], key: tuple) -> str:
+        """Name a combination of values, as in "Lasso, n = 100"."""
+        parts = (self.label(name, value, True) for name, value in zip(names, key, strict=True))
+        return ", ".join(filter(None, parts))
 
     def is_key(self, name: str) -> bool:
         """Whether a dimension sets a key, so that its values mean little without its name."""
@@ -168,24 +201,72 @@ class ResultsView:
 
     def failures(self, summary: pd.DataFrame) -> str:
         """Describe the failures among these results, if there are any."""
+        if not summary["failures"].any():
+            return ""
         worst = summary.groupby(["method", "setting"], sort=False)["failures"].max()
         counts = worst[worst > 0].groupby("method", sort=False).sum()
         listed = ", ".join(f"{self.label('method', m)} {count}" for m, count in counts.items())
-        return listed and f"* Failed replicates: {listed}. {failure_rule(self.study.on_failure)}"
-
-    def title(self, names: list[str], key: tuple) -> str:
-        parts = (self.label(name, value, True) for name, value in zip(names, key, strict=True))
-        return ", ".join(filter(None, parts))
+        return f"* Failed replicates: {listed}. {failure_rule(self.study.on_failure)}"
 
 
 def failure_rule(rule: str) -> str:
-    return {
-        OWN: "Each method is summarised over its own successful replicates.",
-        COMMON: "A replicate in which any method fails is left out for all.",
-    }.get(rule, f"Where a method fails, the result of {rule} takes its place.")
+    """Put the study's `on_failure` into a sentence."""
+    if rule == OWN:
+        return "Each method is summarised over its own successful replicates."
+    if rule == COMMON:
+        return "A replicate in which any method fails is left out for all."
+    return f"Where a method fails, the result of {rule} takes its place."
+
+
+def values_in(frame: pd.DataFrame, name: str) -> list:
+    """List each row's value of a dimension, with None for an axis that its setting lacks."""
+    return frame[name].to_numpy(object, na_value=None).tolist()
 
 
 def keys(frame: pd.DataFrame, names: list[str]) -> list[tuple]:
-    """List each row's values of some dimensions, with None for an axis that its setting lacks."""
-    columns = [frame[name].astype(object).where(frame[name].notna(), None) for name in names]
-    return list(zip(*columns, strict=True)) if names else [()] * len(frame)
+    """List each row's values of some dimensions."""
+    if not names:
+        return [()] * len(frame)
+    return list(zip(*(values_in(frame, name) for name in names), strict=True))
+
+
+def _divided(
+    frame_for: Callable[[str | None], pd.DataFrame], relative_to: str | dict[str, str] | None
+) -> pd.DataFrame:
+    """Take each metric's rows from the frame that is relative to the method named for it."""
+    if not isinstance(relative_to, dict):
+        return frame_for(relative_to)
+    parts = []
+    for method in dict.fromkeys([None, *relative_to.values()]):
+        frame = frame_for(method)
+        own = [m for m in frame["metric"].unique() if for_metric(relative_to, m) == method]
+        parts.append(frame[frame["metric"].isin(own)])
+    return pd.concat(parts).sort_index()
+
+
+def _given_values(study: Study) -> dict[str, list]:
+    """Collect what each of the study's grids gives for an axis."""
+    given: dict[str, list] = {}
+    for grid in study.grid:
+        for axis, values in axes_in(grid):
+            given.setdefault(axis, []).append(values)
+    return given
+
+
+def _is_descending(given: list) -> bool:
+    """Whether every grid that has several numbers for an axis lists them from the largest down."""
+    steps: list[bool] = []
+    for values in given:
+        if isinstance(values, list | dict):
+            numbers = [float(value) for value in values if _is_number(value)]
+            steps += [first > second for first, second in pairwise(numbers)]
+    return bool(steps) and all(steps)
+
+
+def _is_number(value: Any) -> bool:
+    """Whether a value is a number, or the text of one, as in an axis that also has words."""
+    try:
+        float(value)
+    except (TypeError, ValueError):
+        return False
+    return not isinstance(value, bool)

@@ -7,7 +7,18 @@ from pathlib import Path
 
 from bench.compose.formulas import with_formulas
 from bench.compose.modules import modules_of
-from bench.compose.schema import COMMON, FIGURE_KINDS, GREY, OWN, FigureSpec, FigureStyle, Study
+from bench.compose.schema import (
+    COMMON,
+    FIGURE_KINDS,
+    GREY,
+    OWN,
+    FigureSpec,
+    FigureStyle,
+    Study,
+    TableSpec,
+    View,
+    Where,
+)
 from bench.errors import UsageError, first_line, unknown
 from bench.metrics import packaged_metrics
 from bench.plan.dimensions import dimension, split_metric
@@ -21,45 +32,82 @@ SEABORN_PALETTES = "deep muted pastel bright dark colorblind hls husl rocket mak
 def check_views(study: Study, axes: list[str], metrics: set[str]) -> None:
     """Check that tables, figures and claims name dimensions and metrics that exist."""
     check_exhibits(study)
+    wheres = _wheres(study)
+    for name in _placed_dimensions(study):
+        dimension(name, axes)
+    for where in wheres:
+        for name in where:
+            dimension(name, axes)
+    if not metrics:
+        return
+    for metric in study.target.metrics:
+        if split_metric(metric)[0] not in metrics:
+            raise unknown("metric", metric, metrics, "target.metrics")
+    if "metrics" in study.overrides:  # which may leave a view without some of its own
+        return
+    known = {*metrics, *packaged_metrics()}
+    for where in wheres:
+        for metric in where.get("metric", []):
+            if split_metric(metric)[0] not in known:
+                raise unknown("metric", metric, known)
+
+
+def _wheres(study: Study) -> list[Where]:
+    """List all that picks results. A list of metrics does so too."""
     wheres = [cause.where for cause in study.paper.causes]
-    names: list[str] = []
     for claim in study.claims:
         wheres += [claim.this, claim.where, {"metric": claim.metric}]
-        wheres += [claim.than] if isinstance(claim.than, dict) else []
-    for table in study.tables:
-        wheres += [table.where, {"metric": table.metrics}]
-        names += [*table.panels, *table.rows, *table.columns]
-        wheres += [{"metric": list(table.statistics)}] if isinstance(table.statistics, dict) else []
+        if isinstance(claim.than, dict):
+            wheres.append(claim.than)
+    for view in [*study.tables, *study.figures]:
+        wheres += [view.where, {"metric": _named_metrics(view)}]
     for style in [study.style, *study.figures]:
         wheres += [mark.where for mark in style.marks]
+    return wheres
+
+
+def _named_metrics(view: View) -> list[str]:
+    """List the metrics that a view shows, and those for which it has a value of some key."""
+    names = list(view.metrics)
+    for key in ("relative_to", "statistics", "percent", "digits"):
+        given = getattr(view, key, None)
+        if isinstance(given, dict):
+            names += given
+    if isinstance(view, TableSpec) and isinstance(view.percent, list):
+        names += view.percent
+    return names
+
+
+def _placed_dimensions(study: Study) -> list[str]:
+    names: list[str] = []
+    for table in study.tables:
+        names += [*table.panels, *table.rows, *table.columns]
+    for style in [study.style, *study.figures]:
         names += [name for name in [*style.rows, *style.columns] if not name.isdecimal()]
     for figure in study.figures:
-        wheres += [figure.where, {"metric": figure.metrics}]
         names += [*figure.panels, *figure.series, *figure.y, *figure.loops]
-        names += [figure.x] if figure.x else []
-    for name in [*names, *(name for where in wheres for name in where)]:
-        dimension(name, axes)
-    # With an override of `metrics`, a view may be left without some of its own.
-    known = {*metrics, *packaged_metrics()}
-    for metric in (metric for where in wheres for metric in where.get("metric", [])):
-        if metrics and "metrics" not in study.overrides and split_metric(metric)[0] not in known:
-            raise unknown("metric", metric, known)
-    for metric in study.target.metrics:
-        if metrics and split_metric(metric)[0] not in metrics:
-            raise unknown("metric", metric, metrics, "target.metrics")
+        if figure.x:
+            names.append(figure.x)
+    return names
 
 
 def check_references(study: Study, methods: list[str]) -> None:
-    """Check the methods that tables and figures name, and the formulas in all labels."""
+    """Check the methods that the study and its exhibits name, and the formulas in all labels."""
     with_formulas(study, methods)
+    named = {"reference": list(study.reference), "relative_to": [], "colors": []}
     for view in [*study.tables, *study.figures]:
-        if view.relative_to not in (None, *methods):
-            raise unknown("method", view.relative_to, methods, "relative_to")
+        if isinstance(view.relative_to, dict):
+            named["relative_to"] += view.relative_to.values()
+        elif view.relative_to is not None:
+            named["relative_to"].append(view.relative_to)
     # A colour can also be for a value of another dimension that makes a figure's series.
     if all(figure.series in ([], ["method"]) for figure in study.figures):
-        for label in (label for style in [study.style, *study.figures] for label in style.colors):
+        for style in [study.style, *study.figures]:
+            named["colors"] += style.colors
+    for key, labels in named.items():
+        for label in labels:
             if label not in methods:
-                raise unknown("method", label, methods, "colors")
+                raise unknown("method", label, methods, key)
 
 
 def check_exhibits(study: Study) -> None:
@@ -69,10 +117,16 @@ def check_exhibits(study: Study) -> None:
         _check_style(figure, f"figures.{k}")
         _check_figure(figure, study.style, f"figures.{k}")
     for k, table in enumerate(study.tables):
-        if not re.fullmatch(r"[A-Za-z0-9:._=/+-]*", table.label):
-            raise UsageError(f"tables.{k}.label can hold letters, digits and : . _ = / + -")
-        if table.statistics and table.kind != "pivot":
-            raise UsageError(f"tables.{k}.statistics is for the kind pivot")
+        _check_table(table, f"tables.{k}")
+
+
+def _check_table(table: TableSpec, where: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9:._=/+-]*", table.label):
+        raise UsageError(f"{where}.label can hold letters, digits and : . _ = / + -")
+    if table.statistics and table.kind != "pivot":
+        raise UsageError(f"{where}.statistics is for the kind pivot")
+    if table.percent and table.kind not in ("pivot", "ranking"):
+        raise UsageError(f"{where}.percent is for the kinds pivot and ranking")
 
 
 def _check_style(style: FigureStyle, where: str) -> None:
@@ -81,7 +135,7 @@ def _check_style(style: FigureStyle, where: str) -> None:
             unit = "points" if key == "font_size" else "inches"
             raise UsageError(f"{where}.{key} is in {unit}, and can be at most {largest}")
     for key, ends in {"x_lim": style.x_lim, "y_lim": style.y_lim}.items():
-        if ends and (len(ends) != 2 or (None not in ends and ends[0] >= ends[1])):  # type: ignore[operator]
+        if ends and not _are_limits(ends):
             raise UsageError(f"{where}.{key} must be a lower and a higher limit, such as [0, 1]")
     sides = [*style.rows, *style.columns]
     counts = [int(name) for name in sides if name.isdecimal()]
@@ -99,14 +153,24 @@ def _check_style(style: FigureStyle, where: str) -> None:
         _check_colours(style, where)
 
 
+def _are_limits(ends: list[float | None]) -> bool:
+    if len(ends) != 2:
+        return False
+    low, high = ends
+    return low is None or high is None or low < high
+
+
 def _check_colours(style: FigureStyle, where: str) -> None:
     from matplotlib import colormaps, colors  # slow to import, and few studies need it
 
-    names = [*SEABORN_PALETTES.split(), "grey", *colormaps]
-    is_named = len(style.palette) == 1 and not colors.is_color_like(style.palette[0])
-    if is_named and style.palette[0] not in names:
-        raise unknown("palette", style.palette[0], names, f"{where}.palette")
-    for colour in [*style.colors.values(), *([] if is_named else style.palette)]:
+    listed = list(style.colors.values())
+    if len(style.palette) == 1 and not colors.is_color_like(style.palette[0]):
+        names = [*SEABORN_PALETTES.split(), "grey", *colormaps]
+        if style.palette[0] not in names:
+            raise unknown("palette", style.palette[0], names, f"{where}.palette")
+    else:
+        listed += style.palette
+    for colour in listed:
         if not colors.is_color_like(colour):
             raise unknown("colour", colour, colors.CSS4_COLORS, where)
 
@@ -117,8 +181,8 @@ def _check_figure(figure: FigureSpec, style: FigureStyle, where: str) -> None:
         raise unknown("value", figure.kind, FIGURE_KINDS, f"{where}.kind")
     if figure.kind == "scatter" and len(figure.metrics) != 2:
         raise UsageError("a scatter figure needs two metrics: its x and its y")
-    for axis in figure.log or []:
-        if any(end is not None and end <= 0 for end in getattr(figure, f"{axis}_lim")):
+    for axis, ends in {"x": figure.x_lim, "y": figure.y_lim}.items():
+        if figure.is_log(axis) and any(end is not None and end <= 0 for end in ends):
             raise UsageError(f"{where}: a logarithmic axis needs a {axis}_lim above 0")
     # What the style sets for all figures is passed over where it has no meaning.
     has_diagonal = any(mark.diagonal and mark not in style.marks for mark in figure.marks)

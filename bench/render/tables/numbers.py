@@ -1,110 +1,73 @@
-"""A summary's numbers as the entries of a table: their digits, and the marks beside them."""
+"""Round estimates and their errors for a table."""
 
 import math
-from typing import Any
+import re
+from decimal import Decimal
 
-import pandas as pd
+import numpy as np
 
-from bench.compose.schema import TableSpec
-from bench.render import captions
-from bench.render.tables.table import Entry
-from bench.render.view import ResultsView, keys
-from bench.summarise.compare import DIFFERS
-from bench.summarise.control import EXCEEDS, FDR, POWER, exceeding
-from bench.summarise.failures import KEYS
-
+# The significant figures of a typical estimate.
 FIGURES = 3
+MOST_DECIMALS = 12
+# A number of this size is written with an exponent.
+HUGE = 1e7
+# So is an error that would need so many decimals more than its estimate has.
+EXTRA_DECIMALS = 3
+# Over its estimate, an error this small comes from rounding, and is in truth 0.
+ROUNDING = 1e-10
 
 
-class Entries:
-    """Formats summary rows, with the paper's values and the marks for the best."""
-
-    def __init__(self, view: ResultsView, spec: TableSpec, summary: pd.DataFrame) -> None:
-        self.view, self.spec = view, spec
-        results = view.results
-        self.digits = {
-            key: _shared_digits(own) for key, own in summary.groupby(["name", "statistic"])
-        }
-        paired = results.paired.drop_duplicates(KEYS)
-        leading = paired[paired["standing"].isin(["best", "tied"])]
-        # Where no method is behind the best, marking them all would only add ink.
-        behind = paired[paired["standing"].isin(["worse", "unreliable", EXCEEDS])]
-        decided = set(keys(behind, ["setting", "metric"]))
-        self.leading = {key for key in keys(leading, KEYS) if (key[0], key[2]) in decided}
-        self.over_level = exceeding(results.control)
-        ours = {(r["setting"], r["method"]): r["ours"] for r in results.provenance["paper_rows"]}
-        self.printed = {
-            (ours.get((row.setting, row.method)), row.method, row.metric, row.statistic): row
-            for row in results.comparison.itertuples()
-            if not spec.relative_to
-        }
-
-    def of(self, row: Any) -> Entry:
-        key = row.setting, row.method, row.metric
-        if self.spec.digits is None:
-            text, error = _rounded(row.estimate, row.mcse, self.digits[row.name, row.statistic])
-        else:
-            text, error = (number(value, self.spec.digits) for value in (row.estimate, row.mcse))
-        error = "" if self.spec.errors == "none" else error
-        if row.metric == FDR and row.method in self.over_level.get(row.setting, ()):
-            text += "‡"
-        if row.failures:
-            count = f"{row.failures} failed"
-            beside = "; ".join(filter(None, [error, count]))
-            text, error = (f"{text}*", beside) if row.reps else (count, "")
-        printed = self.printed.get((*key, row.statistic)) or self.printed.get((*key, "value"))
-        return Entry(
-            text=text,
-            error=error,
-            paper=printed.published if printed else "",
-            bold=self.spec.bold and row.statistic == "mean" and key in self.leading,
-            differs=bool(printed and printed.verdict == DIFFERS),
-            numbers=(row.estimate, row.mcse),
-            failures=row.failures,
-        )
-
-    def legend(self, part: pd.DataFrame, entries: list[Entry]) -> list[str]:
-        estimates = f"Entries are {captions.estimates(part)}"
-        if self.spec.errors != "none" and part["mcse"].notna().any():
-            estimates += ", with Monte Carlo standard errors in parentheses"
-        legend = [captions.sentences(captions.scope(self.view, self.spec, part), estimates)]
-        failures = self.view.failures(part)
-        if any(entry.bold for entry in entries):
-            best = "the best of those that fail least" if failures else "the best"
-            legend.append(f"Bold: {best}, and those a paired test cannot tell from it.")
-        if any("‡" in entry.text for entry in entries):
-            legend.append("‡ The FDR exceeds the level.")
-        power = part[part["metric"].isin(POWER)].itertuples()
-        if any(row.method in self.over_level.get(row.setting, ()) for row in power):
-            legend.append("A method that exceeds the level cannot be best in power.")
-        return [*legend, failures] if failures else legend
-
-
-def number(value: float, digits: int) -> str:
-    if math.isnan(value):
-        return ""
-    return f"{value:.2e}" if abs(value) >= 1e7 else f"{value:z.{digits}f}"
-
-
-def _rounded(estimate: float, error: float, digits: int) -> tuple[str, str]:
-    """Round to the metric's shared digits, unless they would hide what is known of an estimate."""
-    hides_error = not round(error, digits) > 0
-    if math.isfinite(estimate) and hides_error and round(estimate, digits) != estimate:
-        digits = max(digits, min(_decimals(estimate, FIGURES), FIGURES))
-        if round(estimate, digits) == 0 and abs(estimate) > 2 * error:
-            return f"{estimate:.1e}", f"{error:.0e}"
-    return number(estimate, digits), number(error, digits)
-
-
-def _shared_digits(group: pd.DataFrame) -> int:
+def shared_decimals(estimates: np.ndarray, errors: np.ndarray) -> int:
     """Choose decimals for three figures of a typical estimate, and one of a typical error."""
     wanted = []
-    for column, figures in (("estimate", FIGURES), ("mcse", 1)):
-        sizes = group[column].abs()
-        if (sizes := sizes[(sizes > 0) & (sizes < math.inf)]).size:
-            wanted.append(_decimals(sizes.median(), figures))
-    return min(max(0, *wanted), wanted[0] + 1, 12) if wanted and wanted[0] >= 0 else 0
+    for numbers, figures in ((estimates, FIGURES), (errors, 1)):
+        sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
+        if sizes.size:
+            wanted.append(_decimals(np.median(sizes), figures))
+    if not wanted or wanted[0] < 0:
+        return 0
+    return min(max(wanted), wanted[0] + 1, MOST_DECIMALS)
+
+
+def rounded(estimate: float, error: float, decimals: int) -> tuple[str, str]:
+    """Round to a metric's shared decimals, unless they would hide what is known of an estimate."""
+    hides_error = not round(error, decimals) > 0
+    if math.isfinite(estimate) and hides_error and round(estimate, decimals) != estimate:
+        decimals = max(decimals, min(_decimals(estimate, FIGURES), FIGURES))
+        if round(estimate, decimals) == 0 and abs(estimate) > 2 * error:
+            return f"{estimate:.1e}", f"{error:.0e}"
+    return fixed(estimate, error, decimals)
+
+
+def fixed(estimate: float, error: float, decimals: int) -> tuple[str, str]:
+    """Round to these decimals. An error that would then look like 0 keeps its first figure."""
+    text = _number(estimate, decimals)
+    is_hidden = error > ROUNDING * abs(estimate) and round(error, decimals) == 0
+    if not is_hidden:
+        return text, _number(error, decimals)
+    needed = _decimals(float(f"{error:.0e}"), 1)
+    if needed > decimals + EXTRA_DECIMALS:
+        return text, f"{error:.0e}"
+    return text, _number(error, max(needed, decimals + 1))
+
+
+def in_percent(printed: str) -> str:
+    """Multiply a printed value by 100, and keep its significant figures."""
+
+    def shifted(number: re.Match) -> str:
+        return f"{Decimal(number[0]).scaleb(2):f}"
+
+    return re.sub(r"\d*\.?\d+([eE][-+]?\d+)?", shifted, printed)
+
+
+def _number(value: float, decimals: int) -> str:
+    if math.isnan(value):
+        return ""
+    if abs(value) >= HUGE:
+        return f"{value:.2e}"
+    return f"{value:z.{decimals}f}"
 
 
 def _decimals(value: float, figures: int) -> int:
+    """Count the decimals that show so many significant figures of a value."""
     return figures - 1 - math.floor(math.log10(abs(value)))

@@ -7,7 +7,7 @@ import pytest
 from bench import UsageError
 from bench.compose import formulas
 from bench.compose.formulas import END, START, mark
-from bench.render.escape import hypertext, latex, markdown
+from bench.render.escape import hypertext, latex, markdown, terminal
 from bench.render.reports.run import write_files
 
 KEYS = {
@@ -68,3 +68,26 @@ def test_every_command_that_is_allowed_can_be_set(pdflatex):
     pdflatex("\n\n".join(map(latex, texts)), r"\usepackage{amsmath,amssymb}")
     basic = [e for e in examples if not any(name in e for name in ("mathbb", "binom", "boldsym"))]
     pdflatex("\n\n".join(latex(f"{START}{example}{END}") for example in basic))
+
+
+@pytest.mark.parametrize(
+    ("formula", "text"),
+    [
+        (r"\|\hat\beta - \beta\|_2^2", "‖β̂\N{MINUS SIGN}β‖₂²"),
+        (r"\sqrt{2\log p}", "√(2 log p)"),
+        (r"\frac12 \log(n)", "1/2 log(n)"),
+        (r"\frac\alpha{k+1} \le \max_j x", "\N{GREEK SMALL LETTER ALPHA}/(k+1) ≤ maxⱼ x"),
+    ],
+)
+def test_the_terminal_shows_a_formula_in_symbols(formula, text):
+    assert terminal(mark(f"At ${formula}$")) == f"At {text}"
+
+
+def test_a_browser_gets_the_fonts_and_spaces_that_latex_sets():
+    page = hypertext(mark(r"$\boldsymbol{\beta} \mathbf\Sigma \mathbf 1 \log p$"))
+    letters = "".join(ElementTree.fromstring(page).itertext())
+    assert letters.startswith(
+        "\N{MATHEMATICAL BOLD ITALIC SMALL BETA}\N{MATHEMATICAL BOLD CAPITAL SIGMA}"
+        "\N{MATHEMATICAL BOLD DIGIT ONE}"
+    )
+    assert '<mi>log</mi><mspace width="0.167em"></mspace><mi>p</mi>' in page

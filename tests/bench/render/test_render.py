@@ -9,7 +9,6 @@ import pytest
 
 import bench
 from bench.render.figures.style import figure_style
-from bench.render.tables.numbers import _rounded
 
 HOSTILE = ["<b>", "50%_a", "=1+1", r"$\x{ & # ~ ^ [y] | ρ é 中"]
 
@@ -86,20 +85,6 @@ def test_latex_compiles_with_booktabs_alone(results):
         ["pdflatex", "-halt-on-error", "all.tex"], capture_output=True, stdin=subprocess.DEVNULL
     )
     assert done.returncode == 0, done.stdout.decode(errors="replace")
-
-
-@pytest.mark.parametrize(
-    ("estimate", "error", "digits", "texts"),
-    [
-        (0.157, 0.031, 0, ("0.157", "0.031")),
-        (1.162, 0.04, 0, ("1.16", "0.04")),
-        (3.1e-6, 2e-7, 2, ("3.1e-06", "2e-07")),
-        (3.0, 0.0, 1, ("3.0", "0.0")),
-        (12.34, 0.6, 1, ("12.3", "0.6")),
-    ],
-)
-def test_a_cell_keeps_its_digits_beside_far_larger_ones(estimate, error, digits, texts):
-    assert _rounded(estimate, error, digits) == texts
 
 
 def test_figures_ignore_the_users_matplotlib_settings():

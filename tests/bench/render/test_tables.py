@@ -30,7 +30,7 @@ def table(restyled):
 
 
 def test_an_axis_is_named_once_over_its_columns(table):
-    text = table().to_latex()
+    text = typeset(table())[0]
     assert rf"\multicolumn{{6}}{{c}}{{{LONG_NAME}}}" in text and r"\cmidrule(lr){2-7}" in text
     assert r"Method & 0.125 & 0.25 & 0.5 & 1 & 2 & 4 \\" in text and r"\label{tab:t}" in text
     assert "| Method | 0.125 | 0.25 |" in table().to_markdown()
@@ -38,12 +38,12 @@ def test_an_axis_is_named_once_over_its_columns(table):
 
 
 def test_errors_bold_label_and_the_bare_tabular_can_be_chosen(table):
-    usual = table(label="tab:mine").to_latex()
+    usual = typeset(table(label="tab:mine"))[0]
     assert r"\textbf" in usual and r"\label{tab:mine}" in usual
     assert re.search(rf"\n & \({NUMBER}\)", usual)
-    beside = table({"bold": False, "errors": "none"}, errors="beside").to_latex()
+    beside = typeset(table({"bold": False, "errors": "none"}, errors="beside"))[0]
     assert re.search(rf"A & {NUMBER} \({NUMBER}\)", beside) and "textbf" not in beside
-    bare = table({"errors": "none", "bare": True}).to_latex()
+    bare = typeset(table({"errors": "none", "bare": True}))[0]
     assert bare.startswith(r"\begin{tabular}") and bare.endswith("\\end{tabular}\n")
     assert "(0" not in bare and "parentheses" not in table(errors="none").notes
 
@@ -125,3 +125,13 @@ def test_every_character_that_has_a_spelling_compiles(pdflatex):
     characters = [chr(code) for code in [*range(32, 0x400), *range(0x1D00, 0x2300)]]
     accented = [f"{base}{mark}" for base in "aλ1" for mark in map(chr, range(0x300, 0x310))]
     assert "Missing character" not in pdflatex("\n".join(map(latex, characters + accented)))
+
+
+@pytest.mark.parametrize("bare", [False, True])
+def test_latex_marks_recorded_results_and_keeps_the_details_in_a_comment(pdflatex, bare):
+    about = {"origin_mark": "Recorded results.", "origin_note": "At commit 1234567,\non a PC."}
+    table = Table([""], [("x",)], [("a",)], [[Entry("1")]], style=TableStyle(bare=bare), **about)
+    comment, rest = typeset(table)[0].split("\n", 1)
+    assert comment == "% At commit 1234567, on a PC."
+    assert "Recorded results." in rest and "commit" not in rest
+    pdflatex(typeset(table)[0])
