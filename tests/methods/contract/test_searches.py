@@ -10,6 +10,7 @@ import warnings
 import numpy as np
 import pytest
 from scipy.special import expit, gammaln
+from sklearn.base import clone
 
 from methods import (
     ISIS,
@@ -76,6 +77,7 @@ def one_huge(X, rng):
 
 SHAPES = [(200, 190), (200, 300), (240, 120), (200, 1000)]
 ANY_FAMILY = [close_pair, several_pairs, close_triple, large_numbers, total_and_parts]
+GAUSSIAN = [*ANY_FAMILY, many_equal, one_huge]
 
 
 def draw(design, family, shape, seed):
@@ -107,34 +109,36 @@ def ebic(X, y, family, support):
     )
 
 
-def fit_unless_it_warns(estimator, X, y):
+def fit_and_listen(estimator, X, y):
+    """The fit, and its warnings of columns that it has missed."""
     with warnings.catch_warnings(record=True, action="always") as caught:
-        estimator.set_params(random_state=0).fit(X, y)
-    codes = {each.message.code for each in caught if each.category is DataWarning}
-    return None if codes & TELLING else estimator
+        fit = clone(estimator).set_params(random_state=0).fit(X, y)
+    said = [each.message for each in caught if each.category is DataWarning]
+    return fit, [warning for warning in said if warning.code in TELLING]
 
 
-def samples(design, family):
+def samples(design, family, start):
+    """A sample for each seed. Their shapes go round, from the one at `start`."""
     for seed in SEEDS:
-        shape = SHAPES[seed % len(SHAPES)]
+        shape = SHAPES[(start + seed) % len(SHAPES)]
         yield (seed, shape), *draw(design, family, shape, seed)
 
 
 def cases(*estimators):
-    return pytest.mark.parametrize(
-        ("estimator", "design"),
-        [
-            pytest.param(estimator, design, id=f"{estimator}-{design.__name__}")
-            for estimator in estimators
-            for design in ANY_FAMILY + [many_equal, one_huge] * (estimator.family == "gaussian")
-        ],
-    )
+    """Each estimator with each design. The starts alternate, so that both meet every shape."""
+    listed = []
+    for i, estimator in enumerate(estimators):
+        designs = GAUSSIAN if estimator.family == "gaussian" else ANY_FAMILY
+        for j, design in enumerate(designs):
+            name = f"{estimator}-{design.__name__}"
+            listed.append(pytest.param(estimator, design, 2 * (i + j), id=name))
+    return pytest.mark.parametrize(("estimator", "design", "start"), listed)
 
 
 @cases(*map(ISIS, FAMILIES), BestSubset(tune="ebic"), BestSubset("binomial", "ebic"))
-def test_a_search_by_ebic_does_about_as_well_as_the_true_model(estimator, design):
+def test_a_search_by_ebic_does_about_as_well_as_the_true_model(estimator, design, start):
     family, losses = estimator.family, {}
-    for name, X, y, truth in samples(design, family):
+    for name, X, y, truth in samples(design, family, start):
         with warnings.catch_warnings(action="ignore"):
             found = estimator.fit(X, y).get_support()
         losses[name] = ebic(X, y, family, found) - ebic(X, y, family, truth)
@@ -155,31 +159,36 @@ def test_a_search_by_ebic_does_about_as_well_as_the_true_model(estimator, design
     SOIL(weighting="bic"),
     ISIS(n_screen=20),
 )
-def test_true_columns_that_would_add_much_are_not_left_out_in_silence(estimator, design):
+def test_true_columns_that_would_add_much_are_not_left_out_in_silence(estimator, design, start):
     family, losses = estimator.family, {}
-    for name, X, y, truth in samples(design, family):
-        if fit := fit_unless_it_warns(estimator, X, y):
-            found = fit.get_support()
+    for name, X, y, truth in samples(design, family, start):
+        fit, said = fit_and_listen(estimator, X, y)
+        found = fit.get_support()
+        for warning in said:
+            assert (truth & ~found).any(), name
+            if warning.code != "too_few_screened":  # which names no column
+                assert not found[warning.columns].any(), name
+                assert truth[warning.columns].mean() > 0.5, name
+        if not said:
             losses[name] = ebic(X, y, family, found) - ebic(X, y, family, found | truth)
     assert {name: round(loss) for name, loss in losses.items() if loss > 2 * FAR} == {}
 
 
 @cases(Penalized(tune="ebic"), Penalized(penalty="scad", tune="ebic"), RelaxedLasso(tune="ebic"))
-def test_the_default_grid_does_about_as_well_as_a_far_longer_one(estimator, design):
+def test_the_default_grid_does_about_as_well_as_a_far_longer_one(estimator, design, start):
     losses = {}
-    for name, X, y, _ in samples(design, "gaussian"):
-        if fit := fit_unless_it_warns(estimator, X, y):
-            slow = type(fit)(**fit.get_params())
-            slow.set_params(lambdas=fit.lambdas_[0] * np.geomspace(1, 1e-7, 200))
-            with warnings.catch_warnings(action="ignore"):
-                losses[name] = fit.path_scores_.min() - slow.fit(X, y).path_scores_.min()
+    for name, X, y, _ in samples(design, "gaussian", start):
+        fit, _ = fit_and_listen(estimator, X, y)
+        longer = clone(estimator).set_params(lambdas=fit.lambdas_[0] * np.geomspace(1, 1e-7, 200))
+        slow, _ = fit_and_listen(longer, X, y)
+        losses[name] = fit.path_scores_.min() - slow.path_scores_.min()
     assert {name: round(loss) for name, loss in losses.items() if loss > FAR} == {}
 
 
 @pytest.mark.filterwarnings("ignore::methods.DataWarning")
-@pytest.mark.parametrize("design", [*ANY_FAMILY, many_equal, one_huge])
+@pytest.mark.parametrize("design", GAUSSIAN)
 def test_stopping_early_changes_no_vote_for_a_true_column(design):
-    for name, X, y, truth in samples(design, "gaussian"):
+    for name, X, y, truth in samples(design, "gaussian", 2 * GAUSSIAN.index(design)):
         quick, slow = (
             Bolasso(4, n_folds=4, stop_early=stops, random_state=0).fit(X, y).frequencies_[truth]
             for stops in (True, False)
