@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.special import stdtr
+from scipy.special import stdtr, stdtrit
 
 from methods.core.scaling import Standardized
 from methods.kernels.least_squares import ordered_qr
@@ -35,6 +35,7 @@ class LeastSquares:
         # Without residual degrees of freedom there is no evidence against any hypothesis.
         variance = max(rss, EXACT_FIT * data.n) / max(self.degrees_of_freedom, 1)
         self._sigma = np.sqrt(variance) if self.degrees_of_freedom else np.inf
+        self._scales = data.scales[kept]
         self._origin = -data.means[kept] / data.scales[kept]
         self._n, self._unit = data.n, response.scales[0] or 1.0
 
@@ -42,11 +43,23 @@ class LeastSquares:
     def _inverse(self) -> np.ndarray:
         return solve_triangular(self._lower, np.eye(len(self._lower)), lower=True)
 
+    @cached_property
+    def _errors(self) -> np.ndarray:
+        """The standard errors of the standardised slopes."""
+        return self._sigma * np.linalg.norm(self._inverse, axis=0)
+
     @property
     def t(self) -> np.ndarray:
         t = np.zeros(len(self.coef))
-        t[self.columns] = self._slopes / (self._sigma * np.linalg.norm(self._inverse, axis=0))
+        t[self.columns] = self._slopes / self._errors
         return t
+
+    def intervals(self, alpha: float) -> np.ndarray:
+        """The t intervals of level 1 - alpha, as rows; NaN for the columns that are left out."""
+        half = np.full(len(self.coef), np.nan)
+        quantile = -stdtrit(max(self.degrees_of_freedom, 1), alpha / 2)
+        half[self.columns] = quantile * self._errors * self._unit / self._scales
+        return np.column_stack([self.coef - half, self.coef + half])
 
     @property
     def intercept_t(self) -> float:
