@@ -38,6 +38,8 @@ def resolve(name):
 @pytest.mark.parametrize(("name", "then"), SIGNATURES, ids=[name for name, _ in SIGNATURES])
 def test_every_released_call_still_fits(name, then):
     now = parameters(resolve(name))
+    required = {p[0] for p in then if p[2] is None}  # which may gain a default
+    now = [[name, kind, None if name in required else default] for name, kind, default in now]
     by_position = [p for p in then if p[1] == "POSITIONAL_OR_KEYWORD"]
     assert now[: len(by_position)] == by_position
     assert [p for p in then if p not in now] == []
