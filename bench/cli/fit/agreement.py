@@ -18,12 +18,10 @@ def agreement(fits: Fits) -> pd.DataFrame:
     """The variables that any method selects: first by how many do, then by their mean rank."""
     selected = _by_method(fits, "selected")
     ranks = _by_method(fits, "importance").rank(ascending=False).mean(axis=1)
-    table = selected.assign(selected_by=selected.sum(axis=1)).loc[
-        ranks.sort_values(kind="stable").index
-    ]
-    return table[table["selected_by"] > 0].sort_values(
-        "selected_by", ascending=False, kind="stable"
-    )
+    by_rank = ranks.sort_values(kind="stable").index
+    table = selected.assign(selected_by=selected.sum(axis=1)).loc[by_rank]
+    table = table[table["selected_by"] > 0]
+    return table.sort_values("selected_by", ascending=False, kind="stable")
 
 
 def selection_table(fits: Fits) -> Table:

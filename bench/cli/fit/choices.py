@@ -60,7 +60,8 @@ def _named(name: str) -> tuple[str, Config]:
     classes = [name for name in methods.__all__ if name[0].isupper() and "Warning" not in name]
     # The files come last, and so win.
     known = {_plain(label): label for label in [*classes, *files]}
-    if (label := known.get(_plain(name))) is None:
+    label = known.get(_plain(name))
+    if label is None:
         raise unknown("method", name, known.values())
     config = load_config(files[label], CONF) if label in files else {"_target_": f"methods.{label}"}
     return label, config
@@ -80,7 +81,8 @@ def _addressees(key: str, named: dict[str, Config]) -> list[tuple[str, str]]:
     if not labels:
         raise unknown("method", owner, named, key)
     taken = {label: _arguments(named[label]) for label in labels}
-    if takers := [(label, argument) for label in labels if argument in taken[label]]:
+    takers = [(label, argument) for label in labels if argument in taken[label]]
+    if takers:
         return takers
     known = [name for arguments in taken.values() for name in arguments]
     raise unknown("key", argument, [*known, "seed"], ", ".join(labels))

@@ -28,14 +28,16 @@ from methods.core import checks
 
 
 def run(args: Namespace) -> None:
-    if args.encode and (bare := [word for word in args.overrides if "=" not in word]):
+    bare = [word for word in args.overrides if "=" not in word]
+    if args.encode and bare:
         args.categorical = [*(args.categorical or []), *",".join(bare).split(",")]
         args.overrides = [word for word in args.overrides if word not in bare]
     overrides = {override.key: override for override in map(parse_override, args.overrides)}
     seed = _take(overrides, "seed", 0)
     if type(seed) is not int or seed < 0:
         raise UsageError(f"seed must be a whole number of at least 0, not {seed!r}")
-    out, family = _take(overrides, "out", args.out), _take(overrides, "family", args.family)
+    out = _take(overrides, "out", args.out)
+    given_family = _take(overrides, "family", args.family)
     if out is not None:
         from bench.cli.fit import report  # slow to import, for its plotting
 
@@ -46,13 +48,14 @@ def run(args: Namespace) -> None:
     with messages.collecting():
         data = _read(args)
     n, p = data.X.shape
-    messages.add(f"{Path(args.file).name}: {n} rows and {p} variable{'s' if p > 1 else ''}.")
-    given, family = family, choose_family(data, args, family, messages)
+    variables = "variables" if p > 1 else "variable"
+    messages.add(f"{Path(args.file).name}: {n} rows and {p} {variables}.")
+    family = choose_family(data, args, given_family, messages)
     if args.trials is not None:
         data = as_successes_and_failures(data, args.response, args.trials)
     messages.data = data
     with messages.collecting():
-        for hint in hints(data, family, is_inferred=given is None):
+        for hint in hints(data, family, is_inferred=given_family is None):
             warnings.warn(hint, stacklevel=1)
     configs = {label: with_family(label, config, family) for label, config in configs.items()}
     for label, config in configs.items():
@@ -80,8 +83,9 @@ def _read(args: Namespace) -> Dataset:
     """Read the file. Any numbers of trials come as the weights."""
     options = {name: getattr(args, name) for name in READING}
     if args.trials is not None:
-        if clash := [name for name in ("weights", "exposure", "event") if options[name]]:
-            raise UsageError(f"--trials cannot go with --{clash[0]}")
+        for name in ("weights", "exposure", "event"):
+            if options[name]:
+                raise UsageError(f"--trials cannot go with --{name}")
         options["weights"] = args.trials
     return read_dataset(args.file, args.response, **options)
 
@@ -100,8 +104,9 @@ def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.Data
     if data.groups is not None and not takes(type(estimator).fit, "groups"):
         warnings.warn("it takes no groups, so it treats the rows as independent.", stacklevel=1)
     answer = read_answer(estimator, sample)
-    readers = methodcaller("get_support"), attrgetter("importances_"), attrgetter("coef_")
-    selected, importance, coefficient = (if_it_applies(read, answer) for read in readers)
+    selected = if_it_applies(methodcaller("get_support"), answer)
+    importance = if_it_applies(attrgetter("importances_"), answer)
+    coefficient = if_it_applies(attrgetter("coef_"), answer)
     if selected is None:
         if importance is None:
             raise ValueError("a method needs get_support(), coef_ or importances_")

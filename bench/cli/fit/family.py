@@ -17,6 +17,8 @@ SMALL_COUNT = 5
 TYPICAL_COUNT = 12
 POISSON_DISPERSION = (0.6, 1.6)
 FEW_VALUES = 5
+# Shares of the least skewness of counts: the first shows counts, and the second calls for a fit.
+CLEARLY_SKEWED, SOMEWHAT_SKEWED = 0.8, 1 / 3
 
 
 def choose_family(data: Dataset, args: Namespace, given: object, messages: Messages) -> str:
@@ -54,8 +56,11 @@ def choose_family(data: Dataset, args: Namespace, given: object, messages: Messa
 
 def as_successes_and_failures(data: Dataset, response: str, trials: str) -> Dataset:
     """Each row twice, as class 1 and as class 0, weighted by the successes and the failures."""
-    y, totals, places = data.y, np.asarray(data.sample_weight), data.places or []
-    if (is_amiss := (y < 0) | (y > totals) | (y % 1 != 0)).any():
+    y = data.y
+    totals = np.asarray(data.sample_weight)
+    places = data.places or []
+    is_amiss = (y < 0) | (y > totals) | (y % 1 != 0)
+    if is_amiss.any():
         i = int(is_amiss.argmax())
         raise UsageError(
             f"{response!r} must count successes out of {trials!r}, "
@@ -86,12 +91,14 @@ def infer_family(y: np.ndarray, X: np.ndarray | None = None) -> tuple[str, str]:
         return "gaussian", f"it holds numbers {span}"
     if values[0] <= SMALL_COUNT and y.var() >= y.mean() / 2:
         # Poisson and negative binomial counts have a skewness of at least sd / mean. Scores do not.
-        skewness, least = np.mean((y - y.mean()) ** 3) / y.std() ** 3, y.std() / y.mean()
+        skewness = np.mean((y - y.mean()) ** 3) / y.std() ** 3
+        least = y.std() / y.mean()
         error = np.sqrt(6 / len(y))
-        if np.median(y[y > 0]) <= TYPICAL_COUNT and skewness + error >= 0.8 * least:
+        if np.median(y[y > 0]) <= TYPICAL_COUNT and skewness + error >= CLEARLY_SKEWED * least:
             return "poisson", f"it holds counts {span}"
-        if len(values) > FEW_VALUES and skewness >= least / 3 and X is not None:
-            dispersion, (lowest, highest) = _dispersion(X, y), POISSON_DISPERSION
+        if len(values) > FEW_VALUES and skewness >= SOMEWHAT_SKEWED * least and X is not None:
+            dispersion = _dispersion(X, y)
+            lowest, highest = POISSON_DISPERSION
             if lowest <= dispersion <= highest:
                 return "poisson", f"it holds counts {span}"
             kind = "overdispersed" if dispersion > highest else "underdispersed"
@@ -109,4 +116,5 @@ def _dispersion(X: np.ndarray, y: np.ndarray) -> float:
     pilot = Penalized(family="poisson", penalty="mcp", tune="bic", max_size=max(len(y) // 10, 1))
     with warnings.catch_warnings(action="ignore"):
         mean = np.maximum(pilot.fit(X, y).predict(X), 1e-10)
-    return float(np.sum((y - mean) ** 2 / mean) / max(len(y) - 1 - pilot.get_support().sum(), 1))
+    freedom = max(len(y) - 1 - pilot.get_support().sum(), 1)
+    return float(np.sum((y - mean) ** 2 / mean) / freedom)

@@ -23,7 +23,8 @@ class Messages:
         self.data: Dataset | None = None
 
     def add(self, line: str) -> None:
-        if (line := _with_flags(line)) not in self.lines:
+        line = _with_flags(line)
+        if line not in self.lines:
             self.lines.append(line)
             print(line, flush=True)
 

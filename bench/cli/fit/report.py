@@ -57,7 +57,7 @@ def _written_by_a_fit(folder: Path) -> set[str]:
     if not (report.is_file() and SIGNATURE in report.read_bytes()):
         return set()
     had_several = variables.is_file() and b"importance,method" in variables.read_bytes()
-    return set(FILES) - (set() if had_several else {"agreement.csv"})
+    return set(FILES) if had_several else set(FILES) - {"agreement.csv"}
 
 
 def importance_figure(fits: Fits) -> Figure:
@@ -69,8 +69,9 @@ def importance_figure(fits: Fits) -> Figure:
     bars = max(3, *map(len, shown.values()))
     columns = 2 if len(fits) == 4 else min(len(fits), 3)
     rows = math.ceil(len(fits) / columns)
-    size = (5.2 if columns == 1 else 3.4 * columns, 0.4 + (0.9 + 0.18 * bars) * rows)
-    figure = Figure(figsize=size, layout="constrained")
+    width = 5.2 if columns == 1 else 3.4 * columns
+    height = 0.4 + (0.9 + 0.18 * bars) * rows
+    figure = Figure(figsize=(width, height), layout="constrained")
     for k, (label, fit) in enumerate(shown.items()):
         axes = figure.add_subplot(rows, columns, k + 1)
         axes.set(title=label, xlabel="Importance", ylim=(bars - 0.4, -0.6))
