@@ -9,29 +9,49 @@ from numpy.typing import ArrayLike
 from scipy.special import logit
 from sklearn.neighbors import NearestCentroid
 
-from methods.core.base import LinearSelector
-from methods.core.folds import assign_folds, make_rng
+from methods.core.base import LinearSelector, refuses_row_keywords
+from methods.core.folds import Groups, assign_folds, make_rng
 from methods.core.parameters import Interval
 from methods.core.path import Path
 from methods.core.scaling import Standardized
 
 # The least within-class deviation of a standardised column, so that a perfect one stays finite.
 LEAST_SPREAD = 1e-3
+N_THRESHOLDS = 30
+# A t score stays within these, so that it can be divided by.
+T_RANGE = (1e-100, 1e6)
 
 
 class Centroids:
-    """The class means of the standardised columns, their spreads, and their moderated t scores."""
+    """The class means of the standardised columns, their spreads, and their moderated t scores.
 
-    def __init__(self, X: np.ndarray, y: np.ndarray) -> None:
-        self.data, self.prior = Standardized(X), logit(y.mean())
-        self.means, self.spreads, self.t = np.zeros((2, 0)), np.zeros(0), np.zeros(0)
-        if self.data.usable.size:
-            with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
-                warnings.filterwarnings("ignore", "self.within_class_std_dev_ has")
-                fit = NearestCentroid().fit(self.data.columns[self.data.usable].T, y)
-            self.means = fit.centroids_
-            self.spreads = np.fmax(fit.within_class_std_dev_, LEAST_SPREAD)
-            self.t = np.abs(fit.deviations_[1]).clip(1e-100, 1e6)
+    The paper adds s0, the median spread, to every spread, so that columns of tiny spread do not
+    dominate by chance. The median is taken in standard units, or else `in_units` of X.
+    """
+
+    def __init__(self, X: np.ndarray, y: np.ndarray, in_units: bool = False) -> None:
+        self.data = Standardized(X)
+        self.prior = logit(y.mean())
+        self.means = np.zeros((2, 0))
+        self.spreads = self.s0 = self.t = np.zeros(0)
+        usable = self.data.usable
+        if not usable.size:
+            return
+        with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
+            warnings.filterwarnings("ignore", "self.within_class_std_dev_ has")
+            fit = NearestCentroid().fit(self.data.columns[usable].T, y)
+        self.means = fit.centroids_
+        self.spreads = np.fmax(fit.within_class_std_dev_, LEAST_SPREAD)
+        if in_units:
+            scales = self.data.scales[usable]
+            self.s0 = np.median(self.spreads * scales) / scales
+            # The overall mean of a standardised column is 0.
+            m = np.sqrt(1 / y.sum() - 1 / len(y))
+            t = self.means[1] / (m * (self.spreads + self.s0))
+        else:
+            self.s0 = np.median(self.spreads)
+            t = fit.deviations_[1]
+        self.t = np.abs(t).clip(*T_RANGE)
 
     def rules(self, thresholds: np.ndarray, spreads: np.ndarray, prior: float) -> Path:
         """The log-odds of the second class, with the centroids shrunk by each threshold."""
@@ -42,13 +62,11 @@ class Centroids:
         return Path(self.data.p, self.data.usable, slopes, prior + shifts - middles)
 
     def shrunken(self, thresholds: np.ndarray) -> Path:
-        # The median keeps columns of tiny spread from dominating by chance.
-        offset = np.median(self.spreads) if self.spreads.size else 0.0
-        return self.rules(thresholds, self.spreads + offset, self.prior)
+        return self.rules(thresholds, self.spreads + self.s0, self.prior)
 
 
 class ShrunkenCentroids(LinearSelector):
-    """Nearest shrunken centroids for two classes (Tibshirani et al. 2002), on standardised columns.
+    """Nearest shrunken centroids for two classes (Tibshirani et al. 2002).
 
     Parameters
     ----------
@@ -58,6 +76,8 @@ class ShrunkenCentroids(LinearSelector):
     n_folds : int, default=10
     random_state : int, optional
         Seed of the folds.
+    as_published : bool, default=False
+        Take the columns in their own units, as the paper does. By default they are standardised.
 
     Attributes
     ----------
@@ -79,37 +99,59 @@ class ShrunkenCentroids(LinearSelector):
         "threshold": [Interval(Real, 0, None, closed="left"), None],
         "n_folds": [Interval(Integral, 2, None, closed="left")],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
 
     def __init__(
-        self, threshold: float | None = None, *, n_folds: int = 10, random_state: int | None = None
+        self,
+        threshold: float | None = None,
+        *,
+        n_folds: int = 10,
+        random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.threshold = threshold
         self.n_folds = n_folds
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Shrink the class means of X. Folds that choose the threshold keep `groups` together."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        centroids = Centroids(X, y)
+        given = self._read(X, y, groups=groups)
+        X, y, groups = given.X, given.y, given.groups
+        centroids = Centroids(X, y, in_units=self.as_published)
         if self.threshold is None:
-            thresholds, errors = np.linspace(centroids.t.max(initial=0), 0, 30), np.zeros(30)
-            rng = make_rng(self.random_state)
-            folds = assign_folds(self._family, y, self.n_folds, rng, groups)
-            for held in folds == np.arange(self.n_folds)[:, None]:
-                eta = Centroids(X[~held], y[~held]).shrunken(thresholds).predict(X[held])
-                # A tie is half an error, whichever way the classes are coded.
-                errors += np.sum(1 - np.sign(eta.round(12)) * (2 * y[held] - 1), axis=1) / 2
+            thresholds = np.linspace(centroids.t.max(initial=0), 0, N_THRESHOLDS)
+            errors = self._cross_validate(X, y, groups, thresholds)
+            self.threshold_ = float(thresholds[errors.argmin()])
         else:
-            thresholds, errors = np.array([float(self.threshold)]), np.zeros(1)
-        best = int(errors.argmin())
-        rule = centroids.shrunken(thresholds[[best]])
-        self.threshold_ = float(thresholds[best])
-        self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
+            self.threshold_ = float(self.threshold)
+        rule = centroids.shrunken(np.array([self.threshold_]))
+        self.coef_ = rule.coef(0)
+        self.intercept_ = float(rule.intercepts[0])
         self.importances_ = np.zeros(X.shape[1])
         self.importances_[rule.columns] = np.maximum(centroids.t - self.threshold_, 0)
+        self._warn_about_data(given)
         return self
+
+    def _cross_validate(
+        self, X: np.ndarray, y: np.ndarray, groups: Groups, thresholds: np.ndarray
+    ) -> np.ndarray:
+        """The number of misclassified rows at each threshold."""
+        folds = assign_folds(self._family, y, self.n_folds, make_rng(self.random_state), groups)
+        errors = np.zeros(len(thresholds))
+        for fold in range(self.n_folds):
+            held = folds == fold
+            centroids = Centroids(X[~held], y[~held], in_units=self.as_published)
+            eta = centroids.shrunken(thresholds).predict(X[held])
+            agreement = np.sign(eta.round(12)) * (2 * y[held] - 1)
+            # A tie is half an error, whichever way the classes are coded.
+            errors += np.sum(1 - agreement, axis=1) / 2
+        return errors
+
+    def _departures(self) -> list[str]:
+        return ["The columns are standardised first, so that their units do not matter."]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.threshold is None else {"n_folds": "when threshold is given"}
@@ -138,13 +180,16 @@ class IndependenceRule(LinearSelector):
     def __init__(self, *, random_state: int | None = None) -> None:
         self.random_state = random_state
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Estimate each column's class means and pooled variance."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
+        given = self._read(X, y)
+        X, y = given.X, given.y
         centroids = Centroids(X, y)
         rule = centroids.rules(np.zeros(1), centroids.spreads, prior=0.0)
-        self.coef_, self.intercept_ = rule.coef(0), float(rule.intercepts[0])
+        self.coef_ = rule.coef(0)
+        self.intercept_ = float(rule.intercepts[0])
         self.importances_ = np.abs(self.coef_) * centroids.data.scales
         self.importances_[rule.columns] *= centroids.spreads
+        self._warn_about_data(given)
         return self

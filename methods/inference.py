@@ -9,13 +9,14 @@ from scipy.special import stdtr
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted, has_fit_parameter
 
-from methods.core.base import LinearSelector, Selector
+from methods.core.base import LinearSelector, Selector, refuses_row_keywords
 from methods.core.checks import unchecked
 from methods.core.folds import Groups, among, check_resampled_groups, make_rng, rows_of, units
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.refit import LeastSquares
 from methods.solar import Solar
 
+# More groups than this are pooled for the jackknife, which costs little power and bounds the time.
 MOST_GROUPS = 100
 
 
@@ -51,10 +52,11 @@ class OLS(LinearSelector):
     def __init__(self, *, random_state: int | None = None) -> None:
         self.random_state = random_state
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Regress y on an intercept and X."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
+        given = self._read(X, y)
+        X, y = given.X, given.y
         model = LeastSquares(X, y, np.arange(X.shape[1]))
         if not model.degrees_of_freedom:
             raise ValueError(
@@ -65,6 +67,7 @@ class OLS(LinearSelector):
         self.importances_ = np.abs(model.t)
         self.p_values_ = model.p_values(self.importances_)
         self.intercept_p_value_ = float(model.p_values(model.intercept_t))
+        self._warn_about_data(given)
         return self
 
 
@@ -86,6 +89,8 @@ class DataSplitTest(Selector):
         The paper takes the mean, which has no such guarantee.
     random_state : int, optional
         Seed of the split, and of the selector unless it has its own.
+    as_published : bool, default=False
+        Take the mean of the p-values, whatever `combine` is, and run the selector as published.
 
     Attributes
     ----------
@@ -114,6 +119,7 @@ class DataSplitTest(Selector):
         "alpha": [Interval(Real, 0, 1, closed="neither")],
         "combine": [StrOptions({"twice_mean", "mean"})],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
 
     def __init__(
@@ -123,21 +129,23 @@ class DataSplitTest(Selector):
         alpha: float = 0.05,
         combine: str = "twice_mean",
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.selector = selector
         self.alpha = alpha
         self.combine = combine
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Run both rounds.
 
         Rows with one label in `groups` stay in one half, and the selector gets the labels if it
         takes them. The tests then take their standard errors from leaving out each group in turn.
         """
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
+        given = self._read(X, y, groups=groups)
+        X, y, groups = given.X, given.y, given.groups
         check_resampled_groups(groups)
         rng = make_rng(self.random_state)
         order = rng.permutation(units(len(y), groups)[1])
@@ -151,12 +159,15 @@ class DataSplitTest(Selector):
             else:
                 rounds.append(_grouped_p_values(model, X[test], y[test], groups[test]))
         self.round_p_values_ = np.array(rounds)
+        self._warn_about_data(given)
         return self
 
     @property
     def p_values_(self) -> np.ndarray:
         check_is_fitted(self, "round_p_values_")
         factor = {"twice_mean": 2, "mean": 1}[self.combine]
+        if self.as_published:
+            factor = 1
         return np.minimum(factor * self.round_p_values_.mean(axis=0), 1)
 
     @property
@@ -166,16 +177,35 @@ class DataSplitTest(Selector):
     def _get_support_mask(self) -> np.ndarray:
         return self.p_values_ <= self.alpha
 
+    def _departures(self) -> list[str]:
+        sentences = []
+        if self.combine == "twice_mean":
+            sentences.append("A column's p-value is twice the mean of those of the two rounds.")
+        for part in _parts(self._new_selector()):
+            if hasattr(part, "as_published") and hasattr(part, "departures"):
+                sentences.extend(part.departures())
+        return list(dict.fromkeys(sentences))
+
+    def _new_selector(self) -> Any:
+        selector = Solar() if self.selector is None else clone(self.selector, safe=False)
+        if self.as_published:
+            for part in _parts(selector):
+                if hasattr(part, "as_published"):
+                    part.as_published = True
+        return selector
+
     def _select(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
-        selector = Solar() if self.selector is None else clone(self.selector, safe=False)
+        selector = self._new_selector()
         seed = int(rng.integers(2**32))
         if getattr(selector, "random_state", 0) is None:
             selector.random_state = seed
-        grouped = groups is not None and has_fit_parameter(selector, "groups")
+        keywords = {}
+        if groups is not None and has_fit_parameter(selector, "groups"):
+            keywords["groups"] = groups
         with unchecked():
-            selector.fit(X, y, **({"groups": groups} if grouped else {}))
+            selector.fit(X, y, **keywords)
         if hasattr(selector, "get_support"):
             return np.arange(X.shape[1])[selector.get_support()]
         if hasattr(selector, "coef_"):
@@ -187,18 +217,28 @@ class DataSplitTest(Selector):
             raise ValueError(f"each half needs 3 rows, but there are only n_samples = {n}")
 
 
+def _parts(estimator: Any) -> list[Any]:
+    """An estimator and its arguments at any depth, which include the estimators inside it."""
+    if not hasattr(estimator, "get_params"):
+        return [estimator]
+    return [estimator, *estimator.get_params(deep=True).values()]
+
+
 def _grouped_p_values(
     model: LeastSquares, X: np.ndarray, y: np.ndarray, groups: np.ndarray
 ) -> np.ndarray:
     """By the jackknife over groups (MacKinnon, Nielsen and Webb 2023), against t with G - 1."""
-    # Very many groups are pooled, which costs little power and bounds the time.
     groups = np.unique(groups, return_inverse=True)[1] % MOST_GROUPS
-    used, labels, p_values = model.columns, np.unique(groups), np.ones(X.shape[1])
+    labels = np.unique(groups)
+    used = model.columns
+    p_values = np.ones(X.shape[1])
     if not (model.degrees_of_freedom and used.size):
         return p_values
-    X, every = X[:, used], np.arange(len(used))
-    rests = (groups != label for label in labels)
-    changes = [LeastSquares(X[rest], y[rest], every).coef - model.coef[used] for rest in rests]
+    X = X[:, used]
+    changes = []
+    for label in labels:
+        rest = groups != label
+        changes.append(LeastSquares(X[rest], y[rest], np.arange(len(used))).coef - model.coef[used])
     errors = np.linalg.norm(changes, axis=0) * np.sqrt(1 - 1 / len(labels))
     t = model.coef[used] / errors.clip(1e-300)
     p_values[used] = 2 * stdtr(len(labels) - 1, -np.abs(t))

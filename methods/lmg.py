@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.linalg import qr
 from scipy.special import comb
 
+from methods.core.base import refuses_row_keywords
 from methods.core.folds import make_rng
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval
@@ -80,11 +81,13 @@ class LMG(ImportanceSelector):
         self.threshold = threshold
         self.random_state = random_state
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Share out the R² of y on X."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
-        data, response = Standardized(X), Standardized(y)
+        given = self._read(X, y)
+        X, y = given.X, given.y
+        data = Standardized(X)
+        response = Standardized(y)
         self.exact_ = len(data.usable) <= self.max_exact
         self._shares = np.zeros(data.p)
         if len(data.usable) and len(response.usable):
@@ -92,6 +95,7 @@ class LMG(ImportanceSelector):
             shares = _all_orderings(table) if self.exact_ else self._random_orderings(table)
             self._shares[data.usable] = np.where(shares > ROUNDING, shares, 0.0)
         self.r_squared_ = float(self._shares.sum())
+        self._warn_about_data(given)
         return self
 
     def _importances(self) -> np.ndarray:
@@ -99,10 +103,12 @@ class LMG(ImportanceSelector):
 
     def _random_orderings(self, table: np.ndarray) -> np.ndarray:
         # The R of a QR has the same cross products in at most p + 1 rows.
-        table = np.ascontiguousarray(qr(table.T, mode="r")[0][: len(table)].T)
+        [upper] = qr(table.T, mode="r")
+        table = np.ascontiguousarray(upper[: len(table)].T)
         y, columns = table[0], table[1:]
         rng = make_rng(self.random_state)
-        gains, order = np.zeros(len(columns)), np.arange(len(columns))
+        gains = np.zeros(len(columns))
+        order = np.arange(len(columns))
         for draw in range(self.n_orderings):
             order = order[::-1].copy() if draw % 2 else rng.permutation(order)
             kept, _, effects, _ = ordered_qr(columns, y, order, len(y) - 1)
@@ -113,5 +119,6 @@ class LMG(ImportanceSelector):
 def _all_orderings(table: np.ndarray) -> np.ndarray:
     """The exact shares of R², from a `table` of standardised y and then the columns."""
     p = len(table) - 1
+    # The chance that a given set of each size is what precedes a column in a random ordering.
     chances = np.append(1 / (p * comb(p - 1, np.arange(p))), 0.0)
     return shapley_shares(table @ table.T / table.shape[1], chances)

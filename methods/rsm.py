@@ -9,14 +9,19 @@ from scipy.linalg.blas import dsyrk
 
 from methods.core.folds import make_rng
 from methods.core.parameters import Interval
-from methods.core.ranking import RankingSelector
+from methods.core.ranking import HierarchicalSelector
 from methods.core.scaling import Standardized
 from methods.kernels.least_squares import relative_rss_increases
 from methods.kernels.sampling import uniform_subsets, weighted_subsets
 from methods.univariate import univariate_scores
 
+# The most cross products of columns that are kept for all subspaces to share.
+MAX_SHARED_PRODUCTS = 2**24
+# This weight lets a subspace fill up when few columns correlate with y at all.
+LEAST_WEIGHT = 1e-30
 
-class RSM(RankingSelector):
+
+class RSM(HierarchicalSelector):
     """Score columns by regressions on random subsets of them, and keep the best.
 
     A column's score is the mean, over the subspaces that drew it, of the relative rise in the
@@ -41,6 +46,9 @@ class RSM(RankingSelector):
         Whether every regression has an intercept.
     random_state : int, optional
         Seed of the subspaces.
+    as_published : bool, default=False
+        Start the list of models at one column, as the paper does. The paper always has a
+        validation set; without one, `criterion` chooses in its textbook form.
 
     Attributes
     ----------
@@ -72,7 +80,7 @@ class RSM(RankingSelector):
     """
 
     _parameter_constraints: ClassVar[dict] = {
-        **RankingSelector._parameter_constraints,
+        **HierarchicalSelector._parameter_constraints,
         "n_subspaces": [Interval(Integral, 1, None, closed="left")],
         "subspace_size": [Interval(Integral, 1, None, closed="left"), None],
         "weighted": ["boolean"],
@@ -90,6 +98,7 @@ class RSM(RankingSelector):
         min_size: int = 0,
         fit_intercept: bool = True,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.n_subspaces = n_subspaces
         self.subspace_size = subspace_size
@@ -99,54 +108,65 @@ class RSM(RankingSelector):
         self.min_size = min_size
         self.fit_intercept = fit_intercept
         self.random_state = random_state
+        self.as_published = as_published
 
     def _score(self, data: Standardized, y: np.ndarray) -> np.ndarray:
-        self._check_shape(data.n, data.p)
+        """The algorithm of Section 3. The base class then chooses the model, as in Section 4.1."""
+        # Step 2: draw B subspaces, and compute T^2 / (n - |m|) for each column of each.
         subspaces = self._draw(data, y) if self.subspaces is None else self.subspaces
         self.subspaces_ = np.sort(np.array(subspaces, dtype=np.int64, order="C"), axis=1)
         weights = relative_rss_increases(data.columns, y, self.subspaces_, self._shared(data))
-        totals = np.bincount(self.subspaces_.ravel(), weights.ravel(), minlength=data.p)
-        draws = np.bincount(self.subspaces_.ravel(), minlength=data.p)
-        return totals / np.maximum(draws, 1)
+
+        # Step 3: average over the subspaces that drew a column.
+        drawn = self.subspaces_.ravel()
+        totals = np.bincount(drawn, weights.ravel(), minlength=data.p)
+        counts = np.bincount(drawn, minlength=data.p)
+        return totals / np.maximum(counts, 1)
+
+    def _draw(self, data: Standardized, y: np.ndarray) -> np.ndarray:
+        """Random subspaces of the non-constant columns, a row for each."""
+        rng = make_rng(self.random_state)
+        usable = data.usable
+        usual_size = max(min(data.n, len(usable)) // 2, 1)
+        size = min(self.subspace_size or usual_size, len(usable))
+        if self.weighted and size > 0:
+            weights = np.maximum(univariate_scores(data, y)[usable], LEAST_WEIGHT)
+            return usable[weighted_subsets(weights / weights.sum(), self.n_subspaces, size, rng)]
+        return uniform_subsets(usable, rng.random((self.n_subspaces, size)))
 
     def _shared(self, data: Standardized) -> np.ndarray:
         """All cross products, when subspaces share them and they fit in memory; else none."""
         count, size = self.subspaces_.shape
-        if data.p**2 > min(2 * count * size * size, 1 << 24):
+        if data.p**2 > min(2 * count * size**2, MAX_SHARED_PRODUCTS):
             return np.empty((0, 0))
         return dsyrk(1.0, data.columns.T, trans=1, lower=1).T
 
-    def _draw(self, data: Standardized, y: np.ndarray) -> np.ndarray:
-        rng = make_rng(self.random_state)
-        usable = data.usable
-        size = min(self.subspace_size or max(min(data.n, len(usable)) // 2, 1), len(usable))
-        if not (self.weighted and size):
-            return uniform_subsets(usable, rng.random((self.n_subspaces, size)))
-        # The floor lets a subspace fill up when few columns correlate with y at all.
-        weights = np.maximum(univariate_scores(data, y)[usable], 1e-30)
-        return usable[weighted_subsets(weights / weights.sum(), self.n_subspaces, size, rng)]
-
     def _unused(self, validation: bool) -> dict[str, str]:
-        drawing = [] if self.subspaces is None else ["n_subspaces", "subspace_size", "weighted"]
-        return super()._unused(validation) | dict.fromkeys(drawing, "when subspaces are given")
+        unused = super()._unused(validation)
+        if self.subspaces is not None:
+            for name in ("n_subspaces", "subspace_size", "weighted"):
+                unused[name] = "when subspaces are given"
+        return unused
 
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that n rows and p columns rule out."""
         size = self.subspace_size or 1
         if self.subspaces is not None:
-            if len({np.shape(subspace) for subspace in self.subspaces}) != 1:
-                raise ValueError("subspaces must be lists of equal length")
-            given = np.asarray(self.subspaces)
-            if (
-                given.ndim != 2
-                or given.dtype.kind not in "iu"
-                or not np.isin(given, range(p)).all()
-            ):
-                raise ValueError(f"subspaces must be lists of column indices from 0 to {p - 1}")
-            size = given.shape[1]
+            size = _size_of_given(self.subspaces, p)
         largest = min(p, n - 1 - self.fit_intercept)
         if size > largest:
             raise ValueError(
                 f"subspace_size is {size}, but n_samples = {n} and n_features = {p} "
                 f"allow at most {largest}"
             )
+
+
+def _size_of_given(subspaces: Sequence[Sequence[int]], p: int) -> int:
+    """The size of the caller's subspaces, which must be equally long lists of columns."""
+    if len({np.shape(subspace) for subspace in subspaces}) != 1:
+        raise ValueError("subspaces must be lists of equal length")
+    given = np.asarray(subspaces)
+    are_lists_of_integers = given.ndim == 2 and given.dtype.kind in "iu"
+    if not (are_lists_of_integers and np.isin(given, range(p)).all()):
+        raise ValueError(f"subspaces must be lists of column indices from 0 to {p - 1}")
+    return given.shape[1]

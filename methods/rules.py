@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from methods.core.base import Selector
+from methods.core.base import Selector, refuses_row_keywords
 from methods.core.folds import check_folds, make_rng, plain_folds
 from methods.core.lasso_cv import cross_validate
 from methods.core.least_angle import GRID, LeastAngle
@@ -32,6 +32,8 @@ class ScreeningRule(Selector):
     n_folds : int, default=10
     random_state : int, optional
         Seed of the folds.
+    as_published : bool, default=False
+        Cross-validate along the lasso's whole path.
 
     Attributes
     ----------
@@ -53,6 +55,7 @@ class ScreeningRule(Selector):
         "post_lasso": ["boolean"],
         "n_folds": [Interval(Integral, 2, None, closed="left")],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
 
     def __init__(
@@ -63,39 +66,47 @@ class ScreeningRule(Selector):
         post_lasso: bool = True,
         n_folds: int = 10,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.rule = rule
         self.fraction = fraction
         self.post_lasso = post_lasso
         self.n_folds = n_folds
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Fit the lasso, and correlate the columns with y. Folds keep `groups` together."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
+        given = self._read(X, y, groups=groups)
+        X, y, groups = given.X, given.y, given.groups
         sample = LeastAngle(X, y, shared=self.fraction is None)
         self.importances_ = np.abs(np.einsum("ji,i->j", sample.data.columns, sample.y)) / len(y)
         if self.fraction is None:
-            rng = make_rng(self.random_state)
-            errors, coefs, _ = cross_validate(
-                sample, plain_folds(len(y), self.n_folds, rng, groups)
-            )
+            folds = plain_folds(len(y), self.n_folds, make_rng(self.random_state), groups)
+            errors, coefs, _ = cross_validate(sample, folds, stop_early=not self.as_published)
             self.fraction_ = float(GRID[errors.argmin()])
         else:
-            self.fraction_, no_rows = float(self.fraction), np.arange(0)
+            self.fraction_ = float(self.fraction)
             lambdas = np.array([sample.largest_lambda * self.fraction_])
-            _, coefs = sample.cross_validate(no_rows, no_rows, lambdas)
+            _, coefs = sample.cross_validate(np.arange(0), np.arange(0), lambdas)
         self.lasso_support_ = coefs != 0
+        self._warn_about_data(given)
         return self
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "fraction_")
-        largest, gap = self.importances_.max(), 1 - self.fraction_
-        bound = largest * self.fraction_ - gap * {"strong": largest, "safe": 1}[self.rule]
-        kept = (self.importances_ >= bound) & (self.importances_ > 0)
+        correlations = self.importances_
+        largest = correlations.max()
+        slope = {"strong": largest, "safe": 1}[self.rule]
+        bound = largest * self.fraction_ - (1 - self.fraction_) * slope
+        kept = (correlations >= bound) & (correlations > 0)
         return kept & self.lasso_support_ if self.post_lasso else kept
+
+    def _departures(self) -> list[str]:
+        if self.fraction is not None:
+            return []
+        return ["Cross-validation leaves the lasso's path once its error is clearly rising again."]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.fraction is None else {"n_folds": "when fraction is given"}

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils.validation import check_is_fitted
 
-from methods.core.base import LinearSelector
+from methods.core.base import LinearSelector, refuses_row_keywords
 from methods.core.parameters import Interval
 from methods.core.scaling import Standardized
 from methods.core.warnings import CHECKING, DataWarning, warn
@@ -18,6 +18,8 @@ from methods.kernels.susie import fit_effects
 FIRST_PRIOR, LEAST_PRIOR = 0.2, 1e-9
 # Probabilities are compared at this many decimals, so that rounding does not part copies.
 DECIMALS = 9
+# The most members of a set whose correlations are computed at a time.
+PURITY_BLOCK = 500
 
 
 class SuSiE(LinearSelector):
@@ -116,26 +118,32 @@ class SuSiE(LinearSelector):
         self.noise_variance = noise_variance
         self.random_state = random_state
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Fit the effects, and find their credible sets."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
-        data, response = Standardized(X), Standardized(y)
+        given = self._read(X, y)
+        X, y = given.X, given.y
+        data = Standardized(X)
+        response = Standardized(y)
         if not response.usable.size or not data.usable.size:
             constant = "every column of X" if response.usable.size else "y"
             raise ValueError(f"{constant} is constant, so there is no effect to find")
         # The priors are on the scale of standard deviations with divisor n - 1.
-        shrink, used = np.sqrt(1 - 1 / data.n), data.usable
+        shrink = np.sqrt(1 - 1 / data.n)
+        used = data.usable
         columns = data.columns if len(used) == data.p else data.columns[used]
         columns *= shrink
         unit = response.scales[0] / shrink
+        first_noise = 1.0
+        if self.noise_variance is not None:
+            first_noise = self.noise_variance / unit / unit
         alpha, slopes, priors, noise, elbos = fit_effects(
             columns,
             response.columns[0] * shrink,
             min(self.n_effects, len(used)),
             self.prior_variance or FIRST_PRIOR,
             self.prior_variance is None,
-            self.noise_variance / unit / unit if self.noise_variance else 1.0,
+            first_noise,
             self.noise_variance is None,
             self.tol,
             self.max_iter,
@@ -144,14 +152,18 @@ class SuSiE(LinearSelector):
         self.coef_[used], shift = data.unscale(slopes.sum(axis=0) * response.scales[0], used)
         self.intercept_ = float(response.means[0] + shift)
         self.noise_variance_ = float(noise) * float(unit) * float(unit)
-        self.elbo_, self.n_iter_ = elbos - data.n * np.log(unit), len(elbos)
+        self.elbo_ = elbos - data.n * np.log(unit)
+        self.n_iter_ = len(elbos)
+
         alpha = alpha[priors > LEAST_PRIOR]
         self.pip_[used] = 1 - np.prod(1 - alpha, axis=0)
-        self.importances_, self._n_found = self.pip_, len(alpha)
+        self.importances_ = self.pip_
+        self._n_found = len(alpha)
         sets = credible_sets(alpha, columns, self.coverage, self.min_purity)
         self.credible_sets_ = [used[list(members)] for members in sets]
         self.purities_ = np.array(list(sets.values()))
         self._warn_about_fit(len(used))
+        self._warn_about_data(given)
         return self
 
     @property
@@ -194,18 +206,22 @@ def credible_sets(
     sets = {}
     for probabilities in alpha:
         order = np.argsort(-probabilities.round(DECIMALS), kind="stable")
-        members = order[: np.searchsorted(np.cumsum(probabilities[order]), coverage) + 1]
-        if (purity := _purity(columns, members, min_purity)) >= min_purity:
+        size = np.searchsorted(np.cumsum(probabilities[order]), coverage) + 1
+        members = order[:size]
+        purity = _purity(columns, members, min_purity)
+        if purity >= min_purity:
             sets[tuple(sorted(members.tolist()))] = purity
     return sets
 
 
 def _purity(columns: np.ndarray, members: np.ndarray, least: float) -> float:
     """The smallest absolute correlation among the members, or any that is below `least`."""
-    purity, start, length = 1.0, 1, columns.shape[1] - 1
+    squared_length = columns.shape[1] - 1
+    purity, start = 1.0, 1
     # Most large sets are impure, and show it among their first few members.
     while start < len(members) and purity >= least:
-        end = start + min(4 * start, 500)
+        end = start + min(4 * start, PURITY_BLOCK)
         products = columns[members[start:end]] @ columns[members[:end]].T
-        purity, start = min(purity, np.abs(products).min() / length), end
+        purity = min(purity, np.abs(products).min() / squared_length)
+        start = end
     return 1.0 if purity > 1 - 1e-12 else float(purity)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from methods.core.ranking import RankingSelector
+from methods.core.ranking import HierarchicalSelector
 from methods.core.scaling import Standardized
 
 
@@ -13,8 +13,10 @@ def univariate_scores(data: Standardized, y: np.ndarray) -> np.ndarray:
     return r_squared / np.maximum(1 - r_squared, np.finfo(float).eps)
 
 
-class Univariate(RankingSelector):
+class Univariate(HierarchicalSelector):
     """Order the columns by the squared t statistics of simple regressions, and keep the first.
+
+    This is the univariate method in Section 4.1 of Mielniczuk and Teisseyre (2014).
 
     Parameters
     ----------
@@ -26,6 +28,9 @@ class Univariate(RankingSelector):
         Whether every regression has an intercept.
     random_state : int, optional
         Not used: the method is deterministic.
+    as_published : bool, default=False
+        Start the list of models at one column, as the paper does. The paper always has a
+        validation set; without one, `criterion` chooses in its textbook form.
 
     Attributes
     ----------
@@ -50,11 +55,13 @@ class Univariate(RankingSelector):
         min_size: int = 0,
         fit_intercept: bool = True,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.criterion = criterion
         self.min_size = min_size
         self.fit_intercept = fit_intercept
         self.random_state = random_state
+        self.as_published = as_published
 
     def _score(self, data: Standardized, y: np.ndarray) -> np.ndarray:
         return univariate_scores(data, y)

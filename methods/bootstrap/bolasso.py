@@ -1,5 +1,7 @@
 """The bootstrapped lasso (Bach 2008)."""
 
+from collections.abc import Callable
+from functools import partial
 from numbers import Integral
 from typing import ClassVar
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
 from methods.core.families import FAMILIES
-from methods.core.folds import Groups, among, bootstrap, check_folds, units
+from methods.core.folds import Groups, among, bootstrap, check_folds, plain_folds, units
 from methods.core.lasso_cv import cross_validate, has_hidden_columns
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
@@ -16,6 +18,7 @@ from methods.core.solver import Penalty, solve_path
 
 # The lambdas of scikit-learn's LassoCV, as shares of the largest.
 DESCENT_GRID = np.geomspace(1, 1e-3, 100)
+GAUSSIAN = FAMILIES["gaussian"]
 
 
 class Bolasso(RefittedEnsemble):
@@ -37,6 +40,10 @@ class Bolasso(RefittedEnsemble):
         predicted from their own copies, so the lasso selects far more. By default copies stay in
         one fold.
     random_state : int, optional
+    as_published : bool, default=False
+        Use one lambda for all bootstrap samples, as Bach does. He leaves its value open,
+        so it is the one that cross-validation on the whole sample chooses. With `compat`
+        too, each sample still chooses its own, but no path is left early.
 
     Attributes
     ----------
@@ -75,6 +82,7 @@ class Bolasso(RefittedEnsemble):
         stop_early: bool = True,
         compat: bool = False,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.n_resamples = n_resamples
         self.threshold = threshold
@@ -83,32 +91,88 @@ class Bolasso(RefittedEnsemble):
         self.stop_early = stop_early
         self.compat = compat
         self.random_state = random_state
+        self.as_published = as_published
 
-    def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
-        check_folds(self.n_folds, len(y), groups)
-        self._stops = self.stop_early and self.solver == "lars"
-        if self._stops and not self.compat:
-            sample, folds = LeastAngle(X, y), units(len(y), groups)[0] % self.n_folds
-            # The whole sample's path may reach such columns, though those of the resamples do not.
-            is_safe = not has_hidden_columns(sample, np.zeros(X.shape[1], bool))
-            self._stops = is_safe and cross_validate(sample, folds)[2]
+    def _departures(self) -> list[str]:
+        sentences = []
+        if not self.compat:
+            sentences.append(
+                "Each bootstrap sample has a lambda of its own, chosen by cross-validation with "
+                "the copies of a row in one fold."
+            )
+        if self._may_stop_early:
+            sentences.append(
+                "Cross-validation leaves the lasso's path once its error is clearly rising again."
+            )
+        return sentences
 
-    def _vote(
+    def _voter(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> Callable[[], np.ndarray]:
+        check_folds(self.n_folds, len(y), groups)
+        if self.as_published and not self.compat:
+            level = self._common_lambda(X, y, plain_folds(len(y), self.n_folds, rng, groups))
+            return partial(self._vote_at, level, X, y, rng, groups)
+        stops = self._may_stop_early
+        if stops and not self.compat:
+            stops = _is_safe_to_stop(X, y, units(len(y), groups)[0] % self.n_folds)
+        return partial(self._tuned_vote, stops, X, y, rng, groups)
+
+    def _vote_at(
+        self, level: float, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
+        """Bach's Algorithm 1: the lasso's support on one bootstrap sample, at a given lambda."""
+        rows = bootstrap(len(y), rng, groups)
+        sample = LeastAngle(X[rows], y[rows], shared=False)
+        if not sample.largest_lambda:
+            return rows[:0]
+        level /= sample.response.scales[0]
+        if self.solver == "cd":
+            grid = sample.largest_lambda * DESCENT_GRID
+            return _descent_support(sample.X, sample.y, np.append(grid[grid > level], level))
+        no_rows = rows[:0]
+        _, slopes = sample.cross_validate(no_rows, no_rows, np.array([level]))
+        return np.flatnonzero(slopes)
+
+    def _common_lambda(self, X: np.ndarray, y: np.ndarray, folds: np.ndarray) -> float:
+        """The lambda with the least cross-validated error on the whole sample, in units of y."""
+        sample = LeastAngle(X, y, shared=self.solver == "lars")
+        if not sample.largest_lambda:
+            return np.inf
+        if self.solver == "cd":
+            lambdas = sample.largest_lambda * DESCENT_GRID
+            errors = _descent_errors(sample.X, sample.y, folds, lambdas)
+        else:
+            lambdas = sample.largest_lambda * GRID
+            errors, _ = sample.cross_validate(np.arange(len(y)), folds, lambdas, stop_early=False)
+        return float(lambdas[errors.argmin()] * sample.response.scales[0])
+
+    def _tuned_vote(
+        self, stops: bool, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
+        """The support of the lasso that is cross-validated within one bootstrap sample."""
         drawn = bootstrap(len(y), rng, groups)
         distinct, rows, counts = np.unique(drawn, return_inverse=True, return_counts=True)
         if self.compat and groups is None:
             folds = np.arange(len(y)) % self.n_folds
         else:
-            unit, count = units(len(distinct), among(groups, distinct))
-            folds = rng.permutation(count)[unit[rows]] % self.n_folds
+            unit_of_row, n_units = units(len(distinct), among(groups, distinct))
+            folds = rng.permutation(n_units)[unit_of_row[rows]] % self.n_folds
         sample = LeastAngle(X[distinct], y[distinct], counts, shared=self.solver == "lars")
-        if not ((largest := sample.largest_lambda) and folds.any()):
+        largest = sample.largest_lambda
+        if not (largest and folds.any()):
             return rows[:0]
         if self.solver == "cd":
-            return _descent_vote(sample.X[rows], sample.y[rows], folds, largest * DESCENT_GRID)
-        return np.flatnonzero(sample.cross_validate(rows, folds, largest * GRID, self._stops)[1])
+            X, y = sample.X[rows], sample.y[rows]
+            lambdas = largest * DESCENT_GRID
+            best = _descent_errors(X, y, folds, lambdas).argmin()
+            return _descent_support(X, y, lambdas[: best + 1])
+        _, slopes = sample.cross_validate(rows, folds, largest * GRID, stops)
+        return np.flatnonzero(slopes)
+
+    @property
+    def _may_stop_early(self) -> bool:
+        return self.stop_early and self.solver == "lars" and not self.as_published
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.solver == "lars" else {"stop_early": "unless solver is lars"}
@@ -117,13 +181,28 @@ class Bolasso(RefittedEnsemble):
         check_folds(self.n_folds, n)
 
 
-def _descent_vote(
+def _is_safe_to_stop(X: np.ndarray, y: np.ndarray, folds: np.ndarray) -> bool:
+    """Whether the whole sample gives no sign that the cross-validated error may fall again."""
+    sample = LeastAngle(X, y)
+    # The whole sample's path may reach such columns, though those of the resamples do not.
+    if has_hidden_columns(sample, np.zeros(X.shape[1], bool)):
+        return False
+    return cross_validate(sample, folds)[2]
+
+
+def _descent_errors(
     X: np.ndarray, y: np.ndarray, folds: np.ndarray, lambdas: np.ndarray
 ) -> np.ndarray:
-    """The support of the cross-validated lasso, by coordinate descent."""
-    family, errors = FAMILIES["gaussian"], np.zeros(len(lambdas))
-    for held in folds == np.unique(folds)[:, None]:
-        path = solve_path(Standardized(X[~held]), y[~held], family, Penalty(), lambdas=lambdas)
+    """The lasso's cross-validated squared error at each lambda, by coordinate descent."""
+    errors = np.zeros(len(lambdas))
+    for fold in np.unique(folds):
+        held = folds == fold
+        path = solve_path(Standardized(X[~held]), y[~held], GAUSSIAN, Penalty(), lambdas=lambdas)
         errors += np.sum((path.predict(X[held]) - y[held]) ** 2, axis=1)
-    path = solve_path(Standardized(X), y, family, Penalty(), lambdas=lambdas[: errors.argmin() + 1])
+    return errors
+
+
+def _descent_support(X: np.ndarray, y: np.ndarray, lambdas: np.ndarray) -> np.ndarray:
+    """The lasso's support at the last of these lambdas, by coordinate descent."""
+    path = solve_path(Standardized(X), y, GAUSSIAN, Penalty(), lambdas=lambdas)
     return np.flatnonzero(path.coef(-1))

@@ -1,13 +1,19 @@
 """Bootstrap solar (Xu, Fisher and Hong)."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
-from methods.core.folds import Groups, bootstrap, rows_of, units
+from methods.core.folds import Groups, among, bootstrap, rows_of, units
 from methods.core.refit import LeastSquares
-from methods.solar.estimator import Solar, hold_out
+from methods.solar.algorithm import hold_out
+from methods.solar.estimator import Solar
+
+# Solar needs two distinct rows, or groups, to train on and one to validate on.
+FEWEST_UNITS = 3
 
 
 class BootstrapSolar(RefittedEnsemble):
@@ -26,6 +32,8 @@ class BootstrapSolar(RefittedEnsemble):
         and solar has ``compat=True``. By default it is a bootstrap sample, and copies of a row
         stay on one side of solar's validation split.
     random_state : int, optional
+    as_published : bool, default=False
+        Treat each bootstrap sample as any other sample, and run solar on it as published.
 
     Attributes
     ----------
@@ -70,6 +78,7 @@ class BootstrapSolar(RefittedEnsemble):
         solver: str = "lars",
         compat: bool = False,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.n_resamples = n_resamples
         self.threshold = threshold
@@ -77,17 +86,40 @@ class BootstrapSolar(RefittedEnsemble):
         self.solver = solver
         self.compat = compat
         self.random_state = random_state
+        self.as_published = as_published
+
+    def _departures(self) -> list[str]:
+        if self.compat:
+            return []
+        return [
+            "The copies of a row in a bootstrap sample stay on one side of solar's validation "
+            "split.",
+            *self._solar().departures(),
+        ]
+
+    def _solar(self) -> Solar:
+        return Solar(self.n_subsamples, self.solver, self.compat, as_published=self.as_published)
+
+    def _voter(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> Callable[[], np.ndarray]:
+        return partial(self._vote, X, y, rng, groups)
 
     def _vote(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
-        unit, count = units(len(y), groups)
+        unit_of_row, n_units = units(len(y), groups)
         if self.compat:
-            rows = rows_of(rng.permutation(count)[: 9 * count // 10], groups)
+            rows = rows_of(rng.permutation(n_units)[: 9 * n_units // 10], groups)
         else:
             rows = bootstrap(len(y), rng, groups)
-        if len(np.unique(unit[rows])) < 3:
+        if len(np.unique(unit_of_row[rows])) < FEWEST_UNITS:
             return rows[:0]
-        solar = Solar(self.n_subsamples, self.solver, self.compat)
-        selected = solar._select(*hold_out(X, y, rows, rng, groups), rng)[2]
+
+        if self.as_published and not self.compat:
+            # Each copy of a row now counts as a row of its own.
+            parts = hold_out(X[rows], y[rows], np.arange(len(rows)), rng, among(groups, rows))
+        else:
+            parts = hold_out(X, y, rows, rng, groups)
+        _, _, selected = self._solar()._select(*parts, rng)
         return np.flatnonzero(LeastSquares(X[rows], y[rows], selected).coef)

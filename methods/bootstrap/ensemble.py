@@ -1,5 +1,6 @@
 """Selection by votes over resamples, for bolasso, bootstrap solar and stability selection."""
 
+from collections.abc import Callable
 from functools import partial
 from numbers import Integral, Real
 from typing import ClassVar, Self
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
-from methods.core.base import LinearSelector, Selector
+from methods.core.base import LinearSelector, Selector, refuses_row_keywords
 from methods.core.checks import Check, selection
 from methods.core.folds import Groups, check_resampled_groups, make_rng
 from methods.core.parameters import Interval
@@ -16,52 +17,47 @@ from methods.core.refit import LeastSquares
 
 
 class Ensemble(Selector):
-    """Keep the columns that a share `threshold` of the resamples select. Subclasses `_vote`.
+    """Keep the columns that a share `threshold` of the resamples select.
 
-    The results are properties. After a fit they follow `threshold`, and a lower `n_resamples`,
-    and equal those of a new fit with the same seed.
+    A subclass supplies `_voter`. The results are properties. After a fit they follow `threshold`,
+    and a lower `n_resamples`, and equal those of a new fit with the same seed.
     """
 
     _parameter_constraints: ClassVar[dict] = {
         "n_resamples": [Interval(Integral, 1, None, closed="left")],
         "threshold": [Interval(Real, 0, 1, closed="right")],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
     n_resamples: int
     threshold: float
     random_state: int | None
 
-    def _vote(
+    def _voter(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
-    ) -> np.ndarray:
-        """Draw one resample, and return the indices of the columns selected on it."""
+    ) -> Callable[[], np.ndarray]:
+        """A function that draws one resample, and returns the columns selected on it."""
         raise NotImplementedError
-
-    def _check_shape(self, n: int, p: int) -> None:
-        """Refuse settings that n rows and p columns rule out."""
-
-    def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
-        """Settle what all the votes share."""
 
     def _remember(self, X: np.ndarray, y: np.ndarray) -> None:
         """Keep what the results need of the data."""
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Select on every resample. Rows with one label in `groups` are drawn together."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
+        given = self._read(X, y, groups=groups)
+        X, y, groups = given.X, given.y, given.groups
         check_resampled_groups(groups)
-        self._prepare(X, y, groups)
-        rng = make_rng(self.random_state)
+        vote = self._voter(X, y, make_rng(self.random_state), groups)
         selections = np.zeros((self.n_resamples, X.shape[1]), dtype=bool)
         for selected in selections:
-            selected[self._vote(X, y, rng, groups)] = True
+            selected[vote()] = True
         self.selections_ = selections
         self._remember(X, y)
+        self._warn_about_data(given, self._own_checks())
         return self
 
-    def _checks(self, validation: bool) -> list[Check]:
+    def _own_checks(self) -> list[Check]:
         votes = partial(
             selection.split_votes, selections=self.selections_, threshold=self.threshold
         )
@@ -93,7 +89,8 @@ class RefittedEnsemble(Ensemble, LinearSelector):
 
     def _remember(self, X: np.ndarray, y: np.ndarray) -> None:
         self._voted = np.flatnonzero(self.selections_.any(axis=0))
-        self._X, self._y = X[:, self._voted], y.copy()
+        self._X = X[:, self._voted]
+        self._y = y.copy()
 
     def _refit(self) -> LeastSquares:
         selected = self._get_support_mask()[self._voted]
@@ -102,7 +99,8 @@ class RefittedEnsemble(Ensemble, LinearSelector):
 
     @property
     def coef_(self) -> np.ndarray:  # type: ignore[override]
-        slopes, coef = self._refit().coef, np.zeros(self.n_features_in_)
+        slopes = self._refit().coef
+        coef = np.zeros(self.n_features_in_)
         coef[self._voted] = slopes
         return coef
 

@@ -1,5 +1,6 @@
 """Stability selection (Meinshausen and Bühlmann 2010)."""
 
+from collections.abc import Callable
 from functools import partial
 from numbers import Integral, Real
 from typing import ClassVar
@@ -9,18 +10,19 @@ from sklearn.utils import ClassifierTags, Tags
 
 from methods.bootstrap.ensemble import Ensemble
 from methods.core.checks import Check, selection
-from methods.core.checks.context import beyond_chance
-from methods.core.criteria import chance_surcharge, size_penalty
 from methods.core.extension import grid_reaching
-from methods.core.families import FAMILIES, Family
+from methods.core.families import FAMILIES
 from methods.core.folds import Groups, assign_folds
-from methods.core.greedy import forward_order
 from methods.core.parameters import Interval, StrOptions
-from methods.core.ranking import nested_models
-from methods.core.refit import LeastSquares
+from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import Penalty, solve_path
+from methods.search.clear_effects import count_clear_effects
+from methods.search.grow import grow
 from methods.solar.variants import entry_order
+
+# At the threshold 0.9, ``q^2 = 0.8 p`` bounds the expected number of false selections by 1.
+USUAL_SQUARE_SHARE = 0.8
 
 
 class StabilitySelection(Ensemble):
@@ -45,9 +47,11 @@ class StabilitySelection(Ensemble):
         probability one half.
     random_state : int, optional
     extend : bool, default=True
-        Make room for clear effects. The default q is raised to the number of columns that matter
+        Allow for clear effects. The default q is raised to the number of columns that matter
         beyond doubt, and a Gaussian or Poisson path goes past the end of glmnet's grid if one
         large slope has kept q columns from entering by then.
+    as_published : bool, default=False
+        Keep the paper's q, and so its bound, and draw the halves without regard to y.
 
     Attributes
     ----------
@@ -87,6 +91,7 @@ class StabilitySelection(Ensemble):
         weakness: float = 1.0,
         random_state: int | None = None,
         extend: bool = True,
+        as_published: bool = False,
     ) -> None:
         self.n_resamples = n_resamples
         self.threshold = threshold
@@ -95,38 +100,83 @@ class StabilitySelection(Ensemble):
         self.weakness = weakness
         self.random_state = random_state
         self.extend = extend
+        self.as_published = as_published
 
-    def _prepare(self, X: np.ndarray, y: np.ndarray, groups: Groups) -> None:
+    def _departures(self) -> list[str]:
+        sentences = []
+        if self._raises_q:
+            sentences.append(
+                "The number q of columns that each half selects is raised from sqrt(0.8 p) to the "
+                "number of clear effects in the data, if that is larger, and the bound on false "
+                "selections rises with it."
+            )
+        if self._stratifies:
+            sentences.append("The random halves are stratified by the response.")
+        return sentences
+
+    def _voter(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> Callable[[], np.ndarray]:
+        self._clear_effects = 0
         # Grouped rows would make noise look clear.
-        counts = self.extend and not self.n_selected and groups is None
-        self._clear_effects = _count_clear_effects(X, y, self._family) if counts else 0
+        if self._raises_q and groups is None:
+            self._clear_effects = count_clear_effects(X, y, self._family)
+        return partial(self._vote, X, y, rng, groups)
 
     def _vote(
         self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
     ) -> np.ndarray:
-        half = assign_folds(self._family, y, 2, rng, groups) == 1
+        """The first q columns to enter the randomised lasso's path on a random half of the rows."""
+        half = self._draw_half(y, rng, groups)
         data = Standardized(X[half])
-        most = self._places(len(data.usable))
+        q = self._places(len(data.usable))
         weights = np.where(rng.random(data.p) < 0.5, 1 / self.weakness, 1.0)
-        # The path must pass `most` columns, which one step of its grid can overshoot.
-        room = 2 * most + 10
+        if not self._can_be_fitted(y[half]):
+            return np.arange(0)
+
+        # The path must pass q columns, which one step of its grid can overshoot.
         solve = partial(
-            solve_path, data, y[half], self._family, Penalty(), weights=weights, max_size=room
+            solve_path, data, y[half], self._family, Penalty(), weights=weights, max_size=2 * q + 10
         )
-        path, extend = solve(), self.extend and self.family in ("gaussian", "poisson")
-        while extend and (lambdas := grid_reaching(path, min(most, data.p), data.n)) is not None:
-            path = solve(lambdas=lambdas)
-            extend = len(path.lambdas) == len(lambdas)
+        if self.extend and self.family in ("gaussian", "poisson"):
+            path = _path_reaching(solve, min(q, data.p), data.n)
+        else:
+            path = solve()
         coefs = path.slopes * data.scales[path.columns]
-        return path.columns[entry_order(coefs / np.abs(coefs).max(initial=1e-300))[:most]]
+        # In units of the largest, they stay within the single precision that breaks ties.
+        order = entry_order(coefs / np.abs(coefs).max(initial=1e-300))
+        return path.columns[order[:q]]
+
+    def _draw_half(self, y: np.ndarray, rng: np.random.Generator, groups: Groups) -> np.ndarray:
+        if self._stratifies:
+            return assign_folds(self._family, y, 2, rng, groups) == 1
+        # A Gaussian response has no classes to share out.
+        return assign_folds(FAMILIES["gaussian"], np.zeros(len(y)), 2, rng, groups) == 1
+
+    def _can_be_fitted(self, y: np.ndarray) -> bool:
+        """A half that is not stratified may lack a class, or have no event or count."""
+        labels = self._family.fold_labels(y)
+        if self.family == "binomial":
+            return bool(labels.any() and not labels.all())
+        return self.family == "gaussian" or bool(labels.any())
+
+    @property
+    def _raises_q(self) -> bool:
+        return self.extend and self.n_selected is None and not self.as_published
+
+    @property
+    def _stratifies(self) -> bool:
+        return self.family != "gaussian" and not self.as_published
 
     def _places(self, p: int) -> int:
-        return self.n_selected or max(int(np.sqrt(0.8 * p)), self._clear_effects, 1)
+        """The paper's q."""
+        usual = int(np.sqrt(USUAL_SQUARE_SHARE * p))
+        return self.n_selected or max(usual, self._clear_effects, 1)
 
-    def _checks(self, validation: bool) -> list[Check]:
+    def _own_checks(self) -> list[Check]:
         places = self._places(self.n_features_in_)
         return [
-            *super()._checks(validation),
+            *super()._own_checks(),
             partial(selection.too_few_places, frequencies=self.frequencies_, places=places),
         ]
 
@@ -141,14 +191,12 @@ class StabilitySelection(Ensemble):
         return tags
 
 
-def _count_clear_effects(X: np.ndarray, y: np.ndarray, family: Family) -> int:
-    """Of the columns that forward selection keeps by EBIC, those whose t is beyond chance."""
-    data, response = Standardized(X), Standardized(family.null_residuals(family.rescale(y)[0]))
-    n, p, linear = data.n, len(data.usable), response.columns[0]
-    order = forward_order(data, linear, min(n // 3, p, 5 * int(np.sqrt(p))))
-    if not order.size:
-        return 0
-    path, rss = nested_models(data, response, order, len(order))
-    penalty = size_penalty("ebic", path.sizes, n, p) + chance_surcharge(path.sizes, n, p)
-    model = LeastSquares(X, linear, path.columns[: np.argmin(n * np.log(rss) + penalty)])
-    return int(np.sum(np.abs(model.t) > beyond_chance(model.degrees_of_freedom, p)))
+def _path_reaching(solve: Callable[..., PenalizedPath], size: int, n: int) -> PenalizedPath:
+    """The path, on a longer grid of lambdas if the usual one ends before `size` columns enter."""
+
+    def lengthened(path: PenalizedPath, lambdas: np.ndarray | None) -> np.ndarray | None:
+        if lambdas is not None and len(path.lambdas) < len(lambdas):
+            return None  # The path has reached its largest size.
+        return grid_reaching(path, size, n)
+
+    return grow(lambda lambdas: solve(lambdas=lambdas), None, lengthened)

@@ -9,6 +9,9 @@ from sklearn.utils.validation import check_is_fitted
 from methods.core.base import Selector
 from methods.core.parameters import StrOptions
 
+# An importance this close to the mean reaches it, so that rounding does not choose among equals.
+TIED = 1e-9
+
 
 class ImportanceSelector(Selector):
     """Scales and thresholds the `_importances` of a subclass. Both may change after `fit`."""
@@ -29,10 +32,13 @@ class ImportanceSelector(Selector):
         check_is_fitted(self)
         self._validate_params()
         values = self._importances()
-        # Absolute values keep the signs, and the order, when a measure can be negative.
-        sizes = {"sum": np.abs(values).sum(), "max": values.max(), None: 1.0}
-        size = sizes[self.normalize]
-        return values / (size if size > 0 else np.abs(values).max() or 1.0)
+        if self.normalize is None:
+            return values.copy()
+        # A measure can be negative, and only a positive divisor keeps the signs and the order.
+        size = np.abs(values).sum() if self.normalize == "sum" else values.max()
+        if size <= 0:
+            size = np.abs(values).max() or 1.0
+        return values / size
 
     @property
     def order_(self) -> np.ndarray:
@@ -42,5 +48,4 @@ class ImportanceSelector(Selector):
         values = self.importances_
         if self.threshold != "mean":
             return values > self.threshold
-        # The margin keeps rounding from choosing among equals.
-        return (values > 0) & (values >= values.mean() * (1 - 1e-9))
+        return (values > 0) & (values >= values.mean() * (1 - TIED))

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import solve_triangular
 
-from methods.core.base import LinearSelector
+from methods.core.base import LinearSelector, refuses_row_keywords
 from methods.core.checks import Check, selection
-from methods.core.criteria import CRITERIA, Criterion
-from methods.core.data import FitData
+from methods.core.criteria import CRITERIA, EBIC_DEPARTURE, Criterion
+from methods.core.data import Data, FitData
 from methods.core.design_effects import largest_size, with_design_effects
 from methods.core.parameters import Interval, StrOptions
 from methods.core.path import Path
@@ -21,13 +21,14 @@ from methods.kernels.tolerances import EXACT_FIT, TIED_SCORES
 
 
 class RankingSelector(LinearSelector):
-    """Section 4.1 of Mielniczuk and Teisseyre (2014). Subclasses supply `_score`."""
+    """Ranks the columns by a subclass's `_score`, and fits as many of the first as do best."""
 
     _parameter_constraints: ClassVar[dict] = {
         "criterion": [StrOptions(CRITERIA)],
         "min_size": [Interval(Integral, 0, None, closed="left")],
         "fit_intercept": ["boolean"],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
     criterion: str
     min_size: int
@@ -40,8 +41,10 @@ class RankingSelector(LinearSelector):
         self, data: Standardized, y: np.ndarray, effects: np.ndarray | None
     ) -> np.ndarray:
         """The scores, which grow as squared t statistics do, over any design effects."""
-        return self._score(data, y) / (1 if effects is None else effects)
+        scores = self._score(data, y)
+        return scores if effects is None else scores / effects
 
+    @refuses_row_keywords
     def fit(
         self,
         X: ArrayLike,
@@ -64,47 +67,90 @@ class RankingSelector(LinearSelector):
             A label for each row, such as its subject. The criterion then allows for the likeness
             of rows with one label.
         """
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        validation = self._check_validation(X_val, y_val)
-        data, response = Standardized(X, self.fit_intercept), Standardized(y, self.fit_intercept)
-        fit = with_design_effects(FitData(X, y, self._family, None if validation else groups))
-        self.importances_ = self._score_grouped(data, response.columns[0], fit.effects)
+        given = self._read(X, y, X_val, y_val, groups)
+        data = Standardized(given.X, self.fit_intercept)
+        response = Standardized(given.y, self.fit_intercept)
+        # Only a criterion needs to allow for groups of rows.
+        grouped = given if given.validation else with_design_effects(given)
+
+        self.importances_ = self._score_grouped(data, response.columns[0], grouped.effects)
         self.order_ = best_first(self.importances_)
 
-        # A criterion cannot judge nearly saturated models: their log RSS falls without bound.
-        max_size = data.n - self.fit_intercept if validation else largest_size(fit, 0)
-        path, rss = nested_models(data, response, self.order_, max_size)
-        first = min(self.min_size, len(rss) - 1)
-        if validation:
-            scores = np.mean((path.predict(validation[0]) - validation[1]) ** 2, axis=1)
+        checks: list[Check] = [partial(selection.missed_together, quick=True)]
+        if given.validation:
+            self._choose_by_validation(data, response, given.validation)
         else:
-            criterion = Criterion(
-                self.criterion, "gaussian", data.n, len(data.usable), np.zeros(data.p, bool),
-                fit.effects, fit.typical_effect, exact_fit=EXACT_FIT,
-            )  # fmt: skip
-            masks = path.slopes != 0
-            scores = criterion(rss, masks, path.columns)
-            scores[first:] = criterion(rss[first:], masks[first:], path.columns)
-        self._choose(path, scores, first + int(scores[first:].argmin()))
+            self._choose_by_criterion(data, response, grouped)
+            checks.append(partial(selection.lenient_criterion, criterion=self.criterion))
+        self._warn_about_data(given, checks)
         return self
 
-    def _checks(self, validation: bool) -> list[Check]:
-        checks: list[Check] = [partial(selection.missed_together, quick=True)]
-        if not validation:
-            checks.append(partial(selection.lenient_criterion, criterion=self.criterion))
-        return checks
+    def _choose_by_validation(
+        self, data: Standardized, response: Standardized, validation: Data
+    ) -> None:
+        """Section 4.1 of Mielniczuk and Teisseyre (2014): the nested model that predicts best."""
+        path, _ = nested_models(data, response, self.order_, data.n - self.fit_intercept)
+        X_val, y_val = validation
+        errors = np.mean((path.predict(X_val) - y_val) ** 2, axis=1)
+        first = min(self._fewest_columns(), len(errors) - 1)
+        self._choose(path, errors, first + int(errors[first:].argmin()))
+
+    def _choose_by_criterion(
+        self, data: Standardized, response: Standardized, grouped: FitData
+    ) -> None:
+        # A criterion cannot judge nearly saturated models: their log RSS falls without bound.
+        path, rss = nested_models(data, response, self.order_, largest_size(grouped, 0))
+        criterion = Criterion(
+            self.criterion,
+            "gaussian",
+            data.n,
+            len(data.usable),
+            forced=np.zeros(data.p, bool),
+            effects=grouped.effects,
+            typical_effect=grouped.typical_effect,
+            exact_fit=EXACT_FIT,
+            as_published=self.as_published,
+        )
+        masks = path.slopes != 0
+        scores = criterion(rss, masks, path.columns)
+        first = min(self._fewest_columns(), len(rss) - 1)
+        if first:
+            # EBIC's safeguard compares the models, and must see only those that may be chosen.
+            scores[first:] = criterion(rss[first:], masks[first:], path.columns)
+        self._choose(path, scores, first + int(scores[first:].argmin()))
+
+    def _fewest_columns(self) -> int:
+        return self.min_size
+
+    def _departures(self) -> list[str]:
+        if self.criterion != "ebic":
+            return []
+        return [f"Where no validation set chooses the size, {EBIC_DEPARTURE}"]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {"criterion": "when a validation set chooses the size"} if validation else {}
+
+
+class HierarchicalSelector(RankingSelector):
+    """A ranking of Mielniczuk and Teisseyre (2014), whose list of models starts at one column."""
+
+    def _fewest_columns(self) -> int:
+        return max(self.min_size, 1) if self.as_published else self.min_size
+
+    def _departures(self) -> list[str]:
+        sentences = super()._departures()
+        if self.min_size == 0:
+            sentences.insert(0, "The list of nested models starts with the empty model.")
+        return sentences
 
 
 def best_first(scores: np.ndarray) -> np.ndarray:
     """Column indices by falling score. Ties, as between a column and its multiple, go by index."""
     order = np.argsort(-scores, kind="stable")
     ranked = scores[order]
-    is_lower = ranked < (1 - TIED_SCORES) * np.append(ranked[:1], ranked[:-1])
-    return order[np.lexsort((order, np.cumsum(is_lower)))]
+    previous = np.append(ranked[:1], ranked[:-1])
+    ranks = np.cumsum(ranked < (1 - TIED_SCORES) * previous)  # equal within a tie
+    return order[np.lexsort((order, ranks))]
 
 
 def nested_models(
@@ -117,7 +163,9 @@ def nested_models(
     """
     y = response.columns[0]
     kept, lower, effects, last_rss = ordered_qr(data.columns, y, order, min(max_size, data.p))
-    rss = last_rss + np.append(np.cumsum(effects[::-1] ** 2)[::-1], 0.0)
+    # A model leaves unexplained what the largest does, and the squared effects of later columns.
+    later_gains = np.cumsum(effects[::-1] ** 2)[::-1]
+    rss = last_rss + np.append(later_gains, 0.0)
     size = np.count_nonzero(rss[:-1] > EXACT_FIT * data.n)
     # Column k of the right-hand side holds the first k effects, so column k solves model k.
     leading_effects = np.triu(np.outer(effects[:size], np.ones(size + 1)), 1)

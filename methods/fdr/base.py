@@ -1,7 +1,7 @@
 """What the methods with a level share: reading it after the fit, and explaining no selection."""
 
 import math
-from typing import ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 from sklearn.utils import ClassifierTags, Tags
@@ -30,11 +30,10 @@ class LevelSelector(Selector):
     def _why_empty(self) -> str:
         raise NotImplementedError
 
-    def _finish(self) -> Self:
-        """The last step of a fit: explain an empty selection."""
-        if CHECKING.get() and (explanation := self.explanation_):
+    def _warn_if_empty(self) -> None:
+        explanation = self.explanation_ if CHECKING.get() else ""
+        if explanation:
             warn(DataWarning(explanation, code="nothing_selected"))
-        return self
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -48,12 +47,16 @@ def why_no_threshold(w: np.ndarray, q: float, offset: int) -> str:
     _, above, below = tail_counts(w)
     if not above.any():
         return "no column has a positive statistic"
-    leading, fewest = int(above[below == 0].max(initial=0)), math.ceil(1 / (q * SLACK))
-    if offset and leading:
-        return (
-            f"the method selects at least 1/q = {fewest} columns or none, and only {leading} "
-            f"{'stands' if leading == 1 else 'stand'} above every negative statistic. If so few "
-            "effects are expected, use a method without this floor, such as BH or SuSiE"
-        )
-    floor = f", and the method selects at least 1/q = {fewest} columns or none" if offset else ""
-    return f"negative statistics, which mark noise, are as large as the positive ones{floor}"
+    noise = "negative statistics, which mark noise, are as large as the positive ones"
+    if not offset:
+        return noise
+    fewest = math.ceil(1 / (q * SLACK))
+    floor = f"the method selects at least 1/q = {fewest} columns or none"
+    leading = int(above[below == 0].max(initial=0))
+    if not leading:
+        return f"{noise}, and {floor}"
+    stand = "stands" if leading == 1 else "stand"
+    return (
+        f"{floor}, and only {leading} {stand} above every negative statistic. If so few "
+        "effects are expected, use a method without this floor, such as BH or SuSiE"
+    )

@@ -1,5 +1,6 @@
 """The Benjamini-Hochberg procedure on the tests of a full regression."""
 
+from functools import partial
 from typing import ClassVar, Self
 
 import numpy as np
@@ -7,12 +8,12 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 from sklearn.utils.validation import check_is_fitted
 
-from methods.core.families import FAMILIES, Family
+from methods.core.base import refuses_row_keywords
+from methods.core.families import FAMILIES, Family, separates
 from methods.core.marginal import ridges_for, with_intercept
 from methods.core.parameters import StrOptions
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
-from methods.core.tuning import separates
 from methods.core.warnings import DataWarning, warn
 from methods.fdr.base import LevelSelector
 from methods.fdr.thresholds import SLACK, adjusted_p_values
@@ -22,6 +23,8 @@ from methods.kernels.marginal import fit_subsets
 MAX_LIKELIHOOD_COLUMNS = 500
 # With fewer events, or rows of the rarer class, for each column, their p-values are too small.
 EVENTS_PER_COLUMN = 5
+# A smaller rise in deviance is within the tolerance of the fits.
+LEAST_RISE = 1e-8
 
 
 class BH(LevelSelector):
@@ -86,11 +89,11 @@ class BH(LevelSelector):
         self.family = family
         self.random_state = random_state
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Test every column."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
-        self._check_shape(*X.shape)
+        given = self._read(X, y)
+        X, y = given.X, given.y
         linear = y if self.family == "gaussian" else self._family.null_residuals(y)
         model = LeastSquares(X, linear, np.arange(X.shape[1]))
         if self.family == "gaussian":
@@ -99,8 +102,11 @@ class BH(LevelSelector):
         else:
             ratios = np.zeros(X.shape[1])
             ratios[model.columns] = _likelihood_ratios(X[:, model.columns], y, self._family)
-            self.importances_, self.p_values_ = np.sqrt(ratios), chdtrc(1, ratios)
-        return self._finish()
+            self.importances_ = np.sqrt(ratios)
+            self.p_values_ = chdtrc(1, ratios)
+        self._warn_if_empty()
+        self._warn_about_data(given)
+        return self
 
     @property
     def adjusted_p_values_(self) -> np.ndarray:
@@ -129,15 +135,35 @@ class BH(LevelSelector):
 
 def _likelihood_ratios(X: np.ndarray, y: np.ndarray, family: Family) -> np.ndarray:
     """The rise in deviance when each column is dropped, over the dispersion of counts."""
-    (n, p), design = X.shape, with_intercept(Standardized(X).columns)
-    problem = design, family.for_kernels(y), ridges_for(family, p)
+    n, p = X.shape
+    design = with_intercept(Standardized(X).columns)
+    fit = partial(fit_subsets, design, family.for_kernels(y), ridges_for(family, p))
     coef = np.zeros((1, p + 1))
     coef[0, 0] = np.nan_to_num(family.null_intercept(y))
-    (full,), _ = fit_subsets(*problem, np.arange(p + 1)[None], coef)
-    eta, others = coef[0] @ design, np.arange(p) + (np.arange(p) > np.arange(p)[:, None])
-    deviances, _ = fit_subsets(*problem, others, coef[0, others])
+    (full_deviance,), _ = fit(np.arange(p + 1)[None], coef)
+    eta = coef[0] @ design
+    _warn_of_weak_tests(y, eta, p, family)
 
-    events = {"binomial": min(y.sum(), n - y.sum()), "cox": y[..., -1].sum()}.get(family.name, n)
+    # Row j lists the terms of the model without column j, which is term j + 1.
+    terms = np.arange(p)
+    others = terms + (terms > terms[:, None])
+    deviances, _ = fit(others, coef[0, others])
+    rises = deviances - full_deviance
+    rises = np.where(rises > LEAST_RISE, rises, 0.0)
+    if family.name != "poisson":
+        return rises
+    means = family.mean(eta).clip(1e-300)
+    dispersion = np.sum((y - means) ** 2 / means) / (n - p - 1)
+    return rises / max(dispersion, 1.0)
+
+
+def _warn_of_weak_tests(y: np.ndarray, eta: np.ndarray, p: int, family: Family) -> None:
+    """Warn if the full model, with the linear predictor eta, is too large for the data."""
+    events = len(y)
+    if family.name == "binomial":
+        events = min(y.sum(), len(y) - y.sum())
+    elif family.name == "cox":
+        events = y[:, 1].sum()
     if family.name == "binomial" and separates(y, eta):
         doubt = "the columns separate the classes, so the p-values, and the level, are unreliable"
         warn(DataWarning(doubt, code="separation"))
@@ -147,10 +173,3 @@ def _likelihood_ratios(X: np.ndarray, y: np.ndarray, family: Family) -> np.ndarr
             "class for each column. There are fewer, so the FDR may exceed q; use Knockoffs"
         )
         warn(DataWarning(doubt, code="few_events"))
-
-    dispersion = 1.0
-    if family.name == "poisson":
-        means = family.mean(eta).clip(1e-300)
-        dispersion = max(np.sum((y - means) ** 2 / means) / (n - p - 1), 1.0)
-    # A smaller rise is within the tolerance of the fits.
-    return np.where(deviances - full > 1e-8, deviances - full, 0.0) / dispersion

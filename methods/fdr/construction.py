@@ -13,6 +13,8 @@ SHRINK = 1e-6
 MAX_KEPT_BYTES = 2**28
 # So many rows show a variance that is wrong by a factor of two or three.
 CHECKED_ROWS = 200
+# A variance is far from the model's if it is off by a factor of two, and so many standard errors.
+MISFIT_ERRORS = 7
 
 
 class Sampler:
@@ -30,7 +32,9 @@ class Sampler:
         labels: np.ndarray | None = None,
     ) -> None:
         precision = precision_of(correlation, name, labels)
-        self.s = (solve_s(correlation, precision, s) if isinstance(s, str) else s) * (1 - SHRINK)
+        if isinstance(s, str):
+            s = solve_s(correlation, precision, s)
+        self.s = s * (1 - SHRINK)
         # Taking S out on both sides leaves a matrix of unit scale, even where s is 0.
         root = np.sqrt(self.s)
         middle = precision * root * -root[:, None]
@@ -57,7 +61,8 @@ class Sampler:
         ratios = np.array([np.mean(rows**2, axis=0), given]).clip(1e-300)
         # The cube root of a variance is nearly normal (Wilson and Hilferty 1931).
         errors = np.abs(np.cbrt(ratios) - 1) / np.sqrt(2 / (9 * len(rows)))
-        return np.flatnonzero(np.any((errors > 7) & (np.abs(np.log2(ratios)) > 1), axis=0))
+        is_far = (errors > MISFIT_ERRORS) & (np.abs(np.log2(ratios)) > 1)
+        return np.flatnonzero(is_far.any(axis=0))
 
 
 _kept: list[tuple[np.ndarray, str | np.ndarray, Sampler, np.ndarray]] = []
@@ -102,10 +107,11 @@ class FixedKnockoffs:
         self.knockoffs = _centred(np.vstack([self.sampler.means(upper), self.sampler.noise_factor]))
         self._fitted = solve_triangular(upper, y @ X / n, trans="T", check_finite=False)
         residuals = y - X @ solve_triangular(upper, self._fitted, check_finite=False)
-        self._rss, self._freedom = residuals @ residuals / n, n - 1 - p
+        self._rss = residuals @ residuals / n
+        self._freedom = n - 1 - p
 
     def response(self, rng: np.random.Generator) -> np.ndarray:
-        """Draw U, and return y. If U has too little room, noise like the residual fills it up."""
+        """Draw U, and return y. With too few rows for U, noise like the residual is added."""
         p = len(self._fitted)
         outside = rng.standard_normal(max(self._freedom, p))
         real, added = outside[: self._freedom], outside[self._freedom :]
@@ -116,5 +122,6 @@ class FixedKnockoffs:
 
 def _centred(rows: np.ndarray) -> np.ndarray:
     """Reflect m rows into m + 1 that sum to zero and have the same inner products."""
-    root, sums = np.sqrt(len(rows) + 1), rows.sum(axis=0, keepdims=True)
+    root = np.sqrt(len(rows) + 1)
+    sums = rows.sum(axis=0, keepdims=True)
     return np.concatenate([rows - sums / (root * (root - 1)), sums / root])

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
+from methods.core.base import refuses_row_keywords
 from methods.core.families import FAMILIES
 from methods.core.folds import make_rng
 from methods.core.parameters import HasMethods, Interval, StrOptions
@@ -16,9 +17,16 @@ from methods.core.scaling import Standardized
 from methods.core.warnings import CHECKING, DataWarning, warn
 from methods.fdr.base import LevelSelector, why_no_threshold
 from methods.fdr.construction import FixedKnockoffs, Sampler, known_sampler
-from methods.fdr.covariance import copies, estimate_correlation
+from methods.fdr.covariance import copies, estimate_correlation, shrunken_correlation
 from methods.fdr.s_matrix import METHODS, as_correlation, check_size
-from methods.fdr.statistics import entry_lambdas, lasso_sizes, pair_scores
+from methods.fdr.statistics import (
+    KNOCKOFF_FOLDS,
+    LEAST_KNOTS,
+    cross_validated_sizes,
+    entry_lambdas,
+    lasso_sizes,
+    pair_scores,
+)
 from methods.fdr.thresholds import OFFSET, e_value_threshold, knockoff_e_values, threshold
 
 # Below this s, a knockoff is all but a copy of its column.
@@ -53,8 +61,11 @@ class Knockoffs(LevelSelector):
         As in `knockoff_threshold`. With 1, the filter selects at least 1/q columns or none.
     n_draws : int, default=1
         Several draws of knockoffs are merged by their e-values at level q/2 (Ren and Barber 2024).
-        The selection then depends less on the seed, and is usually smaller.
+        The selection then depends less on the seed, but needs about 2/q true columns.
     random_state : int, optional
+    as_published : bool, default=False
+        Compute the papers' statistics without the short cuts that `departures` lists, and
+        estimate an unknown covariance by plain shrinkage (Ledoit and Wolf 2004).
 
     Attributes
     ----------
@@ -79,6 +90,9 @@ class Knockoffs(LevelSelector):
     Candès, Fan, Janson and Lv (2018). Panning for gold: model-X knockoffs for high dimensional
     controlled variable selection. Journal of the Royal Statistical Society B 80.
 
+    Spector and Janson (2022). Powerful knockoffs via minimizing reconstructability. Annals of
+    Statistics 50.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)
@@ -97,6 +111,7 @@ class Knockoffs(LevelSelector):
         "covariance": ["array-like", HasMethods(["fit"]), None],
         "offset": [OFFSET],
         "n_draws": [Interval(Integral, 1, None, closed="left")],
+        "as_published": ["boolean"],
     }
     read_after_fit = ("q", "offset")
 
@@ -111,6 +126,7 @@ class Knockoffs(LevelSelector):
         offset: int = 1,
         n_draws: int = 1,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.q = q
         self.family = family
@@ -120,32 +136,65 @@ class Knockoffs(LevelSelector):
         self.offset = offset
         self.n_draws = n_draws
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         """Draw knockoffs, and compare each column with its own."""
-        self._validate_params()
-        X, y = self._check_data(X, y)
-        self._check_shape(*X.shape)
+        given = self._read(X, y)
+        X, y = given.X, given.y
         # A new stream: the seed's own may have made X, and would then make it again as noise.
         rng = np.random.default_rng(make_rng(self.random_state).integers(2**63))
-        data, response = Standardized(X), self._family.rescale(y)[0]
-        self.s_, self.draw_statistics_ = np.zeros(data.p), np.zeros((self.n_draws, data.p))
+        data = Standardized(X)
+        response = self._family.rescale(y)[0]
+        self.s_ = np.zeros(data.p)
+        self.draw_statistics_ = np.zeros((self.n_draws, data.p))
         if data.usable.size:
             compare = self._compare_fixed if self.kind == "fixed" else self._compare_model_x
             compare(data, response, rng)
         self.draw_statistics_[:, self.s_ == 0] = 0.0
         self.importances_ = self.draw_statistics_.mean(axis=0)
-        return self._finish()
+        self._warn_if_empty()
+        self._warn_about_data(given)
+        return self
+
+    def _departures(self) -> list[str]:
+        if self.kind == "fixed":
+            return [
+                f"The lasso's path is followed for p steps, or {LEAST_KNOTS} if that is more, and "
+                "columns that enter later count as never entering."
+            ]
+        if self.family == "gaussian":
+            sentences = ["The lasso is tuned by generalised cross-validation in place of folds."]
+        else:
+            sentences = [
+                f"The lasso is tuned by {KNOCKOFF_FOLDS} folds on a coarse grid of lambdas, which "
+                "ends once the deviance rises."
+            ]
+        if self.covariance is None:
+            sentences.append(
+                "The covariance of the columns is estimated by a shrinkage that spares strongly "
+                "correlated pairs."
+            )
+        return sentences
 
     def _compare_model_x(self, data: Standardized, y: np.ndarray, rng: np.random.Generator) -> None:
-        used, X, sampler = self._known_model(data) if self._is_known else self._estimate_model(data)
+        """The lasso coefficient difference of Candès et al. (2018)."""
+        if self._is_known:
+            used, X, sampler = self._known_model(data)
+        else:
+            used, X, sampler = self._estimate_model(data)
         self.s_[used] = sampler.s
-        score = partial(lasso_sizes, y=y, family=self._family, rng=rng)
+        sizes = cross_validated_sizes if self.as_published else lasso_sizes
+        score = partial(sizes, y=y, family=self._family, rng=rng)
         for w in self.draw_statistics_:
-            real, fake = pair_scores(X, sampler.draw(X, rng), score, rng.random(len(used)) < 0.5)
+            knockoffs = sampler.draw(X, rng)
+            swaps = rng.random(len(used)) < 0.5
+            real, fake = pair_scores(X, knockoffs, score, swaps)
             w[used] = real - fake
 
     def _compare_fixed(self, data: Standardized, y: np.ndarray, rng: np.random.Generator) -> None:
+        """The lasso signed maximum of Barber and Candès (2015)."""
         used = data.usable
         labels = used if self._names is None else self._names[used]
         fixed = FixedKnockoffs(data.columns[used].T, y, self._s_of(used), labels)
@@ -157,19 +206,22 @@ class Knockoffs(LevelSelector):
             )
         self.s_[used] = fixed.sampler.s
         for w in self.draw_statistics_:
-            score = partial(entry_lambdas, y=fixed.response(rng))
-            real, fake = pair_scores(fixed.X, fixed.knockoffs, score, rng.random(len(used)) < 0.5)
+            score = partial(entry_lambdas, y=fixed.response(rng), whole_path=self.as_published)
+            swaps = rng.random(len(used)) < 0.5
+            real, fake = pair_scores(fixed.X, fixed.knockoffs, score, swaps)
             w[used] = np.sign(real - fake) * np.maximum(real, fake)
 
     def _known_model(self, data: Standardized) -> tuple[np.ndarray, np.ndarray, Sampler]:
         """The columns to use, their standardised values, and their sampler."""
-        used, labels = np.arange(data.p), getattr(self.covariance, "columns", None)
+        used = np.arange(data.p)
+        labels = getattr(self.covariance, "columns", None)
         if labels is not None and self._names is not None and list(labels) != list(self._names):
             raise ValueError("covariance must have the columns of X, in the same order")
         sampler, scales = known_sampler(np.asarray(self.covariance), self._s_of(used))
         # The lasso has an intercept, so the sample's means serve as well as the true ones.
         X = np.multiply(data.columns.T, data.scales / scales, order="C")
-        if CHECKING.get() and (misfits := sampler.misfits(X)).size:
+        misfits = sampler.misfits(X) if CHECKING.get() else used[:0]
+        if misfits.size:
             self._warn(
                 "wrong_covariance",
                 "covariance does not describe {columns}: the variance, alone or given the other "
@@ -182,20 +234,25 @@ class Knockoffs(LevelSelector):
     def _estimate_model(self, data: Standardized) -> tuple[np.ndarray, np.ndarray, Sampler]:
         X = data.columns[data.usable].T
         correlation = X.T @ X / data.n
-        if (repeats := copies(correlation)).any():
+        repeats = copies(correlation)
+        if repeats.any():
             self._warn(
                 "copied_columns",
                 "no data can tell a column from its copy, so the earlier one stands in for "
                 "{columns}",
                 data.usable[repeats],
             )
-            X, correlation = X[:, ~repeats], correlation[np.ix_(~repeats, ~repeats)]
-        if self.covariance is None:
-            estimate = estimate_correlation(X, correlation)
-        else:
+            X = X[:, ~repeats]
+            correlation = correlation[np.ix_(~repeats, ~repeats)]
+        if self.covariance is not None:
             estimate = clone(self.covariance, safe=False).fit(X).covariance_
+        elif self.as_published:
+            estimate = shrunken_correlation(X)
+        else:
+            estimate = estimate_correlation(X, correlation)
         del correlation
-        used, name = data.usable[~repeats], "the estimated covariance"
+        used = data.usable[~repeats]
+        name = "the estimated covariance"
         estimate, scales = as_correlation(estimate, name)
         sampler = Sampler(estimate, self._s_of(used), name, used)
         self._warn(
@@ -261,7 +318,8 @@ class Knockoffs(LevelSelector):
                 f"fixed-X knockoffs need p + 2 = {p + 2} rows, and 2p + 1 = {2 * p + 1} for an "
                 f'exact guarantee, but n_samples = {n}; kind="model-x" takes fewer'
             )
-        if self._is_known and (shape := np.shape(self.covariance)) != (p, p):
+        if self._is_known and np.shape(self.covariance) != (p, p):
+            shape = np.shape(self.covariance)
             raise ValueError(f"covariance has shape {shape}, but X has {p} columns")
         if not isinstance(self.s, str):
             s = np.asarray(self.s, dtype=float)

@@ -7,15 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.validation import check_is_fitted
 
+from methods.core.base import refuses_row_keywords
 from methods.core.folds import Groups, among, check_resampled_groups, make_rng, rows_of, units
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
 from methods.fdr.base import LevelSelector, why_no_threshold
 from methods.fdr.statistics import least_squares_lasso
-from methods.fdr.thresholds import OFFSET, inclusion_rates, inclusion_threshold, threshold
+from methods.fdr.thresholds import (
+    OFFSET,
+    inclusion_rates,
+    inclusion_threshold,
+    strict_inclusion_threshold,
+    threshold,
+)
 
 FOLDS = 10
+FEWEST_ROWS_IN_HALF = 4
 
 
 class MirrorSplit(LevelSelector):
@@ -35,6 +43,9 @@ class MirrorSplit(LevelSelector):
     offset : {1, 0}, default=1
         As in `knockoff_threshold`.
     random_state : int, optional
+    as_published : bool, default=False
+        Drop all the columns whose inclusion rates tie at the cut, and cross-validate along
+        the lasso's whole path. `offset` stays as it is given.
 
     Attributes
     ----------
@@ -68,6 +79,7 @@ class MirrorSplit(LevelSelector):
         **LevelSelector._parameter_constraints,
         "n_splits": [Interval(Integral, 1, None, closed="left")],
         "offset": [OFFSET],
+        "as_published": ["boolean"],
     }
     read_after_fit = ("q", "offset")
 
@@ -78,25 +90,49 @@ class MirrorSplit(LevelSelector):
         *,
         offset: int = 1,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.q = q
         self.n_splits = n_splits
         self.offset = offset
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Split the rows and fit both halves. Rows with one label in `groups` stay together."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
+        given = self._read(X, y, groups=groups)
+        X, y, groups = given.X, given.y, given.groups
         check_resampled_groups(groups)
         rng = make_rng(self.random_state)
-        scaled = np.ascontiguousarray(Standardized(X).columns.T), Standardized(y).columns[0]
-        self.split_statistics_ = np.array(
-            [_split_once(*scaled, rng, groups) for _ in range(self.n_splits)]
-        )
+        X = np.ascontiguousarray(Standardized(X).columns.T)
+        y = Standardized(y).columns[0]
+        splits = [self._split_once(X, y, rng, groups) for _ in range(self.n_splits)]
+        self.split_statistics_ = np.array(splits)
         self.importances_ = self.split_statistics_.mean(axis=0)
-        return self._finish()
+        self._warn_if_empty()
+        self._warn_about_data(given)
+        return self
+
+    def _split_once(
+        self, X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
+    ) -> np.ndarray:
+        """The mirror statistics of one random split."""
+        n_units = units(len(y), groups)[1]
+        halves = np.array_split(rng.permutation(n_units), 2)
+        first, second = (rows_of(half, groups) for half in halves)
+        lasso = least_squares_lasso(
+            X[first], y[first], FOLDS, rng, among(groups, first), stop_early=not self.as_published
+        )
+        return mirror_statistics(lasso, X[second], y[second])
+
+    def _departures(self) -> list[str]:
+        sentences = [
+            "Cross-validation leaves the lasso's path once its error is clearly rising again."
+        ]
+        if self.n_splits > 1:
+            sentences.append("Columns whose inclusion rates tie at the cut are all kept.")
+        return sentences
 
     @property
     def statistics_(self) -> np.ndarray:
@@ -106,9 +142,11 @@ class MirrorSplit(LevelSelector):
     @property
     def threshold_(self) -> float:
         statistics = self.statistics_
-        if len(self.split_statistics_) > 1:
-            return inclusion_threshold(statistics, self.q)
-        return threshold(statistics, self.q, self.offset)
+        if len(self.split_statistics_) == 1:
+            return threshold(statistics, self.q, self.offset)
+        if self.as_published:
+            return strict_inclusion_threshold(statistics, self.q)
+        return inclusion_threshold(statistics, self.q)
 
     def _selections(self) -> np.ndarray:
         check_is_fitted(self, "split_statistics_")
@@ -119,29 +157,28 @@ class MirrorSplit(LevelSelector):
         return self.statistics_ >= self.threshold_
 
     def _why_empty(self) -> str:
-        found = np.count_nonzero(self._selections(), axis=1) > 0
+        found = self._selections().any(axis=1)
+        if len(found) > 1 and np.isfinite(inclusion_threshold(self.statistics_, self.q)):
+            return (
+                "the largest inclusion rates tie at the cut, and the published rule drops them "
+                "all; as_published=False keeps them"
+            )
         reason = why_no_threshold(self.split_statistics_[found.argmin()], self.q, self.offset)
         if len(found) == 1:
             return reason
         return f"{found.sum()} of {len(found)} splits select any. In the first empty one, {reason}"
 
     def _check_shape(self, n: int, p: int) -> None:
-        if n < 8:
-            raise ValueError(f"each half needs 4 rows, but there are only n_samples = {n}")
-
-
-def _split_once(
-    X: np.ndarray, y: np.ndarray, rng: np.random.Generator, groups: Groups
-) -> np.ndarray:
-    halves = np.array_split(rng.permutation(units(len(y), groups)[1]), 2)
-    first, second = (rows_of(half, groups) for half in halves)
-    lasso = least_squares_lasso(X[first], y[first], FOLDS, rng, among(groups, first))
-    return mirror_statistics(lasso, X[second], y[second])
+        if n < 2 * FEWEST_ROWS_IN_HALF:
+            raise ValueError(
+                f"each half needs {FEWEST_ROWS_IN_HALF} rows, but there are only n_samples = {n}"
+            )
 
 
 def mirror_statistics(lasso: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:
     """Compare the lasso's slopes with those of least squares on the other half, X and y."""
     # Least squares must keep a residual, so the smallest slopes may have to go.
-    largest = np.argsort(-np.abs(lasso), kind="stable")[: min(np.count_nonzero(lasso), len(y) - 2)]
+    size = min(np.count_nonzero(lasso), len(y) - 2)
+    largest = np.argsort(-np.abs(lasso), kind="stable")[:size]
     refit = LeastSquares(X, y, largest).coef
     return np.sign(lasso * refit) * (np.abs(lasso) + np.abs(refit))

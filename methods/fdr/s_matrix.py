@@ -79,7 +79,8 @@ def as_correlation(covariance: ArrayLike, name: str) -> tuple[np.ndarray, np.nda
     check_size(len(matrix))
     if matrix.dtype.kind not in "fiu" or not np.isfinite(matrix).all():
         raise ValueError(f"{name} must hold finite numbers")
-    if (variances := matrix.diagonal().astype(float)).min() <= 0:
+    variances = matrix.diagonal().astype(float)
+    if variances.min() <= 0:
         raise ValueError(f"{name} is singular: column {variances.argmin()} has no variance")
     scales = np.sqrt(variances)
     matrix = np.ascontiguousarray(matrix / scales / scales[:, None]).T
@@ -95,7 +96,8 @@ def precision_of(
     lower, failed = lapack.dpotrf(correlation, lower=True)
     if not failed:
         precision = _symmetric(lapack.dpotri(lower, lower=True, overwrite_c=True)[0])
-        if not (dependent := np.flatnonzero(precision.diagonal() > 1 / SINGULAR)).size:
+        dependent = np.flatnonzero(precision.diagonal() > 1 / SINGULAR)
+        if not dependent.size:
             return precision
         failed = dependent[-1] + 1
     column = int(failed - 1) if labels is None else labels.tolist()[failed - 1]
@@ -120,7 +122,8 @@ def solve_s(correlation: np.ndarray, precision: np.ndarray, method: str) -> np.n
     for _ in range(MAX_STEPS):
         gradient, hessian = derivatives(point)
         step = -_solve(hessian, gradient)
-        point, before = _line_search(point, step, loss), point
+        before = point
+        point = _line_search(before, step, loss)
         if point is before or np.abs(step / point.s).max() < LAST_STEP:
             break
     return point.s
@@ -181,24 +184,28 @@ def _line_search(point: _Point, step: np.ndarray, loss: Callable[[_Point], float
 def _solve_sdp(point: _Point) -> np.ndarray:
     """Maximise the sum of s by the primal-dual method of Helmberg et al. (1996).
 
-    `dual` is the multiplier of ``2 Sigma - S >= 0``, and `prices` are those of ``s >= 0`` and
+    `dual` is the multiplier of ``2 Sigma - S >= 0``, and `bound_duals` are those of ``s >= 0`` and
     ``1 - s >= 0``. They stay feasible, so their gap bounds how far the sum is from the best.
     """
-    p, centre, share = len(point.s), point.s.mean(), 0.3
+    p = len(point.s)
+    centre = point.s.mean()
+    share = 0.3  # of the present gap, at which the next step aims
     dual = centre * _symmetric(point.inverse)
     upper = np.maximum(centre / (1 - point.s), 1)
-    prices = np.array([dual.diagonal() + upper - 1, upper])
+    bound_duals = np.array([dual.diagonal() + upper - 1, upper])
     for _ in range(MAX_STEPS):
-        s, inverse = point.s, _symmetric(point.inverse)
-        gap = 2 * np.vdot(dual.T, point.correlation.T) + prices[1].sum() - s.sum()
+        s = point.s
+        inverse = _symmetric(point.inverse)
+        gap = 2 * np.vdot(dual.T, point.correlation.T) + bound_duals[1].sum() - s.sum()
         if gap < SDP_GAP * s.sum():
             return s
-        slacks, target = np.array([s, 1 - s]), share * gap / (3 * p)
+        slacks = np.array([s, 1 - s])
+        target = share * gap / (3 * p)
         system = dual * inverse
-        np.fill_diagonal(system, system.diagonal() + np.sum(prices / slacks, axis=0))
+        np.fill_diagonal(system, system.diagonal() + np.sum(bound_duals / slacks, axis=0))
         step = _solve(system, 1 - target * (inverse.diagonal() - 1 / s + 1 / (1 - s)))
         moves = np.array([step, -step])
-        price_step = (target - prices * moves) / slacks - prices
+        bound_step = (target - bound_duals * moves) / slacks - bound_duals
         dual_step = blas.dgemm(0.5, dual * step, inverse)
         dual_step += dual_step.T + target * inverse - dual
 
@@ -206,11 +213,11 @@ def _solve_sdp(point: _Point) -> np.ndarray:
             if point.at(s + length / MARGIN * step).feasible:
                 point = point.at(s + length * step)
                 break
-        for dual_length in _lengths(prices, price_step):
+        for dual_length in _lengths(bound_duals, bound_step):
             trial = dual + dual_length / MARGIN * dual_step
             if not lapack.dpotrf(trial, lower=True, overwrite_a=True, clean=False)[1]:
                 dual += dual_length * dual_step
-                prices += dual_length * price_step
+                bound_duals += dual_length * bound_step
                 break
         # Long steps show that the point is well inside, and can aim at a much smaller gap.
         share = max(0.1, 1 - min(length, dual_length))

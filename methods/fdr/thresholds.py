@@ -58,15 +58,20 @@ def threshold(w: np.ndarray, q: float, offset: int) -> float:
 
 def tail_counts(w: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The candidate thresholds t, rising, and how many w are at least t and at most -t."""
-    cuts, ordered = np.unique(np.abs(w[w != 0])), np.sort(w)
+    cuts = np.unique(np.abs(w[w != 0]))
+    ordered = np.sort(w)
     above = len(w) - np.searchsorted(ordered, cuts)
-    return cuts, above, np.searchsorted(ordered, -cuts, side="right")
+    below = np.searchsorted(ordered, -cuts, side="right")
+    return cuts, above, below
 
 
 def adjusted_p_values(p_values: np.ndarray, dependent: bool = False) -> np.ndarray:
     """The least level at which Benjamini-Hochberg, or Benjamini-Yekutieli, selects each column."""
-    order, ranks = np.argsort(p_values), np.arange(1, len(p_values) + 1)
-    ratios = p_values[order] * len(ranks) / ranks * (np.sum(1 / ranks) if dependent else 1)
+    order = np.argsort(p_values)
+    ranks = np.arange(1, len(p_values) + 1)
+    ratios = p_values[order] * len(ranks) / ranks
+    if dependent:
+        ratios *= np.sum(1 / ranks)
     adjusted = np.empty(len(ranks))
     adjusted[order] = np.minimum.accumulate(ratios[::-1])[::-1]
     return np.minimum(adjusted, 1)
@@ -79,7 +84,10 @@ def knockoff_e_values(w: np.ndarray, q: float, offset: int) -> np.ndarray:
     are valid at any such stopping time, and a draw that just misses still counts.
     """
     cuts, above, below = tail_counts(w)
-    stops = np.flatnonzero((offset + below <= q * SLACK * above) | (q * SLACK * above < offset))
+    allowed = q * SLACK * above
+    passes = offset + below <= allowed
+    too_few_left = allowed < offset
+    stops = np.flatnonzero(passes | too_few_left)
     if not stops.size:
         return np.zeros(len(w))
     return len(w) * (w >= cuts[stops[0]]) / (1 + below[stops[0]])
@@ -101,3 +109,10 @@ def inclusion_threshold(rates: np.ndarray, q: float) -> float:
     """The least rate left after dropping the smallest that sum to q. A tie at the cut is kept."""
     rising = np.sort(rates)
     return float(rising[np.cumsum(rising) > q * SLACK].min(initial=np.inf) / SLACK)
+
+
+def strict_inclusion_threshold(rates: np.ndarray, q: float) -> float:
+    """The least rate above the smallest ones that sum to q (Dai et al. 2023). A tie is dropped."""
+    rising = np.sort(rates)
+    largest_dropped = rising[np.cumsum(rising) <= q * SLACK].max(initial=0.0)
+    return float(rising[rising > largest_dropped * SLACK].min(initial=np.inf))

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.metaestimators import available_if
 
+from methods.core.base import refuses_row_keywords
 from methods.core.parameters import StrOptions
 from methods.forest.trees import Forest
 
@@ -13,8 +14,9 @@ from methods.forest.trees import Forest
 class ForestImportance(Forest):
     """Rank the columns by their permutation or impurity importance in a random forest.
 
-    The defaults are those of R's randomForest. One fit holds every measure: `measure`,
-    `normalize` and `threshold` may be changed afterwards.
+    The forest is Breiman's (2001). The measures and the defaults are those of R's randomForest
+    (Liaw and Wiener 2002). One fit holds every measure: `measure`, `normalize` and `threshold` may
+    be changed afterwards.
 
     Parameters
     ----------
@@ -48,6 +50,8 @@ class ForestImportance(Forest):
     References
     ----------
     Breiman (2001). Random forests. Machine Learning 45.
+
+    Liaw and Wiener (2002). Classification and regression by randomForest. R News 2.
 
     Examples
     --------
@@ -84,24 +88,30 @@ class ForestImportance(Forest):
         self.threshold = threshold
         self.random_state = random_state
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Grow the forest and measure the importances.
 
         With `groups`, a label for each row such as its subject, trees draw whole groups.
         """
-        self._validate_params()
-        checked = self._check_grouped_data(X, y, groups)
-        y, _, fitted, out_of_bag, falls, rises = self._grow(*checked, self.measure is not None)
+        given = self._read(X, y, groups=groups)
+        grown = self._grow(given, permute=self.measure is not None)
         self.weights_ = np.full(self.n_trees, 1 / self.n_trees)
 
-        self._measures = {"impurity": falls.mean(axis=0)}
-        if rises is not None:
-            rise, error = rises.mean(axis=0), rises.std(axis=0) / np.sqrt(self.n_trees)
+        self._measures = {"impurity": grown.impurity.mean(axis=0)}
+        if grown.permutation is not None:
+            rise = grown.permutation.mean(axis=0)
+            error = grown.permutation.std(axis=0) / np.sqrt(self.n_trees)
             self._measures["permutation"] = rise / np.where(error > 0, error, 1)
             self._measures["raw_permutation"] = rise
-        votes, voters = (fitted * out_of_bag).sum(axis=0), out_of_bag.sum(axis=0)
-        mean = np.divide(votes, voters, out=np.full(len(y), y.mean()), where=voters > 0)
-        self.oob_prediction_ = self._offset + self._unit * mean
+
+        out_of_bag = grown.out_of_bag
+        votes = (grown.fitted * out_of_bag).sum(axis=0)
+        voters = out_of_bag.sum(axis=0)
+        means = np.full(len(grown.y), grown.y.mean())  # for a row that every tree drew
+        np.divide(votes, voters, out=means, where=voters > 0)
+        self.oob_prediction_ = self._offset + self._unit * means
+        self._warn_about_data(given)
         return self
 
     @available_if(lambda self: self.measure is not None)
@@ -114,5 +124,7 @@ class ForestImportance(Forest):
             raise AttributeError("a forest with measure=None has no importances")
         if self.measure not in self._measures:
             raise ValueError(f"measure={self.measure!r} needs a new fit: the last had measure=None")
-        in_units = self.measure != "permutation" and self.normalize is None
-        return self._per_column(self._measures[self.measure] * (self._unit**2 if in_units else 1))
+        values = self._measures[self.measure]
+        if self.measure != "permutation" and self.normalize is None:
+            values = values * self._unit**2
+        return self._per_column(values)

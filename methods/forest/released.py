@@ -32,8 +32,10 @@ class _Tree:
 def convert_trees(state: dict) -> dict:
     """The state of a fitted forest, with its trees as the kernels' nodes."""
     state = dict(state)
-    trees, usable = state.pop("_trees"), state["_usable"]
-    means, scales = state.pop("_means")[usable], state.pop("_scales")[usable]
+    usable = state["_usable"]
+    trees = state.pop("_trees")
+    means = state.pop("_means")[usable]
+    scales = state.pop("_scales")[usable]
     roots = np.cumsum([0] + [tree.node_count for tree, _ in trees])
     split_on, children, numbers = [], [], []
     for root, (tree, values) in zip(roots, trees, strict=False):

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
 
+from methods.core.base import refuses_row_keywords
 from methods.core.parameters import Interval
-from methods.forest.trees import Forest
+from methods.forest.trees import Forest, Grown
 from methods.kernels.tolerances import EXACT_FIT
 
 ALPHAS = np.append(0.0, 2.0 ** np.arange(-2, 6))
@@ -28,6 +29,10 @@ class SOILTree(Forest):
         leave-one-out error.
     n_trees, max_features, node_size, normalize, threshold, random_state
         As for `ForestImportance`.
+    as_published : bool, default=False
+        Take the paper's deviance: the impurity of a tree's leaves on the rows that it drew,
+        which is the RSS in the units of y, or the Gini impurity. The values tried for `alpha`
+        are then multiples of the variance of a Gaussian y.
 
     Attributes
     ----------
@@ -48,6 +53,7 @@ class SOILTree(Forest):
     _parameter_constraints: ClassVar[dict] = {
         **Forest._parameter_constraints,
         "alpha": [Interval(Real, 0, None, closed="left"), None],
+        "as_published": ["boolean"],
     }
 
     def __init__(
@@ -61,6 +67,7 @@ class SOILTree(Forest):
         normalize: str | None = None,
         threshold: float | str = "mean",
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.alpha = alpha
@@ -70,41 +77,74 @@ class SOILTree(Forest):
         self.normalize = normalize
         self.threshold = threshold
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Grow the forest and weigh its trees.
 
         With `groups`, a label for each row such as its subject, trees draw whole groups, and
         `alpha` is chosen by leaving out whole groups.
         """
-        self._validate_params()
-        checked = self._check_grouped_data(X, y, groups)
-        y, groups, fitted, out_of_bag, falls, _ = self._grow(*checked, permute=False)
-        self.alpha_ = self.alpha
-        if self.alpha_ is None:
-            self.alpha_ = self._cross_validate(y - fitted, out_of_bag, groups)
-        deviances = self._deviance(np.sum((y - fitted) ** 2, axis=1), len(y))
+        given = self._read(X, y, groups=groups)
+        grown = self._grow(given, permute=False)
+        if self.as_published:
+            deviances = self._impurities(grown)
+        else:
+            rss = np.sum((grown.y - grown.fitted) ** 2, axis=1)
+            deviances = self._deviance(rss, len(grown.y))
+        self.alpha_ = self._cross_validate(grown) if self.alpha is None else self.alpha
         self.weights_ = softmax(-(deviances + self.alpha_ * self.n_leaves_) / 2)
-        self._falls = self.weights_ @ falls
+        self._falls = self.weights_ @ grown.impurity
+        self._warn_about_data(given)
         return self
+
+    def _departures(self) -> list[str]:
+        measure = "n log(RSS / n)"
+        if self.family == "binomial":
+            measure = "twice the number of its errors"
+        return [
+            f"A tree's deviance is {measure} over all rows, in place of the impurity of its "
+            "leaves on the rows that it drew."
+        ]
 
     def _importances(self) -> np.ndarray:
         return self._per_column(self._falls)
 
-    def _deviance(self, rss: np.ndarray, n: int | np.ndarray) -> np.ndarray:
-        return 2 * rss if self.family == "binomial" else n * np.log(np.maximum(rss / n, EXACT_FIT))
+    def _impurities(self, grown: Grown) -> np.ndarray:
+        """The paper's sum of N Q over each tree's leaves: the root's, less the splits' falls."""
+        means = grown.counts @ grown.y / grown.counts.sum(axis=1)
+        roots = np.sum(grown.counts * (grown.y - means[:, None]) ** 2, axis=1)
+        if self.family == "binomial":
+            roots *= 2  # Gini impurity is twice the variance.
+        return (roots - grown.impurity.sum(axis=1)) * self._unit**2
 
-    def _cross_validate(
-        self, residuals: np.ndarray, out_of_bag: np.ndarray, groups: np.ndarray
-    ) -> float:
+    def _deviance(self, rss: np.ndarray, n: int | np.ndarray) -> np.ndarray:
+        if self.family == "binomial":
+            return 2 * rss
+        return n * np.log(np.maximum(rss / n, EXACT_FIT))
+
+    def _deviances_without(self, grown: Grown) -> np.ndarray:
+        """Each tree's deviance without each row's group; infinite if the tree drew that row."""
+        if self.as_published:
+            deviances = self._impurities(grown)[:, None]
+        else:
+            groups = grown.groups
+            squares = (grown.y - grown.fitted) ** 2
+            own = np.array([np.bincount(groups, of_tree) for of_tree in squares])
+            others = own.sum(axis=1, keepdims=True) - own
+            deviances = self._deviance(others, len(groups) - np.bincount(groups))[:, groups]
+        return np.where(grown.out_of_bag, deviances, np.inf)
+
+    def _cross_validate(self, grown: Grown) -> float:
         """Leave each group out: of the trees, by taking those without it, and of their weights."""
-        own = np.array([np.bincount(groups, squares) for squares in residuals**2])
-        others = own.sum(axis=1, keepdims=True) - own
-        deviances = self._deviance(others, len(groups) - np.bincount(groups))[:, groups]
-        deviances = np.where(out_of_bag, deviances, np.inf)
-        rows, leaves = out_of_bag.any(axis=0), self.n_leaves_
+        rows = grown.out_of_bag.any(axis=0)
+        deviances = self._deviances_without(grown)[:, rows]
+        residuals = (grown.y - grown.fitted)[:, rows]
+        leaves = self.n_leaves_[:, None]
+        alphas = ALPHAS * self._unit**2 if self.as_published else ALPHAS
         errors = []
-        for alpha in ALPHAS:
-            weights = softmax(-(deviances[:, rows] + alpha * leaves[:, None]) / 2, axis=0)
-            errors.append(np.sum(np.sum(weights * residuals[:, rows], axis=0) ** 2))
-        return float(ALPHAS[np.argmin(errors)])
+        for alpha in alphas:
+            weights = softmax(-(deviances + alpha * leaves) / 2, axis=0)
+            errors.append(np.sum(np.sum(weights * residuals, axis=0) ** 2))
+        return float(alphas[np.argmin(errors)])

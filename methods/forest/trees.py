@@ -5,7 +5,8 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from methods.core.folds import Groups, make_rng, units
+from methods.core.data import FitData
+from methods.core.folds import make_rng, units
 from methods.core.importance import ImportanceSelector
 from methods.core.parameters import Interval, RealNotInt, StrOptions
 from methods.core.predictor import Predictor
@@ -29,9 +30,14 @@ class Grown(NamedTuple):
     y: np.ndarray
     groups: np.ndarray
     fitted: np.ndarray
-    out_of_bag: np.ndarray
+    counts: np.ndarray
     impurity: np.ndarray
     permutation: np.ndarray | None
+
+    @property
+    def out_of_bag(self) -> np.ndarray:
+        """A mask of the rows that each tree did not draw."""
+        return self.counts == 0
 
 
 class Forest(Predictor, ImportanceSelector):
@@ -59,51 +65,70 @@ class Forest(Predictor, ImportanceSelector):
     random_state: int | None
     weights_: np.ndarray
 
-    def _grow(self, X: np.ndarray, y: np.ndarray, groups: Groups, permute: bool) -> Grown:
-        X, y = self._prepare(X, y)
+    def _grow(self, given: FitData, permute: bool) -> Grown:
+        X, y = self._prepare(given.X, given.y)
         rng = make_rng(self.random_state)
-        groups = units(len(y), groups)[0]
+        groups = units(len(y), given.groups)[0]
         counts = _resample(groups, self.n_trees, rng)
         stream = rng.integers(2**64, size=1, dtype=np.uint64)
         falls = self._grow_trees(np.ascontiguousarray(X.T), y, counts, stream)
-        trees, out_of_bag = (self._nodes, self._roots), counts == 0
-        fitted = predict_trees(*trees, X)
-        rises = permutation_rises(*trees, X, y, fitted, out_of_bag, stream) if permute else None
-        return Grown(y, groups, fitted, out_of_bag, falls, rises)
+        fitted = predict_trees(self._nodes, self._roots, X)
+        rises = None
+        if permute:
+            rises = permutation_rises(self._nodes, self._roots, X, y, fitted, counts == 0, stream)
+        return Grown(y, groups, fitted, counts, falls, rises)
 
     def _prepare(self, X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Leave out constant columns, and standardise a Gaussian y so that its squares exist."""
         if isinstance(self.max_features, Integral) and self.max_features > X.shape[1]:
             raise ValueError(f"max_features is {self.max_features}, but n_features = {X.shape[1]}")
-        usable, response = Standardized(X).usable, Standardized(y)
-        self._usable = usable if len(usable) else np.zeros(1, int)
+        self._usable = Standardized(X).usable
+        if len(self._usable):
+            X = X.take(self._usable, axis=1)
+        else:
+            self._usable = np.zeros(1, int)
+            X = np.zeros((len(X), 1))
         self._offset, self._unit = 0.0, 1.0
         if self.family == "gaussian":
-            self._offset, self._unit, y = response.means[0], response.scales[0], response.columns[0]
-        X = X.take(self._usable, axis=1) if len(usable) else np.zeros((len(X), 1))
+            response = Standardized(y)
+            self._offset, self._unit = response.means[0], response.scales[0]
+            y = response.columns[0]
         return np.ascontiguousarray(X), np.array(y, dtype=float)
 
     def _grow_trees(
         self, columns: np.ndarray, y: np.ndarray, counts: np.ndarray, stream: np.ndarray
     ) -> np.ndarray:
         """Keep the trees, and return each one's fall in impurity at each column."""
-        binomial, room = self.family == "binomial", 2 * np.count_nonzero(counts)
-        if room > MAX_NODES:
-            raise ValueError(f"n_trees={self.n_trees} is too many for {len(y)} rows")
-        nodes = np.empty(room, np.int32), np.empty((room, 2), np.uint32), np.empty(room)
-        roots, falls = np.zeros(len(counts) + 1, np.int64), np.zeros((len(counts), len(columns)))
-        n_tried, ranks = self._n_tried(len(columns)), _rank(columns)
-        shortlists = n_tried >= MANY_TRIED and len(y) <= MAX_RANKS
+        p, n = columns.shape
+        binomial = self.family == "binomial"
+        max_nodes = 2 * np.count_nonzero(counts)
+        if max_nodes > MAX_NODES:
+            raise ValueError(f"n_trees={self.n_trees} is too many for {n} rows")
+        split_on = np.empty(max_nodes, np.int32)
+        children = np.empty((max_nodes, 2), np.uint32)
+        nodes = split_on, children, np.empty(max_nodes)
+        roots = np.zeros(self.n_trees + 1, np.int64)
+        falls = np.zeros((self.n_trees, p))
+
+        n_tried = self._n_tried(p)
+        ranks = _rank(columns)
+        shortlists = n_tried >= MANY_TRIED and n <= MAX_RANKS
         by_row = np.ascontiguousarray(ranks.T if shortlists else ranks.T[:0], np.uint16)
-        settings = n_tried, self.node_size or (1 if binomial else 5), binomial
+        usual_node_size = 1 if binomial else 5
+        settings = n_tried, self.node_size or usual_node_size, binomial
         grow_trees(columns, ranks, by_row, y, counts, *settings, stream, nodes, roots, falls)
-        self._nodes, self._roots = tuple(part[: roots[-1]].copy() for part in nodes), roots
-        return falls * (1 + binomial)
+        self._nodes = tuple(part[: roots[-1]].copy() for part in nodes)
+        self._roots = roots
+        return 2 * falls if binomial else falls
 
     def _n_tried(self, p: int) -> int:
-        wanted: Any = self.max_features or ("sqrt" if self.family == "binomial" else 1 / 3)
-        if not isinstance(wanted, Integral):
-            wanted = np.sqrt(p) if wanted == "sqrt" else wanted * p
+        wanted: Any = self.max_features
+        if wanted is None:
+            wanted = "sqrt" if self.family == "binomial" else 1 / 3
+        if wanted == "sqrt":
+            wanted = np.sqrt(p)
+        elif not isinstance(wanted, Integral):
+            wanted *= p
         return min(max(int(wanted), 1), p)
 
     @property
@@ -129,7 +154,8 @@ class Forest(Predictor, ImportanceSelector):
 
 def _rank(columns: np.ndarray) -> np.ndarray:
     """For each value, how many distinct values of its column are lower."""
-    orders, ranks = np.argsort(columns), np.zeros(columns.shape, np.uint32)
+    orders = np.argsort(columns)
+    ranks = np.zeros(columns.shape, np.uint32)
     ordered = np.take_along_axis(columns, orders, axis=1)
     rises = np.cumsum(ordered[:, 1:] > ordered[:, :-1], axis=1, dtype=np.uint32)
     np.put_along_axis(ranks, orders[:, 1:], rises, axis=1)

@@ -9,6 +9,8 @@ from methods.kernels.tolerances import DEPENDENT_HINGE
 
 # The chance of fitting a run of errors of one sign, in Friedman's equations 43 and 45.
 ALPHA = 0.05
+# Gains that differ by less than this share are tied.
+TIED_GAINS = 1e-9
 
 
 class Hinge(NamedTuple):
@@ -27,9 +29,10 @@ def evaluate(terms: list[Term], columns: np.ndarray) -> np.ndarray:
     values = np.ones((len(terms), columns.shape[1]))
     for row, term in zip(values, terms, strict=True):
         for column, knot, sign in term:
-            row *= (
-                np.maximum(sign * (columns[column] - knot), 0) if sign else columns[column] - knot
-            )
+            if sign:
+                row *= np.maximum(sign * (columns[column] - knot), 0)
+            else:
+                row *= columns[column] - knot
     return values
 
 
@@ -39,17 +42,20 @@ class Children:
     With the parent in the model, a mirrored pair of hinges spans the same as the column (the
     line) and one hinge. Arrays are knots x columns. They hold the products of lines and hinges
     with themselves, each other and y, from which `project_out` removes the model's part.
+    Knots keep away from the ends of a column by so many of Friedman's `margins`.
     """
 
-    def __init__(self, parent: Term, data: Standardized, y: np.ndarray) -> None:
-        self.parent, self.values = parent, evaluate([parent], data.columns)[0]
+    def __init__(self, parent: Term, data: Standardized, y: np.ndarray, margins: int) -> None:
+        self.parent = parent
+        self.values = evaluate([parent], data.columns)[0]
         self.columns = np.setdiff1d(data.usable, [hinge.column for hinge in parent])
         rows = np.flatnonzero(self.values)
         x = data.columns[self.columns][:, rows].T
         # From the largest value down, so that sums over a hinge's rows are running sums.
         order = np.argsort(-x, axis=0, kind="stable")
-        self.rows, self.x = rows[order], np.take_along_axis(x, order, axis=0)
-        self.places = _knot_places(len(rows), len(data.usable), bool(parent))
+        self.rows = rows[order]
+        self.x = np.take_along_axis(x, order, axis=0)
+        self.places = _knot_places(len(rows), len(data.usable), margins)
         self.knots = self.x[self.places]
 
         squares = self.values[self.rows] ** 2
@@ -86,7 +92,7 @@ class Children:
         gains += self.line_y**2 / line_line
         # The first of the near ties, so that rounding chooses neither a copy nor a needless knot.
         gain = gains.max()
-        j, place = np.argwhere(gain * (1 - 1e-9) <= gains.T)[0]
+        j, place = np.argwhere(gain * (1 - TIED_GAINS) <= gains.T)[0]
         column = int(self.columns[j])
         if place:
             hinges = [Hinge(column, self.knots[place - 1, j], sign) for sign in (1, -1)]
@@ -95,24 +101,31 @@ class Children:
         return gain, [(*self.parent, hinge) for hinge in hinges]
 
 
-def _knot_places(n: int, p: int, interaction: bool) -> np.ndarray:
+def _knot_places(n: int, p: int, margins: int) -> np.ndarray:
     """Ranks at which a knot may sit: evenly spaced, and away from both ends."""
     gap = max(int(-np.log2(-np.log1p(-ALPHA) / (p * n)) / 2.5), 1)
-    # Products of hinges rest on few rows, so earth doubles their margin.
-    margin = int(3 - np.log2(ALPHA / p)) * (1 + interaction)
+    margin = int(3 - np.log2(ALPHA / p)) * margins
     margin = max(min(margin, n // 2 - 1), 1)
-    room = n - 1 - 2 * margin
-    return np.arange(margin + room % gap // 2, n - margin, gap)
+    span = n - 1 - 2 * margin
+    return np.arange(margin + span % gap // 2, n - margin, gap)
 
 
 class KnotSearch:
-    """A growing list of terms, with an orthonormal basis and the children of each."""
+    """A growing list of terms, with an orthonormal basis and the children of each.
 
-    def __init__(self, data: Standardized, y: np.ndarray, degree: int) -> None:
-        self.data, self.y, self.degree = data, y, min(degree, len(data.usable))
+    The knots of a product of hinges keep `product_margins` times as far from the ends as others.
+    """
+
+    def __init__(
+        self, data: Standardized, y: np.ndarray, degree: int, product_margins: int = 2
+    ) -> None:
+        self.data, self.y = data, y
+        self.degree = min(degree, len(data.usable))
+        self.product_margins = product_margins
         self.terms: list[Term] = []
         self.children: list[Children] = []
-        self.basis, self.rss = np.empty((0, data.n)), y @ y
+        self.basis = np.empty((0, data.n))
+        self.rss = y @ y
         self.add([()])
 
     def best_step(self) -> tuple[float, list[Term]]:
@@ -127,7 +140,8 @@ class KnotSearch:
                 continue
             direction /= np.linalg.norm(direction)
             if len(term) < self.degree:
-                self.children.append(Children(term, self.data, self.y))
+                margins = self.product_margins if term else 1
+                self.children.append(Children(term, self.data, self.y, margins))
                 for earlier in self.basis:
                     self.children[-1].project_out(earlier, earlier @ self.y)
             for children in self.children:

@@ -1,38 +1,37 @@
 """Sparsity oriented importance learning (Ye, Yang and Yang 2018)."""
 
 from collections.abc import Sequence
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaln, softmax
 from sklearn.utils.validation import check_is_fitted
 
+from methods.core.base import refuses_row_keywords
 from methods.core.checks import Check, columns, selection
-from methods.core.criteria import column_charges, size_penalty
 from methods.core.design_effects import design_effects
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, assign_folds, make_rng
 from methods.core.parameters import Interval, StrOptions
-from methods.core.path import Path
+from methods.core.path import PenalizedPath
 from methods.core.predictor import Predictor
 from methods.core.scaling import Standardized
+from methods.core.solver import Penalty, solve_path
 from methods.core.warnings import warn
 from methods.kernels.candidates import SEPARATED
-from methods.kernels.tolerances import EXACT_FIT
+from methods.soil import safeguards, weights
+from methods.soil.arguments import PATHS, check_candidates, check_splits
 from methods.soil.candidates import (
-    PATHS,
     Candidates,
+    Fits,
+    adaptive_factors,
     all_subsets,
-    complexity,
-    credible_size,
-    lack_of_fit,
     listed,
-    path_supports,
+    path_models,
 )
-
-MAX_ALL_SUBSETS = 16
+from methods.soil.grouping import Grouping
 
 
 class SOIL(Predictor):
@@ -59,6 +58,8 @@ class SOIL(Predictor):
         where glmnet's and ncvreg's do, and nearly saturated candidates may win.
     random_state : int, optional
         Seed of the splits.
+    as_published : bool, default=False
+        Run the paper's algorithm without the safeguards that `departures` lists.
 
     Attributes
     ----------
@@ -99,8 +100,8 @@ class SOIL(Predictor):
         "threshold": [Interval(Real, 0, 1, closed="left")],
         "compat": ["boolean"],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
-    _design_effect, _separated = 1.0, False
 
     def __init__(
         self,
@@ -113,6 +114,7 @@ class SOIL(Predictor):
         threshold: float = 0.5,
         compat: bool = False,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.weighting = weighting
@@ -122,173 +124,217 @@ class SOIL(Predictor):
         self.threshold = threshold
         self.compat = compat
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Find the candidates and weigh them. ARM's splits keep `groups` of rows together."""
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
-        data, offset, unit = Standardized(X), 0.0, 1.0
-        if self.family == "gaussian":
-            response = Standardized(y)
-            y, offset, unit = response.columns[0], response.means[0], response.scales[0]
+        given = self._read(X, y, groups=groups)
+        X, y, groups = given.X, given.y, given.groups
+        data = Standardized(X)
+        y, center, unit = self._standardize(y)
+        grouping = Grouping.of(design_effects(X, y, self._family, groups), data.usable)
 
-        effects = design_effects(X, y, self._family, groups)
-        # The weights are tempered by the least design effect, and each column pays for its own.
-        self._design_effect = (
-            1.0 if effects is None else float(effects[data.usable].min(initial=effects.max()))
-        )
-        factors = None if effects is None else (effects / self._design_effect).clip(1)
-        models = Candidates(self._find_candidates(data, y, factors), data, y, self.family)
+        # Section 3.1: the candidate models.
+        models = Candidates(self._find_candidates(data, y, grouping), data, y, self.family)
+        self.candidates_ = models.indices()
+
+        # Section 3.2: their weights.
         p = max(len(data.usable), 1)
-        surcharges = self._surcharges(models, factors, data.n, p)
         if self.weighting == "arm":
-            weights = self._arm_weights(models, y, p, groups, surcharges)
-            fits = models.fit(weights > 0)
+            self.weights_ = self._arm_weights(models, y, p, groups, grouping)
+            fits = models.fit(self.weights_ > 0)
         else:
-            fits = models.fit(models.sizes < max(data.n - 2, 1))
-            weights = self._criterion_weights(
-                fits.losses, models.sizes, data.n, p, unit, surcharges
-            )
+            fits = models.fit(_can_be_weighed(models.sizes, data.n))
+            self.weights_ = self._criterion_weights(models, fits, data.n, p, unit, grouping)
 
-        self.candidates_, self.weights_ = models.indices(), weights
+        # Section 2: a column's importance is the weight of the models that hold it.
         self.importances_ = np.zeros(data.p)
-        self.importances_[models.columns] = np.minimum(weights @ models.masks, 1)
+        self.importances_[models.columns] = np.minimum(self.weights_ @ models.masks, 1)
         self.order_ = np.argsort(-self.importances_, kind="stable")
-        usable = data.scales[models.columns] > 0
-        slopes, shifts = data.unscale(fits.slopes[:, usable] * unit, models.columns[usable])
-        intercepts = offset + fits.intercepts * unit + shifts
-        self._models = Path(data.p, models.columns[usable], slopes, intercepts)
-        shares = self._unseparated(fits.losses, X, y) if self.family == "binomial" else weights
-        self.coef_, self.intercept_ = np.zeros(data.p), float(shares @ intercepts)
-        self.coef_[self._models.columns] = shares @ slopes
+
+        self._models = fits.in_units(data, models.columns, center, unit)
+        self._average_coefficients(fits, X, y)
+        self._warn_about_data(given, self._own_checks())
         return self
 
-    def _unseparated(self, deviances: np.ndarray, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        """The weights for averaging coefficients, without the models that separate the classes."""
-        kept = self.weights_ * (deviances >= SEPARATED)
-        self._separated = kept.sum() < 0.5
-        if not self._separated:
-            return kept / kept.sum()
+    def _departures(self) -> list[str]:
+        sentences = []
+        if self._uses_paths and self._has_safeguards:
+            sentences.append(
+                f"With over {safeguards.MANY_ROWS} rows, a path of candidates ends at "
+                f"{safeguards.FIRST_SIZE} columns unless larger models might get weight."
+            )
+        if self._uses_paths and any(map(self._ends_at_separation, self._sources())):
+            sentences.append(
+                "The SCAD and MCP paths end at their first model that separates the classes."
+            )
+        if self._cuts_large_models:
+            sentences.append(
+                "If a candidate large enough to fit the noise would be the heaviest, candidates "
+                "above a size that EBIC supports get no weight."
+            )
+        if self.weighting == "arm" and self._stratifies:
+            sentences.append("The random splits of ARM are stratified by class.")
+        if self.weighting == "fiducial" and self._has_safeguards:
+            sentences.append("The fiducial weights are computed for the standardised response.")
+        return sentences
+
+    def _find_candidates(self, data: Standardized, y: np.ndarray, grouping: Grouping) -> np.ndarray:
+        if self._is_listed:
+            return listed(self._sources(), data.p)
+        if not self._uses_paths:
+            return all_subsets(data)
+        masks = [np.zeros(data.p, bool)]  # the empty model
+        for name in self._sources():
+            if name == "adaptive_lasso":
+                lasso = self._path("lasso", data, y, grouping.penalty_factors)
+                path = self._path("lasso", data, y, adaptive_factors(lasso, data, self.family))
+            else:
+                path = self._path(name, data, y, grouping.penalty_factors)
+            kept = path.converged
+            if self._ends_at_separation(name):
+                kept = kept & safeguards.up_to_separation(path, data, y)
+            masks.append(path_models(path, kept, data.p))
+        return np.vstack(masks)
+
+    def _path(
+        self, penalty: str, data: Standardized, y: np.ndarray, factors: np.ndarray | None
+    ) -> PenalizedPath:
+        """The solutions of Equation 2, in which `factors` multiply lambda."""
+        solve = partial(solve_path, data, y, self._family, Penalty(penalty), weights=factors)
+        if self._has_safeguards:
+            path = safeguards.shortened_path(solve, data, self.family, self.psi)
+        else:
+            path = solve()
+        if self.family == "gaussian" and not self.compat:
+            path = safeguards.on_longer_grid(solve, path, data)
+        return path
+
+    def _arm_weights(
+        self, models: Candidates, y: np.ndarray, p: int, groups: Groups, grouping: Grouping
+    ) -> np.ndarray:
+        """Weigh the models by how well one half predicts the other (Algorithms 1 and 2)."""
+        n, sizes = len(y), models.sizes
+        training = self._training_rows(y, groups)
+        n_train = training.sum(axis=1, keepdims=True)
+        wanted = _can_be_weighed(sizes, n_train.min())
+        if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
+            wanted &= sizes > 0
+
+        costs = self.psi * weights.complexity(sizes, p)
+        costs += grouping.surcharges(models, n, p)
+        fitted, held_out = models.split_losses(wanted, training, costs, 2 * grouping.least)
+        if self.family == "gaussian":
+            held_out = weights.held_out_deviances(fitted, held_out, sizes, n_train, n)
+        return weights.normalize(weights.arm_log_weights(held_out / grouping.least, costs))
+
+    def _training_rows(self, y: np.ndarray, groups: Groups) -> np.ndarray:
+        """A mask of the training rows for each split."""
+        if not isinstance(self.splits, int | np.integer):
+            return listed(self.splits, len(y))
+        rng = make_rng(self.random_state)
+        # A Gaussian response has no classes to share out.
+        family = self._family if self._stratifies else FAMILIES["gaussian"]
+        halves = [assign_folds(family, y, 2, rng, groups) for _ in range(int(self.splits))]
+        return np.array(halves) == 0
+
+    def _criterion_weights(
+        self, models: Candidates, fits: Fits, n: int, p: int, unit: float, grouping: Grouping
+    ) -> np.ndarray:
+        """Weigh the models by their fits to all rows (Equation 3, or Part A of the supplement)."""
+        sizes, psi = models.sizes, self.psi
+        rows = n / grouping.least
+        deviances = weights.fitted_deviances(fits.losses, n, self.family) / grouping.least
+        if self.weighting == "fiducial":
+            if self._has_safeguards or unit == 0:
+                unit = 1.0
+            fiducial = weights.fiducial_deviances(fits.losses, sizes, n, unit) / grouping.least
+            log_weights = weights.fiducial_log_weights(fiducial, sizes, n, p, psi)
+        else:
+            log_weights = weights.criterion_log_weights(
+                self.weighting, deviances, sizes, rows, p, psi
+            )
+
+        log_weights -= grouping.surcharges(models, n, p)
+        if self._cuts_large_models:
+            log_weights = safeguards.without_overfitted(log_weights, deviances, sizes, rows, p)
+        return weights.normalize(log_weights)
+
+    def _standardize(self, y: np.ndarray) -> tuple[np.ndarray, float, float]:
+        """A Gaussian y in standard units, with its mean and its unit. Classes stay as they are."""
+        if self.family == "binomial":
+            return y, 0.0, 1.0
+        response = Standardized(y)
+        return response.columns[0], response.means[0], response.scales[0]
+
+    def _average_coefficients(self, fits: Fits, X: np.ndarray, y: np.ndarray) -> None:
+        """Average the models. Those that separate the classes have huge slopes, and stay out."""
+        shares = self.weights_
+        self._separated = False
+        if self.family == "binomial":
+            bounded = self.weights_ * (fits.losses >= SEPARATED)
+            self._separated = bounded.sum() < 0.5
+            if self._separated:
+                self._warn_of_separation(X, y)
+            else:
+                shares = bounded / bounded.sum()
+        self.intercept_ = float(shares @ self._models.intercepts)
+        self.coef_ = np.zeros(X.shape[1])
+        self.coef_[self._models.columns] = shares @ self._models.slopes
+
+    def _warn_of_separation(self, X: np.ndarray, y: np.ndarray) -> None:
         problem = (
             "most of the weight is on models that separate the classes; "
             "the size of their coefficients is arbitrary"
         )
         selected = np.flatnonzero(self.importances_ > self.threshold)
         warn(columns.separation(problem, X, y, selected, self._names))
-        return self.weights_
 
-    def _checks(self, validation: bool) -> list[Check]:
+    def _sources(self) -> list[Any]:
+        """`candidates` as a list, of names or of models."""
+        return [self.candidates] if isinstance(self.candidates, str) else list(self.candidates)
+
+    @property
+    def _is_listed(self) -> bool:
+        return not any(isinstance(source, str) for source in self._sources())
+
+    @property
+    def _uses_paths(self) -> bool:
+        return not self._is_listed and self._sources() != ["all"]
+
+    @property
+    def _has_safeguards(self) -> bool:
+        return not (self.as_published or self.compat)
+
+    @property
+    def _cuts_large_models(self) -> bool:
+        return self._has_safeguards and self.weighting != "arm" and not self._is_listed
+
+    @property
+    def _stratifies(self) -> bool:
+        is_random = isinstance(self.splits, int | np.integer)
+        return self._has_safeguards and self.family == "binomial" and is_random
+
+    def _ends_at_separation(self, path: str) -> bool:
+        return not self.as_published and self.family == "binomial" and path in ("scad", "mcp")
+
+    def _own_checks(self) -> list[Check]:
         checks: list[Check] = [] if self._separated else [columns.unbounded_coefficients]
-        if not self.compat and str(self._sources()[0]) in PATHS:
+        if self._uses_paths and not self.compat:
             checks.append(selection.missed_together)
         return checks
 
-    def _surcharges(
-        self, models: Candidates, factors: np.ndarray | None, n: int, p: int
-    ) -> np.ndarray | float:
-        """What each model loses of its log weight, for columns with these relative design effects.
-
-        It is the price that EBIC asks of them, beyond that of a column with the factor 1.
-        """
-        if factors is None:
-            return 0.0
-        sizes, rows = np.arange(models.sizes.max() + 1), n / (self._design_effect * factors.max())
-        prices = size_penalty("ebic", sizes, max(rows, 2), p) / 2
-        return column_charges(prices, models.masks, factors[models.columns] - 1)
-
-    def _find_candidates(
-        self, data: Standardized, y: np.ndarray, factors: np.ndarray | None
-    ) -> np.ndarray:
-        sources = self._sources()
-        if not isinstance(sources[0], str):
-            return listed(sources, data.p)
-        if sources == ["all"]:
-            return all_subsets(data)
-        weights = None if factors is None else np.sqrt(factors)
-        paths = [
-            path_supports(name, data, y, self.family, not self.compat, weights, self.psi)
-            for name in sources
-        ]
-        return np.vstack([np.zeros(data.p, bool), *paths])
-
-    def _criterion_weights(
-        self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float, surcharges: Any
-    ) -> np.ndarray:
-        log_weights = self._log_weights(losses, sizes, n, p, unit) - surcharges
-        if not self.compat and isinstance(self._sources()[0], str):
-            fits = lack_of_fit(losses, n, self.family) / self._design_effect
-            most = credible_size(fits, log_weights, sizes, n / self._design_effect, p)
-            log_weights[sizes > most] = -np.inf
-        return _normalize(log_weights)
-
-    def _log_weights(
-        self, losses: np.ndarray, sizes: np.ndarray, n: int, p: int, unit: float
-    ) -> np.ndarray:
-        """Log weights by Equation 3, or by Part A of the supplement with psi for its gamma."""
-        if self.weighting == "fiducial":
-            log_rss = np.log(np.maximum(losses, EXACT_FIT * n))
-            log_rss += 2 * np.log(unit) if self.compat and unit else 0
-            free = np.maximum(n - sizes, 2)
-            log_choices = (
-                gammaln(p + 1) - gammaln(sizes + 1) - gammaln(np.maximum(p - sizes, 0) + 1)
-            )
-            fit = gammaln(free / 2) - (free - 1) / 2 * (np.log(np.pi) + log_rss)
-            return fit / self._design_effect - (sizes + 1) / 2 * np.log(n) - self.psi * log_choices
-        fits = lack_of_fit(losses, n, self.family) / self._design_effect
-        criterion = fits + size_penalty(self.weighting, sizes, n / self._design_effect, p)
-        return -criterion / 2 - self.psi * complexity(sizes, p)
-
-    def _arm_weights(
-        self, models: Candidates, y: np.ndarray, p: int, groups: Groups, surcharges: Any
-    ) -> np.ndarray:
-        """Weigh the models by how well one half predicts the other (Algorithms 1 and 2)."""
-        training, sizes = self._training_rows(y, groups), models.sizes
-        n_train = training.sum(axis=1, keepdims=True)
-        wanted = sizes < max(n_train.min() - 2, 1)
-        if self.compat and self.family == "binomial" and (wanted & (sizes > 0)).any():
-            wanted &= sizes > 0
-        costs, scale = self.psi * complexity(sizes, p) + surcharges, 2.0 * self._design_effect
-        train_loss, deviance = models.split_losses(wanted, training, costs, scale)
-        if self.family == "gaussian":
-            variance = np.maximum(train_loss / np.maximum(n_train - sizes - 1, 1), EXACT_FIT)
-            # An exact fit's test residuals are rounding, which must not decide between models.
-            test_rss = np.where(np.isinf(train_loss), 0, np.maximum(deviance, EXACT_FIT * len(y)))
-            deviance = (len(y) - n_train) * np.log(variance) + test_rss / variance
-        return _normalize(-deviance / scale - costs)
-
-    def _training_rows(self, y: np.ndarray, groups: Groups = None) -> np.ndarray:
-        """A mask of the training rows for each split."""
-        if not isinstance(self.splits, int | np.integer):
-            return listed(self.splits, len(y))
-        rng = make_rng(self.random_state)
-        family = FAMILIES["gaussian"] if self.compat else self._family
-        halves = [assign_folds(family, y, 2, rng, groups) for _ in range(int(self.splits))]
-        return np.array(halves) == 0
-
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.weighting == "arm" else {"splits": "unless weighting is arm"}
-
-    def _sources(self) -> list[Any]:
-        return [self.candidates] if isinstance(self.candidates, str) else list(self.candidates)
 
     def _check_shape(self, n: int, p: int) -> None:
         """Refuse settings that do not go together, or that n rows and p columns rule out."""
         if self.weighting == "fiducial" and self.family != "gaussian":
             raise ValueError('weighting="fiducial" needs family="gaussian"')
-        sources = self._sources()
-        if not (sources and all(isinstance(source, str) for source in sources)):
-            _check_lists("candidates", sources, "column", p)
-        elif sources != ["all"] and not set(sources) <= set(PATHS):
-            raise ValueError(f"candidates names {sources}, but the paths are {list(PATHS)}")
-        elif sources == ["all"] and p > MAX_ALL_SUBSETS:
-            raise ValueError(
-                f'candidates="all" allows {MAX_ALL_SUBSETS} columns, but n_features = {p}'
-            )
+        check_candidates(self._sources(), p)
         if not isinstance(self.splits, int | np.integer):
-            _check_lists("splits", self.splits, "row", n)
-            if not all(2 <= len(set(rows)) == len(rows) < n for rows in self.splits):
-                raise ValueError(f"each of the splits must list 2 to {n - 1} distinct rows")
+            check_splits(self.splits, n)
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self)
@@ -300,19 +346,6 @@ class SOIL(Predictor):
         return self.weights_ @ self._family.mean(self._models.predict(X))
 
 
-def _normalize(log_weights: np.ndarray) -> np.ndarray:
-    """Weights that sum to 1 in each split, averaged over the splits that fit any model."""
-    splits = np.atleast_2d(log_weights)
-    splits = splits[np.isfinite(splits).any(axis=1)]
-    if not len(splits):
-        raise ValueError("every candidate is rank deficient, or has too many columns for the rows")
-    return softmax(splits, axis=1).mean(axis=0)
-
-
-def _check_lists(name: str, lists: Any, what: str, count: int) -> None:
-    def valid(indices: np.ndarray) -> bool:
-        whole = indices.dtype.kind in "iu" or not indices.size
-        return indices.ndim == 1 and whole and bool(np.all((indices >= 0) & (indices < count)))
-
-    if not (len(lists) and all(valid(np.asarray(indices)) for indices in lists)):
-        raise ValueError(f"{name} must be lists of {what} indices from 0 to {count - 1}")
+def _can_be_weighed(sizes: np.ndarray, n: int) -> np.ndarray:
+    """Whether each model leaves two residual degrees of freedom in n rows, or is the empty one."""
+    return sizes < max(n - 2, 1)

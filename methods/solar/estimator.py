@@ -1,6 +1,5 @@
 """Subsample-ordered least-angle regression, or solar (Xu, Fisher and Hong)."""
 
-from collections.abc import Iterator
 from functools import partial
 from numbers import Integral, Real
 from typing import ClassVar, Self
@@ -8,19 +7,22 @@ from typing import ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from methods.core.base import LinearSelector
-from methods.core.checks import Check, selection
+from methods.core.base import LinearSelector, refuses_row_keywords
+from methods.core.checks import selection
 from methods.core.data import Data
 from methods.core.design_effects import design_effect
-from methods.core.folds import Groups, among, make_rng, units
+from methods.core.folds import Groups, make_rng
 from methods.core.least_angle import LeastAngle
 from methods.core.parameters import Interval, StrOptions
-from methods.core.ranking import nested_models
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
-from methods.solar.variants import descent_order, fused_order, group_maxima, reweighted, with_groups
+from methods.solar import variants
+from methods.solar.algorithm import average_path, best_threshold, draw_subsamples, hold_out
 
-VALIDATION_SHARE = 0.2
+# The subsamples of solarpy leave out one row in so many, and its thresholds end here.
+SOLARPY_PARTS, SOLARPY_LAST_THRESHOLD = 10, 0.1
+# A score that is this little below a threshold reaches it, but for rounding.
+ROUNDING = 1e-12
 
 
 class Solar(LinearSelector):
@@ -51,6 +53,8 @@ class Solar(LinearSelector):
         Rank again by score times absolute standardised least-squares coefficient.
     random_state : int, optional
         Seed of the validation split and the subsamples.
+    as_published : bool, default=False
+        Try exactly the paper's sets of columns, without what `departures` lists.
 
     Attributes
     ----------
@@ -88,6 +92,7 @@ class Solar(LinearSelector):
         "groups": ["array-like", None],
         "adaptive": ["boolean"],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
 
     def __init__(
@@ -102,6 +107,7 @@ class Solar(LinearSelector):
         groups: ArrayLike | None = None,
         adaptive: bool = False,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.n_subsamples = n_subsamples
         self.solver = solver
@@ -112,7 +118,9 @@ class Solar(LinearSelector):
         self.groups = groups
         self.adaptive = adaptive
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(
         self,
         X: ArrayLike,
@@ -134,82 +142,90 @@ class Solar(LinearSelector):
             A label for each row, such as its subject. Rows with one label are held out together.
             The constructor's `groups` labels the columns, and is unrelated.
         """
-        self._validate_params()
-        X, y, groups = self._check_grouped_data(X, y, groups)
-        self._check_shape(*X.shape)
+        given = self._read(X, y, X_val, y_val, groups)
+        X, y, groups = given.X, given.y, given.groups
         rng = make_rng(self.random_state)
-        validation = self._check_validation(X_val, y_val)
-        rows = np.arange(len(y))
-        parts = ((X, y), validation, groups) if validation else hold_out(X, y, rows, rng, groups)
-        self.importances_, self.threshold_, selected = self._select(*parts, rng)
+
+        # Step 1: set a fifth of the rows aside.
+        training, validation = (X, y), given.validation
+        if validation is None:
+            training, validation, groups = hold_out(X, y, np.arange(len(y)), rng, groups)
+
+        # Steps 2 and 3: rank the columns, and choose the threshold c*.
+        self.importances_, self.threshold_, selected = self._select(
+            training, validation, groups, rng
+        )
         self.order_ = np.argsort(-self.importances_, kind="stable")
+
+        # Step 4: least squares on all rows.
         model = LeastSquares(X, y, selected)
         self.coef_, self.intercept_ = model.coef, model.intercept
+        self._warn_about_data(given, [partial(selection.missed_together, quick=True)])
         return self
+
+    def _departures(self) -> list[str]:
+        if self.compat:
+            return []
+        return [
+            "Solar tries the empty model too, even if a column enters first on every subsample.",
+            "Solar tries no set that leaves least squares no residual, or that holds a column "
+            "which entered on no subsample.",
+        ]
 
     def _select(
         self, training: Data, validation: Data, groups: Groups, rng: np.random.Generator
     ) -> tuple[np.ndarray, float, np.ndarray]:
         """Steps 2 and 3 of Algorithm 2: the scores, the best threshold, and its columns."""
         sample = LeastAngle(*training, shared=self._uses_lars)
-        data, response = sample.data, sample.response
-        scores = self._average_path(sample, rng, groups)
+        scores = self._scores(sample, rng, groups)
+        rows = sample.data.n / design_effect(*training, self._family, groups)
+        max_size = rows - 1  # beside the intercept
+        if self.compat or not self.as_published:
+            max_size -= 1  # to leave a residual
         thresholds = self._thresholds(scores)
-        order = np.argsort(-scores, kind="stable")
-        sizes = np.searchsorted(-scores[order], -thresholds, side="right")
-        # Least squares must leave a residual, so larger sets are not candidates.
-        feasible = sizes <= data.n / design_effect(*training, self._family, groups) - 2
-        if not feasible.any():
-            return scores, np.inf, order[:0]
-        thresholds, largest = thresholds[feasible], sizes[feasible].max()
-        path, _ = nested_models(data, response, order[:largest], largest)
-        models = np.searchsorted(-scores[path.columns], -thresholds, side="right")
-        X_val, y_val = validation
-        residuals = (path.predict(X_val)[models] - y_val) / (response.scales[0] or 1.0)
-        best = np.argmin(np.sum(residuals**2, axis=1))
-        return scores, float(thresholds[best]), path.columns[: models[best]]
+        return scores, *best_threshold(sample, validation, scores, thresholds, max_size)
 
-    def _average_path(
-        self, sample: LeastAngle, rng: np.random.Generator, groups: Groups = None
-    ) -> np.ndarray:
-        """Score the columns by how early they enter on the subsamples (Algorithm 1, or 3)."""
-        (unit, count), p = units(sample.data.n, groups), len(sample.data.usable)
-        parts = 10 if self.compat else self.n_subsamples
-        drawn = np.arange(count) < max(count * (parts - 1) // parts, 2)
-        kept = rng.permuted(np.tile(drawn, (self.n_subsamples, 1)), axis=1).take(unit, axis=1)
-        size = max(int(kept.sum(axis=1).max()), 2)
-        stages = max(p if self.compat else min(size, p), 1)
-        points = np.zeros(sample.data.p)
-        for order in self._entry_orders(sample, kept, min(size, p)):
-            if self.groups is not None:
-                order = with_groups(order, self.groups, sample.data.usable)
-            points[order] += np.maximum(stages - np.arange(len(order)), 0)
-        scores = points / (stages * self.n_subsamples)
-        if self.adaptive:
-            scores = reweighted(scores, sample.X, sample.y, stages)
+    def _scores(self, sample: LeastAngle, rng: np.random.Generator, groups: Groups) -> np.ndarray:
+        """Algorithm 1, or 3, and then the variants of Section 2.3."""
+        usable = sample.data.usable
+        parts = SOLARPY_PARTS if self.compat else self.n_subsamples
+        subsamples = draw_subsamples(sample.data.n, self.n_subsamples, parts, rng, groups)
+        subsample_size = max(int(subsamples.sum(axis=1).max()), 2)
+        can_enter = min(subsample_size, len(usable))
+        stages = max(len(usable) if self.compat else can_enter, 1)
+
+        orders = [self._entry_order(sample, rows, can_enter) for rows in subsamples]
         if self.groups is not None:
-            scores = group_maxima(scores, self.groups, sample.data.usable)
+            orders = [variants.with_groups(order, self.groups, usable) for order in orders]
+        scores = average_path(orders, stages, sample.data.p)
+
+        if self.adaptive:
+            scores = variants.reweighted(scores, sample.X, sample.y, stages)
+        if self.groups is not None:
+            scores = variants.group_maxima(scores, self.groups, usable)
         return scores
 
-    def _entry_orders(
-        self, sample: LeastAngle, kept: np.ndarray, most: int
-    ) -> Iterator[np.ndarray]:
-        for rows in kept:
-            if self._uses_lars:
-                yield sample.order(rows.astype(float), most)
-            elif self.penalty == "fused":
-                yield fused_order(Standardized(sample.X[rows]), sample.y[rows], self.l1_ratio, most)
-            else:
-                l1_ratio = self.l1_ratio if self.penalty == "enet" else 1.0
-                yield descent_order(Standardized(sample.X[rows]), sample.y[rows], l1_ratio, most)
+    def _entry_order(self, sample: LeastAngle, rows: np.ndarray, most: int) -> np.ndarray:
+        """The first columns to enter on one subsample, given as a mask of rows."""
+        if self._uses_lars:
+            return sample.order(rows.astype(float), most)
+        data, y = Standardized(sample.X[rows]), sample.y[rows]
+        if self.penalty == "fused":
+            return variants.fused_order(data, y, self.l1_ratio, most)
+        l1_ratio = self.l1_ratio if self.penalty == "enet" else 1.0
+        return variants.descent_order(data, y, l1_ratio, most)
 
     def _thresholds(self, scores: np.ndarray) -> np.ndarray:
-        """The thresholds to try, decreasing to just above 0, where columns never entered."""
+        """The values of c to try, from the largest down."""
         if self.compat:
-            grid = np.arange(scores.max(), 0.1, -self.step)
-        else:
-            grid = np.concatenate([[np.inf], np.arange(1, 0, -self.step), [0]])
-        return np.maximum(grid - 1e-12, 1e-12)
+            grid = np.arange(scores.max(), SOLARPY_LAST_THRESHOLD, -self.step)
+            return grid - ROUNDING
+        positive = np.arange(1, 0, -self.step)
+        positive = np.maximum(positive - ROUNDING, ROUNDING)
+        if self.as_published:
+            return np.append(positive, 0.0)
+        # Nothing reaches infinity, and a column that never entered does not reach ROUNDING.
+        return np.concatenate([[np.inf], positive, [ROUNDING]])
 
     @property
     def _uses_lars(self) -> bool:
@@ -220,26 +236,9 @@ class Solar(LinearSelector):
             return {"l1_ratio": "unless penalty is enet or fused"}
         return {"solver": "unless penalty is lasso"}
 
-    def _checks(self, validation: bool) -> list[Check]:
-        return [partial(selection.missed_together, quick=True)]
-
     def _check_shape(self, n: int, p: int) -> None:
         if self.groups is not None and np.shape(self.groups) != (p,):
             raise ValueError(
                 f"groups must hold one label for each of the n_features = {p} columns, "
                 f"but has shape {np.shape(self.groups)}"
             )
-
-
-def hold_out(
-    X: np.ndarray, y: np.ndarray, rows: np.ndarray, rng: np.random.Generator, groups: Groups = None
-) -> tuple[Data, Data, Groups]:
-    """A training and a validation part of the rows, and the groups of the first.
-
-    Copies of a row stay together, as do the rows of a group.
-    """
-    unit, count = units(len(y), groups)
-    distinct, held = rng.permutation(np.unique(unit[rows])), np.zeros(count, dtype=bool)
-    held[distinct[: max(round(VALIDATION_SHARE * len(distinct)), 1)]] = True
-    training, validation = rows[~held[unit[rows]]], rows[held[unit[rows]]]
-    return (X[training], y[training]), (X[validation], y[validation]), among(groups, training)

@@ -11,6 +11,8 @@ from methods.kernels.fused import fused_lasso
 
 # Lambdas as shares of the largest.
 GRID = np.geomspace(1, 1e-4, 100)
+# A smaller correlation with y is rounding.
+NO_CORRELATION = 1e-11
 
 
 def entry_order(coefs: np.ndarray) -> np.ndarray:
@@ -18,7 +20,8 @@ def entry_order(coefs: np.ndarray) -> np.ndarray:
     entered = np.flatnonzero(coefs.any(axis=0))
     first = (coefs[:, entered] != 0).argmax(axis=0)
     # Single precision lets coefficients that differ by rounding tie, and go by index.
-    return entered[np.lexsort((-np.abs(coefs[first, entered]).astype(np.float32), first))]
+    sizes = np.abs(coefs[first, entered]).astype(np.float32)
+    return entered[np.lexsort((-sizes, first))]
 
 
 def descent_order(data: Standardized, y: np.ndarray, l1_ratio: float, most: int) -> np.ndarray:
@@ -28,7 +31,8 @@ def descent_order(data: Standardized, y: np.ndarray, l1_ratio: float, most: int)
         return np.empty(0, dtype=int)
     penalty = Penalty("enet", l1_ratio=l1_ratio)
     path = solve_path(data, y, FAMILIES["gaussian"], penalty, lambdas=lambdas, max_size=2 * most)
-    return path.columns[entry_order(path.slopes * data.scales[path.columns])[:most]]
+    order = entry_order(path.slopes * data.scales[path.columns])
+    return path.columns[order[:most]]
 
 
 def fused_order(data: Standardized, y: np.ndarray, l1_ratio: float, most: int) -> np.ndarray:
@@ -59,8 +63,9 @@ def with_groups(order: np.ndarray, groups: ArrayLike, usable: np.ndarray) -> np.
 def group_maxima(scores: np.ndarray, groups: ArrayLike, usable: np.ndarray) -> np.ndarray:
     """Give every usable column the best score in its group, so that no threshold splits one."""
     labels = np.unique(np.asarray(groups), return_inverse=True)[1]
-    best, shared = np.zeros(labels.max() + 1), np.zeros(len(scores))
+    best = np.zeros(labels.max() + 1)
     np.maximum.at(best, labels, scores)
+    shared = np.zeros(len(scores))
     shared[usable] = best[labels[usable]]
     return shared
 
@@ -70,9 +75,11 @@ def reweighted(scores: np.ndarray, X: np.ndarray, y: np.ndarray, stages: int) ->
 
     The regression takes the n / 2 best columns: a fit on more would be mostly noise.
     """
-    leading = np.argsort(-scores, kind="stable")[: min(len(y) // 2, np.count_nonzero(scores))]
+    n_fitted = min(len(y) // 2, np.count_nonzero(scores))
+    leading = np.argsort(-scores, kind="stable")[:n_fitted]
     weighted = scores * np.abs(LeastSquares(X, y, leading).coef)
-    order = np.argsort(-weighted, kind="stable")[: min(np.count_nonzero(weighted), stages)]
+    n_ranked = min(np.count_nonzero(weighted), stages)
+    order = np.argsort(-weighted, kind="stable")[:n_ranked]
     ranked = np.zeros(len(scores))
     ranked[order] = 1 - np.arange(len(order)) / stages
     return ranked
@@ -84,4 +91,6 @@ def _standardize_and_grid(
     """Standardise the data and make a grid of lambdas, empty if nothing correlates with y."""
     y = Standardized(y).columns[0]
     largest = np.abs(data.columns @ y).max() / data.n
-    return y, GRID * largest / l1_ratio if largest > 1e-11 else GRID[:0]
+    if largest <= NO_CORRELATION:
+        return y, np.empty(0)
+    return y, GRID * largest / l1_ratio

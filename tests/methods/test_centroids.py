@@ -36,3 +36,20 @@ def test_the_independence_rule_is_diagonal_discriminant_analysis(data):
     variances = (60 * X[~y].var(axis=0) + 30 * X[y].var(axis=0)) / 88
     expected = (X - (first + second) / 2) @ ((second - first) / variances)
     assert IndependenceRule().fit(X, y).decision_function(X) == pytest.approx(expected)
+
+
+def test_published_centroids_are_shrunken_in_the_units_of_the_columns(data):
+    X, y = data
+    classes = X[~y], X[y]
+    s = np.sqrt(sum(len(rows) * rows.var(axis=0) for rows in classes) / 88)
+    s += np.median(s)
+    scores = []
+    for rows in classes:
+        m = np.sqrt(1 / len(rows) - 1 / 90)
+        d = (rows.mean(axis=0) - X.mean(axis=0)) / (m * s)
+        d = np.sign(d) * np.maximum(np.abs(d) - 0.8, 0)
+        centroid = X.mean(axis=0) + m * s * d
+        scores.append(np.sum(((X - centroid) / s) ** 2, axis=1) - 2 * np.log(len(rows) / 90))
+    fit = ShrunkenCentroids(0.8, as_published=True).fit(X, y)
+    assert fit.decision_function(X) == pytest.approx((scores[0] - scores[1]) / 2)
+    assert fit.importances_ == pytest.approx(np.abs(d))

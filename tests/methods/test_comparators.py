@@ -50,3 +50,11 @@ def test_by_default_the_rule_acts_at_the_cross_validated_lambda():
     rule, lasso = (method(random_state=0).fit(s.X, s.y) for method in (ScreeningRule, LarsLasso))
     assert rule.fraction_ == pytest.approx(lasso.lambda_ / lasso.lambdas_[0])
     assert np.array_equal(rule.get_support(), lasso.get_support())
+
+
+def test_the_published_rule_acts_at_the_best_lambda_of_the_whole_path():
+    s = draw(0)
+    rule = ScreeningRule(random_state=0, as_published=True).fit(s.X, s.y)
+    lasso = LarsLasso(stop_early=False, random_state=0).fit(s.X, s.y)
+    assert rule.fraction_ == pytest.approx(lasso.lambda_ / lasso.lambdas_[0])
+    assert np.array_equal(rule.lasso_support_, lasso.get_support())

@@ -1,10 +1,13 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 from scipy import stats
+from sklearn.feature_selection import SelectFromModel
 from sklearn.linear_model import Lasso
 
 from dgps import Equicorrelated, Simulation
-from methods import OLS, DataSplitTest, ForwardSelection
+from methods import OLS, DataSplitTest, ForwardSelection, Solar
 
 
 def test_ols_matches_the_textbook_formulas():
@@ -89,3 +92,23 @@ def test_the_selector_is_left_unfitted():
     X, selector = np.random.default_rng(0).standard_normal((40, 5)), ForwardSelection()
     assert DataSplitTest(selector).fit(X, X[:, 1]).get_support(indices=True).tolist() == [1]
     assert not hasattr(selector, "coef_") and selector.random_state is None
+
+
+@pytest.mark.parametrize(
+    "selector", [None, Solar(), SelectFromModel(Solar(random_state=0), threshold=1e-9)]
+)
+def test_the_published_test_takes_the_mean_and_runs_its_selector_as_published(selector):
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 8))
+    y = X[:, 0] + rng.standard_normal(60)
+    seen, fit = [], Solar.fit
+
+    def spy(solar, X, y):
+        seen.append(solar.as_published)
+        return fit(solar, X, y)
+
+    with patch.object(Solar, "fit", spy):
+        test = DataSplitTest(selector, random_state=0, as_published=True).fit(X, y)
+    assert seen == [True, True]
+    assert test.p_values_ == pytest.approx(test.round_p_values_.mean(axis=0))
+    assert DataSplitTest(selector, combine="mean").departures() == Solar().departures()

@@ -1,3 +1,5 @@
+from math import comb
+
 import numpy as np
 import pytest
 
@@ -89,3 +91,26 @@ def test_subspaces_are_drawn_uniformly_or_by_squared_t():
         drawn = RSM(4000, 1, weighted, random_state=0).fit(sample.X, sample.y).subspaces_
         shares = np.bincount(drawn.ravel(), minlength=8) / 4000
         np.testing.assert_allclose(shares, chances / chances.sum(), atol=4 * 0.5 / np.sqrt(4000))
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+@pytest.mark.parametrize("method", [RSM, Univariate])
+@pytest.mark.parametrize("signal", [0, 1])
+def test_the_published_list_of_models_starts_at_one_column(method, signal):
+    s, noise = draw(n=16), np.random.default_rng(1).standard_normal(16)
+    y = signal * s.y + noise
+    y_val = signal * s.y_val + (1 - signal) * y.mean()
+    fit = method(random_state=0, as_published=True).fit(s.X, y, s.X_val, y_val)
+    errors, ebic = {}, {}
+    for k in range(1, 16):
+        coef, rss = least_squares(s.X, y, fit.order_[:k])
+        errors[k] = np.sum((y_val - s.X_val[:, fit.order_[:k]] @ coef[:-1] - coef[-1]) ** 2)
+        ebic[k] = 16 * np.log(rss / 16) + k * np.log(16) + 2 * np.log(float(comb(60, k)))
+    assert fit.get_support().sum() == min(errors, key=errors.get)
+    assert method(random_state=0).fit(s.X, y, s.X_val, y_val).get_support().any() == signal
+
+    fit.fit(s.X, y)
+    assert np.diff(fit.path_scores_[1:]) == pytest.approx(
+        np.diff(list(ebic.values())[:8]), abs=1e-5
+    )
+    assert fit.get_support().sum() == min(range(1, 9), key=ebic.get)

@@ -3,10 +3,10 @@ import copy
 import numpy as np
 import pytest
 from sklearn.base import clone
-from sklearn.linear_model import LassoLarsCV, LinearRegression
+from sklearn.linear_model import Lasso, LassoLarsCV, LinearRegression, lars_path, lasso_path
 
 from dgps import Binomial, Confuser, Equicorrelated, Independent, Simulation
-from methods import Bolasso, BootstrapSolar, StabilitySelection, lars_order
+from methods import Bolasso, BootstrapSolar, Solar, StabilitySelection, lars_order
 from methods.core.folds import assign_folds
 
 
@@ -119,3 +119,62 @@ def test_the_randomised_lasso_demotes_a_column_that_breaks_the_irrepresentable_c
     )
     assert plain.get_support(indices=True).tolist() == [0, 1, 30]
     assert randomised.frequencies_[30] < 0.8 < randomised.frequencies_[:2].min()
+
+
+def standardized(X):
+    return (X - X.mean(axis=0)) / X.std(axis=0)
+
+
+@pytest.mark.parametrize(("solver", "grid"), [("lars", (1e-6, 121)), ("cd", (1e-3, 100))])
+def test_published_bolasso_is_the_lasso_at_one_lambda_on_every_bootstrap_sample(solver, grid):
+    s, rng = draw(60, 12), np.random.default_rng(0)
+    largest = np.abs(standardized(s.X).T @ s.y).max() / 60
+    lambdas = largest * np.geomspace(1, *grid)
+    folds, errors = rng.permutation(60) % 3, 0
+    for held in (folds == k for k in range(3)):
+        X, y = s.X[~held], s.y[~held]
+        coefs = lasso_path(standardized(X), y - y.mean(), alphas=lambdas, tol=1e-9, max_iter=10**5)[
+            1
+        ]
+        predicted = y.mean() + (s.X[held] - X.mean(axis=0)) / X.std(axis=0) @ coefs
+        errors += np.sum((predicted - s.y[held, None]) ** 2, axis=0)
+    lasso = Lasso(lambdas[np.argmin(errors)], tol=1e-10, max_iter=10**5)
+    resamples = [rng.integers(60, size=60) for _ in range(8)]
+    expected = [lasso.fit(standardized(s.X[rows]), s.y[rows]).coef_ != 0 for rows in resamples]
+    model = Bolasso(8, solver=solver, n_folds=3, random_state=0, as_published=True)
+    assert np.array_equal(model.fit(s.X, s.y).selections_, expected)
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_published_bootstrap_solar_is_published_solar_on_each_bootstrap_sample():
+    s, rng = draw(60, 40), np.random.default_rng(0)
+    model = BootstrapSolar(4, random_state=0, as_published=True).fit(s.X, s.y)
+    for selected in model.selections_:
+        rows = rng.integers(60, size=60)
+        solar = Solar(random_state=rng, as_published=True).fit(s.X[rows], s.y[rows])
+        assert np.array_equal(selected, solar.get_support())
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_published_stability_selection_keeps_its_q_however_many_effects_are_clear():
+    s = Simulation(200, Independent(20), [1] * 9).draw(np.random.default_rng(0))
+    assert set(StabilitySelection(5, random_state=1).fit(s.X, s.y).selections_.sum(axis=1)) == {9}
+    model = StabilitySelection(10, random_state=1, as_published=True).fit(s.X, s.y)
+    rng = np.random.default_rng(1)
+    for selected in model.selections_:
+        half, _ = np.argsort(rng.random(200))[1::2], rng.random(20)
+        entering = lars_path(standardized(s.X[half]), s.y[half], method="lasso", max_iter=4)[1]
+        assert selected.sum() == 4
+        # The lasso's grid can swap columns that enter almost together.
+        assert selected[entering].sum() >= 3
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_a_published_half_with_one_class_selects_nothing():
+    X, y = np.random.default_rng(0).standard_normal((20, 5)), np.arange(20) < 2
+    model = StabilitySelection(30, family="binomial", random_state=0, as_published=True).fit(X, y)
+    rng = np.random.default_rng(0)
+    for selected in model.selections_:
+        half, _ = np.argsort(rng.random(20))[1::2], rng.random(5)
+        assert selected.any() == y[half].any()
+    assert not model.selections_.any(axis=1).all()

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 from scipy.linalg import toeplitz
 from scipy.stats import ks_2samp
-from sklearn.covariance import EmpiricalCovariance
+from sklearn.covariance import EmpiricalCovariance, ledoit_wolf
+from sklearn.linear_model import Lasso, lasso_path
+from sklearn.preprocessing import StandardScaler, scale
 
 import dgps
 from methods import DataWarning, Knockoffs, knockoff_s
@@ -219,3 +221,50 @@ def test_a_covariance_frame_must_name_the_columns_in_order(sample):
     np.testing.assert_allclose(fit.s_, knockoff_s(SIGMA), rtol=1e-5)
     with pytest.raises(ValueError, match="in the same order"):
         fit.fit(frame.iloc[:, ::-1], sample.y)
+
+
+@pytest.fixture
+def compared(monkeypatch):
+    """The columns and the knockoffs that the last fit compared."""
+    seen = []
+
+    def spy(X, knockoffs, score, swaps):
+        seen[:] = X, knockoffs
+        return pair_scores(X, knockoffs, score, swaps)
+
+    monkeypatch.setattr("methods.fdr.knockoffs.pair_scores", spy)
+    return seen
+
+
+def test_published_model_x_statistics_come_from_the_ten_fold_lasso(sample, compared, monkeypatch):
+    folds = np.arange(len(sample.y)) % 10
+    monkeypatch.setattr("methods.fdr.statistics.assign_folds", lambda _, y, k, rng: folds % k)
+    fit = Knockoffs(random_state=0, as_published=True).fit(sample.X, sample.y)
+    both, y = scale(np.hstack(compared)), scale(sample.y)
+    lambdas = np.abs(both.T @ y).max() / len(y) * np.geomspace(1, 1e-4, 100)[:60]
+    errors = 0
+    for held in (folds == k for k in range(10)):
+        scaler, level = StandardScaler().fit(both[~held]), y[~held].mean()
+        coefs = lasso_path(scaler.transform(both[~held]), y[~held] - level, alphas=lambdas)[1]
+        errors += np.sum(
+            (level + scaler.transform(both[held]) @ coefs - y[held, None]) ** 2, axis=0
+        )
+    sizes = np.abs(Lasso(lambdas[np.argmin(errors)], tol=1e-10).fit(both, y).coef_)
+    assert fit.statistics_ == pytest.approx(sizes[:30] - sizes[30:], abs=1e-4)
+    assert fit.s_ == pytest.approx(knockoff_s(ledoit_wolf(scale(sample.X))[0]), rel=1e-4)
+
+
+def test_published_fixed_x_statistics_follow_the_whole_path(sample, monkeypatch):
+    whole = Knockoffs(kind="fixed", random_state=0).fit(sample.X, sample.y).statistics_
+    monkeypatch.setattr("methods.fdr.statistics.LEAST_KNOTS", 1)
+    assert not Knockoffs(kind="fixed", random_state=0).fit(sample.X, sample.y).statistics_.all()
+    published = Knockoffs(kind="fixed", random_state=0, as_published=True).fit(sample.X, sample.y)
+    assert whole.all()
+    assert published.statistics_ == pytest.approx(whole)
+
+
+@pytest.mark.parametrize("family", ["binomial", "poisson", "cox"])
+def test_published_knockoffs_rank_the_true_columns_first(simulation, family):
+    sample = simulation(p=12, k=3, family=family).draw(np.random.default_rng(0))
+    fit = Knockoffs(family=family, random_state=0, as_published=True).fit(sample.X, sample.y)
+    assert sample.truth.support[np.argsort(-fit.statistics_)[:3]].all()

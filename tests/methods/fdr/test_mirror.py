@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -47,3 +49,32 @@ def test_repeated_rows_of_noise_select_nothing_when_grouped():
     fit = MirrorSplit(n_splits=10, random_state=0).fit
     assert fit(table[:, 1:], table[:, 0]).get_support().any()
     assert not fit(table[:, 1:], table[:, 0], groups=subjects).get_support().any()
+
+
+@pytest.mark.filterwarnings("ignore::methods.DataWarning")
+def test_published_splitting_selects_the_rates_strictly_above_the_cut(simulation):
+    sample = simulation().draw(np.random.default_rng(0))
+    fit = MirrorSplit(n_splits=4, random_state=0, as_published=True)
+    fit.fit(sample.X, sample.y)
+    differs = []
+    for q, offset in product((0.1, 0.15, 0.2, 0.3), (0, 1)):
+        fit.set_params(q=q, offset=offset)
+        rates = np.zeros(30)
+        for m in fit.split_statistics_:
+            cuts = [t for t in np.abs(m) if offset + np.sum(m < -t) <= q * max(np.sum(m > t), 1)]
+            selected = m > min(cuts, default=np.inf)
+            rates += selected / max(selected.sum(), 1) / 4
+        rising = np.sort(rates)
+        cut = max(rate for k, rate in enumerate(rising, 1) if rising[:k].sum() <= q + 1e-12)
+        expected = rates > cut + 1e-12
+        assert np.array_equal(fit.set_params(as_published=True).get_support(), expected)
+        differs.append(fit.set_params(as_published=False).get_support().sum() > expected.sum())
+    assert any(differs)
+
+
+def test_a_published_fit_says_when_a_tie_drops_every_column():
+    X = np.random.default_rng(0).standard_normal((100, 12))
+    model = MirrorSplit(n_splits=3, random_state=0, as_published=True)
+    with pytest.warns(DataWarning, match="tie at the cut"):
+        model.fit(X, X.sum(axis=1) + np.random.default_rng(1).standard_normal(100))
+    assert model.set_params(as_published=False).get_support().all()

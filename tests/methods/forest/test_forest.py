@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.special import softmax
 from sklearn.tree import DecisionTreeRegressor
 
 from methods import ForestImportance, SOILTree
@@ -133,3 +134,21 @@ def test_the_studies_forest_takes_the_arguments_of_scikit_learns():
     ours, theirs = regression_forest(20, 0.5), regression_forest(20, 0.5, min_samples_leaf=3)
     assert (ours.n_trees, ours.max_features, ours.measure) == (20, 0.5, None)
     assert (theirs.n_estimators, theirs.max_features, theirs.min_samples_leaf) == (20, 0.5, 3)
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+def test_published_tree_weights_follow_the_cost_complexity_of_the_leaves(family):
+    # Rows with equal values of X share a leaf, so that trees have few leaves and some impurity.
+    coarse = X[:, [1, 4]] > 0
+    response = y / 5 if family == "gaussian" else 1.0 * (y > 2)
+    options = {"n_trees": 6, "max_features": 2, "node_size": 1, "random_state": 0}
+    model = SOILTree(family, 0.5, **options, as_published=True).fit(coarse, response)
+    costs = []
+    for counts, leaves in zip(
+        _resample(np.arange(80), 6, np.random.default_rng(0)), model.n_leaves_, strict=True
+    ):
+        cells, drawn = (coarse @ [1, 2]).repeat(counts), response.repeat(counts)
+        rss = sum(np.sum(cells == cell) * drawn[cells == cell].var() for cell in set(cells))
+        costs.append((rss if family == "gaussian" else 2 * rss) + 0.5 * leaves)
+    assert model.weights_ == pytest.approx(softmax(-np.array(costs) / 2))
+    assert SOILTree(family, **options, as_published=True).fit(X, response).order_[0] == 1

@@ -58,3 +58,19 @@ def test_a_two_valued_column_enters_as_a_line_and_its_copy_not_at_all():
     model = MARS().fit(np.column_stack([np.ones(50), x, 3 * x]), 5 + 2 * x)
     assert model.get_support(indices=True).tolist() == [1]
     assert model.term_coef_ == pytest.approx([5, 2])
+
+
+def test_published_mars_adds_terms_however_little_they_gain():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((60, 2))
+    y = 100 * X[:, 0] + np.abs(X[:, 1]) + rng.standard_normal(60) / 10
+    columns, terms = X.T, [()]
+    # Friedman's equations 43 and 45 give a margin of 8 rows and a gap of 4.
+    knots = np.sort(columns)[:, ::-1][:, 9:52:4]
+    for _ in range(2):
+        pairs = [[(Hinge(j, t, 1),), (Hinge(j, t, -1),)] for j in range(2) for t in knots[j]]
+        terms += min(pairs, key=lambda pair: rss(terms + pair, columns, y))
+    model = MARS(max_terms=5, as_published=True).fit(X, y)
+    assert np.sum((y - model.predict(X)) ** 2) == pytest.approx(rss(terms, columns, y), rel=0.05)
+    assert model.get_support().all()
+    assert MARS(max_terms=5).fit(X, y).get_support().tolist() == [True, False]

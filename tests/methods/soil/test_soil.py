@@ -202,7 +202,52 @@ def test_ending_the_paths_early_changes_no_importance(monkeypatch, n_true):
     X = rng.standard_normal((500, 200))
     y = X[:, :n_true].sum(axis=1) + rng.standard_normal(500)
     quick = SOIL(splits=3, random_state=0).fit(X, y)
-    monkeypatch.setattr("methods.soil.candidates.FIRST_SIZE", 1000)
+    monkeypatch.setattr("methods.soil.safeguards.FIRST_SIZE", 1000)
     slow = SOIL(splits=3, random_state=0).fit(X, y)
     np.testing.assert_allclose(quick.importances_, slow.importances_, atol=1e-6)
     assert (len(quick.candidates_) < len(slow.candidates_)) == (n_true == 4)
+
+
+def test_published_bic_weights_are_equation_3_on_every_model_of_the_paths():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((30, 200))
+    y = X[:, 0] + rng.standard_normal(30)
+    soil = SOIL(weighting="bic", psi=0.1, as_published=True).fit(X, y)
+    scores = []
+    for model in soil.candidates_:
+        design = np.column_stack([np.ones(30), X[:, model]])
+        rss = np.sum((y - design @ np.linalg.lstsq(design, y)[0]) ** 2)
+        bic = 30 * log(rss / 30) + len(model) * log(30) if len(model) < 28 else np.inf
+        scores.append(-bic / 2 - 0.1 * complexity(len(model), 200))
+    assert soil.weights_ == pytest.approx(softmax(scores), abs=1e-6)
+    for penalty in ("lasso", "scad", "mcp"):
+        for coef in penalized_path(X, y, penalty=penalty).coefs:
+            assert np.flatnonzero(coef).tolist() in soil.candidates_
+    # The paper's weights go to a model that fits the noise, which the default leaves out.
+    assert SOIL(weighting="bic", psi=0.1).fit(X, y).importances_.sum() < 5 < soil.importances_.sum()
+
+
+def test_published_paths_go_on_past_separation_and_past_100_columns():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((300, 130))
+    y = X[:, 0] + rng.standard_normal(300)
+    lasso = {"weighting": "bic", "candidates": ["lasso"]}
+    assert max(map(len, SOIL(**lasso).fit(X, y).candidates_)) <= 100
+    assert max(map(len, SOIL(**lasso, as_published=True).fit(X, y).candidates_)) > 120
+
+    X, classes = X[:40], y[:40] > 0
+    path = penalized_path(X, classes, family="binomial", penalty="scad")
+    supports = {tuple(np.flatnonzero(coef)) for coef in path.coefs}
+    published = SOIL("binomial", "bic", candidates=["scad"], as_published=True).fit(X, classes)
+    assert set(map(tuple, published.candidates_)) == supports
+    assert len(SOIL("binomial", "bic", candidates=["scad"]).fit(X, classes).candidates_) < len(
+        supports
+    )
+
+
+def test_published_arm_splits_ignore_the_classes():
+    rng = np.random.default_rng(5)
+    halves = [np.argsort(rng.random(61))[::2].tolist() for _ in range(3)]
+    random = SOIL("binomial", splits=3, random_state=5, as_published=True).fit(X, classes)
+    listed = SOIL("binomial", splits=halves, as_published=True).fit(X, classes)
+    assert random.weights_ == pytest.approx(listed.weights_)

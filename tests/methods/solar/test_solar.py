@@ -154,3 +154,24 @@ def test_the_fused_lasso_solves_its_dual(lasso, fusion):
 
     solution = minimize(dual, np.zeros(19), jac=True, bounds=[(-1, 1)] * 19, tol=1e-15)
     assert coefs == pytest.approx(primal(solution.x), abs=2e-4)
+
+
+@pytest.mark.parametrize(("p", "slope", "seed"), [(20, 0.6, 0), (90, 1, 1), (22, 3, 2), (3, 2, 3)])
+def test_published_solar_tries_every_set_of_algorithm_2_and_no_other(p, slope, seed):
+    rng = np.random.default_rng(seed)
+    X, X_val = rng.standard_normal((2, 24, p))
+    y = slope * X.sum(axis=1) + 9 * X[:, 0] + rng.standard_normal(24)
+    # The empty model predicts the first of these best, and the full model the second.
+    for y_val in (np.full(24, y.mean()), slope * X_val.sum(axis=1) + 9 * X_val[:, 0]):
+        solar = Solar(2, random_state=1, as_published=True).fit(X, y, X_val, y_val)
+        q = np.zeros(p)
+        for rows in np.random.default_rng(1).permuted(np.tile(np.arange(24) < 12, (2, 1)), axis=1):
+            for stage, column in enumerate(lars_order(X[rows], y[rows]), 1):
+                q[column] += (min(12, p) + 1 - stage) / min(12, p) / 2
+        sets = [Q for c in np.linspace(1, 0, 51) if (Q := q > c - 1e-9).sum() < 24]
+        errors = []
+        for Q in sets:
+            coef = np.linalg.lstsq(np.column_stack([np.ones(24), X[:, Q]]), y)[0]
+            errors.append(np.sum((y_val - coef[0] - X_val[:, Q] @ coef[1:]) ** 2))
+        assert solar.importances_ == pytest.approx(q)
+        assert np.array_equal(solar.get_support(), sets[np.argmin(errors)])
