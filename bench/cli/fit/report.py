@@ -20,6 +20,7 @@ from bench.render.figures.fonts import legible
 from bench.render.figures.style import COLOURS, figure_style, save_figure
 from bench.render.reports.pages import embedded, write_page
 from bench.render.safe_write import LISTING, list_files, replace_files, unchanged_files
+from bench.render.tables.latex import typeset
 
 FILES = (
     *("variables.csv", "agreement.csv", "selected.md", "selected.tex"),
@@ -126,7 +127,7 @@ def _write_tables(folder: Path, fits: Fits, messages: Messages) -> None:
         del variables["method"]
     write_csv(variables.reset_index(drop=True), folder / "variables.csv")
     (folder / "selected.md").write_text(table.to_markdown(), encoding="utf-8")
-    (folder / "selected.tex").write_text(table.to_latex(), encoding="utf-8")
+    (folder / "selected.tex").write_text(typeset(table)[0], encoding="utf-8")
     if needs_unicode_engine(" ".join(agreement(fits).index)):
         messages.add(
             "selected.tex has names that pdfLaTeX prints as code points. Use XeLaTeX or "
