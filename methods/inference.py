@@ -21,12 +21,15 @@ MOST_GROUPS = 100
 
 
 class OLS(LinearSelector):
-    """Least squares on all columns, with the classical t tests.
+    """Least squares on all columns, with the classical t tests and intervals.
 
-    A column that is constant, or depends on earlier ones, gets coefficient 0 and p-value 1.
+    A column that is constant, or depends on earlier ones, gets coefficient 0, p-value 1 and an
+    interval of NaN.
 
     Parameters
     ----------
+    alpha : float, default=0.05
+        The intervals have the level 1 - alpha.
     random_state : int, optional
         Not used: the method is deterministic.
 
@@ -34,6 +37,7 @@ class OLS(LinearSelector):
     ----------
     coef_, p_values_ : ndarray of shape (p,)
         Slopes and their two-sided p-values.
+    intervals_ : ndarray of shape (p, 2)
     intercept_, intercept_p_value_ : float
     importances_ : ndarray of shape (p,)
         Absolute t statistics.
@@ -47,9 +51,14 @@ class OLS(LinearSelector):
     array([3, 7])
     """
 
-    _parameter_constraints: ClassVar[dict] = {"random_state": ["random_state", np.random.Generator]}
+    _parameter_constraints: ClassVar[dict] = {
+        "alpha": [Interval(Real, 0, 1, closed="neither")],
+        "random_state": ["random_state", np.random.Generator],
+    }
+    alpha = 0.05  # for pickles that lack the argument
 
-    def __init__(self, *, random_state: int | None = None) -> None:
+    def __init__(self, *, alpha: float = 0.05, random_state: int | None = None) -> None:
+        self.alpha = alpha
         self.random_state = random_state
 
     @refuses_row_keywords
@@ -66,6 +75,7 @@ class OLS(LinearSelector):
         self.coef_, self.intercept_ = model.coef, model.intercept
         self.importances_ = np.abs(model.t)
         self.p_values_ = model.p_values(self.importances_)
+        self.intervals_ = model.intervals(self.alpha)
         self.intercept_p_value_ = float(model.p_values(model.intercept_t))
         self._warn_about_data(given)
         return self
