@@ -9,6 +9,12 @@ import numpy as np
 from methods.kernels import likelihood
 from methods.kernels.compiling import entry_point, helper
 from methods.kernels.likelihood import RESIDUAL, RESPONSE, WEIGHT, Response
+from methods.kernels.tolerances import (
+    CONVERGED,
+    ROUNDING_OF_LOSS,
+    SHORTEST_STEP,
+    SUFFICIENT_DECREASE,
+)
 from methods.kernels.vectors import add_multiple, copy, dot
 
 LANES = 64
@@ -29,7 +35,8 @@ def _solve(lower: np.ndarray, ridges: np.ndarray, vector: np.ndarray, gains: np.
         for lane in range(LANES):
             gains[lane] = max(ridges[i], 1e-12 * pivot[lane], 1e-100)
         for j in range(i):
-            other, entry = j * (j + 1) // 2, lower[row + j]
+            other = j * (j + 1) // 2
+            entry = lower[row + j]
             for k in range(j):
                 _subtract_product(entry, lower[row + k], lower[other + k])
             _multiply(entry, lower[other + j])
@@ -66,35 +73,42 @@ def fit_additions(
     base: np.ndarray, columns: np.ndarray, response: Response, ridges: np.ndarray, start: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each column's slope, its model's deviance with the ridge terms, and the slope's variance."""
-    (k, n), count = base.shape, len(columns)
-    shared, least = k * (k + 1) // 2, likelihood.least_loss(response)
+    (k, n) = base.shape
+    count = len(columns)
+    shared = k * (k + 1) // 2
+    least = likelihood.least_loss(response)
     products = np.empty((shared, n))
     for j in range(k):
         for other in range(j + 1):
             for i in range(n):
                 products[j * (j + 1) // 2 + other, i] = base[j, i] * base[other, i]
-    slopes, deviances, variances = np.zeros(count), np.zeros(count), np.zeros(count)
+    slopes = np.zeros(count)
+    deviances = np.zeros(count)
+    variances = np.zeros(count)
 
     # A lane tries the point `trial`, which lies `shares` of a step from its best so far.
-    trial, step, new_step = (
-        np.zeros((k + 1, LANES)),
-        np.zeros((k + 1, LANES)),
-        np.zeros((k + 1, LANES)),
-    )
-    losses, new_losses, gains, new_gains = (
-        np.zeros(LANES),
-        np.zeros(LANES),
-        np.zeros(LANES),
-        np.zeros(LANES),
-    )
-    shares, trials, held = np.zeros(LANES), np.zeros(LANES, np.int64), np.full(LANES, -1)
-    eta, state, hessian = np.empty((LANES, n)), np.zeros((3, n)), np.zeros((shared + k + 1, LANES))
-    residuals, weights, weighted = np.zeros((LANES, n)), np.zeros((LANES, n)), np.zeros((LANES, n))
+    trial = np.zeros((k + 1, LANES))
+    step = np.zeros((k + 1, LANES))
+    new_step = np.zeros((k + 1, LANES))
+    losses = np.zeros(LANES)
+    new_losses = np.zeros(LANES)
+    gains = np.zeros(LANES)
+    new_gains = np.zeros(LANES)
+    shares = np.zeros(LANES)
+    trials = np.zeros(LANES, np.int64)
+    held = np.full(LANES, -1)
+    eta = np.empty((LANES, n))
+    state = np.zeros((3, n))
+    hessian = np.zeros((shared + k + 1, LANES))
+    residuals = np.zeros((LANES, n))
+    weights = np.zeros((LANES, n))
+    weighted = np.zeros((LANES, n))
     taken = finished = 0
     while finished < count:
         for lane in range(LANES):
             if held[lane] < 0 and taken < count:
-                held[lane], losses[lane], trials[lane], taken = taken, np.inf, 0, taken + 1
+                held[lane], losses[lane], trials[lane] = taken, np.inf, 0
+                taken += 1
                 for j in range(k + 1):
                     trial[j, lane] = start[j] if j < k else 0.0
 
@@ -124,10 +138,11 @@ def fit_additions(
             if column < 0:
                 continue
             trials[lane] += 1
-            wanted = losses[lane] - 1e-4 * shares[lane] * gains[lane]
-            if new_losses[lane] <= wanted + 1e-13 * (1 + abs(losses[lane])):
+            wanted = losses[lane] - SUFFICIENT_DECREASE * shares[lane] * gains[lane]
+            if new_losses[lane] <= wanted + ROUNDING_OF_LOSS * (1 + abs(losses[lane])):
                 losses[lane], gains[lane], shares[lane] = new_losses[lane], new_gains[lane], 1.0
-                slopes[column], deviances[column] = trial[k, lane], 2 * (losses[lane] - least)
+                slopes[column] = trial[k, lane]
+                deviances[column] = 2 * (losses[lane] - least)
                 variances[column] = hessian[shared + k, lane] ** 2
                 for j in range(k + 1):
                     step[j, lane] = new_step[j, lane]
@@ -136,8 +151,10 @@ def fit_additions(
                 shares[lane] /= 2
                 for j in range(k + 1):
                     trial[j, lane] -= shares[lane] * step[j, lane]
-            if gains[lane] < 1e-11:
+            has_converged = gains[lane] < CONVERGED
+            if has_converged:
                 slopes[column] = trial[k, lane]
-            if gains[lane] < 1e-11 or shares[lane] < 1e-15 or trials[lane] == MAX_TRIALS:
-                held[lane], finished = -1, finished + 1
+            if has_converged or shares[lane] < SHORTEST_STEP or trials[lane] == MAX_TRIALS:
+                held[lane] = -1
+                finished = finished + 1
     return slopes, deviances, variances

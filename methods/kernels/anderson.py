@@ -10,6 +10,8 @@ from methods.kernels.triangular import orthonormalize
 from methods.kernels.vectors import add_multiple, copy, dot
 
 DEPTH = 8
+# A difference of steps is of use only if the earlier ones leave this share of it.
+LEAST_NEW = 1e-8
 
 
 class History(NamedTuple):
@@ -26,7 +28,8 @@ class History(NamedTuple):
 
 @allocating_helper
 def new_history(m: int) -> History:
-    steps, ends = np.zeros((DEPTH + 1, m)), np.zeros((DEPTH + 1, m))
+    steps = np.zeros((DEPTH + 1, m))
+    ends = np.zeros((DEPTH + 1, m))
     history = History(steps, ends, np.zeros(1, np.int64), np.zeros(DEPTH))
     forget(history)
     return history
@@ -40,13 +43,16 @@ def forget(history: History) -> None:
 @helper
 def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.ndarray) -> bool:
     """Record a step and where it ended. Return whether `guess` now holds a better point."""
-    steps, ends, k, m = history.steps, history.ends, history.depth[0], len(step)
+    steps = history.steps
+    ends = history.ends
+    k = history.depth[0]
+    m = len(step)
     if 0 <= k < DEPTH:
         add_multiple(steps[k], -1.0, step, m)
         add_multiple(ends[k], -1.0, end, m)
         before = dot(steps[k], steps[k], m)
         after = orthonormalize(steps, k, history.shares)
-        if after > 1e-8 * before:
+        if after > LEAST_NEW * before:
             add_rows(ends[k], -1.0, history.shares[:k], ends, None, np.int64(0))
             for j in range(m):
                 ends[k, j] /= np.sqrt(after)

@@ -4,15 +4,11 @@ from typing import Any
 
 import numpy as np
 from numba import boolean
-from numba.extending import intrinsic
 
-from methods.kernels.compiling import helper
-
-# Its first parameter is numba's own, which callers do not pass.
-instruction: Any = intrinsic
+from methods.kernels.compiling import helper, instruction
 
 
-@instruction
+@instruction(lambda word: np.uint64((int(word) & -int(word)).bit_length() - 1))
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit, in one instruction."""
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.kernels.compiling import entry_point, helper
+from methods.kernels.likelihood import ROWS_PER_LOG
 from methods.kernels.products import add_rows, cross_products
 from methods.kernels.simd import WIDTH, load, plus_multiple, store, zeros
 from methods.kernels.tolerances import DEPENDENT
@@ -24,6 +25,8 @@ SEPARATED = 2 * np.log(2)
 # A fit that separates its training rows only grows surer, and its test deviance with it. It is left
 # once it lags by this much more than on some other split: its weight there is e^30 times as large.
 HOPELESS = 30.0
+# A fit whose coefficients have this squared length is close to separating its rows.
+FAR_OUT = 50
 
 RESULTS = "Tuple((f8[::1], f8[::1], f8[:, ::1]))"
 MODELS = "f8[:, ::1], f8[::1], i8[::1], i8, i8[::1], i8[::1]"
@@ -61,18 +64,26 @@ def least_squares_fits(
     starts: np.ndarray,
 ) -> Fits:
     """Linear models, by one Cholesky factor that grows and shrinks. The loss is the RSS."""
-    (p, n), count = columns.shape, len(starts) - 1
-    design, means, centred = np.empty((p, n)), np.empty(p), np.empty(n)
+    (p, n) = columns.shape
+    count = len(starts) - 1
+    design = np.empty((p, n))
+    means = np.empty(p)
+    centred = np.empty(n)
     mean = _arrange(y, rows, n_train, centred)
     for j in range(p):
         means[j] = _arrange(columns[j], rows, n_train, design[j])
     # Cross products are made when first needed: most pairs of columns never meet in a model.
-    gram, upper = np.full((p, p), np.inf), np.empty((p, p))
+    gram = np.full((p, p), np.inf)
+    upper = np.empty((p, p))
     # What column j would add to the factor is kept, and its first known[j] entries are up to date.
     # In 64 bits their minimum compiles to masked stores, which AMD's processors do slowly.
-    solved, known = np.empty((p, p)), np.zeros(p, np.int32)
-    effects, residuals, depth = np.empty(p), np.empty(n), np.int64(0)
-    slopes, intercepts = np.zeros(len(members)), np.zeros(count)
+    solved = np.empty((p, p))
+    known = np.zeros(p, np.int32)
+    effects = np.empty(p)
+    residuals = np.empty(n)
+    depth = np.int64(0)
+    slopes = np.zeros(len(members))
+    intercepts = np.zeros(count)
     losses = np.full((2, count), np.inf)
     for k in range(count):
         model, coef = members[starts[k] : starts[k + 1]], slopes[starts[k] : starts[k + 1]]
@@ -129,13 +140,13 @@ def _deviance(model: Logistic, coef: np.ndarray, first: int, last: int) -> float
     for i in range(first, last):
         mu[i] = 0.0
     add_rows(mu[first:last], 1.0, coef, model.design, None, first)
-    # One logarithm serves many rows.
-    for start in range(first, last, 512):
+    for start in range(first, last, ROWS_PER_LOG):
         product, etas, classes = 1.0, mu[start:last], model.y[start:]
-        for i in range(min(512, len(etas))):
+        for i in range(min(ROWS_PER_LOG, len(etas))):
             eta = etas[i]
             odds = exp(-abs(eta))
-            etas[i] = (1.0 if eta > 0 else odds) / (1 + odds)
+            numerator = 1.0 if eta > 0 else odds
+            etas[i] = numerator / (1 + odds)
             total += max(eta, 0.0) - classes[i] * eta
             product *= 1 + odds
         total += np.log(product)
@@ -169,12 +180,17 @@ def _maximize(model: Logistic, coef: np.ndarray, taken: int, ceiling: float) -> 
     So many steps are already `taken`. It stops early if the rows are separated and the test
     deviance is rising above the ceiling.
     """
-    size, first, n = len(coef), np.int64(0), len(model.training)
-    deviance, tested = _deviance(model, coef, first, n), np.inf
+    size = len(coef)
+    first = np.int64(0)
+    n = len(model.training)
+    deviance = _deviance(model, coef, first, n)
+    tested = np.inf
     for iteration in range(taken, MAX_STEPS):
         if not _newton_step(model, size):
             return deviance if iteration else np.inf
-        before, slack, length = deviance, TOLERANCE * (deviance + 0.1), 1.0
+        before = deviance
+        slack = TOLERANCE * (deviance + 0.1)
+        length = 1.0
         add_multiple(coef, length, model.step, size)
         deviance = _deviance(model, coef, first, n)
         while deviance > before + slack and length > 1e-12:
@@ -184,7 +200,8 @@ def _maximize(model: Logistic, coef: np.ndarray, taken: int, ceiling: float) -> 
         if before - deviance < slack:
             break
         if deviance < SEPARATED and ceiling < np.inf:
-            earlier, tested = tested, _deviance(model, coef, n, len(model.y))
+            earlier = tested
+            tested = _deviance(model, coef, n, len(model.y))
             if tested > max(earlier, ceiling):
                 break
     return deviance
@@ -209,33 +226,49 @@ def logistic_fits(
     A model's weight is ``exp(-test loss / scale - cost)``, and its lag the logarithm of the largest
     weight over its own. `lags` holds each model's least on earlier training sets, and is updated.
     """
-    n, count, largest = len(y), len(starts) - 1, 0
+    n = len(y)
+    count = len(starts) - 1
+    largest = 0
     for k in range(count):
         largest = max(largest, starts[k + 1] - starts[k])
     side = (largest + 1 + WIDTH) & -WIDTH
     model = Logistic(
-        np.full((side, n), 1.0), np.empty(n), np.empty(n), np.full((n_train, side), 1.0),
-        np.full((n_train, side), 0.0), np.empty((side, side)), np.empty(side), np.empty(side),
-    )  # fmt: skip
+        design=np.full((side, n), 1.0),
+        y=np.empty(n),
+        mu=np.empty(n),
+        training=np.full((n_train, side), 1.0),
+        weighted=np.full((n_train, side), 0.0),
+        upper=np.empty((side, side)),
+        floors=np.empty(side),
+        step=np.empty(side),
+    )
     for i in range(n):
         model.y[i] = y[rows[i]]
-    coef, means, losses = np.zeros(side), np.empty(side), np.full((2, count), np.inf)
-    slopes, intercepts = np.zeros(len(members)), np.zeros(count)
+    coef = np.zeros(side)
+    means = np.empty(side)
+    losses = np.full((2, count), np.inf)
+    slopes = np.zeros(len(members))
+    intercepts = np.zeros(count)
     best = np.inf
     for k in range(count):
-        size, shared = starts[k + 1] - starts[k], _shared_length(members, starts, k)
+        size = starts[k + 1] - starts[k]
+        shared = _shared_length(members, starts, k)
         for d in range(shared, size):
             means[d] = _arrange(columns[members[starts[k] + d]], rows, n_train, model.design[d + 1])
             for i in range(n_train):
                 model.training[i, d + 1] = model.design[d + 1, i]
         # A fit that separates, wholly or in part, has run far out and would pin the next one there.
-        extends, taken = k > 0 and shared == starts[k] - starts[k - 1], np.int64(0)
-        if not (extends and SEPARATED < losses[0, k - 1] < np.inf and dot(coef, coef, side) < 50):
+        extends = k > 0 and shared == starts[k] - starts[k - 1]
+        taken = np.int64(0)
+        if not (
+            extends and SEPARATED < losses[0, k - 1] < np.inf and dot(coef, coef, side) < FAR_OUT
+        ):
             for j in range(side):
                 coef[j] = 0.0
             if linear[2][0, k] < np.inf:
                 add_multiple(coef[1:], 4.0, linear[0][starts[k] :], size)
-                coef[0], taken = 4 * linear[1][k] - 2 + dot(coef[1:], means, size), taken + 1
+                coef[0] = 4 * linear[1][k] - 2 + dot(coef[1:], means, size)
+                taken = taken + 1
         ceiling = scale * (best + lags[k] + HOPELESS - costs[k])
         losses[0, k] = _maximize(model, coef[: size + 1], taken, ceiling)
         if losses[0, k] < np.inf:
@@ -243,6 +276,7 @@ def logistic_fits(
             intercepts[k] = coef[0] - dot(coef[1:], means, size)
             copy(slopes[starts[k] :], coef[1:], size)
             best = min(best, losses[1, k] / scale + costs[k])
-    for k in range(count if best < np.inf else 0):
-        lags[k] = min(lags[k], losses[1, k] / scale + costs[k] - best)
+    if best < np.inf:
+        for k in range(count):
+            lags[k] = min(lags[k], losses[1, k] / scale + costs[k] - best)
     return slopes, intercepts, losses

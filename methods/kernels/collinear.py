@@ -15,7 +15,8 @@ def _strongest(covariances: np.ndarray, unexplained: np.ndarray, gains: np.ndarr
         gain = covariances[k] * covariances[k] / unexplained[k]
         gains[k] = gain if unexplained[k] > np.float32(DEPENDENT_IN_SINGLE) else np.float32(0)
     # Non-negative floats are ordered like their bits, and a maximum of integers vectorises.
-    bits, highest = gains.view(np.int32), np.int32(0)
+    bits = gains.view(np.int32)
+    highest = np.int32(0)
     for k in range(len(bits)):
         highest = max(highest, bits[k])
     for k in range(len(bits)):
@@ -33,10 +34,14 @@ def explaining_sets(
     A step must explain `least_share` of what is left. If under `most_left` of the column's
     variance remains, the others and then the column itself make a set, padded with -1.
     """
-    p, count = len(correlations), 0
-    sets, shares = np.full((p, most + 1), -1), np.empty((most, p), np.float32)
-    covariances, unexplained = np.empty(p, np.float32), np.empty(p, np.float32)
-    gains, members = np.empty(p, np.float32), np.empty(most, np.int64)
+    p = len(correlations)
+    count = 0
+    sets = np.full((p, most + 1), -1)
+    shares = np.empty((most, p), np.float32)
+    covariances = np.empty(p, np.float32)
+    unexplained = np.empty(p, np.float32)
+    gains = np.empty(p, np.float32)
+    members = np.empty(most, np.int64)
     for j in range(p):
         copy(covariances, correlations[j], p)
         unexplained.fill(1)
@@ -45,7 +50,8 @@ def explaining_sets(
             best = _strongest(covariances, unexplained, gains)
             if gains[best] <= least_share * left:
                 break
-            row, unit = shares[size], np.float32(1 / np.sqrt(unexplained[best]))
+            row = shares[size]
+            unit = np.float32(1 / np.sqrt(unexplained[best]))
             copy(row, correlations[best], p)
             for earlier in shares[:size]:
                 overlap = earlier[best]
@@ -56,18 +62,23 @@ def explaining_sets(
                 row[k] *= unit
                 covariances[k] -= explained * row[k]
                 unexplained[k] -= row[k] * row[k]
-            members[size], size, left = best, size + 1, left - gains[best]
+            members[size] = best
+            size = size + 1
+            left = left - gains[best]
         if left < most_left:
             copy(sets[count], members, size)
-            sets[count, size], count = j, count + 1
+            sets[count, size] = j
+            count = count + 1
     return sets[:count]
 
 
 @entry_point("f8[::1](f8[:, ::1], i8[:, ::1], f8[::1])")
 def remainder_gains(columns: np.ndarray, sets: np.ndarray, response: np.ndarray) -> np.ndarray:
     """The sum of squares explained by what the others of each set leave of its last column."""
-    n, gains = len(response), np.zeros(len(sets))
-    basis, coordinates = np.empty((sets.shape[1], n)), np.empty(sets.shape[1])
+    n = len(response)
+    gains = np.zeros(len(sets))
+    basis = np.empty((sets.shape[1], n))
+    coordinates = np.empty(sets.shape[1])
     for index, members in enumerate(sets):
         for rank, j in enumerate(members):
             if j >= 0:

@@ -1,6 +1,7 @@
-"""The penalised fit at one lambda, by proximal Newton steps on a working set of columns.
+"""The penalised fit at one lambda, by proximal Newton steps: logistic, Poisson and Cox models.
 
-The working set's Hessian is kept from step to step, and from lambda to lambda, while that pays.
+The working set's Hessian is kept from step to step, and from lambda to lambda, until the weights
+W have moved too far.
 """
 
 from typing import NamedTuple
@@ -9,161 +10,152 @@ import numpy as np
 
 from methods.kernels import anderson, likelihood, quadratic
 from methods.kernels.compiling import allocating_helper, helper
-from methods.kernels.likelihood import COX, GAUSSIAN, RESIDUAL, WEIGHT, Response
-from methods.kernels.products import add_rows
+from methods.kernels.likelihood import COX, WEIGHT, Response
 from methods.kernels.quadratic import Factor, Penalties
+from methods.kernels.tolerances import ROUNDING_OF_LOSS, SHORTEST_STEP
 from methods.kernels.vectors import copy, dot
+from methods.kernels.working_set import BLOCK, WorkingSet, differentiate, predict, store_rows
 
 MAX_STEPS = 200
-BLOCK = 48
 LARGEST_LOG_RISK = 200.0
+# The share by which W may move before the Hessian is made again. A larger working set may drift
+# further, since its Hessian costs more.
+LEAST_DRIFT, MOST_DRIFT, COLUMNS_PER_DRIFT = 0.03, 0.15, 5000
+# The Hessian is made again after this many steps in any case.
+OLDEST_HESSIAN = 25
+# The damping starts at this value, doubles while steps swing, and decays at each new lambda.
+FIRST_DAMPING, DAMPING_DECAY = 0.5, 0.9
 
 
-class Fit(NamedTuple):
-    """The working set, whose size is `size[0]`, and the model on it."""
+class Newton(NamedTuple):
+    """What Newton's method carries from one lambda to the next."""
 
-    size: np.ndarray
-    members: np.ndarray
-    x: np.ndarray
-    coef: np.ndarray
-    score: np.ndarray
-    eta: np.ndarray
-    state: np.ndarray
-    loss: np.ndarray
-    # The Hessian comes from the whitened columns, and dates from when W was `old_weights`.
-    root: np.ndarray
-    whitened: np.ndarray
-    hessian: np.ndarray
-    old_weights: np.ndarray
+    root: np.ndarray  # Of the Hessian, as `likelihood.whiten` reads it,
+    old_weights: np.ndarray  # and W when that was made.
     damping: np.ndarray
 
 
+def new_newton(n: int) -> Newton:
+    return Newton(root=np.zeros((3, n)), old_weights=np.zeros(n), damping=np.zeros(1))
+
+
 @helper
-def evaluate(response: Response, fit: Fit) -> float:
-    n = len(fit.eta)
-    fit.eta.fill(0.0)
-    add_rows(fit.eta, 1.0, fit.coef[: fit.size[0]], fit.x, None, np.int64(0))
-    fit.loss[0] = likelihood.evaluate(response, fit.eta, fit.state) / n
+def evaluate(response: Response, fit: WorkingSet) -> float:
+    """Bring the model's state and loss up to its coefficients, and return the loss."""
+    predict(fit)
+    fit.loss[0] = likelihood.evaluate(response, fit.eta, fit.state) / len(fit.eta)
     return fit.loss[0]
 
 
-@helper
-def differentiate(fit: Fit, penalties: Penalties, start: int) -> None:
-    """Scores, and for concave penalties curvatures, of the members from `start` on."""
-    n, weight = len(fit.eta), fit.state[WEIGHT]
-    for j in range(start, fit.size[0]):
-        x = fit.x[j]
-        fit.score[j] = dot(x, fit.state[RESIDUAL], n) / n
-        total = 0.0
-        if penalties.gamma < np.inf:
-            for i in range(n):
-                total += weight[i] * x[i] ** 2
-        penalties.curvature[j] = max(total / n, 1e-100)
-
-
 @allocating_helper
-def extend_hessian(response: Response, fit: Fit, start: int) -> None:
-    m, n = fit.size[0], len(fit.eta)
-    likelihood.whiten_each(response, fit.root, fit.x[start:m], fit.whitened[start:m])
-    # In blocks, so that little is computed above the diagonal.
+def extend_hessian(response: Response, fit: WorkingSet, root: np.ndarray, start: int) -> None:
+    """Add the rows and columns of the members from `start` on."""
+    m = fit.size[0]
+    likelihood.whiten_each(response, root, fit.x[start:m], fit.whitened[start:m])
     for first in range(start, m, BLOCK):
         last = min(first + BLOCK, m)
-        products = likelihood.hessian_entries(response, fit.root, fit.x, fit.whitened, first, last)
-        _store_rows(fit.hessian, products, first, n)
-
-
-@helper
-def _store_rows(hessian: np.ndarray, sums: np.ndarray, first: int, n: int) -> None:
-    """Write these sums over n as the lower triangle's rows from `first` on, and mirror them."""
-    for j in range(len(sums)):
-        for k in range(first + j + 1):
-            hessian[first + j, k] = sums[j, k] * (1 / n)
-    for k in range(first + len(sums)):
-        start = max(k - first, 0)
-        source, target = sums[start:], hessian[k, first + start :]
-        for j in range(len(source)):
-            target[j] = source[j, k] * (1 / n)
+        products = likelihood.hessian_entries(response, root, fit.x, fit.whitened, first, last)
+        store_rows(fit.hessian, products, first, len(fit.eta))
 
 
 @allocating_helper
-def renew_hessian(response: Response, fit: Fit, factor: Factor) -> None:
+def renew_hessian(response: Response, fit: WorkingSet, factor: Factor, newton: Newton) -> None:
+    n = len(fit.eta)
     root = likelihood.hessian_root(response, fit.state)
     for row in range(len(root)):
-        copy(fit.root[row], root[row], len(fit.eta))
-    extend_hessian(response, fit, np.int64(0))
+        copy(newton.root[row], root[row], n)
+    extend_hessian(response, fit, newton.root, np.int64(0))
     factor.held.fill(False)
     factor.size[0] = 0
-    copy(fit.old_weights, fit.state[WEIGHT], len(fit.eta))
+    copy(newton.old_weights, fit.state[WEIGHT], n)
 
 
 @helper
-def runs_off(response: Response, fit: Fit, floor: float) -> bool:
-    """Whether coefficients are heading for infinity, if `floor` says that they can."""
+def diverges(family: int, eta: np.ndarray, loss: float, floor: float) -> bool:
+    """Say whether coefficients are heading for infinity, if `floor` says that they can."""
+    if floor == -np.inf:
+        return False
     widest = 0.0
-    for i in range(len(fit.eta) if response[0] == COX else 0):
-        widest = max(widest, abs(fit.eta[i]))
-    return floor > -np.inf and (fit.loss[0] < floor or widest > LARGEST_LOG_RISK)
+    if family == COX:
+        for i in range(len(eta)):
+            widest = max(widest, abs(eta[i]))
+    return loss < floor or widest > LARGEST_LOG_RISK
 
 
 @allocating_helper
 def converge(
-    response: Response, fit: Fit, factor: Factor, penalties: Penalties, tol: float, floor: float
+    response: Response,
+    fit: WorkingSet,
+    factor: Factor,
+    penalties: Penalties,
+    newton: Newton,
+    tol: float,
+    floor: float,
 ) -> bool:
     """Solve on the working set; return whether the optimality conditions hold to `tol`."""
-    m, coef, gaussian = fit.size[0], fit.coef, response[0] == GAUSSIAN
-    start, end, step = np.zeros(m), np.zeros(m), np.zeros(m)
-    history, misled = anderson.new_history(m), False
-    fit.damping[0] *= 0.9
+    m, coef, damping = fit.size[0], fit.coef, newton.damping
+    start = np.zeros(m)
+    end = np.zeros(m)
+    step = np.zeros(m)
+    history = anderson.new_history(m)
+    was_shortened = False
+    damping[0] *= DAMPING_DECAY
     for iteration in range(1, MAX_STEPS + 1):
         error = quadratic.violation(penalties, coef, fit.score, m)
         if error <= tol:
             return True
-        if runs_off(response, fit, floor):
+        if diverges(response[0], fit.eta, fit.loss[0], floor):
             break
-        # A new Hessian costs more the larger the working set, so it may then be staler.
-        if _drift(fit) > (0 if misled or iteration % 25 == 0 else min(0.03 + m / 5000, 0.15)):
-            renew_hessian(response, fit, factor)
+        allowed_drift = min(LEAST_DRIFT + m / COLUMNS_PER_DRIFT, MOST_DRIFT)
+        if was_shortened or iteration % OLDEST_HESSIAN == 0:
+            allowed_drift = 0.0
+        if _drift(fit.state[WEIGHT], newton.old_weights) > allowed_drift:
+            renew_hessian(response, fit, factor, newton)
             anderson.forget(history)
+
         copy(start, coef, m)
         before = fit.loss[0] + quadratic.total_penalty(penalties, coef, m)
-        _damp(fit, penalties, fit.damping[0])
-        accuracy = max(0.5 * tol, 0.0 if gaussian else 0.1 * error)
-        quadratic.minimize(fit.hessian, factor, penalties, coef, fit.score, m, accuracy)
-        if fit.damping[0]:
+        if damping[0]:
+            _damp(penalties, coef[:m], fit.score, damping[0])
+        accuracy = max(0.5 * tol, 0.1 * error)
+        quadratic.minimize(fit.hessian, factor, penalties, coef, fit.score, m, accuracy, True)
+        if damping[0]:
             penalties.ridge.fill(0.0)
 
-        last_length, overlap = dot(step, step, m), 0.0
+        last_length = dot(step, step, m)
+        overlap = 0.0
         for j in range(m):
             overlap += step[j] * (coef[j] - start[j])
-            end[j], step[j] = coef[j], coef[j] - start[j]
+            end[j] = coef[j]
+            step[j] = coef[j] - start[j]
             if step[j] != 0 and start[j] * end[j] <= 0:
                 anderson.forget(history)
         swings = history.depth[0] <= 0 and overlap < -0.5 * last_length
-        if swings and penalties.gamma < np.inf and not gaussian:
-            fit.damping[0] = max(2 * fit.damping[0], 0.5)
+        if swings and penalties.gamma < np.inf:
+            damping[0] = max(2 * damping[0], FIRST_DAMPING)
             anderson.forget(history)
 
         # Try the accelerated point, then the plain step, then ever shorter ones.
         share = 2.0 if anderson.extrapolate(history, step, end, coef) else 1.0
         while share:
             after = evaluate(response, fit) + quadratic.total_penalty(penalties, coef, m)
-            if after <= before + 1e-13 * (1 + abs(before)):
+            if after <= before + ROUNDING_OF_LOSS * (1 + abs(before)):
                 break
             anderson.forget(history)
-            share = share / 2 if share > 1e-15 else 0.0
+            share = share / 2 if share > SHORTEST_STEP else 0.0
             for j in range(m):
                 coef[j] = start[j] + share * step[j]
         if not share:
             evaluate(response, fit)
-        misled = share < 1
+        was_shortened = share < 1
         differentiate(fit, penalties, np.int64(0))
     return False
 
 
 @helper
-def _drift(fit: Fit) -> float:
+def _drift(now: np.ndarray, then: np.ndarray) -> float:
     """The share by which the weights W have moved since the Hessian was made."""
-    now, then, moved, total = fit.state[WEIGHT], fit.old_weights, 0.0, 1e-300
+    moved, total = 0.0, 1e-300
     for i in range(len(now)):
         moved += abs(now[i] - then[i])
         total += now[i]
@@ -171,31 +163,14 @@ def _drift(fit: Fit) -> float:
 
 
 @helper
-def _damp(fit: Fit, penalties: Penalties, damping: float) -> None:
+def _damp(penalties: Penalties, coef: np.ndarray, score: np.ndarray, damping: float) -> None:
     """Add a ridge about the current coefficients, on those that a concave penalty still holds.
 
     A step takes the curvatures v as fixed. Near separation they fall so fast as the coefficients
     grow that full steps swing back and forth.
     """
-    for j in range(fit.size[0] if damping else 0):
+    for j in range(len(coef)):
         v = penalties.curvature[j]
-        if v * abs(fit.coef[j]) < penalties.gamma * penalties.level[j]:
+        if v * abs(coef[j]) < penalties.gamma * penalties.level[j]:
             penalties.ridge[j] = damping * v / (penalties.gamma - penalties.bend)
-            fit.score[j] += penalties.ridge[j] * fit.coef[j]
-
-
-@helper
-def is_copy(fit: Fit, penalties: Penalties, x: np.ndarray, level: float) -> bool:
-    """Whether a member is this column, or its negative, at no higher a penalty."""
-    n = len(x)
-    square = dot(x, x, n)
-    for j in range(fit.size[0]):
-        other = fit.x[j]
-        if (
-            abs(abs(other[0]) - abs(x[0])) < 1e-6
-            and penalties.level[j] <= level * (1 + 1e-9)
-            and abs(dot(other, x, n)) > square * (1 - 1e-13)
-            and dot(other, other, n) < square * (1 + 1e-13)
-        ):
-            return True
-    return False
+            score[j] += penalties.ridge[j] * coef[j]

@@ -15,7 +15,8 @@ def _leaf(nodes: Nodes, node: Any, x: np.ndarray, swapped: int, value: float) ->
     split_on, children, numbers = nodes
     while split_on[node] >= 0:
         j = split_on[node]
-        right = (value if j == swapped else x[np.uint32(j)]) > numbers[node]
+        entry = value if j == swapped else x[np.uint32(j)]
+        right = entry > numbers[node]
         node = children[node, np.uint32(right)]
     return numbers[node]
 
@@ -46,8 +47,11 @@ def permutation_rises(
     value from a donor, drawn without replacement.
     """
     (n, p), (split_on, children, numbers) = X.shape, nodes
-    rises, donors = np.zeros((len(fitted), p)), np.empty((p, n), np.uint32)
-    held_out, taken, last_row = np.empty(n, np.uint32), np.empty(p, np.int64), np.empty(p, np.int64)
+    rises = np.zeros((len(fitted), p))
+    donors = np.empty((p, n), np.uint32)
+    held_out = np.empty(n, np.uint32)
+    taken = np.empty(p, np.int64)
+    last_row = np.empty(p, np.int64)
     for tree in range(len(fitted)):
         count = 0
         for i in range(n):
@@ -56,15 +60,19 @@ def permutation_rises(
         for j in range(p):
             taken[j], last_row[j] = 0, -1
         for row in held_out[:count]:
-            x, node, error = X[row], np.uint32(roots[tree]), y[row] - fitted[tree, row]
+            x = X[row]
+            node = np.uint32(roots[tree])
+            error = y[row] - fitted[tree, row]
             while split_on[node] >= 0:
                 j = np.uint32(split_on[node])  # type: ignore[assignment]
                 if last_row[j] != row:
-                    for i in range(0 if taken[j] else count):
-                        donors[j, i] = held_out[i]
+                    if not taken[j]:
+                        for i in range(count):
+                            donors[j, i] = held_out[i]
                     k = taken[j] + draw_below(stream, count - taken[j])
                     donor, donors[j, k] = donors[j, k], donors[j, taken[j]]
-                    taken[j], last_row[j] = taken[j] + 1, row
+                    taken[j] = taken[j] + 1
+                    last_row[j] = row
                     miss = y[row] - _leaf(nodes, node, x, np.int64(j), X[donor, j])
                     rises[tree, j] += (miss - error) * (miss + error) / count
                 node = children[node, np.uint32(x[j] > numbers[node])]

@@ -17,23 +17,34 @@ def _fuse(values: np.ndarray, level: float) -> None:
     intercept. Every entry clips it to [-level, level] and adds ``b - value``.
     """
     p = len(values)
-    knots, low, high = np.empty((2 * p + 1, 3)), np.empty(p), np.empty(p)
+    knots = np.empty((2 * p + 1, 3))
+    low = np.empty(p)
+    high = np.empty(p)
     head = tail = p
     for j in range(p):
-        edge, floor = (level if j else 0.0), (-level if j < p - 1 else 0.0)
-        slope, intercept = 1.0, -values[j] - edge
+        edge = level if j else 0.0
+        floor = -level if j < p - 1 else 0.0
+        slope = 1.0
+        intercept = -values[j] - edge
         while head < tail and slope * knots[head, 0] + intercept < floor:
-            slope, intercept, head = slope + knots[head, 1], intercept + knots[head, 2], head + 1
+            slope = slope + knots[head, 1]
+            intercept = intercept + knots[head, 2]
+            head = head + 1
         low[j] = (floor - intercept) / slope
         left = (low[j], slope, intercept + level)
-        slope, intercept = 1.0, -values[j] + edge
+        slope = 1.0
+        intercept = -values[j] + edge
         while head < tail and slope * knots[tail - 1, 0] + intercept > level:
             tail -= 1
-            slope, intercept = slope - knots[tail, 1], intercept - knots[tail, 2]
+            slope = slope - knots[tail, 1]
+            intercept = intercept - knots[tail, 2]
         high[j] = (level - intercept) / slope
         knots[head - 1, 0], knots[head - 1, 1], knots[head - 1, 2] = left
-        knots[tail, 0], knots[tail, 1], knots[tail, 2] = high[j], -slope, level - intercept
-        head, tail = head - 1, tail + 1
+        knots[tail, 0] = high[j]
+        knots[tail, 1] = -slope
+        knots[tail, 2] = level - intercept
+        head = head - 1
+        tail = tail + 1
     values[p - 1] = low[p - 1]
     for j in range(p - 2, -1, -1):
         values[j] = min(max(values[j + 1], low[j]), high[j])
@@ -48,7 +59,9 @@ def fused_lasso(
     Accelerated proximal gradients, restarted when they overshoot. `step` is at most the reciprocal
     of the largest eigenvalue of X'X / n.
     """
-    (p, n), ahead, run = columns.shape, coefs.copy(), 0
+    (p, n) = columns.shape
+    ahead = coefs.copy()
+    run = 0
     for _ in range(MAX_ITERATIONS):
         residual = ahead @ columns
         for i in range(n):

@@ -54,19 +54,28 @@ def _start(
     parent: np.ndarray,
     weights: np.ndarray,
     drops: bool,
-    room: np.ndarray,
+    workspace: np.ndarray,
 ) -> State:
-    (n, p), changes, total, y_mean, present = X.shape, np.empty(len(X)), 0.0, 0.0, 0
+    (n, p) = X.shape
+    changes = np.empty(len(X))
+    total = 0.0
+    y_mean = 0.0
+    present = 0
     for i in range(n):
         total += weights[i]
         y_mean += weights[i] * y[i]
         present += weights[i] > 0
         changes[i] = weights[i] - parent[i]
     y_mean /= total
-    means, offset, scales = np.zeros(p), np.zeros(p), np.zeros(p)
+    means = np.zeros(p)
+    offset = np.zeros(p)
+    scales = np.zeros(p)
     for i in range(n):
-        share, residual = weights[i] / total, y[i] - y_mean
-        for j in range(p if share else 0):
+        share = weights[i] / total
+        residual = y[i] - y_mean
+        if not share:
+            continue
+        for j in range(p):
             part = share * X[i, j]
             means[j] += part
             scales[j] += part * X[i, j]
@@ -75,18 +84,39 @@ def _start(
         variance = scales[j] - means[j] * means[j]
         scales[j] = np.sqrt(variance) if variance > DEPENDENT else 0.0
         offset[j] = offset[j] if variance > DEPENDENT else 0.0
-    slots = SLOTS if len(room) >= MANY_TERMS + SLOTS else 0
-    terms, size = room[slots:], len(room) - slots
+    slots = SLOTS if len(workspace) >= MANY_TERMS + SLOTS else 0
+    terms = workspace[slots:]
+    size = len(workspace) - slots
     matrix = Swept(
-        gram, 1 / total, terms, np.empty(size), np.zeros(2, np.int64), np.zeros(p, np.int64),
-        room[:slots], np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64), np.empty(BATCH * size),
-    )  # fmt: skip
+        gram=gram,
+        unit=1 / total,
+        terms=terms,
+        signs=np.empty(size),
+        counts=np.zeros(2, np.int64),
+        since=np.zeros(p, np.int64),
+        slots=workspace[:slots],
+        holders=np.zeros(SLOTS, np.int64),
+        applied=np.zeros(SLOTS, np.int64),
+        shares=np.empty(BATCH * size),
+    )
     knot = np.empty(1)
     knot[0] = 1e100
     return State(
-        X, changes, matrix, means, y_mean, scales, drops, min(present - 1, p), offset,
-        np.zeros(p), np.zeros(p), np.zeros(2, np.int64), knot, np.zeros(p),
-    )  # fmt: skip
+        X=X,
+        changes=changes,
+        matrix=matrix,
+        means=means,
+        y_mean=y_mean,
+        scales=scales,
+        drops=drops,
+        max_rank=min(present - 1, p),
+        offset=offset,
+        slope=np.zeros(p),
+        signs=np.zeros(p),
+        counts=np.zeros(2, np.int64),
+        knot=knot,
+        knots=np.zeros(p),
+    )
 
 
 @helper
@@ -100,7 +130,8 @@ def _rebuild(state: State) -> None:
             copy(row, state.means if i < 0 else X[i], X.shape[1])
             for j in range(X.shape[1], len(row)):
                 row[j] = 0.0
-            matrix.signs[count], count = sign, count + 1
+            matrix.signs[count] = sign
+            count = count + 1
     sweeps.forget_sweeps(matrix, count)
     for column in range(X.shape[1]):
         if state.signs[column]:
@@ -115,11 +146,15 @@ def _next_knot(state: State) -> tuple[int, float]:
     """The column that moves next as lambda falls, and where; lambda is 0 at the path's end."""
     offset, slope, signs, scales = state.offset, state.slope, state.signs, state.scales
     knots, last, drops = state.knots, state.knot[0], state.drops
-    room = state.counts[0] < state.max_rank
+    may_grow = state.counts[0] < state.max_rank
     for j in range(len(knots)):
-        size, active = abs(offset[j]), signs[j] != 0
-        gap = (0.0 if active else scales[j]) - (slope[j] if offset[j] > 0 else -slope[j])
-        moves = (active & drops & (signs[j] * offset[j] < 0)) | ((not active) & room)
+        size = abs(offset[j])
+        active = signs[j] != 0
+        scale = 0.0 if active else scales[j]
+        approach = slope[j] if offset[j] > 0 else -slope[j]
+        gap = scale - approach
+        leaves = active & drops & (signs[j] * offset[j] < 0)
+        moves = leaves | ((not active) & may_grow)
         knot = size / gap if gap * last > size else last
         knots[j] = knot if moves & (size > NEGLIGIBLE) else 0.0
     column = sweeps.first_largest(knots, 1 - TIED_STEPS)
@@ -138,10 +173,16 @@ def _step(state: State, column: int, knot: float) -> int:
     if not before and (row[column] <= DEPENDENT * scale * scale or scale == 0):
         offset[column] = 0.0
         return 0
-    way, signs[column] = (-1.0, 0.0) if before else (1.0, np.sign(offset[column]))
+    if before:
+        way, signs[column] = -1.0, 0.0
+    else:
+        way = 1.0
+        signs[column] = np.sign(offset[column])
     unit = way * sweeps.sweep(matrix, column)
-    effect, turn = offset[column] * unit, (slope[column] - signs[column] * scale) * unit
-    offset[column], slope[column] = 0.0, before * scale
+    effect = offset[column] * unit
+    turn = (slope[column] - signs[column] * scale) * unit
+    offset[column] = 0.0
+    slope[column] = before * scale
     for j in range(len(offset)):
         offset[j] -= effect * row[j]
         slope[j] -= turn * row[j]
@@ -174,7 +215,8 @@ def _squared_error(
         coefs[k] = state.offset[active[k]] + level * state.slope[active[k]]
         intercept -= coefs[k] * state.means[active[k]]
     for i in rows:
-        x, residual = X[i], y[i] - intercept
+        x = X[i]
+        residual = y[i] - intercept
         for k in range(size):
             residual -= coefs[k] * x[np.uint64(active[k])]
         total += residual * residual
@@ -194,11 +236,13 @@ def trace(
     weights: np.ndarray,
     drops: bool,
     max_steps: int,
-    room: np.ndarray,
+    workspace: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The actions (columns from 1, negative for a drop) and the lambdas at which they occur."""
-    state = _start(X, y, gram, parent, weights, drops, room)
-    actions, knots, steps = np.zeros(max_steps, np.int64), np.empty(max_steps), 0
+    state = _start(X, y, gram, parent, weights, drops, workspace)
+    actions = np.zeros(max_steps, np.int64)
+    knots = np.empty(max_steps)
+    steps = 0
     while steps < max_steps:
         column, knots[steps] = _next_knot(state)
         if knots[steps] == 0:
@@ -219,18 +263,26 @@ def cross_validate(
     edges: np.ndarray,
     lambdas: np.ndarray,
     stop_early: bool,
-    rooms: np.ndarray,
+    workspaces: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The lasso's summed held-out errors along `lambdas`, and its coefficients at their least.
 
     Fold k fits ``weights[k]`` and predicts rows ``held_out[edges[k]:edges[k + 1]]``. The last row
     of `weights` is the whole sample. The folds descend together, so that they can stop together.
     """
-    folds, drops = len(weights) - 1, len(X) > 0  # A literal True would compile _start twice.
-    states = [_start(X, y, gram, parent, weights[k], drops, rooms[k]) for k in range(folds + 1)]
-    errors, active, best, end = np.zeros(len(lambdas)), np.zeros(X.shape[1], np.int64), 0, 0
+    folds = len(weights) - 1
+    drops = len(X) > 0  # A literal True would compile _start twice.
+    states = [
+        _start(X, y, gram, parent, weights[k], drops, workspaces[k]) for k in range(folds + 1)
+    ]
+    errors = np.zeros(len(lambdas))
+    active = np.zeros(X.shape[1], np.int64)
+    best = 0
+    end = 0
     while end < len(lambdas):
-        start, end, size = end, min(end + STRIDE, len(lambdas)), 0
+        start = end
+        end = min(end + STRIDE, len(lambdas))
+        size = 0
         for k in range(folds):
             state, rows = states[k], held_out[edges[k] : edges[k + 1]]
             for i in range(start, end):
@@ -238,11 +290,13 @@ def cross_validate(
                 errors[i] += _squared_error(state, lambdas[i], y, rows, active)
             size += state.counts[0]
         for i in range(start, end):
-            best = i if errors[i] < errors[best] else best
+            if errors[i] < errors[best]:
+                best = i
         risen = errors[end - 1] > RISE * errors[best] and lambdas[end - 1] < PAST * lambdas[best]
         if stop_early and risen and size > CHEAP_SIZE * folds:
             break
-    whole, coefs = states[folds], np.zeros(X.shape[1])
+    whole = states[folds]
+    coefs = np.zeros(X.shape[1])
     _descend(whole, lambdas[best])
     for j in range(len(coefs)):
         if whole.signs[j]:

@@ -25,14 +25,16 @@ def _decompose(
     kept: np.ndarray,
 ) -> tuple[Any, float]:
     """The rank and the RSS. `lower` gets R', and in the row after it Q'y."""
-    n, rank = len(y), np.int64(0)
+    n = len(y)
+    rank = np.int64(0)
     for position in range(len(order)):
         if rank == len(kept):
             break
         copy(basis[rank], columns[order[position]], n)
         remaining = orthonormalize(basis, rank, lower[rank])
         if remaining > DEPENDENT_IN_QR * n:
-            lower[rank, rank], kept[rank] = np.sqrt(remaining), position
+            lower[rank, rank] = np.sqrt(remaining)
+            kept[rank] = position
             rank += 1
     copy(basis[rank], y, n)
     return rank, orthonormalize(basis, rank, lower[rank])
@@ -47,7 +49,8 @@ def ordered_qr(
     Returns the positions in `order` that were kept, R transposed, Q'y and the residual sum of
     squares. Modified Gram-Schmidt, with y as a last column, is as stable as Householder's.
     """
-    basis, work = np.zeros((max_rank + 1, len(y))), np.zeros((max_rank + 1, max_rank))
+    basis = np.zeros((max_rank + 1, len(y)))
+    work = np.zeros((max_rank + 1, max_rank))
     kept = np.zeros(max_rank, np.int64)
     rank, rss = _decompose(columns, y, order, basis, work, kept)
     lower = np.zeros((rank, rank))
@@ -82,7 +85,8 @@ def _gather(
     upper: np.ndarray, columns: np.ndarray, gram: np.ndarray, subset: np.ndarray, rows: np.ndarray
 ) -> None:
     """Put the subset's cross products in the upper triangle; `rows` is working space."""
-    size, n = len(subset), columns.shape[1]
+    size = len(subset)
+    n = columns.shape[1]
     for i in range(size):
         if len(gram):
             source, row, later = gram[subset[i]], upper[i, i:], subset[i:]
@@ -107,9 +111,15 @@ def relative_rss_increases(
     """
     (p, n), (count, size) = columns.shape, subsets.shape
     side = (size + WIDTH) & -WIDTH
-    upper, inverse, lower = np.zeros((side, side)), np.zeros((side, side)), np.zeros((side, side))
-    basis, sums, kept = np.zeros((size + 1, n)), np.zeros((2, side)), np.zeros(size, np.int64)
-    with_y, floors, result = np.zeros(p), np.zeros(side), np.zeros((count, size))
+    upper = np.zeros((side, side))
+    inverse = np.zeros((side, side))
+    lower = np.zeros((side, side))
+    basis = np.zeros((size + 1, n))
+    sums = np.zeros((2, side))
+    kept = np.zeros(size, np.int64)
+    with_y = np.zeros(p)
+    floors = np.zeros(side)
+    result = np.zeros((count, size))
     rows = np.zeros((n, side))
     for j in range(p):
         with_y[j] = dot(columns[j], y, n)
@@ -120,7 +130,8 @@ def relative_rss_increases(
         _gather(upper, columns, gram, subset, rows)
         for i in range(size):
             upper[i, size], kept[i] = with_y[subset[i]], i
-        upper[size, size], rank = dot(y, y, n), size
+        upper[size, size] = dot(y, y, n)
+        rank = size
         sound = factorize(upper, size + 1, size + 1, floors)
         rss = upper[size, size] * upper[size, size]
         if not (sound and _rss_increases(upper, size, inverse, sums) * n < ILL_CONDITIONED):

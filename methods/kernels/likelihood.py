@@ -18,6 +18,10 @@ from methods.kernels.vectors import copy, exp
 GAUSSIAN, BINOMIAL, POISSON, COX = range(4)
 RESIDUAL, WEIGHT, SHARE = range(3)
 RESPONSE = "Tuple((i8, f8[::1], i8[::1], f8[::1], f8[::1], f8[::1], i8[:, ::1], f8[::1]))"
+# The factors of a logistic likelihood lie between 1 and 2, so this many can share one logarithm.
+ROWS_PER_LOG = 512
+# A Cox model's log relative risks are floored here, so that no risk set sums to 0.
+LEAST_LOG_RISK = -650.0
 Array = np.ndarray
 Response = tuple[int, Array, Array, Array, Array, Array, Array, Array]
 
@@ -26,40 +30,56 @@ Response = tuple[int, Array, Array, Array, Array, Array, Array, Array]
 def evaluate(response: Response, eta: Array, state: Array) -> float:
     """Add the offset to eta, fill in the state there, and return the negative log-likelihood."""
     family, y, _, _, counts, offset, _, _ = response
-    residual, weight = state[RESIDUAL], state[WEIGHT]
+    if family == GAUSSIAN:
+        return evaluate_gaussian(response, eta, state)
     for i in range(len(offset)):
         eta[i] += offset[i]
+    if family == COX:
+        return _evaluate_cox(response, eta, state)
+    residual, weight = state[RESIDUAL], state[WEIGHT]
     loss = 0.0
-    if family == GAUSSIAN:
-        for i in range(len(y)):
-            residual[i], weight[i] = y[i] - eta[i], 1.0
-            loss += 0.5 * residual[i] ** 2
-    elif family == BINOMIAL:
-        # Factors lie between 1 and 2, so 512 of them can share one logarithm.
-        for start in range(0, len(y), 512):
+    if family == BINOMIAL:
+        for start in range(0, len(y), ROWS_PER_LOG):
             product = 1.0
-            for place in range(min(512, len(y) - start)):
+            for place in range(min(ROWS_PER_LOG, len(y) - start)):
                 i = np.uint64(start + place)  # type: ignore[assignment]
-                odds, sign = exp(-abs(eta[i])), 2 * y[i] - 1
+                odds = exp(-abs(eta[i]))
+                sign = 2 * y[i] - 1
                 likelier = 1 / (1 + odds)
-                residual[i] = sign * likelier * (odds if sign * eta[i] > 0 else 1.0)
+                odds_against = odds if sign * eta[i] > 0 else 1.0
+                residual[i] = sign * likelier * odds_against
                 weight[i] = odds * likelier**2
                 loss += max(-sign * eta[i], 0.0)
                 product *= 1 + odds
             loss += np.log(product)
-    elif family == POISSON:
+    else:
         for i in range(len(y)):
             weight[i] = exp(eta[i])
             residual[i] = y[i] - weight[i]
             loss += weight[i] - y[i] * eta[i]
-    else:
-        return _evaluate_cox(response, eta, state)
     return _weigh_rows(response, eta, state) if len(counts) else loss
 
 
 @helper
+def evaluate_gaussian(response: Response, eta: Array, state: Array) -> float:
+    """`evaluate` for a Gaussian response, which can so be compiled without the other families."""
+    _, y, _, _, counts, offset, _, _ = response
+    residual, weight = state[RESIDUAL], state[WEIGHT]
+    for i in range(len(offset)):
+        eta[i] += offset[i]
+    loss = 0.0
+    for i in range(len(y)):
+        error = y[i] - eta[i]
+        count = counts[i] if len(counts) else 1.0
+        residual[i] = count * error
+        weight[i] = count
+        loss += 0.5 * count * error * error
+    return loss
+
+
+@helper
 def _weigh_rows(response: Response, eta: Array, state: Array) -> float:
-    """Multiply an unweighted state by the rows' weights, and return the weighted loss."""
+    """Multiply a logistic or Poisson state by the rows' weights, and return the weighted loss."""
     family, y, _, _, counts, _, _, _ = response
     residual, weight, loss = state[RESIDUAL], state[WEIGHT], 0.0
     if family == BINOMIAL:
@@ -68,8 +88,7 @@ def _weigh_rows(response: Response, eta: Array, state: Array) -> float:
             loss += counts[i] * (max((1 - 2 * y[i]) * eta[i], 0.0) - np.log(likelier))
     else:
         for i in range(len(y)):
-            term = 0.5 * residual[i] ** 2 if family == GAUSSIAN else weight[i] - y[i] * eta[i]
-            loss += counts[i] * term
+            loss += counts[i] * (weight[i] - y[i] * eta[i])
     for i in range(len(y)):
         residual[i] *= counts[i]
         weight[i] *= counts[i]
@@ -84,7 +103,7 @@ def _evaluate_cox(response: Response, eta: Array, state: Array) -> float:
     for i in range(len(eta)):
         largest = max(largest, eta[i])
     for i in range(len(eta)):
-        weight[i] = exp(max(eta[i] - largest, -650.0))
+        weight[i] = exp(max(eta[i] - largest, LEAST_LOG_RISK))
         loss -= events[i] * (eta[i] - largest)
     for i in range(len(counts)):
         weight[i] *= counts[i]
@@ -120,9 +139,11 @@ def least_loss(response: Response) -> float:
     """What `evaluate` returns for a perfect fit."""
     family, y, _, deaths, counts, _, _, _ = response
     loss = 0.0
-    for i in range(len(y) if family == POISSON else 0):
-        if y[i] > 0:
-            loss += y[i] * (1 - np.log(y[i])) * (counts[i] if len(counts) else 1.0)
+    if family == POISSON:
+        for i in range(len(y)):
+            if y[i] > 0:
+                count = counts[i] if len(counts) else 1.0
+                loss += y[i] * (1 - np.log(y[i])) * count
     for i in range(len(deaths)):
         if deaths[i] > 0:
             loss += deaths[i] * np.log(deaths[i])
@@ -132,7 +153,8 @@ def least_loss(response: Response) -> float:
 @entry_point(f"Tuple((f8[::1], f8[:, ::1]))({RESPONSE}, f8[:, ::1])")
 def deviances_and_state(response: Response, etas: Array) -> tuple[Array, Array]:
     """The deviance of each row of linear predictors, which are overwritten, and the last state."""
-    deviances, state = np.zeros(len(etas)), np.zeros((3, etas.shape[1]))
+    deviances = np.zeros(len(etas))
+    state = np.zeros((3, etas.shape[1]))
     least = least_loss(response)
     for model in range(len(etas)):
         deviances[model] = 2 * (evaluate(response, etas[model], state) - least)
@@ -147,7 +169,8 @@ def hessian_root(response: Response, state: Array) -> Array:
     if len(tree):
         sum_by_time(cover, state[SHARE], tree)
         for i in range(len(y)):
-            root[0, i], root[1, i] = np.sqrt(state[WEIGHT, i]), state[SHARE, i]
+            root[0, i] = np.sqrt(state[WEIGHT, i])
+            root[1, i] = state[SHARE, i]
         for time in range(len(deaths)):
             root[2, time] = 1 / tree[len(deaths) + time]
         return root

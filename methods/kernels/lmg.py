@@ -21,9 +21,12 @@ def shapley_shares(correlations: np.ndarray, chances: np.ndarray) -> np.ndarray:
         copy(partial[0, a], correlations[a], p + 1)
     # A subset's R² is credited to its members and debited to the others. Adding the debit to
     # the credit leaves one debit common to all, and credits that sum over whole subtrees.
-    shares, credits, debit = np.zeros(p + 1), np.zeros(p + 1), 0.0
+    shares = np.zeros(p + 1)
+    credits = np.zeros(p + 1)
+    debit = 0.0
     chosen = np.zeros(p + 2, np.int64)
-    chosen[0], size = p + 1, 0
+    chosen[0] = p + 1
+    size = 0
     while True:
         j = chosen[size + 1] + 1
         if j < chosen[size]:

@@ -6,12 +6,18 @@ from methods.kernels import likelihood
 from methods.kernels.compiling import allocating_helper, entry_point, helper
 from methods.kernels.likelihood import COX, RESIDUAL, RESPONSE, WEIGHT, Response
 from methods.kernels.products import subtract_projections
+from methods.kernels.tolerances import (
+    CONVERGED,
+    ROUNDING_OF_LOSS,
+    SHORTEST_STEP,
+    SUFFICIENT_DECREASE,
+)
 from methods.kernels.triangular import orthonormalize
 from methods.kernels.vectors import add_multiple, copy, dot
 
 MAX_STEPS = 200
-# A fit has converged when a Newton step would lower the deviance by less than this.
-CONVERGED = 1e-11
+# BFGS starts again from the exact Hessian after this many steps.
+STEPS_PER_HESSIAN = 4
 # Columns whitened at a time: enough for a fast matrix product, few enough to stay in cache.
 BLOCK = 96
 # A basis of up to this many numbers stays in cache, where BLAS would spend longer packing it.
@@ -22,7 +28,8 @@ SMALL_BASIS = 50_000
 def invert_hessian(
     response: Response, design: np.ndarray, ridges: np.ndarray, state: np.ndarray
 ) -> np.ndarray:
-    k, root = len(design), likelihood.hessian_root(response, state)
+    k = len(design)
+    root = likelihood.hessian_root(response, state)
     whitened = np.empty(design.shape)
     likelihood.whiten_each(response, root, design, whitened)
     matrix = likelihood.hessian_entries(response, root, design, whitened, np.int64(0), k)
@@ -45,7 +52,8 @@ def invert_hessian(
 def penalized_loss(
     response: Response, design: np.ndarray, ridges: np.ndarray, coef: np.ndarray, state: np.ndarray
 ) -> float:
-    eta, penalty = np.zeros(design.shape[1]), 0.0
+    eta = np.zeros(design.shape[1])
+    penalty = 0.0
     for j in range(len(coef)):
         add_multiple(eta, coef[j], design[j], len(eta))
         penalty += 0.5 * ridges[j] * coef[j] ** 2
@@ -72,16 +80,22 @@ def _maximize(
 ) -> tuple[float, float]:
     """Fit in place by BFGS from exact Hessians; return the loss and the last slope's variance."""
     k, n = design.shape
-    state, start, step = np.zeros((3, n)), np.zeros(k), np.zeros(k)
-    score, change, image = np.zeros(k), np.zeros(k), np.zeros(k)
-    loss, share = penalized_loss(response, design, ridges, coef, state), 1.0
+    state = np.zeros((3, n))
+    start = np.zeros(k)
+    step = np.zeros(k)
+    score = np.zeros(k)
+    change = np.zeros(k)
+    image = np.zeros(k)
+    loss = penalized_loss(response, design, ridges, coef, state)
+    share = 1.0
     inverse = np.zeros((k, k))
     for iteration in range(MAX_STEPS):
         for j in range(k):
             new = dot(design[j], state[RESIDUAL], n) - ridges[j] * coef[j]
-            change[j], score[j] = score[j] - new, new
+            change[j] = score[j] - new
+            score[j] = new
         curvature = dot(step, change, k)
-        if iteration % 4 == 0 or share < 1 or curvature <= 0:
+        if iteration % STEPS_PER_HESSIAN == 0 or share < 1 or curvature <= 0:
             inverse = invert_hessian(response, design, ridges, state)
         else:
             update_inverse(inverse, step, change, curvature, image)
@@ -93,11 +107,12 @@ def _maximize(
             break
         copy(start, coef, k)
         share = 1.0
-        while share > 1e-15:
+        while share > SHORTEST_STEP:
             for j in range(k):
                 coef[j] = start[j] + share * step[j]
             trial = penalized_loss(response, design, ridges, coef, state)
-            if trial <= loss - 1e-4 * share * gain + 1e-13 * (1 + abs(loss)):
+            wanted = loss - SUFFICIENT_DECREASE * share * gain
+            if trial <= wanted + ROUNDING_OF_LOSS * (1 + abs(loss)):
                 break
             share /= 2
         else:
@@ -119,15 +134,19 @@ def fit_subsets(
 
     Returns each model's deviance, ridge terms included, and the variance of its last slope.
     """
-    n, least = columns.shape[1], likelihood.least_loss(response)
-    deviances, variances = np.zeros(len(subsets)), np.zeros(len(subsets))
-    design, ridge = np.empty((subsets.shape[1], n)), np.empty(subsets.shape[1])
+    n = columns.shape[1]
+    least = likelihood.least_loss(response)
+    deviances = np.zeros(len(subsets))
+    variances = np.zeros(len(subsets))
+    design = np.empty((subsets.shape[1], n))
+    ridge = np.empty(subsets.shape[1])
     for model in range(len(subsets)):
         k = 0
         for j in subsets[model]:
             if j >= 0:
                 copy(design[k], columns[j], n)
-                ridge[k], k = ridges[j], k + 1
+                ridge[k] = ridges[j]
+                k = k + 1
         loss, variances[model] = _maximize(response, design[:k], ridge, coefs[model, :k])
         deviances[model] = 2 * (loss - least)
     return deviances, variances
@@ -146,12 +165,15 @@ def score_columns(
 
     Score over information is the Newton step from the base model; if Gaussian, the exact slope.
     """
-    p, (k, n) = len(columns), base.shape
+    p = len(columns)
+    (k, n) = base.shape
     state = np.zeros((3, n))
     penalized_loss(response, base, ridges, coef, state)
     root = likelihood.hessian_root(response, state)
     # Gram-Schmidt on the whitened base, each column extended by the root of its ridge.
-    extended, basis, coordinates = np.zeros((k, n + k)), np.empty((k, n)), np.empty(k)
+    extended = np.zeros((k, n + k))
+    basis = np.empty((k, n))
+    coordinates = np.empty(k)
     for j in range(k):
         vector = extended[j]
         likelihood.whiten(response, root, base[j], vector[:n])
@@ -160,7 +182,9 @@ def score_columns(
         copy(basis[j], vector, n)
 
     family, _, _, _, counts, _, _, _ = response
-    counts, total = counts if len(counts) else np.ones(n), 0.0
+    if not len(counts):
+        counts = np.ones(n)
+    total = 0.0
     in_place = columns.shape[1] == n
     for i in range(n):
         in_place &= rows[i] == i
@@ -170,8 +194,11 @@ def score_columns(
     if family != COX:
         likelihood.whiten_each(response, root, basis, basis)
 
-    scores, information, kurtosis = np.empty(p), np.empty(p), np.empty(p)
-    gathered, whitened = np.empty((BLOCK, n)), np.empty((BLOCK, n))
+    scores = np.empty(p)
+    information = np.empty(p)
+    kurtosis = np.empty(p)
+    gathered = np.empty((BLOCK, n))
+    whitened = np.empty((BLOCK, n))
     for start in range(0, p, BLOCK):
         block = columns[start : start + BLOCK]
         if not in_place:

@@ -17,7 +17,10 @@ def _add_powers(sums: Sums, d: float) -> Sums:
 def variances_and_kurtoses(table: np.ndarray, transposed: bool) -> tuple[np.ndarray, np.ndarray]:
     """Each column's variance and kurtosis (NaN if constant); each row's if `transposed`."""
     p, n = table.shape if transposed else table.shape[::-1]
-    first, second, third, fourth = np.zeros(p), np.zeros(p), np.zeros(p), np.zeros(p)
+    first = np.zeros(p)
+    second = np.zeros(p)
+    third = np.zeros(p)
+    fourth = np.zeros(p)
     # Powers are taken about the first value, so that a large offset costs no digits.
     if transposed:
         for j in range(p):
@@ -29,14 +32,19 @@ def variances_and_kurtoses(table: np.ndarray, transposed: bool) -> tuple[np.ndar
         origin = table[0]
         # Four rows at a time cut the traffic to the sums. Row 0 adds nothing, so it fills a gap.
         for i in range(1, n, 4):
-            a, b = table[i], table[(i + 1) * (i + 1 < n)]
-            c, d = table[(i + 2) * (i + 2 < n)], table[(i + 3) * (i + 3 < n)]
+            a = table[i]
+            b = table[(i + 1) * (i + 1 < n)]
+            c = table[(i + 2) * (i + 2 < n)]
+            d = table[(i + 3) * (i + 3 < n)]
             for j in range(p):
                 sums = _add_powers((first[j], second[j], third[j], fourth[j]), a[j] - origin[j])
                 sums = _add_powers(_add_powers(sums, b[j] - origin[j]), c[j] - origin[j])
                 first[j], second[j], third[j], fourth[j] = _add_powers(sums, d[j] - origin[j])
     for j in range(p):
-        mean, m2, m3, m4 = first[j] / n, second[j] / n, third[j] / n, fourth[j] / n
+        mean = first[j] / n
+        m2 = second[j] / n
+        m3 = third[j] / n
+        m4 = fourth[j] / n
         second[j] = m2 - mean * mean
         central = m4 - 4 * mean * m3 + 6 * mean * mean * m2 - 3 * (mean * mean) * (mean * mean)
         fourth[j] = central / second[j] / second[j]

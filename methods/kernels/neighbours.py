@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from methods.kernels.bits import instruction
-from methods.kernels.compiling import entry_point
+from methods.kernels.compiling import entry_point, instruction
 
 WORDS = 2
 BITS = 64 * WORDS
@@ -20,7 +19,7 @@ FARTHEST = 26
 STRIDE, MET = 8, 3
 
 
-@instruction
+@instruction(lambda word: (int(word) % 2**64).bit_count())
 def count_bits(_: Any, word: Any) -> Any:
     """The number of set bits, in one instruction."""
     return word(word), lambda _, builder, __, arguments: builder.ctpop(arguments[0])
@@ -42,8 +41,10 @@ def nearest_columns(X: np.ndarray, rows: np.ndarray) -> np.ndarray:
     width = 3
     while 2 << width < p:
         width += 1
-    nearest, distances = np.full(p, -1), np.full(p, FARTHEST + 1)
-    latest, earlier = np.empty(1 << width, np.uint32), np.full(p + 1, p, np.uint32)
+    nearest = np.full(p, -1)
+    distances = np.full(p, FARTHEST + 1)
+    latest = np.empty(1 << width, np.uint32)
+    earlier = np.full(p + 1, p, np.uint32)
     for word in range(WORDS):
         for shift in range(0, 64 - width, STRIDE):
             latest.fill(p)

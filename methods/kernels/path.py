@@ -2,27 +2,45 @@
 
 Each fit runs on a working set: the intercept, as column -1, and every column that has ever broken
 the optimality conditions. All other columns are checked against those before a fit is accepted.
+
+The path is compiled twice. For a Gaussian response `newton` is None, and numba then leaves out all
+that only the other families need. Arrays are allocated in Python, which also spares it much work.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from methods.kernels import descent, kkt, likelihood
-from methods.kernels.compiling import entry_point
-from methods.kernels.descent import Fit
-from methods.kernels.likelihood import BINOMIAL, COX, RESIDUAL, RESPONSE, Response
-from methods.kernels.quadratic import Factor, Penalties
-from methods.kernels.simd import WIDTH
-from methods.kernels.vectors import copy, dot
+import numpy as np
+from numba import typeof
+
+from methods.kernels import descent, gaussian, kkt, likelihood
+from methods.kernels.compiling import entry_point, helper
+from methods.kernels.descent import Newton, new_newton
+from methods.kernels.kkt import Outsiders, new_outsiders
+from methods.kernels.likelihood import BINOMIAL, COX, GAUSSIAN, RESIDUAL, Response
+from methods.kernels.quadratic import Factor, Penalties, new_factor, new_penalties
+from methods.kernels.vectors import copy
+from methods.kernels.working_set import WorkingSet, differentiate, is_copy, new_working_set, predict
 
 # Why a path ended.
 FINISHED, SATURATED, OUT_OF_ROOM = range(3)
+# At this lambda no penalised column is selected.
+HUGE_LAMBDA = 1e200
+# Correlated columns break the conditions together, and a few mend them for all. So only this many
+# join at a time, and one more for each so many members.
+JOINING, MEMBERS_PER_JOINING = 5, 10
+# A path has at least this many fits before a small gain can end it, as in glmnet.
+FEWEST_FITS = 5
 
 
-@entry_point(
-    "Tuple((i8, i8[::1], f8[::1], f8[:, ::1], f8[::1], b1[::1]))"
-    f"(f8[:, ::1], f8[::1], {RESPONSE}, f8, f8[::1], UniTuple(f8, 4), f8[::1], b1, "
-    "UniTuple(f8, 4), f8, i8)"
-)
+class Fits(NamedTuple):
+    """For each fit of a path: its lambda, coefficients and deviance, and whether it converged."""
+
+    lambdas: np.ndarray
+    coefs: np.ndarray
+    deviances: np.ndarray
+    converged: np.ndarray
+
+
 def trace_path(
     columns: np.ndarray,
     lengths: np.ndarray,
@@ -34,7 +52,7 @@ def trace_path(
     relative: bool,
     stops: tuple[float, float, float, float],
     tol: float,
-    room: int,
+    capacity: int,
 ) -> tuple[int, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Fit standardised columns at each lambda, each fit starting from the last.
 
@@ -42,108 +60,193 @@ def trace_path(
     `intercept` is its starting value, or NaN for none. `shape` is the penalty's bend, gamma, and
     lasso and ridge parts. `relative` lambdas are shares of the least that selects nothing. `stops`
     are the most nonzero slopes, the most deviance explained, the least gain in that, and
-    the steps over which the gain is taken.
+    the steps over which the gain is taken. The working set may grow to `capacity` columns.
 
-    Returns why the path ended, the working set, and for each fit its lambda, coefficients,
-    deviance and whether it converged.
+    Returns why the path ended, the working set, and the parts of `Fits`.
     """
-    p, n = columns.shape
+    n = columns.shape[1]
     bend, gamma, lasso, ridge = shape
-    max_size, max_explained, min_gain, lag = stops
-    fit = Fit(
-        np.zeros(1, np.int64), np.zeros(room, np.int64), np.empty((room, n)), np.zeros(room),
-        np.zeros(room), np.zeros(n), np.zeros((3, n)), np.zeros(1), np.zeros((3, n)),
-        np.empty((room, n)), np.empty((room, room)), np.zeros(n), np.zeros(1),
-    )  # fmt: skip
-    side = (room + WIDTH) & -WIDTH
-    factor = Factor(
-        np.empty((side, side)), np.zeros(room, np.int64), np.zeros(room),
-        np.zeros(room, np.bool_), np.zeros(1, np.int64), np.zeros(room),
-    )  # fmt: skip
-    penalties = Penalties(np.zeros(room), np.zeros(room), np.zeros(room), bend, gamma)
-    residual, first = fit.state[RESIDUAL], 0 if np.isnan(intercept) else 1
-    if first:
+    fit = new_working_set(n, capacity)
+    if not np.isnan(intercept):
         fit.size[0], fit.members[0], fit.coef[0] = 1, -1, intercept
-        fit.x[0].fill(1.0)
-    least = likelihood.least_loss(response) / n
-    null_loss = max(descent.evaluate(response, fit) - least, 1e-300)
-    descent.differentiate(fit, penalties, np.int64(0))
-    descent.renew_hessian(response, fit, factor)
-    separable = gamma < np.inf and response[0] in (BINOMIAL, COX)
+        fit.x[0] = 1.0
+    fits = _new_fits(lambdas, capacity)
+    if response[0] == GAUSSIAN:
+        trace, newton = _trace_gaussian, None
+    else:
+        trace = _trace_by_newton
+        newton = new_newton(n)
+    ending, count = trace(
+        response,
+        fit,
+        new_factor(capacity),
+        new_penalties(capacity, bend, gamma),
+        new_outsiders(columns, weights, lengths),
+        fits,
+        newton,
+        (lasso, ridge),
+        relative,
+        stops,
+        tol,
+    )
+    return ending, fit.members[: fit.size[0]], *(part[:count] for part in fits)
+
+
+def _new_fits(lambdas: np.ndarray, capacity: int) -> Fits:
+    count = len(lambdas)
+    return Fits(lambdas.copy(), np.zeros((count, capacity)), np.zeros(count), np.zeros(count, bool))
+
+
+def _trace(
+    response: Response,
+    fit: WorkingSet,
+    factor: Factor,
+    penalties: Penalties,
+    outsiders: Outsiders,
+    fits: Fits,
+    newton: Newton | None,
+    parts: tuple[float, float],
+    relative: bool,
+    stops: tuple[float, float, float, float],
+    tol: float,
+) -> tuple[int, int]:
+    """Fill in `fits`. Return why the path ended, and the number of fits."""
+    lasso, ridge = parts
+    max_size, max_explained, min_gain, lag = stops
+    lambdas, coefs, deviances, converged = fits
+    family, members, weights = response[0], fit.members, outsiders.weights
+    n = len(fit.eta)
+    n_intercepts = fit.size[0]
+    residual = fit.state[RESIDUAL]
+
+    if newton is None:
+        least = 0.0
+        predict(fit)
+        fit.loss[0] = likelihood.evaluate_gaussian(response, fit.eta, fit.state) / n
+        gaussian.extend_hessian(
+            fit.hessian, fit.x[:n_intercepts], fit.whitened, fit.state, np.int64(0)
+        )
+    else:
+        least = likelihood.least_loss(response) / n
+        descent.evaluate(response, fit)
+        descent.renew_hessian(response, fit, factor, newton)
+    differentiate(fit, penalties, np.int64(0))
+    null_loss = max(fit.loss[0] - least, 1e-300)
+    # Under a concave penalty, data that can be separated have no finite fit.
+    separable = penalties.gamma < np.inf and family in (BINOMIAL, COX)
     floor = least + (1 - max_explained) * null_loss if separable else -np.inf
-    _, _, _, _, counts, _, _, _ = response
-    squares = 0.0
-    for i in range(n):
-        squares += residual[i] ** 2 / (counts[i] if len(counts) else 1.0)
-    tol *= np.sqrt(squares / n)
+    tol *= _spread(residual, response[4])
+    kkt.round_columns(outsiders)
 
-    outsiders = kkt.new_outsiders(columns, weights, lengths)
-    lambdas, coefs = lambdas.copy(), np.zeros((len(lambdas), room))
-    deviances, converged = np.zeros(len(lambdas)), np.zeros(len(lambdas), np.bool_)
-    ending, count, last_size, last = FINISHED, 0, 0, 0.0
-
+    count = last_size = 0
+    last = 0.0
     # Step -1 fits the unpenalised columns alone.
     for step in range(-1, len(lambdas)):
-        value = lambdas[step] if step >= 0 else 1e200
-        level, strong = lasso * value, lasso * (value - 2 * max(last - value, 0.0))
-        start = first
+        value = lambdas[step] if step >= 0 else HUGE_LAMBDA
+        level = lasso * value
+        strong = lasso * (value - 2 * max(last - value, 0.0))
+        start = n_intercepts
+        has_diverged = False
         while True:
             for j in range(start, fit.size[0]):
-                penalties.level[j] = level * weights[fit.members[j]]
-                penalties.ridge[j] = ridge * value * weights[fit.members[j]]
-            converged[count] = descent.converge(response, fit, factor, penalties, tol, floor)
-            if descent.runs_off(response, fit, floor):
+                penalties.level[j] = level * weights[members[j]]
+                penalties.ridge[j] = ridge * value * weights[members[j]]
+            if newton is None:
+                converged[count] = gaussian.converge(response, fit, factor, penalties, tol)
+            else:
+                converged[count] = descent.converge(
+                    response, fit, factor, penalties, newton, tol, floor
+                )
+                has_diverged = descent.diverges(family, fit.eta, fit.loss[0], floor)
+                if has_diverged:
+                    break
+
+            n_breaking = kkt.find_breaking(outsiders, residual, level, strong, tol)
+            if not n_breaking:
                 break
-            start = fit.size[0]
-            breaking = kkt.find_breaking(columns, outsiders, residual, level, strong, tol)
-            if not breaking:
-                break
-            # Correlated columns break the conditions together, and a few mend them for all.
-            for _ in range(min(breaking, 5 + start // 10)):
-                j, m = kkt.take_worst(outsiders, breaking, level), fit.size[0]
-                if m == room:
-                    return OUT_OF_ROOM, fit.members, lambdas, coefs, deviances, converged
-                penalties.level[m], x = level * weights[j], columns[j]
-                if ridge * weights[j] > 0 or not descent.is_copy(
-                    fit, penalties, x, penalties.level[m]
-                ):
+            start = m = fit.size[0]
+            for _ in range(min(n_breaking, JOINING + start // MEMBERS_PER_JOINING)):
+                if m == len(members):
+                    return OUT_OF_ROOM, count
+                j = kkt.take_worst(outsiders, n_breaking, level)
+                x = outsiders.columns[j]
+                penalties.level[m] = level * weights[j]
+                has_ridge = ridge * weights[j] > 0
+                if has_ridge or not is_copy(fit.x[:m], penalties.level, x, penalties.level[m]):
                     copy(fit.x[m], x, n)
-                    fit.members[m], fit.size[0] = j, m + 1
-            if fit.size[0] > start:
-                descent.differentiate(fit, penalties, start)
-                descent.extend_hessian(response, fit, start)
+                    members[m] = j
+                    m += 1
+            fit.size[0] = m
+            differentiate(fit, penalties, start)
+            if newton is None:
+                gaussian.extend_hessian(fit.hessian, fit.x[:m], fit.whitened, fit.state, start)
+            else:
+                descent.extend_hessian(response, fit, newton.root, start)
+
         if step < 0:
-            for j in range(p):
-                if outsiders.waiting[j] and weights[j] > 0:
-                    score = abs(dot(columns[j], residual, n)) / n
-                    outsiders.scores[j] = outsiders.bounds[j] = score
-                    last = max(last, (score > tol) * score / (weights[j] * lasso))
-            for k in range(len(lambdas) if relative else 0):
-                lambdas[k] *= last
+            last = kkt.largest_lambda(outsiders, residual, lasso, tol)
+            if relative:
+                for k in range(len(lambdas)):
+                    lambdas[k] *= last
             continue
 
         size = 0
-        for j in range(first, fit.size[0]):
+        for j in range(n_intercepts, fit.size[0]):
             size += fit.coef[j] != 0
         if size > max_size and count:
             break
-        if descent.runs_off(response, fit, floor) and last_size:
-            ending = SATURATED
-            break
-        explained = 1 - (fit.loss[0] - least) / null_loss
+        if has_diverged and last_size:
+            return SATURATED, count
         copy(coefs[count], fit.coef, fit.size[0])
-        deviances[count], last = 2 * n * (fit.loss[0] - least), value
-        count, last_size = count + 1, size
+        deviances[count] = 2 * n * (fit.loss[0] - least)
+        count += 1
+        last, last_size = value, size
+
+        explained = 1 - (fit.loss[0] - least) / null_loss
         if explained > max_explained:
-            ending = SATURATED
-            break
-        gain = (deviances[max(count - 1 - int(lag), 0)] - deviances[count - 1]) / (
-            2 * n * null_loss
-        )
-        stalled = count >= 5 and gain < min_gain * (1.0 if response[0] == BINOMIAL else explained)
+            return SATURATED, count
+        earlier = max(count - 1 - int(lag), 0)
+        gain = (deviances[earlier] - deviances[count - 1]) / (2 * n * null_loss)
+        needed = min_gain if family == BINOMIAL else min_gain * explained
+        has_stalled = count >= FEWEST_FITS and gain < needed
         # Large models near separation may have no solution, and each attempt takes very long.
         is_lost = separable and not converged[count - 1] and 4 * size > n
-        if stalled or is_lost or (relative and value == 0):
+        if has_stalled or is_lost or (relative and value == 0):
             break
-    members = fit.members[: fit.size[0]]
-    return ending, members, lambdas[:count], coefs[:count], deviances[:count], converged[:count]
+    return FINISHED, count
+
+
+@helper
+def _spread(residual: np.ndarray, counts: np.ndarray) -> float:
+    """The root mean square of residuals that are multiplied by the rows' weights, if any."""
+    squares = 0.0
+    for i in range(len(residual)):
+        count = counts[i] if len(counts) else 1.0
+        squares += residual[i] ** 2 / count
+    return np.sqrt(squares / len(residual))
+
+
+def _argument_types(newton: Newton | None) -> tuple:
+    """The types of `_trace`'s arguments, from an example of each."""
+    vector = np.empty(0)
+    matrix = np.empty((0, 0))
+    integers = np.empty(0, np.int64)
+    cover = np.empty((0, 0), np.int64)
+    examples = (
+        (GAUSSIAN, vector, integers, vector, vector, vector, cover, vector),
+        new_working_set(0, 0),
+        new_factor(0),
+        new_penalties(0, 0.0, 0.0),
+        new_outsiders(matrix, vector, vector),
+        _new_fits(vector, 0),
+        newton,
+        (0.0, 0.0),
+        True,
+        (0.0, 0.0, 0.0, 0.0),
+        0.0,
+    )
+    return tuple(map(typeof, examples))
+
+
+_trace_gaussian = entry_point(_argument_types(None), allocates=False)(_trace)
+_trace_by_newton = entry_point(_argument_types(new_newton(0)), allocates=False)(_trace)

@@ -24,14 +24,17 @@ def add_panel(
 ) -> None:
     """Add ``sign * left[terms, column:].T @ right[terms, columns]`` to PANEL rows from `row` on.
 
-    `terms` and `columns` are ranges. The latter is taken WIDTH at a time, so needs room at its end.
+    `terms` and `columns` are ranges. The latter is taken WIDTH at a time, so must be padded.
     """
-    first, second = np.uint64(column), np.uint64(column + 1)
-    third, fourth = np.uint64(column + 2), np.uint64(column + 3)
+    first = np.uint64(column)
+    second = np.uint64(column + 1)
+    third = np.uint64(column + 2)
+    fourth = np.uint64(column + 3)
     for j in range(columns[0], columns[1], WIDTH):
         a = b = c = d = zeros()
         for term in range(terms[0], terms[1]):
-            k, values = np.uint64(term), load(right, term, j)
+            k = np.uint64(term)
+            values = load(right, term, j)
             a = plus_multiple(a, left[k, first], values)
             b = plus_multiple(b, left[k, second], values)
             c = plus_multiple(c, left[k, third], values)
@@ -59,9 +62,11 @@ def add_rows(
     out: np.ndarray, sign: float, shares: np.ndarray, matrix: np.ndarray, rows: Any, start: int
 ) -> None:
     """``out += sign * shares @ matrix[rows, start:][:, :len(out)]``; None is the first rows."""
-    count, spare = len(shares), len(shares) % 4
+    count = len(shares)
+    spare = len(shares) % 4
     for i in range(spare):
-        a, s = matrix[i if rows is None else rows[i], start:], sign * shares[i]
+        a = matrix[i if rows is None else rows[i], start:]
+        s = sign * shares[i]
         for j in range(len(out)):
             out[j] += s * a[j]
     for i in range(spare, count, 4):
@@ -69,8 +74,10 @@ def add_rows(
         b = matrix[i + 1 if rows is None else rows[i + 1], start:]
         c = matrix[i + 2 if rows is None else rows[i + 2], start:]
         d = matrix[i + 3 if rows is None else rows[i + 3], start:]
-        s, t = sign * shares[i], sign * shares[i + 1]
-        u, v = sign * shares[i + 2], sign * shares[i + 3]
+        s = sign * shares[i]
+        t = sign * shares[i + 1]
+        u = sign * shares[i + 2]
+        v = sign * shares[i + 3]
         for j in range(len(out)):
             out[j] += s * a[j] + t * b[j] + u * c[j] + v * d[j]
 
@@ -78,18 +85,32 @@ def add_rows(
 @helper
 def subtract_projections(out: np.ndarray, rows: np.ndarray, basis: np.ndarray) -> None:
     """Take from ``out[j]`` the sum of the squared inner products of ``rows[j]`` with the basis."""
-    (k, n), last = basis.shape, len(rows) - 1
+    (k, n) = basis.shape
+    last = len(rows) - 1
     # Four rows meet three of the basis at a time. At the ends a row is repeated, and not counted.
     for j in range(0, len(rows), 4):
-        a, b, c, d = rows[j], rows[min(j + 1, last)], rows[min(j + 2, last)], rows[min(j + 3, last)]
+        a = rows[j]
+        b = rows[min(j + 1, last)]
+        c = rows[min(j + 2, last)]
+        d = rows[min(j + 3, last)]
         for m in range(0, k, 3):
-            u, v, w = basis[m], basis[min(m + 1, k - 1)], basis[min(m + 2, k - 1)]
+            u = basis[m]
+            v = basis[min(m + 1, k - 1)]
+            w = basis[min(m + 2, k - 1)]
             au = av = aw = bu = bv = bw = cu = cv = cw = du = dv = dw = 0.0
             for i in range(n):
-                au, av, aw = au + a[i] * u[i], av + a[i] * v[i], aw + a[i] * w[i]
-                bu, bv, bw = bu + b[i] * u[i], bv + b[i] * v[i], bw + b[i] * w[i]
-                cu, cv, cw = cu + c[i] * u[i], cv + c[i] * v[i], cw + c[i] * w[i]
-                du, dv, dw = du + d[i] * u[i], dv + d[i] * v[i], dw + d[i] * w[i]
+                au = au + a[i] * u[i]
+                av = av + a[i] * v[i]
+                aw = aw + a[i] * w[i]
+                bu = bu + b[i] * u[i]
+                bv = bv + b[i] * v[i]
+                bw = bw + b[i] * w[i]
+                cu = cu + c[i] * u[i]
+                cv = cv + c[i] * v[i]
+                cw = cw + c[i] * w[i]
+                du = du + d[i] * u[i]
+                dv = dv + d[i] * v[i]
+                dw = dw + d[i] * w[i]
             found = (au, av, aw), (bu, bv, bw), (cu, cv, cw), (du, dv, dw)
             for row in range(min(4, len(rows) - j)):
                 x, y, z = found[row]

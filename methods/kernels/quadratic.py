@@ -15,11 +15,16 @@ import numpy as np
 from methods.kernels import triangular
 from methods.kernels.compiling import helper
 from methods.kernels.products import add_rows
+from methods.kernels.simd import padded
 from methods.kernels.vectors import add_multiple
 
 # Added to the factor's diagonal, so that dependent columns give a long step and not a failure.
 DAMPING = 1e-10
 MAX_SWEEPS = 20
+# A column is factored again once its penalty's curvature has changed by this share.
+STALE_SHIFT = 0.1
+# Landing this share past a knot of the penalty settles which piece comes next.
+PAST_KNOT = 1e-12
 
 
 class Penalties(NamedTuple):
@@ -43,6 +48,22 @@ class Factor(NamedTuple):
     work: np.ndarray
 
 
+def new_penalties(capacity: int, bend: float, gamma: float) -> Penalties:
+    return Penalties(np.zeros(capacity), np.zeros(capacity), np.zeros(capacity), bend, gamma)
+
+
+def new_factor(capacity: int) -> Factor:
+    side = padded(capacity + 1)
+    return Factor(
+        upper=np.empty((side, side)),
+        members=np.zeros(capacity, np.int64),
+        shifts=np.zeros(capacity),
+        held=np.zeros(capacity, bool),
+        size=np.zeros(1, np.int64),
+        work=np.zeros(capacity),
+    )
+
+
 @helper
 def piece(penalties: Penalties, j: int, size: float) -> tuple[float, float, float, float]:
     """(a, c, low, high): the penalty's derivative is a + c |b| for |b| from low to high."""
@@ -52,7 +73,8 @@ def piece(penalties: Penalties, j: int, size: float) -> tuple[float, float, floa
         return 0.0, ridge, -np.inf, np.inf
     if gamma == np.inf:
         return level, ridge, 0.0, np.inf
-    first, last = bend * level / v, gamma * level / v
+    first = bend * level / v
+    last = gamma * level / v
     if size < first:
         return level, ridge, 0.0, first
     if size < last:
@@ -64,7 +86,8 @@ def piece(penalties: Penalties, j: int, size: float) -> tuple[float, float, floa
 def total_penalty(penalties: Penalties, coef: np.ndarray, m: int) -> float:
     total = 0.0
     for j in range(m):
-        start, size = 0.0, abs(coef[j])
+        start = 0.0
+        size = abs(coef[j])
         while start < size:
             a, c, _, high = piece(penalties, j, start)
             end = min(high, size)
@@ -95,14 +118,19 @@ def minimize(
     score: np.ndarray,
     m: int,
     tol: float,
+    in_bulk: bool | None,
 ) -> None:
-    """Move the first m coefficients to a minimum, keeping `score` that of the quadratic."""
+    """Move the first m coefficients to a minimum, keeping `score` that of the quadratic.
+
+    With `in_bulk`, an empty factor is made in one go and not column by column. That is quicker
+    where the Hessian is often renewed. With None, numba does not compile that step.
+    """
     for _ in range(MAX_SWEEPS):
         _sweep(hessian, penalties, coef, score, m, tol)
         if violation(penalties, coef, score, m) <= tol:
             return
         for _ in range(m):
-            _update_factor(hessian, factor, penalties, coef, m)
+            _update_factor(hessian, factor, penalties, coef, m, in_bulk)
             if _newton_step(hessian, factor, penalties, coef, score, m):
                 break
         if violation(penalties, coef, score, m) <= tol:
@@ -154,12 +182,13 @@ def _newton_step(
     length, blocker, landing = 1.0, -1, 0.0
     for i in range(k):
         j = members[i]
-        size, growth = abs(coef[j]), step[i] * np.copysign(1.0, coef[j])
+        size = abs(coef[j])
+        growth = step[i] * np.copysign(1.0, coef[j])
         _, _, low, high = piece(penalties, j, size)
         if not low <= size + length * growth <= high:
-            # Landing just past a knot settles which piece comes next.
-            edge = high * (1 + 1e-12) if growth > 0 else low * (1 - 1e-12)
-            length, blocker = min((edge - size) / growth, length), j
+            edge = high * (1 + PAST_KNOT) if growth > 0 else low * (1 - PAST_KNOT)
+            length = min((edge - size) / growth, length)
+            blocker = j
             landing = np.copysign(edge, coef[j])
     for i in range(k):
         coef[members[i]] += length * step[i]
@@ -171,23 +200,33 @@ def _newton_step(
 
 @helper
 def _update_factor(
-    hessian: np.ndarray, factor: Factor, penalties: Penalties, coef: np.ndarray, m: int
+    hessian: np.ndarray,
+    factor: Factor,
+    penalties: Penalties,
+    coef: np.ndarray,
+    m: int,
+    in_bulk: bool | None,
 ) -> None:
     """Make the factor that of the nonzero coefficients, less any that would make it indefinite."""
     upper, members, shifts, held, size, work = factor
     for i in range(size[0] - 1, -1, -1):
         j = members[i]
         shift = piece(penalties, j, abs(coef[j]))[1]
-        if coef[j] == 0 or abs(shift - shifts[j]) > 0.1 * abs(shift):
+        if coef[j] == 0 or abs(shift - shifts[j]) > STALE_SHIFT * abs(shift):
             triangular.remove(upper, size[0], i, work)
-            held[j], size[0] = False, size[0] - 1
+            held[j] = False
+            size[0] -= 1
             for later in range(i, size[0]):
                 members[later] = members[later + 1]
     first = end = size[0]
     for j in range(m):
         if coef[j] != 0 and not held[j]:
-            members[end], shifts[j], end = j, piece(penalties, j, abs(coef[j]))[1], end + 1
-    at_once = first == 0 and _factorize(hessian, factor, end)
+            members[end] = j
+            shifts[j] = piece(penalties, j, abs(coef[j]))[1]
+            end += 1
+    at_once = False
+    if in_bulk is not None:
+        at_once = first == 0 and _factorize(hessian, factor, end)
     for i in range(first, end):
         j, k = members[i], size[0]
         if not at_once:
@@ -196,7 +235,9 @@ def _update_factor(
             triangular.solve_transposed(upper, work, k, np.int64(0))
         square, floor = _diagonal(hessian, shifts, j)
         if at_once or triangular.append(upper, k, work, square, floor):
-            members[k], held[j], size[0] = j, True, k + 1
+            members[k] = j
+            held[j] = True
+            size[0] = k + 1
 
 
 @helper

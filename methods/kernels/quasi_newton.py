@@ -11,8 +11,9 @@ import numpy as np
 from methods.kernels import likelihood
 from methods.kernels.compiling import entry_point, helper
 from methods.kernels.likelihood import RESIDUAL, RESPONSE, Response
-from methods.kernels.marginal import CONVERGED, invert_hessian, penalized_loss, update_inverse
+from methods.kernels.marginal import invert_hessian, penalized_loss, update_inverse
 from methods.kernels.products import add_rows
+from methods.kernels.tolerances import CONVERGED, ROUNDING_OF_LOSS
 from methods.kernels.vectors import add_multiple, copy, dot
 
 # How a fit ends. An unsettled one is left to a method with exact Hessians and a line search.
@@ -42,12 +43,17 @@ class Climb(NamedTuple):
 @helper
 def _border(fit: Climb, shared: np.ndarray, whitened: np.ndarray) -> bool:
     """Extend the base model's inverse Hessian by the column; return whether that is free of it."""
-    k, n, inverse, cross, image = len(shared), len(fit.eta), fit.inverse, fit.change, fit.image
+    k = len(shared)
+    n = len(fit.eta)
+    inverse = fit.inverse
+    cross = fit.change
+    image = fit.image
     for j in range(k + 1):
         cross[j] = dot(whitened[j], whitened[k], n)
     for j in range(k):
         image[j] = dot(shared[j], cross, k)
-    information, image[k] = cross[k] + fit.ridges[k] - dot(image, cross, k), -1.0
+    information = cross[k] + fit.ridges[k] - dot(image, cross, k)
+    image[k] = -1.0
     inverse.fill(0.0)
     for j in range(k + 1):
         if j < k:
@@ -66,24 +72,30 @@ def _climb(
     for iteration in range(MAX_STEPS):
         for j in range(k):
             step[j] = dot(inverse[j], score, k)
-        gain, drop = max(dot(step, score, k), 0.0), max(2 * (null - loss), 0.0)
+        gain = max(dot(step, score, k), 0.0)
+        drop = max(2 * (null - loss), 0.0)
         if by_deviance:
-            merit, ceiling = np.sqrt(drop + gain), np.sqrt(drop + SLACK * gain)
+            merit = np.sqrt(drop + gain)
+            ceiling = np.sqrt(drop + SLACK * gain)
         else:
             merit = abs(coef[-1] + step[-1])
             ceiling = merit + (SLACK - 1) * np.sqrt(gain * inverse[-1, -1])
         add_multiple(coef, 1.0, step, k)
-        if iteration and (gain < CONVERGED or ceiling < cut):
-            return SETTLED if gain < CONVERGED else GIVEN_UP, merit, ceiling
+        if iteration and gain < CONVERGED:
+            return SETTLED, merit, ceiling
+        if iteration and ceiling < cut:
+            return GIVEN_UP, merit, ceiling
         eta.fill(0.0)
         add_rows(eta, 1.0, coef, design, None, np.int64(0))
-        before, loss = loss, likelihood.evaluate(response, eta, state)
+        before = loss
+        loss = likelihood.evaluate(response, eta, state)
         for j in range(k):
             loss += 0.5 * ridges[j] * coef[j] ** 2
             new = dot(design[j], state[RESIDUAL], n) - ridges[j] * coef[j]
-            change[j], score[j] = score[j] - new, new
+            change[j] = score[j] - new
+            score[j] = new
         curvature = dot(step, change, k)
-        if not (curvature > 0 and loss <= before + 1e-13 * (1 + abs(before))):
+        if not (curvature > 0 and loss <= before + ROUNDING_OF_LOSS * (1 + abs(before))):
             break
         update_inverse(inverse, step, change, curvature, image)
     return UNSETTLED, 0.0, np.inf
@@ -109,18 +121,31 @@ def climb_additions(
     `start` fits the base model. A column's merit is its slope's size, or the root of the fall in
     deviance. Returns how each fit ended, its slope, its merit and a ceiling on that.
     """
-    (k, n), count = base.shape, len(chosen)
-    endings, slopes = np.full(count, UNSETTLED), np.zeros(count)
-    merits, ceilings = np.zeros(count), np.full(count, np.inf)
-    state, whitened, vectors = np.zeros((3, n)), np.empty((k + 1, n)), np.zeros((5, k + 1))
+    (k, n) = base.shape
+    count = len(chosen)
+    endings = np.full(count, UNSETTLED)
+    slopes = np.zeros(count)
+    merits = np.zeros(count)
+    ceilings = np.full(count, np.inf)
+    state = np.zeros((3, n))
+    whitened = np.empty((k + 1, n))
+    vectors = np.zeros((5, k + 1))
     null = penalized_loss(response, base, ridges, start, state)
     shared = invert_hessian(response, base, ridges, state)
     root = likelihood.hessian_root(response, state)
     likelihood.whiten_each(response, root, base, whitened)
     fit = Climb(
-        np.empty((k + 1, n)), ridges, vectors[0], vectors[1], np.empty((k + 1, k + 1)),
-        vectors[2], vectors[3], vectors[4], np.zeros(n), np.zeros((3, n)),
-    )  # fmt: skip
+        design=np.empty((k + 1, n)),
+        ridges=ridges,
+        coef=vectors[0],
+        score=vectors[1],
+        inverse=np.empty((k + 1, k + 1)),
+        step=vectors[2],
+        change=vectors[3],
+        image=vectors[4],
+        eta=np.zeros(n),
+        state=np.zeros((3, n)),
+    )
     for j in range(k):
         copy(fit.design[j], base[j], n)
     x, whitened_x, residual = fit.design[k], whitened[k], state[RESIDUAL]
@@ -131,7 +156,8 @@ def climb_additions(
         if _border(fit, shared, whitened):
             copy(fit.coef, start, k)
             fit.score.fill(0.0)
-            fit.coef[k], fit.score[k] = 0.0, dot(x, residual, n)
+            fit.coef[k] = 0.0
+            fit.score[k] = dot(x, residual, n)
             endings[m], merits[m], ceilings[m] = _climb(response, fit, null, by_deviance, cuts[m])
             slopes[m] = fit.coef[k]
     return endings, slopes, merits, ceilings

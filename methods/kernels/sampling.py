@@ -28,7 +28,9 @@ def weighted_subsets(
     At least `size` of the chances must be positive.
     """
     p = len(chances)
-    subsets, edges, holder = np.empty((count, size), np.int64), np.empty(p), np.empty(p, np.int64)
+    subsets = np.empty((count, size), np.int64)
+    edges = np.empty(p)
+    holder = np.empty(p, np.int64)
     for j in range(p):
         holder[j] = -1
     for b in range(count):
@@ -39,10 +41,15 @@ def weighted_subsets(
                 total += chances[j] if holder[j] != b else 0.0
                 edges[j] = total
             for _ in range(size - found):
-                point, j, span = rng.random() * total, 0, p
+                point = rng.random() * total
+                j = 0
+                span = p
                 while span > 1:
                     half = span >> 1
-                    j, span = j + half * (edges[j + half - 1] <= point), span - half
+                    j = j + half * (edges[j + half - 1] <= point)
+                    span = span - half
                 if holder[j] != b:
-                    subsets[b, found], holder[j], found = j, b, found + 1
+                    subsets[b, found] = j
+                    holder[j] = b
+                    found = found + 1
     return subsets

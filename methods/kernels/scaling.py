@@ -10,7 +10,8 @@ from methods.kernels.tolerances import CONSTANT
 def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarray]:
     """Give each column mean square 1; return the means and scales. Constants become 0, scale 0."""
     p, n = columns.shape
-    means, scales = np.zeros(p), np.zeros(p)
+    means = np.zeros(p)
+    scales = np.zeros(p)
     share = 1 / n
     for j in range(p):
         column = columns[j]
@@ -23,7 +24,8 @@ def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarr
             column[:] = 0.0
             continue
         means[j] = total if center else 0.0
-        mean, unit = means[j], 1 / size
+        mean = means[j]
+        unit = 1 / size
         for i in range(n):
             column[i] = (column[i] - mean) * unit
         drift = squares = 0.0
@@ -37,7 +39,8 @@ def standardize(columns: np.ndarray, center: bool) -> tuple[np.ndarray, np.ndarr
         if deviation < CONSTANT:
             column[:] = 0.0
             continue
-        scales[j], unit = deviation * size, 1 / deviation
+        scales[j] = deviation * size
+        unit = 1 / deviation
         for i in range(n):
             column[i] = (column[i] - drift) * unit
     return means, scales
@@ -49,15 +52,18 @@ def reweight(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Standardise such columns again, under weights that sum to 1. Constants get the scale 1."""
     p, n = columns.shape
-    means, scales = np.zeros(p), np.ones(p)
+    means = np.zeros(p)
+    scales = np.ones(p)
     for j in range(p):
         column, mean, squares = columns[j], 0.0, 0.0
-        for i in range(n if center else 0):
-            mean += shares[i] * column[i]
+        if center:
+            for i in range(n):
+                mean += shares[i] * column[i]
         for i in range(n):
             squares += shares[i] * (column[i] - mean) ** 2
         if squares > 0:
-            means[j], scales[j] = mean, np.sqrt(squares)
+            means[j] = mean
+            scales[j] = np.sqrt(squares)
         unit = 1 / scales[j]
         for i in range(n):
             column[i] = (column[i] - mean) * unit

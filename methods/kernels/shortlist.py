@@ -11,8 +11,7 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from methods.kernels.bits import instruction
-from methods.kernels.compiling import allocating_helper, helper
+from methods.kernels.compiling import allocating_helper, helper, instruction
 from methods.kernels.simd import address
 from methods.kernels.vectors import copy
 
@@ -20,8 +19,10 @@ from methods.kernels.vectors import copy
 FEW_ROWS = 8
 # Columns that are sorted together.
 LANES = 16
-# What a key has room for.
-MAX_RANKS, MAX_WEIGHT, MAX_RESIDUAL = 2**12, 15, 2**15 - 1
+# The most that a key can hold.
+MAX_RANKS = 2**12
+MAX_WEIGHT = 15
+MAX_RESIDUAL = 2**15 - 1
 # Sums of this many residuals are exact in single precision. Their network has 24 layers.
 MAX_ROWS, MAX_LAYERS = 512, 24
 
@@ -41,19 +42,26 @@ def make_space(n: int, n_tried: int) -> Space:
     )
 
 
-@instruction
+def _sort_four_in_python(keys: np.ndarray, rows: tuple, start: int) -> None:
+    block = list(rows), slice(start, start + LANES)
+    keys[block] = np.sort(keys[block], axis=0)
+
+
+@instruction(_sort_four_in_python)
 def _sort_four(_: Any, keys: Any, rows: Any, start: Any) -> Any:
     """Sort the keys in four rows, in each of LANES columns from `start` on."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        (matrix, four, j), block = arguments, ir.VectorType(ir.IntType(32), LANES)
+        (matrix, four, j) = arguments
+        block = ir.VectorType(ir.IntType(32), LANES)
         entries = [(matrix, builder.extract_value(four, k), j) for k in range(4)]
         places = [address(context, builder, keys, entry, block) for entry in entries]
         values = [builder.load(place, align=4) for place in places]
         for upper, lower in (0, 2), (1, 3), (0, 1), (2, 3), (1, 2):
             a, b = values[upper], values[lower]
             less = builder.icmp_unsigned("<", a, b)
-            values[upper], values[lower] = builder.select(less, a, b), builder.select(less, b, a)
+            values[upper] = builder.select(less, a, b)
+            values[lower] = builder.select(less, b, a)
         for value, place in zip(values, places, strict=True):
             builder.store(value, place, align=4)
 
@@ -73,9 +81,12 @@ def _plan_network(size: int, fours: np.ndarray) -> int:
             step = max(span // 4, 1)
             for base in range(0, size, 4 * step):
                 for i in range(min(step, size - base - step)):
-                    third = base + 2 * step + (step - 1 - i if span == merged else i)
-                    fours[count, 0], fours[count, 1] = base + i, base + i + step
-                    fours[count, 2], fours[count, 3] = min(third, size), min(third + step, size)
+                    partner = step - 1 - i if span == merged else i
+                    third = base + 2 * step + partner
+                    fours[count, 0] = base + i
+                    fours[count, 1] = base + i + step
+                    fours[count, 2] = min(third, size)
+                    fours[count, 3] = min(third + step, size)
                     count += 1
             span //= 4
         merged *= 2
@@ -95,13 +106,17 @@ def _sort_columns(keys: np.ndarray, size: int, width: int, fours: np.ndarray) ->
 @helper
 def _score_columns(keys: np.ndarray, count: int, width: int, size: float, sums: np.ndarray) -> None:
     # Non-negative floats are ordered like their bits, and a maximum of integers vectorises.
-    weights, residuals, best, total = sums[0], sums[1], sums[2].view(np.int32), np.float32(size)
+    weights = sums[0]
+    residuals = sums[1]
+    best = sums[2].view(np.int32)
+    total = np.float32(size)
     for j in range(width):
         weights[j] = residuals[j] = best[j] = 0
     for i in range(count - 1):
         row, following = keys[i], keys[i + 1]
         for j in range(width):
-            key, can_cut = row[j], np.uint32(row[j] ^ following[j]) >> 20 != 0
+            key = row[j]
+            can_cut = np.uint32(row[j] ^ following[j]) >> 20 != 0
             weights[j] = weight = weights[j] + np.float32(np.int32(key >> 16 & MAX_WEIGHT))
             residuals[j] = left = residuals[j] + np.float32(np.int16(key))
             score = np.float32(left * left / (weight * (total - weight))).view(np.int32)
@@ -122,17 +137,23 @@ def shortlist(
 
     Here `ranks` has a row for each row. If it is empty, or keys cannot hold the node, all may.
     """
-    (keys, fours, sums), heaviest, largest, width = space, 0.0, 0.0, len(tried)
+    (keys, fours, sums) = space
+    heaviest = 0.0
+    largest = 0.0
+    width = len(tried)
     for term in terms[: len(rows)]:
-        heaviest, largest = max(heaviest, term.real), max(largest, abs(term.imag))
+        heaviest = max(heaviest, term.real)
+        largest = max(largest, abs(term.imag))
     if not FEW_ROWS < len(rows) < len(keys) or heaviest > MAX_WEIGHT:
         copy(kept, tried, width)
         return width
     for i in range(len(rows)):
         residual = int(np.floor(terms[i].imag / largest * MAX_RESIDUAL + 0.5))
-        key, rank, rest = keys[i], ranks[rows[i]], int(terms[i].real) << 16 | residual & 0xFFFF
+        key = keys[i]
+        rank = ranks[rows[i]]
+        rest = int(terms[i].real) << 16 | residual & 0xFFFF
         for j in range(width):
-            key[j] = rank[tried[j]] << 20 | rest
+            key[j] = np.int64(rank[tried[j]]) << 20 | rest
     _sort_columns(keys, len(rows), width, fours)
     _score_columns(keys, len(rows), width, size, sums)
     best, record, count = sums[2], 0.0, 0

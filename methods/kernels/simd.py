@@ -6,12 +6,13 @@ registers. These instructions can. LLVM turns them into whatever the processor h
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
-from methods.kernels.bits import instruction
+from methods.kernels.compiling import instruction
 
 WIDTH = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -46,12 +47,12 @@ def _is_matrix(kind: Any) -> bool:
     return (kind.dtype, kind.ndim, kind.layout) == (types.float64, 2, "C")
 
 
-@instruction
+@instruction(lambda: np.zeros(WIDTH))
 def zeros(_: Any) -> Any:
     return _LANES(), lambda *_: ir.Constant(_FLOATS, None)
 
 
-@instruction
+@instruction(lambda matrix, i, j: matrix[i, j : j + WIDTH].copy())
 def load(_: Any, matrix: Any, i: Any, j: Any) -> Any:
     """``matrix[i, j : j + WIDTH]``, all of which must exist."""
 
@@ -61,7 +62,7 @@ def load(_: Any, matrix: Any, i: Any, j: Any) -> Any:
     return (_LANES(matrix, types.intp, types.intp), emit) if _is_matrix(matrix) else None
 
 
-@instruction
+@instruction(lambda matrix, i, j, values: np.copyto(matrix[i, j : j + WIDTH], values))
 def store(_: Any, matrix: Any, i: Any, j: Any, values: Any) -> Any:
     """``matrix[i, j : j + WIDTH] = values``."""
 
@@ -72,7 +73,7 @@ def store(_: Any, matrix: Any, i: Any, j: Any, values: Any) -> Any:
     return (types.void(*kinds), emit) if _is_matrix(matrix) else None
 
 
-@instruction
+@instruction(lambda total, factor, values: total + factor * values)
 def plus_multiple(_: Any, total: Any, factor: Any, values: Any) -> Any:
     """``total + factor * values``, for one number `factor`."""
 

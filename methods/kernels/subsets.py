@@ -32,11 +32,15 @@ def add(
     products: Array,
 ) -> None:
     """Make a column member k, given its products with all columns."""
-    p, new, pivot = len(scores), shares[k], unexplained[column]
+    p = len(scores)
+    new = shares[k]
+    pivot = unexplained[column]
     copy(new, products, p)
     for i in range(k):
         add_multiple(new, -products[members[i]], shares[i], p)
-    new[column], slope, reciprocal = pivot, scores[column] / pivot, 1 / pivot
+    new[column] = pivot
+    slope = scores[column] / pivot
+    reciprocal = 1 / pivot
     for i in range(k):
         new[members[i]] = 0.0
     for j in range(p):
@@ -65,7 +69,10 @@ def drop(
     member: int,
 ) -> None:
     """Remove one of k members. The last takes its place."""
-    p, old, reciprocal, last = len(scores), shares[member], 1 / inverse[member, member], k - 1
+    p = len(scores)
+    old = shares[member]
+    reciprocal = 1 / inverse[member, member]
+    last = k - 1
     slope = slopes[member]
     for j in range(p):
         scores[j] += slope * reciprocal * old[j]
@@ -94,17 +101,22 @@ def _best_column(
     floor: float,
 ) -> tuple[int, float]:
     """The column that gains most, if over `least`, once a member with these shares has left."""
-    best, p, hopeful = -1, len(scores), 0
+    best = -1
+    p = len(scores)
+    hopeful = 0
     # Nearly always there is none, which a loop without branches shows quickly.
     for j in range(p):
         score = scores[j] + slope * shares[j]
         length = unexplained[j] + weight * shares[j] * shares[j]
         hopeful += (score * score > least * length) & (unexplained[j] > floor)
-    for j in range(p if hopeful else 0):
+    if not hopeful:
+        return best, least
+    for j in range(p):
         score = scores[j] + slope * shares[j]
         length = unexplained[j] + weight * shares[j] * shares[j]
         if score * score > least * length and unexplained[j] > floor:
-            best, least = j, score * score / length * (1 + TIED_STEPS)
+            best = j
+            least = score * score / length * (1 + TIED_STEPS)
     return best, least
 
 
@@ -130,8 +142,11 @@ def best_swap(
     member = column = -1
     for i in range(k):
         weight = 1 / inverse[i, i]
-        slope, loss = slopes[i] * weight, slopes[i] ** 2 * weight
+        slope = slopes[i] * weight
+        loss = slopes[i] ** 2 * weight
         j, gain = _best_column(scores, unexplained, shares[i], slope, weight, least + loss, floor)
         if j >= 0:
-            member, column, least = i, j, gain - loss
+            member = i
+            column = j
+            least = gain - loss
     return member, column

@@ -24,7 +24,8 @@ def _log_bayes_factor(evidence: np.ndarray, top: float, ratio: float) -> float:
 
     `evidence` is half of each column's squared z score, less the largest such, which is `top`.
     """
-    share, total = ratio / (1 + ratio), 0.0
+    share = ratio / (1 + ratio)
+    total = 0.0
     for j in range(len(evidence)):
         total += exp(max(share * evidence[j], -100.0))
     return share * top + np.log(total / len(evidence)) - 0.5 * np.log1p(ratio)
@@ -42,12 +43,15 @@ def _best_prior(evidence: np.ndarray, top: float, sampling: float) -> float:
         near = (best - second) * (at_best - at_third)
         far = (best - third) * (at_best - at_second)
         jump = ((best - third) * far - (best - second) * near) / (2 * (near - far))
-        wider = (high if 2 * best < low + high else low) - best
+        far_end = high if 2 * best < low + high else low
+        wider = far_end - best
         if abs(earlier) > PRECISION and abs(jump) < abs(earlier) / 2 and low < best + jump < high:
             at_edge = min(best + jump - low, high - best - jump) < 2 * PRECISION
-            earlier, step = step, np.copysign(PRECISION, wider) if at_edge else jump
+            earlier = step
+            step = np.copysign(PRECISION, wider) if at_edge else jump
         else:
-            earlier, step = wider, GOLDEN * wider
+            earlier = wider
+            step = GOLDEN * wider
         trial = best + np.copysign(max(abs(step), PRECISION), step)
         value = _log_bayes_factor(evidence, top, np.exp(trial) / sampling)
         if value >= at_best:
@@ -78,7 +82,9 @@ def _single_effect(
     Fills in each column's probability and posterior mean slope. Returns the prior variance, the
     log Bayes factor, and the expected squared length of the effect's fitted values.
     """
-    p, sampling, top = len(scores), noise / length, 0.0
+    p = len(scores)
+    sampling = noise / length
+    top = 0.0
     for j in range(p):
         top = max(top, scores[j] ** 2 / (2 * noise * length))
     for j in range(p):
@@ -91,7 +97,9 @@ def _single_effect(
             prior, factor = found, value
         if factor <= 0:
             prior = factor = 0.0
-    share, total, squares = prior / (prior + sampling), 0.0, 0.0
+    share = prior / (prior + sampling)
+    total = 0.0
+    squares = 0.0
     for j in range(p):
         alpha[j] = exp(max(share * alpha[j], -300.0))
         total += alpha[j]
@@ -124,10 +132,16 @@ def fit_effects(
     ELBO after each sweep.
     """
     p, n = columns.shape
-    alpha, slopes = np.zeros((n_effects, p)), np.zeros((n_effects, p))
-    priors, fitted, elbos = np.full(n_effects, prior), np.zeros((n_effects, n)), [-np.inf]
-    residual, scores, current = y.copy(), np.zeros(p), False
-    members, shares = np.zeros(p, np.int64), np.zeros(p)
+    alpha = np.zeros((n_effects, p))
+    slopes = np.zeros((n_effects, p))
+    priors = np.full(n_effects, prior)
+    fitted = np.zeros((n_effects, n))
+    elbos = [-np.inf]
+    residual = y.copy()
+    scores = np.zeros(p)
+    current = False
+    members = np.zeros(p, np.int64)
+    shares = np.zeros(p)
     for _ in range(max_iter):
         divergence = spread = 0.0
         for k in range(n_effects):
@@ -138,10 +152,12 @@ def fit_effects(
             priors[k], factor, squares = _single_effect(
                 scores, n - 1.0, noise, priors[k], estimate_prior, alpha[k], slopes[k]
             )
-            current, count = priors[k] == 0, 0
-            for j in range(0 if current else p):
-                members[count], shares[count] = j, slopes[k, j]
-                count += alpha[k, j] > NEGLIGIBLE
+            current = priors[k] == 0
+            count = 0
+            if not current:
+                for j in range(p):
+                    members[count], shares[count] = j, slopes[k, j]
+                    count += alpha[k, j] > NEGLIGIBLE
             fitted[k].fill(0.0)
             add_rows(fitted[k], 1.0, shares[:count], columns, members, np.int64(0))
             add_multiple(residual, -1.0, fitted[k], n)

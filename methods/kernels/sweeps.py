@@ -17,9 +17,11 @@ from methods.kernels.products import PANEL, add_panel, add_rows
 from methods.kernels.vectors import copy
 
 # Reading the terms costs more than using them, so a BATCH of rows that may be needed soon are made
-# together, and wait in slots. That pays when the terms hold more than FAR numbers.
-BATCH, SLOTS, FAR = 2 * PANEL, 32, 40_000
-# With room for fewer terms than this, slots would add too much to the memory, and there are none.
+# together, and wait in slots. That is quicker when the terms hold more than FAR numbers.
+BATCH = 2 * PANEL
+SLOTS = 32
+FAR = 40_000
+# With memory for fewer terms than this, slots would add too much to the memory, and there are none.
 MANY_TERMS = 4 * SLOTS
 # Terms read side by side; more would defeat the processor's reading ahead.
 STREAMS = 16
@@ -53,8 +55,11 @@ def _start_row(matrix: Swept, column: int, row: np.ndarray) -> None:
     gram, since, unit = matrix.gram, matrix.since, matrix.unit
     for j in range(len(row)):
         row[j] = 0.0
-    for j in range(0 if since[column] else len(gram)):
-        row[j] = gram[column, j] * (0.0 if since[j] else unit)
+    if since[column]:
+        return
+    for j in range(len(gram)):
+        factor = 0.0 if since[j] else unit
+        row[j] = gram[column, j] * factor
 
 
 @helper
@@ -70,7 +75,8 @@ def _slot_of(matrix: Swept, column: int) -> int:
 def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
     """Make the rows of this column and of the most urgent others; return this one's slot."""
     terms, count, holders = matrix.terms, matrix.counts[0], matrix.holders
-    shares, first = matrix.shares.reshape((len(terms), BATCH)), matrix.counts[1] % SLOTS
+    shares = matrix.shares.reshape((len(terms), BATCH))
+    first = matrix.counts[1] % SLOTS
     matrix.counts[1] += BATCH
     for slot in range(SLOTS):
         if first <= slot < first + BATCH:
@@ -82,13 +88,16 @@ def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
     for k in range(BATCH):
         place, urgency[chosen] = k, -1.0
         while place and since[batch[place - 1]] > since[chosen]:
-            batch[place], place = batch[place - 1], place - 1
-        batch[place], chosen = chosen, first_largest(urgency, 1.0)
+            batch[place] = batch[place - 1]
+            place = place - 1
+        batch[place] = chosen
+        chosen = first_largest(urgency, 1.0)
     for k in range(BATCH):
         matrix.applied[first + k] = count
         _start_row(matrix, batch[k], matrix.slots[first + k])
     for i in range(since[batch[0]], count, STREAMS):
-        stop, columns = min(i + STREAMS, count), (np.int64(0), terms.shape[1])
+        stop = min(i + STREAMS, count)
+        columns = (np.int64(0), terms.shape[1])
         for k in range(0, BATCH, PANEL):
             if since[batch[k]] < stop:
                 for term in range(i, stop):
@@ -102,7 +111,8 @@ def _prepare_rows(matrix: Swept, column: int, urgency: np.ndarray) -> int:
 def first_largest(values: np.ndarray, share: float) -> int:
     """The first position that holds this share of the largest value, or 0 if all are negative."""
     # Non-negative floats are ordered like their bits, and a maximum of integers vectorises.
-    bits, highest = values.view(np.int64), 0
+    bits = values.view(np.int64)
+    highest = 0
     for j in range(len(bits)):
         highest = max(highest, bits[j])
     enough = np.int64(highest).view(np.float64) * share
@@ -140,7 +150,8 @@ def sweep(matrix: Swept, column: int) -> float:
     terms, count = matrix.terms, matrix.counts[0]
     row, pivot = terms[count], terms[count, column]
     unit = 1 / np.sqrt(abs(pivot))
-    row[column], matrix.signs[count] = -np.sign(pivot), np.sign(pivot)
+    row[column] = -np.sign(pivot)
+    matrix.signs[count] = np.sign(pivot)
     for j in range(len(row)):
         row[j] *= unit
     for i in range(matrix.since[column], count):
@@ -149,5 +160,6 @@ def sweep(matrix: Swept, column: int) -> float:
         matrix.slots[slot, column] = 0.0
         if matrix.holders[slot] == column:
             matrix.holders[slot] = -1
-    matrix.since[column], matrix.counts[0] = count, count + 1
+    matrix.since[column] = count
+    matrix.counts[0] = count + 1
     return unit

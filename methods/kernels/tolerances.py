@@ -25,5 +25,13 @@ TIED_STEPS = 1e-8
 # Scores are computed afresh for each column, so only closer ones differ by rounding alone.
 TIED_SCORES = 1e-10
 
+# A line search takes a rise of the loss by this share for rounding, and gives up below this step.
+ROUNDING_OF_LOSS = 1e-13
+SHORTEST_STEP = 1e-15
+# It accepts a step that gains this share of what was expected (Armijo's rule).
+SUFFICIENT_DECREASE = 1e-4
+# A fit has converged when a Newton step would lower the deviance by less than this.
+CONVERGED = 1e-11
+
 # A column that varies by less than this share of its size is constant up to rounding.
 CONSTANT = 1e-14

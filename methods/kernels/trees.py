@@ -16,7 +16,8 @@ from methods.kernels.tolerances import EXACT_FIT, TIED_SCORES
 
 # A value midway between a cut's neighbours goes left, whatever its units do to the rounding.
 MIDWAY = 0.5 + 1e-9
-ONE, WORD = np.uint64(1), np.uint64(64)
+ONE = np.uint64(1)
+WORD = np.uint64(64)
 
 # For each node: its column (-1 for a leaf), its two children, and its cut or a leaf's value.
 NODES = "Tuple((i4[::1], u4[:, ::1], f8[::1]))"
@@ -54,7 +55,9 @@ def _best_split(
     `terms` holds each row's weight and weighted residual. Of tied splits the first is taken.
     """
     totals, marks, summary = bins
-    column, cut, record = -1, np.uint64(0), -1.0
+    column = -1
+    cut = np.uint64(0)
+    record = -1.0
     unbeatable = _best_possible(terms[: len(rows)], size) if len(rows) <= 2 * FEW_ROWS else np.inf
     for j in tried:
         if record > unbeatable:
@@ -69,17 +72,20 @@ def _best_split(
             words, summary[block] = summary[block], 0
             while words:
                 word = WORD * np.uint64(block) + lowest_bit(words)
-                bits, marks[word], words = marks[word], 0, words & (words - ONE)
+                bits = marks[word]
+                marks[word] = 0
+                words = words & (words - ONE)
                 while bits:
-                    rank, bits = WORD * word + lowest_bit(bits), bits & (bits - ONE)
-                    left, totals[rank] = left + totals[rank], 0j
-                    square, balance = left.imag * left.imag, left.real * (size - left.real)
+                    rank = WORD * word + lowest_bit(bits)
+                    bits = bits & (bits - ONE)
+                    left = left + totals[rank]
+                    totals[rank] = 0j
+                    square = left.imag * left.imag
+                    balance = left.real * (size - left.real)
                     if square > record * balance + negligible and balance > 0:
-                        column, cut, record = (
-                            np.int64(j),  # type: ignore[assignment]
-                            rank,
-                            square / balance * (1 + TIED_SCORES),
-                        )
+                        column = np.int64(j)  # type: ignore[assignment]
+                        cut = rank
+                        record = square / balance * (1 + TIED_SCORES)
     return column, cut, record * size / (1 + TIED_SCORES)
 
 
@@ -94,7 +100,8 @@ def _center(
         total += counts[row] * (y[row] - first)
     mean = first + total / size
     for i in range(len(rows)):
-        weight, residual = float(counts[rows[i]]), y[rows[i]] - mean
+        weight = float(counts[rows[i]])
+        residual = y[rows[i]] - mean
         terms[i] = complex(weight, weight * residual)
         squares += weight * residual * residual
     return size, mean, squares
@@ -105,7 +112,8 @@ def _partition(x: np.ndarray, ranks: np.ndarray, rank: Any, rows: np.ndarray) ->
     """Move the rows up to this rank to the front; return their number, and the cut."""
     count, low, high = 0, -np.inf, np.inf
     for i in range(len(rows)):
-        row, goes_left = rows[i], ranks[rows[i]] <= rank
+        row = rows[i]
+        goes_left = ranks[rows[i]] <= rank
         rows[i], rows[count] = rows[count], row
         count += goes_left
     for i in range(count):
@@ -140,10 +148,14 @@ def grow_trees(
     With an empty `ranks_by_row` there are no shortlists, and the trees are the same.
     """
     (p, n), (split_on, children, numbers) = columns.shape, nodes
-    rows, pool, terms = np.empty(n, np.uint32), np.empty(p, np.uint32), np.empty(n, np.complex128)
-    marks, summary = np.zeros(n // 64 + 1, np.uint64), np.zeros(n // 4096 + 1, np.uint64)
+    rows = np.empty(n, np.uint32)
+    pool = np.empty(p, np.uint32)
+    terms = np.empty(n, np.complex128)
+    marks = np.zeros(n // 64 + 1, np.uint64)
+    summary = np.zeros(n // 4096 + 1, np.uint64)
     bins = np.zeros(n, np.complex128), marks, summary
-    space, kept = make_space(len(ranks_by_row), n_tried), np.empty(p, np.uint32)
+    space = make_space(len(ranks_by_row), n_tried)
+    kept = np.empty(p, np.uint32)
     for j in range(p):
         pool[j] = j
     for tree in range(len(counts)):
@@ -152,7 +164,10 @@ def grow_trees(
             rows[drawn] = i
             drawn += counts[tree, i] > 0
         # Until a node is split, its `children` say where its rows start and stop.
-        children[root, 0], children[root, 1], node, end = 0, drawn, root, root + 1
+        children[root, 0] = 0
+        children[root, 1] = drawn
+        node = root
+        end = root + 1
         while node < end:
             start, stop = children[node, 0], children[node, 1]
             members, j = rows[start:stop], -1
@@ -161,18 +176,26 @@ def grow_trees(
                 for i in range(n_tried):
                     k = i + draw_below(stream, p - i)
                     pool[i], pool[k] = pool[k], pool[i]
-                tried, negligible = pool[:n_tried], EXACT_FIT * squares * size
+                tried = pool[:n_tried]
+                negligible = EXACT_FIT * squares * size
                 tried = kept[: shortlist(ranks_by_row, tried, members, terms, size, space, kept)]
                 j, rank, fall = _best_split(ranks, tried, members, terms, size, negligible, bins)
             if j >= 0:
                 count, numbers[node] = _partition(columns[j], ranks[j], rank, members)
-                children[end, 0], children[end, 1] = start, start + count
-                children[end + 1, 0], children[end + 1, 1] = start + count, stop
-                children[node, 0], children[node, 1], end = end, end + 1, end + 2
+                children[end, 0] = start
+                children[end, 1] = start + count
+                children[end + 1, 0] = start + count
+                children[end + 1, 1] = stop
+                children[node, 0] = end
+                children[node, 1] = end + 1
+                end = end + 2
                 falls[tree, j] += fall
             elif votes and mean == 0.5:
                 numbers[node] = y[members[draw_below(stream, len(members))]]
+            elif votes:
+                numbers[node] = 1.0 if mean > 0.5 else 0.0
             else:
-                numbers[node] = (1.0 if mean > 0.5 else 0.0) if votes else mean
-            split_on[node], node = j, node + 1
+                numbers[node] = mean
+            split_on[node] = j
+            node = node + 1
         roots[tree + 1] = end

@@ -17,7 +17,8 @@ def _finish_row(
     target: np.ndarray, upper: np.ndarray, i: int, diagonal: float, start: int, stop: int
 ) -> None:
     """Take from row i the rows above it in its panel, and divide it by R's diagonal."""
-    unit, row = 1 / diagonal, np.uint64(i)
+    unit = 1 / diagonal
+    row = np.uint64(i)
     for j in range(start, stop, WIDTH):
         values = load(target, i, j)
         for k in range(i & -PANEL, i):
@@ -52,8 +53,9 @@ def invert(upper: np.ndarray, size: int, lower: np.ndarray) -> None:
             store(lower, i, j, zeros())
         lower[i, i] = 1.0
     for i in range(size):
-        for j in range(0, 0 if i % PANEL else i, WIDTH):
-            add_panel(lower, i, -1.0, upper, i, lower, (j, i), (j, j + WIDTH))
+        if i % PANEL == 0:
+            for j in range(0, i, WIDTH):
+                add_panel(lower, i, -1.0, upper, i, lower, (j, i), (j, j + WIDTH))
         _finish_row(lower, upper, i, upper[i, i], np.int64(0), i + 1)
 
 
@@ -89,7 +91,10 @@ def solve(upper: np.ndarray, vector: np.ndarray, size: int) -> None:
         x = vector[i:]
         s, t, u, v = x[0], x[1], x[2], x[3]
         for j in range(4, size - i):
-            s, t, u, v = s - a[j] * x[j], t - b[j] * x[j], u - c[j] * x[j], v - d[j] * x[j]
+            s = s - a[j] * x[j]
+            t = t - b[j] * x[j]
+            u = u - c[j] * x[j]
+            v = v - d[j] * x[j]
         x[3] = v = v / d[3]
         x[2] = u = (u - v * c[3]) / c[2]
         x[1] = t = (t - v * b[3] - u * b[2]) / b[1]
@@ -121,9 +126,11 @@ def remove(upper: np.ndarray, size: int, position: int, spare: np.ndarray) -> No
     for i in range(position, k):
         row, below, rest = upper[i, i:], upper[i + 1, i + 1 :], spare[i - position :]
         radius = np.sqrt(rest[0] * rest[0] + below[0] * below[0])
-        cos, sin = rest[0] / radius, below[0] / radius
+        cos = rest[0] / radius
+        sin = below[0] / radius
         for t in range(k - i):
-            row[t], rest[t] = cos * rest[t] + sin * below[t], cos * below[t] - sin * rest[t]
+            row[t] = cos * rest[t] + sin * below[t]
+            rest[t] = cos * below[t] - sin * rest[t]
 
 
 @helper

@@ -30,7 +30,8 @@ def exp(x: float) -> float:
     """As ``np.exp`` from -708 to 709, but a loop over this one vectorises."""
     x = min(max(x, -708.0), 709.0)
     twos = np.floor(x * (1 / math.log(2)) + 0.5)
-    rest, power = x - twos * math.log(2), 0.0
+    rest = x - twos * math.log(2)
+    power = 0.0
     for term in TAYLOR:
         power = power * rest + term
     return power * np.int64((np.int64(twos) + 1023) << 52).view(np.float64)

@@ -140,7 +140,7 @@ def compared_fits():
         *((name, "gaussian", 200, 500, {}) for name in ("RelaxedLasso", "AdaptiveLasso", "SOIL")),
         *((name, "gaussian", 200, 500, {}) for name in ("SIS", "Solar", "ForwardSelection")),
         *((name, "gaussian", 300, 100, {}) for name in ("ISIS", "Solar", "LarsLasso")),
-        # Here the search for columns that pay only together costs most.
+        # Here the search for columns that matter only together costs most.
         *((name, "gaussian", 150, 140, {}) for name in ("Solar", "LarsLasso", "Univariate")),
         ("Penalized", "gaussian", 100, 1000, {"tune": "ebic"}),
         ("ISIS", "cox", 150, 140, {}),

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 import warnings
@@ -85,6 +86,27 @@ half = helper(lambda x: x / 2)
 assert njit(lambda x: half(x))(3.0) == 1.5 and "methods.kernels.inlining" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+FITS = """
+import numpy as np, methods
+rng = np.random.default_rng(0)
+X = rng.standard_normal((40, 60))
+y = 2 * X[:, 0] - X[:, 3] + rng.standard_normal(40)
+print(*methods.penalized_path(X, y, lambdas=[1, 0.3]).coefs.ravel())
+print(*methods.penalized_path(X, y > 0, family="binomial", lambdas=[0.1]).coefs.ravel())
+print(*methods.ForestImportance(n_trees=2, random_state=0).fit(X, y).importances_)
+print(*methods.RSM(n_subspaces=5, random_state=0).fit(X, y).importances_)
+print(*methods.BestSubset(random_state=0).fit(X, y).coef_)
+"""
+
+
+def test_kernels_give_the_same_answers_without_the_compiler(capsys):
+    exec(FITS, {})
+    compiled = np.array(capsys.readouterr().out.split(), float)
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    output = subprocess.check_output([sys.executable, "-c", FITS], env=environment, text=True)
+    assert np.array(output.split(), float) == pytest.approx(compiled, abs=1e-6)
 
 
 def test_a_kernel_is_compiled_once_at_its_first_call_and_never_beside_another_process(
