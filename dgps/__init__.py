@@ -20,7 +20,9 @@ _EXPORTS = {
     "files": ["read_dataset"],
     "fixed": ["DropRows", "WholeDataset"],
     "guided": ["GuidedSimulation"],
+    "joined": ["Joined"],
     "linkage": ["Genotypes", "TaperedBlocks"],
+    "missing": ["Missing"],
     "normal_slopes": ["NormalSlopes"],
     "planted": ["PlantedSignal"],
     "resampling": ["BalancedSplit", "RandomSplit"],
@@ -39,6 +41,7 @@ _EXPORTS = {
     "slopes": ["Slopes"],
     "steps": ["AddNoiseColumns", "AddQuadraticTerms", "DropCoarseColumns", "StandardizeResponse"],
     "terms": ["Collider", "Confuser", "Interaction", "Square"],
+    "transformed": ["Copula", "Factors", "Polynomials"],
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = list(_MODULES)

@@ -1,9 +1,18 @@
 """The covariance matrix of a design, for methods that are meant to know it."""
 
 import numpy as np
-from scipy.linalg import toeplitz
+import scipy  # whose parts load at their first use
 
-from dgps.designs import AR, Blocks, Covariance, Design, Equicorrelated, Independent, SharedFactor
+from dgps.designs import (
+    AR,
+    Blocks,
+    Covariance,
+    Design,
+    Equicorrelated,
+    Independent,
+    SharedFactor,
+    check_design,
+)
 
 # The matrix then takes 800 MB.
 MAX_COLUMNS = 10_000
@@ -12,7 +21,7 @@ MAX_PROBED_COLUMNS = 1000
 
 
 def true_covariance(design: Design) -> np.ndarray:
-    """Return the p x p covariance matrix of a design's columns.
+    """Return the covariance matrix of a design's columns.
 
     Parameters
     ----------
@@ -26,9 +35,8 @@ def true_covariance(design: Design) -> np.ndarray:
     array([[1. , 0.5],
            [0.5, 1. ]])
     """
-    if not isinstance(design, Design):
-        raise ValueError(f"design must be a design such as dgps.AR, not {design!r}")
-    if (p := design.p) > MAX_COLUMNS:
+    p = check_design(design).p
+    if p > MAX_COLUMNS:
         raise ValueError(f"a covariance matrix may have {MAX_COLUMNS} columns, but p is {p}")
     if hasattr(design, "covariance"):
         return np.asarray(design.covariance(), dtype=float)
@@ -38,7 +46,7 @@ def true_covariance(design: Design) -> np.ndarray:
     if type(design) is Independent:
         return np.eye(p)
     if type(design) is AR:
-        return toeplitz(design.rho ** np.arange(p))
+        return scipy.linalg.toeplitz(design.rho ** np.arange(p))
     if type(design) is Equicorrelated:
         matrix = np.full((p, p), design.rho)
     elif type(design) is Blocks:
@@ -58,8 +66,14 @@ def _from_variances(design: Design) -> np.ndarray:
             f"{type(design).__name__} has over {MAX_PROBED_COLUMNS} columns, so it needs a method "
             "covariance() that returns its matrix"
         )
-    units, sums = np.eye(design.p), np.empty((design.p, design.p))
-    for i, j in zip(*np.triu_indices(design.p), strict=True):
+    return covariance_of(design, np.arange(design.p))
+
+
+def covariance_of(design: Design, columns: np.ndarray) -> np.ndarray:
+    """Find the covariance matrix of some columns from the variances of their sums, two by two."""
+    units = np.equal.outer(columns, np.arange(design.p)).astype(float)
+    sums = np.empty((len(columns), len(columns)))
+    for i, j in zip(*np.triu_indices(len(columns)), strict=True):
         sums[i, j] = sums[j, i] = design.variance(units[i] + units[j])
     variances = sums.diagonal() / 4
     return (sums - variances - variances[:, None]) / 2

@@ -1,7 +1,7 @@
 """Distributions of the predictors. Only `Covariance` holds a p x p matrix."""
 
 from itertools import accumulate, pairwise
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +20,22 @@ class Design(Protocol):
 
     def variance(self, weights: np.ndarray) -> float:
         """Return ``weights' Sigma weights``."""
+
+
+def check_design(design: Any, argument: str = "design") -> Design:
+    if not isinstance(design, Design):
+        raise ValueError(f"{argument} must be a design such as dgps.AR, not {design!r}")
+    return design
+
+
+def is_centred(design: Design) -> bool:
+    """Say whether the columns have the mean 0, as they do unless the design says otherwise."""
+    return getattr(design, "is_centred", True)
+
+
+def has_variance(design: Design) -> bool:
+    """Say whether the columns' variances are known and finite, as above."""
+    return getattr(design, "has_variance", True)
 
 
 class Independent:
@@ -47,7 +63,7 @@ class Independent:
 
 
 class AR:
-    """Standard normal columns with correlation ``rho ** abs(i - j)``.
+    """Standard normal columns, of which i and j have the correlation rho to the power |i - j|.
 
     Parameters
     ----------
@@ -76,8 +92,8 @@ class AR:
 
     def variance(self, weights: np.ndarray) -> float:
         # Accumulating multiplies by the lower triangle of Sigma, diagonal included.
-        rho, weights = self.rho, np.asarray(weights)
-        lower = accumulate(weights.tolist(), lambda total, weight: rho * total + weight)
+        weights = np.asarray(weights)
+        lower = accumulate(weights.tolist(), lambda total, weight: self.rho * total + weight)
         return float(weights @ (2 * np.fromiter(lower, float) - weights))
 
 
@@ -104,7 +120,8 @@ class Equicorrelated:
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         # Sigma has one eigenvalue along the vector of ones and another everywhere else.
-        along, across = np.sqrt([max(1 + (self.p - 1) * self.rho, 0), 1 - self.rho])
+        along = np.sqrt(max(1 + (self.p - 1) * self.rho, 0))
+        across = np.sqrt(1 - self.rho)
         noise = rng.standard_normal((n, self.p))
         return across * noise + (along - across) * noise.mean(axis=1, keepdims=True)
 
@@ -138,7 +155,8 @@ class Blocks:
     """
 
     def __init__(self, p: int, size: int, rho: float) -> None:
-        self.p, self.size = whole("p", p, 1), whole("size", size, 1)
+        self.p = whole("p", p, 1)
+        self.size = whole("size", size, 1)
         if self.size > self.p:
             raise ValueError(f"size is {size}, but there are only p = {p} columns")
         self.rho = number("rho", rho, -1 / max(self.size - 1, 1), 1)
@@ -146,7 +164,8 @@ class Blocks:
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         sizes = np.diff(self._starts, append=self.p)
-        along, across = np.sqrt((1 + (sizes - 1) * self.rho).clip(0)), np.sqrt(1 - self.rho)
+        along = np.sqrt((1 + (sizes - 1) * self.rho).clip(0))
+        across = np.sqrt(1 - self.rho)
         X = rng.standard_normal((n, self.p))
         shared = np.add.reduceat(X, self._starts, axis=1) * ((along - across) / sizes)
         X *= across
@@ -258,14 +277,24 @@ class HeavyTailed:
     """
 
     def __init__(self, design: Design, df: float = 3.0) -> None:
-        if not isinstance(design, Design):
-            raise ValueError(f"design must be a design such as dgps.AR, not {design!r}")
-        self.design, self.p, self.df = design, design.p, number("df", df)
+        self.design = check_design(design)
+        if not is_centred(design):
+            raise ValueError(
+                f"HeavyTailed needs columns with the mean 0, unlike this {type(design).__name__}"
+            )
+        self.p = design.p
+        self.has_variance = has_variance(design)
+        self.column_groups = getattr(design, "column_groups", None)
+        self.df = number("df", df)
         if self.df <= 2:
             raise ValueError(f"df must be above 2, or the columns have no variance, not {df!r}")
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        return self.design.draw(n, rng) * np.sqrt((self.df - 2) / rng.chisquare(self.df, (n, 1)))
+        return self.design.draw(n, rng) * self.factors(n, rng)
+
+    def factors(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        """Return the random factors of n rows, as a column."""
+        return np.sqrt((self.df - 2) / rng.chisquare(self.df, (n, 1)))
 
     def variance(self, weights: np.ndarray) -> float:
         return self.design.variance(weights)

@@ -68,7 +68,8 @@ class GuidedSimulation:
     ) -> None:
         self.data = data if isinstance(data, Dataset) else load_dataset(data)
         self.names, (self.n, p) = self.data.names, self.data.X.shape
-        self.family, self.seed = family, whole("seed", seed, 0)
+        self.family = family
+        self.seed = whole("seed", seed, 0)
         if whole("size", size, 1) > (most := min(p, self.n - 2)):
             raise ValueError(f"size is {size}, but {self.n} rows and {p} columns allow {most}")
         y = self._response()
@@ -77,11 +78,13 @@ class GuidedSimulation:
             raise ValueError(f"base must give importances_, and {base!r} does not")
         self.columns = np.argsort(-ranked.importances_, kind="stable")[:size]
 
-        X, coef = self.data.X[:, self.columns], np.zeros(p)
+        X = self.data.X[:, self.columns]
+        coef = np.zeros(p)
         if model is None:
             coef[self.columns], self.mean = self._linear_model(X, y)
         else:
-            coef[self.columns], self.mean = np.nan, self._other_model(model, X, y)
+            coef[self.columns] = np.nan
+            self.mean = self._other_model(model, X, y)
         free = self.n - (size + 1 if model is None else 0)
         self.sigma = float(np.linalg.norm(y - self.mean) / np.sqrt(free))
         self.truth = Truth(coef, noise=self.sigma**2 if family == "gaussian" else None)
@@ -91,7 +94,8 @@ class GuidedSimulation:
             y = (rng.random(self.n) < self.mean).astype(float)
         else:
             y = self.mean + self.sigma * rng.standard_normal(self.n)
-        X, groups = self.data.X.copy(), self.data.groups
+        X = self.data.X.copy()
+        groups = self.data.groups
         return Sample(X, y, truth=self.truth, names=self.names, groups=groups)
 
     def _response(self) -> np.ndarray:

@@ -20,7 +20,8 @@ class Gaps:
 
     def filled(self, X: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """A copy of X, with the median or the commonest label among `rows` in every gap."""
-        X, rows = X.copy(), np.sort(rows)
+        X = X.copy()
+        rows = np.sort(rows)
         for columns, absent, is_labelled in self.variables:
             known = X[rows[~absent[rows]], columns]
             if not known.size:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy.linalg import block_diag, toeplitz
+import scipy  # whose parts load at their first use
 
 from dgps.checks import number, whole
 from dgps.designs import Covariance
@@ -51,20 +51,24 @@ class Genotypes:
         standardize: bool = True,
         seed: int = 0,
     ) -> None:
-        self.p, self.size = whole("p", p, 1), whole("size", size, 1)
+        self.p = whole("p", p, 1)
+        self.size = whole("size", size, 1)
         self.linkage = number("linkage", linkage, 0, 1)
         self.min_frequency = number("min_frequency", min_frequency, 0, 0.5)
         if not isinstance(standardize, bool | np.bool_):
             raise ValueError(f"standardize must be true or false, not {standardize!r}")
         self.standardize = standardize
         rng = np.random.default_rng(whole("seed", seed, 0))
-        self.frequencies = f = rng.uniform(self.min_frequency, 0.5, self.p)
-        self._scales = np.sqrt(2 * f * (1 - f)) if standardize else np.ones(self.p)
+        self.frequencies = rng.uniform(self.min_frequency, 0.5, self.p)
+        deviations = np.sqrt(2 * self.frequencies * (1 - self.frequencies))
+        self._scales = deviations if standardize else np.ones(self.p)
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
-        X, numbers = np.empty((n, self.p)), np.empty((2, n))
+        X = np.empty((n, self.p))
+        numbers = np.empty((2, n))
         for j, frequency in enumerate(self.frequencies):
-            anew = rng.random((2, n)) >= (self.linkage if j % self.size else 0)
+            chance_to_stay = self.linkage if j % self.size else 0
+            anew = rng.random((2, n)) >= chance_to_stay
             numbers[anew] = rng.random(np.count_nonzero(anew))
             X[:, j] = np.sum(numbers < frequency, axis=0)
         return (X - 2 * self.frequencies) / self._scales if self.standardize else X
@@ -74,13 +78,13 @@ class Genotypes:
 
     def covariance(self) -> np.ndarray:
         """Return Sigma."""
-        return block_diag(*(block for _, block in self._blocks()))
+        return scipy.linalg.block_diag(*(block for _, block in self._blocks()))
 
     def _blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
         for start, stop in pairwise([*range(0, self.p, self.size), self.p]):
             f, scales = self.frequencies[start:stop], self._scales[start:stop]
             linked = np.minimum.outer(f, f) - np.outer(f, f)
-            decay = toeplitz(self.linkage ** np.arange(len(f)))
+            decay = scipy.linalg.toeplitz(self.linkage ** np.arange(len(f)))
             yield slice(start, stop), 2 * decay * linked / np.outer(scales, scales)
 
 
@@ -110,11 +114,19 @@ class TaperedBlocks:
     """
 
     def __init__(self, p: int, size: int, rho: float) -> None:
-        self.p, self.size = whole("p", p, 1), whole("size", size, 2)
+        self.p = whole("p", p, 1)
+        self.size = whole("size", size, 2)
         if self.p % self.size:
             raise ValueError(f"size is {size}, which does not divide p = {p}")
         self.rho = number("rho", rho, 0, 1)
-        self._block = Covariance(toeplitz([1, *np.linspace(self.rho, 0, self.size)[1:]]))
+        self._block = Covariance(
+            scipy.linalg.toeplitz([1, *np.linspace(self.rho, 0, self.size)[1:]])
+        )
+
+    @property
+    def correlations(self) -> np.ndarray:
+        """Those within one block."""
+        return self._block.matrix
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         return self._block.draw(n * self.p // self.size, rng).reshape(n, self.p)

@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dgps.designs import AR, Blocks, Covariance, Design, Equicorrelated, Independent, SharedFactor
+from dgps.designs import Design, has_variance
+from dgps.normal import is_normal
 from dgps.sample import Truth
 from dgps.terms import Collider, Confuser, Interaction, Term
-
-NORMAL_DESIGNS = (AR, Blocks, Covariance, Equicorrelated, Independent, SharedFactor)
 
 
 class Moments:
@@ -26,7 +25,8 @@ class Moments:
 
     def truth(self) -> Truth:
         coef, noise = self._regression()
-        return Truth(coef, self if self._has_covariance() else None, noise)
+        is_known = has_variance(self.design) and self._has_covariance()
+        return Truth(coef, self if is_known else None, noise)
 
     def signal_variance(self) -> float:
         """The variance of ``X @ coef``, in which the noise plays no part."""
@@ -45,27 +45,31 @@ class Moments:
 
     def _regression(self) -> tuple[np.ndarray, float | None]:
         """Slopes of E(y | X), and var(y | X): each collider reveals a share of the noise."""
-        coef, noise = self.coef.copy(), self.noise
+        coef = self.coef.copy()
+        noise = self.noise
         for j, term in self.sums.items():
             if isinstance(term, Collider) and noise and term.response:
                 slope = term.response * noise / (term.response**2 * noise + term.sigma**2)
                 left = term.sigma**2 / (term.response**2 * noise + term.sigma**2)
-                kept, removed = left * coef[:j], slope * term.loadings(j)
+                kept = left * coef[:j]
+                removed = slope * term.loadings(j)
                 # A coefficient that cancels must not stay in the support as rounding residue.
                 coef[:j] = np.where(np.isclose(kept, removed, 1e-12, 0), 0, kept - removed)
-                coef[j], noise = slope, left * noise
+                coef[j] = slope
+                noise = left * noise
         return coef, noise
 
     def _has_covariance(self) -> bool:
         """Whether the covariance is known, which for products needs jointly normal factors."""
-        normal = np.full(self.p, isinstance(self.design, NORMAL_DESIGNS))
+        normal = np.full(self.p, is_normal(self.design))
         for j, term in self.terms.items():
             normal[j] = j in self.sums and normal[term.parents(j)].all()
         return all(normal[term.parents(j)].all() for j, term in self.products.items())
 
     def _unwind(self, weights: np.ndarray) -> tuple[float, np.ndarray]:
         """Replace each sum by its parts; return the linear variance and the products' weights."""
-        weights, own_noise, on_y = np.array(weights, dtype=float), 0.0, 0.0
+        weights = np.array(weights, dtype=float)
+        own_noise = on_y = 0.0
         for j, term in reversed(self.sums.items()):
             weights[:j] += weights[j] * term.loadings(j)
             own_noise += (weights[j] * term.sigma) ** 2

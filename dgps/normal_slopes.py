@@ -8,7 +8,10 @@ from dgps.slopes import Slopes
 
 
 class NormalSlopes(Slopes):
-    """Slopes that are drawn anew in each replicate from a normal distribution with mean 0.
+    """Slopes that are drawn anew in each replicate. Each has the size least + |z|, for a normal z
+    with the mean 0 and the standard deviation sd, and is positive with the given chance.
+
+    With the default `least` and `positive`, the slopes are normal.
 
     Parameters
     ----------
@@ -17,7 +20,11 @@ class NormalSlopes(Slopes):
     positions : {"random", "leading", "even"}, default="random"
         As in `Slopes`.
     sd : float, default=1.0
-        Their standard deviation.
+        The standard deviation of z.
+    least : float, default=0.0
+        The least size of a slope, as in Fan and Lv (2008).
+    positive : float, default=0.5
+        The chance that a slope is positive.
 
     Examples
     --------
@@ -27,10 +34,23 @@ class NormalSlopes(Slopes):
     3
     """
 
-    def __init__(self, s: int, positions: str = "random", *, sd: float = 1.0) -> None:
+    least = 0.0
+    positive = 0.5
+
+    def __init__(
+        self,
+        s: int,
+        positions: str = "random",
+        *,
+        sd: float = 1.0,
+        least: float = 0.0,
+        positive: float = 0.5,
+    ) -> None:
         super().__init__(s, positions)
+        self.least = number("least", least, 0)
+        self.positive = number("positive", positive, 0, 1)
         self.sd = number("sd", sd, 0)
-        if not self.sd:
+        if not (self.sd or self.least):
             raise ValueError(f"sd must be above 0, or there would not be {s} slopes")
 
     @property
@@ -40,5 +60,8 @@ class NormalSlopes(Slopes):
     def draw(self, design: Design, rng: np.random.Generator) -> np.ndarray:
         """Return a slope for each column of the design."""
         coef = super().draw(design, rng)
-        coef[coef != 0] = rng.normal(0, self.sd, self.s)
+        z = rng.standard_normal(self.s)
+        # With even chances the sign of z serves, which makes the default slopes z itself.
+        is_positive = z > 0 if self.positive == 0.5 else rng.random(self.s) < self.positive
+        coef[coef != 0] = np.where(is_positive, 1, -1) * (self.least + self.sd * np.abs(z))
         return coef

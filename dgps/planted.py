@@ -69,7 +69,8 @@ class PlantedSignal:
         self.intercept = number("intercept", intercept)
 
         rows = len(data.X)
-        self.n_val, self.n_test = whole("n_val", n_val, 0), whole("n_test", n_test, 0)
+        self.n_val = whole("n_val", n_val, 0)
+        self.n_test = whole("n_test", n_test, 0)
         self.n = max(rows - n_val - n_test, 2) if n is None else whole("n", n, 2)
         if (needed := self.n + n_val + n_test) > rows:
             raise ValueError(f"n + n_val + n_test is {needed}, but the data have {rows} rows")
@@ -134,7 +135,8 @@ class TableDesign:
         varies = np.ptp(X, axis=0) > 0
         centred = (X - X.mean(axis=0)) * varies
         self.X = centred / np.where(varies, centred.std(axis=0), 1)
-        self.p, self.varying = X.shape[1], np.flatnonzero(varies)
+        self.p = X.shape[1]
+        self.varying = np.flatnonzero(varies)
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         return self.X[rng.permutation(len(self.X))[:n]]

@@ -75,7 +75,8 @@ class RandomSplit:
 
     def _after_steps(self, data: Dataset, rng: np.random.Generator) -> Dataset:
         for step in self.steps:
-            before, data = data, step(data, rng)
+            before = data
+            data = step(data, rng)
             # A user's step may build its result anew.
             lost = [name for name in ("groups", *ROW_KEYWORDS) if getattr(data, name) is None]
             data = replace(data, training=before.training, **{k: getattr(before, k) for k in lost})
@@ -145,7 +146,8 @@ class BalancedSplit(RandomSplit):
 
 def _standardized(X: np.ndarray, known: np.ndarray) -> np.ndarray:
     """X on the scale in which the `known` rows have mean 0 and variance 1."""
-    varies, means = np.ptp(known, axis=0) > 0, known.mean(axis=0)
+    varies = np.ptp(known, axis=0) > 0
+    means = known.mean(axis=0)
     variances = np.sum((known - means) ** 2, axis=0) / max(len(known) - 1, 1)
     return (X - means) * varies / np.sqrt(np.where(varies, variances, 1))
 

@@ -8,7 +8,8 @@ from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
-from dgps.checks import number, whole
+from dgps.chances import logistic_intercept
+from dgps.checks import number, positive, share_below_one, whole
 
 
 @runtime_checkable
@@ -24,6 +25,10 @@ class _Default(float):
 
 
 UNIT = _Default(1.0)
+TEN = _Default(10.0)
+LINKS = ("logit", "probit")
+# NumPy draws no Poisson count with a mean much above the exponential of this.
+LARGEST_LOG_MEAN = 43
 
 
 class Additive:
@@ -42,7 +47,8 @@ class Additive:
             )
         self.sigma = number("sigma", 1.0 if sigma is None else sigma, 0)
         if snr is not None:
-            self.sigma, self.snr = np.nan, _positive("snr", snr)
+            self.sigma = np.nan
+            self.snr = positive("snr", snr)
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         if np.isnan(self.sigma):
@@ -136,7 +142,8 @@ class Contaminated(Additive):
         snr: float | None = None,
     ) -> None:
         super().__init__(sigma, snr)
-        self.share, self.times = number("share", share, 0, 1), _positive("times", times)
+        self.share = number("share", share, 0, 1)
+        self.times = positive("times", times)
         self.unit_variance = 1 - self.share + self.share * self.times**2
 
     def _unit_noise(self, n: int, rng: np.random.Generator) -> np.ndarray:
@@ -174,7 +181,8 @@ class Heteroscedastic(Additive):
         snr: float | None = None,
     ) -> None:
         super().__init__(sigma, snr)
-        self.column, self.strength = whole("column", column, 0), number("strength", strength, 0, 1)
+        self.column = whole("column", column, 0)
+        self.strength = number("strength", strength, 0, 1)
 
     def draw(
         self, eta: np.ndarray, rng: np.random.Generator, X: np.ndarray | None = None
@@ -206,14 +214,18 @@ class Cauchy:
     family = "gaussian"
 
     def __init__(self, scale: float = 1.0) -> None:
-        self.scale = _positive("scale", scale)
+        self.scale = positive("scale", scale)
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return eta + self.scale * rng.standard_cauchy(len(eta))
 
 
 class Binomial:
-    """A logistic response: 1 with probability ``1 / (1 + exp(-eta))``, and otherwise 0.
+    """0 or 1, where the probability of 1 is the inverse of the link at the linear predictor.
+
+    Parameters
+    ----------
+    link : {"logit", "probit"}, default="logit"
 
     Examples
     --------
@@ -222,13 +234,20 @@ class Binomial:
     """
 
     family = "binomial"
+    link = "logit"
+
+    def __init__(self, link: str = "logit") -> None:
+        if link not in LINKS:
+            raise ValueError(f"link must be {' or '.join(LINKS)}, not {link!r}")
+        self.link = link
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return (rng.logistic(size=len(eta)) < eta).astype(float)
+        latent = rng.logistic if self.link == "logit" else rng.standard_normal
+        return (latent(size=len(eta)) < eta).astype(float)
 
 
 class Poisson:
-    """Poisson counts with mean ``exp(eta)``.
+    """Poisson counts with the mean exp(η), for the linear predictor η.
 
     Examples
     --------
@@ -240,7 +259,7 @@ class Poisson:
     family = "poisson"
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        if eta.max(initial=0) > 43:
+        if eta.max(initial=0) > LARGEST_LOG_MEAN:
             raise ValueError(
                 f"a Poisson mean of exp({eta.max():.0f}) is too large to draw; use a smaller coef"
             )
@@ -248,14 +267,22 @@ class Poisson:
 
 
 class Cox:
-    """Survival times with hazard ``baseline_hazard * exp(eta)``, as columns of time and event.
+    """Weibull survival times, with independent censoring. The cumulative hazard at the time t is
+    the baseline hazard, times t to the power of the shape, times exp(η) for the linear predictor η.
+
+    y has two columns, time and event.
 
     Parameters
     ----------
     baseline_hazard : float, default=1.0
-        The constant hazard at ``eta = 0``.
+        With a shape of 1, the constant hazard at ``eta = 0``.
     censoring_mean : float or None, default=10.0
-        Mean of the independent exponential censoring times; None censors nothing.
+        Mean of the exponential censoring times; None censors nothing.
+    shape : float, default=1.0
+        1 gives exponential times. The hazard rises with time above 1, and falls below.
+    censored : float, optional
+        In place of `censoring_mean`: the expected share of censored rows. The censoring times are
+        then Weibull with the same shape, and their scale is set for the rows that are drawn.
 
     References
     ----------
@@ -271,24 +298,50 @@ class Cox:
     """
 
     family = "cox"
+    shape = 1.0
+    censored: float | None = None
 
-    def __init__(self, baseline_hazard: float = 1.0, censoring_mean: float | None = 10.0) -> None:
-        self.baseline_hazard = _positive("baseline_hazard", baseline_hazard)
-        self.censoring_mean = (
-            None if censoring_mean is None else _positive("censoring_mean", censoring_mean)
-        )
+    def __init__(
+        self,
+        baseline_hazard: float = 1.0,
+        censoring_mean: float | None = TEN,
+        *,
+        shape: float = 1.0,
+        censored: float | None = None,
+    ) -> None:
+        self.baseline_hazard = positive("baseline_hazard", baseline_hazard)
+        self.shape = positive("shape", shape)
+        self.censoring_mean: float | None = None
+        if censored is not None and not isinstance(censoring_mean, _Default | None):
+            raise ValueError(
+                "give censoring_mean or censored, not both; set one to None (null in a study)"
+            )
+        if censored is not None:
+            self.censored = share_below_one("censored", censored)
+        elif censoring_mean is not None:
+            self.censoring_mean = positive("censoring_mean", censoring_mean)
 
     def draw(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        failure = rng.exponential(size=len(eta)) * np.exp(-eta) / self.baseline_hazard
-        censoring = rng.exponential(size=len(eta)) * (self.censoring_mean or np.inf)
+        failure = self._times(eta, rng)
+        if self.censored:
+            # Against a competing time with the linear predictor a, a row loses with expit(a - eta).
+            competing = logistic_intercept(-eta, self.censored)
+            censoring = self._times(np.full(len(eta), competing), rng)
+        else:
+            censoring = rng.exponential(size=len(eta)) * (self.censoring_mean or np.inf)
         return np.column_stack([np.minimum(failure, censoring), failure <= censoring])
+
+    def _times(self, eta: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        exponential = rng.exponential(size=len(eta)) * np.exp(-eta) / self.baseline_hazard
+        return exponential ** (1 / self.shape)
 
 
 def draw_response(
     response: Response, eta: np.ndarray, X: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
     """Draw y. A response whose `draw` has an argument `X` gets the predictors too."""
-    return response.draw(eta, rng, **({"X": X} if _takes_predictors(type(response)) else {}))
+    predictors = {"X": X} if _takes_predictors(type(response)) else {}
+    return response.draw(eta, rng, **predictors)
 
 
 @cache
@@ -298,10 +351,14 @@ def _takes_predictors(kind: Any) -> bool:
 
 def calibrated(response: Response, signal_variance: Callable[[], float]) -> Response:
     """Give the response the `sigma` that its `snr` asks for, if it has one."""
-    if not isinstance(response, Additive) or (snr := response.snr) is None:
+    if not isinstance(response, Additive) or response.snr is None:
         return response
-    if not 0 < (signal := signal_variance()) < np.inf:
-        raise ValueError(f"snr needs a signal, but X @ coef has variance {signal:g}; give sigma")
+    snr = response.snr
+    signal = signal_variance()
+    if not 0 < signal < np.inf:
+        raise ValueError(
+            f"snr needs a signal, but the linear predictor has variance {signal:g}; give sigma"
+        )
     response = copy(response)
     response.sigma = float(np.sqrt(signal / snr / response.unit_variance))
     return response
@@ -309,9 +366,3 @@ def calibrated(response: Response, signal_variance: Callable[[], float]) -> Resp
 
 def noise_variance(response: Response) -> float | None:
     return response.sigma**2 * response.unit_variance if isinstance(response, Additive) else None
-
-
-def _positive(name: str, value: float) -> float:
-    if number(name, value) <= 0:
-        raise ValueError(f"{name} must be above 0, not {value!r}")
-    return float(value)

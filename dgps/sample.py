@@ -1,7 +1,9 @@
 """What a generator hands to the methods and the metrics."""
 
+import inspect
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from numbers import Real
 from typing import Any, Protocol
 
@@ -173,6 +175,19 @@ class Sample:
                 raise SampleError("eta_test must hold one number for each row of X_test")
         if self.family not in (None, *FAMILIES):
             raise SampleError(f"family must be one of {', '.join(FAMILIES)}, not {self.family!r}")
+
+
+def draw_replicate(generator: Any, rng: np.random.Generator, replicate_id: tuple[int, int]) -> Any:
+    """Draw a sample. A `draw` that names `replicate_id` gets the study's seed and the number."""
+    if _names_replicate_id(type(generator)):
+        return generator.draw(rng, replicate_id=replicate_id)
+    return generator.draw(rng)
+
+
+@cache
+def _names_replicate_id(kind: Any) -> bool:
+    draw = getattr(kind, "draw", None)
+    return inspect.isfunction(draw) and "replicate_id" in inspect.signature(draw).parameters
 
 
 def row_keywords(data: Any, part: str = "") -> dict[str, np.ndarray]:

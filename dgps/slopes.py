@@ -58,7 +58,8 @@ class Slopes:
         random_signs: bool = False,
         per_block: int | None = None,
     ) -> None:
-        self.s, self.positions = whole("s", s, 0), positions
+        self.s = whole("s", s, 0)
+        self.positions = positions
         self.value = number("value", value)
         self.last = self.value if last is None else number("last", last)
         self.decay = None if decay is None else number("decay", decay, 0, 1)

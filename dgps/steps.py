@@ -42,7 +42,8 @@ class AddNoiseColumns:
 
     def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
         known = data.X[_training(data)]
-        mean, deviation = known.mean(axis=0), known.std(axis=0, ddof=1)
+        mean = known.mean(axis=0)
+        deviation = known.std(axis=0, ddof=1)
         noise = [rng.normal(mean, deviation, data.X.shape) for _ in range(self.copies)]
         names = [f"{name} noise {k + 1}" for k in range(self.copies) for name in data.names]
         return replace(data, X=np.hstack([data.X, *noise]), names=[*data.names, *names])

@@ -25,7 +25,7 @@ class Term:
 
 
 class Confuser(Term):
-    """A noisy combination of other columns: ``X @ weights + sigma * noise``.
+    """A weighted sum of other columns, plus normal noise with the standard deviation sigma.
 
     Built from true columns, it correlates with y and yet is redundant. That is the confuser of
     Ye, Yang and Yang (2018), and the confounded sibling and the column that strains the
@@ -73,7 +73,7 @@ class Confuser(Term):
 
 
 class Collider(Confuser):
-    """A common effect of y and other columns: ``X @ weights + response * y + sigma * noise``.
+    """A weighted sum of y and other columns, plus normal noise with the standard deviation sigma.
 
     Given the collider, its other parents inform about y even if they are independent of y. The
     simulation's `truth` is therefore the regression of y on all columns, not its `coef`. The
@@ -128,7 +128,8 @@ class Interaction(Term):
     """
 
     def __init__(self, first: int, second: int, name: str | None = None) -> None:
-        self.first, self.second = whole("first", first, 0), whole("second", second, 0)
+        self.first = whole("first", first, 0)
+        self.second = whole("second", second, 0)
         self.name = _name(name)
 
     def parents(self, p: int) -> np.ndarray:
@@ -166,6 +167,17 @@ class Square(Interaction):
 
     def default_name(self, names: Sequence[str]) -> str:
         return f"{names[self.column]}^2"
+
+
+def append_terms(
+    X: np.ndarray, terms: Sequence[Term], y: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    if not terms:
+        return X
+    wide = np.hstack([X, np.empty((len(X), len(terms)))])
+    for j, term in enumerate(terms, X.shape[1]):
+        wide[:, j] = term.draw(wide[:, :j], y, rng)
+    return wide
 
 
 def _name(name: str | None) -> str | None:

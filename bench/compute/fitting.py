@@ -10,20 +10,16 @@ import numpy as np
 
 from bench.compute.clocks import cpu_timer
 from bench.compute.routing import fit_call
-from bench.plan.instantiate import Declarations, Generator, Method, stream, takes
-from dgps.sample import Sample, SampleError, row_keywords
+from bench.plan.instantiate import Declarations, Generator, Method, stream
+from dgps.sample import Sample, SampleError, draw_replicate, row_keywords
 
 IF_MEANT = "if that is meant, give the generator missing_values = True"
 HOLDS_NAN = f"X holds NaN; {IF_MEANT}"
 
 
 def draw(generator: Generator, seed: int, replicate: int) -> Sample:
-    """Draw a replicate's sample. A `draw` that names `replicate_id` gets the seed and number."""
     rng = np.random.default_rng(stream(seed, replicate, 0))
-    place = {}
-    if takes(getattr(type(generator), "draw", None), "replicate_id"):
-        place["replicate_id"] = seed, replicate
-    sample: Any = generator.draw(rng, **place)
+    sample = draw_replicate(generator, rng, (seed, replicate))
     if not isinstance(sample, Sample):
         if not hasattr(sample, "X_val"):
             raise SampleError(f"draw(rng) must return a dgps.Sample, not {type(sample).__name__}")

@@ -1,6 +1,7 @@
 """Declare metrics."""
 
 import inspect
+import math
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, Literal, TypeVar
@@ -20,6 +21,10 @@ PUBLIC_NEEDS = ("truth", "slopes", "test", "column_groups")
 # What a packaged metric takes in its brackets: names of columns, or a whole number.
 COLUMNS = "columns"
 COUNT = "count"
+# The least and the greatest value that a metric can take.
+SHARE = (0, 1)
+NOT_NEGATIVE = (0, math.inf)
+AT_MOST_ONE = (-math.inf, 1)
 
 
 def metric(
@@ -67,8 +72,9 @@ def packaged(
 ) -> Callable[[Callable], Callable]:
     """Mark one of our metrics. It reads the answer, but a user's code may pass an estimator.
 
-    It may have any of `needs.NEEDS`. Among the `flags`, `brackets` says what it takes in them, and
-    `combine` is a function from all replicates' values to the reported ones.
+    It may have any of `needs.NEEDS`. Among the `flags`, `brackets` says what it takes in them,
+    `limits` bounds its values, and `combine` is a function from all replicates' values to the
+    reported ones.
     """
 
     def mark(function: Callable) -> Callable:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import COLUMNS, COUNT, TRUTH, packaged
+from bench.metrics.base import COLUMNS, COUNT, NOT_NEGATIVE, SHARE, TRUTH, packaged
 from bench.metrics.columns import chosen_columns
 from bench.metrics.response import times_and_events
 
@@ -17,7 +17,7 @@ def _standardized(X: np.ndarray) -> np.ndarray:
     return np.divide(X - X.mean(axis=0), X.std(axis=0), out=np.zeros(X.shape), where=varies)
 
 
-@packaged("Irrepresentable constant", needs=TRUTH + COMPLETE, brackets=COLUMNS)
+@packaged("Irrepresentable constant", needs=TRUTH + COMPLETE, brackets=COLUMNS, limits=NOT_NEGATIVE)
 def irrepresentable(answer: Answer, sample: Any, columns: str | None = None) -> float:
     """The largest L1 norm of a false column's regression on the true ones, all standardised.
 
@@ -29,14 +29,14 @@ def irrepresentable(answer: Answer, sample: Any, columns: str | None = None) -> 
     return np.abs(np.linalg.lstsq(X[:, true], X[:, false])[0]).sum(axis=0).max(initial=0)
 
 
-@packaged("Censored", needs=("survival",))
+@packaged("Censored", needs=("survival",), limits=SHARE)
 def censored(answer: Answer, sample: Any) -> float:
     """The share of the rows that the method was fitted to whose survival time is censored."""
     _, event = times_and_events(sample.y)
     return np.mean(event == 0)
 
 
-@packaged("R² of least squares on the selection", needs=COMPLETE)
+@packaged("R² of least squares on the selection", needs=COMPLETE, limits=SHARE)
 def refit_r2(answer: Answer, sample: Any) -> float | None:
     """1 - RSS / TSS of least squares, with an intercept, on the selected columns."""
     chosen = answer.get_support()

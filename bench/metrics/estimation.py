@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import COLUMNS, SLOPES, TRUTH, packaged
+from bench.metrics.base import AT_MOST_ONE, COLUMNS, NOT_NEGATIVE, SLOPES, TRUTH, packaged
 from bench.metrics.columns import by_column
 from bench.metrics.needs import has_linear_population
 from bench.metrics.response import family
@@ -13,20 +13,20 @@ from bench.metrics.response import family
 POPULATION = (*SLOPES, "covariance")
 
 
-@packaged("L1 error", "lower", SLOPES)
+@packaged("L1 error", "lower", SLOPES, limits=NOT_NEGATIVE)
 def l1_error(answer: Answer, sample: Any) -> float:
     """The sum of |b - β| over the columns, for estimated slopes b and true slopes β."""
     return np.abs(answer.coef_ - sample.truth.coef).sum()
 
 
-@packaged("Squared L2 error", "lower", SLOPES)
+@packaged("Squared L2 error", "lower", SLOPES, limits=NOT_NEGATIVE)
 def squared_l2_error(answer: Answer, sample: Any) -> float:
     """The sum of (b - β)² over the columns, for estimated slopes b and true slopes β."""
     error = answer.coef_ - sample.truth.coef
     return error @ error
 
 
-@packaged("Largest slope error", "lower", SLOPES)
+@packaged("Largest slope error", "lower", SLOPES, limits=NOT_NEGATIVE)
 def max_error(answer: Answer, sample: Any) -> float:
     """The largest |b - β| of any column, for estimated slopes b and true slopes β."""
     return np.abs(answer.coef_ - sample.truth.coef).max()
@@ -38,7 +38,7 @@ def bias(answer: Answer, sample: Any, columns: str | None = None) -> dict | None
     return by_column(answer.coef_ - sample.truth.coef, sample, columns)
 
 
-@packaged("Model error", "lower", (*TRUTH, "predictor"))
+@packaged("Model error", "lower", (*TRUTH, "predictor"), limits=NOT_NEGATIVE)
 def model_error(answer: Answer, sample: Any) -> float | None:
     """(b - β)'Σ(b - β), for estimated slopes b, true slopes β and the columns' covariance Σ.
     Where the truth is a formula, it is the mean of (η̂ - η)² on the test rows, for the estimated
@@ -55,21 +55,21 @@ def model_error(answer: Answer, sample: Any) -> float | None:
     return np.mean(errors**2)
 
 
-@packaged("Relative risk", "lower", POPULATION)
+@packaged("Relative risk", "lower", POPULATION, limits=NOT_NEGATIVE)
 def relative_risk(answer: Answer, sample: Any) -> float | None:
     """(b - β)'Σ(b - β) / β'Σβ, which is 0 for the true slopes and 1 for the empty model."""
     signal = _signal(sample)
     return _risk(answer, sample) / signal if signal else None
 
 
-@packaged("Relative test error", "lower", (*POPULATION, "noise"))
+@packaged("Relative test error", "lower", (*POPULATION, "noise"), limits=NOT_NEGATIVE)
 def relative_test_error(answer: Answer, sample: Any) -> float | None:
     """((b - β)'Σ(b - β) + σ²) / σ², the expected test error over that of the true slopes."""
     noise = sample.truth.noise
     return (_risk(answer, sample) + noise) / noise if noise else None
 
 
-@packaged("PVE", "higher", (*POPULATION, "noise"))
+@packaged("PVE", "higher", (*POPULATION, "noise"), limits=AT_MOST_ONE)
 def pve(answer: Answer, sample: Any) -> float | None:
     """The proportion of variance explained, 1 - ((b - β)'Σ(b - β) + σ²) / (β'Σβ + σ²)."""
     noise = sample.truth.noise

@@ -7,11 +7,11 @@ import numpy as np
 
 from bench.errors import UserCodeError
 from bench.metrics.answer import Answer
-from bench.metrics.base import COLUMNS, SLOPES, packaged
+from bench.metrics.base import COLUMNS, NOT_NEGATIVE, SHARE, SLOPES, packaged
 from bench.metrics.columns import by_column
 
 
-@packaged("Coverage", needs=SLOPES, brackets=COLUMNS)
+@packaged("Coverage", needs=SLOPES, brackets=COLUMNS, limits=SHARE)
 def coverage(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """1 if the column's interval holds its true slope, and otherwise 0."""
     lower, upper = answer.intervals_.T
@@ -19,7 +19,7 @@ def coverage(answer: Answer, sample: Any, columns: str | None = None) -> dict | 
     return by_column(_with_interval(covers, answer), sample, columns)
 
 
-@packaged("Interval length", "lower", brackets=COLUMNS)
+@packaged("Interval length", "lower", brackets=COLUMNS, limits=NOT_NEGATIVE)
 def interval_length(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
     """The upper end of the column's interval minus the lower end."""
     lower, upper = answer.intervals_.T
@@ -34,7 +34,7 @@ def _with_interval(values: np.ndarray, answer: Answer) -> dict[int, float]:
     return {j: values[j] for j in np.flatnonzero(~has_none).tolist()}
 
 
-@packaged("Rejection rate", brackets=COLUMNS)
+@packaged("Rejection rate", brackets=COLUMNS, limits=SHARE)
 def rejected(
     answer: Answer, sample: Any, columns: str | None = None, *, alpha: float = 0.05
 ) -> dict | None:

@@ -6,24 +6,24 @@ from typing import Any
 import numpy as np
 
 from bench.metrics.answer import Answer
-from bench.metrics.base import COUNT, TRUTH, packaged
+from bench.metrics.base import COUNT, NOT_NEGATIVE, SHARE, TRUTH, packaged
 
 FALSE_POSITIVES = 50
 
 
-@packaged("AUC", "higher", TRUTH)
+@packaged("AUC", "higher", TRUTH, limits=SHARE)
 def auc(answer: Answer, sample: Any) -> float | None:
     """The area under the ROC curve: P(a true column outranks a false one) + P(they tie) / 2."""
     return _area(answer, sample, np.inf)
 
 
-@packaged("Partial AUC", "higher", TRUTH)
+@packaged("Partial AUC", "higher", TRUTH, limits=SHARE)
 def partial_auc(answer: Answer, sample: Any) -> float | None:
     """The area under the ROC curve up to 50 false positives, over that of a perfect ranking."""
     return _area(answer, sample, FALSE_POSITIVES)
 
 
-@packaged("Minimum model size", "lower", TRUTH)
+@packaged("Minimum model size", "lower", TRUTH, limits=NOT_NEGATIVE)
 def min_model_size(answer: Answer, sample: Any) -> float:
     """The number of columns that are at least as important as the least important true one."""
     scores = _ranking(answer.importances_)
@@ -31,7 +31,7 @@ def min_model_size(answer: Answer, sample: Any) -> float:
     return np.count_nonzero(scores >= scores[true].min()) if true.any() else 0
 
 
-@packaged("Sure screening", "higher", TRUTH, brackets=COUNT)
+@packaged("Sure screening", "higher", TRUTH, brackets=COUNT, limits=SHARE)
 def screened(answer: Answer, sample: Any, size: str | None = None) -> float | None:
     """1 if the D most important columns hold all true ones, however ties are broken, and otherwise
     0. D stands in brackets, or else is n / log n rounded up, for n rows.

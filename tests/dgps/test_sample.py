@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -38,3 +40,12 @@ def test_lists_frames_and_column_vectors_become_arrays():
 def test_parts_that_do_not_fit_are_refused_by_name(parts, cause):
     with pytest.raises(SampleError, match=cause):
         Sample(**{"X": X, "y": Y} | parts)
+
+
+def test_a_truth_may_be_only_a_mask():
+    sample = Sample([[1, 0], [2, 1]], [1, 2], truth=Truth(support=[False, True]))
+    assert sample.truth.coef is None and sample.truth.support.tolist() == [False, True]
+    assert replace(Truth([1, 0]), coef=[0, 1]).support.tolist() == [False, True]
+    for arguments in ({}, {"support": [0, 1]}, {"coef": [1, 0], "support": [False, True]}):
+        with pytest.raises(ValueError, match="support"):
+            Truth(**arguments)
