@@ -1,26 +1,29 @@
 """Find the estimators inside an estimator, as in a pipeline or a search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
-
-def arguments_held(estimator: Any) -> dict[str, Any]:
-    """Give an estimator's parameters, or the attributes of a plain class."""
-    if hasattr(estimator, "get_params"):
-        return estimator.get_params()
-    return dict(getattr(estimator, "__dict__", {}))
+from bench.plan.instantiate import takes
 
 
-def with_nested(estimator: Any) -> list[Any]:
-    """List an estimator, and then all that it holds at any depth."""
-    found = {id(estimator): estimator}
-    pending = [estimator]
-    while pending:
-        for inner in _estimators_in(arguments_held(pending.pop(0))):
-            if id(inner) not in found:
-                found[id(inner)] = inner
-                pending.append(inner)
-    return list(found.values())
+def inner_estimators(estimator: Any) -> list[Any]:
+    """List the estimators among an estimator's parameters, or a plain class's attributes."""
+    if takes(getattr(type(estimator), "get_params", None), "deep"):
+        held = estimator.get_params(deep=False)
+    else:
+        held = getattr(estimator, "__dict__", {})
+    return list(_estimators_in(held))
+
+
+def with_nested(estimator: Any, through: Callable[[Any], bool] = lambda _: True) -> list[Any]:
+    """List an estimator, and then all that it holds at any depth, `through` those that qualify."""
+    found = [estimator]
+    for outer in found:  # the list grows meanwhile
+        if through(outer):
+            for inner in inner_estimators(outer):
+                if not any(inner is known for known in found):
+                    found.append(inner)
+    return found
 
 
 def _estimators_in(value: Any) -> Iterator[Any]:

@@ -29,12 +29,22 @@ from bench.plan.instantiate import (
 )
 from bench.plan.nesting import with_nested
 from dgps.errors import DataNotSuppliedError
-from methods.core.preflight import check_before_fit, validates_arguments
+from methods.core.preflight import check_before_fit, supported_families, validates_arguments
 
 TRUTH_WORDS = {"yes", "no", "on", "off", "true", "false"}
 HYDRA_KEYS = ("_target_", "_partial_", "_args_", "_convert_", "_recursive_")
 # A worker holds a sample, the copy that a method gets, and that method's standardised copy.
 SHARE_OF_MEMORY = 0.25
+BYTES_PER_NUMBER = 8
+# The models of scikit-learn that compute their answer once, in `fit`, and cannot declare it.
+ANSWER_IN_FIT = ("sklearn.linear_model", "sklearn.svm", "sklearn.ensemble")
+# By an estimator's family, the responses that it cannot be fitted to at all.
+CANNOT_READ = {
+    "gaussian": ("cox",),
+    "binomial": ("gaussian", "cox"),
+    "poisson": ("cox",),
+    "cox": ("gaussian", "binomial", "poisson"),
+}
 
 
 def check_arguments(config: Any, where: str, folder: Path) -> None:
@@ -119,19 +129,27 @@ def locate(target: Any, where: str, folder: Path) -> Any:
 
 
 def checked_generator(config: dict, where: str, limits: Limits) -> Generator:
-    _check_memory(config, limits)
+    # First by the config's n and p, since even the design of a huge sample is slow to build.
+    rows = sum(_largest(config, key) for key in ("n", "n_val", "n_test"))
+    _check_memory(rows, _largest(config, "p"), limits)
     with _as_usage_error(where):
         generator = build_generator(config)
     if not isinstance(generator, Generator):
         raise UsageError(f"{where}: {config['_target_']} has no method draw(rng)")
+    declared = Declarations.of(generator)
+    counts = declared.n, declared.n_val, declared.n_test
+    _check_memory(sum(n for n in counts if isinstance(n, int)), declared.p, limits)
     return generator
 
 
 def check_method(config: dict, generator: Any, where: str) -> list[str]:
     """Check a method, and give a sentence for each option that is set and has no effect."""
     declared = Declarations.of(generator)
-    n, p, n_val = declared.n, declared.p, declared.n_val
-    pooled = bool(config.get("_pooled_"))
+    is_pooled = bool(config.get("_pooled_"))
+    lacks_validation = declared.n_val == 0
+    shape = None
+    if declared.n and declared.p:
+        shape = declared.n + is_pooled * (declared.n_val or 0), declared.p
     with _as_usage_error(where):
         estimator = Method(config).build(random_state=0)
         if not hasattr(estimator, "fit"):
@@ -139,16 +157,33 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
         if config.get("_read_"):
             check_before_fit(estimator)
             estimator = with_params(estimator, config["_read_"])
-        shape = (n + pooled * (n_val or 0), p) if n and p else None
-        validation = n_val != 0 and not pooled and takes(type(estimator).fit, "X_val")
-        idle = check_before_fit(estimator, shape, validation)
-        if getattr(estimator, "tune", None) == "validation" and n_val == 0:
+        takes_validation = takes(type(estimator).fit, "X_val")
+        gets_validation = takes_validation and not lacks_validation and not is_pooled
+        idle = check_before_fit(estimator, shape, gets_validation)
+        is_tuned_on_it = takes_validation and getattr(estimator, "tune", None) == "validation"
+        if is_tuned_on_it and lacks_validation:
             raise ValueError("tune=validation needs a validation part: set dgp.n_val")
-    if pooled and n_val == 0:
+        _check_family(estimator, declared.family)
+    if is_pooled and lacks_validation:
         idle.append("_pooled_ has no effect, since the data have no validation part.")
-    if config.get("_read_") and not _can_be_read_again(estimator):
+    if config.get("_read_") and type(estimator).__module__.startswith(ANSWER_IN_FIT):
         raise UsageError(f"{where}: {config['_target_']} has to be fitted again for its _read_")
     return idle
+
+
+def _check_family(estimator: Any, family: str | None) -> None:
+    """Refuse an estimator, or one inside it, whose declared family cannot read the response."""
+    for part in with_nested(estimator):
+        own = getattr(part, "family", None)
+        if not (validates_arguments(part) and isinstance(own, str)):
+            continue
+        if family not in CANNOT_READ.get(own, ()):
+            continue
+        name = type(part).__name__
+        advice = f"set family: {family}"
+        if family not in supported_families(part):
+            advice = f"{name} cannot fit that family"
+        raise ValueError(f"{name} has the family {own}, but the response is {family}; {advice}")
 
 
 def method_facts(config: dict, where: str) -> dict[str, Any]:
@@ -178,12 +213,6 @@ def _own_departures(estimator: Any) -> list[str]:
     return list(sentences)
 
 
-def _can_be_read_again(estimator: Any) -> bool:
-    """Rule out scikit-learn's models, which compute their answer once, in `fit`."""
-    module = type(estimator).__module__
-    return not module.startswith(("sklearn.linear_model", "sklearn.svm", "sklearn.ensemble"))
-
-
 @contextmanager
 def _as_usage_error(where: str) -> Iterator[None]:
     try:
@@ -197,11 +226,8 @@ def _as_usage_error(where: str) -> Iterator[None]:
         raise UsageError(f"{where}: {first_line(cause)}") from cause
 
 
-def _check_memory(config: dict, limits: Limits) -> None:
-    """Refuse too large a sample by the config's n and p, since even its design is slow to build."""
-    rows = sum(_largest(config, key) for key in ("n", "n_val", "n_test"))
-    columns = _largest(config, "p")
-    needed = 8 * max(rows, 1) * columns / 1e9
+def _check_memory(rows: float, columns: float, limits: Limits) -> None:
+    needed = BYTES_PER_NUMBER * max(rows, 1) * columns / 1e9
     allowed = limits.sample_gb
     if allowed is None and hasattr(os, "sysconf"):
         allowed = SHARE_OF_MEMORY * os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 1e9
@@ -212,8 +238,11 @@ def _check_memory(config: dict, limits: Limits) -> None:
         )
 
 
-def _largest(config: Any, key: str) -> float:
-    if not isinstance(config, dict):
+def _largest(node: Any, key: str) -> float:
+    """Find the largest number that a config has under a key, at any depth."""
+    if isinstance(node, list):
+        return max((_largest(item, key) for item in node), default=0)
+    if not isinstance(node, dict):
         return 0
-    own = config[key] if type(config.get(key)) in (int, float) else 0
-    return max([own, *(_largest(item, key) for item in config.values())])
+    own = node[key] if type(node.get(key)) in (int, float) else 0
+    return max(own, _largest(list(node.values()), key))

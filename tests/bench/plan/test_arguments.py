@@ -89,3 +89,21 @@ def test_a_level_for_the_family_wise_error_rate_is_not_passed_as_q(rows):
     grid = {"level_of": ["fdr", "fwer"]}
     planned = rows(methods={"A": TWEAKED}, level=0.1, grid=grid)
     assert [row.method_arguments["q"] for row in planned] == [0.1, 0.2]
+
+
+@pytest.mark.parametrize(
+    ("response", "method", "cause"),
+    [
+        ("Cox", "oracle", "Oracle has the family gaussian, .* set family: cox"),
+        ("Cox", {"_target_": "methods.Solar"}, "Solar cannot fit that family"),
+        ("Gaussian", {"_target_": "methods.Oracle", "family": "cox"}, "set family: gaussian"),
+        (
+            "Cox",
+            {"_target_": "my_module.Wrapper", "inner": {"_target_": "methods.Oracle"}},
+            "set family: cox",
+        ),
+    ],
+)
+def test_a_family_that_cannot_read_the_response_is_refused(rows, response, method, cause):
+    with pytest.raises(UsageError, match=cause):
+        rows(f"dgp.response={{_target_:dgps.{response}}}", methods={"A": method})
