@@ -100,7 +100,8 @@ def with_defaults(node: Any, defaults: dict[str, Config]) -> Any:
     # Arguments that are given by position have no names here, and would pass for defaults.
     if "_target_" not in node or "_args_" in node:
         return given
-    return {"_target_": node["_target_"]} | defaults.get(node["_target_"], {}) | given
+    own_defaults = defaults.get(node["_target_"], {})
+    return given | {name: value for name, value in own_defaults.items() if name not in given}
 
 
 def method_arguments(config: Config, defaults: dict[str, Config]) -> Config:

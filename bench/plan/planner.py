@@ -26,6 +26,7 @@ from bench.plan.arguments import (
     with_argument,
     with_defaults,
 )
+from bench.plan.as_built import as_built
 from bench.plan.cache import PlanCache
 from bench.plan.checks.levels import check_levels
 from bench.plan.checks.metrics import check_best, check_columns, check_labels, lacks, metric_spec
@@ -40,7 +41,7 @@ from bench.plan.checks.unused import replaced_files, unused_keys
 from bench.plan.checks.views import check_fallback, check_kinds, check_references, check_views
 from bench.plan.grid.choose import choose_settings, chosen_methods, reps_of
 from bench.plan.grid.expand import Setting, expand_grid
-from bench.plan.instantiate import Declarations
+from bench.plan.instantiate import Declarations, targets_in
 from bench.plan.keys.hashing import FITTING, Hasher, digest
 from bench.plan.keys.session import changed_in_session
 from bench.plan.model import Plan, Row
@@ -133,7 +134,9 @@ class Planner:
         if names := true_variables(generator):
             self.true_variables[setting.label] = names
         metrics = self.metrics(setting, declared)
-        dgp_arguments = with_defaults(dgp.config, self._defaults)
+        dgp_arguments = as_built(with_defaults(dgp.config, self._defaults), dgp.config, generator)
+        if not self.descriptions.keys() >= set(targets_in(dgp_arguments)):
+            self.descriptions |= describe(dgp_arguments)
         for label, given in chosen_methods(setting, self.study).items():
             if row := self._row(setting, label, given, dgp, declared):
                 self.rows.append(replace(row, metrics=metrics, dgp_arguments=dgp_arguments))
