@@ -82,8 +82,8 @@ def show(study: str, overrides: Overrides = (), **keys: Any) -> Results:
     """
     record = read_record(str(study))
     composition = compose(study, [*record.overrides, *_listed(overrides), keys])
-    if composition.study.dry_run:
-        raise UsageError("dry_run works with selbench run only")
+    if composition.study.dry_run or composition.study.shard is not None:
+        raise UsageError("dry_run and shard work with selbench run only")
     return run_plan(plan_from_record(composition, record), from_record)
 
 
@@ -93,7 +93,8 @@ def _listed(overrides: Overrides) -> list:
 
 def run_plan(plan: Plan, get_cells: Callable[[Plan], Cells] = compute) -> Results:
     folder = choose_folder(plan.study)  # first, so that a bad one is refused before any work
-    results = with_exhibits(collect(cells := get_cells(plan), folder))
+    cells = get_cells(plan)
+    results = with_exhibits(collect(cells, folder))
     write_run(results, cells)
     return results
 
@@ -128,7 +129,8 @@ def compare_and_judge(
     claim_folder(folder, RUNS, lambda place: changes.MARKER in unchanged_files(place))
     comparison = compare_runs(runs[0], runs[1], folder)
     for name, each in zip(("old", "new"), runs, strict=True):
-        if note := origin_note(each.provenance):
+        note = origin_note(each.provenance)
+        if note:
             comparison.warnings.append(f"In the {name} run: {note}")
     judged = changes.judged(comparison.changes, runs[1].provenance["metrics"])
     changes.write_comparison(comparison, judged, [run.folder for run in runs])

@@ -35,7 +35,10 @@ def complete(request: str, commands: dict[str, ArgumentParser]) -> int:
         return 0
     line = os.environ.get("COMP_LINE", "")
     line = line[: int(os.environ.get("COMP_POINT", len(line)))]
-    *before, word = [*line.split(), ""] if line.endswith(" ") else line.split() or [""]
+    words = line.split()
+    if line.endswith(" ") or not words:
+        words.append("")
+    *before, word = words
     for choice in sorted(set(_choices(before[1:], word, commands))):
         if choice.startswith(word):
             # To bash, what follows an equals sign is a word of its own.
@@ -56,8 +59,10 @@ def _choices(before: list[str], word: str, commands: dict[str, ArgumentParser]) 
     elif before[0] in ("run", "check") and not given:
         yield from study_names()
         for path in glob.glob(f"{glob.escape(word)}*"):  # noqa: PTH207, which keeps the spelling
-            if Path(path).is_dir() or path.endswith((".yaml", ".yml")):
-                yield f"{path}/" if Path(path).is_dir() else path
+            if Path(path).is_dir():
+                yield f"{path}/"
+            elif path.endswith((".yaml", ".yml")):
+                yield path
     elif before[0] in ("run", "check", "show"):
         with suppress(UsageError), warnings.catch_warnings(action="ignore"):
             yield from _overrides(study_config(given[0]), word)
@@ -66,17 +71,20 @@ def _choices(before: list[str], word: str, commands: dict[str, ArgumentParser]) 
 def _overrides(config: dict[str, Any], word: str) -> Iterator[str]:
     """Give the next part of a key, or the options of a group. No code of the study is run."""
     key, equals, _ = word.partition("=")
+    *parents, _ = key.split(".")
     if equals:
-        group = "dgp" if key == "dgp" else "method" if key.rpartition(".")[0] == "methods" else ""
-        options = group_options(group, Path(config["folder"])) if group else ()
-        yield from (f"{key}={option}" for option in options)
+        if key == "dgp" or parents == ["methods"]:
+            group = "dgp" if key == "dgp" else "method"
+            yield from (f"{key}={name}" for name in group_options(group, Path(config["folder"])))
         return
     node: Any = _defaults(Study()) | _defaults(Varying()) | config
-    *parents, _ = key.split(".")
     for parent in parents:
-        node = node.get(parent) if isinstance(node, dict) else None
-    for name, item in node.items() if isinstance(node, dict) else ():
-        yield ".".join([*parents, str(name)]) + ("." if isinstance(item, dict) and item else "=")
+        node = node.get(parent)
+        if not isinstance(node, dict):
+            return
+    for name, item in node.items():
+        ending = "." if isinstance(item, dict) and item else "="
+        yield ".".join([*parents, str(name)]) + ending
 
 
 def _defaults(schema: Any) -> dict[str, Any]:

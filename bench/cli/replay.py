@@ -38,7 +38,8 @@ def find_cell(
     given = {name: value for name, value in given.items() if value is not None}
     rows = results.provenance["rows"]
     for name in given.keys() - {"replicate"}:
-        if given[name] not in (known := [row[name] for row in rows]):
+        known = [row[name] for row in rows]
+        if given[name] not in known:
             raise unknown(name, given[name], known)
     if replicate is not None and replicate < 0:
         raise UsageError(f"replicates are numbered from 0, not {replicate}")

@@ -1,4 +1,4 @@
-"""`selbench run`: run a study, or count its cells."""
+"""`selbench run`: run a study or a share of it, or say what that would take."""
 
 from argparse import Namespace
 
@@ -8,7 +8,9 @@ from bench.api import run_plan
 from bench.compose.overrides import parse_override
 from bench.compose.study import compose
 from bench.compose.yaml_files import resolve
-from bench.compute.runner import count_cells
+from bench.compute.cells import Cells
+from bench.compute.partition import Share, cells_of_share
+from bench.compute.runner import compute_share, count_cells
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
 from bench.render.reports.terminal import print_results
@@ -26,16 +28,52 @@ def main(args: Namespace) -> int:
         return 0
     plan = make_plan(composition)
     if args.dry_run or plan.study.dry_run:
-        fits, stored, recorded = count_cells(plan)
-        known = f"{recorded} recorded, " * plan.study.recorded + f"{stored} stored"
-        print(f"{fits + stored + recorded} cells: {known}, {fits} to compute.")
-        return 0
+        return _count(plan)
+    if plan.study.shard is not None:
+        return _run_share(plan, Share.parse(plan.study.shard))
+    return _run(plan, args)
+
+
+def _count(plan: Plan) -> int:
+    fits, stored, recorded = count_cells(plan)
+    known = f"{stored} stored"
+    if plan.study.recorded:
+        known = f"{recorded} recorded, {known}"
+    print(f"{fits + stored + recorded} cells: {known}, {fits} to compute.")
+    return 0
+
+
+def _run_share(plan: Plan, share: Share) -> int:
+    cells = compute_share(plan, share)
+    failed = _print_failures(cells)
+    total = sum(map(len, cells_of_share(plan, share).values()))
+    computed = cells.fitted + cells.measured
+    print(
+        f"Share {share.number} of {share.count} has {total} cells: {computed - failed} computed, "
+        f"{total - computed} done before, {failed} failed."
+    )
+    return 1 if failed else 0
+
+
+def _print_failures(cells: Cells) -> int:
+    """Print the first error of each job that has one, and count the failed cells."""
+    for key, failures in cells.failures.items():
+        if failures:
+            first = min(failures)
+            print(f"{cells.name_of(key)} failed in replicate {first}: {failures[first].error}")
+    return sum(map(len, cells.failures.values()))
+
+
+def _run(plan: Plan, args: Namespace) -> int:
     results = run_plan(plan)
     print_results(results, _newcomers(plan, args.overrides), said=plan.warnings)
     cells = results.provenance["cells"]
-    again = f" ({cells['measured_again']} with new metrics)" if cells["measured_again"] else ""
-    taken = f", {cells['recorded']} from the record" if "recorded" in cells else ""
-    print(f"Cells: {cells['computed']} computed, {cells['stored']} from the store{again}{taken}.")
+    counts = f"{cells['computed']} computed, {cells['stored']} from the store"
+    if cells["measured_again"]:
+        counts += f" ({cells['measured_again']} with new metrics)"
+    if "recorded" in cells:
+        counts += f", {cells['recorded']} from the record"
+    print(f"Cells: {counts}.")
     print(f"Report: {results.folder / 'report.html'}")
     faults = _faults(results) if args.strict else []
     if faults:

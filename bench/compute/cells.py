@@ -6,11 +6,14 @@ from pkgutil import resolve_name
 from typing import Any
 
 from bench.compute.recorded import Recorded
-from bench.compute.store import Store
+from bench.compute.store import Storage
 from bench.errors import UsageError
 from bench.metrics.answer import decode
 from bench.plan.model import Plan, Row
 from bench.plan.tasks import LOSS, MetricSpec, Outcome, merge_values
+
+# Some replicates of each job, by the job's key.
+Replicates = dict[str, set[int]]
 
 
 class Cells:
@@ -28,23 +31,32 @@ class Cells:
         The cells that this run has fitted, and those that it has measured from a stored answer.
     """
 
-    def __init__(self, plan: Plan, store: Store | None) -> None:
-        self.plan, self.rows = plan, list(plan.rows)
+    def __init__(self, plan: Plan, store: Storage | None) -> None:
+        self.plan = plan
+        self.rows = list(plan.rows)
         self.jobs = {row.job.key: row.job for row in plan.rows}
         self._metrics: dict[str, dict[str, MetricSpec]] = defaultdict(dict)
         for row in plan.rows:
             self._metrics[row.job.key] |= {spec.key: spec for spec in row.metrics}
-        most = plan.study.target.max_reps if plan.study.target.se else 0
-        self.recorded, self.values = Recorded(plan.records), dict[str, dict[int, dict[str, Any]]]()
-        for key, reps in self.reps.items():
-            taken = self.recorded.take(self.jobs[key], self._metrics[key].values(), max(reps, most))
-            self.values[key] = (store.load(key, max(reps, most)) if store else {}) | taken
+        self.recorded = Recorded(plan.records)
+        self.values = {key: self._known(key, reps, store) for key, reps in self.reps.items()}
         self.failures: dict[str, dict[int, Outcome]] = {key: {} for key in self.jobs}
-        self.fitted, self.measured, self.seconds = 0, 0, 0.0
+        self.fitted = 0
+        self.measured = 0
+        self.seconds = 0.0
         self.warnings: list[str] = []
         self.samples: dict[str, dict[str, Any]] = {}
         self.missing_target: list[bool] = []
         self._taken = dict.fromkeys(self.jobs, 0)
+
+    def _known(self, key: str, reps: int, store: Storage | None) -> dict[int, dict[str, Any]]:
+        """Read a job's values from the record, and from the store where that has none."""
+        target = self.plan.study.target
+        if target.se:
+            reps = max(reps, target.max_reps)
+        recorded = self.recorded.take(self.jobs[key], self._metrics[key].values(), reps)
+        stored = store.load(key, reps) if store else {}
+        return stored | recorded
 
     @property
     def reps(self) -> dict[str, int]:
@@ -65,7 +77,32 @@ class Cells:
         known = self.values[key].get(replicate, ())
         return [spec for name, spec in self._metrics[key].items() if name not in known]
 
-    def take_missing(self) -> dict[str, set[int]]:
+    def needs_fit(self, key: str, replicate: int) -> bool:
+        if replicate not in self.values[key]:
+            return True
+        return any(spec.reads == "estimator" for spec in self.lacking(key, replicate))
+
+    def count(self, chosen: Replicates) -> tuple[int, int, int]:
+        """Count those of some cells that need a fit, that are stored, and that are recorded."""
+        fits = stored = recorded = 0
+        for key, replicates in chosen.items():
+            for n in replicates:
+                if n < self.recorded.counts.get(key, 0):
+                    recorded += 1
+                elif self.needs_fit(key, n):
+                    fits += 1
+                else:
+                    stored += 1
+        return fits, stored, recorded
+
+    def name_of(self, key: str) -> str:
+        """Name a job by the method and the setting of its first row."""
+        row = next(row for row in self.rows if row.job.key == key)
+        if row.setting.label == "default":
+            return row.method
+        return f"{row.method} ({row.setting.label})"
+
+    def take_missing(self) -> Replicates:
         """List by job the replicates that lack a metric, apart from those listed before."""
         new = {key: range(self._taken[key], reps) for key, reps in self.reps.items()}
         self._taken = self.reps
@@ -76,53 +113,66 @@ class Cells:
         key, n = outcome.key, outcome.replicate
         if outcome.error:
             self.failures[key][n] = outcome
+        elif n in self.values[key]:
+            self.values[key][n] = merge_values(self.values[key][n], outcome.values)
         else:
-            stored = self.values[key].get(n)
-            self.values[key][n] = merge_values(stored, outcome.values) if stored else outcome.values
+            self.values[key][n] = outcome.values
         if outcome.answer:
             self.recorded.check_data(self.jobs[key], n, outcome.answer)
-        self.fitted += bool(outcome.error or outcome.answer)
-        self.measured += not (outcome.error or outcome.answer)
+        if outcome.error or outcome.answer:
+            self.fitted += 1
+        else:
+            self.measured += 1
 
     def finished(self, row: Row, first: int = 0) -> Iterator[tuple[int, dict[str, Any]]]:
-        values, failed = self.values[row.job.key], self.failures[row.job.key]
+        values = self.values[row.job.key]
+        failed = self.failures[row.job.key]
         return ((n, values[n]) for n in range(first, row.reps) if n not in failed)
 
     def results(self, row: Row, spec: MetricSpec, first: int = 0) -> dict[int, Any]:
         """Give a metric's values by replicate, combined over the replicates if it asks for that."""
         finished = self.finished(row, first)
         values = {n: cell[spec.key] for n, cell in finished if cell[spec.key] is not None}
-        function = None if spec.is_users else resolve_name(spec.config["_target_"])
-        return function.combine(values) if hasattr(function, "combine") else values  # type: ignore[union-attr]
+        if spec.is_users:
+            return values
+        combine = getattr(resolve_name(spec.config["_target_"]), "combine", None)
+        return combine(values) if combine else values
 
-    def check_stored_data(self, store: Store) -> None:
+    def check_stored_data(self, store: Storage) -> None:
         """Make sure that the stored cells were fitted to the data of the recorded ones."""
-        for key, values in self.values.items() if self.recorded.sources else ():
-            for n in range(self.recorded.counts.get(key, 0), max(values, default=-1) + 1):
+        if not self.recorded.sources:
+            return
+        for key, values in self.values.items():
+            first_stored = self.recorded.counts.get(key, 0)
+            for n in range(first_stored, max(values, default=-1) + 1):
                 for _, answer in store.answers(key, n, n + 1):
                     self.recorded.check_data(self.jobs[key], n, answer)
 
-    def note_samples(self, store: Store | None) -> None:
+    def note_samples(self, store: Storage | None) -> None:
         """Keep the moments of each setting's first sample, by which its data are recognised."""
         for row in self.rows:
-            known = self.samples.get(row.setting.label, {"replicate": row.reps})
-            if (n := next(self.finished(row), (row.reps,))[0]) < min(known["replicate"], row.reps):
-                moments = self.recorded.moments.get((row.job.data_recipe, n))
-                if store and not moments:
-                    [(_, answer)] = store.answers(row.job.key, n, n + 1)
-                    moments = decode(answer)[0]["moments"]
-                self.samples[row.setting.label] = {"replicate": n, "moments": moments}
+            n = next((n for n, _ in self.finished(row)), None)
+            known = self.samples.get(row.setting.label)
+            if n is None or (known and known["replicate"] <= n):
+                continue
+            moments = self.recorded.moments.get((row.job.data_recipe, n))
+            if store and not moments:
+                [(_, answer)] = store.answers(row.job.key, n, n + 1)
+                moments = decode(answer)[0]["moments"]
+            self.samples[row.setting.label] = {"replicate": n, "moments": moments}
 
     def finish(self, seconds: float, missing_target: list[bool]) -> None:
         """Refuse, or warn of, what no single cell shows."""
-        self.seconds, self.missing_target = seconds, missing_target
+        self.seconds = seconds
+        self.missing_target = missing_target
         self._keep_timings_apart()
-        losses: dict[str, set[str]] = defaultdict(set)
+        self._warn_of_absent_values()
+        self._check_losses()
+
+    def _warn_of_absent_values(self) -> None:
         absent: dict[str, list[bool]] = defaultdict(list)
         for row in self.rows:
             finished = [values for _, values in self.finished(row)]
-            if any(spec.uses_loss for spec in row.metrics):
-                losses[row.setting.label] |= {values[LOSS] for values in finished}
             for spec in row.metrics:
                 gaps = [values[spec.key] is None for values in finished]
                 absent[spec.label] += gaps
@@ -134,6 +184,12 @@ class Cells:
         for label, gaps in absent.items():
             if gaps and all(gaps):
                 self.warnings.append(f"The metric {label} has no value for any method.")
+
+    def _check_losses(self) -> None:
+        losses: dict[str, set[str]] = defaultdict(set)
+        for row in self.rows:
+            if any(spec.uses_loss for spec in row.metrics):
+                losses[row.setting.label] |= {values[LOSS] for _, values in self.finished(row)}
         for label, names in losses.items():
             if len(names) > 1:
                 raise UsageError(
@@ -145,11 +201,12 @@ class Cells:
     def _keep_timings_apart(self) -> None:
         """Leave out the recorded timings, unless all cells come from one recorded run."""
         runs = {record.study for record in self.recorded.sources.values()}
-        if len(runs) + (self.total_recorded < self.total) < 2:
+        if not runs or (len(runs) == 1 and self.total_recorded == self.total):
             return
         left_out: dict[str, None] = {}
         for key, count in self.recorded.counts.items():
-            for spec in (spec for spec in self._metrics[key].values() if spec.timing):
+            timings = [spec for spec in self._metrics[key].values() if spec.timing]
+            for spec in timings:
                 left_out[spec.label] = None
                 for n in range(count):
                     self.values[key][n][spec.key] = None

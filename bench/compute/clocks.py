@@ -1,18 +1,25 @@
 """The CPU time of a fit and the time limit of a cell. Neither counts numba's compiling."""
 
 import faulthandler
+import multiprocessing
 import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
 # Seconds past the time limit after which a worker stuck in compiled code ends itself.
 GRACE = 2.0
+# In seconds. An alarm of 0 would be switched off.
+SHORTEST_ALARM = 1e-3
+# The events by which Python announces that it starts a process.
+STARTS = frozenset(
+    ["subprocess.Popen", "os.fork", "os.posix_spawn", "os.spawn", "_winapi.CreateProcess"]
+)
 
 
 class TimeLimitExceeded(BaseException):
@@ -23,7 +30,8 @@ class _Compiler:
     """Follows numba's lock, which is held while a kernel is compiled, loaded or waited for."""
 
     def __init__(self) -> None:
-        self.seconds, self.depth = 0.0, 0
+        self.seconds = 0.0
+        self.depth = 0
         self.alarm: _Alarm | None = None
 
     def on_start(self, _: Any) -> None:
@@ -60,7 +68,8 @@ def _listen() -> None:
 
 def cpu_timer() -> Callable[[], float]:
     """Start a timer of the CPU seconds of this process and of those that it starts."""
-    compiler, children = _compiler(), _children_seconds()
+    compiler = _compiler()
+    children = _children_seconds()
     start = time.process_time() - compiler.seconds
 
     def elapsed() -> float:
@@ -72,23 +81,54 @@ def cpu_timer() -> Callable[[], float]:
 
 def _children_seconds() -> float:
     times = os.times()
-    seconds = times.children_user + times.children_system
-    if _may_have_children():
-        import psutil
-
-        for child in psutil.Process().children(recursive=True):
-            with suppress(psutil.Error):
-                seconds += sum(child.cpu_times()[:4])
-    return seconds
+    ended = times.children_user + times.children_system
+    if not _may_have_children():
+        return ended
+    return ended + _living_children().seconds()
 
 
 def _may_have_children() -> bool:
-    """Say whether this process may have children, far more quickly than by listing them."""
+    if not hasattr(os, "waitid"):
+        return True
     try:
         os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
-    except (ChildProcessError, AttributeError) as error:
-        return isinstance(error, AttributeError)
+    except ChildProcessError:
+        return False
     return True
+
+
+class _LivingChildren:
+    """This process's descendants. Finding them is slow, so they are kept until one is started."""
+
+    def __init__(self) -> None:
+        self._known: list[Any] = []
+        self._is_complete = False
+        sys.addaudithook(self._note)
+
+    def _note(self, event: str, _: tuple) -> None:
+        if event in STARTS:
+            self._is_complete = False
+
+    def seconds(self) -> float:
+        import psutil
+
+        # multiprocessing can start a process without an event.
+        started = {child.pid for child in multiprocessing.active_children()}
+        if not (self._is_complete and started <= {child.pid for child in self._known}):
+            self._is_complete = True
+            self._known = psutil.Process().children(recursive=True)
+        seconds = 0.0
+        for child in list(self._known):
+            try:
+                seconds += sum(child.cpu_times()[:4])
+            except psutil.Error:  # it has ended
+                self._known.remove(child)
+        return seconds
+
+
+@cache
+def _living_children() -> _LivingChildren:
+    return _LivingChildren()
 
 
 class _Alarm:
@@ -106,10 +146,10 @@ class _Alarm:
         raise TimeLimitExceeded(f"the cell ran past the time limit of {self.limit:g} s")
 
     def resume(self) -> None:
-        self.since, left = time.monotonic(), max(self.left, 1e-3)
-        faulthandler.dump_traceback_later(
-            left + GRACE * self.can_signal, exit=True, file=_nowhere()
-        )
+        self.since = time.monotonic()
+        left = max(self.left, SHORTEST_ALARM)
+        grace = GRACE if self.can_signal else 0.0
+        faulthandler.dump_traceback_later(left + grace, exit=True, file=_nowhere())
         if self.can_signal:
             signal.setitimer(signal.ITIMER_REAL, left)
 

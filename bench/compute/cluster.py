@@ -3,6 +3,7 @@
 Not through joblib, whose dask back end waits for ever for a task that has killed its workers.
 """
 
+import logging
 import time
 from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor
@@ -17,9 +18,14 @@ from bench.plan.tasks import Outcome, Task
 
 BATCHES_PER_WORKER = 3
 # Seconds to wait for the first worker, which may be in a batch queue, and after the last is lost.
-FIRST_WORKER, NEXT_WORKER = 3600.0, 60.0
+FIRST_WORKER = 3600.0
+NEXT_WORKER = 60.0
+# Seconds after which the workers are counted again.
+RECOUNT = 1.0
 # Seconds for which a paused worker may hold up all work.
 PAUSE = 15.0
+# These log tracebacks when the scheduler is lost, which our own message explains.
+CLIENT_LOGGERS = ("distributed.client", "distributed.batched")
 KEPT = "The cells stored so far are kept"
 
 
@@ -27,7 +33,8 @@ class Cluster:
     """The workers of a dask scheduler, as a `Pool`."""
 
     def __init__(self, client: Any, study: Study) -> None:
-        self._client, self._study = client, study
+        self._client = client
+        self._study = study
         self._workers: dict[str, str] = {}
         self._counted = -float("inf")
         self._deadline = time.monotonic() + FIRST_WORKER
@@ -54,12 +61,14 @@ class Cluster:
             ) from None
 
     def capacity(self) -> int:
-        if (now := time.monotonic()) > self._counted + 1:
+        now = time.monotonic()
+        if now > self._counted + RECOUNT:
             try:
                 self._client.nthreads()  # unlike scheduler_info, it raises if the scheduler is lost
-                self._workers, self._counted = self._worker_states(), now
+                self._workers = self._worker_states()
             except Exception as error:
                 raise self._lost(error) from None
+            self._counted = now
             self._check_workers(now)
         return BATCHES_PER_WORKER * max(len(self._workers), self._study.jobs, 1)
 
@@ -73,14 +82,15 @@ class Cluster:
 
     def _check_workers(self, now: float) -> None:
         """Give up on a cluster that stays without workers, or whose work waits at paused ones."""
-        if self._study.time_limit and any(
-            address.startswith("inproc") for address in self._workers
-        ):
+        has_threads = any(address.startswith("inproc") for address in self._workers)
+        if self._study.time_limit and has_threads:
             raise UsageError("time_limit needs dask workers in processes of their own")
         states = set(self._workers.values())
-        if states and ("busy" in states or "paused" not in states):
+        is_held_up = "paused" in states and "busy" not in states
+        last_at_work = self._deadline - NEXT_WORKER
+        if states and not is_held_up:
             self._deadline = now + NEXT_WORKER
-        elif states and now > self._deadline - NEXT_WORKER + PAUSE:
+        elif is_held_up and now > last_at_work + PAUSE:
             raise UsageError(
                 f"a worker at {self._study.scheduler} has paused, since its memory is nearly full. "
                 "A method may be keeping memory from fit to fit. Restart the workers or give them "
@@ -104,11 +114,26 @@ def dask_cluster(study: Study) -> Iterator[Cluster]:
         from distributed import Client
     except ImportError:
         raise UsageError("backend=dask needs selbench's extra [dask]") from None
+    with _silenced(CLIENT_LOGGERS):
+        try:
+            client = Client(study.scheduler, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            cause = first_line(error)
+            raise UsageError(f"no dask scheduler at {study.scheduler}: {cause}") from None
+        try:
+            yield Cluster(client, study)
+        finally:
+            client.close()
+
+
+@contextmanager
+def _silenced(names: tuple[str, ...]) -> Iterator[None]:
+    loggers = [logging.getLogger(name) for name in names]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
-        client = Client(study.scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise UsageError(f"no dask scheduler at {study.scheduler}: {first_line(error)}") from None
-    try:
-        yield Cluster(client, study)
+        yield
     finally:
-        client.close()
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)

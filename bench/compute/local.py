@@ -50,14 +50,15 @@ class Processes:
                 return self._executor.submit(function, *arguments)
         except BrokenExecutor:
             self.close()
-        start = START.format(parent=os.getpid()), dict[str, Any]()
+        start = START.format(parent=os.getpid())
         self._executor = ProcessPoolExecutor(
-            self.workers, initializer=exec, initargs=start, env=ONE_THREAD
+            self.workers, initializer=exec, initargs=(start, {}), env=ONE_THREAD
         )
         return self._executor.submit(function, *arguments)
 
     def close(self) -> None:
-        executor, self._executor = self._executor, None
+        executor = self._executor
+        self._executor = None
         if executor:
             # loky's own kill_workers=True crashes its manager thread when tasks are queued.
             for process in list(executor._processes.values()):
@@ -84,7 +85,8 @@ _open: ContextVar[Processes | None] = ContextVar("open", default=None)
 @contextmanager
 def this_machine(study: Study) -> Iterator[Processes]:
     """Open the study's workers, or use those of an outer block that has as many."""
-    pool, outer = Processes(study.jobs), _open.get()
+    pool = Processes(study.jobs)
+    outer = _open.get()
     if outer and outer.workers == pool.workers:
         yield outer
         return

@@ -31,7 +31,8 @@ class Dispatcher:
     """Hands out tasks in batches, whose size follows how many a worker gets through in its time."""
 
     def __init__(self, pool: Pool) -> None:
-        self._pool, self._size = pool, 1
+        self._pool = pool
+        self._size = 1
 
     def run(self, tasks: Iterable[Task]) -> Iterator[list[Outcome]]:
         """Give outcomes as they arrive. Those lost with a worker are run last, cell by cell."""
@@ -51,21 +52,29 @@ class Dispatcher:
         while True:
             for _ in range(self._pool.capacity() - len(under_way)):
                 batch = [returned.popleft() for _ in range(min(self._size, len(returned)))]
-                if batch := batch or list(islice(tasks, self._size)):
-                    under_way[future := self._pool.submit(batch)] = batch
+                if not batch:
+                    batch = list(islice(tasks, self._size))
+                if batch:
+                    future = self._pool.submit(batch)
+                    under_way[future] = batch
                     future.add_done_callback(finished.put)
             if not under_way:
                 return
             try:
-                batch = under_way.pop(future := finished.get(timeout=1))
-                done = self._pool.result(future)
+                future = finished.get(timeout=1)
             except Empty:
                 continue
+            batch = under_way.pop(future)
+            try:
+                done = self._pool.result(future)
             except BrokenExecutor:
                 lost += batch
                 continue
-            returned += (rest := batch[len(done) :])
-            self._size = len(done) if rest else min(max(self._size, 2 * len(done)), LARGEST_BATCH)
+            if len(done) < len(batch):  # the worker's time was up
+                returned += batch[len(done) :]
+                self._size = len(done)
+            else:
+                self._size = min(max(self._size, 2 * len(done)), LARGEST_BATCH)
             yield [outcome for outcomes in done for outcome in outcomes]
 
 

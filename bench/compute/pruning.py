@@ -47,34 +47,35 @@ class Inventory:
                 self._labels[key] = sources[key].get("label", "")
 
     def _check(self, sources: dict[str, Any], folder: Path, current: Path) -> dict[str, str]:
-        is_there, cache = folder.is_dir() and current.is_dir(), self._store.file.resolve().parent
+        """Give the state of each key that was made in these two folders."""
+        is_there = folder.is_dir() and current.is_dir()
+        cache = self._store.file.resolve().parent
         configs = {key: source["config"] for key, source in sources.items() if "config" in source}
         states = dict.fromkeys(configs, UNCHECKED)
         with chdir(current if is_there else Path.cwd()), modules_of(folder):
             hasher = Hasher(folder, PlanCache(cache))
             for key, config in configs.items():
                 # A moved project, or a notebook that is run again, may still use its cells.
-                is_hidden = any(target.startswith(PREFIX) for target in dotted_names(config))
-                if not is_hidden and (is_there or is_portable(config)):
+                needs_notebook = any(name.startswith(PREFIX) for name in dotted_names(config))
+                if not needs_notebook and (is_there or is_portable(config)):
                     states[key] = USABLE if hasher.identify(config).key == key else OUTDATED
-        return {
-            key: max(
-                (states.get(k, OUTDATED) for k in source.get("parts", [key])), key=STATES.index
-            )
-            for key, source in sources.items()
-        }
+        worst = {}
+        for key, source in sources.items():
+            parts = source.get("parts", [key])
+            worst[key] = max((states.get(part, OUTDATED) for part in parts), key=STATES.index)
+        return worst
 
     def holdings(self) -> list[Holding]:
         query = (
             "SELECT key, count(*), sum(length(results) + coalesce(length(answer), 0)) "
             "FROM cells LEFT JOIN answers USING (key, replicate) GROUP BY key"
         )
-        return [
-            Holding(
-                key, self._labels.get(key, EARLIER), self._states.get(key, OUTDATED), cells, size
-            )
-            for key, cells, size in self._store.connection.execute(query).fetchall()
-        ]
+        holdings = []
+        for key, cells, size in self._store.connection.execute(query).fetchall():
+            label = self._labels.get(key, EARLIER)
+            state = self._states.get(key, OUTDATED)
+            holdings.append(Holding(key, label, state, cells, size))
+        return holdings
 
     def prune(self) -> None:
         """Delete the outdated cells, and the values of outdated metrics in the others."""
@@ -91,6 +92,7 @@ class Inventory:
             for table in ("cells", "answers", "sources"):
                 database.executemany(f"DELETE FROM {table} WHERE key = ?", zip(outdated))
             database.execute("DELETE FROM failures")
+            database.execute("DROP TABLE IF EXISTS shares")  # so that they are read again
             database.execute("UPDATE cells SET results = kept(results)")
         database.execute("VACUUM")
 

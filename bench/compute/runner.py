@@ -4,15 +4,17 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from bench.compose.schema import Study
-from bench.compute.cells import Cells
+from bench.compute.cells import Cells, Replicates
+from bench.compute.partition import Share, cells_of_share
 from bench.compute.pool import Dispatcher, Pool
-from bench.compute.store import Store, open_store
+from bench.compute.shares import open_share, take_in_shares
+from bench.compute.store import Storage, open_store
 from bench.compute.target import Target
 from bench.errors import UsageError
 from bench.metrics.answer import decode
@@ -22,17 +24,27 @@ from bench.plan.recorded import not_recorded
 from bench.plan.tasks import Cell, Job, Outcome, Task
 
 
-def count_cells(plan: Plan) -> tuple[int, int, int]:
-    """Count the plan's distinct cells that need a fit, that are stored, and that are recorded."""
-    with open_store(plan.study.cache, create=False) as store:
-        cells = Cells(plan, store)
-    fits = sum(
-        n not in cells.values[key]
-        or any(spec.reads == "estimator" for spec in cells.lacking(key, n))
-        for key, reps in cells.reps.items()
-        for n in range(reps)
-    )
-    return fits, cells.total - fits - cells.total_recorded, cells.total_recorded
+def compute(plan: Plan) -> Cells:
+    """Compute and store what is missing, and add replicates until the study's target is met."""
+    start = time.monotonic()
+    with open_runner(plan) as runner:
+        cells = runner.cells
+        target = Target(cells)
+        runner.compute(cells.take_missing())
+        while target.add_batch():
+            runner.compute(cells.take_missing())
+        cells.note_samples(runner.storage)
+    cells.finish(time.monotonic() - start, target.missed())
+    return cells
+
+
+def compute_share(plan: Plan, share: Share) -> Cells:
+    """Compute what one share lacks, into a file of its own."""
+    own = cells_of_share(plan, share)
+    with open_share(plan, share) as storage, Runner(Cells(plan, storage), storage) as runner:
+        missing = runner.cells.take_missing()
+        runner.compute({key: missing[key] & own[key] for key in missing})
+    return runner.cells
 
 
 def from_record(plan: Plan) -> Cells:
@@ -45,30 +57,100 @@ def from_record(plan: Plan) -> Cells:
     return cells
 
 
-def compute(plan: Plan) -> Cells:
-    """Compute and store what is missing, and add replicates until the study's target is met."""
-    start, study = time.monotonic(), plan.study
-    with open_store(study.cache) as store, ExitStack() as stack:
+def count_cells(plan: Plan) -> tuple[int, int, int]:
+    """Count the distinct cells that need a fit, that are stored, and that are recorded."""
+    if plan.study.shard is not None:
+        share = Share.parse(plan.study.shard)
+        with open_share(plan, share) as storage:
+            return Cells(plan, storage).count(cells_of_share(plan, share))
+    with open_store(plan.study.cache, create=False) as store:
+        take_in_shares(plan, store)
+        cells = Cells(plan, store)
+    return cells.count({key: set(range(reps)) for key, reps in cells.reps.items()})
+
+
+@contextmanager
+def open_runner(plan: Plan) -> Iterator["Runner"]:
+    """Open the study's store, and take in the shares that lie beside it."""
+    study = plan.study
+    if study.shard is not None:
+        raise UsageError("shard works only with the command selbench run")
+    with open_store(study.cache) as store:
         plan.keys.cache.save()
         sources = {key: to_json(source) for key, source in plan.keys.sources.items()}
         store.save_sources(sources, [study.folder or ".", str(Path.cwd())])
+        take_in_shares(plan, store)
         cells = Cells(plan, store)
         cells.check_stored_data(store)
-        target, pool, progress = Target(cells), None, stack.enter_context(_progress_bar())
-        bar, due = progress.add_task(study.name.replace("[", r"\["), visible=False), 0
-        while True:
-            if missing := cells.take_missing():
-                pool = pool or Dispatcher(stack.enter_context(_open_pool(study)))
-                due += sum(map(len, missing.values()))
-                progress.update(bar, total=due, visible=True)
-                for outcomes in pool.run(_tasks(cells, missing, store)):
-                    _record(outcomes, cells, store)
-                    progress.advance(bar, len(outcomes))
-            if not target.add_batch():
-                break
-        cells.note_samples(store)
-    cells.finish(time.monotonic() - start, target.missed())
-    return cells
+        with Runner(cells, store) as runner:
+            yield runner
+
+
+class Runner(ExitStack):
+    """Hands cells to workers, and keeps their outcomes. The workers start with the first cell."""
+
+    def __init__(self, cells: Cells, storage: Storage) -> None:
+        super().__init__()
+        self.cells = cells
+        self.storage = storage
+        self._study = cells.plan.study
+        self._dispatcher: Dispatcher | None = None
+        self._progress = self.enter_context(_progress_bar())
+        self._bar = self._progress.add_task(self._study.name.replace("[", r"\["), visible=False)
+        self._due = 0
+
+    def compute(self, missing: Replicates) -> None:
+        count = sum(map(len, missing.values()))
+        if not count:
+            return
+        if self._dispatcher is None:
+            self._dispatcher = Dispatcher(self.enter_context(_open_pool(self._study)))
+        self._due += count
+        self._progress.update(self._bar, total=self._due, visible=True)
+        for outcomes in self._dispatcher.run(self._tasks(missing)):
+            self._keep(outcomes)
+            self._progress.advance(self._bar, len(outcomes))
+
+    def _tasks(self, missing: Replicates) -> Iterator[Task]:
+        """Go replicate by replicate, so that quick and slow settings mix and the pace is even."""
+        study, keys = self._study, self.cells.plan.keys
+        code = keys.code
+        if study.backend != "dask":  # the workers see the study's folder
+            code = replace(code, sources={})
+        context = study.folder or ".", study.time_limit, code, frozenset(keys.watched)
+        groups = on_same_data([self.cells.jobs[key] for key in missing])
+        for n in sorted(set().union(*missing.values())):
+            for jobs in groups:
+                cells = [self._cell(job, n) for job in jobs if n in missing[job.key]]
+                if cells:
+                    yield Task(cells, n, *context)
+
+    def _cell(self, job: Job, n: int) -> Cell:
+        answer = None
+        if n in self.cells.values[job.key]:
+            answer = dict(self.storage.answers(job.key, n, n + 1)).get(n)
+        if answer is not None:
+            decode(answer)  # so that damage is blamed on the store, and not on the cell
+        return Cell(job, self.cells.lacking(job.key, n), answer)
+
+    def _keep(self, outcomes: list[Outcome]) -> None:
+        cells = self.cells
+        cells.plan.keys.note_written(path for outcome in outcomes for path in outcome.written)
+        self.storage.save(outcomes)
+        for outcome in outcomes:
+            cells.add(outcome)
+            # A mistake that shows only in later replicates is a failure like any other.
+            if outcome.is_user_error and outcome.replicate == 0:
+                name = cells.name_of(outcome.key)
+                raise UsageError(f"the first cell of {name} failed: {outcome.error}")
+
+
+def on_same_data(jobs: list[Job]) -> list[list[Job]]:
+    """Group the jobs that draw the same samples."""
+    groups: dict[tuple[str, int], list[Job]] = defaultdict(list)
+    for job in jobs:
+        groups[job.dgp.key, job.seed].append(job)
+    return list(groups.values())
 
 
 def _open_pool(study: Study) -> AbstractContextManager[Pool]:
@@ -77,39 +159,6 @@ def _open_pool(study: Study) -> AbstractContextManager[Pool]:
     from bench.compute.local import this_machine
 
     return dask_cluster(study) if study.backend == "dask" else this_machine(study)
-
-
-def _tasks(cells: Cells, missing: dict[str, set[int]], store: Store) -> Iterator[Task]:
-    """Go replicate by replicate, so that cheap and dear settings mix and the pace is even."""
-    study, keys = cells.plan.study, cells.plan.keys
-    code = keys.code if study.backend == "dask" else replace(keys.code, sources={})
-    context = study.folder or ".", study.time_limit, code, frozenset(keys.watched)
-    on_same_data: dict[tuple[str, int], list[Job]] = defaultdict(list)
-    for key in missing:
-        on_same_data[cells.jobs[key].dgp.key, cells.jobs[key].seed].append(cells.jobs[key])
-
-    def cell(job: Job, n: int) -> Cell:
-        stored = store.answers(job.key, n, n + 1) if n in cells.values[job.key] else []
-        for _, answer in stored:
-            decode(answer)  # so that damage is blamed on the store, and not on the cell
-        return Cell(job, cells.lacking(job.key, n), stored[0][1] if stored else None)
-
-    for n in sorted(set().union(*missing.values())):
-        for jobs in on_same_data.values():
-            if lacking := [cell(job, n) for job in jobs if n in missing[job.key]]:
-                yield Task(lacking, n, *context)
-
-
-def _record(outcomes: list[Outcome], cells: Cells, store: Store) -> None:
-    cells.plan.keys.note_written(path for outcome in outcomes for path in outcome.written)
-    store.save(outcomes)
-    for outcome in outcomes:
-        cells.add(outcome)
-        # A mistake that shows only in later replicates is a failure like any other.
-        if outcome.is_user_error and outcome.replicate == 0:
-            row = next(row for row in cells.rows if row.job.key == outcome.key)
-            where = "" if row.setting.label == "default" else f" ({row.setting.label})"
-            raise UsageError(f"the first cell of {row.method}{where} failed: {outcome.error}")
 
 
 def _progress_bar() -> Any:

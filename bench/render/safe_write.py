@@ -4,14 +4,16 @@ import hashlib
 import json
 import os
 import re
+import secrets
 import shutil
-import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from bench.compute.store import shares_folder
 from bench.errors import UsageError, first_line
 
 STAGING = ".writing-"
@@ -24,20 +26,21 @@ RESUME = ". Every finished cell is in the store, so running again repeats no wor
 
 def claim_folder(folder: Path, cache: Path, is_ours: Callable[[Path], bool]) -> None:
     """Refuse a folder that cannot be written, or that holds anything but our own output."""
-    existing = next(
-        place for place in [folder.resolve(), *folder.resolve().parents] if place.exists()
-    )
+    resolved = folder.resolve()
+    existing = next(place for place in [resolved, *resolved.parents] if place.exists())
+    probe = existing / _staging_name()
     try:
-        tempfile.TemporaryFile(dir=existing).close()
+        probe.open("x").close()
+        probe.unlink()
     except OSError as error:
         raise UsageError(f"cannot write to out={folder}: {error.strerror}") from None
-    if folder.exists() and not is_ours(folder):
-        for entry in folder.resolve().iterdir():
-            is_cache = cache.resolve().is_relative_to(entry) or entry.name.startswith(
-                "cells.sqlite"
-            )
-            if not (is_cache or entry.name.startswith(STAGING)):
-                raise UsageError(f"out={folder} holds files and is not a run; name another folder")
+    if not folder.exists() or is_ours(folder):
+        return
+    for entry in resolved.iterdir():
+        holds_cache = cache.resolve().is_relative_to(entry)
+        is_shares = entry == shares_folder(cache).resolve()
+        if not (holds_cache or is_shares or entry.name.startswith(("cells.sqlite", STAGING))):
+            raise UsageError(f"out={folder} holds files and is not a run; name another folder")
 
 
 def unique_names(names: Iterable[str]) -> Iterator[str]:
@@ -45,7 +48,8 @@ def unique_names(names: Iterable[str]) -> Iterator[str]:
     used: Counter[str] = Counter()
     for name in names:
         used[name.lower()] += 1
-        yield name if (times := used[name.lower()]) == 1 else f"{name}_{times}"
+        times = used[name.lower()]
+        yield name if times == 1 else f"{name}_{times}"
 
 
 def list_files(staging: Path, apart_from: Collection[str] = ()) -> None:
@@ -56,9 +60,11 @@ def list_files(staging: Path, apart_from: Collection[str] = ()) -> None:
 
 def unchanged_files(folder: Path) -> set[str]:
     """Find the listed files that are still as they were written."""
-    files = {name: folder / name for name in _listed(folder)}
-    sums = {(name, _checksum(file)) for name, file in files.items() if file.is_file()}
-    return {name for name, _ in sums & _listed(folder).items()}
+    return {
+        name
+        for name, checksum in _listed(folder).items()
+        if (folder / name).is_file() and _checksum(folder / name) == checksum
+    }
 
 
 def replace_files(folder: Path, write: Callable[[Path], object], advice: str = RESUME) -> None:
@@ -66,9 +72,10 @@ def replace_files(folder: Path, write: Callable[[Path], object], advice: str = R
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _clear_abandoned(folder)
-        with tempfile.TemporaryDirectory(prefix=f"{STAGING}{os.getpid()}-", dir=folder) as place:
-            write(staging := Path(place))
-            if is_run := (staging / "provenance.json").exists():
+        with _staging_folder(folder) as staging:
+            write(staging)
+            is_run = (staging / "provenance.json").exists()
+            if is_run:
                 (folder / UNFINISHED).touch()
             if (staging / LISTING).exists():
                 _make_room(folder, _listed(folder), _listed(staging))
@@ -82,6 +89,21 @@ def replace_files(folder: Path, write: Callable[[Path], object], advice: str = R
         raise UsageError(
             f"cannot write to {folder}: {error.strerror or first_line(error)}{advice}"
         ) from None
+
+
+def _staging_name() -> str:
+    return f"{STAGING}{os.getpid()}-{secrets.token_hex(4)}"
+
+
+@contextmanager
+def _staging_folder(folder: Path) -> Iterator[Path]:
+    """Make a plain folder. On Windows, files from a temporary one would stay private."""
+    staging = folder / _staging_name()
+    staging.mkdir()
+    try:
+        yield staging
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
 
 
 def _move(new: Path, file: Path) -> None:
@@ -114,7 +136,8 @@ def _make_room(folder: Path, old: dict[str, str], new: dict[str, str]) -> None:
     for name in new.keys() - old.keys():
         # A run without a listing has files of ours under all the names that it could have had.
         is_ours = not old and not name.startswith(("ademp.", "standings.", "tables/standing."))
-        if (file := folder / name).exists() and not is_ours:
+        file = folder / name
+        if file.exists() and not is_ours:
             names = (file.with_stem(f"{file.stem}_yours{k or ''}") for k in count())
             kept = file.rename(next(other for other in names if not other.exists()))
             warnings.warn(f"{file} is not one of the run's, and is now {kept.name}", stacklevel=2)
