@@ -20,6 +20,8 @@ class ForwardSelection(RankingSelector):
         Whether every regression has an intercept.
     random_state : int, optional
         Not used: the method is deterministic.
+    as_published : bool, default=False
+        Use Chen and Chen's EBIC, with no surcharge.
 
     Attributes
     ----------
@@ -44,17 +46,20 @@ class ForwardSelection(RankingSelector):
         min_size: int = 0,
         fit_intercept: bool = True,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.criterion = criterion
         self.min_size = min_size
         self.fit_intercept = fit_intercept
         self.random_state = random_state
+        self.as_published = as_published
 
     def _score_grouped(
         self, data: Standardized, y: np.ndarray, effects: np.ndarray | None
     ) -> np.ndarray:
         # The step that saturates the model is a tie between all columns, so it is not taken.
         stages = min(data.n - 1 - self.fit_intercept, len(data.usable))
-        order, scores = forward_order(data, y, stages, effects), np.zeros(data.p)
+        order = forward_order(data, y, stages, effects)
+        scores = np.zeros(data.p)
         scores[order] = 1 - np.arange(len(order)) / max(stages, 1)
         return scores

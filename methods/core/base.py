@@ -93,7 +93,7 @@ class Selector(SelectorMixin, BaseEstimator):
         self._row_keywords = given.given
         self._check_shape(max(int(data.count), len(data.y)), X.shape[1])
         if hasattr(self, "_fit_data"):
-            self._fit_data = data if isinstance(self, _Unmoved) else None
+            self._fit_data = None
         return data
 
     def _check_shape(self, n: int, p: int) -> None:
@@ -218,10 +218,6 @@ class Selector(SelectorMixin, BaseEstimator):
         tags.target_tags.required = True
         tags.target_tags.positive_only = self.family == "poisson"
         return tags
-
-
-class _Unmoved:
-    pass
 
 
 def refuses_row_keywords(fit: Fit) -> Fit:

@@ -79,6 +79,14 @@ def _noise(
     return residuals - columns[:, chosen] @ slopes
 
 
+def penalty_weights(data: FitData, weights: np.ndarray | None = None) -> np.ndarray | None:
+    """The columns' multiples of lambda, scaled as the standard errors of their scores are."""
+    if data.effects is None:
+        return weights
+    factors = np.sqrt(data.effects / data.typical_effect)
+    return factors if weights is None else factors * weights
+
+
 def largest_size(data: FitData, n_forced: int) -> int:
     """The most columns that a criterion may choose, since it cannot judge saturated models."""
     rows = data.count / (1 if data.effects is None else data.effects.min())

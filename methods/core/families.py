@@ -33,6 +33,8 @@ class Family:
 
     name: ClassVar[str]
     code: ClassVar[int]
+    # Whether some columns can fit the response perfectly, with slopes that have no bound.
+    can_separate: ClassVar[bool] = False
     rows: Rows = field(default_factory=Rows)
 
     @property
@@ -130,6 +132,7 @@ class Gaussian(Family):
 
 class Binomial(Family):
     name, code = "binomial", likelihood.BINOMIAL
+    can_separate = True
 
     def null_intercept(self, y: np.ndarray) -> float:
         share = self.total(y) / self.count(y)
@@ -191,6 +194,7 @@ class Cox(Family):
     """Proportional hazards, with Breslow's treatment of ties."""
 
     name, code = "cox", likelihood.COX
+    can_separate = True
 
     def null_residuals(self, y: np.ndarray) -> np.ndarray:
         residuals = self.derivatives(y, np.zeros(len(y)))[0]

@@ -15,7 +15,7 @@ from scipy.linalg.lapack import dpotrf, dpstrf, dtrtri
 from methods.core.criteria import size_penalty
 from methods.core.data import FitData
 from methods.core.scaling import Standardized
-from methods.core.stepwise import Refits
+from methods.core.unpenalized import Refits
 from methods.kernels.collinear import explaining_sets, remainder_gains
 from methods.kernels.neighbours import BITS, nearest_columns
 from methods.kernels.tolerances import DEPENDENT
@@ -102,7 +102,7 @@ class WorkingModel:
     def __init__(self, data: FitData, support: np.ndarray) -> None:
         self.data, family = data, data.family
         refits = Refits(data.with_columns(support).standardized(), data.y, family)
-        eta = refits.fit(np.ones((1, len(support)), bool))[0][0] @ refits.design
+        eta = refits.full_link()
         residuals, curvatures = family.derivatives(refits.y, eta)
         self.root = np.sqrt(curvatures.clip(1e-12 * curvatures.mean() + 1e-300))
         self.basis = np.linalg.qr((refits.design * self.root).T)[0]

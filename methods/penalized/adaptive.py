@@ -1,35 +1,47 @@
 """The adaptive lasso (Zou 2006), with a lasso as its pilot (van de Geer et al. 2011)."""
 
-import warnings
+from dataclasses import replace
 from functools import partial
 from numbers import Real
-from typing import Any, ClassVar, Self
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.exceptions import ConvergenceWarning
 
+from methods.core.builder import PenalizedBuilder
 from methods.core.data import FitData
-from methods.core.design_effects import with_design_effects
 from methods.core.families import Family
-from methods.core.joint import hidden_columns, overlooked_columns
 from methods.core.parameters import Interval
-from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import TOLERANCE
+from methods.core.tuning import Choice
 from methods.penalized.estimator import Penalized
+from methods.search.pilot import RepilotingBuilder, missed_by_lasso
 
 # The last lambda over the first. A slope b enters near b^(1 + power), so the grid must reach far.
-GRID_END, GRID_SIZE = 1e-4, 100
+GRID_END = 1e-4
+GRID_SIZE = 100
+SHARED_WITH_PILOT = (
+    "family",
+    "tune",
+    "fit_intercept",
+    "tol",
+    "n_folds",
+    "loss",
+    "random_state",
+    "as_published",
+)
 
 
 class AdaptiveLasso(Penalized):
     """A second lasso, which penalises each column less the larger its slope was in a first.
 
     Column j's penalty is ``lambda / |b_j| ** power``, where b holds the first lasso's standardised
-    slopes over the largest of them. Columns that the first leaves out stay out. Cross-validation
-    fits the first lasso again in every fold, so that the weights have not seen the held-out rows.
-    Columns that clearly matter, but that shrinkage hides from the first, go unpenalised in it.
+    slopes over the largest of them. Columns that the first leaves out stay out.
+
+    Unless `as_published`, columns that clearly matter, but that shrinkage hides from the first
+    lasso, go unpenalised in it. And cross-validation fits it again in every fold, so that the
+    weights have not seen the held-out rows.
 
     Parameters
     ----------
@@ -42,6 +54,8 @@ class AdaptiveLasso(Penalized):
         As for `Penalized`; they apply to the second lasso alone.
     fit_intercept, tol, n_folds, loss, random_state
         As for `Penalized`.
+    as_published : bool, default=False
+        Fit two lassos in a row, each tuned by the published rule, and nothing else.
 
     Attributes
     ----------
@@ -54,6 +68,9 @@ class AdaptiveLasso(Penalized):
     ----------
     Zou (2006). The adaptive lasso and its oracle properties. Journal of the American Statistical
     Association 101.
+
+    van de Geer, Bühlmann and Zhou (2011). The adaptive and the thresholded lasso for potentially
+    misspecified models. Electronic Journal of Statistics 5.
 
     Examples
     --------
@@ -68,7 +85,12 @@ class AdaptiveLasso(Penalized):
         **Penalized._parameter_constraints,
         "power": [Interval(Real, 0, 4, closed="both")],
     }
-    penalty, gamma, l1_ratio, compat, weights = "lasso", None, 0.5, False, None
+    # The arguments of Penalized that are fixed here.
+    penalty = "lasso"
+    gamma = None
+    l1_ratio = 0.5
+    weights = None
+    compat = False
 
     def __init__(
         self,
@@ -84,6 +106,7 @@ class AdaptiveLasso(Penalized):
         one_se: bool = False,
         loss: str = "deviance",
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.tune = tune
@@ -96,58 +119,81 @@ class AdaptiveLasso(Penalized):
         self.one_se = one_se
         self.loss = loss
         self.random_state = random_state
+        self.as_published = as_published
 
-    def _fit(self, data: FitData) -> Self:
-        """Tune one lasso and then the other."""
-        shared = "family", "tune", "fit_intercept", "tol", "n_folds", "loss", "random_state"
-        self.pilot_ = pilot = Penalized(**{name: getattr(self, name) for name in shared})
-        for name in {"n_features_in_", "feature_names_in_", "classes_"} & set(vars(self)):
-            setattr(pilot, name, getattr(self, name))
-        # The pilot only supplies weights; the second lasso warns of what is wrong with the result.
-        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
-            if (missed := self._missed_by(pilot._fit(data), data)).size:
-                weights = np.isin(range(data.X.shape[1]), missed, invert=True)
-                pilot.set_params(weights=1.0 * weights)._fit(data)
-        return super()._fit(data)
+    def _search(self, data: FitData, rng: np.random.Generator) -> Choice:
+        """Tune one lasso, and then another with weights from the first."""
+        self.pilot_ = self._unfitted_pilot()
+        first = self.pilot_._fit(data)
+        if self._frees_missed_columns:
+            missed = missed_by_lasso(first, data, self._tuning)
+            if missed.size:
+                is_penalized = np.isin(range(data.X.shape[1]), missed, invert=True)
+                self.pilot_.set_params(weights=1.0 * is_penalized)._fit(data)
 
-    def _missed_by(self, pilot: Penalized, data: FitData) -> np.ndarray:
-        """Columns that clearly matter, which the pilot's shrinkage made it leave out."""
-        support = np.flatnonzero(pilot.coef_)
-        if not self.fit_intercept and self.family != "cox":
-            return support[:0]
-        found = support
-        if self.tune == "ebic":
-            found = pilot._tune_by_criterion(data, weights=None, first_size=20, refit=True).support
-            found = np.union1d(found, overlooked_columns(data, found, pilot._passed_over))
-        hidden = hidden_columns(with_design_effects(data), np.union1d(support, found))
-        return np.union1d(np.setdiff1d(found, support), hidden)
+        scaled = data.standardized(self.fit_intercept)
+        weigh = partial(self._adaptive_weights, self.pilot_._builder(data))
+        second = replace(
+            self._builder(data),
+            weights=weigh(scaled, data.y, data.family),
+            folds_stop_early=data.family.can_separate,
+        )
+        if second.lambdas is None:
+            largest = second.largest_lambda(scaled, data.y, data.family)
+            second = replace(second, lambdas=largest * self._grid() if largest else None)
+        if not self.as_published:
+            second = RepilotingBuilder(**vars(second), weigh=weigh)
+        return self._tune(second, data, rng)
 
-    def _solve(
-        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
-    ) -> PenalizedPath:
-        pilot, solve = self.pilot_, partial(super()._solve, data, y, family)
+    def _adaptive_weights(
+        self, lasso: PenalizedBuilder, scaled: Standardized, y: np.ndarray, family: Family
+    ) -> np.ndarray:
+        """``1 / |b| ** power``, for this lasso's slopes b on these rows at the pilot's lambda."""
+        pilot = self.pilot_
         lambdas = pilot.lambdas_[pilot.lambdas_ >= pilot.lambda_]
-        factors = 1.0 if options["weights"] is None else options["weights"]  # of grouped rows
-        first_weights = factors * np.full(data.p, 1.0 if pilot.weights is None else pilot.weights)
-        first = solve(lambdas=lambdas, weights=first_weights, tol=self.tol)
-        sizes = np.abs(first.coef(-1)) * data.scales / (pilot.importances_.max() or np.inf)
-        options["weights"] = weights = np.full(data.p, np.inf)
-        weights[sizes > 0] = sizes[sizes > 0] ** -float(self.power)
-        if options["lambdas"] is None:
-            largest = solve(**(options | {"max_size": 0})).lambdas[0]
-            options["lambdas"] = largest * self._grid() if largest else None
-        return solve(**options)
-
-    def _solve_fold(
-        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
-    ) -> PenalizedPath:
-        options["stop_early"] = self._must_stop_early
-        return super()._solve_fold(data, y, family, path, **options)
+        path = replace(lasso, lambdas=lambdas).solve(scaled, y, family, max_size=None)
+        slopes = np.abs(path.coef(-1)) * scaled.scales / (pilot.importances_.max() or np.inf)
+        weights = np.full(scaled.p, np.inf)
+        weights[slopes > 0] = slopes[slopes > 0] ** -float(self.power)
+        return weights
 
     def _grid(self) -> np.ndarray:
         """The lambdas as shares of the first, down to where the pilot's least slope can enter."""
         pilot = self.pilot_
-        # Unpenalised columns can have slopes far beyond the first lambda.
-        largest = max(pilot.lambdas_[0], 0 if pilot.weights is None else pilot.importances_.max())
-        least = (pilot.lambda_ / largest or 1) ** (1 + self.power)
-        return np.geomspace(1, min(GRID_END ** max((1 + self.power) / 2, 1), least), GRID_SIZE)
+        largest = pilot.lambdas_[0]
+        if pilot.weights is not None:
+            # Unpenalised columns can have slopes far beyond the first lambda.
+            largest = max(largest, pilot.importances_.max())
+        least_slope_enters = (pilot.lambda_ / largest or 1) ** (1 + self.power)
+        usual_end = GRID_END ** max((1 + self.power) / 2, 1)
+        return np.geomspace(1, min(usual_end, least_slope_enters), GRID_SIZE)
+
+    def _unfitted_pilot(self) -> Penalized:
+        """A lasso with this one's settings, which knows what this one has read of the data."""
+        pilot = Penalized(**{name: getattr(self, name) for name in SHARED_WITH_PILOT})
+        for name in {"n_features_in_", "feature_names_in_", "classes_"} & set(vars(self)):
+            setattr(pilot, name, getattr(self, name))
+        return pilot
+
+    @property
+    def _frees_missed_columns(self) -> bool:
+        """The search for them fits models with an intercept, or Cox models."""
+        return not self.as_published and (self.fit_intercept or self.family == "cox")
+
+    def _departures(self) -> list[str]:
+        sentences = super()._departures()
+        if self._frees_missed_columns:
+            sentences.append(
+                "Strongly correlated columns that matter only together go unpenalised in the first "
+                "lasso if it would leave them out."
+            )
+        if self._frees_missed_columns and self.tune == "ebic":
+            sentences.append(
+                "Columns that the first lasso would leave out go unpenalised in it if EBIC keeps "
+                "them when it judges unpenalised fits."
+            )
+        if self.tune == "cv":
+            sentences.append(
+                "Cross-validation of the second lasso computes the weights anew in every fold."
+            )
+        return sentences

@@ -1,125 +1,30 @@
-"""Penalised regression: its path, and one model tuned along it."""
+"""Penalised regression, with one model tuned along its path."""
 
-import warnings
 from functools import partial
-from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.exceptions import ConvergenceWarning
 
-from methods.core.base import check_data
+from methods.core.builder import PenalizedBuilder
 from methods.core.checks import Check, selection
-from methods.core.criteria import CRITERIA
 from methods.core.data import FitData
-from methods.core.families import FAMILIES
+from methods.core.design_effects import penalty_weights
 from methods.core.folds import make_rng
-from methods.core.parameters import Interval, validate_params
-from methods.core.path import PenalizedPath
-from methods.core.rows import read_rows
-from methods.core.solver import TOLERANCE, Penalty, solve_path
-from methods.core.tuning import PENALTY_CONSTRAINTS, TUNING_CONSTRAINTS, TunedSelector, separates
-
-PATH_CONSTRAINTS = {
-    "lambdas": ["array-like", Real, None],
-    "weights": ["array-like", None],
-    "max_size": [Interval(Integral, 0, None, closed="left"), None],
-    "fit_intercept": ["boolean"],
-    "tol": [Interval(Real, 0, 1, closed="neither")],
-}
+from methods.core.solver import TOLERANCE, Penalty
+from methods.core.tuned import (
+    PENALTY_CONSTRAINTS,
+    TUNING_CONSTRAINTS,
+    PathSelector,
+    unused_by_penalty,
+)
+from methods.core.tuning import Choice, Tuning, tune
+from methods.penalized.path import PATH_CONSTRAINTS, check_lambdas, check_weights
+from methods.search.dispersion import with_estimated_dispersion
+from methods.search.grow import tune_on_longer_grids
 
 
-@validate_params({**PENALTY_CONSTRAINTS, **PATH_CONSTRAINTS}, prefer_skip_nested_validation=True)
-def penalized_path(
-    X: ArrayLike,
-    y: ArrayLike,
-    family: str = "gaussian",
-    penalty: str = "lasso",
-    *,
-    gamma: float | None = None,
-    l1_ratio: float = 0.5,
-    lambdas: ArrayLike | None = None,
-    weights: ArrayLike | None = None,
-    max_size: int | None = None,
-    fit_intercept: bool = True,
-    tol: float = TOLERANCE,
-    sample_weight: ArrayLike | None = None,
-    offset: ArrayLike | None = None,
-    strata: ArrayLike | None = None,
-    entry: ArrayLike | None = None,
-) -> PenalizedPath:
-    """Fit a penalised regression at a decreasing sequence of lambdas.
-
-    The penalty applies to columns standardised with divisor n, and is added to the negative
-    log-likelihood over n.
-
-    Parameters
-    ----------
-    X : array-like of shape (n, p)
-    y : array-like of shape (n,), or (n, 2) holding time and event
-    family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
-    penalty : {"lasso", "enet", "scad", "mcp"}, default="lasso"
-    gamma : float, optional
-        Concavity: above 2 for SCAD (default 3.7), above 1 for MCP (default 3).
-    l1_ratio : float, default=0.5
-        The lasso's share of the elastic net.
-    lambdas : array-like, optional
-        Fitted from largest to smallest. By default up to 100, from the least that selects nothing.
-    weights : array-like of shape (p,), optional
-        Each column's multiple of lambda: 0 leaves it unpenalised, infinity leaves it out.
-    max_size : int, optional
-        End the path before the first model with more nonzero slopes.
-    fit_intercept : bool, default=True
-        Without an intercept, columns are scaled but not centred. Cox models never have one.
-    tol : float, default=1e-6
-        Largest breach of the optimality conditions, relative to the null model's residuals.
-    sample_weight, offset, strata, entry : array-like of shape (n,), optional
-        As for `Penalized.fit`. With weights, n is their sum, and they standardise the columns.
-
-    Returns
-    -------
-    PenalizedPath
-        With `lambdas`, `coefs` (L x p), `intercepts`, `sizes`, `deviances` and `converged`.
-
-    Examples
-    --------
-    >>> rng = np.random.default_rng(0)
-    >>> X = rng.standard_normal((100, 300))
-    >>> y = 2 * X[:, 3] - X[:, 7] + rng.standard_normal(100)
-    >>> path = penalized_path(X, y, penalty="mcp", max_size=2)
-    >>> np.flatnonzero(path.coefs[-1])
-    array([3, 7])
-    """
-    X, y = check_data(X, y, family)
-    rows = read_rows(family, y, sample_weight, offset, strata, entry)
-    data = FitData(X, y, FAMILIES[family]).with_rows(rows)
-    lambdas = _check_lambdas(lambdas)
-    path = solve_path(
-        data.standardized(fit_intercept),
-        data.y,
-        data.family,
-        Penalty(penalty, gamma, l1_ratio),
-        lambdas=lambdas,
-        weights=_check_weights(weights, X.shape[1]),
-        max_size=max_size,
-        tol=tol,
-    )
-    problems = []
-    if not path.converged.all():
-        problems.append(f"{np.sum(~path.converged)} fits did not converge; see `converged`")
-    if path.saturated and lambdas is not None and len(path.lambdas) < len(lambdas):
-        problems.append(f"the fit is all but perfect after {len(path.lambdas)} of the lambdas")
-    elif data.family.name == "binomial" and separates(
-        data.y, path.predict(data.X)[np.argmax(path.sizes > 0)]
-    ):
-        problems.append("the first columns to enter separate the classes")
-    if problems:
-        warnings.warn("; ".join(problems), ConvergenceWarning, stacklevel=3)
-    return path
-
-
-class Penalized(TunedSelector):
+class Penalized(PathSelector):
     """Lasso, elastic net, SCAD or MCP regression, with lambda chosen along its path.
 
     Parameters
@@ -146,6 +51,8 @@ class Penalized(TunedSelector):
     dispersion : float, optional
         For counts, their variance over their mean, by which a criterion divides the deviance.
         By default it is estimated; 1 takes the counts as exactly Poisson.
+    as_published : bool, default=False
+        Use Chen and Chen's EBIC with no surcharge, and estimate no dispersion; see `departures`.
 
     Attributes
     ----------
@@ -176,6 +83,9 @@ class Penalized(TunedSelector):
     Zhang (2010). Nearly unbiased variable selection under minimax concave penalty. Annals of
     Statistics 38.
 
+    Chen and Chen (2008). Extended Bayesian information criteria for model selection with large
+    model spaces. Biometrika 95.
+
     Examples
     --------
     >>> rng = np.random.default_rng(0)
@@ -186,10 +96,14 @@ class Penalized(TunedSelector):
     """
 
     _parameter_constraints: ClassVar[dict] = {
+        **PENALTY_CONSTRAINTS,
         **TUNING_CONSTRAINTS,
         **PATH_CONSTRAINTS,
         "extend": ["boolean"],
     }
+    # For subclasses, and pickles, that lack these arguments.
+    extend = False
+    dispersion: float | None = None
 
     def __init__(
         self,
@@ -211,6 +125,7 @@ class Penalized(TunedSelector):
         random_state: int | None = None,
         extend: bool = True,
         dispersion: float | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.penalty = penalty
@@ -229,6 +144,7 @@ class Penalized(TunedSelector):
         self.random_state = random_state
         self.extend = extend
         self.dispersion = dispersion
+        self.as_published = as_published
 
     def fit(
         self,
@@ -264,65 +180,84 @@ class Penalized(TunedSelector):
             In a Cox model, the time after which each row is at risk.
         """
         rows = {"sample_weight": sample_weight, "offset": offset, "strata": strata, "entry": entry}
-        return self._fit(self._read(X, y, X_val, y_val, groups, **rows))
-
-    def _fit(self, data: FitData) -> Self:
-        options: dict[str, Any] = {
-            "weights": _check_weights(self.weights, data.X.shape[1]),
-            "lambdas": _check_lambdas(self.lambdas),
-            "max_size": self.max_size,
-            "center": self.fit_intercept,
-            "tol": self.tol,
-        }
-        if self.tune in CRITERIA:
-            tune = partial(self._tune_by_criterion, data)
-        else:
-            tune = partial(self._tune_on_held_out, data, make_rng(self.random_state))
-        choice = self._tune(lambda: self._extended(tune, data, **options), data)
-        self._keep(choice, data)
-        self.stay_lambdas_ = choice.path.stay_lambdas
-        self._is_promising = choice.promising and self.tune == "ebic"
+        data = self._for_tuning(self._read(X, y, X_val, y_val, groups, **rows))
+        choice = self._fit(data)
+        searches: list[Check] = [selection.missed_together]
+        if self.tune == "ebic":
+            searches.append(partial(selection.missed_by_criterion, pool=choice.passed_over))
+        self._warn_about_choice(choice, data, searches, shrunk=self._is_shrunk())
         return self
 
-    @property
-    def _passed_over(self) -> np.ndarray:
-        """The columns at the end of the path, if they fit better than noise would."""
-        return np.flatnonzero(self.stay_lambdas_ * self._is_promising)
+    def _fit(self, data: FitData) -> Choice:
+        """Choose a model for checked data and keep it, without warnings."""
+        choice = self._search(data, make_rng(self.random_state))
+        self._keep(choice, data)
+        self.stay_lambdas_ = choice.path.stay_lambdas
+        return choice
 
-    def _checks(self, validation: bool) -> list[Check]:
-        checks = super()._checks(validation)
-        if not self.compat:
-            checks.append(partial(selection.missed_by_criterion, pool=self._passed_over))
-        return checks
+    def _search(self, data: FitData, rng: np.random.Generator) -> Choice:
+        """Fit the path and choose lambda."""
+        return self._tune(self._builder(data), data, rng)
+
+    def _builder(self, data: FitData) -> PenalizedBuilder:
+        """The path that the arguments ask for."""
+        return PenalizedBuilder(
+            self._penalty,
+            weights=penalty_weights(data, check_weights(self.weights, data.X.shape[1])),
+            lambdas=check_lambdas(self.lambdas),
+            max_size=self.max_size,
+            center=self.fit_intercept,
+            tol=self.tol,
+        )
+
+    def _tune(self, builder: PenalizedBuilder, data: FitData, rng: np.random.Generator) -> Choice:
+        """Choose from the builder's path, and again if counts prove to be overdispersed."""
+
+        def search(tuning: Tuning) -> Choice:
+            if self.extend and builder.lambdas is None and not self.compat:
+                return tune_on_longer_grids(builder, data, tuning, rng)
+            return tune(builder, data, tuning, rng)
+
+        tuning = self._tuning
+        choice = search(tuning)
+        if tuning.estimates_dispersion:
+            choice = with_estimated_dispersion(choice, search, data, tuning)
+        return choice
 
     @property
-    def _shrinks(self) -> bool:
-        free = self.weights is not None and not np.all(self.weights)
-        return not self._penalty.concave and self.lambda_ > 0 and not free
+    def _penalty(self) -> Penalty:
+        return Penalty(self.penalty, self.gamma, self.l1_ratio)
+
+    @property
+    def _tuning(self) -> Tuning:
+        return Tuning(
+            self.tune,
+            self.family,
+            self.n_folds,
+            self.one_se,
+            self.loss,
+            self.as_published,
+            dispersion=self.dispersion,
+            compat=self.compat,
+            halves_deviance=self.compat and self._penalty.concave,
+        )
+
+    def _departures(self) -> list[str]:
+        return self._tuning.departures()
+
+    def _is_shrunk(self) -> bool:
+        """Whether the penalty bounds every slope of the fitted model, whatever the data."""
+        has_unpenalized = self.weights is not None and not np.all(self.weights)
+        return not self._penalty.concave and self.lambda_ > 0 and not has_unpenalized
 
     def _unused(self, validation: bool) -> dict[str, str]:
-        fixed = self.compat or self.lambdas is not None
-        return super()._unused(validation) | ({"extend": "with compat or lambdas"} if fixed else {})
+        unused = unused_by_penalty(self.penalty) | super()._unused(validation)
+        if self.compat or self.lambdas is not None:
+            unused["extend"] = "with compat or lambdas"
+        return unused
 
     def _check_shape(self, n: int, p: int) -> None:
+        Penalty(self.penalty, self.gamma)
         super()._check_shape(n, p)
-        _check_weights(self.weights, p)
-        _check_lambdas(self.lambdas)
-
-
-def _check_lambdas(lambdas: ArrayLike | None) -> np.ndarray | None:
-    if lambdas is None:
-        return None
-    values = np.array(lambdas, dtype=float, ndmin=1)
-    if values.ndim != 1 or not values.size or not np.all((values >= 0) & (values < np.inf)):
-        raise ValueError("lambdas must be one or more finite numbers, none negative")
-    return -np.sort(-values)
-
-
-def _check_weights(weights: ArrayLike | None, p: int) -> np.ndarray | None:
-    if weights is None:
-        return None
-    values = np.array(weights, dtype=float)
-    if values.shape != (p,) or not np.all(values >= 0):
-        raise ValueError(f"weights must be {p} numbers, one for each column, none negative or NaN")
-    return values
+        check_weights(self.weights, p)
+        check_lambdas(self.lambdas)

@@ -1,14 +1,13 @@
 """The relaxed lasso (Meinshausen 2007), as Hastie, Tibshirani and Tibshirani (2020) simplify it."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from methods.core.criteria import CRITERIA
+from methods.core.builder import PenalizedBuilder
 from methods.core.data import FitData
 from methods.core.extension import grid_reaching
 from methods.core.families import Family
@@ -17,11 +16,97 @@ from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import TOLERANCE
 from methods.core.tuning import Choice
+from methods.core.unpenalized import Refits
 from methods.penalized.estimator import Penalized
-from methods.penalized.refits import refit_supports
+from methods.search.grow import grow
 
-# With many rows, iterative refits end at this size unless the chosen model is half as large.
+# With more rows than this, iterative refits end at this size unless the chosen model is large.
+MANY_ROWS = 250
 FIRST_SIZE = 100
+
+
+@dataclass(frozen=True, kw_only=True)
+class RelaxedBuilder(PenalizedBuilder):
+    """The lasso at every lambda, blended by every gamma with its refit of up to `largest_refit`.
+
+    The usual grid goes on until the lasso has `reach` columns, or only noise is left. Deviances
+    are computed only if they are `scored`.
+    """
+
+    gammas: np.ndarray
+    largest_refit: int
+    reach: float
+    scored: bool
+
+    def solve(
+        self, scaled: Standardized, y: np.ndarray, family: Family, max_size: int | None
+    ) -> PenalizedPath:
+        return self._relax(self._lasso(scaled, y, family, max_size), scaled, y, family, fold=False)
+
+    def solve_fold(
+        self, scaled: Standardized, y: np.ndarray, family: Family, path: PenalizedPath
+    ) -> PenalizedPath:
+        count = len(self.gammas)
+        builder = replace(self, lambdas=path.lambdas[::count], stop_early=family.can_separate)
+        fold = self._relax(builder._lasso(scaled, y, family, None), scaled, y, family, fold=True)
+        # A fold whose path ends early keeps its last lambda, with each of the gammas.
+        models = np.arange(len(path.lambdas))
+        return fold.take(np.minimum(models, len(fold.lambdas) - count + models % count))
+
+    def _relax(
+        self, lasso: PenalizedPath, scaled: Standardized, y: np.ndarray, family: Family, fold: bool
+    ) -> PenalizedPath:
+        """``gamma * lasso + (1 - gamma) * refit``, for each lambda and gamma."""
+        if self.gammas[-1] == 1:
+            return lasso
+        n_refits = max(np.logical_and.accumulate(lasso.sizes <= self.largest_refit).sum(), 1)
+        refits = Refits(scaled, y, family).in_turn(lasso.columns, lasso.slopes[:n_refits] != 0)
+        models = np.arange(len(lasso.lambdas)).repeat(len(self.gammas))
+        path = lasso.take(models)
+        share = 1 - np.resize(self.gammas, len(models))
+        # Past the last refit the lasso stays as it is. A fold goes on with its last refit, since
+        # its plain lasso would vouch for a refit on all rows that separates the classes.
+        if not fold:
+            share[models >= len(refits.slopes)] = 0
+        models = models.clip(0, len(refits.slopes) - 1)
+        path = replace(
+            path,
+            slopes=path.slopes + share[:, None] * (refits.slopes[models] - path.slopes),
+            intercepts=path.intercepts + share * (refits.intercepts[models] - path.intercepts),
+            deviances=np.full(len(models), np.nan),
+        )
+        if self.scored:
+            return replace(path, deviances=_deviances(path, scaled, y, family))
+        return path
+
+    def _lasso(
+        self, scaled: Standardized, y: np.ndarray, family: Family, max_size: int | None
+    ) -> PenalizedPath:
+        """The lasso's path. One large slope must not end it before the others have entered."""
+
+        def solve(lambdas: np.ndarray | None) -> PenalizedPath:
+            builder = replace(self, lambdas=lambdas)
+            return PenalizedBuilder.solve(builder, scaled, y, family, max_size)
+
+        def longer(path: PenalizedPath, lambdas: np.ndarray | None) -> np.ndarray | None:
+            if lambdas is not None and len(path.lambdas) < len(lambdas):
+                return None
+            return grid_reaching(path, self.reach, scaled.count)
+
+        if self.lambdas is not None or family.can_separate:
+            return solve(self.lambdas)
+        return grow(solve, None, longer)
+
+
+def _deviances(
+    path: PenalizedPath, scaled: Standardized, y: np.ndarray, family: Family
+) -> np.ndarray:
+    """The models' deviances, for the rescaled response."""
+    y, mean, unit = family.rescale(y, scaled.centered)
+    intercepts = path.intercepts + path.slopes @ scaled.means[path.columns] - mean
+    slopes = path.slopes * scaled.scales[path.columns]
+    eta = slopes @ scaled.columns[path.columns] + intercepts[:, None]
+    return family.deviance(y, eta / unit).clip(0)
 
 
 class RelaxedLasso(Penalized):
@@ -41,6 +126,8 @@ class RelaxedLasso(Penalized):
         Fit this many lambdas over the lasso's usual range, and never stop early.
     lambdas, weights, max_size, fit_intercept, tol, n_folds, one_se, loss, random_state
         As for `Penalized`.
+    as_published : bool, default=False
+        As for `Penalized`; and refit large models even when that is slow.
 
     Attributes
     ----------
@@ -70,7 +157,11 @@ class RelaxedLasso(Penalized):
         "gammas": ["array-like", Real],
         "n_lambdas": [Interval(Integral, 2, None, closed="left"), None],
     }
-    penalty, gamma, l1_ratio, compat = "lasso", None, 0.5, False
+    # The arguments of Penalized that are fixed here.
+    penalty = "lasso"
+    gamma = None
+    l1_ratio = 0.5
+    compat = False
 
     def __init__(
         self,
@@ -88,6 +179,7 @@ class RelaxedLasso(Penalized):
         one_se: bool = False,
         loss: str = "deviance",
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.tune = tune
@@ -102,6 +194,48 @@ class RelaxedLasso(Penalized):
         self.one_se = one_se
         self.loss = loss
         self.random_state = random_state
+        self.as_published = as_published
+
+    def _search(self, data: FitData, rng: np.random.Generator) -> Choice:
+        """Tune lambda and gamma together, with larger refits while the chosen model is large."""
+        p = data.X.shape[1]
+        builder = RelaxedBuilder(
+            **vars(self._lasso_builder(data)),
+            gammas=self._gammas,
+            largest_refit=p,
+            reach=min(p, data.count // 2, self.max_size or p),
+            scored=self._tuning.uses_criterion,
+        )
+        if self.as_published or self.family == "gaussian" or data.count <= MANY_ROWS:
+            return self._tune(builder, data, rng)
+
+        def tune_up_to(size: int) -> Choice:
+            return self._tune(replace(builder, largest_refit=size), data, rng)
+
+        def larger(choice: Choice, size: int) -> int | None:
+            chosen = len(choice.support)
+            return None if size >= min(2 * chosen, p) else 2 * max(size, chosen)
+
+        return grow(tune_up_to, FIRST_SIZE, larger)
+
+    def _lasso_builder(self, data: FitData) -> PenalizedBuilder:
+        """The plain lasso, with `n_lambdas` lambdas if that is given."""
+        lasso = self._builder(data)
+        if lasso.lambdas is not None or not self.n_lambdas:
+            return lasso
+        scaled = data.standardized(self.fit_intercept)
+        largest = lasso.largest_lambda(scaled, data.y, data.family)
+        end = self._penalty.grid(scaled.count, len(scaled.usable))[-1]
+        return replace(lasso, lambdas=largest * np.geomspace(1, end, self.n_lambdas))
+
+    def _departures(self) -> list[str]:
+        sentences = super()._departures()
+        if self.family != "gaussian":
+            sentences.append(
+                f"With over {MANY_ROWS} rows, models of over {FIRST_SIZE} columns are not refitted "
+                f"unless the chosen model has over {FIRST_SIZE // 2}."
+            )
+        return sentences
 
     @property
     def _gammas(self) -> np.ndarray:
@@ -116,81 +250,15 @@ class RelaxedLasso(Penalized):
         _ = self._gammas
 
     def _unused(self, validation: bool) -> dict[str, str]:
-        given = {} if self.lambdas is None else {"n_lambdas": "when lambdas are given"}
-        return super()._unused(validation) | given
-
-    def _tune(self, search: Callable[[], Choice], data: FitData) -> Choice:
-        """Search, and search again with larger refits for as long as the chosen model is large."""
-        p, is_cheap = data.X.shape[1], self.family == "gaussian" or data.count <= 2.5 * FIRST_SIZE
-        self._largest_refit = p if is_cheap else FIRST_SIZE
-        while True:
-            choice = super()._tune(search, data)
-            if self._largest_refit >= min(2 * len(choice.support), p):
-                return choice
-            self._largest_refit = 2 * max(self._largest_refit, len(choice.support))
-
-    def _solve(
-        self, data: Standardized, y: np.ndarray, family: Family, fold: bool = False, **options: Any
-    ) -> PenalizedPath:
-        if self.n_lambdas and options["lambdas"] is None:
-            largest = super()._solve(data, y, family, **(options | {"max_size": 0})).lambdas[0]
-            end = self._penalty.grid(data.count, len(data.usable))[-1]
-            options["lambdas"] = largest * np.geomspace(1, end, self.n_lambdas)
-        lasso = super()._solve(data, y, family, **options)
-        # One large slope must not end the path before the other columns have had their turn.
-        if options["lambdas"] is None and not self._must_stop_early:
-            size = min(data.p, data.count // 2, self.max_size or data.p)
-            while (longer := grid_reaching(lasso, size, data.count)) is not None:
-                lasso = super()._solve(data, y, family, **(options | {"lambdas": longer}))
-                if len(lasso.lambdas) < len(longer):
-                    break
-        return self._relax(data, y, family, lasso, fold)
-
-    def _solve_fold(
-        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
-    ) -> PenalizedPath:
-        count, models = len(self._gammas), np.arange(len(path.lambdas))
-        options |= {"stop_early": self._must_stop_early, "fold": True}
-        fold = super()._solve_fold(data, y, family, path.take(models[::count]), **options)
-        # A fold whose path ends early keeps its last lambda, with each of the gammas.
-        return fold.take(np.minimum(models, len(fold.lambdas) - count + models % count))
-
-    def _relax(
-        self, data: Standardized, y: np.ndarray, family: Family, lasso: PenalizedPath, fold: bool
-    ) -> PenalizedPath:
-        if self._gammas[-1] == 1:
-            return lasso
-        count = max(np.logical_and.accumulate(lasso.sizes <= self._largest_refit).sum(), 1)
-        refits = refit_supports(data, y, family, lasso.columns, lasso.slopes[:count] != 0)
-        models = np.arange(len(lasso.lambdas)).repeat(len(self._gammas))
-        path, share = lasso.take(models), 1 - np.resize(self._gammas, len(models))
-        # Past the last refit the lasso stays as it is. A fold goes on with its last refit, since
-        # its plain lasso would vouch for a refit on all rows that separates the classes.
-        share *= fold | (models < len(refits.slopes))
-        models = models.clip(0, len(refits.slopes) - 1)
-        path = replace(
-            path,
-            slopes=path.slopes + share[:, None] * (refits.slopes[models] - path.slopes),
-            intercepts=path.intercepts + share * (refits.intercepts[models] - path.intercepts),
-        )
-        # Only a criterion reads the deviances.
-        return replace(path, deviances=self._deviances(data, y, family, path))
-
-    def _deviances(
-        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath
-    ) -> np.ndarray:
-        if self._rule not in CRITERIA:
-            return np.full(len(path.lambdas), np.nan)
-        y, offset, unit = family.rescale(y, data.centered)
-        levels = path.intercepts + path.slopes @ data.means[path.columns] - offset
-        eta = path.slopes * data.scales[path.columns] @ data.columns[path.columns] + levels[:, None]
-        return family.deviance(y, eta / unit).clip(0)
+        unused = super()._unused(validation)
+        if self.lambdas is not None:
+            unused["n_lambdas"] = "when lambdas are given"
+        return unused
 
     def _keep(self, choice: Choice, data: FitData) -> None:
         self.gammas_ = np.resize(self._gammas, len(choice.scores))
         self.gamma_ = float(self.gammas_[choice.model])
         super()._keep(choice, data)
 
-    @property
-    def _shrinks(self) -> bool:
-        return self.gamma_ == 1 and super()._shrinks
+    def _is_shrunk(self) -> bool:
+        return self.gamma_ == 1 and super()._is_shrunk()

@@ -1,6 +1,6 @@
 """Sure independence screening (Saldana and Feng 2018)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -12,22 +12,29 @@ from numpy.typing import ArrayLike
 from methods.core.base import check_columns
 from methods.core.checks import Check, selection
 from methods.core.criteria import CRITERIA
-from methods.core.data import FitData
 from methods.core.folds import make_rng
 from methods.core.parameters import Interval, StrOptions
-from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
-from methods.sis.screening import Screen
+from methods.core.solver import Penalty
+from methods.core.tuned import (
+    PENALTY_CONSTRAINTS,
+    TUNING_CONSTRAINTS,
+    PathSelector,
+    unused_by_penalty,
+)
+from methods.core.tuning import Choice, Tuning
+from methods.search.dispersion import with_estimated_dispersion
+from methods.search.joint import JOINT_SEARCH, with_joint_additions
+from methods.sis.screening import RANK_DEPARTURE, Screen
+from methods.sis.selection import Selection, selection_departures
 
 # Section 3.4: the less a response tells, the fewer columns it can support.
 SIZE_DIVISORS = {"gaussian": 1, "poisson": 2, "binomial": 4, "cox": 4}
-# If all of MANY columns are screened, a path ends at this size unless going on may pay.
-FIRST_SIZE, MANY = 30, 100
-
-# Fits and tunes a penalised path on the forced columns and these.
-Select = Callable[[np.ndarray], Choice]
+# A model that takes this share of the screen's places may have needed more. A screen that is too
+# small can still leave a place or two to noise, which is then dropped.
+NEARLY_FULL = 0.9
 
 
-class SIS(TunedSelector):
+class SIS(PathSelector):
     """Keep the columns that are best on their own, then select among them by a penalised fit.
 
     Parameters
@@ -41,12 +48,12 @@ class SIS(TunedSelector):
         by 1 (Gaussian), 2 (Poisson) or 4 (binomial, Cox).
     rank : {"deviance", "coefficient"}, optional
         Rank columns by the fall in deviance (the default), or by the size of the standardised
-        coefficient (the default with `compat`).
+        coefficient (the default with `compat` or `as_published`).
     keep : list of int or str, optional
         Columns, by index or name, that are in every model, unpenalised, on top of `n_screen`.
     refit : bool, default=True
         Judge and report each model by its unpenalised fit. Applies when a criterion tunes,
-        without `compat`.
+        without `compat` or `as_published`.
     stepwise : bool, default=True
         After refitting, add and drop screened columns for as long as the criterion improves.
     exhaustive : bool, default=False
@@ -57,6 +64,8 @@ class SIS(TunedSelector):
         Screen and tune as the R package SIS 0.8-6 does; see docs/differences.md.
     random_state : int, optional
         Seed of the folds, and in `ISIS` of the halves and permutations.
+    as_published : bool, default=False
+        Run the paper's algorithm and none of our further steps, which `departures` lists.
 
     Attributes
     ----------
@@ -87,6 +96,7 @@ class SIS(TunedSelector):
     """
 
     _parameter_constraints: ClassVar[dict] = {
+        **PENALTY_CONSTRAINTS,
         **TUNING_CONSTRAINTS,
         "tune": [*TUNING_CONSTRAINTS["tune"], None],
         "n_screen": [Interval(Integral, 1, None, closed="left"), None],
@@ -96,7 +106,7 @@ class SIS(TunedSelector):
         "stepwise": ["boolean"],
         "exhaustive": ["boolean"],
     }
-    extend = _screens_once = True
+    dispersion: float | None = None  # for pickles that lack the argument
 
     def __init__(
         self,
@@ -118,6 +128,7 @@ class SIS(TunedSelector):
         compat: bool = False,
         random_state: int | None = None,
         dispersion: float | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.penalty = penalty
@@ -136,6 +147,7 @@ class SIS(TunedSelector):
         self.compat = compat
         self.random_state = random_state
         self.dispersion = dispersion
+        self.as_published = as_published
 
     def fit(
         self,
@@ -152,100 +164,126 @@ class SIS(TunedSelector):
     ) -> Self:
         """Screen and select on (X, y); the other arguments are as for `Penalized.fit`."""
         rows = {"sample_weight": sample_weight, "offset": offset, "strata": strata, "entry": entry}
-        data = self._read(X, y, X_val, y_val, groups, **rows)
+        data = self._for_tuning(self._read(X, y, X_val, y_val, groups, **rows))
         kept = check_columns("keep", self.keep, data.X.shape[1], self._names)
-        scaled, rng = data.standardized(), make_rng(self.random_state)
-        n, p = max(data.count, scaled.n), len(scaled.usable)
-        default = p if p < n else int(n / (self._size_divisor * np.log(n)))
-        self.n_screen_ = self.n_screen or max(default, 2)
-        self._screens_all = self.n_screen_ >= p
-        rank = self.rank or ("coefficient" if self.compat else "deviance")
-        screen = Screen(
-            data, scaled, [np.arange(scaled.n)], rng, rank, self.compat, self.exhaustive
-        )
+        rng = make_rng(self.random_state)
+        screen = Screen.of_all_rows(data, rng, self._rank, self.compat, self.exhaustive)
+        self.n_screen_ = self.n_screen or self._default_size(screen.n, screen.p)
+        tuning = self._tuning
+        if not self.compat:  # The R package's EBIC counts the screened columns alone.
+            tuning = replace(tuning, n_candidates=screen.p)
 
-        def select(candidates: np.ndarray) -> Choice:
-            return self._select(data, rng, np.union1d(kept, candidates), kept, p)
+        def search(tuning: Tuning) -> Choice:
+            select = Selection(data, kept, self._penalty, tuning, rng, self._is_stepwise)
+            return self._search(screen, select)
 
-        def search() -> Choice:
-            choice = self._search(screen, select, kept)
-            if self._searches_jointly:
-                choice = self._with_joint_additions(data, choice, kept, p, self.n_screen)
-            if not np.array_equal(choice.support, self.selected_[-1]):
-                self.selected_.append(choice.support)
-            return choice
+        choice = search(tuning)
+        if tuning.estimates_dispersion:
+            choice = with_estimated_dispersion(choice, search, data, tuning)
 
-        self._keep(choice := self._tune(search, data), data)
-        # A screen that is too small may still leave a place or two to noise, which is then dropped.
-        is_full = len(choice.support) - len(kept) >= 0.9 * self.n_screen_
-        self._lacks_room = (is_full and self._rule == "ebic") or choice.promising
+        if not np.array_equal(choice.support, self.selected_[-1]):
+            self.selected_.append(choice.support)
+        self._keep(choice, data)
+        shrunk = not (self._penalty.concave or tuning.refitted or self.keep is not None)
+        self._warn_about_choice(choice, data, self._missed_checks(choice, screen, kept), shrunk)
         return self
 
-    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
-        """Screen once and select among the recruits (Algorithm 1)."""
-        self.screened_ = [screen.recruit(kept, self.n_screen_, first=True)]
-        choice = select(self.screened_[0])
+    def _search(self, screen: Screen, select: Selection) -> Choice:
+        """Algorithm 1, and then our search for columns that matter only together."""
+        joint = self._searches_jointly(screen)
+        if joint:
+            select = select.of_all_columns(screen.p)
+
+        # Steps 2 and 3: fit each column on its own, and keep the d best.
+        screened = screen.recruit(select.kept, self.n_screen_, first=True)
+        # Step 4: maximise the penalised likelihood on those.
+        choice = select(screened)
+        self.screened_ = [screened]
         self.selected_ = [choice.support]
+
+        if joint:
+            choice = with_joint_additions(
+                choice, select.data, select.tuning, screen.p, select.kept, self.n_screen
+            )
         return choice
 
-    def _select(
-        self, data: FitData, rng: np.random.Generator, columns: np.ndarray, kept: np.ndarray, p: int
-    ) -> Choice:
-        weights, screened = 1.0 * np.isin(columns, kept, invert=True), data.with_columns(columns)
-        if self._rule not in CRITERIA:
-            tune = partial(self._tune_on_held_out, screened, rng)
-        elif self.compat:
-            tune = partial(self._tune_by_criterion, screened)
-        else:
-            tune = partial(
-                self._tune_by_criterion,
-                screened,
-                n_candidates=p,
-                first_size=FIRST_SIZE
-                if self._searches_jointly and self._screens_all and p > MANY
-                else None,
-                refit=self.refit,
-                stepwise=self.stepwise,
-            )
-        # A stepwise search reaches the columns that the path did not.
-        extended = tune if self._is_stepwise else partial(self._extended, tune, screened)
-        choice = extended(weights=weights)
-        path = replace(choice.path, p=data.X.shape[1], columns=columns[choice.path.columns])
-        return replace(choice, path=path)
+    def _default_size(self, n: float, p: int) -> int:
+        """The d of Section 3.4."""
+        d = p if p < n else int(n / (self._size_divisor * np.log(n)))
+        return max(d, 2)
+
+    @property
+    def _size_divisor(self) -> int:
+        return SIZE_DIVISORS[self.family]
+
+    @property
+    def _rank(self) -> str:
+        if self.rank:
+            return self.rank
+        return "coefficient" if self.compat or self.as_published else "deviance"
+
+    @property
+    def _penalty(self) -> Penalty:
+        return Penalty(self.penalty, self.gamma, self.l1_ratio)
+
+    @property
+    def _tuning(self) -> Tuning:
+        default = "bic" if self.compat else "ebic"
+        rule = self.tune or default
+        return Tuning(
+            rule,
+            self.family,
+            self.n_folds,
+            self.one_se,
+            self.loss,
+            self.as_published,
+            dispersion=self.dispersion,
+            compat=self.compat,
+            halves_deviance=self.compat and self._penalty.concave,
+            refitted=self.refit and rule in CRITERIA and not (self.compat or self.as_published),
+        )
 
     @property
     def _is_stepwise(self) -> bool:
-        return self._rule in CRITERIA and self.refit and self.stepwise and not self.compat
+        return self.stepwise and self._tuning.refitted
 
-    @property
-    def _outgrows_screen(self) -> bool:
-        """Whether the model may grow beyond `n_screen_` columns."""
-        return False
+    def _searches_jointly(self, screen: Screen) -> bool:
+        return self._is_stepwise and self.n_screen_ >= screen.p
 
-    @property
-    def _searches_jointly(self) -> bool:
-        return self._is_stepwise and self._screens_all
+    def _departures(self) -> list[str]:
+        if self.compat:
+            return []
+        sentences = []
+        # For a Gaussian response with no other column in the model, the two rankings agree.
+        if self.rank is None and (self.family != "gaussian" or self.keep is not None):
+            sentences.append(RANK_DEPARTURE)
+        sentences += selection_departures(self._tuning, self._is_stepwise)
+        if self._is_stepwise:
+            sentences.append(f"If no column is screened out, {JOINT_SEARCH}")
+        return sentences
 
-    @property
-    def _shrinks(self) -> bool:
-        refits = self._rule in CRITERIA and self.refit and not self.compat
-        return not (self._penalty.concave or refits or self.keep is not None)
-
-    def _checks(self, validation: bool) -> list[Check]:
-        checks = super()._checks(validation)
-        if self.compat or self._screens_all:
-            return checks
-        if self._screens_once:
+    def _missed_checks(self, choice: Choice, screen: Screen, kept: np.ndarray) -> list[Check]:
+        """The checks for columns that this fit may have missed."""
+        checks: list[Check] = []
+        if not self._searches_jointly(screen):
+            checks.append(partial(selection.missed_together, quick=True))
+        if self.n_screen_ < screen.p:
             checks.append(selection.missed_by_screening)
-        if self._lacks_room and not self._outgrows_screen:
-            checks.append(partial(selection.too_few_screened, n_screen=self.n_screen_))
+            checks += self._size_checks(choice, kept)
         return checks
 
+    def _size_checks(self, choice: Choice, kept: np.ndarray) -> list[Check]:
+        """The warning that is due if there are signs of more effects than the screen holds."""
+        is_full = len(choice.support) - len(kept) >= NEARLY_FULL * self.n_screen_
+        if choice.promising or (is_full and self._tuning.rule == "ebic"):
+            return [partial(selection.too_few_screened, n_screen=self.n_screen_)]
+        return []
+
     def _unused(self, validation: bool) -> dict[str, str]:
-        unused = super()._unused(validation)
+        unused = unused_by_penalty(self.penalty) | super()._unused(validation)
         if not self.refit:
             unused["stepwise"] = "without refit"
-        if self.compat or self._rule not in CRITERIA:
+        if self.compat or not self._tuning.uses_criterion:
             unused |= dict.fromkeys(
                 ["refit", "stepwise"], "unless tune is a criterion and compat is off"
             )
@@ -253,10 +291,6 @@ class SIS(TunedSelector):
             unused["exhaustive"] = "for a Gaussian response, whose screening is always exact"
         return unused
 
-    @property
-    def _rule(self) -> str:
-        return self.tune or ("bic" if self.compat else "ebic")
-
-    @property
-    def _size_divisor(self) -> int:
-        return SIZE_DIVISORS[self.family]
+    def _check_shape(self, n: int, p: int) -> None:
+        Penalty(self.penalty, self.gamma)
+        super()._check_shape(n, p)

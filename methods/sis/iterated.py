@@ -7,15 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from methods.core.folds import assign_folds
+from methods.core.checks import Check, selection
 from methods.core.parameters import Interval, StrOptions
 from methods.core.tuning import Choice
-from methods.sis.estimator import SIS, Select
-from methods.sis.screening import Screen
+from methods.search.joint import JOINT_SEARCH, with_joint_additions
+from methods.search.look_ahead import MAX_AHEAD, by_looking_ahead
+from methods.sis.estimator import SIS
+from methods.sis.screening import RANK_DEPARTURE, Screen
+from methods.sis.selection import Selection, selection_departures
 
+MAX_ROUNDS = 10
 MAX_RESTARTS = 20
-# Looking ahead widens, or ends, after this many rounds in a row without a better model.
-PATIENCE, MAX_AHEAD = 3, 40
 
 
 class ISIS(SIS):
@@ -23,7 +25,8 @@ class ISIS(SIS):
 
     This finds columns that matter only jointly with others, and drops ones that merely stood in
     for them. It ends at `n_screen` columns, at a model seen before, or after `max_rounds`.
-    Unless cross-validation tunes, or with `compat`, the result is the best model of any round.
+    The result is the best model of any round, or the last under cross-validation, `compat` or
+    `as_published`.
 
     Parameters
     ----------
@@ -42,7 +45,7 @@ class ISIS(SIS):
     look_ahead : bool, default=True
         Once the rounds have settled, run more of them from a model that is too large, in case
         many columns pay together though none pays alone. Applies to the vanilla variant under
-        EBIC, without `permute`, `greedy` or `compat`.
+        EBIC, without `permute`, `greedy`, `compat` or `as_published`.
 
     The other parameters, and the attributes, are those of `SIS`. `screened_` and `selected_`
     leave out the rounds that look ahead; `selected_` ends with the final model.
@@ -76,7 +79,6 @@ class ISIS(SIS):
         "max_rounds": [Interval(Integral, 1, None, closed="left"), None],
         "look_ahead": ["boolean"],
     }
-    _screens_once = False
     look_ahead = False  # for pickles that lack the argument
 
     def __init__(
@@ -105,11 +107,13 @@ class ISIS(SIS):
         random_state: int | None = None,
         dispersion: float | None = None,
         look_ahead: bool = True,
+        as_published: bool = False,
     ) -> None:
         super().__init__(
             family, penalty, tune, n_screen, rank=rank, keep=keep, refit=refit, stepwise=stepwise,
             exhaustive=exhaustive, gamma=gamma, l1_ratio=l1_ratio, n_folds=n_folds, one_se=one_se,
             loss=loss, compat=compat, random_state=random_state, dispersion=dispersion,
+            as_published=as_published,
         )  # fmt: skip
         self.variant = variant
         self.permute = permute
@@ -118,101 +122,150 @@ class ISIS(SIS):
         self.max_rounds = max_rounds
         self.look_ahead = look_ahead
 
-    def _search(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+    def _search(self, screen: Screen, select: Selection) -> Choice:
+        """The paper's rounds, and then our further steps."""
         screen = replace(
             screen,
             aggressive=self.variant == "aggressive",
             quantile=self.quantile if self.permute else None,
             greedy=int(self.greedy or 0),
         )
-        data = screen.fit
-        # The R package tries again after an empty selection, which only chance can change.
-        random = self.variant != "vanilla" or self._rule == "cv"
-        for _ in range(1 + MAX_RESTARTS * (self.compat and random)):
-            if self.variant != "vanilla":
-                halves = assign_folds(data.family, data.y, 2, screen.rng, data.groups)
-                screen = replace(screen, parts=[np.flatnonzero(halves == h) for h in (0, 1)])
-            choice = self._iterate(screen, select, kept)
-            if choice.support.size:
-                break
-        if self.look_ahead and self._can_look_ahead and not self._screens_all:
-            choice = self._look_ahead(screen, select, kept, choice)
+        joint = self._searches_jointly(screen)
+        if joint and self.n_screen_ >= screen.p:
+            select = select.of_all_columns(screen.p)
+
+        rounds = self._iterate(screen, select)
+        if self.compat:
+            return self._with_restarts(rounds[-1], screen, select)
+        if self.as_published:
+            return rounds[-1]
+
+        choice = rounds[-1]
+        if self._tuning.rule != "cv":  # Scores from different folds cannot be compared.
+            choice = min(reversed(rounds), key=lambda each: each.score)
+        if self._looks_ahead and self.n_screen_ < screen.p:
+            choice = self._look_ahead(choice, screen, select)
+        if joint:
+            choice = with_joint_additions(
+                choice, select.data, select.tuning, screen.p, select.kept, self.n_screen
+            )
         return choice
 
-    def _iterate(self, screen: Screen, select: Select, kept: np.ndarray) -> Choice:
+    def _iterate(self, screen: Screen, select: Selection) -> list[Choice]:
         """Screen and select in rounds until the model settles (Algorithms 2 and 3)."""
-        d, n = self.n_screen_, max(screen.data.count, screen.data.n)
-        self.screened_, self.selected_ = [], []
-        model, count = kept, min(max(2 * d // 3, 2), d)
+        if self.variant != "vanilla":
+            screen = screen.of_random_halves()
+        d = self.n_screen_
+        k = min(max(2 * d // 3, 2), d)
+        model = select.kept
         rounds: list[Choice] = []
-        for _ in range(self.max_rounds or (int(n / np.log(n)) if self.greedy else 10)):
-            recruits = screen.recruit(model, count, first=not self.screened_)
+        self.screened_ = []
+        for _ in range(self._max_rounds(screen.n)):
+            # Rank the other columns by what each adds to the model, and recruit the k best.
+            count = screen.p if self._recruits_by_threshold_alone else k
+            recruits = screen.recruit(model, count, first=not rounds)
+            self.screened_.append(recruits)
+            # Maximise the penalised likelihood (12) or (13), which can also drop columns.
             choice = select(np.union1d(model, recruits))
             model = choice.support
+            # Stop at d columns, or at a model seen before.
             seen = any(np.array_equal(model, earlier.support) for earlier in rounds)
             rounds.append(choice)
-            self.screened_.append(recruits)
-            self.selected_.append(model)
-            count = d - len(np.setdiff1d(model, kept))
-            if seen or count <= 0 or (self.compat and not model.size):
+            k = d - len(np.setdiff1d(model, select.kept))
+            if k <= 0 or seen or (self.compat and not model.size):
                 break
-        # Scores from different folds cannot be compared.
-        if self.compat or self._rule == "cv":
+        self.selected_ = [choice.support for choice in rounds]
+        return rounds
+
+    def _with_restarts(self, choice: Choice, screen: Screen, select: Selection) -> Choice:
+        """Try again after an empty selection, as the R package does, if chance can change it."""
+        if self.variant == "vanilla" and self._tuning.rule != "cv":
             return choice
-        return min(reversed(rounds), key=lambda each: each.score)
+        for _ in range(MAX_RESTARTS):
+            if choice.support.size:
+                break
+            choice = self._iterate(screen, select)[-1]
+        return choice
 
-    def _look_ahead(self, screen: Screen, select: Select, kept: np.ndarray, best: Choice) -> Choice:
-        """Screen given the closest fit of the last path, and keep a model only if it scores better.
+    def _look_ahead(self, choice: Choice, screen: Screen, select: Selection) -> Choice:
+        n = screen.data.count
+        # A given n_screen bounds the model; the default widens to hold what has been found.
+        widest = None if self.n_screen else min(n // max(self._size_divisor, 2), screen.p)
+        rounds = self.max_rounds - len(self.selected_) if self.max_rounds else MAX_AHEAD
+        return by_looking_ahead(
+            choice,
+            screen.recruit,
+            select,
+            family=self.family,
+            n=n,
+            n_kept=len(select.kept),
+            size=self.n_screen_,
+            widest=widest,
+            rounds=rounds,
+        )
 
-        While most true columns are missing they count as noise, which hides each of them. More
-        columns are screened at a time for as long as the closest fits are too good for noise.
-        """
-        choice, misses, width = best, 0, 4 * self.n_screen_ // 3
-        # Rounds that end on a full model have not screened given it.
-        carried = [best.support] if len(best.support) - len(kept) < self.n_screen_ else []
-        widest = min(screen.data.count // max(self._size_divisor, 2), len(screen.data.usable))
-        for _ in range(self.max_rounds - len(self.selected_) if self.max_rounds else MAX_AHEAD):
-            # A given n_screen bounds the model; the default makes room for what has been found.
-            pool = self.n_screen or max(width, 2 * (len(best.support) - len(kept)))
-            path = choice.path
-            fits = np.where(path.sizes - len(kept) <= 3 * pool // 4, path.deviances, np.inf)
-            model = path.support(int(fits.argmin()))
-            held = np.union1d(model, best.support)
-            room = pool - len(np.setdiff1d(held, kept))
-            is_stuck = room <= 0 or any(np.array_equal(model, earlier) for earlier in carried)
-            if is_stuck or misses == PATIENCE:
-                if self.n_screen or not choice.promising or pool >= widest:
-                    break
-                misses, carried, width = 0, [], int(min(3 * pool // 2 + 1, widest))
-                continue
-            carried.append(model)
-            choice = select(np.union1d(held, screen.recruit(model, room)))
-            improves = self._improves(choice, best, screen.data.count)
-            best, misses = (choice, 0) if improves else (best, misses + 1)
-        return replace(best, promising=choice.promising and self.n_screen is not None)
-
-    def _improves(self, choice: Choice, best: Choice, n: float) -> bool:
-        # A long search finds a few noise columns that all but separate the classes, whatever the
-        # truth. Such a model leaves less deviance than BIC charges for its columns.
-        charge = len(choice.support) * np.log(n)
-        saturated = self.family == "binomial" and choice.path.deviances[choice.model] < charge
-        is_new = not np.array_equal(choice.support, best.support)
-        return choice.score < best.score and is_new and not saturated
+    def _max_rounds(self, n: float) -> int:
+        if self.max_rounds:
+            return self.max_rounds
+        return int(n / np.log(n)) if self.greedy else MAX_ROUNDS
 
     @property
-    def _outgrows_screen(self) -> bool:
-        return self.look_ahead and self._can_look_ahead and self.n_screen is None
+    def _size_divisor(self) -> int:
+        return 1 if self.variant == "aggressive" else super()._size_divisor
 
     @property
-    def _searches_jointly(self) -> bool:
-        looks_ahead = self.look_ahead and self._can_look_ahead
-        is_plain = self.variant == "vanilla" and not (self.permute or self.greedy)
-        return self._is_stepwise and (looks_ahead or (is_plain and self._screens_all))
+    def _recruits_by_threshold_alone(self) -> bool:
+        """Algorithm 3 recruits every column that beats the threshold. The R package stops at k."""
+        return self.as_published and self.permute and self.variant == "vanilla" and not self.compat
+
+    @property
+    def _is_plain(self) -> bool:
+        return self.variant == "vanilla" and not (self.permute or self.greedy)
 
     @property
     def _can_look_ahead(self) -> bool:
-        plain = self.variant == "vanilla" and not (self.permute or self.greedy or self.compat)
-        return plain and self._rule == "ebic"
+        return self._is_plain and self._tuning.rule == "ebic" and not self.compat
+
+    @property
+    def _looks_ahead(self) -> bool:
+        return self.look_ahead and self._can_look_ahead and not self.as_published
+
+    def _searches_jointly(self, screen: Screen) -> bool:
+        screens_all = self._is_plain and self.n_screen_ >= screen.p
+        return self._is_stepwise and (self._looks_ahead or screens_all)
+
+    def _departures(self) -> list[str]:
+        if self.compat:
+            return []
+        sentences = []
+        if self.rank is None:
+            sentences.append(RANK_DEPARTURE)
+        if self.permute and self.variant == "vanilla":
+            sentences.append(
+                "A round recruits no more columns than it would without the permutation threshold."
+            )
+        sentences += selection_departures(self._tuning, self._is_stepwise)
+        if self._tuning.rule != "cv":
+            sentences.append("The result is the best model of any round, and not the last.")
+        if self._looks_ahead:
+            sentences.append(
+                "Further rounds screen given a larger model than EBIC would choose, and their "
+                "result is kept if its EBIC is lower."
+            )
+        if self._is_stepwise and self._looks_ahead:
+            sentences.append(f"At the end, {JOINT_SEARCH}")
+        elif self._is_stepwise and self._is_plain:
+            sentences.append(f"If no column is screened out, {JOINT_SEARCH}")
+        return sentences
+
+    def _missed_checks(self, choice: Choice, screen: Screen, kept: np.ndarray) -> list[Check]:
+        checks: list[Check] = []
+        if not self._searches_jointly(screen):
+            checks.append(selection.missed_together)
+        outgrows_screen = self._looks_ahead and self.n_screen is None
+        if self.n_screen_ < screen.p and not outgrows_screen:
+            checks += self._size_checks(choice, kept)
+        return checks
 
     def _unused(self, validation: bool) -> dict[str, str]:
         unused = super()._unused(validation)
@@ -221,7 +274,3 @@ class ISIS(SIS):
         if not self._can_look_ahead:
             unused["look_ahead"] = "except in plain ISIS under EBIC"
         return unused
-
-    @property
-    def _size_divisor(self) -> int:
-        return 1 if self.variant == "aggressive" else super()._size_divisor

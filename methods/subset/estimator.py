@@ -1,32 +1,39 @@
 """Best subset selection, with its size and shrinkage tuned."""
 
 from copy import deepcopy
+from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from methods.core.base import refuses_row_keywords
+from methods.core.checks import selection
 from methods.core.criteria import CRITERIA
 from methods.core.data import FitData
 from methods.core.design_effects import with_design_effects
-from methods.core.families import Family
 from methods.core.folds import make_rng
 from methods.core.joint import hidden_columns
 from methods.core.parameters import Interval, StrOptions
-from methods.core.path import PenalizedPath
-from methods.core.scaling import Standardized
-from methods.core.tuning import TUNING_CONSTRAINTS, Choice, TunedSelector
-from methods.subset.search import FEW_COLUMNS, NEAR_THE_END, best_subsets, sizes_to_try
+from methods.core.tuned import TUNING_CONSTRAINTS, PathSelector
+from methods.core.tuning import Choice, CriterionTuner, Tuning, tune
+from methods.search.grow import grow, tune_in_doubling_sizes
+from methods.search.joint import JOINT_SEARCH, with_joint_additions
+from methods.subset.builder import SubsetBuilder
+from methods.subset.search import FEW_COLUMNS, NEAR_THE_END, sizes_to_try
 
 # A logistic likelihood flattens as the fit improves, so a smaller ridge does as much.
 RIDGES = {"gaussian": (1.0, 0.3, 0.1, 0.0), "binomial": (0.1, 0.03, 0.01)}
 SMALLER_RIDGES = (1e-3, 1e-4, 0.0)
-# A criterion starts with this many sizes, and doubles their number while that may pay.
+LARGEST_RIDGE = 1000
+# A smaller ridge is tried on models of up to this many columns more than the best so far.
+SPARE_COLUMNS = 3
+# A criterion starts with this many sizes, and doubles their number while its score may fall.
 FIRST_SIZE = 20
 
 
-class BestSubset(TunedSelector):
+class BestSubset(PathSelector):
     """The best subset of each size that local search finds, with optional ridge shrinkage.
 
     For each size k it minimises the deviance plus a ridge term over the models with k columns:
@@ -44,9 +51,11 @@ class BestSubset(TunedSelector):
         less while the least is the best; and with a criterion 0 alone.
     max_size : int, optional
         Try every size up to this. By default the limit is n / 2, and the search stops short of
-        it once the largest sizes that it has tried no longer pay.
+        it once the largest sizes that it has tried no longer improve the score.
     fit_intercept, n_folds, one_se, loss, random_state
         As for `Penalized`; `one_se` takes the smallest size within one standard error.
+    as_published : bool, default=False
+        Use Chen and Chen's EBIC, and make no search for columns that matter only together.
 
     Attributes
     ----------
@@ -80,7 +89,6 @@ class BestSubset(TunedSelector):
         "max_size": [Interval(Integral, 0, None, closed="left"), None],
         "fit_intercept": ["boolean"],
     }
-    penalty, gamma, l1_ratio, compat = "l0", None, 0.5, False
 
     def __init__(
         self,
@@ -94,6 +102,7 @@ class BestSubset(TunedSelector):
         one_se: bool = False,
         loss: str = "deviance",
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.family = family
         self.tune = tune
@@ -104,7 +113,9 @@ class BestSubset(TunedSelector):
         self.one_se = one_se
         self.loss = loss
         self.random_state = random_state
+        self.as_published = as_published
 
+    @refuses_row_keywords
     def fit(
         self,
         X: ArrayLike,
@@ -115,122 +126,119 @@ class BestSubset(TunedSelector):
         groups: ArrayLike | None = None,
     ) -> Self:
         """Search each size and keep one model. The arguments are those of `Penalized.fit`."""
-        data = self._read(X, y, X_val, y_val, groups)
-        choice, self.ridges_ = self._search(data)
+        data = self._for_tuning(self._read(X, y, X_val, y_val, groups))
+        builder = SubsetBuilder(self._ridges, self.max_size, self.fit_intercept)
+        if self.tune in CRITERIA:
+            choice = self._tune_by_criterion(builder, data)
+            if self._searches_jointly:
+                p = int(np.count_nonzero(np.ptp(data.X, axis=0)))
+                kept = np.arange(0)
+                choice = with_joint_additions(choice, data, self._tuning, p, kept, self.max_size)
+            self.ridges_ = np.resize(builder.ridges, len(choice.scores))
+        else:
+            if not self.as_published:
+                hidden = hidden_columns(with_design_effects(data), np.arange(0))
+                builder = replace(builder, hidden=hidden)
+            choice, self.ridges_ = self._tune_on_held_out(builder, data)
+
         self._keep(choice, data)
         self.ridge_ = float(self.ridges_[choice.model])
         self.stay_lambdas_ = choice.path.take(self.ridges_ == self.ridge_).stay_lambdas
+        searches = [] if self._searches_jointly else [selection.missed_together]
+        self._warn_about_choice(choice, data, searches, shrunk=False)
         return self
+
+    def _tune_by_criterion(self, builder: SubsetBuilder, data: FitData) -> Choice:
+        tuner = CriterionTuner(builder, data, self._tuning)
+        if self._tries_all_sizes(data):
+            return tuner.tune()
+        return tune_in_doubling_sizes(tuner, FIRST_SIZE)
+
+    def _tune_on_held_out(self, builder: SubsetBuilder, data: FitData) -> tuple[Choice, np.ndarray]:
+        """The choice among all the models tried, and their ridges."""
+        n, p = data.X.shape
+        rng = make_rng(self.random_state)
+        largest = min(p, n // 2 if self.max_size is None else self.max_size)
+        size = largest
+        if not self._tries_all_sizes(data):
+            size = sizes_to_try(data.standardized(self.fit_intercept), data.y, largest)
+
+        def tune_up_to(size: int, ridges: np.ndarray = builder.ridges) -> Choice:
+            # A copy of the generator gives every call the same folds.
+            sized = replace(builder, ridges=ridges, max_size=size)
+            return tune(sized, data, self._tuning, deepcopy(rng))
+
+        def doubled(result: tuple[Choice, int], size: int) -> int | None:
+            if size < largest and _still_falling(result[0], size, n):
+                return min(2 * size, largest)
+            return None
+
+        choice, size = grow(lambda size: (tune_up_to(size), size), size, doubled)
+        ridges = np.resize(builder.ridges, len(choice.scores))
+        if self.ridge is not None:
+            return choice, ridges
+        # The default grid of ridges goes on for as long as its end is the best.
+        for ridge in SMALLER_RIDGES:
+            best = choice.scores.argmin()
+            if not 0 < ridges[best] == ridges.min():
+                break
+            more = tune_up_to(min(choice.path.sizes[best] + SPARE_COLUMNS, size), np.array([ridge]))
+            choice = _joined(choice, more)
+            ridges = np.append(ridges, np.full(len(more.scores), ridge))
+        return choice, ridges
+
+    def _tries_all_sizes(self, data: FitData) -> bool:
+        return self.max_size is not None or data.X.shape[1] <= FEW_COLUMNS
+
+    @property
+    def _tuning(self) -> Tuning:
+        return Tuning(
+            self.tune, self.family, self.n_folds, self.one_se, self.loss, self.as_published
+        )
 
     @property
     def _ridges(self) -> np.ndarray:
         """The checked ridges, with the most shrinkage first, since the first tied model wins."""
         default = 0.0 if self.tune in CRITERIA else RIDGES[self.family]
         ridges = np.array(default if self.ridge is None else self.ridge, dtype=float, ndmin=1)
-        if ridges.ndim != 1 or not ridges.size or not np.all((ridges >= 0) & (ridges <= 1000)):
+        in_range = np.all((ridges >= 0) & (ridges <= LARGEST_RIDGE))
+        if ridges.ndim != 1 or not ridges.size or not in_range:
             raise ValueError(
-                f"ridge must be one or more numbers from 0 to 1000, not {self.ridge!r}"
+                f"ridge must be one or more numbers from 0 to {LARGEST_RIDGE}, not {self.ridge!r}"
             )
         return np.unique(ridges)[::-1]
+
+    @property
+    def _searches_jointly(self) -> bool:
+        """That search judges unpenalised fits with an intercept, by a criterion."""
+        applies = self.tune in CRITERIA and self.fit_intercept and not self._ridges.any()
+        return applies and not self.as_published
+
+    def _departures(self) -> list[str]:
+        sentences = self._tuning.departures()
+        if self._searches_jointly:
+            sentences.append(f"At the end, {JOINT_SEARCH}")
+        if self.tune not in CRITERIA:
+            sentences.append(
+                "A second search starts from any strongly correlated columns that matter only "
+                "together."
+            )
+        return sentences
 
     def _check_shape(self, n: int, p: int) -> None:
         super()._check_shape(n, p)
         _ = self._ridges
 
-    @property
-    def _searches_jointly(self) -> bool:
-        return self.tune in CRITERIA and self.fit_intercept and not self._ridges.any()
 
-    def _search(self, data: FitData) -> tuple[Choice, np.ndarray]:
-        """The choice among all the models tried, and their ridges."""
-        if self.tune not in CRITERIA:
-            return self._search_on_held_out(data)
-        choice = self._tune_by_criterion(
-            data,
-            weights=None,
-            max_size=self.max_size,
-            first_size=FIRST_SIZE
-            if self.max_size is None and data.X.shape[1] > FEW_COLUMNS
-            else None,
-            center=self.fit_intercept,
-            ridges=self._ridges,
-        )
-        if self._searches_jointly:
-            p = int(np.count_nonzero(np.ptp(data.X, axis=0)))
-            choice = self._with_joint_additions(data, choice, np.arange(0), p, self.max_size)
-        return choice, np.resize(self._ridges, len(choice.scores))
-
-    def _search_on_held_out(self, data: FitData) -> tuple[Choice, np.ndarray]:
-        (n, p), rng = data.X.shape, make_rng(self.random_state)
-        hidden = hidden_columns(with_design_effects(data), np.arange(0))
-
-        def tune(ridges: np.ndarray, size: int) -> Choice:
-            options: dict[str, Any] = {
-                "center": self.fit_intercept,
-                "max_size": size,
-                "ridges": ridges,
-                "hidden": hidden,
-            }
-            return self._tune_on_held_out(data, deepcopy(rng), **options)
-
-        size = most = min(p, n // 2 if self.max_size is None else self.max_size)
-        if self.max_size is None and p > FEW_COLUMNS:
-            size = sizes_to_try(data.standardized(self.fit_intercept), data.y, most)
-        choice = tune(self._ridges, size)
-        while size < most and _still_falling(choice, size, n):
-            choice = tune(self._ridges, size := min(2 * size, most))
-        ridges = np.resize(self._ridges, len(choice.scores))
-        # The default grid of ridges goes on for as long as its end is the best.
-        for ridge in SMALLER_RIDGES if self.ridge is None else ():
-            best = choice.scores.argmin()
-            if not 0 < ridges[best] == ridges.min():
-                break
-            more = tune(np.array([ridge]), min(choice.path.sizes[best] + 3, size))
-            is_better = more.scores.min() < choice.scores[best]
-            model = len(ridges) + more.model if is_better else choice.model
-            scores = np.append(choice.scores, more.scores)
-            choice = Choice(choice.path.joined(more.path), scores, model)
-            ridges = np.append(ridges, np.full(len(more.scores), ridge))
-        return choice, ridges
-
-    def _solve(
-        self, data: Standardized, y: np.ndarray, family: Family, **options: Any
-    ) -> PenalizedPath:
-        """Fit every size with every ridge. A search that ends early repeats its last model."""
-        y, offset, unit = family.rescale(y, data.centered)
-        most = min(options["max_size"], data.p, data.n - data.centered)
-        starts = options.get("likely", ()), options.get("hidden", ())
-        found = best_subsets(data, y, family, options["ridges"], most, *starts)
-        sizes = range(options.get("sizes") or max(map(len, found)))
-        models = [each[min(size, len(each) - 1)] for size in sizes for each in found]
-        objectives, members, slopes, levels, settled = zip(*models, strict=True)
-
-        columns, places = np.unique(np.concatenate(members), return_inverse=True)
-        coefs = np.zeros((len(models), len(columns)))
-        coefs[np.arange(len(models)).repeat(list(map(len, members))), places] = np.hstack(slopes)
-        eta = coefs @ data.columns[columns] + np.array(levels)[:, None]
-        slopes, shifts = data.unscale(coefs * unit, columns)
-        with np.errstate(over="ignore"):
-            lambdas = _least_gains(np.reshape(objectives, (len(sizes), -1))) * unit * unit / data.n
-        fits = lambdas.ravel(), family.deviance(y, eta), np.array(settled), False
-        return PenalizedPath(data.p, columns, slopes, offset + shifts + levels, *fits)
-
-    def _solve_fold(
-        self, data: Standardized, y: np.ndarray, family: Family, path: PenalizedPath, **options: Any
-    ) -> PenalizedPath:
-        sizes = len(path.lambdas) // len(options["ridges"])
-        options |= {"max_size": sizes - 1, "sizes": sizes, "likely": path.columns.tolist()}
-        return self._solve(data, y, family, **options)
+def _joined(choice: Choice, more: Choice) -> Choice:
+    """The models of both, with the choice of the one that has the least score."""
+    model = choice.model
+    if more.scores.min() < choice.scores.min():
+        model = len(choice.scores) + more.model
+    return Choice(choice.path.joined(more.path), np.append(choice.scores, more.scores), model)
 
 
 def _still_falling(choice: Choice, size: int, n: int) -> bool:
     """Whether the last sizes each gained at least half of what a needless column costs, 1 / n."""
     earlier = choice.scores[choice.path.sizes <= NEAR_THE_END * size].min()
     return bool(choice.scores.min() < earlier * (1 - (1 - NEAR_THE_END) * size / (2 * n)))
-
-
-def _least_gains(objectives: np.ndarray) -> np.ndarray:
-    """Half the least fall of the objective so far, down each column; size 0 has that of size 1."""
-    gains = -np.diff(objectives, axis=0).clip(None, 0) / 2
-    first = gains[:1] if len(gains) else np.zeros_like(objectives)
-    return np.minimum.accumulate(np.vstack([first, gains]))

@@ -8,9 +8,11 @@ from scipy.sparse.csgraph import connected_components
 from methods.core.checks.context import LEADING, CheckContext, beyond_chance
 from methods.core.criteria import crowded
 from methods.core.design_effects import design_effect, with_design_effects
+from methods.core.dispersion import poisson_dispersion
 from methods.core.joint import hidden_columns, overlooked_columns
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
+from methods.core.tuning import Choice
 from methods.core.warnings import DataWarning
 
 LARGE_DISPERSION = 2.0
@@ -20,16 +22,27 @@ INTERCHANGEABLE = 0.9
 NEARLY = 0.11
 
 
-def overdispersion(
-    data: CheckContext, dispersion: float, allowed_for: bool
-) -> Iterator[DataWarning]:
+def dispersion_allowed_for(data: CheckContext, dispersion: float) -> Iterator[DataWarning]:
+    """Warn of overdispersed counts, for a criterion that estimates the dispersion."""
+    return _overdispersion(data, dispersion, "The criterion allows for that")
+
+
+def dispersion_ignored(data: CheckContext, dispersion: float) -> Iterator[DataWarning]:
+    """Warn of overdispersed counts, for tuning on held-out rows."""
+    outcome = "This fit does not allow for that, and may select noise; `tune=ebic` does"
+    return _overdispersion(data, dispersion, outcome)
+
+
+def dispersion_taken_as_one(data: CheckContext, choice: Choice) -> Iterator[DataWarning]:
+    """Warn of overdispersed counts, for a criterion as it was published."""
+    dispersion = poisson_dispersion(data.fit, choice.path, choice.model)
+    outcome = "With `as_published` the criterion does not allow for that, and may select noise"
+    return _overdispersion(data, dispersion, outcome)
+
+
+def _overdispersion(data: CheckContext, dispersion: float, outcome: str) -> Iterator[DataWarning]:
     """Warn of counts that vary far more than Poisson counts would."""
     if dispersion > LARGE_DISPERSION and not (data.y % 1).any():
-        outcome = (
-            "The criterion allows for that"
-            if allowed_for
-            else "This fit does not allow for that, and may select noise; `tune=ebic` does"
-        )
         yield DataWarning(
             "the counts are overdispersed: they vary more than twice as much as Poisson counts "
             f"would. {outcome}. If they are measurements, use `family=gaussian`",
@@ -39,7 +52,7 @@ def overdispersion(
 
 def lenient_criterion(data: CheckContext, criterion: str) -> Iterator[DataWarning]:
     """Warn if AIC or BIC kept so many columns that noise would fit as well."""
-    if criterion not in ("aic", "bic"):
+    if criterion == "ebic":
         return
     independent_rows = data.fit.count / design_effect(data.X, data.y, data.family, data.groups)
     if crowded(np.array(len(data.selected)), independent_rows, data.p):

@@ -185,9 +185,12 @@ def test_ending_the_refits_early_changes_no_relaxed_lasso(monkeypatch, n_true):
     y = rng.poisson(np.exp(0.3 * X[:, :n_true].sum(axis=1)))
     slow = RelaxedLasso("poisson", "bic").fit(X, y)
     monkeypatch.setattr("methods.penalized.relaxed.FIRST_SIZE", 8)
+    monkeypatch.setattr("methods.penalized.relaxed.MANY_ROWS", 20)
     quick = RelaxedLasso("poisson", "bic").fit(X, y)
     np.testing.assert_allclose(quick.coef_, slow.coef_)
-    assert np.array_equal(quick.path_scores_, slow.path_scores_) == (quick._largest_refit >= 30)
+    assert np.array_equal(quick.path_scores_, slow.path_scores_) == (n_true == 12)
+    published = RelaxedLasso("poisson", "bic", as_published=True).fit(X, y)
+    np.testing.assert_array_equal(published.path_scores_, slow.path_scores_)
 
 
 def test_folds_whose_refits_have_ended_do_not_vouch_for_a_separating_refit():
