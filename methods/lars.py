@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from methods.core.base import LinearSelector, check_data, refuses_row_keywords
 from methods.core.checks import selection
 from methods.core.folds import check_folds, make_rng, plain_folds
-from methods.core.lasso_cv import cross_validate
+from methods.core.lasso_cv import EARLY_STOP_DEPARTURE, cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, validate_params
 
@@ -137,9 +137,7 @@ class LarsLasso(LinearSelector):
         return self
 
     def _departures(self) -> list[str]:
-        if not self.stop_early:
-            return []
-        return ["Cross-validation leaves the lasso's path once its error is clearly rising again."]
+        return [EARLY_STOP_DEPARTURE] if self.stop_early else []
 
     def _check_shape(self, n: int, p: int) -> None:
         check_folds(self.n_folds, n)

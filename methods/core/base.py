@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
@@ -17,7 +16,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, v
 from methods.core.checks import Check, inputs, run_checks
 from methods.core.data import Data, FitData
 from methods.core.families import FAMILIES, Family, encode_classes, find_classes, is_float_array
-from methods.core.folds import Groups, read_groups
+from methods.core.folds import read_groups
 from methods.core.path import Path
 from methods.core.preflight import validates_arguments
 from methods.core.rows import ROW_KEYWORDS, read_numbers, read_rows
@@ -36,7 +35,6 @@ class Selector(SelectorMixin, BaseEstimator):
     family = "gaussian"
     # The default serves estimators that were pickled before they took this argument.
     as_published = False
-    _fit_data: FitData | None
 
     def departures(self) -> list[str]:
         """Say what this estimator, with these arguments, adds to its published method.
@@ -52,11 +50,6 @@ class Selector(SelectorMixin, BaseEstimator):
 
     def _departures(self) -> list[str]:
         return []
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        if inspect.isfunction(fit := vars(cls).get("fit")):
-            cls.fit = _with_checks(fit)
-        super().__init_subclass__(**options)
 
     @property
     def _family(self) -> Family:
@@ -92,8 +85,6 @@ class Selector(SelectorMixin, BaseEstimator):
             data = data.with_rows(given)
         self._row_keywords = given.given
         self._check_shape(max(int(data.count), len(data.y)), X.shape[1])
-        if hasattr(self, "_fit_data"):
-            self._fit_data = None
         return data
 
     def _check_shape(self, n: int, p: int) -> None:
@@ -118,23 +109,7 @@ class Selector(SelectorMixin, BaseEstimator):
             raise ValueError(f"y has no events: all {len(y)} times are censored")
         if reset and self.family == "poisson" and not y.any():
             raise ValueError("y is constant: every count is 0")
-        if reset and hasattr(self, "_fit_data"):
-            self._fit_data = FitData(X, y, self._family)
         return X, y
-
-    def _check_grouped_data(
-        self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None
-    ) -> tuple[np.ndarray, np.ndarray, Groups]:
-        """As `_check_data`, with the groups numbered from 0."""
-        _warn_of_order(X, groups, "groups")
-        X, y = self._check_data(X, y)
-        groups = read_groups(groups, len(y))
-        self._amend_data(groups=groups)
-        return X, y, groups
-
-    def _amend_data(self, **changes: Any) -> None:
-        if data := getattr(self, "_fit_data", None):
-            self._fit_data = replace(data, **changes)
 
     def _check_predictors(self, X: ArrayLike, reset: bool = False) -> np.ndarray:
         inputs.refuse_text_columns(X)
@@ -159,9 +134,7 @@ class Selector(SelectorMixin, BaseEstimator):
             return None
         if X_val is None or y_val is None:
             raise ValueError("a validation set needs both X_val and y_val")
-        validation = self._check_data(X_val, y_val, reset=False)
-        self._amend_data(validation=validation)
-        return validation
+        return self._check_data(X_val, y_val, reset=False)
 
     def _refuse_missing_values(self, X: np.ndarray) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -190,10 +163,6 @@ class Selector(SelectorMixin, BaseEstimator):
             return np.arange(0)
         selected = np.flatnonzero(self._get_support_mask())
         return selected[np.argsort(-importances[selected], kind="stable")]
-
-    def _checks(self, validation: bool) -> list[Check]:
-        """The checks that concern this method alone."""
-        return []
 
     def _unused(self, validation: bool) -> dict[str, str]:
         """The arguments that the other settings leave unread, each with a clause that says why."""
@@ -235,36 +204,6 @@ def refuses_row_keywords(fit: Fit) -> Fit:
         return fit(self, *arguments, **keywords)
 
     return cast(Fit, refusing_fit)
-
-
-def _with_checks(fit: Callable) -> Callable:
-    """Make a `fit` refuse the keywords for rows that it lacks, and end with the data checks."""
-    parameters = inspect.signature(fit).parameters
-    takes_any = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
-    lacking = [name for name in ROW_KEYWORDS if name not in parameters and not takes_any]
-
-    @wraps(fit)
-    def checked_fit(self: Selector, *arguments: Any, **keywords: Any) -> Any:
-        for name in lacking:
-            if keywords.pop(name, None) is not None:
-                raise ValueError(
-                    f"{type(self).__name__} takes no {name}; Penalized, RelaxedLasso, "
-                    "AdaptiveLasso, SIS and ISIS do"
-                )
-        if hasattr(
-            self, "_fit_data"
-        ):  # A subclass's fit has called this one, and will do the rest.
-            return fit(self, *arguments, **keywords)
-        self._fit_data = None
-        try:
-            fitted = fit(self, *arguments, **keywords)
-            if data := self._fit_data:
-                self._warn_about_data(data, self._checks(data.validation is not None))
-            return fitted
-        finally:
-            del self._fit_data
-
-    return checked_fit
 
 
 def _warn_of_order(X: Any, other: Any, name: str) -> None:

@@ -10,6 +10,10 @@ from methods.core.least_angle import GRID, LeastAngle
 
 # Least squares needs this many residual degrees of freedom for its error to be trusted.
 LEAST_FREEDOM = 10
+# What an estimator that stops early lists among its departures.
+EARLY_STOP_DEPARTURE = (
+    "Cross-validation leaves the lasso's path once its error is clearly rising again."
+)
 
 
 def cross_validate(

@@ -188,7 +188,7 @@ def test_ending_the_refits_early_changes_no_relaxed_lasso(monkeypatch, n_true):
     monkeypatch.setattr("methods.penalized.relaxed.MANY_ROWS", 20)
     quick = RelaxedLasso("poisson", "bic").fit(X, y)
     np.testing.assert_allclose(quick.coef_, slow.coef_)
-    assert np.array_equal(quick.path_scores_, slow.path_scores_) == (n_true == 12)
+    assert not np.array_equal(quick.path_scores_, slow.path_scores_)
     published = RelaxedLasso("poisson", "bic", as_published=True).fit(X, y)
     np.testing.assert_array_equal(published.path_scores_, slow.path_scores_)
 
