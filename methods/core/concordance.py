@@ -11,13 +11,16 @@ def concordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float 
     """
     if np.isnan(risk).any():
         return np.nan
-    n, ranks = len(risk), np.unique(risk, return_inverse=True)[1]
+    n = len(risk)
+    ranks = np.unique(risk, return_inverse=True)[1]
     stages = 2 * np.unique(time, return_inverse=True)[1] + (event == 0)
     balance = pairs = 0
     # As in a merge sort, each pair meets once: at the highest bit in which its stages differ.
     for bit in range(int(stages.max()).bit_length()):
-        blocks, is_later = (stages >> (bit + 1)) * n, (stages >> bit) % 2 == 1
-        later, earlier = np.sort((blocks + ranks)[is_later]), ~is_later & (event != 0)
+        blocks = (stages >> (bit + 1)) * n
+        is_later = (stages >> bit) % 2 == 1
+        later = np.sort((blocks + ranks)[is_later])
+        earlier = ~is_later & (event != 0)
         start, own = blocks[earlier], (blocks + ranks)[earlier]
         first, lower, tied, last = (
             int(np.searchsorted(later, key).sum()) for key in (start, own, own + 1, start + n)

@@ -56,10 +56,12 @@ class FitData:
         """
         y, name, groups, weights = self.y, self.family.name, self.groups, rows.sample_weight
         if name == "gaussian" and rows.offset is not None:
-            y, rows = y - rows.offset, replace(rows, offset=None)
+            y = y - rows.offset
+            rows = replace(rows, offset=None)
         if name == "binomial" and rows.strata is not None:
             _check_matched_sets(y, rows.strata, np.ones(len(y)) if weights is None else weights)
-            y, name = np.column_stack([np.ones(len(y)), y]), "cox"
+            y = np.column_stack([np.ones(len(y)), y])
+            name = "cox"
             groups = rows.strata if groups is None and rows.strata.any() else groups
         if weights is not None and groups is not None and (mean := weights[weights > 0].mean()) < 1:
             # Such weights count no rows, and design effects make their scale irrelevant.

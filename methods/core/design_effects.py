@@ -40,13 +40,16 @@ def design_effects(
     """
     if groups is None:
         return None
-    n, data = len(y), Standardized(X, True, family.weights)
+    n = len(y)
+    data = Standardized(X, True, family.weights)
     weights = np.ones(n) if family.weights is None else family.weights
     # Multiplying by this gives weighted sums over the groups.
     summing = csr_array((weights, (groups, np.arange(n))))
-    columns, sizes = data.columns.T, summing @ np.ones(n)
+    columns = data.columns.T
+    sizes = summing @ np.ones(n)
     residuals = _noise(columns, family.null_residuals(family.rescale(y)[0]), groups, summing)
-    scores, total = columns * residuals[:, None], weights @ residuals**2
+    scores = columns * residuals[:, None]
+    total = weights @ residuals**2
     singly = weights @ scores**2
     if not (seen := singly > 0).any():
         return np.ones(data.p)
@@ -65,14 +68,16 @@ def _noise(
 ) -> np.ndarray:
     """The residuals less the clear effects within groups, which would hide how alike rows are."""
     n, p = columns.shape
-    sizes, root = summing.sum(axis=1), np.sqrt(summing.sum(axis=0))[:, None]
+    sizes = summing.sum(axis=1)
+    root = np.sqrt(summing.sum(axis=0))[:, None]
     table = np.column_stack([columns, residuals])
     within = root * (table - (summing @ table / sizes[:, None])[groups])
     within *= np.sum(within**2, axis=0) > BETWEEN_ONLY * np.sum((root * table) ** 2, axis=0)
     freedom = max(sizes.sum(), n) - len(sizes)
     if freedom < 2 or not within[:, p].any():
         return residuals
-    data, response = Standardized(within[:, :p], False), Standardized(within[:, p], False)
+    data = Standardized(within[:, :p], False)
+    response = Standardized(within[:, p], False)
     share = -np.expm1(-np.log(freedom * p * p) / freedom)  # what EBIC asks of a column
     chosen = forward_order(data, response.columns[0], int(min(freedom, n) // 4), None, share)
     slopes = np.linalg.lstsq(within[:, chosen], within[:, p])[0]

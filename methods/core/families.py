@@ -21,7 +21,8 @@ from methods.kernels import likelihood
 
 # exp() of more than this overflows once it is summed or squared.
 LARGEST_LINK = 300.0
-NONE, NO_COVER = np.empty(0), np.empty((0, 2), np.int64)
+NONE = np.empty(0)
+NO_COVER = np.empty((0, 2), np.int64)
 
 
 @dataclass(frozen=True)

@@ -119,7 +119,8 @@ def shuffled_rows(rows: np.ndarray, rng: np.random.Generator, groups: Groups) ->
     """A permutation of these rows, in which each group takes the place of another."""
     if groups is None:
         return rng.permutation(rows)
-    labels, shuffled = groups[rows], np.empty_like(rows)
+    labels = groups[rows]
+    shuffled = np.empty_like(rows)
     count = labels.max() + 1
     there, here = (
         np.lexsort((rng.random(len(rows)), rng.permutation(count)[labels])) for _ in range(2)

@@ -17,8 +17,11 @@ def forward_order(
 
     The order ends before a column that would explain under `least_share` of what is left.
     """
-    basis, order, left = np.empty((max_steps, data.n)), [], y @ y
-    covariances, unexplained = data.columns @ y, np.full(data.p, float(data.n))
+    basis = np.empty((max_steps, data.n))
+    order = []
+    left = y @ y
+    covariances = data.columns @ y
+    unexplained = np.full(data.p, float(data.n))
     for rank in range(max_steps):
         free = unexplained > DEPENDENT * data.n
         gains = np.divide(covariances**2, unexplained, out=np.zeros(data.p), where=free)
@@ -26,7 +29,8 @@ def forward_order(
             break
         merits = gains if costs is None else gains / costs
         order.append(np.argmax(merits >= merits.max() * (1 - TIED_STEPS)))
-        direction, left = data.columns[order[-1]], left - gains[order[-1]]
+        direction = data.columns[order[-1]]
+        left = left - gains[order[-1]]
         for _ in range(2):  # The second pass removes what rounding left of the first.
             direction = direction - basis[:rank] @ direction @ basis[:rank]
         basis[rank] = direction / np.linalg.norm(direction)

@@ -38,7 +38,8 @@ def joint_additions(
     A caller that wants `collinear_only` is spared the search where there can be none.
     A `quick` search leaves out the sets, which would take as long as a quick method's whole fit.
     """
-    (n, p), nothing = data.X.shape, (np.arange(0), np.zeros(0, bool))
+    (n, p) = data.X.shape
+    nothing = (np.arange(0), np.zeros(0, bool))
     pairs = _close_pairs(data.X)
     # With rows to spare, elimination finds the sets.
     sets = _collinear_sets(data) if n / 2 < p <= MOST_COLUMNS and not quick else pairs[:0]
@@ -78,15 +79,18 @@ def _surplus(data: FitData, columns: np.ndarray, hidden: np.ndarray) -> float:
     """What the hidden ones of these columns gain in EBIC, in units of a first column's charge."""
     refits = Refits(data.with_columns(columns).standardized(), data.y, data.family, collinear=True)
     masks = np.array([~np.isin(columns, hidden), np.ones(len(columns), bool)])
-    (before, after), n = refits.fit(masks)[1], data.count
-    gain, freedom = before - after, max(n - 1 - len(columns), 1)
+    (before, after) = refits.fit(masks)[1]
+    n = data.count
+    gain = before - after
+    freedom = max(n - 1 - len(columns), 1)
     if data.family.name == "gaussian":
         gain = freedom * np.log(before / max(after, 1e-12 * before))
     elif data.family.name == "poisson":
         gain /= max(after / freedom, 1)
     count = len(hidden) if data.effects is None else data.effects[hidden].sum()
     # EBIC asks less of each column as the model grows.
-    sizes, rows = np.array([len(columns) - len(hidden), len(columns)]), max(n, len(data.y))
+    sizes = np.array([len(columns) - len(hidden), len(columns)])
+    rows = max(n, len(data.y))
     [price] = np.diff(size_penalty("ebic", sizes, rows, data.X.shape[1])) / len(hidden)
     return float(gain - count * max(price, np.log(rows))) / _charge(data)
 
@@ -139,12 +143,15 @@ class WorkingModel:
         whole = Standardized(self.data.X[:, pool]).columns * self.root
         whole /= np.sqrt(np.einsum("ji,ji->j", whole, whole).clip(1e-300))[:, None]
         columns = self._outside_model(whole)
-        gram, products = columns @ columns.T, columns @ self.response
+        gram = columns @ columns.T
+        products = columns @ self.response
         root, pivots, rank, _ = dpstrf(gram, tol=DEPENDENT)
-        kept, root = pivots[:rank] - 1, np.triu(root[:rank, :rank])
+        kept = pivots[:rank] - 1
+        root = np.triu(root[:rank, :rank])
         while kept.size:
             inverse = dtrtri(root)[0]
-            rotated, inflations = products[kept] @ inverse, np.einsum("ij,ij->i", inverse, inverse)
+            rotated = products[kept] @ inverse
+            inflations = np.einsum("ij,ij->i", inverse, inverse)
             freedom = max(self.freedom - len(kept), 1)
             variance = max(self.response @ self.response - rotated @ rotated, 1e-300) / freedom
             if self.has_unit_variance:
@@ -181,7 +188,8 @@ def _close_pairs(X: np.ndarray) -> np.ndarray:
     """Pairs of columns that are probably correlated by 0.8 or more, a row for each."""
     rows = _compared_rows(len(X))
     if not X.flags.c_contiguous:
-        X, rows = np.ascontiguousarray(X[rows.ravel()]), np.arange(rows.size).reshape(rows.shape)
+        X = np.ascontiguousarray(X[rows.ravel()])
+        rows = np.arange(rows.size).reshape(rows.shape)
     nearest = nearest_columns(X, rows)
     later = np.flatnonzero(nearest >= 0)
     return np.column_stack([nearest[later], later])

@@ -25,7 +25,8 @@ def cross_validate(
     If there are such columns, or least squares on all columns beats the best lasso so far, the
     whole path is followed.
     """
-    rows, lambdas = np.arange(len(folds)), sample.largest_lambda * GRID
+    rows = np.arange(len(folds))
+    lambdas = sample.largest_lambda * GRID
     errors, coefs = sample.cross_validate(rows, folds, lambdas, stop_early)
     if len(errors) < len(GRID) and (
         _least_squares_error(sample) < errors.min() or has_hidden_columns(sample, coefs != 0)

@@ -30,7 +30,8 @@ class LeastAngle:
     def __init__(
         self, X: np.ndarray, y: np.ndarray, counts: np.ndarray | None = None, shared: bool = True
     ) -> None:
-        self.data, self.response = Standardized(X), Standardized(y)
+        self.data = Standardized(X)
+        self.response = Standardized(y)
         self.X, self.y = np.ascontiguousarray(self.data.columns.T), self.response.columns[0]
         n, p = X.shape
         self.counts = np.ones(n) if counts is None else counts.astype(float)
@@ -61,7 +62,8 @@ class LeastAngle:
 
         ``rows[i]`` is held out in fold ``folds[i]``. All is on the standardised scale.
         """
-        (n, p), sizes = self.X.shape, np.bincount(folds)
+        (n, p) = self.X.shape
+        sizes = np.bincount(folds)
         held_out = np.bincount(folds * n + rows, minlength=(len(sizes) + 1) * n).reshape(-1, n)
         weights = self.counts - held_out
         errors, coefs = cross_validate(

@@ -11,7 +11,8 @@ def held_out_loss(loss: str, family: Family, y: np.ndarray, eta: np.ndarray) -> 
         return family.deviance(y, eta) / family.count(y)
     if loss == "misclassification":
         return family.total((family.link(eta) > 0) != y) / family.count(y)
-    ones, zeros = family.total(y), family.total(1 - y)
+    ones = family.total(y)
+    zeros = family.total(1 - y)
     if not ones * zeros:
         raise ValueError(
             f'loss="auc" needs both classes in every held-out set, but one has {zeros:g} and '
@@ -25,7 +26,8 @@ def held_out_loss(loss: str, family: Family, y: np.ndarray, eta: np.ndarray) -> 
 def _ordered_pairs(eta: np.ndarray, y: np.ndarray, weights: np.ndarray) -> float:
     """The weighted pairs in which the row of class 1 has the higher eta; ties count one half."""
     levels = np.unique(eta, return_inverse=True)[1]
-    ones, zeros = np.bincount(levels, weights * y), np.bincount(levels, weights * (1 - y))
+    ones = np.bincount(levels, weights * y)
+    zeros = np.bincount(levels, weights * (1 - y))
     return ones @ (zeros.cumsum() - zeros / 2)
 
 

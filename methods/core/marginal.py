@@ -58,7 +58,8 @@ class MarginalFits:
         scores, information, kurtosis = score_columns(
             columns, self.rows, self.response, self.base, self.ridges, self.start
         )
-        gaussian, count = family.name == "gaussian", family.count(rows)
+        gaussian = family.name == "gaussian"
+        count = family.count(rows)
         unusable = (kurtosis == 0) | (gaussian & (information < DEPENDENT_UNDER_RIDGE * count))
         unusable[given] = True
         information = information.clip(0) + self.ridges[-1]
@@ -66,11 +67,13 @@ class MarginalFits:
         self.scores = np.abs(self.slopes) * (np.sqrt(information) if rank == "deviance" else 1)
         self._discounts = np.ones(len(columns)) if effects is None else effects**-0.5
         self.scores *= self._discounts
-        self.exact, self.unbounded = unusable | gaussian, np.zeros(len(columns), bool)
+        self.exact = unusable | gaussian
+        self.unbounded = np.zeros(len(columns), bool)
         # Extreme rows, or separation, can make a slope of any size, however small its first step.
         self.wild = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
         self._tame, self._first_steps = np.flatnonzero(~self.wild & ~self.exact), self.scores.copy()
-        self._ceilings, self.growth = np.full(len(columns), np.inf), 1.0
+        self._ceilings = np.full(len(columns), np.inf)
+        self.growth = 1.0
 
     def top(self, count: int) -> np.ndarray:
         """The `count` best columns, best first, less any that add nothing to the base model."""
@@ -102,7 +105,8 @@ class MarginalFits:
             self.base, self.columns, chosen, self.rows, self.response, self.ridges, self.start,
             self.rank == "deviance", cut / discounts,
         )  # fmt: skip
-        scores, ended = scores * discounts, endings != UNSETTLED
+        scores = scores * discounts
+        ended = endings != UNSETTLED
         growth = scores / np.maximum(self.scores[chosen], 1e-100)
         self.growth = growth[ended].max(initial=self.growth)
         self._ceilings[chosen] = ceilings
@@ -139,7 +143,8 @@ class MarginalFits:
         subsets = np.tile(np.arange(k + 1), (len(x), 1))
         subsets[:, k] += np.arange(len(x))
         coefs = np.tile(np.append(self.start, 0.0), (len(x), 1))
-        design, ridges = np.vstack([self.base, x]), ridges_for(self.family, k - 1 + len(x))
+        design = np.vstack([self.base, x])
+        ridges = ridges_for(self.family, k - 1 + len(x))
         deviances, variances = fit_subsets(design, self.response, ridges, subsets, coefs)
         return coefs[:, k], deviances, variances
 

@@ -68,7 +68,8 @@ class PenalizedPath(Path):
     @property
     def stay_lambdas(self) -> np.ndarray:
         """For each column, the lambda from which it is nonzero to the end of the path, or 0."""
-        stays, lambdas = np.logical_and.accumulate(self.slopes[::-1] != 0)[::-1], np.zeros(self.p)
+        stays = np.logical_and.accumulate(self.slopes[::-1] != 0)[::-1]
+        lambdas = np.zeros(self.p)
         lambdas[self.columns] = (stays * self.lambdas[:, None]).max(axis=0)
         return lambdas
 

@@ -22,13 +22,15 @@ class LeastSquares:
     """
 
     def __init__(self, X: np.ndarray, y: np.ndarray, columns: np.ndarray) -> None:
-        data, response = Standardized(X[:, columns]), Standardized(y)
+        data = Standardized(X[:, columns])
+        response = Standardized(y)
         kept, self._lower, effects, rss = ordered_qr(
             data.columns, response.columns[0], np.arange(data.p), min(data.n - 1, data.p)
         )
         self._slopes = solve_triangular(self._lower.T, effects, check_finite=False)
         self._slopes[np.abs(self._slopes) < RESIDUE] = 0
-        self.columns, self.coef = columns[kept], np.zeros(X.shape[1])
+        self.columns = columns[kept]
+        self.coef = np.zeros(X.shape[1])
         self.coef[self.columns], shift = data.unscale(self._slopes * response.scales[0], kept)
         self.intercept = float(response.means[0] + shift)
         self.degrees_of_freedom = data.n - 1 - len(kept)

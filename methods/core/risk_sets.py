@@ -26,11 +26,13 @@ def intervals(
     # The strata follow each other on one axis of time.
     ranks = ranks if strata is None else ranks + 2 * n * strata
     times, which = np.unique(ranks[1, events > 0], return_inverse=True)
-    rows, pairs = np.arange(n), [np.empty((0, 2), np.int64)]
+    rows = np.arange(n)
+    pairs = [np.empty((0, 2), np.int64)]
     low, high = np.searchsorted(times, ranks, side="right") + len(times)
     while (left := low < high).any():
         rows, low, high = rows[left], low[left], high[left]
         pairs.append(np.column_stack([rows, low])[low % 2 == 1])
         pairs.append(np.column_stack([rows, high - 1])[high % 2 == 1])
-        low, high = (low + 1) // 2, high // 2
+        low = (low + 1) // 2
+        high = high // 2
     return np.bincount(which, events[events > 0]).astype(float), np.concatenate(pairs)

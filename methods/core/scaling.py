@@ -18,7 +18,8 @@ class Standardized:
     ) -> None:
         self.columns = np.array(X.T, dtype=np.float64, order="C", ndmin=2)
         self.means, self.scales = standardize(self.columns, center)
-        self.usable, self.centered = np.flatnonzero(self.scales), center
+        self.usable = np.flatnonzero(self.scales)
+        self.centered = center
         self.p, self.n = self.columns.shape
         self.count, self.lengths = float(self.n), np.ones(self.p)
         if weights is not None:

@@ -83,7 +83,8 @@ def solve_path(
         stops = np.inf, -np.inf, 1.0
     intercept = family.null_intercept(y) if data.centered else np.nan
     # Memory grows with the square of the working set, so room is added only when it runs out.
-    ending, room = OUT_OF_ROOM, min(data.n + 50, 1000)
+    ending = OUT_OF_ROOM
+    room = min(data.n + 50, 1000)
     while ending == OUT_OF_ROOM:
         room = min(2 * room, data.p + 1)
         ending, members, grid, coefs, deviances, converged = trace_path(

@@ -46,7 +46,9 @@ class DataWarning(UserWarning):
         code: str = "",
     ) -> None:
         self.code = code
-        self.message, self.columns, self.rows = message, list(columns), list(rows)
+        self.message = message
+        self.columns = list(columns)
+        self.rows = list(rows)
         super().__init__(self.worded(names))
 
     def worded(
@@ -66,9 +68,11 @@ class IdleOptionWarning(UserWarning):
 
 def warn(warning: Warning) -> None:
     """Issue a warning at the caller's line, however deep in this package it arose."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").startswith("methods."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(warning, stacklevel=level)
 
 

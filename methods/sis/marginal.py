@@ -42,7 +42,8 @@ def marginal_coefficients(
     """
     names = getattr(X, "columns", None)
     X, y = check_data(X, y, family)
-    base, data = check_columns("given", given, X.shape[1], names), Standardized(X)
+    base = check_columns("given", given, X.shape[1], names)
+    data = Standardized(X)
     y, _, unit = FAMILIES[family].rescale(y)
     fits = MarginalFits(data.columns, y, FAMILIES[family], base)
     fits.refine(np.flatnonzero(~fits.exact))

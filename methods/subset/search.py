@@ -53,13 +53,17 @@ class Search:
     def __init__(
         self, data: Standardized, y: np.ndarray, ridge: float, room: int, products: Products
     ) -> None:
-        self.products, self.size, self.with_y = products, 0, data.columns @ y
-        self.members, self.slopes = np.zeros(room, np.int64), np.zeros(room)
+        self.products = products
+        self.size = 0
+        self.with_y = data.columns @ y
+        self.members = np.zeros(room, np.int64)
+        self.slopes = np.zeros(room)
         self.inverse, self.scores = np.zeros((room, room)), self.with_y.copy()
         self.unexplained = (data.scales > 0) * data.n * (1.0 + ridge)
         shares = np.empty((room, data.p))
         self.table = self.members, self.inverse, shares, self.slopes, self.scores, self.unexplained
-        self.least, self.floor = EXACT_PENALIZED_FIT * data.n, DEPENDENT_IN_TABLE * data.n
+        self.least = EXACT_PENALIZED_FIT * data.n
+        self.floor = DEPENDENT_IN_TABLE * data.n
         self.total = float(y @ y)
 
     def grow(self) -> bool:
@@ -84,7 +88,8 @@ class Search:
     def settle(self) -> Model:
         """Exchange a member for another column until no exchange gains."""
         settled = not self.size or any(not self._swap() for _ in range(MAX_SWAPS))
-        members, slopes = self.members[: self.size].copy(), self.slopes[: self.size].copy()
+        members = self.members[: self.size].copy()
+        slopes = self.slopes[: self.size].copy()
         return Model(self._objective(members, slopes), members, slopes, self.intercept, settled)
 
     def _objective(self, members: np.ndarray, slopes: np.ndarray) -> float:
@@ -123,7 +128,8 @@ class LogisticSearch(Search):
     ) -> None:
         super().__init__(data, y, ridge, room, products)
         self.columns, self.y, self.family = data.columns, y, family
-        self.response, self.first = family.for_kernels(y), int(not data.centered)
+        self.response = family.for_kernels(y)
+        self.first = int(not data.centered)
         self.intercept = family.null_intercept(y) if data.centered else 0.0
         self.ridges = ridges_for(family, room)
         self.ridges[1:] += ridge * data.n * null_weight(y)
@@ -154,7 +160,8 @@ class LogisticSearch(Search):
         if column < 0:
             return False
         # In the order that the table will have: the last member fills the gap.
-        members, start = self.members[:k].copy(), self.slopes[:k].copy()
+        members = self.members[:k].copy()
+        start = self.slopes[:k].copy()
         members[member], start[member] = members[-1], start[-1]
         members[-1], start[-1] = column, 0.0
         objective, coefs = self._fit(members, start)
@@ -166,8 +173,10 @@ class LogisticSearch(Search):
 
     def _fit(self, members: np.ndarray, start: np.ndarray) -> tuple[float, np.ndarray]:
         """The objective, and the intercept and slopes."""
-        coefs, used = np.append(self.intercept, start), np.arange(self.first, len(members) + 1)
-        design, fitted = with_intercept(self.columns[members]), coefs[None, self.first :]
+        coefs = np.append(self.intercept, start)
+        used = np.arange(self.first, len(members) + 1)
+        design = with_intercept(self.columns[members])
+        fitted = coefs[None, self.first :]
         return fit_subsets(design, self.response, self.ridges, used[None], fitted)[0][0], coefs
 
     def _take(self, objective: float, coefs: np.ndarray) -> None:
@@ -195,7 +204,8 @@ def best_subsets(
 
     A second search starts from any `hidden` columns, which pay only together.
     """
-    products, room = Products(data, likely), max_size + 1
+    products = Products(data, likely)
+    room = max_size + 1
 
     def start(ridge: float) -> Search:
         if family.name == "gaussian":
@@ -220,7 +230,8 @@ def sizes_to_try(data: Standardized, y: np.ndarray, max_size: int) -> int:
     )
     left, gains, excess, last_ahead = search.total, [], 0.0, 0
     while search.size < min(_beyond(last_ahead), max_size) and search.grow():
-        before, left = left, max(search.settle().objective, search.least)
+        before = left
+        left = max(search.settle().objective, search.least)
         gains.append(np.log(before / left) * (data.n - search.size))
         # The k-th best of p noise columns gains about 2 log(p / k). Effects that have yet to enter
         # count as noise, so a later step can make up for this one.
@@ -253,8 +264,10 @@ def _has_late_gain(models: list[Model], search: Search) -> bool:
 
     The smaller models then lack that pair.
     """
-    (p, n), objectives = search.products.columns.shape, np.array([m.objective for m in models])
-    gains, sizes = -np.diff(objectives), np.arange(1, len(models))
+    (p, n) = search.products.columns.shape
+    objectives = np.array([m.objective for m in models])
+    gains = -np.diff(objectives)
+    sizes = np.arange(1, len(models))
     variances = objectives[1:].clip(search.least) / (n - sizes).clip(1)
     chance = 4 * np.log(p) * (1 if isinstance(search, LogisticSearch) else variances)
     is_late = gains > 2 * np.minimum.accumulate(gains) + chance

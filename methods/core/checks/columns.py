@@ -74,7 +74,8 @@ def separation(
     problem: str, X: np.ndarray, y: np.ndarray, selected: np.ndarray, names: Sequence[str] | None
 ) -> Warning:
     """The warning of a fit that separates the classes; it names any column that does so alone."""
-    zeros, ones = X[:, selected][y == 0], X[:, selected][y == 1]
+    zeros = X[:, selected][y == 0]
+    ones = X[:, selected][y == 1]
     alone = (zeros.max(axis=0) < ones.min(axis=0)) | (zeros.min(axis=0) > ones.max(axis=0))
     if not alone.any():
         return ConvergenceWarning(problem)
@@ -105,7 +106,8 @@ def unbounded_coefficients(data: CheckContext) -> Iterator[DataWarning]:
 
 def _unbounded_alone(data: CheckContext) -> np.ndarray:
     """Whether the likelihood rises without end along each leading column."""
-    x, y = np.vstack([data.values, -data.values]), data.y
+    x = np.vstack([data.values, -data.values])
+    y = data.y
     if data.family.name == "binomial":
         endless = x[:, y == 0].max(axis=1) <= x[:, y == 1].min(axis=1)
     elif data.family.name == "poisson":
@@ -113,7 +115,8 @@ def _unbounded_alone(data: CheckContext) -> np.ndarray:
     else:
         order, deaths = nested(*y.T)
         # Each event has the largest value among those at risk.
-        x, ends = x[:, order], np.repeat(np.arange(data.n), deaths.astype(int))
+        x = x[:, order]
+        ends = np.repeat(np.arange(data.n), deaths.astype(int))
         endless = (x[:, y[order, 1] == 1] == np.maximum.accumulate(x, axis=1)[:, ends]).all(axis=1)
     return endless.reshape(2, -1).any(axis=0) & (data.variances[data.leading] > 0)
 
@@ -123,14 +126,17 @@ def _unbounded_together(data: CheckContext) -> np.ndarray:
 
     Their slopes then depend on a ridge that is too small to move any that the data bound.
     """
-    low, high = data.values.min(axis=1, keepdims=True), data.values.max(axis=1, keepdims=True)
+    low = data.values.min(axis=1, keepdims=True)
+    high = data.values.max(axis=1, keepdims=True)
     indicators = ((data.values == low) | (data.values == high)).all(axis=1)
     # Many indicators on few rows separate some of them by chance.
     if not 2 <= (k := int(indicators.sum())) <= data.n // 20:
         return np.zeros(len(indicators), bool)
-    design, slopes = with_intercept(data.standardized[indicators]), []
+    design = with_intercept(data.standardized[indicators])
+    slopes = []
     for factor in (1, 100):
-        coefs, ridges = np.zeros((1, k + 1)), factor * ridges_for(data.family, k)
+        coefs = np.zeros((1, k + 1))
+        ridges = factor * ridges_for(data.family, k)
         coefs[0, 0] = np.nan_to_num(data.family.null_intercept(data.y))
         fit_subsets(design, data.family.for_kernels(data.y), ridges, np.arange(k + 1)[None], coefs)
         slopes.append(coefs[0, 1:])

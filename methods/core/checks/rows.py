@@ -65,7 +65,8 @@ def _share_noise(data: CheckContext, pairs: Pairs) -> bool:
 def _near_copies(data: CheckContext, unit: np.ndarray) -> Pairs:
     """Some rows that are far closer to a row of another unit than to the rest, each with it."""
     columns = Standardized(data.X[:, _spaced(data.p, PROBED_COLUMNS)]).columns
-    rows, lengths = _spaced(data.n, PROBED_ROWS), np.einsum("ji,ji->i", columns, columns)
+    rows = _spaced(data.n, PROBED_ROWS)
+    lengths = np.einsum("ji,ji->i", columns, columns)
     distances = lengths[rows, None] + lengths - 2 * columns[:, rows].T @ columns
     distances[unit[rows, None] == unit] = np.inf
     about_as_near = distances * NEAR <= distances.min(axis=1)[:, None] + 1e-9
@@ -117,10 +118,12 @@ def _skewness(centered: np.ndarray) -> float:
 def resting_on_few_rows(data: CheckContext) -> Iterator[DataWarning]:
     """Warn of columns whose clear relation to the response vanishes without a few rows."""
     products = data.standardized * data.response
-    columns, rows = [], set()
+    columns = []
+    rows = set()
     # The mean square is near 1 unless the extremes of a column and of the response coincide.
     for k in np.flatnonzero(np.einsum("ki,ki->k", products, products) > 4 * data.n):
-        x, favour = data.standardized[k], products[k] * np.sign(products[k].sum())
+        x = data.standardized[k]
+        favour = products[k] * np.sign(products[k].sum())
         rest, few = np.split(np.argsort(favour), [-FEW_ROWS])
         clear = t_statistic(x, data.response) > 3
         if clear and t_statistic(x[rest], data.response[rest]) < 2:

@@ -69,7 +69,8 @@ def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
         return
     if data.family.weights is not None or data.groups is not None:
         return
-    residuals, freedom = data.residuals(), data.n - 2 - len(data.selected)
+    residuals = data.residuals()
+    freedom = data.n - 2 - len(data.selected)
     residuals -= residuals.mean()
     if residuals @ residuals < 1e-12 * data.n:
         return
