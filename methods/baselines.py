@@ -10,12 +10,11 @@ from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import LinearSelector, refuses_row_keywords
 from methods.core.data import FitData
-from methods.core.families import FAMILIES
+from methods.core.families import FAMILIES, separates
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
-from methods.core.tuning import separates
+from methods.core.unpenalized import Refits
 from methods.core.warnings import warn
-from methods.penalized.refits import refit_supports
 
 # An information matrix with a unit diagonal counts as singular below this eigenvalue.
 SINGULAR = 1e-12
@@ -36,9 +35,8 @@ class Baseline(LinearSelector):
     def _fit_on(self, given: FitData, support: np.ndarray) -> Self:
         X, y = given.X, given.y
         data = Standardized(X[:, support], self.fit_intercept or self.family == "cox")
-        fit = refit_supports(
-            data, y, self._family, data.usable, np.ones((1, len(data.usable)), bool)
-        )
+        all_usable = np.ones((1, len(data.usable)), bool)
+        fit = Refits(data, y, self._family).in_turn(data.usable, all_usable)
         self.coef_, self.importances_ = np.zeros((2, X.shape[1]))
         self.coef_[support] = fit.coef(0)
         self.intercept_ = float(fit.intercepts[0])

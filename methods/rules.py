@@ -9,7 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import Selector, refuses_row_keywords
 from methods.core.folds import check_folds, make_rng, plain_folds
-from methods.core.lasso_cv import cross_validate
+from methods.core.lasso_cv import EARLY_STOP_DEPARTURE, cross_validate
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 
@@ -106,7 +106,7 @@ class ScreeningRule(Selector):
     def _departures(self) -> list[str]:
         if self.fraction is not None:
             return []
-        return ["Cross-validation leaves the lasso's path once its error is clearly rising again."]
+        return [EARLY_STOP_DEPARTURE]
 
     def _unused(self, validation: bool) -> dict[str, str]:
         return {} if self.fraction is None else {"n_folds": "when fraction is given"}

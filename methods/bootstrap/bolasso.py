@@ -10,7 +10,7 @@ import numpy as np
 from methods.bootstrap.ensemble import Ensemble, RefittedEnsemble
 from methods.core.families import FAMILIES
 from methods.core.folds import Groups, among, bootstrap, check_folds, plain_folds, units
-from methods.core.lasso_cv import cross_validate, has_hidden_columns
+from methods.core.lasso_cv import EARLY_STOP_DEPARTURE, cross_validate, has_hidden_columns
 from methods.core.least_angle import GRID, LeastAngle
 from methods.core.parameters import Interval, StrOptions
 from methods.core.scaling import Standardized
@@ -101,9 +101,7 @@ class Bolasso(RefittedEnsemble):
                 "the copies of a row in one fold."
             )
         if self._may_stop_early:
-            sentences.append(
-                "Cross-validation leaves the lasso's path once its error is clearly rising again."
-            )
+            sentences.append(EARLY_STOP_DEPARTURE)
         return sentences
 
     def _voter(

@@ -9,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from methods.core.base import refuses_row_keywords
 from methods.core.folds import Groups, among, check_resampled_groups, make_rng, rows_of, units
+from methods.core.lasso_cv import EARLY_STOP_DEPARTURE
 from methods.core.parameters import Interval
 from methods.core.refit import LeastSquares
 from methods.core.scaling import Standardized
@@ -127,9 +128,7 @@ class MirrorSplit(LevelSelector):
         return mirror_statistics(lasso, X[second], y[second])
 
     def _departures(self) -> list[str]:
-        sentences = [
-            "Cross-validation leaves the lasso's path once its error is clearly rising again."
-        ]
+        sentences = [EARLY_STOP_DEPARTURE]
         if self.n_splits > 1:
             sentences.append("Columns whose inclusion rates tie at the cut are all kept.")
         return sentences
