@@ -49,6 +49,9 @@ class SuSiE(LinearSelector):
         In the units of y. By default it is estimated.
     random_state : int, optional
         Not used: the method is deterministic.
+    as_published : bool, default=False
+        Select by `pip_` alone. By default a column outside the credible sets must reach
+        `threshold` within one effect, since with few columns the spare effects add up to it.
 
     Attributes
     ----------
@@ -92,8 +95,10 @@ class SuSiE(LinearSelector):
         "prior_variance": [Interval(Real, 0, None, closed="neither"), None],
         "noise_variance": [Interval(Real, 0, None, closed="neither"), None],
         "random_state": ["random_state", np.random.Generator],
+        "as_published": ["boolean"],
     }
     read_after_fit = ("threshold",)
+    _support_scores: np.ndarray | None = None  # for pickles that lack it
 
     def __init__(
         self,
@@ -107,6 +112,7 @@ class SuSiE(LinearSelector):
         prior_variance: float | None = None,
         noise_variance: float | None = None,
         random_state: int | None = None,
+        as_published: bool = False,
     ) -> None:
         self.n_effects = n_effects
         self.tol = tol
@@ -117,6 +123,7 @@ class SuSiE(LinearSelector):
         self.prior_variance = prior_variance
         self.noise_variance = noise_variance
         self.random_state = random_state
+        self.as_published = as_published
 
     @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -162,6 +169,12 @@ class SuSiE(LinearSelector):
         sets = credible_sets(alpha, columns, self.coverage, self.min_purity)
         self.credible_sets_ = [used[list(members)] for members in sets]
         self.purities_ = np.array(list(sets.values()))
+
+        # A spare effect gives about 1 / p to every column, and several add up to a large pip_.
+        self._support_scores = np.zeros(data.p)
+        self._support_scores[used] = alpha.max(axis=0, initial=0)
+        for members in self.credible_sets_:
+            self._support_scores[members] = self.pip_[members]
         self._warn_about_fit(len(used))
         self._warn_about_data(given)
         return self
@@ -178,15 +191,24 @@ class SuSiE(LinearSelector):
             )
         if not selects:
             return (
-                f"no column's probability reaches {self.threshold:g}, since correlated columns "
-                "share it; see credible_sets_"
+                f"no probability in a credible set reaches {self.threshold:g}, since correlated "
+                "columns share it; see credible_sets_"
             )
         return ""
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self, "pip_")
         self._validate_params()
-        return self.pip_.round(DECIMALS) >= self.threshold
+        scores = self._support_scores
+        if self.as_published or scores is None:
+            scores = self.pip_
+        return scores.round(DECIMALS) >= self.threshold
+
+    def _departures(self) -> list[str]:
+        return [
+            "A column outside the credible sets is selected only if its probability within a "
+            "single effect reaches the threshold."
+        ]
 
     def _warn_about_fit(self, p: int) -> None:
         if self.n_iter_ < 2 or self.elbo_[-1] - self.elbo_[-2] >= self.tol:

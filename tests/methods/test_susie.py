@@ -73,3 +73,18 @@ def test_copies_share_one_set(reference):
 def test_a_doubtful_fit_says_why(reference, name, options, category, words):
     with pytest.warns(category, match=words):
         SuSiE(**options).fit(*data_of(name, reference))
+
+
+@pytest.mark.parametrize("p", [4, 6, 10, 13])
+def test_spare_effects_do_not_add_up_to_a_selection(p):
+    ours, published = [], []
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        X = rng.standard_normal((60, p))
+        fit = SuSiE().fit(X, X[:, 0] + rng.standard_normal(60))
+        assert fit.get_support()[0]
+        ours.append(fit.get_support()[1:].sum())
+        published.append(fit.set_params(as_published=True).get_support()[1:].sum())
+        assert np.array_equal(fit.get_support(), fit.pip_ >= 0.5)
+    assert max(ours) <= 1 and np.mean(ours) < 0.25
+    assert max(published) > p / 2
