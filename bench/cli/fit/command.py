@@ -11,6 +11,7 @@ import pandas as pd
 
 from bench.cli.fit.agreement import selection_table
 from bench.cli.fit.choices import method_configs, with_family
+from bench.cli.fit.credible_sets import set_members, sets_table
 from bench.cli.fit.family import as_successes_and_failures, choose_family
 from bench.cli.fit.hints import hints
 from bench.cli.fit.messages import READING, Messages
@@ -61,21 +62,24 @@ def run(args: Namespace) -> None:
     for label, config in configs.items():
         check_method(config, SimpleNamespace(n=len(data.X), names=data.names), label)
 
-    fits = {}
+    fits, sets = {}, {}
     for label, config in configs.items():
         with messages.collecting(f"{label}: "):
-            fits[label] = _variables(config, data, family, seed)
+            fits[label], sets[label] = _fit_one(config, data, family, seed)
     table = selection_table(fits)
     print()
     if table.rows:
         print_table(table, console())
     else:
         print(table.caption)
+    members = set_members(fits, sets)
+    if not members.empty:
+        print_table(sets_table(members), console())
     if out is not None:
         title = f"{args.response} in {Path(args.file).name}"
         settings = {key: getattr(args, key) for key in ("file", "response", "trials", *READING)}
         settings |= {"seed": seed, "methods": configs}
-        report.write_report(folder, title, fits, messages, settings)
+        report.write_report(folder, title, fits, members, messages, settings)
         print(f"Report: {folder / 'report.html'}")
 
 
@@ -98,7 +102,10 @@ def _take(overrides: dict[str, Override], key: str, default: object) -> object:
     return overrides.pop(key).values[0]
 
 
-def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.DataFrame:
+def _fit_one(
+    config: Config, data: Dataset, family: str, seed: int
+) -> tuple[pd.DataFrame, list[np.ndarray]]:
+    """Fit a method. Return its rows of variables.csv, and any credible sets."""
     sample = WholeDataset(data).draw(np.random.default_rng(seed))
     estimator, sample, _ = fit(Method(config), sample, seed, replicate=0)
     if data.groups is not None and not takes(type(estimator).fit, "groups"):
@@ -116,7 +123,7 @@ def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.Data
         y = (data.y == data.y.max()).astype(float) if family == "binomial" else data.y
         for warning in checks.data_warnings(data.X, y, family, selected, data.groups):
             warnings.warn(warning, stacklevel=1)
-    return pd.DataFrame(
+    variables = pd.DataFrame(
         {
             "variable": data.names,
             "selected": selected,
@@ -124,3 +131,4 @@ def _variables(config: Config, data: Dataset, family: str, seed: int) -> pd.Data
             "importance": np.nan if importance is None else importance,
         }
     )
+    return variables, if_it_applies(attrgetter("credible_sets_"), answer) or []

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from bench.cli.fit.agreement import Fits, agreement, selection_table
+from bench.cli.fit.credible_sets import sets_table
 from bench.cli.fit.messages import Messages
 from bench.errors import UsageError
 from bench.render.escape import needs_unicode_engine, write_csv
@@ -23,7 +24,7 @@ from bench.render.safe_write import LISTING, list_files, replace_files, unchange
 from bench.render.tables.latex import typeset
 
 FILES = (
-    *("variables.csv", "agreement.csv", "selected.md", "selected.tex"),
+    *("variables.csv", "agreement.csv", "credible_sets.csv", "selected.md", "selected.tex"),
     *("importance.png", "importance.pdf", "report.html"),
 )
 SIGNATURE = b"Written by selbench fit"
@@ -58,7 +59,8 @@ def _written_by_a_fit(folder: Path) -> set[str]:
     if not (report.is_file() and SIGNATURE in report.read_bytes()):
         return set()
     had_several = variables.is_file() and b"importance,method" in variables.read_bytes()
-    return set(FILES) if had_several else set(FILES) - {"agreement.csv"}
+    written = set(FILES) - {"credible_sets.csv"}
+    return written if had_several else written - {"agreement.csv"}
 
 
 def importance_figure(fits: Fits) -> Figure:
@@ -92,9 +94,15 @@ def _draw_bars(axes: Axes, fit: pd.DataFrame) -> None:
         axes.text(0.5, 0.5, "No variable has any importance", ha="center", transform=axes.transAxes)
 
 
-def write_report(folder: Path, title: str, fits: Fits, messages: Messages, settings: dict) -> None:
+def write_report(
+    folder: Path, title: str, fits: Fits, members: pd.DataFrame, messages: Messages, settings: dict
+) -> None:
+    """Write the folder. `members` are the rows of credible_sets.csv, if there are any."""
+
     def write(staging: Path) -> None:
         _write_tables(staging, fits, messages)
+        if not members.empty:
+            write_csv(members, staging / "credible_sets.csv")
         with figure_style(), legible(figure := importance_figure(fits)) as on_fonts:
             save_figure(figure, staging / "importance")
         for warning in on_fonts:
@@ -105,6 +113,7 @@ def write_report(folder: Path, title: str, fits: Fits, messages: Messages, setti
             title=title,
             warnings=messages.lines,
             table=selection_table(fits),
+            sets=None if members.empty else sets_table(members),
             figure=embedded(staging / "importance.png"),
             most=MAX_BARS,
             settings=yaml.safe_dump(settings, sort_keys=False, allow_unicode=True),
@@ -114,8 +123,11 @@ def write_report(folder: Path, title: str, fits: Fits, messages: Messages, setti
 
     claim(folder)  # again, since the fits may have taken long
     replace_files(folder, write, advice="")
+    # These would be an earlier fit's, as claimed.
     if len(fits) == 1:
-        (folder / "agreement.csv").unlink(missing_ok=True)  # an earlier fit's, as claimed
+        (folder / "agreement.csv").unlink(missing_ok=True)
+    if members.empty:
+        (folder / "credible_sets.csv").unlink(missing_ok=True)
 
 
 def _write_tables(folder: Path, fits: Fits, messages: Messages) -> None:

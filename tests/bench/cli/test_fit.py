@@ -237,3 +237,16 @@ def test_declaring_the_options_imports_nothing_numerical():
         "import sys, bench.cli; bench.cli.parser.build_parser(); sys.exit('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_credible_sets_are_shown_and_saved_though_no_member_is_selected(fit, tmp_path):
+    table = TABLE.assign(twin=TABLE["<b>"], triplet=TABLE["<b>"])
+    printed = fit("--method susie --out out", table)
+    assert "<b>, twin, triplet" in printed
+    assert "&lt;b&gt;, twin, triplet" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert not variables().set_index("variable").loc["twin", "selected"]
+    sets = pd.read_csv("out/credible_sets.csv").groupby("set")["variable"].agg(tuple)
+    assert set(sets) == {("<b>", "twin", "triplet"), ("50%_a",), ("'=1+1",), (r"$\x$",)}
+
+    assert "Credible sets" not in fit("--method univariate --out out", table)
+    assert not (tmp_path / "out/credible_sets.csv").exists()
