@@ -14,6 +14,8 @@ from methods.core.checks import unchecked
 from methods.core.folds import Groups, among, check_resampled_groups, make_rng, rows_of, units
 from methods.core.parameters import HasMethods, Interval, StrOptions
 from methods.core.refit import LeastSquares
+from methods.core.scaling import Standardized
+from methods.core.warnings import CHECKING, DataWarning, warn
 from methods.solar import Solar
 
 # More groups than this are pooled for the jackknife, which costs little power and bounds the time.
@@ -77,6 +79,7 @@ class OLS(LinearSelector):
         self.p_values_ = model.p_values(self.importances_)
         self.intervals_ = model.intervals(self.alpha)
         self.intercept_p_value_ = float(model.p_values(model.intercept_t))
+        warn_of_untested(model, X, np.arange(X.shape[1]), self._names)
         self._warn_about_data(given)
         return self
 
@@ -164,6 +167,7 @@ class DataSplitTest(Selector):
         for select, test in (halves, halves[::-1]):
             selected = self._select(X[select], y[select], rng, among(groups, select))
             model = LeastSquares(X[test], y[test], selected)
+            warn_of_untested(model, X[test], selected, self._names)
             if groups is None:
                 rounds.append(model.p_values(model.t))
             else:
@@ -225,6 +229,21 @@ class DataSplitTest(Selector):
     def _check_shape(self, n: int, p: int) -> None:
         if n < 6:
             raise ValueError(f"each half needs 3 rows, but there are only n_samples = {n}")
+
+
+def warn_of_untested(model: LeastSquares, X: np.ndarray, wanted: np.ndarray, names: Any) -> None:
+    """Name the `wanted` columns that the model has left out for depending on earlier ones."""
+    if len(model.columns) == len(wanted) or not (CHECKING.get() and model.degrees_of_freedom):
+        return
+    left_out = np.setdiff1d(wanted, model.columns)
+    dependent = left_out[Standardized(X[:, left_out]).usable]
+    if dependent.size:
+        problem = (
+            "the tests leave out {columns}, which earlier columns determine exactly, as the other "
+            "labels of a category do its last. Those are then tested against it, and may be "
+            "selected for its effect. To choose the reference yourself, `drop` another of them"
+        )
+        warn(DataWarning(problem, dependent.tolist(), names=names, code="dependent_columns"))
 
 
 def _parts(estimator: Any) -> list[Any]:

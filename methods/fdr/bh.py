@@ -17,6 +17,7 @@ from methods.core.scaling import Standardized
 from methods.core.warnings import DataWarning, warn
 from methods.fdr.base import LevelSelector
 from methods.fdr.thresholds import SLACK, adjusted_p_values
+from methods.inference import warn_of_untested
 from methods.kernels.marginal import fit_subsets
 
 # Likelihood-ratio tests refit the model once for each column, at a cost of n p^3 in all.
@@ -32,7 +33,8 @@ class BH(LevelSelector):
 
     A Gaussian response has the t tests of least squares. The other families have likelihood-ratio
     tests, which allow for overdispersed counts, need many rows for each column, and take at most
-    500 columns. A column that is constant, or depends on earlier ones, has p-value 1.
+    500 columns. A column that is constant, or depends on earlier ones, has p-value 1, and the fit
+    warns of the second kind.
 
     Parameters
     ----------
@@ -96,6 +98,7 @@ class BH(LevelSelector):
         X, y = given.X, given.y
         linear = y if self.family == "gaussian" else self._family.null_residuals(y)
         model = LeastSquares(X, linear, np.arange(X.shape[1]))
+        warn_of_untested(model, X, np.arange(X.shape[1]), self._names)
         if self.family == "gaussian":
             self.importances_ = np.abs(model.t)
             self.p_values_ = model.p_values(self.importances_)

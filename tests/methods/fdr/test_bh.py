@@ -1,9 +1,12 @@
+import warnings
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.stats import chi2, false_discovery_control
+from sklearn.feature_selection import SelectKBest
 
-from methods import BH, OLS, DataWarning
+from methods import BH, OLS, DataSplitTest, DataWarning
 from methods.core.families import FAMILIES
 
 
@@ -51,3 +54,23 @@ def test_too_few_rows_are_refused_or_warned_of(simulation):
         BH().fit(sample.X[:21], sample.y[:21])
     with pytest.raises(ValueError, match="at most 500 columns"):
         BH(family="poisson").fit(np.eye(600, 501), np.arange(600))
+
+
+@pytest.mark.parametrize(
+    "method",
+    [BH(), BH(family="binomial"), OLS(), DataSplitTest(SelectKBest(k="all"), random_state=0)],
+)
+def test_a_label_that_becomes_the_reference_is_named(method):
+    rng = np.random.default_rng(0)
+    labels = np.eye(4)[np.arange(120) % 4]
+    X = np.column_stack([labels, np.ones(120), rng.standard_normal(120)])
+    y = 1.0 * (2 * labels[:, 3] + rng.standard_normal(120) > 0.5)
+
+    def named(X):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            method.fit(X, y)
+        codes = [(getattr(w.message, "code", ""), w.message) for w in caught]
+        return {j for code, w in codes if code == "dependent_columns" for j in w.columns}
+
+    assert named(X) == {3}
+    assert named(X[:, 1:]) == set()
