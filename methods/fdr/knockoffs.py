@@ -1,5 +1,6 @@
 """The knockoff filter (Barber and Candès 2015; Candès, Fan, Janson and Lv 2018)."""
 
+import math
 from functools import partial
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -27,7 +28,7 @@ from methods.fdr.statistics import (
     lasso_sizes,
     pair_scores,
 )
-from methods.fdr.thresholds import OFFSET, e_value_threshold, knockoff_e_values, threshold
+from methods.fdr.thresholds import OFFSET, SLACK, e_value_threshold, knockoff_e_values, threshold
 
 # Below this s, a knockoff is all but a copy of its column.
 SMALL_S = 0.02
@@ -298,7 +299,7 @@ class Knockoffs(LevelSelector):
         if found.any():
             reason = (
                 f"{found.sum()} of the {len(draws)} draws select alone, but merging them needs "
-                "well over 1/q columns on which they agree"
+                f"about 2/q = {math.ceil(2 / (self.q * SLACK))} columns on which they agree"
             )
         else:
             reason = why_no_threshold(draws[0], self.q, self.offset)
