@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from pkgutil import resolve_name
 from typing import Any
 
+from bench.compute.measuring import reason_key
 from bench.compute.recorded import Recorded
+from bench.compute.reuse import Reuse
 from bench.compute.store import Storage
 from bench.errors import UsageError
 from bench.metrics.answer import decode
@@ -27,6 +29,8 @@ class Cells:
         By the job's key and the replicate.
     recorded : Recorded
         Which of the values come from the record.
+    reuse : Reuse
+        What the cells have loaded beyond their keys, and which stored ones that outdates.
     fitted, measured : int
         The cells that this run has fitted, and those that it has measured from a stored answer.
     """
@@ -39,6 +43,7 @@ class Cells:
         for row in plan.rows:
             self._metrics[row.job.key] |= {spec.key: spec for spec in row.metrics}
         self.recorded = Recorded(plan.records)
+        self.reuse = Reuse(plan)
         self.values = {key: self._known(key, reps, store) for key, reps in self.reps.items()}
         self.failures: dict[str, dict[int, Outcome]] = {key: {} for key in self.jobs}
         self.fitted = 0
@@ -56,7 +61,7 @@ class Cells:
             reps = max(reps, target.max_reps)
         recorded = self.recorded.take(self.jobs[key], self._metrics[key].values(), reps)
         stored = store.load(key, reps) if store else {}
-        return stored | recorded
+        return self.reuse.usable(key, stored) | recorded
 
     @property
     def reps(self) -> dict[str, int]:
@@ -111,6 +116,7 @@ class Cells:
 
     def add(self, outcome: Outcome) -> None:
         key, n = outcome.key, outcome.replicate
+        self.reuse.check(outcome)
         if outcome.error:
             self.failures[key][n] = outcome
         elif n in self.values[key]:
@@ -165,25 +171,50 @@ class Cells:
         """Refuse, or warn of, what no single cell shows."""
         self.seconds = seconds
         self.missing_target = missing_target
+        self.warnings += self.reuse.warnings()
+        if self.fitted:
+            self.warnings += self.plan.keys.changed_files()
         self._keep_timings_apart()
         self._warn_of_absent_values()
         self._check_losses()
 
     def _warn_of_absent_values(self) -> None:
         absent: dict[str, list[bool]] = defaultdict(list)
+        # By metric and reason, the rows in which it has no value.
+        unmeasured: dict[tuple[str, str], set[tuple[str, str]]] = defaultdict(set)
         for row in self.rows:
             finished = [values for _, values in self.finished(row)]
             for spec in row.metrics:
                 gaps = [values[spec.key] is None for values in finished]
                 absent[spec.label] += gaps
+                if any(gaps):
+                    reasons = {values.get(reason_key(spec), "") for values in finished}
+                    for reason in reasons - {""}:
+                        unmeasured[spec.label, reason].add((row.setting.label, row.method))
                 if any(gaps) and not all(gaps):
                     self.warnings.append(
                         f"The metric {spec.label} has no value in some replicates of {row.method}; "
                         "its summary leaves them out."
                     )
+        for (label, reason), rows in sorted(unmeasured.items()):
+            self.warnings.append(f"The metric {label} has no value{self._where(rows)}: {reason}.")
+        explained = {label for label, _ in unmeasured}
         for label, gaps in absent.items():
-            if gaps and all(gaps):
+            if gaps and all(gaps) and label not in explained:
                 self.warnings.append(f"The metric {label} has no value for any method.")
+
+    def _where(self, rows: set[tuple[str, str]]) -> str:
+        """Name the methods and the settings of some rows, unless they are all that there are."""
+        settings = {setting for setting, _ in rows}
+        methods = {method for _, method in rows}
+        where = ""
+        if methods != {row.method for row in self.rows if row.setting.label in settings}:
+            where += f" for {', '.join(sorted(methods))}"
+        if settings != {row.setting.label for row in self.rows}:
+            where += f" in {min(settings)}"
+            if len(settings) > 1:
+                where += f" and {len(settings) - 1} more settings"
+        return where
 
     def _check_losses(self) -> None:
         losses: dict[str, set[str]] = defaultdict(set)

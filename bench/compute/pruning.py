@@ -13,6 +13,8 @@ from bench.compose.objects import PREFIX
 from bench.compute.store import Store
 from bench.plan.cache import PlanCache
 from bench.plan.keys.hashing import Hasher, dotted_names, is_portable
+from bench.plan.keys.loaded import Present
+from bench.plan.tasks import LOADED
 
 USABLE, UNCHECKED, OUTDATED = "usable", "unchecked", "outdated"
 # From the best to the worst.
@@ -63,7 +65,16 @@ class Inventory:
         for key, source in sources.items():
             parts = source.get("parts", [key])
             worst[key] = max((states.get(part, OUTDATED) for part in parts), key=STATES.index)
+            if worst[key] == USABLE and self._has_loaded_other_code(key, hasher.present):
+                worst[key] = OUTDATED
         return worst
+
+    def _has_loaded_other_code(self, key: str, present: Present) -> bool:
+        """Say whether every cell of a job has loaded something that has changed since."""
+        query = "SELECT results FROM cells WHERE key = ?"
+        texts = self._store.connection.execute(query, [key]).fetchall()
+        loaded = (json.loads(text).get(LOADED, {}) for [text] in texts)
+        return bool(texts) and all(map(present.changed, loaded))
 
     def holdings(self) -> list[Holding]:
         query = (

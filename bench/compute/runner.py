@@ -81,6 +81,7 @@ def open_runner(plan: Plan) -> Iterator["Runner"]:
         store.save_sources(sources, [study.folder or ".", str(Path.cwd())])
         take_in_shares(plan, store)
         cells = Cells(plan, store)
+        store.discard(cells.reuse.outdated)
         cells.check_stored_data(store)
         with Runner(cells, store) as runner:
             yield runner
@@ -113,17 +114,16 @@ class Runner(ExitStack):
 
     def _tasks(self, missing: Replicates) -> Iterator[Task]:
         """Go replicate by replicate, so that quick and slow settings mix and the pace is even."""
-        study, keys = self._study, self.cells.plan.keys
-        code = keys.code
+        study = self._study
+        code = self.cells.plan.keys.code
         if study.backend != "dask":  # the workers see the study's folder
             code = replace(code, sources={})
-        context = study.folder or ".", study.time_limit, code, frozenset(keys.watched)
         groups = on_same_data([self.cells.jobs[key] for key in missing])
         for n in sorted(set().union(*missing.values())):
             for jobs in groups:
                 cells = [self._cell(job, n) for job in jobs if n in missing[job.key]]
                 if cells:
-                    yield Task(cells, n, *context)
+                    yield Task(cells, n, study.folder or ".", study.time_limit, code)
 
     def _cell(self, job: Job, n: int) -> Cell:
         answer = None
@@ -135,7 +135,6 @@ class Runner(ExitStack):
 
     def _keep(self, outcomes: list[Outcome]) -> None:
         cells = self.cells
-        cells.plan.keys.note_written(path for outcome in outcomes for path in outcome.written)
         self.storage.save(outcomes)
         for outcome in outcomes:
             cells.add(outcome)

@@ -3,6 +3,7 @@
 import json
 import secrets
 import sqlite3
+import sys
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -11,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from bench.compute.partition import Share
+from bench.compute.reuse import Reuse
 from bench.compute.share_file import FIRST_LINE, Block, UnreadableShareError, read_blocks
 from bench.compute.store import (
+    PackedCell,
     Store,
     connect_without_locks,
     packed_cells,
@@ -22,7 +25,7 @@ from bench.compute.store import (
 from bench.errors import UsageError
 from bench.plan.keys.hashing import digest
 from bench.plan.model import Plan
-from bench.plan.tasks import Outcome, merge_values
+from bench.plan.tasks import LOADED, Outcome, merge_values
 
 SUFFIX = ".share"
 # Files are taken in in transactions of about this size, so that other runs get their turn.
@@ -38,6 +41,7 @@ class ShareStorage:
 
     def __init__(self, plan: Plan, share: Share, store: Store) -> None:
         self._store = store
+        self._reuse = Reuse(plan)
         self._libraries = plan.keys.code.libraries
         self._unlisted = {row.job.key: row.job.recipe for row in plan.rows}
         folder = shares_folder(plan.study.cache)
@@ -50,22 +54,24 @@ class ShareStorage:
 
     def _remember(self, file: Path) -> None:
         for block in read_blocks(file):
-            for key, n, values, _ in block.cells:
-                known = self._earlier[key].get(n, {})
-                self._earlier[key][n] = merge_values(known, json.loads(values))
+            for key, n, text, _ in block.cells:
+                values = json.loads(text)
+                if self._reuse.is_current(values):
+                    self._earlier[key][n] = merge_values(self._earlier[key].get(n, {}), values)
 
     def load(self, key: str, reps: int) -> dict[int, dict[str, Any]]:
         found = {}
         # Without a lock, a store that is being written can look damaged. That costs only time.
         with suppress(sqlite3.Error, ValueError):
-            found = self._store.load(key, reps)
+            found = self._reuse.usable(key, self._store.load(key, reps))
         for n, values in self._earlier[key].items():
             found[n] = merge_values(found.get(n, {}), values)
         return found
 
     def answers(self, key: str, first: int, stop: int) -> list[tuple[int, bytes]]:
         with suppress(sqlite3.Error):
-            return self._store.answers(key, first, stop)
+            answers = self._store.answers(key, first, stop)
+            return [(n, answer) for n, answer in answers if n not in self._reuse.outdated[key]]
         return []
 
     def save(self, outcomes: Iterable[Outcome]) -> None:
@@ -104,20 +110,21 @@ def take_in_shares(plan: Plan, store: Store) -> None:
     sizes = {file: file.stat().st_size for file in folder.glob(f"*{SUFFIX}") if file.is_file()}
     if not sizes:
         return
-    intake = _Intake(plan, store)
-    jobs = digest(sorted(intake.keys))
+    jobs = digest(sorted({row.job.key for row in plan.rows}))
     taken = store.taken_shares(jobs)
+    new = [file for file, size in sorted(sizes.items()) if (file.name, size) not in taken]
+    if not new:
+        return
+    intake = _Intake(plan, store)
     faulty: dict[str, list[str]] = defaultdict(list)
     uncommitted = 0
-    for file, size in sorted(sizes.items()):
-        if (file.name, size) in taken:
-            continue
+    for file in new:
         faults = intake.take(file)
         for fault in faults:
             faulty[fault].append(file.name)
         if not faults:
-            store.note_share(file.name, size, jobs)
-        uncommitted += size
+            store.note_share(file.name, sizes[file], jobs)
+        uncommitted += sizes[file]
         if uncommitted > TRANSACTION_BYTES:
             store.connection.commit()
             uncommitted = 0
@@ -127,35 +134,56 @@ def take_in_shares(plan: Plan, store: Store) -> None:
 
 
 class _Intake:
-    """Adds to a store the cells that have a key of the plan."""
+    """Adds to a store the cells that the plan's code would give."""
 
     def __init__(self, plan: Plan, store: Store) -> None:
         self._store = store
         self._libraries = plan.keys.code.libraries
+        self._recipes = {row.job.key: row.job.recipe for row in plan.rows}
         self._methods = {row.job.recipe: row.method for row in plan.rows}
-        self.keys = {row.job.key for row in plan.rows}
+        self._reuse = Reuse(plan)
+        # Outdated cells go first, since the store would merge the new ones with them.
+        for key in self._recipes:
+            self._reuse.usable(key, store.load(key, sys.maxsize))
+        store.discard(self._reuse.outdated)
 
     def take(self, file: Path) -> list[str]:
         """Take in one file, and say what is wrong with it."""
         faults = []
         recipes: dict[str, str] = {}
         libraries: dict[str, str] = {}
+        left_out: set[str] = set()
         try:
             for block in read_blocks(file):
                 recipes |= block.recipes
                 libraries |= block.libraries
-                self._store.add([cell for cell in block.cells if cell[0] in self.keys])
+                left_out |= self._add(block.cells)
         except UnreadableShareError as error:
             faults.append(f"{error}. The cells that cannot be read from it count as missing")
-        # The same recipe under another key is the same cell, made by other code.
-        others = {recipes[key] for key in recipes.keys() - self.keys}
-        methods = sorted({self._methods[recipe] for recipe in others & self._methods.keys()})
+        # A cell whose recipe the plan lacks belongs to another study, which is no fault.
+        ours = {recipes.get(key) for key in left_out} & self._methods.keys()
+        methods = sorted({self._methods[recipe] for recipe in ours})
         if methods:
             faults.append(
                 f"was made with {self._difference(libraries)}, so its cells of "
                 f"{', '.join(methods)} are left out"
             )
         return faults
+
+    def _add(self, cells: list[PackedCell]) -> set[str]:
+        """Add the cells that can be used, and give the keys of the others."""
+        usable = []
+        left_out = set()
+        for cell in cells:
+            key, _, values, _ = cell
+            # Few cells have loaded anything, and parsing the values of all would be slow.
+            is_outdated = LOADED in values and not self._reuse.is_current(json.loads(values))
+            if key in self._recipes and not is_outdated:
+                usable.append(cell)
+            else:
+                left_out.add(key)
+        self._store.add(usable)
+        return left_out
 
     def _difference(self, libraries: dict[str, str]) -> str:
         shared = libraries.keys() & self._libraries.keys()

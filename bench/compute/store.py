@@ -55,7 +55,7 @@ class Storage(Protocol):
 
 
 class Store:
-    """Cells are only ever added to, so that runs which share them lose nothing."""
+    """A usable cell is only ever added to, so that runs which share it lose nothing."""
 
     def __init__(self, connection: sqlite3.Connection, file: Path) -> None:
         self.connection = connection
@@ -93,6 +93,16 @@ class Store:
             "INSERT OR IGNORE INTO answers VALUES (?, ?, ?)",
             [(key, n, answer) for key, n, _, answer in cells if answer],
         )
+
+    def discard(self, replicates: dict[str, list[int]]) -> None:
+        """Delete some replicates of each job, so that new ones can take their place."""
+        cells = [(key, n) for key, numbers in replicates.items() for n in numbers]
+        if not cells:
+            return
+        with self.connection:
+            for table in ("cells", "answers"):
+                statement = f"DELETE FROM {table} WHERE key = ? AND replicate = ?"
+                self.connection.executemany(statement, cells)
 
     def taken_shares(self, jobs: str) -> set[tuple[str, int]]:
         """List the name and the size of each share's file that was taken in for these jobs."""

@@ -8,6 +8,7 @@ import pytest
 
 import bench
 from bench.compose.study import compose
+from bench.compute import worker
 from bench.compute.partition import Share, cells_of_share
 from bench.compute.share_file import FIRST_LINE, read_blocks
 from bench.plan.planner import make_plan
@@ -137,3 +138,22 @@ def test_a_share_that_does_not_exist_is_refused(project):
         assert done.status == 2 and "i from 1 to N" in done.err
     with pytest.raises(bench.UsageError, match="only with the command selbench run"):
         bench.run(project.study, shard="1/2")
+
+
+@pytest.mark.filterwarnings("ignore:the share .* other code")
+def test_a_share_carries_what_its_cells_loaded_beyond_their_keys(project):
+    loader = "import runpy\ndef scores(X, y):\n    return runpy.run_path(__file__[:-3] + '2.py')"
+    project.write("my_helper.py", f"{loader}['SIGN'] * abs(X.T @ y)")
+    project.write("my_helper2.py", "SIGN = 1")
+    greedy = "only.methods=greedy", "reps=2"
+    project.run("shard=1/1", *greedy)
+    project.run(*greedy)
+    assert project.cells() == (0, 4)
+    project.write("my_helper2.py", "SIGN = -1")
+    worker._OBSERVER._forget()  # as a new worker would have
+    assert "cannot use 4 of them" in project.cli("cache").out
+    assert "4 computed" in project.run("shard=1/1", *greedy).out
+    assert "4 stored" in project.run(*greedy, "--dry-run").out
+    with pytest.warns(UserWarning, match="the share .* other code"):
+        shutil.copytree("results/runs/cache/shares", "new/shares")
+        assert "4 stored" in project.run(*greedy, "cache=new", "--dry-run").out
