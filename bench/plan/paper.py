@@ -27,6 +27,12 @@ def published_values(exhibit: str | None) -> pd.DataFrame:
     return table[table["study"] == exhibit].drop(columns="study").reset_index(drop=True)
 
 
+def with_ratio_columns(printed: pd.DataFrame) -> pd.DataFrame:
+    """Fill in the columns of ratios, which most files and earlier releases' runs do not have."""
+    columns = printed.reindex(columns=["relative_to", "ratio"]).astype(object).fillna("")
+    return printed.assign(**columns.replace({"ratio": {"": "of_estimates"}}))
+
+
 def papers_settings(config: Config, study: Study) -> list[Setting]:
     """Expand the study as the paper ran it: without overrides, and from no file of the user's."""
     if study.paper.file:

@@ -1,26 +1,33 @@
-"""Check a study's claims by paired tests on the replicates."""
+"""Check a study's claims by paired tests on the replicates. docs/claims.md has the rules."""
 
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import compress
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
-from bench.compose.schema import Claim, Study, Where
-from bench.compute.estimates import estimate, mean, paired_estimate
-from bench.plan.dimensions import dimension, matches, with_index
-from bench.plan.grid.expand import show
+from bench.compose.schema import Claim, Study
+from bench.compute.estimates import statistic_of
+from bench.plan.dimensions import split_metric, with_index
+from bench.prose import listed, statistic_name
+from bench.summarise.claim_pairs import ClaimPairs
 from bench.summarise.compare import INCONCLUSIVE, MIN_REPS, NOT_COMPARABLE
-from bench.summarise.failures import KEYS
-from bench.summarise.significance import ALPHA, gaps_between
+from bench.summarise.intervals import Gap
+from bench.summarise.significance import ALPHA
 from bench.summarise.standings import DIRECTION
 
-HOLDS, FAILS = "holds", "fails"
+HOLDS, NOT_REFUTED, FAILS = "holds", "not refuted", "fails"
+# A claim has the first of these that any of its comparisons has.
+PRECEDENCE = {FAILS: "fails", INCONCLUSIVE: "is open", NOT_REFUTED: "is not shown", HOLDS: "holds"}
 # The side on which each relation puts `this`.
 SIDES = {"below": -1, "not_above": -1, "similar": 0, "not_below": 1, "above": 1}
+STRICT = ("below", "above")
+# An estimate within this share of its interval from the border lies on it.
+ON_THE_BORDER = 1e-4
+COLUMNS = ["claim", "verdict", "evidence", "reps_needed", "statistic", "scope"]
+# The label, verdict and evidence of each comparison, and the methods of those that were tested.
+INTERNAL_COLUMNS = ["comparisons", "methods"]
 
 
 @dataclass(frozen=True)
@@ -30,8 +37,6 @@ class Check:
     verdict: str
     evidence: str
     reps_needed: float = math.nan
-    # Of a claim: the label, verdict and evidence of each comparison.
-    comparisons: tuple[tuple[str, str, str], ...] = ()
 
 
 def check_claims(
@@ -48,56 +53,72 @@ def check_claims(
     `by_setting` has them as each setting reads them, if they refer to what the grid varies.
     `complete` has the setting, method, axes and any `fixed_axes` of every row that they are about.
     """
-    values, records = with_index(values), []
+    pairs = ClaimPairs(with_index(values), axes, complete)
+    records = []
     for k, claim in enumerate(study.claims):
-        readings: dict[str, tuple[Claim, list[str]]] = {}
-        for setting, claims in by_setting.items():
-            readings.setdefault(repr(claims[k]), (claims[k], []))[1].append(setting)
-        pairs = [
-            (
-                label,
-                replace(own, statistic="mean") if pair["metric"].iloc[0] in mean_only else own,
-                pair,
-            )
-            for own, settings in readings.values() or [(claim, [])]
-            for label, pair in _pairs(own, values, axes, complete)
-            if not settings or pair["setting"].iloc[0] in settings
-        ]
+        readings = {setting: claims[k] for setting, claims in by_setting.items()}
+        comparisons = list(_comparisons(claim, readings, pairs, mean_only))
         checks = [
-            (label, _judge(own, pair, len(pairs), better, study.statistics[0]))
-            for label, own, pair in pairs
+            (label, _judge(reading, pair, len(comparisons), better))
+            for label, reading, pair in comparisons
         ]
-        records.append((claim.text, *vars(_check(claim, checks, values, axes, complete)).values()))
-    columns = ["claim", "verdict", "evidence", "reps_needed", "comparisons"]
-    return pd.DataFrame(records, columns=columns).astype({"reps_needed": "Int64"})
+        check = _combine(checks, pairs.absent_rows(claim))
+        statistics = dict.fromkeys(reading.statistic for _, reading, _ in comparisons)
+        frames = [pair for *_, pair in comparisons]
+        tested = [pair for pair in frames if len(pair) >= MIN_REPS]
+        records.append(
+            {
+                "claim": claim.text,
+                **vars(check),
+                "statistic": listed(statistics) or claim.statistic,
+                "scope": pairs.scope(_named("setting", frames)),
+                "comparisons": tuple((label, c.verdict, c.evidence) for label, c in checks),
+                "methods": _named("method", tested),
+            }
+        )
+    table = pd.DataFrame(records, columns=[*COLUMNS, *INTERNAL_COLUMNS])
+    return table.astype({"reps_needed": "Int64"})
 
 
-def _check(
-    claim: Claim,
-    checks: list[tuple[str, Check]],
-    values: pd.DataFrame,
-    axes: list[str],
-    complete: pd.DataFrame,
-) -> Check:
+def _comparisons(
+    claim: Claim, readings: dict[str, Claim], pairs: ClaimPairs, mean_only: Container[str]
+) -> Iterator[tuple[str, Claim, pd.DataFrame]]:
+    """Give each comparison's label, the claim as its setting reads it, and its replicates."""
+    distinct = {repr(reading): reading for reading in readings.values()}
+    for reading in distinct.values() or [claim]:
+        for label, pair in pairs.of(reading):
+            if readings and readings.get(pair["setting"].iloc[0]) != reading:
+                continue
+            is_mean_only = pair["metric"].iloc[0] in mean_only
+            yield label, replace(reading, statistic="mean") if is_mean_only else reading, pair
+
+
+def _named(dimension: str, pairs: Iterable[pd.DataFrame]) -> set[str]:
+    """Collect the settings or the methods on both sides of some comparisons."""
+    columns = dimension, f"{dimension} of row than"
+    return {pair[column].iloc[0] for pair in pairs for column in columns if column in pair}
+
+
+def _combine(checks: list[tuple[str, Check]], absent_rows: int) -> Check:
+    """Give a claim its verdict, from those on its comparisons."""
     if not checks:
         return Check(NOT_COMPARABLE, "its results were not run, or not as the paper describes")
     found = {check.verdict for _, check in checks}
-    verdict = next(worst for worst in (FAILS, INCONCLUSIVE, HOLDS) if worst in found)
+    verdict = next(worst for worst in PRECEDENCE if worst in found)
     telling = [(label, check) for label, check in checks if check.verdict == verdict]
     label, first = telling[0]
     example = f"{label}: {first.evidence}" if label else first.evidence
     count = f"{len(telling)} of {len(checks)} comparisons, such as" if checks[1:] else "its test:"
-    evidence = f"{'is open' if verdict == INCONCLUSIVE else verdict} in {count} {example}"
+    evidence = f"{PRECEDENCE[verdict]} in {count} {example}"
     needed = float(np.max([check.reps_needed for _, check in telling]))
     if not math.isnan(needed):
         evidence += f"; about {needed:,.0f} replicates would settle it"
-    if verdict == HOLDS and (absent := _absent_rows(claim, values, axes, complete)):
-        verdict, evidence = NOT_COMPARABLE, f"{evidence}; but {absent} of its rows were not run"
-    comparisons = tuple((label, check.verdict, check.evidence) for label, check in checks)
-    return Check(verdict, evidence, needed, comparisons)
+    if absent_rows and verdict in (HOLDS, NOT_REFUTED):
+        return Check(NOT_COMPARABLE, f"{evidence}; but {absent_rows} of its rows were not run")
+    return Check(verdict, evidence, needed)
 
 
-def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict, usual: str) -> Check:
+def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict[str, str]) -> Check:
     """Judge one comparison, on the replicates that its two sides share."""
     this, than = pair[["value", "value than"]].dropna().to_numpy().T
     lost = int(pair["lost"].sum()), int(pair["lost than"].sum())
@@ -105,108 +126,76 @@ def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict, usu
     if len(this) < MIN_REPS:
         text = f"only {len(this)} of at least {MIN_REPS} replicates{failures}"
         return Check(INCONCLUSIVE, text, math.nan if any(lost) else MIN_REPS)
-    if claim.statistic == "mean":
-        difference, error = mean(gaps_between(this, claim.times * than))
-        ours, theirs = this.mean(), than.mean()
-    else:
-        # A number is the bound on the statistic, and has none of its own.
-        ours, is_number = estimate(claim.statistic, this)[0], not isinstance(claim.than, dict)
-        theirs = than[0] if is_number else estimate(claim.statistic, than)[0]
-        difference, error = paired_estimate(
-            claim.statistic,
-            this,
-            than,
-            lambda a, b: gaps_between(a, claim.times * np.where(is_number, theirs, b)),
-        )
-    margin = claim.margin * abs(claim.times * theirs)
-    verdict, needed = _place(claim, difference, error, margin, len(this), comparisons)
+    if isinstance(claim.than, dict):
+        theirs = float(statistic_of(claim.statistic, than))
+        gap = Gap(claim.statistic, this, claim.times * than)
+    else:  # a number is the bound on the statistic, and has none of its own
+        theirs = claim.than
+        gap = Gap(claim.statistic, this, claim.times * theirs)
+    verdict, needed = decide(claim, gap, claim.margin * abs(claim.times * theirs), comparisons)
+
+    difference, error = gap.estimate
+    ours = f"{statistic_name(claim.statistic)} {statistic_of(claim.statistic, this):.3g}"
     times = "" if claim.times == 1 else f"{claim.times:g} × "
-    name = "" if claim.statistic == usual == "mean" else f"{claim.statistic} "
-    text = f"{name}{ours:.3g} against {times}{theirs:.3g} (s.e. {error:.2g}){failures}"
+    text = f"{ours} against {times}{theirs:.3g} (s.e. {error:.2g}){failures}"
     # No verdict may flatter the side that failed more often, on the replicates that it survived.
-    side = SIDES[claim.relation] if verdict == HOLDS else np.sign(difference)
-    flatters_this = side * DIRECTION[better.get(pair["metric"].iloc[0].partition("[")[0])]
+    side = SIDES[claim.relation] if verdict in (HOLDS, NOT_REFUTED) else np.sign(difference)
+    flatters_this = side * DIRECTION[better.get(split_metric(pair["metric"].iloc[0])[0])]
     if lost[0] != lost[1] and flatters_this * (lost[0] - lost[1]) >= 0:
         return Check(INCONCLUSIVE, text)
     return Check(verdict, text, needed)
 
 
-def _place(
-    claim: Claim, difference: float, error: float, margin: float, reps: int, comparisons: int
-) -> tuple[str, float]:
-    """Give the verdict of the interval, and the replicates that would settle an open one."""
-    side, is_strict = SIDES[claim.relation], claim.relation in ("below", "above")
-    # How far the estimate lies inside what the claim allows.
-    room = (side * difference if side else -abs(difference)) + (-margin if is_strict else margin)
+def decide(claim: Claim, gap: Gap, margin: float, comparisons: int = 1) -> tuple[str, float]:
+    """Give the verdict of the intervals, and the replicates that would settle an open one."""
+    difference, error = gap.estimate
+    if not math.isfinite(difference + error):
+        return INCONCLUSIVE, math.nan
+    is_strict = claim.relation in STRICT
+    lowest, highest = _allowed(claim.relation, margin)
+    if claim.statistic != "sd" and not gap.gaps.any():  # equal in every replicate
+        return FAILS if is_strict else HOLDS, math.nan
     # A claim needs all of its comparisons, but any one can refute it, so that takes Bonferroni.
-    showing, refuting = (stdtrit(reps - 1, 1 - ALPHA / (2 * k)) * error for k in (1, comparisons))
-    if not math.isfinite(room + error):
-        return INCONCLUSIVE, math.nan
-    if room + refuting < 0 or (is_strict and room + refuting == 0):
+    showing = gap.interval(ALPHA / 2)
+    refuting = gap.interval(ALPHA / 2 / comparisons)
+    if is_strict:
+        is_shown = lowest < showing[0] and showing[1] < highest
+        is_refuted = refuting[1] <= lowest or highest <= refuting[0]
+    else:
+        is_shown = lowest <= showing[0] and showing[1] <= highest
+        is_refuted = refuting[1] < lowest or highest < refuting[0]
+    if is_refuted:
         return FAILS, math.nan
-    if room >= showing or not (is_strict or claim.margin):
+    if is_shown:
         return HOLDS, math.nan
-    if abs(room) < 1e-4 * error:  # on the border, where no number of replicates would tell
-        return INCONCLUSIVE, math.nan
-    needed = reps * ((showing if room > 0 else refuting) / room) ** 2
+    if not (is_strict or claim.margin):
+        return NOT_REFUTED, math.nan
+    deciding = showing if lowest < difference < highest else refuting
+    return INCONCLUSIVE, _reps_needed(len(gap.this), difference, deciding, (lowest, highest))
+
+
+def _allowed(relation: str, margin: float) -> tuple[float, float]:
+    """Give the lowest and the highest difference that a relation allows."""
+    return {
+        "below": (-math.inf, -margin),
+        "above": (margin, math.inf),
+        "not_above": (-math.inf, margin),
+        "not_below": (-margin, math.inf),
+        "similar": (-margin, margin),
+    }[relation]
+
+
+def _reps_needed(
+    reps: int, difference: float, interval: tuple[float, float], borders: tuple[float, float]
+) -> float:
+    """Give the replicates, to two digits, at which the interval would just clear the borders."""
+    factors = []
+    for border in filter(math.isfinite, borders):
+        reach = interval[1] - difference if border > difference else difference - interval[0]
+        distance = abs(border - difference)
+        if not distance > ON_THE_BORDER * reach:  # no number of replicates would tell
+            return math.nan
+        factors.append(reach / distance)
+    needed = reps * max(factors) ** 2
     unit = 10 ** (math.floor(math.log10(needed)) - 1)
-    return INCONCLUSIVE, math.ceil(needed / unit) * unit
-
-
-def _pairs(
-    claim: Claim, values: pd.DataFrame, axes: list[str], complete: pd.DataFrame
-) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Pair each result picked by `this` with each picked by `than` that is otherwise the same."""
-
-    def picked(where: Where) -> pd.DataFrame:
-        settings = complete.loc[_rows_picked(where, axes, complete), "setting"]
-        return values[matches(values, where, axes) & values["setting"].isin(settings)]
-
-    common = ({"metric": claim.metric} if claim.metric else {}) | claim.where
-    this = picked(common | claim.this)
-    varying = [this[name].nunique() > 1 for name in KEYS]
-    if not isinstance(claim.than, dict):
-        beside = this.assign(**{"value than": claim.than, "lost than": False})
-        for key, pair in beside.groupby(KEYS, sort=False):
-            yield _label(key, varying), pair
-        return
-    than = picked(common | claim.than)
-    named = {dimension(name, axes) for name in [*claim.this, *claim.than]}
-    named |= {"metric", "index"} if named & {"metric", "index"} else set()
-    named |= set(axes) if "setting" in named else set()
-    same = [name for name in ["method", "metric", *axes] if name not in named]
-    if "metric" in named and claim.metric:  # indices of one metric are not paired with another's
-        this, than = (
-            side.assign(name=side["metric"].str.split("[").str[0]) for side in (this, than)
-        )
-        same.append("name")
-    sides = [side.assign(**{f"{key} of row": side[key] for key in KEYS}) for side in (this, than)]
-    joined = sides[0].merge(sides[1], on=[*same, "replicate"], suffixes=("", " than"))
-    own, other = ([f"{key} of row{end}" for key in KEYS] for end in ("", " than"))
-    has_rivals = len(joined[other].drop_duplicates()) > len(joined[own].drop_duplicates())
-    for names, pair in joined.groupby([*own, *other], sort=False):
-        if (left := names[:3]) != (right := names[3:]):
-            rival = " ".join(b for a, b in zip(left, right, strict=True) if a != b)
-            label = _label(left, varying)
-            yield f"{label} versus {rival}".strip() if has_rivals else label, pair
-
-
-def _label(key: tuple | list, varying: list[bool]) -> str:
-    """Keep the parts of a result's name that tell it from the claim's others."""
-    return " ".join(map(show, compress(key, varying)))
-
-
-def _rows_picked(where: Where, axes: list[str], complete: pd.DataFrame) -> np.ndarray:
-    """Mask the matching rows, or only those whose grids vary the named axes, if there are any."""
-    where = {k: v for k, v in where.items() if k not in ("metric", "index")}
-    named, picked = {dimension(name, axes) for name in where}, matches(complete, where, axes)
-    varied = picked & np.array([*map(named.isdisjoint, complete.get("fixed_axes", [()]))], bool)
-    return varied if varied.any() else picked
-
-
-def _absent_rows(claim: Claim, ran: pd.DataFrame, axes: list[str], complete: pd.DataFrame) -> int:
-    needed = np.zeros(len(complete), bool)
-    for side in [claim.this, *([claim.than] if isinstance(claim.than, dict) else [])]:
-        needed |= _rows_picked(claim.where | side, axes, complete)
-    rows = set(ran[["setting", "method"]].drop_duplicates().itertuples(index=False, name=None))
-    return len(set(complete.loc[needed, ["setting", "method"]].itertuples(False, None)) - rows)
+    return math.ceil(needed / unit) * unit

@@ -1,162 +1,160 @@
 """Set each published value beside ours, and judge the difference. See docs/comparing.md."""
 
 import math
+from collections.abc import Container
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri, stdtrit
 
 from bench.compose.schema import Paper
-from bench.compute.estimates import estimate, quantile_level
+from bench.compute.estimates import estimate, statistic_of
 from bench.plan.dimensions import matches, with_index
-from bench.plan.paper import NOT_RUN
+from bench.plan.paper import NOT_RUN, with_ratio_columns
+from bench.summarise.distances import Z_LIMIT, Distance, Printed, distance, of_mean, of_ratio
 from bench.summarise.failures import KEYS
-from bench.summarise.summary import groups
+from bench.summarise.provenance import PaperRow
+from bench.summarise.summary import PER_REPLICATE, groups, ratio_of_estimates
 
 AGREES, DIFFERS = "agrees", "differs"
 INCONCLUSIVE, NOT_COMPARABLE = "inconclusive", "not comparable"
-Z_LIMIT = 3.0
 # With fewer, a median could not differ from a printed one whatever the data.
 MIN_REPS = 10
 # With this share of a paper's replicates, the test is half as sharp as any number could make it.
 ENOUGH = 1 / 3
-COLUMNS = [*KEYS, "statistic", "published", "spread", "estimate", "mcse", "reps", "z", "verdict"]
+LONG_TAIL = "rare extreme values could explain the gap"
+TOO_SPREAD = "the values have too long a tail to tell"
+NO_RATIO = "the ratio does not exist, since its divisor is 0"
+IN_PERCENT = "it would agree as a percentage; if it is one, type it with %"
+COLUMNS = [
+    *KEYS,
+    *("statistic", "published", "spread", "estimate", "mcse", "reps", "z", "verdict", "reason"),
+    *("note", "relative_to", "ratio"),
+]
 
 
-def z_score(values: np.ndarray, printed: str, statistic: str, their_reps: int) -> float:
-    """Give ours minus theirs beyond their rounding, in standard errors of the difference."""
-    theirs, half = float(printed), _unit(printed) / 2 * (1 + 1e-9)
-    if statistic != "median" and (share := quantile_level(statistic)):
-        return _quantile_z(values, theirs - half, theirs + half, share, their_reps)
-    if statistic == "sd":
-        return _sd_z(values, theirs, half, their_reps)
-    if statistic == "median":
-        above, below = np.mean(values > theirs + half), np.mean(values < theirs - half)
-        scale = np.sqrt(1 / len(values) + 1 / their_reps)
-        return float((max(above - 0.5, 0) - max(below - 0.5, 0)) / (0.5 * scale))
-    difference, error = values.mean() - theirs, _error(values, printed, statistic, their_reps)
-    return float(np.sign(difference) * max(abs(difference) - half, 0) / error) + 0.0
+@dataclass(frozen=True)
+class Ours:
+    """Our values behind a printed number."""
 
+    values: np.ndarray
+    # The replicates that are missing from them because they failed.
+    lost: int = 0
+    # For a ratio of estimates, the other method's values in the same replicates.
+    divisors: np.ndarray | None = None
+    is_ratio: bool = False
 
-def _quantile_z(values: np.ndarray, low: float, high: float, share: float, reps: int) -> float:
-    """Test on ranks. The number of our values below their quantile is beta-binomial."""
-    from scipy.stats import betabinom  # slow to import
+    def estimate(self, statistic: str) -> tuple[float, float]:
+        statistic = "mean" if statistic == "value" else statistic
+        if self.divisors is None or not self.values.size:
+            return estimate(statistic, self.values)
+        return ratio_of_estimates(statistic, self.values, self.divisors)
 
-    # Programs differ in which of two neighbouring values they print, so allow for either.
-    ranks = np.clip([math.floor(share * (reps + 1)), math.ceil(share * (reps + 1))], 1, reps)
-    below = betabinom(len(values), ranks, reps + 1 - ranks)
-    too_few, too_many = (
-        below.cdf(np.sum(values <= high)).max(),
-        below.sf(np.sum(values < low) - 1).max(),
-    )
-    z = min(ndtri(max(too_many, 1e-300)), 0) - min(ndtri(max(too_few, 1e-300)), 0)
-    # Ranks cannot tell how far beyond all our values a tail's quantile lies, so measure that.
-    beyond = max(values.min() - high, 0) - max(low - values.max(), 0)
-    n, centre = len(values), np.quantile(values, share)
-    tail = values[values >= centre] if beyond < 0 else values[values <= centre]
-    scale = max(np.abs(tail - centre).mean(), values.std(ddof=1)) or 1 / np.sqrt(n)
-    error = scale * np.sqrt((1 / n + 1 / reps) / min(share, 1 - share))
-    return float(max(z, beyond / error, key=abs)) + 0.0
-
-
-def _sd_z(values: np.ndarray, theirs: float, half: float, their_reps: int) -> float:
-    """Test the log of the ratio, whose error follows from the kurtosis, as in Bonett (2006)."""
-    n, ours = len(values), values.std(ddof=1)
-    if abs(ours - theirs) <= half:
-        return 0.0
-    if ours <= 1e-9 * half:  # as if one replicate were off by 1
-        return -(theirs - half) * np.sqrt(n)
-    # A sample understates how long its tail is, and most of all when its spread came out low.
-    kurtosis = np.mean((values - np.median(values)) ** 4) / values.var() ** 2
-    kurtosis = max(kurtosis, 6 if ours < theirs else 3)
-    if np.mean(values == np.median(values)) > 0.5:  # theirs may have missed the rare other values
-        theirs = max(theirs, min(np.ptp(values) / np.sqrt(their_reps), ours - half))
-    error = np.sqrt((kurtosis - 1) * (1 / (n - 1) + 1 / max(their_reps - 1, 1))) / 2
-    return float(np.log(ours / max(theirs + np.sign(ours - theirs) * half, half)) / error)
-
-
-def _error(values: np.ndarray, printed: str, statistic: str, their_reps: int) -> float:
-    """Give the standard error of the difference between their estimate and ours."""
-    n, unit, spread = len(values), _unit(printed), values.std(ddof=1)
-    if statistic not in ("mean", "value"):
-        spread = estimate(statistic, values)[1] * np.sqrt(n)
-    elif spread <= 1e-9 * unit:
-        # A mean: as if one replicate were off by 1. A single value: the spread of rounding.
-        spread = unit / np.sqrt(12) if their_reps == 1 else 1 / np.sqrt(n)
-    return spread * np.sqrt(1 / n + 1 / their_reps)
-
-
-def _unit(printed: str) -> float:
-    return 10.0 ** int(Decimal(printed).as_tuple().exponent)
+    def distance(self, printed: Printed) -> Distance:
+        if self.divisors is not None:
+            return of_ratio(self.values, self.divisors, printed)
+        if self.is_ratio and printed.statistic == "mean":  # which is no rate, even if always 1
+            return of_mean(self.values, printed)
+        return distance(self.values, printed)
 
 
 def compare(
     printed: pd.DataFrame,
     as_published: pd.DataFrame,
-    paper_rows: list[dict],
+    paper_rows: list[PaperRow],
     paper: Paper,
-    timings: set[str],
+    timings: Container[str],
+    mean_only: Container[str] = (),
 ) -> pd.DataFrame:
     """Judge each printed value. `as_published` holds our values under the paper's labels."""
-    ours = as_published[as_published["metric"].isin(printed["metric"])]
-    lines, numbers, lost = dict(groups(ours, KEYS)), ours["value"].to_numpy(), ours["lost"]
-    reasons = {(row["setting"], row["method"]): row["reason"] for row in paper_rows}
+    values = as_published[as_published["metric"].isin(printed["metric"])]
+    series = values.set_index("replicate")[["value", "lost"]]
+    lines = dict(groups(values, KEYS))
+    absences = {(row["setting"], row["method"]): row["reason"] for row in paper_rows}
     records = []
-    for row in printed.itertuples():
-        own = lines.get((row.setting, row.method, row.metric), np.empty(0, int))
-        values = numbers[own][~np.isnan(numbers[own])]
-        if reason := _why_not(row, len(own), reasons.get((row.setting, row.method)), timings):
-            judged = np.nan, NOT_COMPARABLE, reason
+    for row in with_ratio_columns(printed).itertuples():
+        keys = [(row.setting, name, row.metric) for name in (row.method, row.relative_to) if name]
+        absent = [absences.get(key[:2]) or NOT_RUN for key in keys if key not in lines]
+        ours: Ours | None = Ours(np.empty(0))
+        if not absent:
+            per_replicate = row.ratio == PER_REPLICATE and row.metric not in mean_only
+            ours = _ours([series.iloc[lines[key]] for key in keys], row.statistic, per_replicate)
+        reasons = [*_why_not(row, timings), *absent]
+        if reasons or ours is None:
+            judged = np.nan, NOT_COMPARABLE, next(iter(reasons), NO_RATIO)
         else:
             their_reps = int(row.replicates or paper.replicates)
-            judged = _judge(values, int(lost.iloc[own].sum()), row, their_reps)
+            judged = judge(ours, Printed(row.value, row.statistic, their_reps))
+        ours = ours or Ours(np.empty(0))
         cell = row.setting, row.method, row.metric, row.statistic, row.value, row.spread
-        records.append((*cell, *estimate(row.statistic, values), len(values), *judged, row.note))
-    table = pd.DataFrame(records, columns=[*COLUMNS, "reason", "note"])
-    table = table.assign(relative_to="", ratio="of_estimates")
-    return _with_causes(table, paper_rows, paper)
+        numbers = *ours.estimate(row.statistic), len(ours.values)
+        records.append((*cell, *numbers, *judged, row.note, row.relative_to, row.ratio))
+    return _with_causes(pd.DataFrame(records, columns=COLUMNS), paper_rows, paper)
 
 
-def _why_not(printed: Any, reps: int, absence: str | None, timings: set[str]) -> str:
-    if printed.metric in {"runtime", *timings}:
-        return "timings depend on the machine and the software"
-    if printed.note.lower().startswith("misprint"):
-        return printed.note
-    return "" if reps else absence or NOT_RUN
+def _ours(sides: list[pd.DataFrame], statistic: str, per_replicate: bool) -> Ours | None:
+    """Take one method's values, or those of a ratio's two. Give None if the ratio divides by 0."""
+    if len(sides) == 1:
+        return Ours(sides[0]["value"].dropna().to_numpy(), int(sides[0]["lost"].sum()))
+    own, other = sides[0].align(sides[1], join="inner", axis=0)
+    lost = int((own["lost"] | other["lost"]).sum())
+    is_shared = own["value"].notna() & other["value"].notna()
+    values = own.loc[is_shared, "value"].to_numpy()
+    divisors = other.loc[is_shared, "value"].to_numpy()
+    if per_replicate:
+        return Ours(values / divisors, lost, is_ratio=True) if divisors.all() else None
+    if len(divisors) > 1 and statistic_of(statistic, divisors) == 0:
+        return None
+    return Ours(values, lost, divisors, is_ratio=True)
 
 
-def _judge(values: np.ndarray, lost: int, printed: Any, their_reps: int) -> tuple[float, str, str]:
+def _why_not(row: Any, timings: Container[str]) -> list[str]:
+    """Give any reason, in the printed value itself, why it cannot be compared."""
+    if row.metric == "runtime" or row.metric in timings:
+        return ["timings depend on the machine and the software"]
+    return [row.note] if row.note.lower().startswith("misprint") else []
+
+
+def judge(ours: Ours, printed: Printed) -> tuple[float, str, str]:
     """Give z, the verdict and its reason."""
-    failed = f"{lost} of our replicates failed" if lost else ""
-    enough = max(MIN_REPS, math.ceil(ENOUGH * their_reps))
-    too_few = f"{len(values)} replicates are too few; about {enough} would settle it"
-    if len(values) < MIN_REPS:
+    n = len(ours.values)
+    enough = max(MIN_REPS, math.ceil(ENOUGH * printed.reps))
+    failed = f"{ours.lost} of our replicates failed" if ours.lost else ""
+    too_few = f"{n} replicates are too few; about {enough} would settle it" if n < enough else ""
+    if n < MIN_REPS:
         return np.nan, INCONCLUSIVE, failed or too_few
-    test = values, printed.value, printed.statistic, their_reps
-    if abs(z := z_score(*test)) > Z_LIMIT:
-        is_doubtful = len(values) < enough and abs(z) <= _limit_for_few(values, printed.statistic)
-        return (z, INCONCLUSIVE, failed or too_few) if is_doubtful else (z, DIFFERS, failed)
-    is_blunt = len(values) < enough and Z_LIMIT * _error(*test) > abs(float(printed.value)) / 2
-    return (z, INCONCLUSIVE, failed or too_few) if failed or is_blunt else (z, AGREES, "")
+    z, error, is_certain = ours.distance(printed)
+    if not np.isfinite(z + error):  # some resamples of a ratio divide by 0
+        return np.nan, INCONCLUSIVE, "the divisor is too near 0 to tell"
+    z = float(z) + 0.0  # not -0.0
+    if abs(z) > Z_LIMIT:
+        if is_certain:
+            return z, DIFFERS, failed or _as_percentage(ours, printed)
+        return z, INCONCLUSIVE, failed or too_few or LONG_TAIL
+    # Agreement says little where even a very different number would have agreed.
+    if failed or (too_few and Z_LIMIT * error > abs(printed.value) / 2):
+        return z, INCONCLUSIVE, failed or too_few
+    is_error_like = printed.statistic == "mean" and ours.values.min() > printed.unit
+    if is_error_like and Z_LIMIT * error > printed.value:
+        return z, INCONCLUSIVE, TOO_SPREAD
+    return z, AGREES, ""
 
 
-def _limit_for_few(values: np.ndarray, statistic: str) -> float:
-    """Give the limit on z that allows for how poorly a few values show their spread."""
-    if quantile_level(statistic):
-        return Z_LIMIT
-    n, spread = len(values), values.std(ddof=1)
-    # Values that are mostly equal may have missed their rare large ones, as equal values may.
-    is_lumpy = 0.5 < np.mean(values == np.median(values)) < 1
-    understated = max(1 / np.sqrt(n) / spread, 1) if is_lumpy else 1
-    return float(stdtrit(n - 1, ndtr(Z_LIMIT)) * understated)
+def _as_percentage(ours: Ours, printed: Printed) -> str:
+    """Point out a printed ratio that seems to be a percentage."""
+    hundredth = replace(printed, text=str(Decimal(printed.text).scaleb(-2)))
+    return IN_PERCENT if ours.is_ratio and abs(ours.distance(hundredth).z) <= Z_LIMIT else ""
 
 
-def _with_causes(table: pd.DataFrame, paper_rows: list[dict], paper: Paper) -> pd.DataFrame:
+def _with_causes(table: pd.DataFrame, paper_rows: list[PaperRow], paper: Paper) -> pd.DataFrame:
+    """Give the values that differ the causes that the study names."""
+    if table.empty:
+        return table
     axes = pd.DataFrame.from_dict({row["setting"]: row["axes"] for row in paper_rows}, "index")
-    described = with_index(table).join(axes, on="setting") if len(table) else table
-    for cause in paper.causes if len(table) else []:
+    described = with_index(table).join(axes, on="setting")
+    for cause in paper.causes:
         explained = matches(described, cause.where, list(axes)) & (table["verdict"] == DIFFERS)
         table.loc[explained, "reason"] = cause.cause
     return table

@@ -12,6 +12,7 @@ from bench.compose.yaml_files import Config
 from bench.plan.paper import published_values
 from bench.summarise.analysis import Analysis, with_axes
 from bench.summarise.analysis import axes_of as axes_of
+from bench.summarise.claims import COLUMNS as CLAIM_COLUMNS
 from bench.summarise.compare import compare
 from bench.summarise.paired import COLUMNS, MORE_COLUMNS, overall_standings
 from bench.summarise.selections import read_selections
@@ -20,7 +21,7 @@ from dgps.sample import Sample
 
 
 @dataclass(repr=False)
-class Results:
+class Frames:
     """What a study gave.
 
     Attributes
@@ -45,7 +46,7 @@ class Results:
     comparison : DataFrame
         Each published value beside ours, with z and a verdict.
     claims : DataFrame
-        Each claim with its verdict and evidence.
+        Each claim with its verdict, its evidence, its statistic and the settings that were tested.
     failures : DataFrame
         Each failed cell with its error and traceback.
     config, provenance : dict
@@ -135,13 +136,13 @@ class Results:
         own = self.provenance.get("printed")
         printed = pd.DataFrame(own) if own else published_values(paper.exhibit)
         rows = self.provenance["paper_rows"]
-        return compare(printed, analysis.as_published, rows, paper, analysis.timings)
+        return compare(printed, analysis.as_published, rows, paper, analysis.timings, analysis.mean_only)
 
     @cached_property
     def claims(self) -> pd.DataFrame:
         asserted = [k for k, claim in enumerate(self.analysis.study.claims) if claim.expected]
         claims = self.analysis.statements.iloc[asserted]
-        return claims.drop(columns="comparisons").reset_index(drop=True)
+        return claims[CLAIM_COLUMNS].reset_index(drop=True)
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -149,3 +150,7 @@ class Results:
         return Analysis(
             self.replicates, self.failures, self.config, read_study(self.config), self.provenance
         )
+
+
+# The name that the pickles of the first release have.
+Results = Frames

@@ -3,81 +3,62 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from bench.plan.dimensions import split_metric
+from bench.prose import statistic_name
 from bench.render.escape import write_csv
 from bench.render.reports.pages import embedded, write_page
 from bench.render.safe_write import list_files, replace_files
-from bench.summarise.changes import Comparison
-from bench.summarise.significance import ALPHA
-from bench.summarise.standings import DIRECTION
+from bench.summarise.changes import CHANGED, TIMING, Comparison
 
 MARKER = "changes.csv"
 MOST_METRICS, MOST_LINES, MOST_ROWS = 6, 30, 2000
-
-
-def judged(changes: pd.DataFrame, metrics: dict[str, dict]) -> pd.DataFrame:
-    """Add a verdict, by Holm's rule over all results but the timings, which always differ."""
-    about = [metrics[split_metric(metric)[0]] for metric in changes["metric"]]
-    is_timing = np.array([each["timing"] for each in about])
-    p_values = (
-        changes["p_value"].where(~is_timing & (changes["difference"] != 0)).dropna().sort_values()
-    )
-    is_shown = (p_values * np.arange(len(p_values), 0, -1)).cummax() < ALPHA
-    gain = changes["difference"] * [DIRECTION[each["better"]] for each in about]
-    verdicts = {
-        "timing": is_timing,
-        "identical": (changes["difference"] == 0) & (changes["mcse"] == 0),
-        "untested": changes["p_value"].isna(),
-        "within chance": ~is_shown.reindex(changes.index, fill_value=False),
-        "better": gain > 0,
-        "worse": gain < 0,
-    }
-    return changes.assign(verdict=np.select([*verdicts.values()], [*verdicts], "moved"))
+FORMATS = {"old": ".4g", "new": ".4g", "difference": ".3g", "mcse": ".2g", "p_value": ".2g"}
 
 
 def findings(changes: pd.DataFrame) -> Iterator[str]:
     """Count the verdicts, and name the clearest changes."""
-    counts = changes.loc[changes["verdict"] != "timing", "verdict"].value_counts()
+    counts = changes.loc[changes["verdict"] != TIMING, "verdict"].value_counts()
     tally = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
     yield f"Results: {tally or 'timings only'}."
-    shown = changes[changes["verdict"].isin(["better", "worse", "moved"])].sort_values("p_value")
+    shown = changes[changes["verdict"].isin(CHANGED)].sort_values("p_value", kind="stable")
     for row in shown.head(MOST_LINES).itertuples():
         yield (
             f"{row.verdict.capitalize()}: {row.metric} of {row.method} in {row.setting}, "
-            f"from {row.old:.4g} to {row.new:.4g} (s.e. {row.mcse:.2g})."
+            f"from a {statistic_name(row.statistic)} of {row.old:.4g} to {row.new:.4g} "
+            f"(s.e. {row.mcse:.2g})."
         )
+    if len(shown) > MOST_LINES:
+        yield f"The other {len(shown) - MOST_LINES:,} changes are in {MARKER}."
 
 
-def write_comparison(comparison: Comparison, changes: pd.DataFrame, runs: list[Path]) -> None:
+def write_comparison(comparison: Comparison, runs: list[Path]) -> None:
+    changes = comparison.changes
+
     def write(staging: Path) -> None:
-        write_csv(comparison.changes, staging / MARKER)
+        write_csv(changes, staging / MARKER)
         _draw(changes, staging / "changes")
-        numbers = {"old": ".4g", "new": ".4g", "difference": ".3g", "mcse": ".2g", "p_value": ".2g"}
-        shown = changes.loc[changes.index.isin(changes.sort_values("p_value").index[:MOST_ROWS])]
-        text = shown.assign(
-            **{
-                n: ["" if pd.isna(v) else format(v, form) for v in shown[n]]
-                for n, form in numbers.items()
-            }
-        )
         write_page(
             "changes.html",
             staging / "report.html",
             runs=runs,
             findings=list(findings(changes)),
             comparison=comparison,
-            table=text.rename(columns=str.capitalize).rename(
-                columns={"Mcse": "s.e.", "P_value": "p"}
-            ),
+            table=_as_text(changes),
             figure=embedded(staging / "changes.png"),
             most=MOST_LINES,
         )
         list_files(staging)
 
     replace_files(comparison.folder, write, advice="")
+
+
+def _as_text(changes: pd.DataFrame) -> pd.DataFrame:
+    """Format the clearest changes, in their own order."""
+    text = changes.sort_values("p_value", kind="stable").head(MOST_ROWS).sort_index()
+    for column, pattern in FORMATS.items():
+        text[column] = ["" if pd.isna(value) else format(value, pattern) for value in text[column]]
+    return text.rename(columns=str.capitalize).rename(columns={"Mcse": "s.e.", "P_value": "p"})
 
 
 def _draw(changes: pd.DataFrame, stem: Path) -> None:
