@@ -1,5 +1,6 @@
 """Means, standard deviations and quantiles, with their Monte Carlo standard errors."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -90,3 +91,11 @@ def paired_estimate(
             return combined, np.nan
         resampled = combine(bootstrap(statistic, first), bootstrap(statistic, second))
         return combined, float(resampled.std(ddof=1))
+
+
+def round_up(count: float) -> float:
+    """Round a number of replicates up to two digits, since it is no more exact than that."""
+    if not 0 < count < math.inf:
+        return math.nan
+    unit = 10 ** max(math.floor(math.log10(count)) - 1, 0)
+    return math.ceil(count / unit) * unit

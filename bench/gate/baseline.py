@@ -13,7 +13,7 @@ from bench.plan.dimensions import split_metric
 from bench.render.safe_write import replace_files
 from bench.summarise.control import FDR
 from bench.summarise.failures import KEYS
-from bench.summarise.results import Results
+from bench.summarise.results import Frames
 
 FORMAT_VERSION = 1
 FOLDER = Path("results/baselines")
@@ -59,7 +59,7 @@ def study_reference(study: str | Path, baseline: Path) -> str:
     return "./" + Path(os.path.relpath(file, baseline.resolve().parent)).as_posix()
 
 
-def series_of(results: Results) -> list[dict]:
+def series_of(results: Frames) -> list[dict]:
     """List the values of every metric but the timings, with None where a replicate has none."""
     series, levels = [], {row["setting"]: row.get("level") for row in results.analysis.rows}
     for key, group in results.replicates.groupby(KEYS, sort=False):

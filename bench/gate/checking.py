@@ -22,7 +22,7 @@ from bench.plan.model import Plan
 from bench.plan.planner import make_plan
 from bench.summarise.collect import collect
 from bench.summarise.failures import KEYS
-from bench.summarise.results import Results
+from bench.summarise.results import Frames
 
 ALPHA = 0.01
 # With fewer, even a worsening in every replicate could be chance.
@@ -207,7 +207,7 @@ def _keep_stored_rows(
     return replace(plan, rows=rows), findings
 
 
-def _failures(results: Results) -> list[Finding]:
+def _failures(results: Frames) -> list[Finding]:
     return [
         Finding(
             results.provenance["study"],

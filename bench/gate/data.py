@@ -6,10 +6,10 @@ from bench.compute.fitting import same_moments
 from bench.gate.judging import Finding
 from bench.plan.model import Plan
 from bench.summarise.design import differences, flattened
-from bench.summarise.results import Results
+from bench.summarise.results import Frames
 
 
-def describe_data(plan: Plan, results: Results) -> dict[str, dict]:
+def describe_data(plan: Plan, results: Frames) -> dict[str, dict]:
     """Record each setting's generator, its seed, and the moments of its first sample."""
     samples = results.provenance["samples"]
     return {

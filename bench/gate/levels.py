@@ -6,10 +6,10 @@ import numpy as np
 
 from bench.gate.judging import Finding
 from bench.summarise.control import EXCEEDS, FDR, verdict
-from bench.summarise.results import Results
+from bench.summarise.results import Frames
 
 
-def newly_exceeded(results: Results, stored: dict[tuple, dict]) -> Iterator[Finding]:
+def newly_exceeded(results: Frames, stored: dict[tuple, dict]) -> Iterator[Finding]:
     """Compare with the baseline's series. One that had no level is judged at the present one."""
     for row in results.control[results.control["verdict"] == EXCEEDS].itertuples():
         series = stored.get((row.setting, row.method, FDR), {})

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bench.compose.schema import Claim, Study
-from bench.compute.estimates import statistic_of
+from bench.compute.estimates import round_up, statistic_of
 from bench.plan.dimensions import split_metric, with_index
 from bench.prose import listed, statistic_name
 from bench.summarise.claim_pairs import ClaimPairs
@@ -196,6 +196,4 @@ def _reps_needed(
         if not distance > ON_THE_BORDER * reach:  # no number of replicates would tell
             return math.nan
         factors.append(reach / distance)
-    needed = reps * max(factors) ** 2
-    unit = 10 ** (math.floor(math.log10(needed)) - 1)
-    return math.ceil(needed / unit) * unit
+    return round_up(reps * max(factors) ** 2)

@@ -140,7 +140,7 @@ def _place(
 
     standings[is_reliable] = TIED
     standings[is_reliable & np.isnan(p_value[:, best])] = UNTESTED
-    standings[_shown_worse(np.where(lead[:, best] < 0, p_value[:, best], 1))] = WORSE
+    standings[shown_worse(np.where(lead[:, best] < 0, p_value[:, best], 1))] = WORSE
     # A wide spread can hide a large loss, which must not rank above a small and certain one.
     best_of_worse = merit[standings == WORSE].max(initial=-np.inf)
     standings[(standings == TIED) & (gaps_between(merit, best_of_worse) < 0)] = TRAILING
@@ -148,7 +148,7 @@ def _place(
     return standings
 
 
-def _shown_worse(p_values: np.ndarray) -> np.ndarray:
+def shown_worse(p_values: np.ndarray) -> np.ndarray:
     """Find the methods that their tests against the best show to be worse.
 
     The best was picked from the same data, so the level is shared among all pairs that could have

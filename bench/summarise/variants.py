@@ -1,5 +1,6 @@
 """Treat the swept values of a method's own arguments as variants of it, and choose the best."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,13 +12,23 @@ import pandas as pd
 from bench.compute.estimates import estimate
 from bench.plan.dimensions import variant_axes
 from bench.plan.grid.expand import short_name, show
-from bench.summarise.control import EXCEEDS, POWER
+from bench.prose import listed
+from bench.summarise.control import EXCEEDS, HOLDS, INCONCLUSIVE, POWER
 from bench.summarise.paired import INTERNAL_COLUMNS, pair_methods
-from bench.summarise.standings import DIRECTION
+from bench.summarise.provenance import RowRecord
+from bench.summarise.significance import paired_tests
+from bench.summarise.standings import DIRECTION, shown_worse
+from bench.summarise.summary import groups, summarize
 
 # Comparing every pair of more variants than this would take minutes.
 MOST_VARIANTS = 100
+MOST_NAMED = 3
 ROW = ["setting", "method"]
+# What the variants of one method in one setting have in common.
+FAMILY = ["base", "method"]
+# For power under a level, the order of preference. One that is not shown to hold the level is
+# still better if its estimate lies within it.
+PREFERENCE = {HOLDS: 0, INCONCLUSIVE: 1, EXCEEDS: 3}
 
 
 @dataclass(frozen=True)
@@ -27,7 +38,7 @@ class Variants:
     An *entrant* is what takes part in the standings: a method, or one of its variants.
     """
 
-    rows: list[dict]
+    rows: list[RowRecord]
     values: pd.DataFrame
     better: dict[str, str]
     control: pd.DataFrame
@@ -56,11 +67,12 @@ class Variants:
         named = table["method"] + " (" + table["variant"] + ")"
         return table.assign(count=count, entrant=named.where(count > 1, table["method"]))
 
-    def base(self, row: dict) -> str:
+    def base(self, row: RowRecord) -> str:
         """Give a row's setting without the words for the methods' axes."""
         label = f" {row['setting']} "
         for axis in self.axes.keys() & row["axes"].keys():
-            parts, value = axis.split("."), show(row["axes"][axis])
+            parts = axis.split(".")
+            value = show(row["axes"][axis])
             ends = (f" {'.'.join(parts[start:])}={value} " for start in range(len(parts)))
             label = label.replace(next((end for end in ends if end in label), " "), " ", 1)
         return label.strip() or "default"
@@ -76,21 +88,78 @@ class Variants:
             for row in self.rows
         ]
 
+    @property
+    def choosing_statistic(self) -> str:
+        return "mean" if self.metric in self.mean_only else self.statistic
+
+    @cached_property
+    def _candidates(self) -> pd.DataFrame:
+        """The variants with the metric, the most preferred first, by the even replicates alone."""
+        values = self.values[self.values["metric"] == self.metric]
+        even = values[values["replicate"] % 2 == 0]
+        estimates = summarize(even, [self.choosing_statistic])[[*ROW, "estimate"]]
+        lost = even.groupby(ROW, as_index=False)["lost"].mean()
+        table = self.table.merge(lost).merge(estimates)
+        # Only power rewards a variant for exceeding the level.
+        control = self.control if self.metric in POWER else self.control.iloc[:0]
+        levels = table[ROW].merge(control, how="left")
+        is_over = (levels["verdict"] == INCONCLUSIVE) & (levels["estimate"] > levels["level"])
+        table = table.assign(
+            control=levels["verdict"].fillna(""),
+            preference=levels["verdict"].map(PREFERENCE).fillna(0) + is_over,
+            loss=-DIRECTION[self.better.get(self.metric or "")] * table["estimate"],
+            # Of equally good values, the middle one says that the range was wide enough.
+            off_centre=abs(table.groupby(FAMILY).cumcount() - (table["count"] - 1) / 2),
+        )
+        return table.sort_values(["preference", "lost", "loss", "off_centre"], kind="stable")
+
+    @cached_property
+    def _first_choices(self) -> pd.DataFrame:
+        """What stands for each method in each setting, even if all its variants exceed the level."""
+        return self._candidates.drop_duplicates(FAMILY).sort_index()
+
     @cached_property
     def chosen(self) -> pd.DataFrame:
-        """Each method's best variant in each setting, by the even replicates alone."""
-        values = self.values[self.values["metric"] == self.metric]
-        even = values[values["replicate"] % 2 == 0].groupby(ROW, as_index=False)
-        table = self.table.merge(even.agg(mean=("value", "mean"), lost=("lost", "mean")))
-        is_over = _among(table, self.control[self.control["verdict"] == EXCEEDS])
-        table = table.assign(
-            loss=-DIRECTION[self.better.get(self.metric or "")] * table["mean"],
-            barred=is_over & (self.metric in POWER),
-            # Of equally good values, the middle one says that the range was wide enough.
-            off_centre=abs(table.groupby(["base", "method"]).cumcount() - (table["count"] - 1) / 2),
-        )
-        ranked = table.sort_values(["barred", "lost", "loss", "off_centre"], kind="stable")
-        return ranked.drop_duplicates(["base", "method"]).sort_index()
+        """Each method's best variant in each setting, unless all of them exceed the level."""
+        return self._first_choices[self._first_choices["control"] != EXCEEDS]
+
+    @cached_property
+    def choices(self) -> pd.DataFrame:
+        """The first choices, with an estimate that the choice has not flattered.
+
+        `tied` lists the other variants that paired tests on all replicates do not show to be worse.
+        """
+        values = self.entrant_values[self.entrant_values["metric"] == self.metric]
+        samples = values.dropna(subset="value").groupby(ROW)["value"].agg(list).to_dict()
+        families = dict(groups(self._candidates, FAMILY))
+        own = self.values[self.values["metric"] == self.metric]
+        series = own.pivot(index=ROW, columns="replicate", values="value")
+        records = []
+        for row in self._first_choices.itertuples():
+            if row.control == EXCEEDS and row.count > 1:
+                records.append((np.nan, np.nan, []))
+                continue
+            sample = np.array(samples.get((row.base, row.method), []))
+            family = self._candidates.iloc[families[row.base, row.method]]
+            records.append((*estimate(self.choosing_statistic, sample), self._tied(family, series)))
+        found = pd.DataFrame(records, self._first_choices.index, ["estimate", "mcse", "tied"])
+        return self._first_choices.assign(**found)
+
+    def _tied(self, family: pd.DataFrame, series: pd.DataFrame) -> list[str]:
+        """Name the variants that could have been chosen, and that are not shown to be worse."""
+        first = family.iloc[0]
+        is_eligible = (family["preference"] == first["preference"]) & family["loss"].notna()
+        family = family[is_eligible & (family["lost"] == first["lost"])]
+        if len(family) < 2:
+            return []
+        values = series.loc[pd.MultiIndex.from_frame(family[ROW])].to_numpy()
+        direction = DIRECTION[self.better.get(self.metric or "")]
+        p_values = np.ones(len(family))
+        for k in range(1, len(family)):
+            tests = paired_tests(values[[0, k]], self.choosing_statistic)
+            if direction * tests.difference[0, 1] > 0:
+                p_values[k] = tests.p_value[0, 1]
+        return family[~shown_worse(p_values)].iloc[1:].sort_index()["variant"].tolist()
 
     @cached_property
     def entrants(self) -> pd.DataFrame:
@@ -98,7 +167,7 @@ class Variants:
         if self.metric is None:
             return self.table[self.table["count"] <= MOST_VARIANTS]
         unranked = self.table[self.table["count"] == 1]  # such as a method without the metric
-        table = pd.concat([self.chosen[list(self.table)], unranked]).drop_duplicates(ROW)
+        table = pd.concat([self._first_choices[list(self.table)], unranked]).drop_duplicates(ROW)
         return self.table[ROW].merge(table).assign(entrant=lambda t: t["method"])
 
     @cached_property
@@ -121,7 +190,8 @@ class Variants:
         """Compare each method's variants with each other, on all replicates."""
         table = self.table[self.table["count"].between(2, MOST_VARIANTS)]
         parts = []
-        for method, own in [*table.groupby("method", sort=False)] or [("", table)]:
+        by_method = list(table.groupby("method", sort=False))
+        for method, own in by_method or [("", table)]:  # without any, for the columns' sake
             own = own.assign(entrant=own["variant"])
             values = self.values.merge(own[[*ROW, "base", "entrant"]])
             values = values.assign(setting=values["base"], method=values["entrant"])
@@ -132,39 +202,44 @@ class Variants:
         return pd.concat(parts, ignore_index=True)
 
     def best(self) -> pd.DataFrame:
-        """List the chosen variants, each with an estimate that the choice has not flattered."""
-        values = self.entrant_values.loc[lambda v: v["metric"] == self.metric].dropna(
-            subset="value"
-        )
-        samples = values.groupby(ROW)["value"].agg(list).to_dict()
+        """List the choices as best.csv has them. A method with no best variant has no keys."""
+        columns = [*ROW, *self.axes, "estimate", "mcse", "statistic", "tied", "control"]
+        if self.metric is None:
+            return pd.DataFrame(columns=columns)
         records = []
-        for row in self.chosen.itertuples() if self.metric else ():
-            sample = np.array(samples.get((row.base, row.method), []))
-            keys = map(row.keys.get, self.axes)
-            records.append((row.base, row.method, *keys, *estimate("mean", sample)))
-        return pd.DataFrame(records, columns=[*ROW, *self.axes, "estimate", "mcse"])
+        for row in self.choices.itertuples():
+            keys = {} if row.control == EXCEEDS else row.keys
+            numbers = row.estimate, row.mcse, self.choosing_statistic
+            verdicts = "; ".join(row.tied), row.control
+            records.append((row.base, row.method, *map(keys.get, self.axes), *numbers, *verdicts))
+        return pd.DataFrame(records, columns=columns)
 
     def warnings(self) -> Iterator[str]:
         """Name each best value that is at an edge, and each method with too many variants."""
         for method in self.table.loc[self.table["count"] > MOST_VARIANTS, "method"].unique():
             also = "" if self.metric else ", and it has no standing without best="
             yield f"{method} has over {MOST_VARIANTS} variants, so they are not compared{also}."
-        at_edges: dict[tuple[str, str, Any], list[str]] = {}
-        for row in self.chosen.itertuples() if self.metric else ():
-            is_own = (self.table["base"] == row.base) & (self.table["method"] == row.method)
-            for axis, value in row.keys.items():
-                tried = [keys.get(axis) for keys in self.table.loc[is_own, "keys"]]
-                if all(type(each) in (int, float) for each in tried) and len(set(tried)) > 2:
-                    for edge, end in (("smallest", min(tried)), ("largest", max(tried))):
-                        if value == end:
-                            at_edges.setdefault((axis, edge, value), []).append(row.base)
-        for (axis, edge, value), settings in at_edges.items():
-            more = f" and {len(settings) - 3} more" if settings[3:] else ""
-            where = "" if settings == ["default"] else f" in {', '.join(settings[:3])}{more}"
+        if self.metric is None:
+            return
+        for (axis, edge, value), settings in self._at_edges().items():
+            where = "" if settings == ["default"] else f" in {listed(settings, most=MOST_NAMED)}"
             yield (
                 f"The best {axis}{where} is {show(value)}, at the edge: it is the {edge} value "
                 "tried, and a better one may lie beyond it."
             )
+
+    def _at_edges(self) -> dict[tuple[str, str, Any], list[str]]:
+        """Find by axis, edge and value the settings whose choice is the first or last number."""
+        found = defaultdict(list)
+        for row in self.chosen.itertuples():
+            is_own = (self.table["base"] == row.base) & (self.table["method"] == row.method)
+            for axis, value in row.keys.items():
+                tried = [keys.get(axis) for keys in self.table.loc[is_own, "keys"]]
+                is_range = all(type(each) in (int, float) for each in tried) and len(set(tried)) > 2
+                if is_range and value in (min(tried), max(tried)):
+                    edge = "smallest" if value == min(tried) else "largest"
+                    found[axis, edge, value].append(row.base)
+        return found
 
     def _paired(
         self, values: pd.DataFrame, entrants: pd.DataFrame, references: Collection[str] = ()
@@ -174,7 +249,3 @@ class Variants:
         return pair_methods(
             values, self.better, control, references, self.statistic, self.mean_only
         )
-
-
-def _among(table: pd.DataFrame, others: pd.DataFrame) -> np.ndarray:
-    return pd.MultiIndex.from_frame(table[ROW]).isin(list(others[ROW].itertuples(False, None)))

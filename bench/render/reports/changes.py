@@ -32,7 +32,7 @@ def findings(changes: pd.DataFrame) -> Iterator[str]:
         yield f"The other {len(shown) - MOST_LINES:,} changes are in {MARKER}."
 
 
-def write_comparison(comparison: Comparison, runs: list[Path]) -> None:
+def write_changes(comparison: Comparison, runs: list[Path]) -> None:
     changes = comparison.changes
 
     def write(staging: Path) -> None:
@@ -47,6 +47,7 @@ def write_comparison(comparison: Comparison, runs: list[Path]) -> None:
             table=_as_text(changes),
             figure=embedded(staging / "changes.png"),
             most=MOST_LINES,
+            most_metrics=MOST_METRICS,
         )
         list_files(staging)
 
@@ -68,10 +69,10 @@ def _draw(changes: pd.DataFrame, stem: Path) -> None:
     from bench.render.figures.fonts import legible
     from bench.render.figures.style import ALERT, COLOURS, figure_style, save_figure
 
+    colours = {"worse": ALERT, "better": COLOURS[0], "moved": "black"}
     clearest = changes.sort_values("p_value", kind="stable")
-    metrics = [
-        m for m in changes["metric"].unique() if m in clearest["metric"].unique()[:MOST_METRICS]
-    ]
+    most_changed = clearest["metric"].unique()[:MOST_METRICS]
+    metrics = [metric for metric in changes["metric"].unique() if metric in most_changed]
     lines = clearest[["setting", "method"]].drop_duplicates().head(MOST_LINES).sort_index()
     lines = lines.assign(place=range(len(lines)))
     with figure_style():
@@ -81,9 +82,7 @@ def _draw(changes: pd.DataFrame, stem: Path) -> None:
             own = changes[changes["metric"] == metric].merge(lines)
             axes.axvline(0, color="0.6", linewidth=0.8)
             for row in own.itertuples():
-                colour = {"worse": ALERT, "better": COLOURS[0], "moved": "black"}.get(
-                    row.verdict, "0.5"
-                )
+                colour = colours.get(row.verdict, "0.5")
                 axes.errorbar(row.difference, row.place, xerr=2 * row.mcse, fmt="o", color=colour)
             axes.set(title=metric, xlabel="new - old")
             axes.locator_params("x", nbins=3)
@@ -96,3 +95,11 @@ def _draw(changes: pd.DataFrame, stem: Path) -> None:
         panels[0].set_ylim(len(lines) - 0.5, -0.5)
         with legible(figure):
             save_figure(figure, stem)
+
+
+def judged(changes: pd.DataFrame, metrics: dict) -> pd.DataFrame:
+    return changes
+
+
+def write_comparison(comparison: Comparison, changes: pd.DataFrame, runs: list[Path]) -> None:
+    write_changes(comparison, runs)

@@ -11,19 +11,29 @@ from bench.plan.paper import published_values
 from bench.render.escape import write_csv
 from bench.render.origin import origin_note
 from bench.render.reports.messages import (
+    claim_scope,
     claims_tally,
     count_failures,
     differing_values,
     values_tally,
 )
 from bench.render.reports.pages import write_page
-from bench.summarise.claims import FAILS, HOLDS
+from bench.summarise.claims import FAILS, HOLDS, NOT_REFUTED
 from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
-from bench.summarise.results import Results
+from bench.summarise.provenance import RowRecord
+from bench.summarise.results import Frames
 
 MARKER = "scorecard.csv"
 # The verdicts that claims share with printed values are counted under other names.
-OF_CLAIMS = {HOLDS: HOLDS, FAILS: FAILS, INCONCLUSIVE: "open", NOT_COMPARABLE: "unchecked"}
+OF_CLAIMS = {
+    HOLDS: HOLDS,
+    FAILS: FAILS,
+    INCONCLUSIVE: "open",
+    NOT_REFUTED: "unrefuted",
+    NOT_COMPARABLE: "unchecked",
+}
+# The claims of a study that names no paper are ours, and say nothing of any reproduction.
+OF_OWN_CLAIMS = {verdict: f"own_{key}" for verdict, key in OF_CLAIMS.items()}
 COUNTS = {
     "Agree": AGREES,
     "Differ": DIFFERS,
@@ -35,6 +45,9 @@ COUNTS = {
     "Claims not checked": "unchecked",
     "Failed cells": "failed",
     "Values not finite": "undefined",
+    "Claims not refuted": "unrefuted",
+    "Own claims that hold": "own_holds",
+    "Own claims that do not": "own_unmet",
 }
 
 
@@ -43,7 +56,7 @@ class Score:
     exhibit: str
     counts: Counter[str]
     replicates: str = ""
-    # Each value that differs and each claim that fails or is open, or why the exhibit did not run.
+    # Each value that differs and each claim that is not shown, or why the exhibit did not run.
     findings: list[str] = field(default_factory=list)
     # Which of its results were recorded, and where.
     origin: str = ""
@@ -61,23 +74,29 @@ class Score:
         return f"{self.exhibit}: {', '.join(parts) or 'done'}{self.origin and '. '}{self.origin}"
 
 
-def score_of(exhibit: str, results: Results | str) -> Score:
+def score_of(exhibit: str, results: Frames | str) -> Score:
     if isinstance(results, str):
         counts = Counter({NOT_COMPARABLE: len(published_values(exhibit))})
         return Score(exhibit, counts, findings=[f"Not run: {results}."])
     counts = Counter(results.comparison["verdict"])
-    counts.update(results.claims["verdict"].map(OF_CLAIMS))
+    paper = results.analysis.study.paper
+    if paper.citation or paper.exhibit or paper.file:
+        counts.update(results.claims["verdict"].map(OF_CLAIMS))
+    else:
+        counts.update(results.claims["verdict"].map(OF_OWN_CLAIMS))
+        counts["own_unmet"] = len(results.claims) - counts["own_holds"]
     counts["failed"] = len(results.failures)
     counts["undefined"] = sum(undefined for *_, undefined in count_failures(results).values())
     findings = differing_values(results)
-    unmet = results.claims[results.claims["verdict"].isin([FAILS, INCONCLUSIVE])]
-    findings += [f'The claim "{row.claim}" {row.evidence}' for row in unmet.itertuples()]
+    unmet = results.claims[results.claims["verdict"].isin([FAILS, INCONCLUSIVE, NOT_REFUTED])]
+    for claim in unmet.itertuples():
+        findings.append(f'The claim "{claim.claim}" {claim.evidence}. Tested: {claim_scope(claim)}')
     findings += [f"Skipped {name}: {why}" for name, why in results.provenance["skipped"].items()]
     replicates = _replicates(results.provenance["rows"])
     return Score(exhibit, counts, replicates, findings, origin_note(results.provenance))
 
 
-def _replicates(rows: list[dict]) -> str:
+def _replicates(rows: list[RowRecord]) -> str:
     """State the usual number of replicates, and each method that has fewer anywhere."""
     most = max((row["reps"] for row in rows), default=0)
     fewer: dict[int, dict[str, None]] = {}
@@ -90,8 +109,9 @@ def _replicates(rows: list[dict]) -> str:
 def _origins(scores: list[Score]) -> list[str]:
     """Say which exhibits hold recorded results. Those with the same origin share a line."""
     exhibits: dict[str, list[str]] = {}
-    for score in (score for score in scores if score.origin):
-        exhibits.setdefault(score.origin, []).append(score.exhibit)
+    for score in scores:
+        if score.origin:
+            exhibits.setdefault(score.origin, []).append(score.exhibit)
     return [f"{', '.join(names)}: {origin}" for origin, names in exhibits.items()]
 
 
@@ -99,6 +119,9 @@ def write_scorecard(scores: list[Score], folder: Path) -> None:
     total: Counter[str] = sum((score.counts for score in scores), Counter())
     claims = Counter({verdict: total[key] for verdict, key in OF_CLAIMS.items()})
     headline = f"{values_tally(total)} {claims_tally(claims)}"
+    own_claims = Counter({verdict: total[key] for verdict, key in OF_OWN_CLAIMS.items()})
+    if own_claims.total():
+        headline += " " + claims_tally(own_claims, "Our own claims, which no paper makes")
     rows = [
         (s.exhibit, s.title, *(s.counts[k] for k in COUNTS.values()), s.replicates, s.origin)
         for s in scores

@@ -5,40 +5,85 @@ from collections.abc import Iterator
 import pandas as pd
 
 from bench.compose.schema import View
+from bench.prose import listed, statistic_name
 from bench.render.view import ResultsView
-from bench.summarise.paired import overall_standings
+from bench.summarise.paired import overall_standings, without_references
 
 NAMED_SETTINGS = 3
+NAMED_RIVALS = 10
+# More newcomers than this share one line for each metric.
+DETAILED = 3
 
 
-def standing_of(method: str, view: ResultsView) -> Iterator[str]:
-    """Say where a method stands on the metrics of the study's own standings, or else on all."""
+def standings_of(newcomers: list[str], view: ResultsView) -> Iterator[str]:
+    """Say where methods stand on the metrics of the study's own standings, or else on all."""
+    if not newcomers:
+        return
     metrics = [name for t in view.study.tables if t.kind == "standing" for name in t.metrics]
     paired = view.paired(View(metrics=metrics))
-    paired = view.paired(View()) if paired.empty else paired
+    if paired.empty:
+        paired = view.paired(View())
+    paired = without_references(paired)
     standings = overall_standings(paired).dropna(subset="rank")
-    if failures := view.failures(view.summary(View(where={"method": [method]}))):
-        yield failures
+    owners = dict(zip(paired["method"], paired["owner"], strict=True))
+    standings = standings.assign(
+        owner=standings["method"].map(owners),
+        field=standings.groupby("metric")["method"].transform("size"),
+    )
     # Of a method's variants, the one that ranks highest speaks for it.
-    entrants = standings["method"].isin(paired.loc[paired["owner"] == method, "method"])
-    for line in standings[entrants].drop_duplicates("metric").itertuples():
-        own = paired[(paired["method"] == line.method) & (paired["metric"] == line.metric)]
-        own = own.assign(net=own["outcome"].map({"win": 1, "loss": -1}).fillna(0))
-        field = (standings["metric"] == line.metric).sum()
+    standings = standings[standings["owner"].isin(newcomers)].drop_duplicates(["metric", "owner"])
+    if len(newcomers) > DETAILED:
+        yield from _in_brief(standings, view)
+        return
+    for method in newcomers:
+        own = standings[standings["owner"] == method]
+        if len(own):
+            yield f"Where {method} stands, by paired tests against each rival:"
+            yield from _in_detail(method, own, paired, view)
+
+
+def _in_brief(standings: pd.DataFrame, view: ResultsView) -> Iterator[str]:
+    if len(standings):
+        yield "Where the added methods rank, by paired tests. All ranks are in standings.csv:"
+    for _, own in standings.groupby("metric", sort=False):
+        first = own.iloc[0]
+        ranks = listed((f"{n.method} ({n.rank})" for n in own.itertuples()), most=NAMED_RIVALS)
+        yield f"{_measure(first['statistic'], first['metric'], view)}, of {first['field']}: {ranks}."
+
+
+def _in_detail(
+    method: str, standings: pd.DataFrame, paired: pd.DataFrame, view: ResultsView
+) -> Iterator[str]:
+    failures = view.failures(view.summary(View(where={"method": [method]})))
+    if failures:
+        yield failures
+    for line in standings.itertuples():
         yield (
-            f"{view.label('metric', line.metric)}: {line.method} ranks {line.rank} of {field}; "
-            f"wins {line.wins}, ties {line.ties}, losses {line.losses}."
+            f"{_measure(line.statistic, line.metric, view)}: {line.method} ranks {line.rank} of "
+            f"{line.field}; wins {line.wins}, ties {line.ties}, losses {line.losses}."
         )
-        rivals, settings = (
-            own.groupby(by, sort=False)["net"].sum() for by in ("versus", "setting")
-        )
-        for sign, against, where in ((1, "Ahead of", "wins"), (-1, "Behind", "loses")):
-            if beaten := _leading(sign * rivals, len(rivals)):
-                yield f"  {against} {', '.join(beaten)}."
-            if len(settings) > 1 and (places := _leading(sign * settings, NAMED_SETTINGS)):
-                count = f"{(sign * settings > 0).sum()} of {len(settings)} settings"
-                yield f"  On balance it {where} in {count}, most in: {'; '.join(places)}."
+        own = paired[(paired["method"] == line.method) & (paired["metric"] == line.metric)]
+        net = own["outcome"].map({"win": 1, "loss": -1}).fillna(0)
+        by_rival = net.groupby(own["versus"], sort=False).sum()
+        by_setting = net.groupby(own["setting"], sort=False).sum()
+        for sign, against, does in ((1, "Ahead of", "wins"), (-1, "Behind", "loses")):
+            rivals = _leading(sign * by_rival)
+            if rivals:
+                yield f"  {against} {listed(rivals, most=NAMED_RIVALS)}."
+            settings = _leading(sign * by_setting)
+            if settings and len(by_setting) > 1:
+                count = f"{len(settings)} of {len(by_setting)} settings"
+                most = "; ".join(settings[:NAMED_SETTINGS])
+                yield f"  On balance it {does} in {count}, most in: {most}."
 
 
-def _leading(net: pd.Series, most: int) -> list[str]:
-    return list(net[net > 0].nlargest(most).index)
+def _measure(statistic: str, metric: str, view: ResultsView) -> str:
+    return f"{view.label('metric', metric)}, by the {statistic_name(statistic)}"
+
+
+def _leading(net: pd.Series) -> list[str]:
+    return list(net[net > 0].sort_values(ascending=False, kind="stable").index)
+
+
+def standing_of(method: str, view: ResultsView) -> list[str]:
+    return list(standings_of([method], view))[1:]
