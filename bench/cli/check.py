@@ -19,5 +19,8 @@ def main(args: Namespace) -> int:
     counts = Counter(finding.status for finding in findings)
     failing = any(counts[status] for status in FAILING)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
-    print(f"{'Failed' if failing else 'Stored' if args.update else 'Passed'}: {tally}.")
-    return 1 if failing else 0
+    if failing:
+        print(f"Failed: {tally}.")
+        return 1
+    print(f"{'Stored' if args.update else 'Passed'}: {tally}.")
+    return 0

@@ -2,16 +2,18 @@
 
 import json
 import os
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import numpy as np
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
+from bench.compose.study import StudySource
 from bench.errors import UsageError, first_line
 from bench.plan.dimensions import split_metric
 from bench.render.safe_write import replace_files
-from bench.summarise.control import FDR
+from bench.summarise.control import promise_of
 from bench.summarise.failures import KEYS
 from bench.summarise.results import Frames
 
@@ -23,8 +25,9 @@ PACKAGED = (CONF.parent / FOLDER, CONF / "baselines")
 
 @dataclass(frozen=True)
 class Baseline:
-    study: str  # a packaged study's name, or a file's path from the baseline's folder
-    overrides: list[str]
+    # A packaged study's name, a file's path from the baseline's folder, or nothing for a dict.
+    study: str
+    overrides: list[str | dict]
     seed: int | None
     series: list[dict]  # setting, method, metric, better, and a value for each replicate
 
@@ -33,26 +36,34 @@ class Baseline:
         return str((file.parent / self.study).resolve()) if is_file else self.study
 
 
-def baseline_file(study: str | Path, folder: str | Path | None, to_read: bool) -> Path:
+def baseline_file(study: StudySource, folder: str | Path | None, to_read: bool) -> Path:
     """Find a baseline: under results/baselines beside a user's study, or in the current folder."""
+    if isinstance(study, Mapping):
+        return Path(FOLDER if folder is None else folder) / f"{study.get('name', 'study')}.json"
     name, file = locate_study(study)
     if folder is not None:
         return Path(folder) / f"{name}.json"
     if not file.is_relative_to(STUDIES):
         return file.parent / FOLDER / f"{name}.json"
     choices = [place / f"{name}.json" for place in (FOLDER, *PACKAGED)]
-    return next((choice for choice in choices if to_read and choice.is_file()), choices[0])
+    found = [choice for choice in choices if choice.is_file()]
+    return found[0] if found and to_read else choices[0]
 
 
 def all_baselines(folder: str | Path | None, to_read: bool) -> list[Path]:
-    places = [FOLDER, *(PACKAGED if to_read else ())] if folder is None else [Path(folder)]
+    places = [FOLDER if folder is None else Path(folder)]
+    if folder is None and to_read:
+        places += PACKAGED
     for place in places:
-        if files := sorted(place.rglob("*.json")):
+        files = sorted(place.rglob("*.json"))
+        if files:
             return files
     raise UsageError(f"{places[0]} holds no baseline; store one with selbench check STUDY --update")
 
 
-def study_reference(study: str | Path, baseline: Path) -> str:
+def study_reference(study: StudySource, baseline: Path) -> str:
+    if isinstance(study, Mapping):
+        return ""
     name, file = locate_study(study)
     if file.is_relative_to(STUDIES):
         return name
@@ -61,7 +72,8 @@ def study_reference(study: str | Path, baseline: Path) -> str:
 
 def series_of(results: Frames) -> list[dict]:
     """List the values of every metric but the timings, with None where a replicate has none."""
-    series, levels = [], {row["setting"]: row.get("level") for row in results.analysis.rows}
+    promises = {row["setting"]: promise_of(row) for row in results.analysis.rows}
+    series = []
     for key, group in results.replicates.groupby(KEYS, sort=False):
         about = results.provenance["metrics"][split_metric(key[2])[0]]
         if about["timing"] or about["mean_only"]:  # neither has independent replicates
@@ -71,8 +83,9 @@ def series_of(results: Frames) -> list[dict]:
             values[replicate] = None if np.isnan(value) else float(f"{value:.8g}")
         better = about["better"]
         series.append(dict(zip(KEYS, key, strict=True)) | {"better": better, "values": values})
-        if key[2] == FDR and levels[key[0]]:
-            series[-1]["level"] = levels[key[0]]
+        rate, level = promises[key[0]]
+        if key[2] == rate and level:
+            series[-1]["level"] = level
     return series
 
 

@@ -2,14 +2,14 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from bench.compose.overrides import parse_override
-from bench.compose.study import compose
+from bench.compose.study import Overrides, StudySource, compose
 from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.gate import baseline as files
@@ -17,9 +17,11 @@ from bench.gate.baseline import Baseline
 from bench.gate.data import changed_data, describe_data
 from bench.gate.judging import FAILING, Finding, judge
 from bench.gate.levels import newly_exceeded
+from bench.gate.overrides import Override, keys_of, one_by_one, to_keep
 from bench.plan.dimensions import split_metric
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
+from bench.prose import listed
 from bench.summarise.collect import collect
 from bench.summarise.failures import KEYS
 from bench.summarise.results import Frames
@@ -27,32 +29,36 @@ from bench.summarise.results import Frames
 ALPHA = 0.01
 # With fewer, even a worsening in every replicate could be chance.
 MIN_REPS = 10
-# These say how to run, not what, so a baseline does not keep them.
-HOW_TO_RUN = ("jobs", "cache", "out", "backend", "scheduler", "time_limit", "limits")
+# A check with one of these overrides is meant to leave out some stored results.
+PARTIAL = {"only", "only.methods", "only.settings", "metrics"}
 
 
 def check(
-    study: str | Path | None = None,
-    overrides: Iterable[str] = (),
+    study: StudySource | None = None,
+    overrides: Overrides = (),
     *,
     update: bool = False,
     baselines: str | Path | None = None,
     alpha: float = ALPHA,
+    **keys: Any,
 ) -> None:
     """Assert that a study is as accurate as its baseline, as ``selbench check`` does.
 
     Parameters
     ----------
-    study : str or Path, optional
-        A name or a YAML file; by default every study that has a baseline.
-    overrides : list of str, optional
-        As on the command line.
+    study : str, Path or dict, optional
+        As for `run`; by default every study that has a baseline. A dict's baseline is filed
+        under its `name`.
+    overrides : list of str, or dict, optional
+        As for `run`.
     update : bool, default=False
         Store a new baseline instead.
     baselines : str or Path, optional
         Their folder, in place of results/baselines.
     alpha : float, default=0.01
         The chance of any false alarm.
+    **keys
+        More overrides, such as ``jobs=1``.
 
     Raises
     ------
@@ -61,15 +67,15 @@ def check(
         stored result is missing, or the data are no longer those of the baseline.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    overrides = [overrides] if isinstance(overrides, str) else list(overrides)
-    findings = run_gate(study, overrides, update, baselines, alpha)
-    if failing := [finding for finding in findings if finding.status in FAILING]:
+    findings = run_gate(study, one_by_one(overrides) + one_by_one(keys), update, baselines, alpha)
+    failing = [finding for finding in findings if finding.status in FAILING]
+    if failing:
         raise AssertionError("\n".join(map(str, failing)))
 
 
 def run_gate(
-    study: str | Path | None,
-    overrides: list[str],
+    study: StudySource | None,
+    overrides: list[Override],
     update: bool,
     folder: str | Path | None,
     alpha: float,
@@ -77,10 +83,9 @@ def run_gate(
     if not 0.001 <= alpha < 1:
         raise UsageError(f"alpha must be at least 0.001 and below 1, not {alpha}")
     if study is None:
-        places = files.all_baselines(folder, to_read=not update)
-        sources = {file: files.read_baseline(file).source(file) for file in places}
+        sources = _all_studies(files.all_baselines(folder, to_read=not update))
     else:
-        sources = {files.baseline_file(study, folder, to_read=not update): str(study)}
+        sources = {files.baseline_file(study, folder, to_read=not update): study}
     step = _store if update else _rerun
     findings = [
         found for file, source in sources.items() for found in step(source, file, overrides)
@@ -89,14 +94,27 @@ def run_gate(
     return findings
 
 
-def _plan(study: str, overrides: list[str]) -> Plan:
-    if (composition := compose(study, overrides)).study.recorded:
+def _all_studies(baselines: list[Path]) -> dict[Path, StudySource]:
+    """Find the study of each baseline. That of a dict is known only to the program that made it."""
+    sources = {file: files.read_baseline(file).source(file) for file in baselines}
+    unknown = [str(file) for file, source in sources.items() if not source]
+    if unknown:
+        message = f"only bench.check, given its study as a dict, can check {listed(unknown)}"
+        if len(unknown) == len(sources):
+            raise UsageError(message)
+        warnings.warn(f"Some baselines are not checked: {message}", stacklevel=1)
+    return {file: source for file, source in sources.items() if source}
+
+
+def _plan(study: StudySource, overrides: list[Override]) -> Plan:
+    composition = compose(study, overrides)
+    if composition.study.recorded:
         raise UsageError("a check of recorded results could not fail; set recorded=false")
     return make_plan(composition)
 
 
-def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
-    kept = [text for text in overrides if parse_override(text).key.split(".")[0] not in HOW_TO_RUN]
+def _store(study: StudySource, file: Path, overrides: list[Override]) -> list[Finding]:
+    kept = to_keep(overrides)
     if not kept and file.is_file():
         kept = files.read_baseline(file).overrides
         overrides = [*kept, *overrides]
@@ -110,73 +128,94 @@ def _store(study: str, file: Path, overrides: list[str]) -> list[Finding]:
     ):
         raise UsageError("a baseline needs a metric with a better side, such as psr or fdr")
     results = collect(compute(plan), Path())
-    if failures := _failures(results):
+    failures = _failures(results)
+    if failures:
         return failures
     seeds = {row.job.seed for row in plan.rows}
     seed = seeds.pop() if len(seeds) == 1 else None
     reference = files.study_reference(study, file)
-    series, data = files.series_of(results), describe_data(plan, results)
+    series = files.series_of(results)
+    data = describe_data(plan, results)
     for each in series:  # with a setting's first series, where earlier releases pass over it
-        each |= {"data": data.pop(each["setting"])} if each["setting"] in data else {}
+        if each["setting"] in data:
+            each["data"] = data.pop(each["setting"])
     files.write_baseline(Baseline(reference, kept, seed, series), file)
     undefined = (~np.isfinite(results.replicates["value"])).sum()
     warning = f", with {undefined} NaN or infinite values" if undefined else ""
     return [Finding(plan.study.name, "baseline", "new", f"stored in {file}{warning}")]
 
 
-def _rerun(study: str, file: Path, overrides: list[str]) -> list[Finding]:
+def _rerun(study: StudySource, file: Path, overrides: list[Override]) -> list[Finding]:
     baseline = files.read_baseline(file)
-    pinned = ["target.se=null", *([] if baseline.seed is None else [f"seed={baseline.seed}"])]
+    pinned = ["target.se=null"]
+    if baseline.seed is not None:
+        pinned.append(f"seed={baseline.seed}")
     plan = _plan(study, [*baseline.overrides, *pinned, *overrides])
-    # An earlier release may have stored a timing under another label, or one setting twice.
-    timings = {spec.label for row in plan.rows for spec in row.metrics if spec.timing}
-    repeated = {label for row in plan.rows for label in row.setting.aliases} - {
-        row.setting.label for row in plan.rows
-    }
-    kept = [
-        s for s in baseline.series if s["metric"] not in timings and s["setting"] not in repeated
-    ]
-    stored = {tuple(series[key] for key in KEYS): series for series in kept}
-    given = {parse_override(text).key for text in overrides}
+    name = plan.study.name
+    stored = _stored_series(baseline, plan)
+    given = keys_of(overrides)
     plan, findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
     results = collect(compute(plan), Path())
     findings += [*_failures(results), *newly_exceeded(results, stored)]
-    fresh = {tuple(series[key] for key in KEYS): series for series in files.series_of(results)}
-    now, then = ({split_metric(key[2])[0] for key in keys} for keys in (fresh, stored))
-    findings += [
-        Finding(plan.study.name, name, "new", "not in the baseline") for name in sorted(now - then)
-    ]
-    recorded = {series["setting"]: series["data"] for series in baseline.series if "data" in series}
-    if not recorded:
+
+    fresh = _by_key(files.series_of(results))
+    added = _metrics(fresh) - _metrics(stored)
+    findings += [Finding(name, metric, "new", "not in the baseline") for metric in sorted(added)]
+    changed = list(changed_data(name, _stored_data(baseline, name), describe_data(plan, results)))
+    other_data = {finding.name for finding in changed}
+    stored = {key: series for key, series in stored.items() if key[0] not in other_data}
+    return [*findings, *changed, *_side_by_side(stored, fresh, results, bool(given & PARTIAL))]
+
+
+def _by_key(series: list[dict]) -> dict[tuple, dict]:
+    return {tuple(each[key] for key in KEYS): each for each in series}
+
+
+def _metrics(series: dict[tuple, dict]) -> set[str]:
+    return {split_metric(metric)[0] for _, _, metric in series}
+
+
+def _stored_series(baseline: Baseline, plan: Plan) -> dict[tuple, dict]:
+    # An earlier release may have stored a timing under another label, or one setting twice.
+    timings = {spec.label for row in plan.rows for spec in row.metrics if spec.timing}
+    aliases = {label for row in plan.rows for label in row.setting.aliases}
+    repeated = aliases - {row.setting.label for row in plan.rows}
+    return _by_key(
+        [s for s in baseline.series if s["metric"] not in timings and s["setting"] not in repeated]
+    )
+
+
+def _stored_data(baseline: Baseline, study: str) -> dict[str, dict]:
+    data = {series["setting"]: series["data"] for series in baseline.series if "data" in series}
+    if not data:
         warnings.warn(
-            f"The baseline of {plan.study.name} does not record its data, so a change of the "
+            f"The baseline of {study} does not record its data, so a change of the "
             "generator would go unnoticed; --update adds that",
             stacklevel=1,
         )
-    findings += (
-        changed := list(changed_data(plan.study.name, recorded, describe_data(plan, results)))
-    )
-    stored = {key: s for key, s in stored.items() if key[0] not in {f.name for f in changed}}
-    ran = {(row["setting"], row["method"]): row for row in results.provenance["rows"]}
+    return data
+
+
+def _side_by_side(
+    stored: dict[tuple, dict], fresh: dict[tuple, dict], results: Frames, is_partial: bool
+) -> Iterator[Finding]:
+    """Give each stored series a finding with its old and new values, which is yet to be judged."""
+    rows = {(row["setting"], row["method"]): row for row in results.analysis.rows}
     raised = defaultdict(list)
     for cell in results.failures.itertuples():
         raised[cell.setting, cell.method].append(cell.replicate)
-    is_partial = bool(given & {"only.methods", "only.settings", "metrics"})
+    study = results.provenance["study"]
     for key, series in stored.items():
-        finding = Finding(plan.study.name, ", ".join(key), "unchanged", better=series["better"])
+        name = ", ".join(key)
         if key in fresh:
-            reps = ran[key[:2]]["reps"]
-            finding.old, finding.new = (
-                _padded(one["values"], reps) for one in (series, fresh[key])
-            )
+            reps = rows[key[:2]]["reps"]
+            old = _padded(series["values"], reps)
+            new = _padded(fresh[key]["values"], reps)
             # A cell that raised has a finding of its own.
-            finding.new[raised[key[:2]]] = finding.old[raised[key[:2]]]
-        elif is_partial or ran.get(key[:2], {}).get("failures"):
-            continue
-        else:
-            finding.status, finding.detail = "missing", "the study no longer gives it"
-        findings.append(finding)
-    return findings
+            new[raised[key[:2]]] = old[raised[key[:2]]]
+            yield Finding(study, name, "unchanged", better=series["better"], old=old, new=new)
+        elif not (is_partial or raised[key[:2]]):
+            yield Finding(study, name, "missing", "the study no longer gives it")
 
 
 def _padded(values: list[float | None], reps: int) -> np.ndarray:
@@ -193,11 +232,11 @@ def _keep_stored_rows(
     for key, series in stored.items():
         reps[key[:2]] = max(reps.get(key[:2], 0), len(series["values"]))
     unknown = [row for row in plan.rows if (row.setting.label, row.method) not in reps]
-    rows = [
-        replace(row, reps=min(count, row.reps) if fewer_reps else count)
-        for row in plan.rows
-        if (count := reps.get((row.setting.label, row.method)))
-    ]
+    rows = []
+    for row in plan.rows:
+        count = reps.get((row.setting.label, row.method))
+        if count:
+            rows.append(replace(row, reps=min(count, row.reps) if fewer_reps else count))
     if not rows:
         raise UsageError(f"{plan.study.name} has no setting and method in common with {file}")
     if fewer_reps and min(row.reps for row in rows) < MIN_REPS:

@@ -22,8 +22,10 @@ def describe_data(plan: Plan, results: Frames) -> dict[str, dict]:
 
 def changed_data(study: str, old: dict[str, dict], new: dict[str, dict]) -> Iterator[Finding]:
     """Give a finding for each setting with other data. Another seed alone is a fair check."""
-    for setting in (setting for setting in old if setting in new):
-        before, after = old[setting], new[setting]
+    for setting, before in old.items():
+        if setting not in new:
+            continue
+        after = new[setting]
         how = differences(before["dgp"], after["dgp"])
         if all(before[key] == after[key] for key in ("seed", "replicate")):
             is_changed = not same_moments(before["moments"], after["moments"])

@@ -37,13 +37,14 @@ def judge(findings: Sequence[Finding], alpha: float) -> None:
     lapses = [np.isnan(finding.new) * 1.0 - np.isnan(finding.old) for finding in findings]
     p_worse, p_lapse = adjusted_p_values([*losses, *lapses]).reshape(2, -1) / (1 - FOR_BLOW_UPS)
     p_changed = adjusted_p_values(gaps, two_sided=True)
-    level = alpha * FOR_BLOW_UPS / max(sum(loss.any() for loss in losses), 1)
+    alpha_each = alpha * FOR_BLOW_UPS / max(sum(loss.any() for loss in losses), 1)
     for k, finding in enumerate(findings):
         if gaps[k].any():
             is_worse = losses[k].sum() > 0
-            _judge_shift(finding, gaps[k], min(p_worse[k], 1) if is_worse else p_changed[k], alpha)
+            p_value = min(p_worse[k], 1) if is_worse else p_changed[k]
+            _judge_shift(finding, gaps[k], p_value, alpha)
         if losses[k].any():
-            _judge_blow_ups(finding, level)
+            _judge_blow_ups(finding, alpha_each)
         # Where some of the baseline's own NaN are gone, they come and go with the random numbers.
         if lapses[k].max() > 0 and (lapses[k].min() >= 0 or p_lapse[k] <= alpha):
             before, now = (np.isnan(values).sum() for values in (finding.old, finding.new))
@@ -55,19 +56,21 @@ def judge(findings: Sequence[Finding], alpha: float) -> None:
 
 def _judge_shift(finding: Finding, gap: np.ndarray, p_value: float, alpha: float) -> None:
     shared = ~np.isnan(finding.old + finding.new)
-    old, (change, error) = float(finding.old[shared].mean()), mean(gap[shared])
+    old = float(finding.old[shared].mean())
+    change, error = mean(gap[shared])
     if abs(change) > NEGLIGIBLE * abs(old) and p_value <= alpha:
         gain = DIRECTION[finding.better] * change
-        finding.status = "worse" if gain < 0 else "better" if gain else "moved"
+        finding.status = {-1: "worse", 0: "moved", 1: "better"}[np.sign(gain)]
     finding.detail = (
-        f"{old:.4g} to {old + change:.4g} ({change:+.3g}, s.e. {error:.2g}, "
+        f"{old:.4g} to {old + change:.4g} ({change:+.3g} in the mean, s.e. {error:.2g}, "
         f"adjusted p = {p_value:.2g})"
     )
 
 
-def _judge_blow_ups(finding: Finding, level: float) -> None:
+def _judge_blow_ups(finding: Finding, alpha_each: float) -> None:
     sign = -DIRECTION[finding.better]
-    if (blown := blow_ups(sign * finding.old, sign * finding.new, level)).size:
+    blown = blow_ups(sign * finding.old, sign * finding.new, alpha_each)
+    if blown.size:
         worst = blown[np.argmax(sign * finding.new[blown])]
         finding.status = "worse"
         finding.detail += (

@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from bench.gate.judging import Finding
-from bench.summarise.control import EXCEEDS, FDR, verdict
+from bench.summarise.control import EXCEEDS, verdict
 from bench.summarise.results import Frames
 
 
 def newly_exceeded(results: Frames, stored: dict[tuple, dict]) -> Iterator[Finding]:
     """Compare with the baseline's series. One that had no level is judged at the present one."""
     for row in results.control[results.control["verdict"] == EXCEEDS].itertuples():
-        series = stored.get((row.setting, row.method, FDR), {})
+        series = stored.get((row.setting, row.method, row.metric), {})
         old = np.array(series.get("values", []), float)
         if verdict(old[np.isfinite(old)], series.get("level", row.level)) != EXCEEDS:
-            detail = f"the FDR is {row.fdr:.3g} (s.e. {row.mcse:.2g}) at the level {row.level:g}"
+            rate = f"the {row.metric.upper()} is {row.estimate:.3g} (s.e. {row.mcse:.2g})"
+            detail = f"{rate} at the level {row.level:g}"
             name = f"{row.setting}, {row.method}, level"
             yield Finding(results.provenance["study"], name, EXCEEDS, detail)

@@ -35,7 +35,8 @@ def adjusted_p_values(series: list[np.ndarray], two_sided: bool = False) -> np.n
         ranks = np.sign(series[k][rows]) * pd.Series(np.abs(series[k][rows])).rank().to_numpy()
         scores[rows, column] = ranks / np.linalg.norm(ranks)
     fold = np.abs if two_sided else np.asarray
-    rng, largest = np.random.default_rng(0), []
+    rng = np.random.default_rng(0)
+    largest = []
     for _ in range(FLIPS // 100):
         largest.append(fold(rng.choice([-1.0, 1.0], (100, len(scores))) @ scores).max(axis=1))
     below = np.searchsorted(np.sort(largest, axis=None), fold(scores.sum(axis=0)) - 1e-9)
@@ -43,20 +44,21 @@ def adjusted_p_values(series: list[np.ndarray], two_sided: bool = False) -> np.n
     return p_values
 
 
-def blow_ups(old: np.ndarray, new: np.ndarray, level: float) -> np.ndarray:
+def blow_ups(old: np.ndarray, new: np.ndarray, alpha: float) -> np.ndarray:
     """Find the replicates whose new loss is beyond all that the old losses make plausible.
 
     No test free of assumptions can flag a few replicates, however bad, since k of them lean one
     way by chance once in 2^k. So a loss must pass two bounds: `BLOW_UP` times the worst old one,
-    and the bound that all new ones would keep with probability 1 - `level` if losses were
+    and the bound that all new ones would keep with probability 1 - `alpha` if losses were
     lognormal. The second protects a method whose errors have a long tail by nature.
     """
     origin = min(np.nanmin(old), 0)
-    old, new = old - origin, new - origin
+    old = old - origin
+    new = new - origin
     logs = np.log(old[old > 0])
     if len(logs) < 2:  # such as a count that was always 0, whose unit is then the only scale
         return np.flatnonzero(new > BLOW_UP * max(np.nanmax(old), 1))
     suspects = np.flatnonzero(new > BLOW_UP * np.nanmax(old))
     with np.errstate(divide="ignore"):
         t = (np.log(new[suspects]) - logs.mean()) / (logs.std(ddof=1) * np.sqrt(1 + 1 / len(logs)))
-    return suspects[len(new) * stdtr(len(logs) - 1, -t) <= level]
+    return suspects[len(new) * stdtr(len(logs) - 1, -t) <= alpha]

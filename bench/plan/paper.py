@@ -1,7 +1,6 @@
 """A paper's printed values, and which rows of a run are the ones that the paper describes."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,11 +9,10 @@ from bench.compose.catalog import CONF, study_names
 from bench.compose.schema import Study
 from bench.compose.study import read_study, shipped_config
 from bench.compose.yaml_files import Config
-from bench.errors import UsageError, unknown
-from bench.plan.dimensions import split_metric
-from bench.plan.grid.expand import Setting, absolute_file, expand_grid
+from bench.errors import unknown
+from bench.plan.grid.expand import Setting, expand_grid
 from bench.plan.model import Row
-from bench.plan.printed import matching_label, read_printed
+from bench.plan.printed_values import users_values as users_values
 
 CHANGED = "changed from the paper's set-up"
 NOT_RUN = "not run"
@@ -24,6 +22,7 @@ def published_values(exhibit: str | None) -> pd.DataFrame:
     """Read an exhibit's printed values, as text, since their decimals give the rounding."""
     files = sorted((CONF / "published").glob("*.csv"))
     table = pd.concat([pd.read_csv(file, dtype=str, keep_default_na=False) for file in files])
+    table = table.fillna("")  # the columns that only some files have
     return table[table["study"] == exhibit].drop(columns="study").reset_index(drop=True)
 
 
@@ -41,47 +40,13 @@ def papers_settings(config: Config, study: Study) -> list[Setting]:
             config = {"folder": study.folder, **study.paper_setup}
             original = replace(read_study(config), preset=None)
         return expand_grid(config, original)
-    if (exhibit := study.paper.exhibit) is None:
+    exhibit = study.paper.exhibit
+    if exhibit is None:
         return []
     if exhibit not in study_names():
         raise unknown("study", exhibit, study_names(), "paper.exhibit")
-    return expand_grid(config := shipped_config(exhibit), read_study(config))
-
-
-def users_values(study: Study, settings: list[Setting], rows: list[Row]) -> list[dict[str, str]]:
-    """Read `paper.file`, with each label as the study spells it."""
-    if not study.paper.file:
-        return []
-    by_label = {label: s for s in settings for label in (s.label, *s.aliases)}
-    labels = {label: setting.label for label, setting in by_label.items()}
-    labels |= {"": settings[0].label} if len(settings) == 1 else {}
-    specs = [spec for row in rows for spec in row.metrics]
-    listed = [_metric_label(entry) for setting in settings for entry in setting.config.metrics]
-    metrics = {s.title: s.label for s in specs} | {
-        n: n for n in (*listed, *(s.label for s in specs))
-    }
-    file, seen = (
-        Path(absolute_file(study.paper.file, Path(study.folder or "."))),
-        dict[tuple, str](),
-    )
-    records = read_printed(file)
-    for place, record in records.items():
-        record["setting"] = matching_label("setting", record["setting"], labels, place)
-        methods = {label: label for label in by_label[record["setting"]].methods}
-        record["method"] = matching_label("method", record["method"], methods, place)
-        name, index = split_metric(record["metric"])
-        name = matching_label("metric", name.strip(), metrics, place)
-        record["metric"] = name if index is None else f"{name}[{index}]"
-        if record["statistic"] != "mean" and any(s.mean_only for s in specs if s.label == name):
-            raise UsageError(f"{place}: {name} is one value over all replicates; give no statistic")
-        key = tuple(record[column] for column in ("setting", "method", "metric", "statistic"))
-        if seen.setdefault(key, place) != place:
-            raise UsageError(f"{place} gives the same result as {seen[key].rpartition(', ')[2]}")
-    return list(records.values())
-
-
-def _metric_label(entry: str | dict[str, Any]) -> str:
-    return next(iter(entry)) if isinstance(entry, dict) else split_metric(entry)[0].split(".")[-1]
+    config = shipped_config(exhibit)
+    return expand_grid(config, read_study(config))
 
 
 def match_paper(

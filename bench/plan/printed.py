@@ -5,17 +5,26 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
+from itertools import zip_longest
 from pathlib import Path
 
 from bench.compose.schema import STATISTIC
 from bench.compose.yaml_text import read_text
 from bench.errors import UsageError, first_line, unknown
+from bench.prose import listed
 
 REQUIRED = ("setting", "method", "metric", "value")
-OPTIONAL = ("statistic", "spread", "replicates", "note")
+OPTIONAL = ("statistic", "spread", "replicates", "note", "relative_to", "ratio")
+RATIOS = ("of_estimates", "per_replicate")
 LARGEST = 5_000_000
+SEPARATORS = ",;\t|"
+# How alike a column's name must be to one of ours, to be taken for a misspelling of it.
+MISSPELT = 0.75
+# Restoring more zeros than this would mistake values of another size for rounded ones.
+MOST_ZEROS = 8
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d+)*[.,]?|[.,]\d+)(?:e[-+]?\d{1,3})?"
 # Such as 0.93, 93%, 0.93 (0.02) and 0.93 ± 0.02.
 ENTRY = re.compile(
@@ -24,49 +33,82 @@ ENTRY = re.compile(
 Record = dict[str, str]
 
 
-def read_printed(file: Path) -> dict[str, Record]:
-    """Read each line's columns as text, by the line's place. Numbers keep their decimals."""
-    records = dict(_records(file))
-    if not records:
+@dataclass(frozen=True)
+class Line:
+    """One printed value."""
+
+    place: str
+    # Every column as text. Numbers keep their decimals, and percentages have become fractions.
+    record: Record
+    # The columns that the file has.
+    header: list[str]
+    is_percent: bool
+
+
+def read_printed(file: Path) -> list[Line]:
+    lines = list(_lines(file))
+    if not lines:
         raise UsageError(f"{file.name} has no values under its header")
-    texts = [record[name] for record in records.values() for name in ("value", "spread")]
-    has_commas = any(re.search(r"(?<![\d.,])0?,\d|,(\d{1,2}|\d{4,})(?!\d)", text) for text in texts)
-    has_points = any(re.search(r"(?<![\d.,])0?\.\d|\.(\d{1,2}|\d{4,})(?!\d)", t) for t in texts)
-    # Where nothing shows the decimal mark, 1.234 is read as written, but 1,234 could be either.
-    mark = "," if has_commas and not has_points else "." if has_points else ""
-    for place, record in records.items():
+    mark = _decimal_mark([line.record[name] for line in lines for name in ("value", "spread")])
+    for line in lines:
         try:
-            record |= _numbers(record, mark) | _options(record)
+            line.record.update(_numbers(line.record, mark) | _options(line.record))
         except ValueError as error:
-            raise UsageError(f"{place}: {error}") from None
-    _restore_zeros(list(records.values()), file)
-    return records
+            raise UsageError(f"{line.place}: {error}") from None
+    _restore_zeros([line.record for line in lines], file)
+    names = dict.fromkeys(name for line in lines for name in line.header)
+    unread = [repr(name) for name in names if name and name not in (*REQUIRED, *OPTIONAL)]
+    if unread:
+        warnings.warn(
+            f"{file.name} has columns that are not read: {listed(unread)}. Those that can be read "
+            f"are {listed([*REQUIRED, *OPTIONAL])}",
+            stacklevel=1,
+        )
+    return lines
 
 
-def _records(file: Path) -> Iterator[tuple[str, Record]]:
+def _decimal_mark(texts: list[str]) -> str:
+    """Find the decimal mark. Without one, 1.234 is read as written, but 1,234 could be either."""
+    for mark in ".,":
+        # After a lone 0, or before any number of digits but three, it cannot mark thousands.
+        pattern = rf"(?<![\d.,])0?\{mark}\d|\{mark}(\d{{1,2}}|\d{{4,}})(?!\d)"
+        if any(re.search(pattern, text) for text in texts):
+            return mark
+    return ""
+
+
+def _lines(file: Path) -> Iterator[Line]:
     header: list[str] = []
-    for line, cells in _rows(file):
-        place, cells = f"{file.name}, line {line}", [" ".join(cell.split()) for cell in cells]
-        names = [cell.casefold() for cell in cells]
+    for number, raw in _rows(file):
+        place = f"{file.name}, line {number}"
+        cells = [" ".join(cell.split()) for cell in raw]
+        names = [_as_key(cell) for cell in cells]
         if set(REQUIRED) <= set(names):
             header = _checked_header(names, place)
         elif header and any(cells) and not cells[0].startswith("#"):
-            if any(cell for k, cell in enumerate(cells) if not (header[k:] and header[k])):
+            if any(cell and not name for cell, name in zip_longest(cells, header)):
                 raise UsageError(
                     f"{place} has more cells than the header; "
                     "a label or a number that holds the separator needs quotes"
                 )
             given = dict(zip(header, cells, strict=False))
-            yield place, {name: given.get(name, "") for name in (*REQUIRED, *OPTIONAL)}
+            record = {name: given.get(name, "") for name in (*REQUIRED, *OPTIONAL)}
+            yield Line(place, record, header, "%" in record["value"])
     if not header:
         raise UsageError(f"no line of {file.name} is a header with {', '.join(REQUIRED)}")
+
+
+def _as_key(text: str) -> str:
+    """Spell a word of ours as a study does, so that "Relative to" is relative_to."""
+    return re.sub(r"[ .-]", "_", text.casefold())
 
 
 def _checked_header(names: list[str], place: str) -> list[str]:
     for name in filter(None, names):
         if names.count(name) > 1:
             raise UsageError(f"{place}: the column {name} appears twice")
-        if name not in (*REQUIRED, *OPTIONAL) and get_close_matches(name, OPTIONAL, cutoff=0.75):
+        is_ours = name in (*REQUIRED, *OPTIONAL)
+        if not is_ours and get_close_matches(name, OPTIONAL, cutoff=MISSPELT):
             raise unknown("column", name, OPTIONAL, place)
     return names
 
@@ -80,29 +122,30 @@ def _rows(file: Path) -> Iterator[tuple[int, list[str]]]:
     if file.suffix.lower() in (".xls", ".xlsx", ".ods"):
         raise UsageError(f"save {file.name} as CSV, which keeps the decimals that it shows")
     lines = read_text(file).splitlines(keepends=True)
-    header = next(
-        (
-            x
-            for x in lines
-            if all(name in x.casefold() for name in REQUIRED[1:])
-            and re.search("setting\\W*[,;\t|]|[,;\t|]\\W*setting", x, re.I)
-        ),
-        "",
-    )
-    reader = csv.reader(lines, delimiter=max(",;\t|", key=header.count), skipinitialspace=True)
+    header = next(filter(_is_header, lines), "")
+    reader = csv.reader(lines, delimiter=max(SEPARATORS, key=header.count), skipinitialspace=True)
     try:
         yield from ((reader.line_num, cells) for cells in reader)
     except csv.Error as error:
         raise UsageError(f"{file.name}, line {reader.line_num}: {first_line(error)}") from None
 
 
+def _is_header(line: str) -> bool:
+    """Tell the header from a title that has its words, by a separator beside one of them."""
+    is_split = re.search(rf"setting\W*[{SEPARATORS}]|[{SEPARATORS}]\W*setting", line, re.I)
+    return bool(is_split) and all(name in line.casefold() for name in REQUIRED)
+
+
 def _numbers(record: Record, mark: str) -> Record:
     found = {}
     for name in ("value", "spread"):
         text = record[name].replace("\N{MINUS SIGN}", "-").replace("–", "-").strip("'*")
-        if name == "spread" and not (text := text.strip("()[]± ")):
-            continue
-        if not (entry := ENTRY.fullmatch(text)):
+        if name == "spread":
+            text = text.strip("()[]± ")
+            if not text:
+                continue
+        entry = ENTRY.fullmatch(text)
+        if not entry:
             raise ValueError(f"the {name} {record[name]!r} is not a number such as 0.93 or 93%")
         is_percent = bool(entry[2] or entry[5])
         found[name] = _decimal(entry[1], mark, is_percent)
@@ -127,16 +170,21 @@ def _decimal(text: str, mark: str, is_percent: bool) -> str:
 
 
 def _options(record: Record) -> Record:
-    statistic = record["statistic"].casefold() or "mean"
-    if statistic != "value" and not STATISTIC.matches(statistic):
+    """Check the optional columns. What is left empty stays so, for the study to fill in."""
+    statistic = record["statistic"].casefold()
+    if statistic not in ("", "value") and not STATISTIC.matches(statistic):
         raise ValueError(
             f"the statistic {record['statistic']!r} is not {STATISTIC.words}, or value"
         )
     count = re.sub(r"[.,]0{1,2}$|[., ](?=\d{3})", "", record["replicates"])
     if count and not (count.isdecimal() and int(count)):
         raise ValueError(f"replicates must be a whole number above 0, not {record['replicates']!r}")
-    # A single run is judged against our spread over seeds.
-    return {"statistic": statistic, "replicates": count or ("1" if statistic == "value" else "")}
+    if statistic == "value" and not count:  # a single run, judged against our spread over seeds
+        count = "1"
+    ratio = _as_key(record["ratio"])
+    if ratio not in ("", *RATIOS):
+        raise ValueError(f"the ratio {record['ratio']!r} is not {listed(RATIOS, 'or')}")
+    return {"statistic": statistic, "replicates": count, "ratio": ratio}
 
 
 def _restore_zeros(records: list[Record], file: Path) -> None:
@@ -145,17 +193,16 @@ def _restore_zeros(records: list[Record], file: Path) -> None:
         return
     groups = defaultdict(list)
     for record in records:
-        groups[record["metric"].casefold(), record["statistic"]].append(record)
+        is_ratio = bool(record["relative_to"])
+        groups[record["metric"].casefold(), record["statistic"] or "mean", is_ratio].append(record)
     padded = []
     for group in groups.values():
         numbers = [Decimal(record["value"]).as_tuple() for record in group]
-        exponent, digits = (
-            min(int(n.exponent) for n in numbers),
-            max(len(n.digits) for n in numbers),
-        )
+        exponent = min(int(number.exponent) for number in numbers)
+        digits = max(len(number.digits) for number in numbers)
         for record, number in zip(group, numbers, strict=True):
             # A paper may print so many significant digits, rather than so many decimals.
-            if 0 < int(number.exponent) - exponent < 9 and len(number.digits) < digits:
+            if 0 < int(number.exponent) - exponent <= MOST_ZEROS and len(number.digits) < digits:
                 value = str(Decimal(record["value"]).quantize(Decimal(1).scaleb(exponent)))
                 padded.append(f"{record['value']} as {value}")
                 record["value"] = value

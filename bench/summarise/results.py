@@ -136,7 +136,9 @@ class Frames:
         own = self.provenance.get("printed")
         printed = pd.DataFrame(own) if own else published_values(paper.exhibit)
         rows = self.provenance["paper_rows"]
-        return compare(printed, analysis.as_published, rows, paper, analysis.timings, analysis.mean_only)
+        return compare(
+            printed, analysis.as_published, rows, paper, analysis.timings, analysis.mean_only
+        )
 
     @cached_property
     def claims(self) -> pd.DataFrame:

@@ -57,8 +57,7 @@ def _upper_bound(urn: np.ndarray, tail: float, reps: float) -> float:
     third_moment = np.mean(deviations**3) * (1 + n / reps) * (2 + n / reps) / ((n + 1) * (n + 2))
     skew = third_moment / variance**1.5
     shape = 4 / max(abs(skew), LEAST_SKEW) ** 2
-    if skew >= 0:
-        distance = gammainccinv(shape, tail) - shape
-    else:
+    distance = gammainccinv(shape, tail) - shape
+    if skew < 0:  # the gamma distribution is mirrored
         distance = shape - gammaincinv(shape, tail)
     return float(urn.mean() + scale * distance * np.sqrt(variance / shape))

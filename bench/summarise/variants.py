@@ -115,7 +115,7 @@ class Variants:
 
     @cached_property
     def _first_choices(self) -> pd.DataFrame:
-        """What stands for each method in each setting, even if all its variants exceed the level."""
+        """What stands for each method in each setting, even if all variants exceed the level."""
         return self._candidates.drop_duplicates(FAMILY).sort_index()
 
     @cached_property

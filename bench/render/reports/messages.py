@@ -10,7 +10,7 @@ import pandas as pd
 
 from bench.plan.dimensions import split_metric
 from bench.prose import counted, listed, statistic_name
-from bench.render.view import failure_rule
+from bench.render.view import ResultsView, failure_rule
 from bench.summarise.claims import FAILS, HOLDS, NOT_REFUTED
 from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
 from bench.summarise.control import EXCEEDS
@@ -73,7 +73,7 @@ def exceeded_levels(results: Frames) -> Iterator[str]:
             yield f"The {rate.upper()} of {method} exceeds the level{where}."
 
 
-def best_variants(view: FramesView) -> Iterator[str]:
+def best_variants(view: ResultsView) -> Iterator[str]:
     """Name the best variants, in the first few settings."""
     variants = view.results.analysis.variants
     if variants.metric is None:

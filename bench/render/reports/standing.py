@@ -48,7 +48,8 @@ def _in_brief(standings: pd.DataFrame, view: ResultsView) -> Iterator[str]:
     for _, own in standings.groupby("metric", sort=False):
         first = own.iloc[0]
         ranks = listed((f"{n.method} ({n.rank})" for n in own.itertuples()), most=NAMED_RIVALS)
-        yield f"{_measure(first['statistic'], first['metric'], view)}, of {first['field']}: {ranks}."
+        measure = _measure(first["statistic"], first["metric"], view)
+        yield f"{measure}, of {first['field']} methods: {ranks}."
 
 
 def _in_detail(
