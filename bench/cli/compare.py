@@ -7,10 +7,11 @@ from bench.render.reports.changes import findings
 
 
 def main(args: Namespace) -> int:
-    comparison, changes = compare_and_judge(args.old, args.new, args.out)
+    comparison = compare_and_judge(args.old, args.new, args.out)
+    comparison = comparison[0] if isinstance(comparison, tuple) else comparison
     for part, lines in comparison.differences.items():
         for line in lines:
             print(f"{part.capitalize()}: {line}")
-    print(*comparison.warnings, *findings(changes), sep="\n")
+    print(*comparison.warnings, *findings(comparison.changes), sep="\n")
     print(f"Report: {comparison.folder / 'report.html'}")
     return 0
