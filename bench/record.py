@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import defaultdict
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -42,6 +42,9 @@ class Record:
         cells and of their generator. Those of a setting that was skipped have no replicates.
     skipped, notes, descriptions, true_variables
         What planning found out from the data and the methods, so that neither is needed again.
+    arguments : dict, optional
+        The same of each row that has replicates: its generator and method with their defaults,
+        and the method's departures. The first release did not record them.
     """
 
     study: str
@@ -52,6 +55,7 @@ class Record:
     descriptions: dict[str, str]
     true_variables: dict[str, list[str]]
     rows: list[list]
+    arguments: dict[str, list] | None = None
     checksum: str = field(default="", compare=False)
 
     @cached_property
@@ -64,14 +68,10 @@ class Record:
         import pyarrow as pa
         from pyarrow.parquet import ParquetFile
 
-        file = FOLDER / f"{self.study}.parquet"
-        if not file.is_file() or self._checksum(content := file.read_bytes()) != self.checksum:
-            raise RecordError(
-                f"the record of {self.study} does not match its checksum: it is damaged, or was "
-                "edited. Install selbench again, or use selbench run"
-            )
-        columns, cells = ParquetFile(pa.BufferReader(content)).read().to_pydict(), defaultdict(list)
-        for recipe, *cell in zip(*map(columns.get, ["recipe", *RecordedCell._fields]), strict=True):
+        columns = ParquetFile(pa.BufferReader(self._checked_cells())).read().to_pydict()
+        lines = zip(*(columns[name] for name in ["recipe", *RecordedCell._fields]), strict=True)
+        cells = defaultdict(list)
+        for recipe, *cell in lines:
             cells[recipe].append(RecordedCell(*cell))
         return dict(cells)
 
@@ -82,14 +82,37 @@ class Record:
         lines = [(recipe, n, *cell) for recipe, own in cells.items() for n, cell in enumerate(own)]
         frame = pd.DataFrame(lines, columns=["recipe", "replicate", *RecordedCell._fields])
         content = frame.to_parquet(index=False, compression="zstd", compression_level=19)
-        about = {"format_version": FORMAT_VERSION, "checksum": self._checksum(content)}
-        entries = (f'"{k}": {json.dumps(v)}' for k, v in (about | self._about()).items())
-        (file := FOLDER / f"{self.study}.parquet").parent.mkdir(parents=True, exist_ok=True)
-        file.write_bytes(content)
-        file.with_suffix(".json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
+        self._cells_file.parent.mkdir(parents=True, exist_ok=True)
+        self._cells_file.write_bytes(content)
+        self._write_about(content)
+
+    def amend(self, **changes: Any) -> None:
+        """Write NAME.json again with these changes, and leave the cells as they are."""
+        replace(self, **changes)._write_about(self._checked_cells())
+
+    @property
+    def _cells_file(self) -> Path:
+        return FOLDER / f"{self.study}.parquet"
+
+    def _checked_cells(self) -> bytes:
+        content = self._cells_file.read_bytes() if self._cells_file.is_file() else b""
+        if self._checksum(content) != self.checksum:
+            raise RecordError(
+                f"the record of {self.study} does not match its checksum: it is damaged, or was "
+                "edited. Install selbench again, or use selbench run"
+            )
+        return content
+
+    def _write_about(self, cells: bytes) -> None:
+        """Write NAME.json with a line for each key, which keeps its changes easy to review."""
+        about = {"format_version": FORMAT_VERSION, "checksum": self._checksum(cells)}
+        lines = (f'"{key}": {json.dumps(item)}' for key, item in (about | self._about()).items())
+        self._cells_file.with_suffix(".json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
     def _about(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
+        about = {each.name: getattr(self, each.name) for each in fields(self) if each.compare}
+        # What an older record lacks had no part in its checksum.
+        return {key: item for key, item in about.items() if item is not None}
 
     def _checksum(self, cells: bytes) -> str:
         return hashlib.sha256(json.dumps(self._about()).encode() + cells).hexdigest()
@@ -128,7 +151,8 @@ def read_record(study: str) -> Record:
         raise RecordError(f"{study} has no record; compute it with selbench run")
     try:
         about = json.loads((FOLDER / f"{study}.json").read_bytes())
-        if (version := about.pop("format_version")) == FORMAT_VERSION:
+        version = about.pop("format_version")
+        if version == FORMAT_VERSION:
             return Record(**about)
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise RecordError(f"the record of {study} is damaged: {first_line(error)}") from None

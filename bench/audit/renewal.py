@@ -1,5 +1,6 @@
-"""Renew results/ in a clone. `make results` runs this module, with any studies to confine it to."""
+"""Renew results/ in a clone. `make results` runs this module."""
 
+import argparse
 import secrets
 import shutil
 import subprocess
@@ -20,11 +21,13 @@ from bench.compute.runner import compute
 from bench.compute.store import open_store
 from bench.errors import UsageError, unknown
 from bench.metrics.answer import decode
-from bench.plan.recorded import metric_recipe, record_rows
+from bench.plan.model import Plan
+from bench.plan.recorded import metric_recipe, record_arguments, record_rows
 from bench.plan.tasks import LOSS, WARNINGS
-from bench.record import Record, RecordedCell, pack_values
+from bench.record import Record, RecordedCell, RecordError, pack_values, read_record
 from bench.render.reports.scorecard import MARKER, score_of, write_scorecard
 from bench.summarise.provenance import environment
+from dgps.errors import DataUnavailableError
 
 # The studies that have a record, with the overrides that it is made with.
 STUDIES: dict[str, list[str]] = {name: [] for name in study_names() if "/" in name} | {
@@ -37,11 +40,26 @@ AUDIT_SECONDS = 5
 PAGES = ("README.md", "*.png", MARKER)
 
 
-def main(names: list[str]) -> None:
-    for name in set(names) - STUDIES.keys():
-        raise unknown("study", name, STUDIES)
-    print(f"Auditing with seed {(seed := secrets.randbelow(10**6))}.")
-    for name in names or STUDIES:
+def main(words: list[str]) -> None:
+    parser = argparse.ArgumentParser(description="Renew the record, and the pages in results/.")
+    parser.add_argument("studies", nargs="*", help="by default, all that have a record")
+    parser.add_argument(
+        "--descriptions",
+        action="store_true",
+        help="renew only what the records say of their generators and methods",
+    )
+    args = parser.parse_args(words)
+    for name in args.studies:
+        if name not in STUDIES:
+            raise unknown("study", name, STUDIES)
+    names = args.studies or list(STUDIES)
+    if args.descriptions:
+        for name in names:
+            print(renew_descriptions(name), flush=True)
+        return
+    seed = secrets.randbelow(10**6)
+    print(f"Auditing with seed {seed}.")
+    for name in names:
         for line in renew(name, STUDIES[name], seed):
             print(line, flush=True)
     write_pages(ROOT / "results")
@@ -56,57 +74,99 @@ def renew(name: str, overrides: list[str], seed: int) -> Iterator[str]:
     yield from (str(finding) for finding in findings if finding.verdict != SAME)
     if any(finding.verdict in FAILING for finding in findings):
         origin = _origin()
-        write_record(cells := compute(packaged_plan(name, overrides)), overrides, origin)
+        cells = compute(packaged_plan(name, overrides))
+        write_record(cells, overrides, origin)
         yield f"{name}: recorded {cells.total} cells."
     else:
+        yield renew_descriptions(name)
         yield f"{name}: kept, after an audit of {sum(bool(f.cell) for f in findings)} cells."
 
 
+def renew_descriptions(name: str) -> str:
+    """Plan a recorded study again, and keep what that finds out. No cell is computed or changed."""
+    try:
+        record = read_record(name)
+        plan = packaged_plan(name, record.overrides)
+    except UsageError as error:
+        if isinstance(error, RecordError) or isinstance(error.__cause__, DataUnavailableError):
+            return f"{name}: not described again, since {error}."
+        raise
+    if record_rows(plan) != record.rows:
+        return f"{name}: not described again, since it has changed. Run make results."
+    record.amend(**_descriptions(plan))
+    return f"{name}: described again."
+
+
+def _descriptions(plan: Plan) -> dict[str, Any]:
+    """Give the fields of a record that planning finds out."""
+    return {
+        "skipped": plan.skipped,
+        "notes": list(dict.fromkeys([*plan.data_warnings, *plan.warnings])),
+        "descriptions": plan.descriptions,
+        "true_variables": plan.true_variables,
+        "arguments": record_arguments(plan.rows),
+    }
+
+
 def write_record(cells: Cells, overrides: list[str], origin: dict[str, Any]) -> None:
-    plan, recorded = cells.plan, dict[str, list[RecordedCell]]()
-    if failed := [each for own in cells.failures.values() for each in own.values()]:
+    plan = cells.plan
+    failed = [each for own in cells.failures.values() for each in own.values()]
+    if failed:
         raise UsageError(
             f"{plan.study.name} is not recorded, since a cell failed: {failed[0].error}"
         )
+    # For each job, the name that each of its values has in the record, by its key.
     names: dict[str, dict[str, str]] = {key: {WARNINGS: WARNINGS, LOSS: LOSS} for key in cells.jobs}
     for row in plan.rows:
         names[row.job.key] |= {spec.key: metric_recipe(spec) for spec in row.metrics}
+    recorded = {}
     with open_store(plan.study.cache) as store:
         for key, reps in cells.reps.items():
-            own = recorded[cells.jobs[key].recipe] = []
-            for n, answer in store.answers(key, 0, reps):
-                known, (parts, _) = cells.values[key][n], decode(answer)
-                values = pack_values(
-                    {name: known[k] for k, name in names[key].items() if k in known}
-                )
-                own.append(RecordedCell(values, round(parts["runtime_"], 3), parts["moments"]))
+            recorded[cells.jobs[key].recipe] = [
+                _recorded_cell(cells.values[key][n], names[key], answer)
+                for n, answer in store.answers(key, 0, reps)
+            ]
+    finished = datetime.now(UTC).isoformat(timespec="seconds")
     Record(
         study=plan.study.name,
         overrides=overrides,
-        origin={"finished": datetime.now(UTC).isoformat(timespec="seconds")} | origin,
-        skipped=plan.skipped,
-        notes=list(dict.fromkeys([*plan.data_warnings, *plan.warnings])),
-        descriptions=plan.descriptions,
-        true_variables=plan.true_variables,
+        origin={"finished": finished} | origin,
         rows=record_rows(plan),
+        **_descriptions(plan),
     ).write(recorded)
+
+
+def _recorded_cell(values: dict[str, Any], names: dict[str, str], answer: bytes) -> RecordedCell:
+    parts, _ = decode(answer)
+    named = {name: values[key] for key, name in names.items() if key in values}
+    return RecordedCell(pack_values(named), round(parts["runtime_"], 3), parts["moments"])
 
 
 def write_pages(results: Path) -> None:
     """Render every record, with a scorecard for the papers and one for the field."""
-    with TemporaryDirectory() as place:
+    with TemporaryDirectory() as temporary:
+        place = Path(temporary)
         scores: dict[Path, list] = {}
         for name in STUDIES:
-            group = "field" if name.startswith("field/") else "reproduction" * ("/" in name)
-            shown = show(name, out=str((folder := Path(place, group)) / name))
+            folder = place / _scorecard_of(name)
+            shown = show(name, out=str(folder / name))
             scores.setdefault(folder, []).append(score_of(name, shown))
-        for folder in scores.keys() - {Path(place)}:
+        for folder in scores.keys() - {place}:
             write_scorecard(scores[folder], folder)
-        for folder in Path(place).iterdir():
+        for folder in place.iterdir():
             shutil.rmtree(results / folder.name, ignore_errors=True)
-        for page in (page for pattern in PAGES for page in Path(place).rglob(pattern)):
-            (copy := results / page.relative_to(place)).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(page, copy)
+        for pattern in PAGES:
+            for page in place.rglob(pattern):
+                copy = results / page.relative_to(place)
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(page, copy)
+
+
+def _scorecard_of(name: str) -> str:
+    """Name the folder of the scorecard that a study is on. It is empty if there is none."""
+    if name.startswith("field/"):
+        return "field"
+    return "reproduction" if "/" in name else ""
 
 
 def _origin() -> dict[str, Any]:

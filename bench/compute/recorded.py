@@ -31,10 +31,13 @@ class Recorded:
     def take(self, job: Job, specs: Iterable[MetricSpec], reps: int) -> dict[int, dict[str, Any]]:
         """Give a job's values by replicate, from the first record that has all of its metrics."""
         names = {spec.key: metric_recipe(spec) for spec in specs}
-        for record in (record for record in self._records if job.recipe in record.recipes):
+        for record in self._records:
+            if job.recipe not in record.recipes:
+                continue
             cells = record.cells[job.recipe][:reps]
-            if {*names.values()} <= unpack_values(cells[0].values).keys():
-                self.sources[job.key], self.counts[job.key] = record, len(cells)
+            if set(names.values()) <= unpack_values(cells[0].values).keys():
+                self.sources[job.key] = record
+                self.counts[job.key] = len(cells)
                 self.moments |= {(job.data_recipe, n): c.moments for n, c in enumerate(cells)}
                 return {n: _by_key(unpack_values(c.values), names) for n, c in enumerate(cells)}
         return {}

@@ -1,10 +1,12 @@
 """Plan a packaged study from its record, which takes neither its data nor its methods."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from bench.compose.schema import Study
+from bench.compose.schema import Study, Varying
 from bench.compose.study import Composition
+from bench.compose.yaml_files import Config
 from bench.plan.grid.choose import chosen_methods, reps_of
 from bench.plan.grid.expand import Setting, expand_grid
 from bench.plan.instantiate import Declarations
@@ -32,22 +34,67 @@ def not_recorded(record: Record, what: str) -> RecordError:
 
 def record_rows(plan: Plan) -> list[list]:
     """List the rows of a whole study as its record holds them."""
-    rows: list[list] = [
-        [setting.label, method, _config_hash(setting, method), 0, "", ""]
-        for setting in (expand_grid(plan.config, plan.study) if plan.skipped else ())
-        if setting.label in plan.skipped
-        for method in chosen_methods(setting, plan.study)
-    ]
+    rows: list[list] = []
+    if plan.skipped:
+        for setting in expand_grid(plan.config, plan.study):
+            if setting.label in plan.skipped:
+                for method in chosen_methods(setting, plan.study):
+                    rows.append([setting.label, method, _config_hash(setting, method), 0, "", ""])
     for row in plan.rows:
         names = row.setting.label, row.method, _config_hash(row.setting, row.method)
         rows.append([*names, row.reps, row.job.recipe, row.job.dgp.recipe])
     return rows
 
 
+def record_arguments(rows: list[Row]) -> dict[str, list]:
+    """List each distinct generator and method once, and for each row the positions of its own."""
+    generators, generator_of = _numbered(row.dgp_arguments for row in rows)
+    methods, method_of = _numbered(
+        {"config": row.method_arguments, "departures": row.departures, "truth": row.takes_truth}
+        for row in rows
+    )
+    positions = list(zip(generator_of, method_of, strict=True))
+    return {"generators": generators, "methods": methods, "rows": positions}
+
+
+def _numbered(items: Iterable[Config]) -> tuple[list[Config], list[int]]:
+    """Give the distinct items, and the position of each item among them."""
+    distinct: list[Config] = []
+    known: dict[str, int] = {}
+    positions = []
+    for item in items:
+        position = known.setdefault(repr(item), len(distinct))
+        if position == len(distinct):
+            distinct.append(item)
+        positions.append(position)
+    return distinct, positions
+
+
+def _recorded_arguments(record: Record) -> dict[tuple[str, str], dict[str, Any]]:
+    """Undo `record_arguments`: give those fields of each row, by its setting and method."""
+    if record.arguments is None:
+        return {}
+    names = [(setting, method) for setting, method, _, reps, *_ in record.rows if reps]
+    fields = {}
+    for name, (generator, position) in zip(names, record.arguments["rows"], strict=True):
+        method = record.arguments["methods"][position]
+        fields[name] = {
+            "dgp_arguments": record.arguments["generators"][generator],
+            "method_arguments": method["config"],
+            "departures": method["departures"],
+            "takes_truth": method["truth"],
+        }
+    return fields
+
+
 def _config_hash(setting: Setting, method: str) -> str:
     """Hash what a row's values depend on. Unlike the recipe, this imports no method."""
     own = setting.config
-    return digest(own.dgp, own.methods[method], own.seed, own.level)[:12]
+    parts = [own.dgp, own.methods[method], own.seed, own.level]
+    # The first release had neither key, and the hashes in its records must stay.
+    if own.as_published or own.level_of != Varying.level_of:
+        parts += [own.as_published, own.level_of]
+    return digest(*parts)[:12]
 
 
 def metric_recipe(spec: MetricSpec) -> str:
@@ -69,9 +116,11 @@ class _RecordedPlanner(Planner):
         self.descriptions |= record.descriptions
         self._record = record
         self._rows = {(setting, method): rest for setting, method, *rest in record.rows}
+        self._arguments = _recorded_arguments(record)
 
     def add(self, setting: Setting) -> None:
-        label, record = setting.label, self._record
+        label = setting.label
+        record = self._record
         for method, config in chosen_methods(setting, self.study).items():
             name = method if label == "default" else f"{method} in {label}"
             if (label, method) not in self._rows:
@@ -82,10 +131,13 @@ class _RecordedPlanner(Planner):
             if label in record.skipped:
                 self.skipped[label] = record.skipped[label]
                 continue
-            if (wanted := reps_of(setting, method)) != reps:
+            wanted = reps_of(setting, method)
+            if wanted != reps:
                 raise not_recorded(record, f"a run of {name} with {wanted} replicates, but {reps}")
             dgp = Spec(dgp_recipe, dgp_recipe, setting.config.dgp)
             job = Job(recipe, recipe, dgp, Spec(recipe, recipe, config), {}, setting.config.seed)
-            self.rows.append(Row(setting, method, job, self.metrics(setting, Declarations()), reps))
+            metrics = self.metrics(setting, Declarations())
+            arguments = self._arguments.get((label, method), {})
+            self.rows.append(Row(setting, method, job, metrics, reps, **arguments))
         if label in record.true_variables:
             self.true_variables[label] = record.true_variables[label]

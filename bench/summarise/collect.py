@@ -105,13 +105,7 @@ def _provenance(cells: Cells, rows: list[RowRecord]) -> Provenance:
         "libraries": plan.keys.code.libraries,
         "config": cells_digest(plan.config),
         "metrics": {label: _about(spec, plan.descriptions) for label, spec in specs.items()},
-        "design": record_design(
-            (
-                (row.setting.config.dgp, {row.method: row.setting.methods[row.method]})
-                for row in plan.rows
-            ),
-            plan.descriptions,
-        ),
+        "arguments": record_design(plan),
         "seeds": sorted({row.job.seed for row in plan.rows}),
         "true_variables": plan.true_variables,
         "skipped": plan.skipped,

@@ -1,41 +1,125 @@
-"""A record of what a study's settings were, which outlasts the code that they name."""
+"""A run's generators and methods as text, which outlasts the code that they name."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TypedDict
 from zlib import crc32
 
 from bench.plan.grid.expand import show
+from bench.plan.instantiate import targets_in
+from bench.plan.model import Plan
+from bench.plan.recorded import record_arguments
 
-# Of an argument's values, the record keeps this many, and of each value this many characters.
-MOST_VALUES = 12
+# In a comparison of two configs, a longer list is one value, and a longer value is cut.
+MOST_ITEMS = 12
 MOST_CHARACTERS = 100
+# In the description of an argument, a longer list or mapping is only counted.
+MOST_NUMBERS = 100
+# These say how Hydra or selbench builds an object, and not what it is.
+PLUMBING = ("_optional_", "_convert_", "_recursive_")
+
+# By its dotted path, the class and the arguments of each object in a config. The config's own path
+# is empty, and the class is under `_target_`.
+Parts = dict[str, dict[str, str]]
 
 
-def record_design(
-    pairs: Iterable[tuple[Any, dict[str, Any]]], descriptions: dict[str, str]
-) -> dict[str, Any]:
-    """Record, over each setting's generator and methods, the values of each argument."""
-    generator: dict[str, dict] = {}
-    methods: dict[str, dict[str, dict]] = {}
-    for dgp, chosen in pairs:
-        _note(generator, dgp, descriptions)
-        for label, method in chosen.items():
-            _note(methods.setdefault(label, {}), method, descriptions)
-    return {
-        "dgp": _shortened(generator),
-        "methods": {label: _shortened(arguments) for label, arguments in methods.items()},
-    }
+class Design(TypedDict):
+    """What the methods section says of a run's rows, as provenance.json holds it."""
+
+    generators: list[Parts]
+    methods: list[Parts]
+    # For each of the run's rows, the positions of its generator and its method.
+    rows: list[list[int]]
+    # By class, the first paragraph of its docstring.
+    descriptions: dict[str, str]
+
+
+def record_design(plan: Plan) -> Design | None:
+    """Describe each row. Those from a record of the first release cannot be described."""
+    if not all(row.method_arguments for row in plan.rows):
+        return None
+    distinct = record_arguments(plan.rows)
+    methods = [method["config"] for method in distinct["methods"]]
+    classes = targets_in([distinct["generators"], methods])
+    return Design(
+        generators=[dict(parts_of(config)) for config in distinct["generators"]],
+        methods=[dict(parts_of(config)) for config in methods],
+        rows=[list(positions) for positions in distinct["rows"]],
+        descriptions={name: plan.descriptions.get(name, "") for name in classes},
+    )
+
+
+def parts_of(node: Any, path: str = "") -> Iterator[tuple[str, dict[str, str]]]:
+    """List the objects in a config, outermost first, without their arguments that are None."""
+    arguments: dict[str, str] = {}
+    inner: dict[str, Any] = {}
+    for name, item in _entries(node):
+        if _is_object(item):
+            inner[f"{path}.{name}".removeprefix(".")] = item
+        elif item is not None and name not in PLUMBING:
+            arguments[name] = as_text(item)
+    yield path, arguments
+    for inner_path, item in inner.items():
+        yield from parts_of(item, inner_path)
+
+
+def _entries(node: dict | list, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """List an object's arguments. A list or mapping that holds objects gives one for each item."""
+    items = node.items() if isinstance(node, dict) else enumerate(node)
+    for name, item in items:
+        if targets_in(item) and not _is_object(item):
+            yield from _entries(item, f"{prefix}{name}.")
+        else:
+            yield f"{prefix}{name}", item
+
+
+def _is_object(node: Any) -> bool:
+    return isinstance(node, dict) and "_target_" in node
+
+
+def as_text(value: Any) -> str:
+    """Write the value of an argument for a reader."""
+    if not isinstance(value, list | dict):
+        return f"{value:.7g}" if isinstance(value, float) else _scalar(value)
+    count = _count_values(value)
+    if count > MOST_NUMBERS:
+        return f"({count:,} values, not listed here)"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_text, value))}]"
+    return "{" + ", ".join(f"{key}: {as_text(item)}" for key, item in value.items()) + "}"
+
+
+def _count_values(node: Any) -> int:
+    if isinstance(node, dict):
+        node = list(node.values())
+    return sum(map(_count_values, node)) if isinstance(node, list) else 1
+
+
+def _scalar(value: Any) -> str:
+    """Write a value as a label has it, but a file by its name alone."""
+    if isinstance(value, str) and PurePath(value).is_absolute():
+        return PurePath(value).name
+    return show(value)
 
 
 def flattened(config: Any, key: str = "") -> dict[str, str]:
-    """Write each value of a config as text, by its dotted key. A file goes by its name alone."""
-    if isinstance(config, list) and any(isinstance(item, dict | list) for item in config[:1]):
-        config = dict(enumerate(config)) if len(config) <= MOST_VALUES else config
+    """Write each value of a config as text, by its dotted key."""
+    is_short_list = isinstance(config, list) and 0 < len(config) <= MOST_ITEMS
+    if is_short_list and isinstance(config[0], dict | list):
+        config = dict(enumerate(config))
     if not (config and isinstance(config, dict)):
-        return {key: _text(config, with_checksum=True)}
-    parts = (flattened(item, f"{key}.{name}".lstrip(".")) for name, item in config.items())
-    return {name: text for part in parts for name, text in part.items()}
+        return {key: _abridged(_scalar(config))}
+    flat = {}
+    for name, item in config.items():
+        flat |= flattened(item, f"{key}.{name}".lstrip("."))
+    return flat
+
+
+def _abridged(text: str) -> str:
+    """Cut a long text, and end it in a checksum that tells it from others."""
+    if len(text) <= MOST_CHARACTERS:
+        return text
+    return f"{text[:MOST_CHARACTERS]}... ({crc32(text.encode()):x})"
 
 
 def differences(old: dict[str, str], new: dict[str, str]) -> list[str]:
@@ -44,34 +128,3 @@ def differences(old: dict[str, str], new: dict[str, str]) -> list[str]:
     return [
         f"{key} was {old.get(key, 'not set')}, and is {new.get(key, 'not set')}" for key in changed
     ]
-
-
-def _text(value: Any, with_checksum: bool = False) -> str:
-    is_path = isinstance(value, str) and PurePath(value).is_absolute()
-    text = PurePath(value).name if is_path else show(value)
-    checksum = f" ({crc32(text.encode()):x})" if with_checksum else ""  # tells long values apart
-    return text if len(text) <= MOST_CHARACTERS else f"{text[:MOST_CHARACTERS]}...{checksum}"
-
-
-def _note(found: dict[str, dict], config: dict, descriptions: dict[str, str]) -> None:
-    for key, text in _arguments(config, descriptions):
-        found.setdefault(key, {})[text] = None
-
-
-def _arguments(node: Any, descriptions: dict[str, str], key: str = "") -> Iterator[tuple[str, str]]:
-    if isinstance(node, dict) and "_target_" in node:
-        about = descriptions.get(target := str(node["_target_"]), "").rstrip(".")
-        yield key, f"{target} ({about})" if about else target
-        for name, item in node.items():
-            if name != "_target_":
-                yield from _arguments(item, descriptions, f"{key}.{name}".lstrip("."))
-    else:
-        yield key, _text(node)
-
-
-def _shortened(found: dict[str, dict]) -> dict[str, list[str]]:
-    def shortened(values: list[str]) -> list[str]:
-        rest = values[MOST_VALUES:]
-        return [*values[:MOST_VALUES], f"and {len(rest)} more"] if rest else values
-
-    return {key: shortened(list(values)) for key, values in found.items()}

@@ -10,6 +10,7 @@ from typing import Any, NotRequired, TypedDict, cast
 from bench.compose.modules import ROOT
 from bench.compose.yaml_files import Config
 from bench.plan.keys.hashing import digest
+from bench.summarise.design import Design
 
 FORMAT_VERSION = 1
 LIBRARIES = "selbench numpy scipy scikit-learn numba pandas joblib hydra-core"
@@ -111,6 +112,8 @@ class Provenance(Environment):
     libraries: NotRequired[dict[str, str]]
     # See `cells_digest`.
     config: NotRequired[str]
+    arguments: NotRequired[Design | None]
+    # In its place, releases up to 1.0.0 wrote each argument's values over all settings.
     design: NotRequired[dict[str, Any]]
     seeds: NotRequired[list[int]]
     true_variables: NotRequired[dict[str, list[str]]]

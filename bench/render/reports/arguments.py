@@ -1,134 +1,109 @@
-"""Put the recorded arguments of a generator or a method into sentences."""
+"""Tabulate a run's generators and methods, in rows that are true of every setting they name."""
 
-import ast
-import re
+from collections.abc import Iterator
+from typing import Any
 
-from bench.compose.formulas import END, GREEK, START, fault
-from bench.render.captions import listed, sentences
+import pandas as pd
 
-# For each argument, the values that it takes. A part, such as `design`, has its class as its value.
-Arguments = dict[str, list[str]]
-# The arguments of the packaged generators that have a usual name in a paper.
-PHRASES = {
-    "n": "{} training rows",
-    "n_val": "{} validation rows",
-    "n_test": "{} test rows",
-    "p": "{} predictors",
-    "snr": "a signal-to-noise ratio of {}",
-}
-PARTS = {"design": "Predictors", "coef": "Slopes"}
-SYMBOL_OF = {"coef": "beta"}
-FUNCTIONS = {"abs": "|%s|", "sqrt": r"\sqrt{%s}", "exp": r"\exp(%s)", "log": r"\log(%s)"}
-# Each with how tightly it binds.
-OPERATORS = {
-    ast.Add: (" + ", 1),
-    ast.Sub: (" - ", 1),
-    ast.Mult: (r" \cdot ", 2),
-    ast.MatMult: (r"\,", 2),
-    ast.Div: (" / ", 2),
-}
-_CLASS = re.compile(r"([\w.]+) \((.*)\)", re.DOTALL)
-_NUMBER = re.compile(r"(?<![\w.])\d+\.\d{5,}(?![\w.])")
-_TERM = r"(?:(?:abs|exp|log|sqrt)?\((?:[^()]|\([^()]*\))*\)|-?[A-Za-z0-9_]+(?:\.\d+)?)"
-_EXPRESSION = re.compile(rf"(?<![\w)]){_TERM}(?: (?:\*\*|[-+*/@]) {_TERM})*")
+from bench.render.reports.scope import EVERYWHERE, Scopes
+from bench.render.view import ResultsView
+from bench.summarise.design import Design, Parts, as_text
+from bench.summarise.provenance import RowRecord
+
+CLASS = "_target_"
+SETTINGS = "Settings"
+ARGUMENTS = "Class and arguments"
+# An argument with more values than this, which are no factor's levels, gets no row for each.
+MOST_VALUES = 100
 
 
-def describe_generator(arguments: Arguments) -> list[str]:
-    """Write a sentence for the generator, and one for each of its parts."""
-    parts = _parts(arguments, PHRASES)
-    if all(value.startswith("dgps.Simulation ") for value in arguments.get("", [""])):
-        parts.setdefault("response", "The linear predictor plus standard normal noise.")
-    names = {part: PARTS.get(part) or re.sub("[._]", " ", part).capitalize() for part in parts}
-    return [f"{names[part]}: {text}" if part else text for part, text in parts.items()]
+class Arguments:
+    """The tables of a run's methods section."""
+
+    def __init__(self, design: Design, rows: list[RowRecord], view: ResultsView) -> None:
+        self._design = design
+        self._view = view
+        self._scopes = Scopes(rows, view)
+        self._generators: dict[str, Parts] = {}
+        self._methods: dict[str, dict[str, Parts]] = {}
+        for row, (generator, method) in zip(rows, design["rows"], strict=True):
+            self._generators[row["setting"]] = design["generators"][generator]
+            self._methods.setdefault(row["method"], {})[row["setting"]] = design["methods"][method]
+
+    def generators(self) -> pd.DataFrame:
+        lines = [(path or "generator", *rest) for path, *rest in self._lines(self._generators)]
+        return scoped_table(lines, ["Part", SETTINGS, ARGUMENTS])
+
+    def methods(self) -> pd.DataFrame:
+        lines = []
+        for method, by_setting in self._methods.items():
+            label = self._view.label("method", method)
+            for path, *rest in self._lines(by_setting):
+                lines.append((f"{label}: {path}" if path else label, *rest))
+        return scoped_table(lines, ["Method", SETTINGS, ARGUMENTS])
+
+    def classes(self, configs: list[Parts]) -> pd.DataFrame:
+        """Quote the docstrings of the classes in these configs, where they have one."""
+        names = dict.fromkeys(own[CLASS] for parts in configs for own in parts.values())
+        described = [(name, self._design["descriptions"].get(name)) for name in names]
+        lines = [(name, text) for name, text in described if text]
+        return pd.DataFrame(lines, columns=["Class", "Description"])
+
+    def _lines(self, by_setting: dict[str, Parts]) -> Iterator[tuple[str, str, str]]:
+        """Give a path, settings and arguments, for one class of one part after another."""
+        by_class: dict[str, dict[str, dict[str, dict[str, str]]]] = {}
+        for setting, parts in by_setting.items():
+            for path, arguments in parts.items():
+                by_class.setdefault(path, {}).setdefault(arguments[CLASS], {})[setting] = arguments
+        for path, classes in by_class.items():
+            for name, arguments_in in classes.items():
+                shared = self._shared_values(arguments_in)
+                everywhere = tuple(arguments_in)
+                common = ", ".join(shared.pop(everywhere, []))
+                texts = {everywhere: f"{name} with {common}" if common else name}
+                texts |= {settings: ", ".join(values) for settings, values in shared.items()}
+                for settings, text in texts.items():
+                    for scope in self._scopes.name(settings):
+                        yield path, scope, text
+
+    def _shared_values(self, arguments_in: dict[str, dict[str, str]]) -> dict[tuple, list[str]]:
+        """Group texts such as "n = 100" by the settings in which they hold."""
+        values_of: dict[str, dict[str, str]] = {}
+        for setting, arguments in arguments_in.items():
+            for name, value in arguments.items():
+                if name != CLASS:
+                    values_of.setdefault(name, {})[setting] = value
+        shared: dict[tuple, list[str]] = {}
+        for name, values in values_of.items():
+            for value, settings in self._settings_by_value(values).items():
+                shared.setdefault(tuple(settings), []).append(f"{name} = {value}")
+        return shared
+
+    def _settings_by_value(self, values: dict[str, str]) -> dict[str, list[str]]:
+        by_value: dict[str, list[str]] = {}
+        for setting, value in values.items():
+            by_value.setdefault(value, []).append(setting)
+        if len(by_value) == 1:
+            return by_value
+        levels = self._scopes.levels
+        for factor in self._scopes.factors:
+            if all(as_text(levels[s].get(factor)) == value for s, value in values.items()):
+                return {f"the setting's {self._view.heading(factor)}": list(values)}
+        if len(by_value) > MOST_VALUES:
+            return {f"(one of {len(by_value):,} values, not listed here)": list(values)}
+        return by_value
 
 
-def describe_method(arguments: Arguments) -> str:
-    parts = _parts(arguments, {})
-    return " ".join(f"Its {part}: {text}" if part else text for part, text in parts.items())
+def released_arguments(values: dict[str, dict[str, list[str]]]) -> pd.DataFrame:
+    """Tabulate what releases up to 1.0.0 kept: the values of each argument over all settings."""
+    lines = []
+    for owner, arguments in values.items():
+        for key, texts in arguments.items():
+            lines.append((owner, key or "class", "; ".join(texts)))
+    return pd.DataFrame(lines, columns=["Part", "Argument", "Values"])
 
 
-def _parts(arguments: Arguments, phrases: dict[str, str]) -> dict[str, str]:
-    owners = {"", *(key.rpartition(".")[0] for key in arguments)}
-    parts = [key for key in arguments if key in owners or _CLASS.fullmatch(arguments[key][0])]
-    texts = {}
-    for part in parts:
-        is_packaged = all(value.startswith("dgps.") for value in arguments[part])
-        given = [
-            _argument(key.rpartition(".")[2], values, phrases if is_packaged else {})
-            for key, values in arguments.items()
-            if key not in parts and key.rpartition(".")[0] == part
-        ]
-        what = "; or ".join(map(_described, arguments[part]))
-        texts[part] = sentences(f"{what}, with {listed(given)}" if given else what)
-    return texts
-
-
-def _described(value: str) -> str:
-    """Lead with what a class does, and name it after that."""
-    if match := _CLASS.fullmatch(value):
-        return f"{in_symbols(match[2])} ({match[1]})"
-    return _value(value)
-
-
-def _argument(name: str, values: list[str], phrases: dict[str, str]) -> str:
-    if name == "coef" and phrases:
-        return f"the nonzero slopes {listed(map(_slopes, values), 'or')}"
-    symbol = f"{START}\\{name}{END}" if name in GREEK else name
-    text = listed(map(_value, values), "or").replace(" or and ", " and ")
-    return phrases.get(name, f"{symbol} = {{}}").replace("{}", text)
-
-
-def _value(value: str) -> str:
-    rounded = _NUMBER.sub(lambda number: f"{float(number[0]):.5g}", value)
-    return re.sub(r",(?=\S)", ", ", rounded) if value[:1] in "([" else rounded
-
-
-def _slopes(value: str) -> str:
-    """Number the slopes from 1, as the columns are, whether they are listed or given by index."""
-    if not re.fullmatch(r"[(\[][-+\d.,=e]*[)\]]", value):
-        return _value(value)
-    slopes = []
-    for k, item in enumerate(filter(None, value[1:-1].split(","))):
-        index, _, slope = item.rpartition("=")
-        if float(slope):
-            slopes.append(f"{START}\\beta_{{{int(index or k) + 1}}} = {float(slope):.5g}{END}")
-    return f"({', '.join(slopes) or 'none'})"
-
-
-def in_symbols(text: str) -> str:
-    """Set the Python expressions in a docstring's sentence as formulas."""
-    return _EXPRESSION.sub(lambda match: _formula(match[0]), text)
-
-
-def _formula(code: str) -> str:
-    if not re.search(r"[*@]|(abs|exp|log|sqrt)\(", code):
-        return code
-    try:
-        formula = _tex(ast.parse(code.replace("lambda", "lambda_"), mode="eval").body)
-    except (SyntaxError, ValueError):
-        return re.sub(r"\bsqrt\(", "√(", code)
-    return code if fault(formula) else f"{START}{formula}{END}"
-
-
-def _tex(node: ast.expr, binds: int = 0) -> str:
-    """Write an expression in LaTeX, in brackets if it binds less tightly than `binds`."""
-    match node:
-        case ast.Constant(value):
-            return str(value)
-        case ast.Name(name):
-            name = SYMBOL_OF.get(name, name).strip("_")
-            if name in GREEK:
-                return f"\\{name} "
-            return name if len(name) == 1 else f"\\text{{{name.replace('_', ' ')}}}"
-        case ast.Call(ast.Name(name), [argument]) if name in FUNCTIONS:
-            return FUNCTIONS[name] % _tex(argument)
-        case ast.UnaryOp(ast.USub(), operand):
-            text, strength = f"-{_tex(operand, 2)}", 1
-        case ast.BinOp(left, ast.Pow(), right):
-            text, strength = f"{_tex(left, 4)}^{{{_tex(right)}}}", 3
-        case ast.BinOp(left, operator, right) if type(operator) in OPERATORS:
-            sign, strength = OPERATORS[type(operator)]
-            text = f"{_tex(left, strength)}{sign}{_tex(right, strength + 1)}"
-        case _:
-            raise ValueError("not arithmetic")
-    return f"({text})" if strength < binds else text
+def scoped_table(lines: list[Any], headings: list[str]) -> pd.DataFrame:
+    """Make a table, without its column of settings if every row holds in all."""
+    table = pd.DataFrame(lines, columns=headings)
+    return table.drop(columns=SETTINGS) if (table[SETTINGS] == EVERYWHERE).all() else table

@@ -1,7 +1,7 @@
 """Write a run's tables, and put its tables and figures in the order of the report."""
 
 from dataclasses import dataclass, field, replace
-from itertools import compress, groupby
+from itertools import groupby
 from pathlib import Path
 
 from bench.render.escape import write_csv
@@ -37,8 +37,8 @@ def write_tables(tables: list[Table], folder: Path) -> list[str]:
         write_csv(table.to_frame(), folder / f"{table.name}.csv")
         forms = [table.without_paper()]
         if table.has_paper:
-            name, label = f"{table.name}_vs_paper", f"{table.label}_vs_paper"
-            forms.append(replace(table, name=name, label=label))
+            name = f"{table.name}_vs_paper"
+            forms.append(replace(table, name=name, label=f"{table.label}_vs_paper"))
         for form in forms:
             text, problems = typeset(form)
             (folder / f"{form.name}.tex").write_text(text, encoding="utf-8")
@@ -49,15 +49,24 @@ def write_tables(tables: list[Table], folder: Path) -> list[str]:
 
 def arrange(tables: list[Table], figures: list[Drawing], declared: set[str]) -> list[Exhibit]:
     """Number the exhibits, and put first the study's own short tables, and then the figures."""
-    wholes = [list(panels) for _, panels in groupby(tables, lambda table: table.whole)]
-    lengths = [sum(len(table.rows) + 1 for table in panels) for panels in wholes]
-    own = [p[0].whole in declared or not p[0].is_overview for p in wholes]
-    leading = sum(own) if sum(compress(lengths, own)) <= SHORT_ROWS or not figures else 0
     numbered = []
-    for k, (panels, length) in enumerate(zip(wholes, lengths, strict=True)):
-        notes = {table.notes for table in panels}
-        legend = notes.pop() if len(notes) == 1 else ""
-        is_folded = length > SHORT_ROWS and bool(k or figures)
-        numbered.append(Exhibit(f"Table {k + 1}", panels[0].title, legend, None, panels, is_folded))
+    for k, (_, group) in enumerate(groupby(tables, lambda table: table.whole)):
+        panels = list(group)
+        notes = {table.notes_with(table.origin_mark) for table in panels}
+        shared_notes = notes.pop() if len(notes) == 1 else ""
+        opens_results = k == 0 and not figures
+        is_folded = _length(panels) > SHORT_ROWS and not opens_results
+        title = panels[0].title
+        numbered.append(Exhibit(f"Table {k + 1}", title, shared_notes, None, panels, is_folded))
     drawn = [Exhibit(f"Figure {k}", f.title, f.legend, f) for k, f in enumerate(figures, 1)]
+
+    own = [table for table in tables if table.whole in declared or not table.is_overview]
+    leading = len({table.whole for table in own})
+    if figures and _length(own) > SHORT_ROWS:
+        leading = 0
     return [*numbered[:leading], *drawn, *numbered[leading:]]
+
+
+def _length(panels: list[Table]) -> int:
+    """Count the rows of some tables, with one for the headings of each."""
+    return sum(len(table.rows) + 1 for table in panels)

@@ -1,33 +1,90 @@
 """What a run found, in the sentences that open its report."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import pandas as pd
 
 from bench.compose.schema import View
+from bench.plan.dimensions import is_wanted
+from bench.prose import counted, listed, statistic_name
 from bench.render import captions
+from bench.render.reports.evidence import BEST_VARIANTS, LEVELS, differences_anchor
 from bench.render.view import ResultsView
-from bench.summarise.control import EXCEEDS, FDR
-from bench.summarise.summary import summarize
+from bench.summarise.control import EXCEEDS, INCONCLUSIVE, POWER
+from bench.summarise.standings import (
+    BEST,
+    LEADING,
+    REFERENCE,
+    TIED,
+    TRAILING,
+    UNRANKED,
+    UNRELIABLE,
+    UNTESTED,
+    WORSE,
+)
 
-MOST_METRICS = 3
+MOST_METRICS = 4
 MOST_METHODS = 4
 MOST_BEST = 6
-BEHIND = ["worse", "unreliable", EXCEEDS]
+BEHIND = (WORSE, UNRELIABLE, EXCEEDS)
+# The metrics that a method can win by the size of its selection alone, and which size that takes.
+ONE_SIDED = {
+    **dict.fromkeys(["fdr", "fp", "fpr", "tn", "ppv", "fwer", "group_fdr"], "fewer"),
+    **dict.fromkeys([*POWER, "fn", "group_psr"], "more"),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    # The id of the table in the report that shows it.
+    evidence: str
 
 
 def extent(view: ResultsView) -> str:
     """Count the methods, settings and replicates."""
-    rows, table = (
-        pd.DataFrame(view.results.analysis.rows, columns=["reps"]),
-        view.results.analysis.variants.table,
-    )
-    methods = captions.counted(table["method"].nunique(), "method")
+    analysis = view.results.analysis
+    table = analysis.variants.table
+    methods = counted(table["method"].nunique(), "method")
     counts = table[table["count"] > 1].groupby("method", sort=False)["variant"].nunique()
-    variants = captions.listed(f"{count} variants of {method}" for method, count in counts.items())
-    methods += f", with {variants}," if variants else ""
-    settings = captions.counted(table["base"].nunique(), "setting")
-    return f"The study ran {methods} in {settings}, on {captions.replicates(rows)}."
+    if len(counts):
+        variants = listed(f"{count} variants of {method}" for method, count in counts.items())
+        methods += f", with {variants},"
+    settings = counted(table["base"].nunique(), "setting")
+    replicates = captions.replicates(pd.DataFrame(analysis.rows, columns=["reps"]))
+    text = f"The study ran {methods} in {settings}, on {replicates}."
+    references = [view.label("method", m) for m in view.methods if m in analysis.references]
+    if references:
+        text += f" The rankings leave out {listed(references)}."
+    return text
+
+
+def findings(view: ResultsView) -> Iterator[Finding]:
+    """Answer what the study asks by `level` and `best`, and then say which methods lead."""
+    yield from _levels(view)
+    for text in best_variants(view):
+        yield Finding(text, BEST_VARIANTS)
+    yield from _leaders(view)
+
+
+def _levels(view: ResultsView) -> Iterator[Finding]:
+    """Name the methods that exceed the level, and those for which the run cannot tell."""
+    for metric, control in view.results.control.groupby("metric", sort=False):
+        rate = str(metric).upper()
+        several = control["setting"].nunique() > 1
+        for verdict, subject in (
+            (EXCEEDS, f"The {rate} exceeds the level"),
+            (INCONCLUSIVE, f"It is inconclusive whether the {rate} holds the level"),
+        ):
+            methods = []
+            for method, own in control.groupby("method", sort=False):
+                count = (own["verdict"] == verdict).sum()
+                where = f" in {count} of {counted(len(own), 'setting')}" if several else ""
+                if count:
+                    methods.append(f"{view.label('method', method)}{where}")
+            if methods:
+                yield Finding(f"{subject} for {listed(methods, most=2 * MOST_METHODS)}.", LEVELS)
 
 
 def best_variants(view: ResultsView) -> Iterator[str]:
@@ -49,68 +106,118 @@ def best_variants(view: ResultsView) -> Iterator[str]:
         yield f"The other {len(tuned) - MOST_BEST} best variants are in best.csv."
 
 
-def findings(view: ResultsView) -> Iterator[str]:
-    """Say which methods lead on each metric, those of the study's own exhibits first."""
-    yield from best_variants(view)
-    analysis = view.results.analysis
-    exhibits: list[View] = [*view.study.tables, *view.study.figures]
-    shown = [metric for spec in exhibits for metric in spec.metrics]
-    standings = analysis.contest.drop_duplicates(["setting", "method", "metric"])
-    standings = standings[standings["standing"] != "untested"]
-    has_level = standings["setting"].isin(view.results.control["setting"])
-    standings = standings[~(has_level & (standings["metric"] == FDR))]
-    is_plain = not analysis.variants.axes
-    means = (
-        view.summary(View(statistic="mean"))
-        if is_plain
-        else summarize(analysis.variants.entrant_values, ["mean"])
-    )
-    standings = standings.merge(means[["setting", "method", "metric", "estimate"]])
+def _leaders(view: ResultsView) -> Iterator[Finding]:
+    """Say which methods lead on the first few metrics, and name the other metrics."""
+    standings = view.results.analysis.contest.drop_duplicates(["setting", "method", "metric"])
+    standings = standings[~standings["standing"].isin([UNTESTED, UNRANKED, REFERENCE])]
     # One method alone in a setting was not compared with anything.
     standings = standings[standings.groupby(["setting", "metric"])["method"].transform("size") > 1]
-    metrics = [
-        m for m in dict.fromkeys([*shown, *means["metric"]]) if m in set(standings["metric"])
-    ]
+    metrics = _by_interest(view, set(standings["metric"]))
+    is_one_setting = view.results.analysis.variants.table["base"].nunique() == 1
+    describe = _in_one_setting if is_one_setting else _across_settings
     for metric in metrics[:MOST_METRICS]:
         own = standings[standings["metric"] == metric]
-        describe = _across_settings if means["setting"].nunique() > 1 else _in_one_setting
-        yield f"{view.label('metric', metric)}: {describe(view, own)}."
+        text = f"{view.label('metric', metric)}: {describe(view, own)}."
+        size = _favoured_size(view, metric)
+        if size:
+            text += f" Selecting {size} columns favours this measure."
+        yield Finding(text, differences_anchor(view, metric))
+    others = metrics[MOST_METRICS:]
+    if others:
+        names = listed(view.label("metric", metric) for metric in others)
+        yield Finding(
+            f"The methods are also compared on {names}.", differences_anchor(view, others[0])
+        )
+
+
+def _by_interest(view: ResultsView, compared: set[str]) -> list[str]:
+    """Put first what the study's exhibits show, and among that, what no size of selection wins."""
+    analysis = view.results.analysis
+    measured = [metric for metric in analysis.provenance["metrics"] if metric in compared]
+    exhibits: list[View] = [*view.study.tables, *view.study.figures]
+    shown = [
+        metric
+        for spec in exhibits
+        for name in spec.metrics or measured
+        for metric in measured
+        if is_wanted(metric, [name], "metric")
+    ]
+
+    def rank(metric: str) -> tuple[bool, ...]:
+        return metric not in shown, metric in analysis.timings, bool(_favoured_size(view, metric))
+
+    return sorted(dict.fromkeys([*shown, *measured]), key=rank)
+
+
+def _favoured_size(view: ResultsView, metric: str) -> str | None:
+    """Say whether selecting "more" or "fewer" wins a metric. A level bars that way to power."""
+    if metric in POWER and len(view.results.control):
+        return None
+    return ONE_SIDED.get(metric)
 
 
 def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
-    def named(*kinds: str) -> str:
-        rows = standings[standings["standing"].isin(kinds)].itertuples()
-        return _some([f"{view.label('method', r.method)} ({r.estimate:.3g})" for r in rows])
+    def named(standing: str) -> str:
+        rows = standings[standings["standing"] == standing].itertuples()
+        names = (f"{view.label('method', row.method)} ({row.estimate:.3g})" for row in rows)
+        return listed(names, most=MOST_METHODS)
 
-    if not (best := named("best")):
+    if not named(BEST):
         return "the methods exceed the level" if named(EXCEEDS) else "no method gave a value"
-    failing = " of the methods that fail least" if named("unreliable") else ""
-    text = f"{best} has the best mean{failing}{' within the level' if named(EXCEEDS) else ''}"
-    if tied := named("tied"):
-        text += f", but paired tests cannot tell it from {tied}"
-    return f"{text}. It is ahead of {worse}" if (worse := named("worse")) else text
+    text = f"{named(BEST)} has the best {_statistic(standings)}"
+    if named(UNRELIABLE):
+        text += " of the methods that fail least"
+    if named(EXCEEDS):
+        text += ", leaving out those that exceed the level"
+    undecided = standings["standing"].replace(TRAILING, TIED)
+    standings = standings.assign(standing=undecided)
+    if named(TIED):
+        text += f", but paired tests cannot tell it from {named(TIED)}"
+    if named(WORSE):
+        text += f". It is ahead of {named(WORSE)}"
+    return text
 
 
 def _across_settings(view: ResultsView, standings: pd.DataFrame) -> str:
+    by_statistic = f"by the {_statistic(standings)}"
+    settings = standings["setting"].nunique()
     decided = standings.loc[standings["standing"].isin(BEHIND), "setting"].unique()
-    settings = captions.counted(standings["setting"].nunique(), "setting")
     if not len(decided):
-        return f"paired tests show no method to be behind the best, in {settings}"
+        where = counted(settings, "setting")
+        return f"{by_statistic}, paired tests show no method to be behind the best, in {where}"
+    text = f"{by_statistic}, "
+    if len(decided) < settings:
+        text += f"the methods differ in {len(decided):,} of {settings:,} settings. In those, "
     own = standings[standings["setting"].isin(decided)]
-    leads = own["standing"].isin(["best", "tied"]).groupby(own["method"], sort=False).sum()
-    leads.index = [view.label("method", method) for method in leads.index]
-    (first, most), *rest = (
-        (list(leads.index[leads == count]), count) for count in sorted(set(leads), reverse=True)
-    )
-    text = f"{_some(first)} {'are' if first[1:] else 'is'} best or tied for best in {most}"
-    if len(decided) == standings["setting"].nunique():
-        text += f" of {settings}"
-    else:
-        text = f"methods differ in {len(decided)} of {settings}. Of these, {text}"
-    others = (f"{_some(names)} in {count}" for names, count in rest[: MOST_METHODS - 1])
-    return "; ".join([text, *others])
+    text += _count_leads(view, own)
+    if (own["standing"] == EXCEEDS).any():
+        text += ". A method does not count where it exceeds the level"
+    return text
 
 
-def _some(names: list[str]) -> str:
-    rest = len(names) - MOST_METHODS
-    return captions.listed([*names[:MOST_METHODS], f"{rest} others"] if rest > 1 else names)
+def _count_leads(view: ResultsView, standings: pd.DataFrame) -> str:
+    """Count for the foremost methods the settings that they lead, of those that they ran in."""
+    leads = standings["standing"].isin(LEADING).groupby(standings["method"], sort=False)
+    counts = leads.agg(["sum", "size"]).sort_values("sum", ascending=False, kind="stable")
+    methods_with: dict[tuple[int, int], list[str]] = {}
+    for method, led, ran in counts[counts["sum"] > 0].itertuples():
+        methods_with.setdefault((led, ran), []).append(view.label("method", method))
+    if not methods_with:
+        return "no method is left to be the best"
+    parts = []
+    for (led, ran), methods in list(methods_with.items())[:MOST_METHODS]:
+        names = listed(methods, most=MOST_METHODS)
+        if parts:
+            parts.append(f"{names} in {led:,} of {ran:,}")
+        else:
+            verb = "is" if len(methods) == 1 else "are"
+            parts.append(
+                f"{names} {verb} best or tied for best in {led:,} of {counted(ran, 'setting')}"
+            )
+    if len(methods_with) > MOST_METHODS:
+        parts.append("no other in more")
+    return "; ".join(parts)
+
+
+def _statistic(standings: pd.DataFrame) -> str:
+    return statistic_name(standings["statistic"].iloc[0])

@@ -2,25 +2,26 @@
 
 import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
 from typing import Any
+
+import pandas as pd
 
 from bench.compose.schema import View
 from bench.metrics import packaged_metrics
 from bench.plan.checks.targets import first_paragraph
-from bench.render.captions import counted, listed, sentences
-from bench.render.escape import latex
+from bench.prose import counted, listed, statistic_name
+from bench.render.captions import sentences
 from bench.render.origin import origin_note
-from bench.render.reports.arguments import describe_generator, describe_method, in_symbols
+from bench.render.reports.arguments import SETTINGS, Arguments, released_arguments, scoped_table
 from bench.render.reports.messages import count_failures, has_failures
+from bench.render.reports.scope import Scopes
+from bench.render.reports.sections import Section
 from bench.render.view import ResultsView, failure_rule
-from bench.summarise.design import record_design
-from bench.summarise.paired import LEVEL
-from bench.summarise.provenance import is_all_recorded
+from bench.summarise.design import Parts
+from bench.summarise.provenance import MetricRecord, Provenance, is_all_recorded
+from bench.summarise.significance import ALPHA
 
-TITLE = "What was done (ADEMP)"
-SOURCE = "The headings follow Morris, White and Crowther (2019)."
 ERRORS = {
     "mean": "A mean's Monte Carlo standard error is the standard deviation over the replicates, "
     "divided by the square root of their number.",
@@ -33,171 +34,292 @@ BEST = (
     "Each method's best variant was chosen on the even-numbered replicates, and its performance "
     "was estimated on the others."
 )
-
-
-@dataclass(frozen=True)
-class Section:
-    heading: str
-    text: str
-    items: list[str] = field(default_factory=list)
+DRAWN = (
+    "The data are drawn as follows. A setting has the arguments of every row that covers it. "
+    "Defaults are included, and None is left out. In selbench's classes, columns count from 0."
+)
+FITTED = (
+    "The methods have these arguments. Defaults are included, even where other arguments leave "
+    "them no effect, and None is left out."
+)
+POOLED = "A method with _pooled_ = True is fitted to the training and any validation rows together."
+NOT_KEPT = "The arguments were not kept with these results, and follow from config.yaml."
+CLASSES = "The classes above are documented as follows."
+MERGED = (
+    "The release that made this run kept only the values that the study gave to each argument in "
+    "at least one setting. Defaults are left out, and config.yaml says which setting has which."
+)
 
 
 def describe(view: ResultsView) -> list[Section]:
-    study, design = view.study, _design(view)
-    aim = f"{study.title.rstrip('.')}." if study.title else "To compare the methods below."
-    if study.paper.citation:
-        aim += f" It follows {study.paper.citation.rstrip('.')}."
-    if claims := [claim.text for claim in study.claims if claim.expected]:
-        aim += " It tests these claims."
-    methods = [
-        f"{view.label('method', label)}: {describe_method(arguments)}"
-        for label, arguments in design["methods"].items()
-    ]
-    shared = (
-        "In each replicate all methods are fitted to the same data. "
-        "Arguments that are not named have their default values."
-    )
+    generators, methods = _tables_of_arguments(view)
+    lacking = "" if generators else NOT_KEPT
+    settings = sentences(*_settings(view), lacking)
+    same_data = sentences("In a replicate of a setting, all methods get the same sample", lacking)
     return [
-        Section("Aims", aim, claims),
-        Section("Data-generating mechanisms", *_mechanisms(view, design["dgp"])),
+        _aims(view),
+        Section("Data-generating mechanisms", settings, tables=generators),
         Section("Targets", _targets(view)),
-        Section("Methods", shared, methods),
-        Section("Performance measures", "Each is computed once per replicate.", [*_measures(view)]),
-        Section("Replicates and Monte Carlo error", *_precision(view)),
-        Section("Failures", *_failures(view)),
+        Section("Methods", same_data, tables=methods | _departures(view)),
+        Section("Performance measures", "The fits are measured as follows.", list(_measures(view))),
+        _precision(view),
+        _failures(view),
         Section("Software", _software(view.results.provenance)),
     ]
 
 
-def to_latex(sections: list[Section]) -> str:
-    """Write paragraphs for a section of one's own. They need no package."""
-    lines = [f"% {SOURCE}"]
-    for section in sections:
-        lines += ["", rf"\paragraph{{{section.heading}.}}", latex(section.text)]
-        if items := [rf"\item {latex(item)}" for item in section.items]:
-            lines += [r"\begin{itemize}\raggedright", *items, r"\end{itemize}"]
-    return "\n".join(lines) + "\n"
+def _aims(view: ResultsView) -> Section:
+    study = view.study
+    aim = sentences(study.title or "To compare the methods below")
+    if study.paper.citation:
+        aim += f" The study is based on {study.paper.citation.rstrip('.')}."
+    claims = [claim.text for claim in study.claims if claim.expected]
+    if claims:
+        aim += " It examines these claims."
+    return Section("Aims", aim, claims)
 
 
-def _design(view: ResultsView) -> dict[str, Any]:
-    """Get the record of the settings, or make one from the config of a run that has none."""
-    if design := view.results.provenance.get("design"):
-        return design
-    config = view.results.config
-    given = config.get("methods") or {}
-    methods = {row["method"]: given.get(row["method"]) for row in view.results.analysis.rows}
-    unknown = "set by the grid"
-    return record_design(
-        ([(config.get("dgp", unknown), {k: v or unknown for k, v in methods.items()})]), {}
+def _tables_of_arguments(view: ResultsView) -> tuple[dict, dict]:
+    """Give the tables of the generators and of the methods, as far as the run has kept them."""
+    provenance = view.results.provenance
+    released = provenance.get("design")
+    if released:
+        generators = released_arguments({"generator": released["dgp"]})
+        return {MERGED: generators}, {MERGED: released_arguments(released["methods"])}
+    design = provenance.get("arguments")
+    if not (design and design["rows"]):
+        return {}, {}
+
+    arguments = Arguments(design, provenance["rows"], view)
+    is_pooled = any(parts[""].get("_pooled_") == "True" for parts in design["methods"])
+    fitted = sentences(FITTED, POOLED if is_pooled else "")
+
+    def documented(configs: list[Parts]) -> dict[str, pd.DataFrame]:
+        classes = arguments.classes(configs)
+        return {CLASSES: classes} if len(classes) else {}
+
+    return (
+        {DRAWN: arguments.generators()} | documented(design["generators"]),
+        {fitted: arguments.methods()} | documented(design["methods"]),
     )
 
 
-def _mechanisms(view: ResultsView, generator: dict[str, list[str]]) -> tuple[str, list[str]]:
-    text = [*_factors(view)]
-    if view.axes:
-        seeds = " that have the same seed" if "seed" in view.axes else ""
-        text.append(
-            f"Settings{seeds} use common random numbers: in a given replicate their data are drawn "
-            "from the same random stream. Results are thus correlated across settings, and "
-            "independent across replicates. Alternative values below belong to different settings."
-        )
-    return " ".join(text), describe_generator(generator)
-
-
-def _factors(view: ResultsView) -> Iterator[str]:
-    """Say how the axes of the grid combine. Settings with the same axes form one part."""
-    settings = {row["setting"]: row["axes"] for row in view.results.analysis.rows}
-    yield f"The study has {counted(len(settings), 'setting')}."
+def _settings(view: ResultsView) -> Iterator[str]:
+    """Say how the factors of the grid combine. Settings with the same factors form one part."""
+    provenance = view.results.provenance
+    settings = {row["setting"]: row["axes"] for row in provenance["rows"]}
+    yield f"The results are for {counted(len(settings), 'setting')}."
     parts: dict[tuple, list[dict]] = {}
     for axes in filter(None, settings.values()):
         parts.setdefault(tuple(axes), []).append(axes)
     for names, members in parts.items():
-        levels = {n: list(dict.fromkeys(view.label(n, m[n]) for m in members)) for n in names}
+        levels = {
+            name: [view.label(name, level) for level in dict.fromkeys(m[name] for m in members)]
+            for name in names
+        }
         full = math.prod(map(len, levels.values()))
-        factors = listed(f"{view.heading(n)} ({', '.join(own)})" for n, own in levels.items())
+        factors = listed(f"{view.heading(name)} ({', '.join(own)})" for name, own in levels.items())
+        count = counted(len(members), "setting")
         if len(names) == 1:
-            yield f"Varying {factors} gives {counted(len(members), 'setting')}."
+            yield f"The factor {factors} gives {count}."
         elif full == len(members):
-            yield f"The factors {factors} are fully crossed, which gives {full} settings."
+            yield f"The factors {factors} are fully crossed, which gives {count}."
         else:
             yield f"The factors {factors} occur in {len(members)} of their {full} combinations."
+    if provenance["skipped"]:
+        yield f"The run had to skip {listed(provenance['skipped'])}."
+    if len(settings) > 1:
+        yield (
+            "Settings with the same seed use common random numbers, so their results may be "
+            "correlated."
+        )
 
 
 def _targets(view: ResultsView) -> str:
-    needs = {need for _, about in _metrics(view) for need in about["needs"]}
-    targets = {
-        "truth": "the true model (which predictors have an effect, and how large it is)",
-        "test": "the responses of test rows that no method has seen",
-    }
-    if named := [text for need, text in targets.items() if need in needs]:
-        return f"Each fit is judged against {listed(named)}."
-    return "The targets are the properties of the fits that the measures below name."
+    needs = {need for about in _metrics(view).values() for need in about["needs"]}
+    targets = {"truth": "the true model", "test": "the responses of test rows"}
+    named = [text for need, text in targets.items() if need in needs]
+    if not named:
+        return "The targets are the properties of the fits that the measures below name."
+    return f"Fits are judged against {listed(named)}, as the measures below define."
 
 
-def _metrics(view: ResultsView) -> Iterator[tuple[str, dict]]:
-    """List the metrics' records. A packaged one that lacks a definition gets its present one."""
+def _departures(view: ResultsView) -> dict[str, pd.DataFrame]:
+    rows = view.results.provenance["rows"]
+    settings_of: dict[tuple[str, str], list[str]] = {}
+    for row in rows:
+        for departure in row.get("departures", ()):
+            settings_of.setdefault((row["method"], departure), []).append(row["setting"])
+    if not settings_of:
+        return {}
+    order = {method: k for k, method in enumerate(view.methods)}
+    scopes = Scopes(rows, view)
+    lines = [
+        (view.label("method", method), scope, sentences(departure))
+        for method, departure in sorted(settings_of, key=lambda key: order[key[0]])
+        for scope in scopes.name(settings_of[method, departure])
+    ]
+    table = scoped_table(lines, ["Method", SETTINGS, "Departure"])
+    return {"These methods were run with departures from their published forms.": table}
+
+
+def _metrics(view: ResultsView) -> dict[str, MetricRecord]:
+    """Give the metrics' records. A packaged one that lacks a definition gets its present one."""
+    records = {}
     for label, about in view.results.provenance["metrics"].items():
+        present: Any = {"definition": "", "needs": ()}
         function = packaged_metrics().get(label)
-        is_packaged = function is not None and function.title == about["title"]
-        definition = first_paragraph(function) if is_packaged else ""
-        needs = function.needs if function and is_packaged else ()
-        yield label, {"definition": definition, "needs": needs} | about
+        if function is not None and function.title == about["title"]:
+            present = {"definition": first_paragraph(function), "needs": function.needs}
+        records[label] = present | about
+    return records
 
 
 def _measures(view: ResultsView) -> Iterator[str]:
-    for label, about in _metrics(view):
-        side = f"{about['better'].title()} is better." if about["better"] else ""
-        yield f"{view.label('name', label)}: {in_symbols(about['definition'])} {side}".strip()
+    total = len({row["setting"] for row in view.results.provenance["rows"]})
+    measured_in = view.summary(View()).groupby("name")["setting"].nunique()
+    for label, about in _metrics(view).items():
+        said = [about["definition"]]
+        if about["better"]:
+            said.append(f"{about['better'].title()} is better")
+        if about.get("mean_only"):
+            said.append("It is computed from all replicates together")
+        count = measured_in.get(label, 0)
+        if count < total:
+            said.append(f"It has values in {count:,} of {counted(total, 'setting')}")
+        yield f"{view.label('name', label)}: {sentences(*said)}"
 
 
-def _precision(view: ResultsView) -> tuple[str, list[str]]:
-    study, results = view.study, view.results
-    counts = sorted({row["reps"] for row in results.analysis.rows}) or [0]
-    reps = f"{counts[0]} to {counts[-1]}" if counts[1:] else counts[0]
+def _precision(view: ResultsView) -> Section:
+    results = view.results
+    counts = {row["reps"] for row in results.provenance["rows"]} or {0}
+    tables = {}
+    if len(counts) == 1:
+        said = [f"Each method has {counted(max(counts), 'replicate')} in each of its settings"]
+    else:
+        said = [f"A method has {min(counts):,} to {max(counts):,} replicates in a setting"]
+        tables["The numbers of replicates are these."] = _replicates(view)
     seeds = results.provenance.get("seeds", [results.config.get("seed", 0)])
-    text = (
-        f"Each method has {reps} replicates in each setting, from seed {listed(map(str, seeds))}."
-    )
-    if study.target.se:
-        text += f" They were added until the standard errors reached {study.target.se}"
-        text += f", up to {study.target.max_reps}."
-    said = [
-        text,
-        *dict.fromkeys(ERRORS[name.rstrip("0123456789")] for name in study.statistics),
-        *([BEST] if study.best else []),
-        f"Methods are compared by paired t tests at {LEVEL:.0%}, on their shared replicates.",
+    subject = "The seed is" if len(seeds) == 1 else "The seeds are"
+    said.append(f"{subject} {listed(map(str, seeds))}")
+    said += _target(view)
+    said += dict.fromkeys(ERRORS[name.rstrip("0123456789")] for name in _statistics(view))
+    if view.study.best:
+        said.append(BEST)
+    said += _comparisons(view)
+    said += _largest_errors(view)
+    return Section("Replicates and Monte Carlo error", sentences(*said), tables=tables)
+
+
+def _replicates(view: ResultsView) -> pd.DataFrame:
+    """Tabulate the numbers of replicates, with one row for methods that have the same."""
+    rows = view.results.provenance["rows"]
+    settings_of: dict[tuple[int, str], list[str]] = {}
+    for row in rows:
+        settings_of.setdefault((row["reps"], row["method"]), []).append(row["setting"])
+    methods_of: dict[tuple[int, tuple], list[str]] = {}
+    for (reps, method), settings in settings_of.items():
+        methods_of.setdefault((reps, tuple(settings)), []).append(view.label("method", method))
+    scopes = Scopes(rows, view)
+    lines = [
+        (f"{reps:,}", scope, listed(methods))
+        for (reps, settings), methods in methods_of.items()
+        for scope in scopes.name(settings)
     ]
+    return scoped_table(lines, ["Replicates", SETTINGS, "Methods"])
+
+
+def _target(view: ResultsView) -> Iterator[str]:
+    """Say what standard error the replicates were to reach, and whether they did."""
+    target = view.study.target
+    if not target.se:
+        return
+    measures = listed(view.label("name", name) for name in target.metrics)
+    yield (
+        f"The aim was a standard error of at most {target.se:g} for "
+        f"{measures or 'every measure that is no timing'}, and replicates were added where it was "
+        f"missed, up to {target.max_reps:,}"
+    )
+    rows = view.results.provenance["rows"]
+    settings = {row["setting"] for row in rows}
+    missed = {row["setting"] for row in rows if row["misses_target"]}
+    if not missed:
+        yield "The aim was met"
+    elif len(settings) == 1:
+        yield "The aim was not met"
+    else:
+        yield f"The aim was not met in {len(missed):,} of {len(settings):,} settings"
+
+
+def _statistics(view: ResultsView) -> list[str]:
+    """List the statistics of the study, and those that its tables and figures name."""
+    study = view.study
+    names = list(study.statistics)
+    names += [spec.statistic for spec in (*study.tables, *study.figures) if spec.statistic]
+    for table in study.tables:
+        by_metric: Any = table.statistics
+        if not isinstance(by_metric, dict):
+            by_metric = {"": by_metric}
+        for own in by_metric.values():
+            names += [own] if isinstance(own, str) else own
+    return names
+
+
+def _comparisons(view: ResultsView) -> Iterator[str]:
+    analysis = view.results.analysis
+    if analysis.contest.empty:
+        return
+    if analysis.statistic == "mean":
+        tests = "paired t tests"
+    else:
+        tests = "paired tests that resample the replicates"
+    yield (
+        f"The methods' {statistic_name(analysis.statistic)}s are compared by {tests} at "
+        f"{ALPHA:.0%}, on their shared replicates"
+    )
+    references = [view.label("method", m) for m in view.methods if m in analysis.references]
+    if references:
+        yield f"The rankings leave out {listed(references)}"
+
+
+def _largest_errors(view: ResultsView) -> Iterator[str]:
     largest = view.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
-    items = [f"{error:.2g} for {view.label('name', name)}" for name, error in largest.items()]
-    if items:
-        said.append(f"The largest standard errors are {listed(items)}.")
-    return " ".join(said), []
+    errors = [f"{error:.2g} for {view.label('name', name)}" for name, error in largest.items()]
+    if errors:
+        statistic = statistic_name(view.statistic(View()))
+        yield f"The largest standard error of a {statistic} is {listed(errors)}"
 
 
-def _failures(view: ResultsView) -> tuple[str, list[str]]:
+def _failures(view: ResultsView) -> Section:
+    if not has_failures(view.results):
+        return Section("Failures", "No fit failed, and every value of every measure was finite.")
     text = (
         "A fit that raises an error, dies or runs out of time is a failure, and so is a NaN or "
         f"infinite value of a measure. {failure_rule(view.study.on_failure)}"
     )
-    if not has_failures(view.results):
-        return "No fit failed, and every value of every measure was finite.", []
-    return text, [
+    items = [
         f"{view.label('method', method)}: {failed} of {fits} fits failed, and {undefined} values "
         "were NaN or infinite"
         for method, (fits, failed, undefined) in count_failures(view.results).items()
     ]
+    return Section("Failures", text, items)
 
 
-def _software(provenance: dict) -> str:
-    if not (records := provenance["records"]):
+def _software(provenance: Provenance) -> str:
+    origins = provenance["records"].values()
+    if not origins:
         return _ran_on("The study", provenance)
-    recorded = dict.fromkeys(_ran_on("The recorded cells", origin) for origin in records.values())
-    computed = "" if is_all_recorded(provenance["rows"]) else _ran_on("The others", provenance)
-    return sentences(origin_note(provenance), *recorded, computed)
+    said = [origin_note(provenance)]
+    said += dict.fromkeys(_ran_on("The recorded cells", origin) for origin in origins)
+    if not is_all_recorded(provenance["rows"]):
+        said.append(_ran_on("The others", provenance))
+    return sentences(*said)
 
 
-def _ran_on(subject: str, origin: dict) -> str:
+def _ran_on(subject: str, origin: Mapping[str, Any]) -> str:
     versions = listed(f"{name} {version}" for name, version in origin["versions"].items())
-    commit = re.sub(r"(?<=[0-9a-f]{12})[0-9a-f]{28}", "", origin["commit"] or "")
-    commit = commit and f" The commit of selbench was {commit}."
-    return f"{subject} ran on {origin['hardware']['processor']}, with {versions}.{commit}"
+    text = f"{subject} ran on {origin['hardware']['processor']}, with {versions}."
+    if origin["commit"]:
+        commit = re.sub(r"(?<=[0-9a-f]{12})[0-9a-f]{28}", "", origin["commit"])
+        text += f" The commit of selbench was {commit}."
+    return text

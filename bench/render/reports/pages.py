@@ -2,6 +2,7 @@
 
 import base64
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,9 @@ from bench.compose.formulas import START, as_typed
 from bench.render.captions import sentences
 from bench.render.escape import hypertext, markdown
 
-_HTML = Environment(
-    loader=FileSystemLoader(Path(__file__).with_name("templates")),
-    autoescape=True,
-    finalize=lambda value: hypertext(value) if type(value) is str and START in value else value,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
-_HTML.filters["sentence"] = sentences
-_HTML.filters["plain"] = as_typed  # for attributes, which cannot hold MathML
-_MARKDOWN = _HTML.overlay(
-    autoescape=False,
-    finalize=lambda value: value if isinstance(value, Markup) else markdown(str(value)),
-)
+# A page holds a copy of each file that it links to, up to this size.
+MOST_EMBEDDED_BYTES = 500_000
+MEDIA_TYPES = {".png": "image/png", ".pdf": "application/pdf", ".svg": "image/svg+xml"}
 
 
 def write_page(template: str, file: Path, **content: Any) -> None:
@@ -33,12 +23,42 @@ def write_page(template: str, file: Path, **content: Any) -> None:
 
 
 def fill(template: str, **content: Any) -> str:
-    if template.endswith(".md"):
-        text = re.sub(r"\n{3,}", "\n\n", _MARKDOWN.get_template(template).render(content))
-    else:
-        text = _HTML.get_template(template).render(content)
+    is_markdown = template.endswith(".md")
+    text = _environment(is_markdown).get_template(template).render(content)
+    if is_markdown:
+        text = re.sub(r"\n{3,}", "\n\n", text)
     return text.strip() + "\n"
 
 
-def embedded(png: Path) -> str:
-    return f"data:image/png;base64,{base64.b64encode(png.read_bytes()).decode()}"
+def embedded(file: Path) -> str:
+    """Give a URL that holds a file's content."""
+    media_type = MEDIA_TYPES.get(file.suffix, "application/octet-stream")
+    return f"data:{media_type};base64,{base64.b64encode(file.read_bytes()).decode()}"
+
+
+def embedded_if_small(file: Path) -> str | None:
+    return embedded(file) if file.stat().st_size <= MOST_EMBEDDED_BYTES else None
+
+
+@cache
+def _environment(is_markdown: bool) -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=not is_markdown,
+        finalize=_as_markdown if is_markdown else _as_html,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["sentence"] = sentences
+    environment.filters["plain"] = as_typed  # for attributes, which cannot hold MathML
+    return environment
+
+
+def _as_html(value: Any) -> Any:
+    """Set a text's formulas. Jinja escapes all else."""
+    return hypertext(value) if type(value) is str and START in value else value
+
+
+def _as_markdown(value: Any) -> str:
+    return value if isinstance(value, Markup) else markdown(str(value))

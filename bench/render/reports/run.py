@@ -2,30 +2,79 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from omegaconf import OmegaConf
 
+from bench.plan.arguments import AS_PUBLISHED
 from bench.plan.checks.views import check_exhibits
+from bench.prose import listed
 from bench.render.escape import write_csv
 from bench.render.figures.save import write_figures
 from bench.render.origin import origin_note
-from bench.render.reports import messages, methods_section
+from bench.render.reports import messages, methods_section, sections
+from bench.render.reports.evidence import LEVELS, PRINTED_VALUES, evidence
 from bench.render.reports.exhibits import arrange, write_tables
 from bench.render.reports.findings import extent, findings
-from bench.render.reports.pages import embedded, write_page
+from bench.render.reports.pages import embedded, embedded_if_small, write_page
 from bench.render.results import Results
-from bench.render.tables.build import build_tables, named_tables
+from bench.render.tables.build import named_tables
 from bench.render.view import ResultsView
 from bench.summarise.claims import FAILS
 from bench.summarise.compare import DIFFERS
 
-MAX_PAIRS_SHOWN = 500
 # So many claims are among the findings, those that fail first.
 LEADING_CLAIMS = 5
+MOST_NAMED = 8
+SWITCH = (
+    "To run a method as published, give it the argument as_published: true. As a key of the "
+    "study, that sets the argument of each method that takes it and does not set it itself."
+)
 
 
 def write_files(results: Results, folder: Path) -> None:
+    _write_frames(results, folder)
+    check_exhibits(results.analysis.study)  # config.yaml may have been edited since the run
+    view = results.view
+    tables = results.tables
+    problems = write_tables(tables, folder / "tables")
+    drawings = write_figures(view, folder / "figures", results.runs_code)
+    problems += [warning for drawing in drawings for warning in drawing.warnings]
+    problems = list(dict.fromkeys(problems))
+    for problem in problems:
+        warnings.warn(problem, stacklevel=2)
+
+    methods: dict[str, Any] = {
+        "methods_title": sections.TITLE,
+        "methods_source": sections.SOURCE,
+        "sections": methods_section.describe(view),
+    }
+    write_page("methods.md", folder / "ademp.md", hashes="#", **methods)
+    (folder / "ademp.tex").write_text(sections.to_latex(methods["sections"]), encoding="utf-8")
+
+    figures = [drawing for drawing in drawings if drawing.formats]
+    config = {key: item for key, item in results.config.items() if key != "objects"}
+    content = {
+        **methods,
+        **_findings(view),
+        "study": view.study,
+        "provenance": results.provenance,
+        "origin": origin_note(results.provenance),
+        "has_failures": messages.has_failures(results),
+        "failures_tally": messages.failures_tally(results),
+        "failures": list(messages.failure_groups(results)),
+        "warnings": [*messages.run_warnings(results), *problems],
+        "exhibits": arrange(tables, figures, {spec.name for spec in named_tables(view)}),
+        "images": {f.name: embedded(folder / "figures" / f"{f.name}.png") for f in figures},
+        "copy_of": lambda path: embedded_if_small(folder / path),
+        "config": OmegaConf.to_yaml(config | {"out": None}),
+    }
+    write_page("report.html", folder / "report.html", **content)
+    write_page("report.md", folder / "README.md", **content)
+
+
+def _write_frames(results: Results, folder: Path) -> None:
     for name in ("summary", "paired", "standings", "comparison", "claims"):
         write_csv(getattr(results, name), folder / f"{name}.csv")
     if len(results.control):
@@ -34,67 +83,68 @@ def write_files(results: Results, folder: Path) -> None:
         write_csv(results.variants, folder / "variants.csv")
     if results.analysis.study.best:
         write_csv(results.best, folder / "best.csv")
-    check_exhibits(results.analysis.study)  # config.yaml may have been edited since the run
-    view = ResultsView(results)
-    tables, sections = build_tables(view), methods_section.describe(view)
-    problems = write_tables(tables, folder / "tables")
-    drawings = write_figures(view, folder / "figures", results.runs_code)
-    problems = list(dict.fromkeys([*problems, *(w for d in drawings for w in d.warnings)]))
-    for problem in problems:
-        warnings.warn(problem, stacklevel=2)
-    figures = [drawing for drawing in drawings if drawing.formats]
-    comparison, claims = messages.comparison_text(results.comparison), _claims(view)
-    content = {
-        "study": view.study,
-        "provenance": results.provenance,
-        "origin": origin_note(results.provenance),
+
+
+def _findings(view: ResultsView) -> dict[str, Any]:
+    """Give the report's findings, and the evidence that they link to."""
+    results = view.results
+    claims = _claims(view)
+    comparison = messages.comparison_text(results.comparison)
+    verdict_tables = {}
+    if len(comparison):
+        verdict_tables[PRINTED_VALUES] = "published values"
+    if len(results.control):
+        verdict_tables[LEVELS] = "levels"
+    if claims:
+        verdict_tables["claims"] = "claims"
+    return {
         "extent": extent(view),
         "tallies": messages.tallies(results),
-        "findings": list(findings(view)),
-        "leading_claims": sorted(claims, key=lambda c: c["verdict"] != FAILS)[:LEADING_CLAIMS],
-        "has_failures": messages.has_failures(results),
-        "failures_tally": messages.failures_tally(results),
-        "failures": list(messages.failure_groups(results)),
-        "warnings": [*messages.run_warnings(results), *problems],
-        "exhibits": arrange(tables, figures, {spec.name for spec in named_tables(view)}),
-        "images": {f.name: embedded(folder / "figures" / f"{f.name}.png") for f in figures},
+        "verdict_tables": verdict_tables,
         "claims": claims,
-        "methods_title": methods_section.TITLE,
-        "methods_source": methods_section.SOURCE,
-        "sections": sections,
-        "comparison": comparison,
+        "leading_claims": sorted(claims, key=lambda c: c["verdict"] != FAILS)[:LEADING_CLAIMS],
+        "findings": list(findings(view)),
         "differing": comparison[comparison["Verdict"] == DIFFERS],
-        "paired": _against_best(results),
-        "config": OmegaConf.to_yaml(
-            {k: v for k, v in results.config.items() if k != "objects"} | {"out": None}
-        ),
+        "evidence": list(evidence(view)),
+        "departing": _departing(view),
+        "how_to_switch_off": SWITCH if _has_switch(results) else "",
     }
-    write_page("report.html", folder / "report.html", **content)
-    write_page("report.md", folder / "README.md", **content)
-    write_page("methods.md", folder / "ademp.md", hashes="#", **content)
-    (folder / "ademp.tex").write_text(methods_section.to_latex(sections), encoding="utf-8")
 
 
 def _claims(view: ResultsView) -> list[dict]:
     """List the study's claims, each with its verdict, its evidence and its comparisons."""
     checked = view.results.analysis.statements.to_dict("records")
-    columns = ["Comparison", "Verdict", "Evidence"]
-    return [
-        row
-        | {"claim": claim.text, "comparisons": pd.DataFrame(row["comparisons"], columns=columns)}
-        for claim, row in zip(view.study.claims, checked, strict=True)
-        if claim.expected
-    ]
+    claims: list[dict] = []
+    for claim, row in zip(view.study.claims, checked, strict=True):
+        if claim.expected:
+            table = pd.DataFrame(row["comparisons"], columns=["Comparison", "Verdict", "Evidence"])
+            shown = {
+                "claim": claim.text,
+                "comparisons": table,
+                "anchor": f"claim-{len(claims) + 1}",
+            }
+            claims.append({"scope": ""} | row | shown)
+    return claims
 
 
-def _against_best(results: Results) -> pd.DataFrame:
-    paired = results.paired
-    best = paired.loc[paired["standing"] == "best", ["setting", "metric", "method"]]
-    best = best.drop_duplicates().rename(columns={"method": "versus"})
-    rows = paired.merge(best).head(MAX_PAIRS_SHOWN)
-    text = rows[["setting", "metric", "method", "versus"]].rename(columns=str.title)
-    return text.rename(columns={"Versus": "Best"}).assign(
-        Difference=rows["difference"].map("{:.3g}".format),
-        **{"s.e.": rows["mcse"].map("{:.2g}".format)},
-        Standing=rows["standing"],
-    )
+def _departing(view: ResultsView) -> str:
+    """Name the methods that do not run as their papers describe them."""
+    departing = {row["method"] for row in view.results.provenance["rows"] if row.get("departures")}
+    names = [view.label("method", method) for method in view.methods if method in departing]
+    if not names:
+        return ""
+    if len(names) == 1:
+        return f"{names[0]} departs from its published form."
+    return f"{listed(names, most=MOST_NAMED)} depart from their published forms."
+
+
+def _has_switch(results: Results) -> bool:
+    """Say whether a method with departures takes `as_published`. A user's own need not."""
+    design = results.provenance.get("arguments")
+    if not design:
+        return False
+    for row, (_, method) in zip(results.provenance["rows"], design["rows"], strict=True):
+        parts = design["methods"][method].values()
+        if row.get("departures") and any(AS_PUBLISHED in arguments for arguments in parts):
+            return True
+    return False

@@ -8,6 +8,7 @@ import pytest
 
 import bench
 from bench import record
+from bench.audit import renewal
 
 ORIGIN = "at commit 1234567 of selbench, on Abacus with 8 cores"
 
@@ -31,6 +32,33 @@ def test_the_record_gives_the_files_of_the_run_and_every_page_says_so(project, s
     assert {row["recorded"] for row in provenance["rows"]} == {3}
     assert ORIGIN in project.cli("report", "shown").out
     assert ORIGIN in bench.load("shown")._repr_html_()
+
+
+def methods_section(folder):
+    return Path(folder, "ademp.md").read_text(encoding="utf-8").partition("## Software")[0]
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_an_older_record_opens_and_is_described_again_with_its_cells_kept(small_record):
+    bench.run("rsm/table1", small_record, out="run")
+    record.read_record("rsm/table1").amend(arguments=None)
+    assert '"arguments"' not in (record.FOLDER / "rsm/table1.json").read_text()
+    bench.show("rsm/table1", out="older")
+    assert "The arguments were not kept" in methods_section("older")
+
+    cells = (record.FOLDER / "rsm/table1.parquet").read_bytes()
+    renewal.main(["--descriptions", "rsm/table1"])
+    assert (record.FOLDER / "rsm/table1.parquet").read_bytes() == cells
+    bench.show("rsm/table1", out="renewed")
+    assert methods_section("renewed") == methods_section("run")
+    assert "methods.RSM with n_subspaces = 20" in methods_section("renewed")
+
+
+def test_an_edited_record_is_not_given_a_new_checksum(small_record):
+    file = record.FOLDER / "rsm/table1.json"
+    file.write_text(file.read_text().replace("Abacus", "Slide rule"))
+    with pytest.raises(record.RecordError, match="does not match its checksum"):
+        renewal.renew_descriptions("rsm/table1")
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -66,6 +94,7 @@ def test_layout_and_choices_change_no_value(project):
         "target.se=0.1",
         "preset=quick",
         "level=0.1",
+        "as_published=true",
     ],
 )
 def test_an_override_that_would_change_a_value_is_refused(project, override):
