@@ -13,14 +13,17 @@ STUDIES = CONF / "study"
 
 def study_names() -> list[str]:
     """List the packaged studies: tables before figures within each paper, and 2 before 10."""
-
-    def order(name: str) -> tuple:
-        paper, _, exhibit = name.partition("/")
-        kind = 0 if exhibit.startswith("table") else 1 if exhibit.startswith("figure") else 2
-        return not exhibit, paper, kind, re.sub(r"\d+", lambda digits: digits[0].zfill(4), exhibit)
-
     files = STUDIES.rglob("*.yaml")
-    return sorted((f.relative_to(STUDIES).with_suffix("").as_posix() for f in files), key=order)
+    names = [file.relative_to(STUDIES).with_suffix("").as_posix() for file in files]
+    return sorted(names, key=_order)
+
+
+def _order(name: str) -> tuple:
+    paper, _, exhibit = name.partition("/")
+    is_table = exhibit.startswith("table")
+    is_figure = exhibit.startswith("figure")
+    padded = re.sub(r"\d+", lambda digits: digits[0].zfill(4), exhibit)
+    return not exhibit, paper, not is_table, not is_figure, padded
 
 
 def study_title(name: str) -> str:

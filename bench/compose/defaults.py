@@ -18,6 +18,8 @@ from bench.compose.search import search_path
 from bench.compose.yaml_text import parse_mapping, read_text
 
 SCHEME = "selbench"
+# As far as Hydra looks for a directive such as "# @package".
+HEADER_LENGTH = 512
 
 
 class Files(FileConfigSource):
@@ -31,19 +33,21 @@ class Files(FileConfigSource):
         file = Path(self.path, self._normalize_file_name(config_path))
         text = read_text(file)
         config = OmegaConf.create(parse_mapping(text, file))
-        header = self._get_header_dict(text[:512])
+        header = self._get_header_dict(text[:HEADER_LENGTH])
         return ConfigResult(self.provider, f"{SCHEME}://{self.path}", config, header)
 
 
 def merge_defaults(config: dict[str, Any], folder: Path, options: dict[str, str]) -> Any:
     listed = config.get("defaults", [])
     defaults = [*listed] if isinstance(listed, list) else [listed]
-    defaults += [] if "_self_" in defaults else ["_self_"]
+    if "_self_" not in defaults:
+        defaults.append("_self_")
     for group, option in options.items():
         entries = [d for d in defaults if isinstance(d, dict) and {group, f"/{group}"} & d.keys()]
         for entry in entries:
             entry[next(iter(entry))] = option
-        defaults += [] if entries else [{group: option}]
+        if not entries:
+            defaults.append({group: option})
     own = {
         "defaults": defaults,
         "hydra": {"searchpath": [f"{SCHEME}://{place}" for place in search_path(folder)]},
@@ -57,7 +61,8 @@ def merge_defaults(config: dict[str, Any], folder: Path, options: dict[str, str]
 
 @contextmanager
 def _hydra_of_our_own() -> Iterator[None]:
-    application, version = GlobalHydra.instance().hydra, VersionBase.instance().getbase()
+    application = GlobalHydra.instance().hydra
+    version = VersionBase.instance().getbase()
     GlobalHydra.instance().clear()
     try:
         with initialize(config_path=None, job_name=SCHEME, version_base="1.3"):

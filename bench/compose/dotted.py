@@ -34,7 +34,8 @@ def delete(config: Config, key: str) -> None:
 
 def _holder(config: Config, key: str) -> tuple[Any, Any]:
     """Find the mapping or list that has the key, or None, and the key's name there."""
-    node, parts = config, key.split(".")
+    node = config
+    parts = key.split(".")
     while True:
         try:
             name, parts = _next_step(node, parts, key)
@@ -81,10 +82,12 @@ def assign(config: Config, key: str, value: Any, folder: Path) -> None:
 
 def expand_groups(config: Config, folder: Path) -> None:
     """Replace each name that stands for a group's file by its content."""
+    if "dgp" in config:
+        config["dgp"] = _expand(config, config, "dgp", config["dgp"], folder)
     methods = config.get("methods")
-    for node in (config, methods if isinstance(methods, dict) else {}):
-        for name, value in node.items():
-            node[name] = _expand(config, node, name, value, folder)
+    if isinstance(methods, dict):
+        for label, method in methods.items():
+            methods[label] = _expand(config, methods, label, method, folder)
 
 
 def _expand(config: Config, node: Any, name: Any, value: Any, folder: Path) -> Any:
@@ -104,6 +107,7 @@ def _next_step(node: Any, parts: list[str], key: str) -> tuple[Any, list[str]]:
     if not isinstance(node, dict):
         raise UsageError(f"cannot set {key}: {node!r} has no {parts[0]!r}")
     for length in range(len(parts), 0, -1):  # labels and axes may hold dots themselves
-        if (name := ".".join(parts[:length])) in node:
+        name = ".".join(parts[:length])
+        if name in node:
             return name, parts[length:]
     return head, parts[1:]

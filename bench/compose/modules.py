@@ -25,14 +25,16 @@ def is_ours(file: str | None) -> bool:
 def users_namesake(package: str) -> ModuleSpec | None:
     """Find the user's module that has the name of one of our packages, under its alias."""
     for place in reversed(sys.path):  # a study's folder comes last
-        if (spec := PathFinder.find_spec(package, [place])) and not is_ours(spec.origin):
-            folders = spec.submodule_search_locations and list(spec.submodule_search_locations)
-            if spec.origin:
-                return spec_from_file_location(
-                    ALIAS + package, spec.origin, submodule_search_locations=folders
-                )
-            spec.name, spec.submodule_search_locations = ALIAS + package, folders
-            return spec
+        spec = PathFinder.find_spec(package, [place])
+        if spec is None or is_ours(spec.origin):
+            continue
+        alias = ALIAS + package
+        folders = spec.submodule_search_locations and list(spec.submodule_search_locations)
+        if spec.origin:
+            return spec_from_file_location(alias, spec.origin, submodule_search_locations=folders)
+        spec.name = alias
+        spec.submodule_search_locations = folders
+        return spec
     return None
 
 

@@ -59,11 +59,14 @@ def _is_equal(first: Any, second: Any) -> bool:
         return list(first) == list(second) and _is_equal([*first.values()], [*second.values()])
     if isinstance(first, list | tuple):
         return len(first) == len(second) and all(map(_is_equal, first, second))
-    if isinstance(state := getattr(first, "__dict__", None), dict) and first.__reduce_ex__(2)[
-        2:3
-    ] == (state,):
+    if _is_pickled_as_attributes(first):
         return _is_equal(vars(first), vars(second))
     return _dumps(first)[0] == _dumps(second)[0]
+
+
+def _is_pickled_as_attributes(thing: Any) -> bool:
+    attributes = getattr(thing, "__dict__", None)
+    return isinstance(attributes, dict) and thing.__reduce_ex__(2)[2:3] == (attributes,)
 
 
 def export(thing: Any, modules: dict[str, str], where: str, as_factory: bool = False) -> str:
@@ -77,9 +80,8 @@ def export(thing: Any, modules: dict[str, str], where: str, as_factory: bool = F
             f"{where} holds {len(content) / 1e6:.0f} MB, and the limit is {LARGEST / 1e6:.0f} MB; "
             "save its data in a file, and pass the path as an argument"
         )
-    name = re.sub(r"\W", "", getattr(thing, "__name__", type(thing).__name__)).replace(
-        "lambda", "f"
-    )
+    own_name = getattr(thing, "__name__", type(thing).__name__)
+    name = re.sub(r"\W", "", own_name).replace("lambda", "f")
     restore = RESTORE.format(text=base64.b64encode(zlib.compress(content)).decode())
     definition = f"{name} = {restore}"
     if as_factory:
@@ -94,17 +96,22 @@ def export(thing: Any, modules: dict[str, str], where: str, as_factory: bool = F
     # The imports never run. They bring what the pickle names into the key.
     names = "".join(f"    import {module} as _{k}; _{k}\n" for k, module in enumerate(imports))
     source = MODULE.format(imports=f"if False:\n{names}" if names else "", definition=definition)
-    module = PREFIX + hashlib.sha256(source.encode()).hexdigest()[:12]
+    module = _module_name(source)
     modules[module] = source
     return f"{module}.{name}"
+
+
+def _module_name(source: str) -> str:
+    return PREFIX + hashlib.sha256(source.encode()).hexdigest()[:12]
 
 
 def install(modules: dict[str, str]) -> None:
     """Make a study's `objects` importable here, and in the workers that start from now on."""
     for module, source in modules.items():
-        if module != PREFIX + hashlib.sha256(source.encode()).hexdigest()[:12]:
+        if module != _module_name(source):
             raise UsageError(f"objects.{module} was written by bench.run, and cannot be edited")
-        if not (file := objects_folder() / f"{module}.py").exists():
+        file = objects_folder() / f"{module}.py"
+        if not file.exists():
             file.write_text(source, encoding="utf-8")
         use_modules_of(objects_folder())
         invalidate_caches()
@@ -146,7 +153,8 @@ def _dumps(thing: Any) -> tuple[bytes, list[str]]:
                 imports.add(getattr(part, "__module__", None) or "")
             return reduced
 
-    pickler = Pickler(buffer := io.BytesIO(), protocol=pickle.HIGHEST_PROTOCOL)
+    buffer = io.BytesIO()
+    pickler = Pickler(buffer, protocol=pickle.HIGHEST_PROTOCOL)
     pickler.dump(thing)
     ignored = {"", "__main__", "bench", "cloudpickle", "selbench", *sys.stdlib_module_names}
     return buffer.getvalue(), sorted(m for m in imports if m.partition(".")[0] not in ignored)

@@ -61,7 +61,8 @@ def read_interval(axis: str, text: Any) -> Interval | None:
     sweep = _parse(text, f"{axis}={text}").value()
     if sweep.tags - {"log"}:
         raise UsageError(f"{axis}={text}: the only tag of an interval is log")
-    if not (0 if sweep.tags else -math.inf) < sweep.start < sweep.end < math.inf:
+    lowest = 0 if sweep.tags else -math.inf
+    if not lowest < sweep.start < sweep.end < math.inf:
         above = ", both above 0" if sweep.tags else ""
         raise UsageError(f"{axis}={text}: an interval needs a lower and a higher end{above}")
     return Interval(sweep.start, sweep.end, bool(sweep.tags), isinstance(sweep.start, int))
@@ -91,6 +92,11 @@ def parse_override(text: str) -> Override:
         if key != "metrics":  # their indices hold characters that Hydra's grammar reserves
             raise
         return Override(key, [_items(value)])
+    return _override_of(parsed, key, value, text)
+
+
+def _override_of(parsed: Any, key: str, value: str, text: str) -> Override:
+    """Read what Hydra has parsed: one value, or one of its kinds of sweep."""
     if parsed.is_interval_sweep():  # the grid chooses its values, together with those of others
         return Override(key, [value], is_sweep=True)
     if parsed.value_type and parsed.value_type.name == "GLOB_CHOICE_SWEEP":
@@ -104,7 +110,9 @@ def parse_override(text: str) -> Override:
         values = [item for item in values if item != parsed.value().stop]
     if not 0 < len(values) <= MAX_SETTINGS:
         raise UsageError(f"{text!r} must give between 1 and {MAX_SETTINGS:,} values")
-    return Override(key, [values]) if key in LIST_KEYS else Override(key, values, is_sweep=True)
+    if key in LIST_KEYS:
+        return Override(key, [values])
+    return Override(key, values, is_sweep=True)
 
 
 def _parse(value: str, text: str) -> Any:
@@ -123,26 +131,25 @@ def from_python(key: str, value: Any, config: Config) -> Override:
         with suppress(UsageError):
             return parse_override(key if key.startswith("~") else f"{key}={value}")
     parse_override(f"{key}=0")  # which refuses Hydra's own keys
-    is_one = key.split(".")[0] in SWEPT_KEYS and not isinstance(look_up(config, key), list)
-    is_object = isinstance(value, list) and all(isinstance(item, dict | str) for item in value)
-    if (
-        value
-        and isinstance(value, list)
-        and is_one
-        and (is_object or not isinstance(look_up(config, key), dict))
-    ):
-        return Override(key, value, is_sweep=True)
+    if value and isinstance(value, list) and key.split(".")[0] in SWEPT_KEYS:
+        present = look_up(config, key)
+        # A list of numbers in place of a mapping is one value, as for dgp.coef.
+        are_objects = all(isinstance(item, dict | str) for item in value)
+        if not isinstance(present, list) and (are_objects or not isinstance(present, dict)):
+            return Override(key, value, is_sweep=True)
     return Override(key, [value])
 
 
 def _text_override(key: str, value: str) -> Override | None:
     """Take the value of a key that holds text as it was typed, so that 1.10 stays 1.10."""
-    hint, is_file = type_of(Study, key), key.endswith(".file")
+    hint = type_of(Study, key)
+    is_file = key.endswith(".file")
     if value == "null" or re.fullmatch(r"(choice|range|sort|glob)\(.*\)", value):
         return None
     if hint == list[str]:
-        is_list = key in LIST_KEYS or value.startswith("[")
-        return Override(key, [_items(value) if is_list else [_unquoted(value)]])
+        if key in LIST_KEYS or value.startswith("["):
+            return Override(key, [_items(value)])
+        return Override(key, [[_unquoted(value)]])
     if is_file and "," in value and not Path(value).exists():
         return None if value.startswith("[") else Override(key, _items(value), is_sweep=True)
     is_text = hint is str or (is_file and not value.startswith(("[", "{")))
@@ -176,34 +183,46 @@ def apply_overrides(config: Config, given: Iterable[Override], folder: Path) -> 
     parsed = [_with_options(override, folder) for override in given]
     overrides = _joined([part for each in parsed for part in _by_argument(each, config)])
     keys = [override.key for override in overrides]
-    sweeps = any(override.is_sweep for override in overrides)
+    has_sweeps = any(override.is_sweep for override in overrides)
     # The preset goes first, so that every other override wins over it.
     for override in sorted(overrides, key=lambda o: (o.key != "preset", ancestors(o.key, keys))):
-        key, root, value = override.key, override.key.split(".")[0], override.values[0]
-        if override.is_sweep and root not in SWEPT_KEYS:
-            raise UsageError(f"{key} cannot be swept; sweep one of {', '.join(SWEPT_KEYS)}")
-        if override.deletes and _remove_axis(config, key.removeprefix("grid.")):
-            if root not in VARYING_KEYS:
-                continue
-        elif override.deletes:
+        _apply(config, override, has_sweeps, folder)
+
+
+def _apply(config: Config, override: Override, has_sweeps: bool, folder: Path) -> None:
+    key = override.key
+    root = key.split(".")[0]
+    if override.is_sweep and root not in SWEPT_KEYS:
+        raise UsageError(f"{key} cannot be swept; sweep one of {', '.join(SWEPT_KEYS)}")
+    if override.deletes:
+        was_axis = _remove_axis(config, key.removeprefix("grid."))
+        if not was_axis:
             _refuse_to_delete_nothing(config, key, folder)
-        _replace_axis(config, override)
-        if override.is_sweep:
-            continue
-        if root in VARYING_KEYS and (sweeps or config.get("grid") or config.get("preset")):
-            # Kept apart too, since an override wins over what the grid sets.
-            kept = config.setdefault("overrides", {})
-            for form in (key, f"~{key}"):
-                kept.pop(form, None)
-            kept[f"~{key}" if override.deletes else key] = value
-            # Each setting has to see which references are cut, and a list may shrink only once.
-            cuts = root == "dgp" and any(references(look_up(config, key)))
-            if cuts or (override.deletes and key.rpartition(".")[2].isdecimal()):
-                continue
-        if override.deletes:
-            delete(config, key)
-        else:
-            assign(config, key, value, folder)
+        elif root not in VARYING_KEYS:
+            return
+    _replace_axis(config, override)
+    if override.is_sweep:
+        return
+    if root in VARYING_KEYS and (has_sweeps or config.get("grid") or config.get("preset")):
+        _keep_for_each_setting(config, override)
+        # Each setting has to see which references are cut, and a list may shrink only once.
+        cuts_references = root == "dgp" and any(references(look_up(config, key)))
+        shrinks_list = override.deletes and key.rpartition(".")[2].isdecimal()
+        if cuts_references or shrinks_list:
+            return
+    if override.deletes:
+        delete(config, key)
+    else:
+        assign(config, key, override.values[0], folder)
+
+
+def _keep_for_each_setting(config: Config, override: Override) -> None:
+    """Keep an override apart, since it wins over what the grid sets."""
+    key = override.key
+    kept = config.setdefault("overrides", {})
+    for form in (key, f"~{key}"):
+        kept.pop(form, None)
+    kept[f"~{key}" if override.deletes else key] = override.values[0]
 
 
 def _with_options(override: Override, folder: Path) -> Override:
@@ -213,7 +232,8 @@ def _with_options(override: Override, folder: Path) -> Override:
     if not re.fullmatch(r"dgp|methods\.[^.]+", override.key):
         raise UsageError(f"{override.key}: glob() sweeps the options of dgp or of methods.LABEL")
     options = sorted(group_options("dgp" if override.key == "dgp" else "method", folder))
-    if not (values := override.values[0].filter(options)):
+    values = override.values[0].filter(options)
+    if not values:
         raise UsageError(f"{override.key}: glob() matches none of {', '.join(options)}")
     return Override(override.key, values, is_sweep=True)
 
@@ -243,7 +263,8 @@ def _add_up(first: Any, second: Any) -> bool:
 
 def _by_argument(override: Override, config: Config) -> Iterator[Override]:
     """Split an override such as dgp={n:50} into one for each argument, as in dgp.n=50."""
-    key, value = override.key, override.values[0]
+    key = override.key
+    value = override.values[0]
     if override.is_sweep or not gives_arguments(look_up(config, key), key, value):
         yield override
         return
@@ -253,7 +274,9 @@ def _by_argument(override: Override, config: Config) -> Iterator[Override]:
 
 def _grids(config: Config) -> list[dict]:
     grids = config.get("grid")
-    return [grid for grid in (grids if isinstance(grids, list) else [grids]) if type(grid) is dict]
+    if not isinstance(grids, list):
+        grids = [grids]
+    return [grid for grid in grids if type(grid) is dict]
 
 
 def _replace_axis(config: Config, override: Override) -> None:
@@ -281,13 +304,9 @@ def _remove_axis(config: Config, axis: str) -> bool:
 def _refuse_to_delete_nothing(config: Config, key: str, folder: Path) -> None:
     if key in (*keys_of(Study), *keys_of(Varying)) or look_up(config, key) is not ABSENT:
         return
-    choices = list((config.get("presets") or {}).values())
-    for axis, values in (item for grid in _grids(config) for item in grid.items()):
-        listed = values if isinstance(values, list) else [values]
-        choices += values.values() if isinstance(values, dict) else [{axis: v} for v in listed]
-    for changes in choices:
+    for changes in _possible_changes(config):
         setting = deepcopy({name: config[name] for name in VARYING_KEYS if name in config})
-        for name, value in changes.items() if isinstance(changes, dict) else ():
+        for name, value in changes.items():
             assign(setting, name, value, folder)
         if look_up(setting, key) is not ABSENT:
             return
@@ -295,3 +314,17 @@ def _refuse_to_delete_nothing(config: Config, key: str, folder: Path) -> None:
     holder = look_up(config, parent) if parent else config
     error = unknown("key", name, holder if isinstance(holder, dict) else (), parent)
     raise UsageError(f"cannot remove {key}: {error}")
+
+
+def _possible_changes(config: Config) -> list[Config]:
+    """List what each preset, and each choice of each axis, would set."""
+    changes = list((config.get("presets") or {}).values())
+    for grid in _grids(config):
+        for axis, values in grid.items():
+            if isinstance(values, dict):
+                changes += values.values()
+            elif isinstance(values, list):
+                changes += [{axis: value} for value in values]
+            else:
+                changes.append({axis: values})
+    return [each for each in changes if isinstance(each, dict)]

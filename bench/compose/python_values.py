@@ -11,6 +11,7 @@ from bench.compose.objects import arguments_of, export
 from bench.errors import UsageError
 
 DEEPEST = 100
+KEYS_WITH_OBJECTS = ("dgp", "methods", "params", "grid", "presets", "metrics", "figures")
 
 
 def plain(value: Any, path: tuple = (), objects: dict[str, str] | None = None) -> Any:
@@ -27,29 +28,23 @@ def plain(value: Any, path: tuple = (), objects: dict[str, str] | None = None) -
         return [plain(item, (*path, position), objects) for position, item in enumerate(value)]
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
-    is_array = hasattr(value, "tolist") and not isinstance(value, type)
-    if is_array and type(converted := value.tolist()) is not type(value):
-        return plain(converted, path)  # NumPy's numbers and arrays, and pandas' columns
+    if hasattr(value, "tolist") and not isinstance(value, type):
+        converted = value.tolist()  # NumPy's numbers and arrays, and pandas' columns
+        if type(converted) is not type(value):
+            return plain(converted, path)
     return _described(value, path, objects)
 
 
 def _described(value: Any, path: tuple, objects: dict[str, str] | None) -> Any:
     """Describe a class or function by its name, and an object by its class and arguments."""
-    where, is_code = ".".join(map(str, path)), isinstance(value, type | FunctionType)
+    where = ".".join(map(str, path))
     is_metric = path[:1] == ("metrics",) and len(path) <= 3
     is_named = is_metric or path[-1:] == ("_target_",) or path[::2] == ("figures", "kind")
-    if not (name := _dotted_name(value)):
-        if objects is None or path[0] not in (
-            "dgp",
-            "methods",
-            "params",
-            "grid",
-            "presets",
-            "metrics",
-            "figures",
-        ):
+    name = _dotted_name(value)
+    if not name:
+        if objects is None or path[0] not in KEYS_WITH_OBJECTS:
             raise UsageError(f"{where} cannot be a {type(value).__name__}")
-        if not (is_code or is_named):
+        if not (is_named or isinstance(value, type | FunctionType)):
             return _built(value, path, objects)
         name = export(value, objects, where)
     if is_named:
@@ -60,7 +55,8 @@ def _described(value: Any, path: tuple, objects: dict[str, str] | None) -> Any:
 
 
 def _built(thing: Any, path: tuple, objects: dict[str, str]) -> dict[str, Any]:
-    if (arguments := arguments_of(thing)) is None:
+    arguments = arguments_of(thing)
+    if arguments is None:
         return {"_target_": export(thing, objects, ".".join(map(str, path)), as_factory=True)}
     config = {name: _exactly(item, (*path, name), objects) for name, item in arguments.items()}
     return {"_target_": plain(type(thing), (*path, "_target_"), objects), **config}
@@ -85,7 +81,8 @@ def _exactly(value: Any, path: tuple, objects: dict[str, str]) -> Any:
 
 def _dotted_name(value: Any) -> str | None:
     """Name a function or class, if it can be imported by that name."""
-    module, name = getattr(value, "__module__", None), getattr(value, "__name__", None)
+    module = getattr(value, "__module__", None)
+    name = getattr(value, "__name__", None)
     found = getattr(sys.modules.get(str(module)), str(name), None) is value
     return f"{module}.{name}" if found and module != "__main__" else None
 
@@ -99,18 +96,22 @@ def _from_omegaconf(node: Any, is_whole: bool) -> Any:
     is_root = is_whole and node._get_parent() is None
 
     def settle(config: Any, part: Any) -> None:
-        for key, item in list(part.items() if isinstance(part, dict) else enumerate(part)):
+        keys = list(part) if isinstance(part, dict) else range(len(part))
+        for key in keys:
+            item = part[key]
             if isinstance(item, dict | list):
                 settle(config[key], item)
             elif isinstance(item, str) and "${" in item and not _waits(item, is_root):
                 with suppress(OmegaConfBaseException):
                     found = config[key]
-                    is_node = OmegaConf.is_config(found)
-                    part[key] = OmegaConf.to_container(found, resolve=True) if is_node else found
+                    if OmegaConf.is_config(found):
+                        found = OmegaConf.to_container(found, resolve=True)
+                    part[key] = found
 
     settle(node, raw)
     return raw
 
 
 def _waits(interpolation: str, is_root: bool) -> bool:
+    """Say whether a reference is to the study's own keys, which each setting fills in later."""
     return is_root and ":" not in interpolation

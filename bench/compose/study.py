@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from bench.compose.overrides import (
 )
 from bench.compose.python_values import plain
 from bench.compose.schema import Study, Varying
+from bench.compose.search import replacements
 from bench.compose.style import with_style
 from bench.compose.typecheck import convert, keys_of
 from bench.compose.yaml_files import Config, group_options, load_config, references, resolve
@@ -46,13 +48,15 @@ def study_config(study: StudySource, overrides: Overrides = ()) -> Config:
     given = [overrides] if isinstance(overrides, str | Mapping) else list(overrides)
     objects: dict[str, str] = {}
     if isinstance(study, Mapping):
-        name, folder, config = "study", Path.cwd(), plain(study, objects=objects)
+        name = "study"
+        folder = Path.cwd()
+        config = plain(study, objects=objects)
     else:
         name, file = locate_study(study)
         folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent
         options = dict(filter(None, (_group_option(each, folder) for each in given)))
         given = [each for each in given if not _group_option(each, folder)]
-        config = load_config(file, folder, options)
+        config = _load(file, folder, options)
     folder = (folder / str(config.get("folder") or "")).resolve()
     config = {"name": name, **config, "folder": str(folder)}
     expand_groups(config, folder)
@@ -63,7 +67,21 @@ def study_config(study: StudySource, overrides: Overrides = ()) -> Config:
     expand_groups(config, folder)
     if original and original != _setup(config):
         config.setdefault("paper_setup", original)
-    return config | {"objects": config.get("objects", {}) | objects} if objects else config
+    if objects:
+        config["objects"] = config.get("objects", {}) | objects
+    return config
+
+
+def _load(file: Path, folder: Path, options: dict[str, str]) -> Config:
+    if file.is_relative_to(STUDIES) and not options and not replacements(folder):
+        return deepcopy(_load_packaged(file))
+    return load_config(file, folder, options)
+
+
+@cache
+def _load_packaged(file: Path) -> Config:
+    """Merge a packaged study's files once, since a run also needs it as its paper has it."""
+    return load_config(file, CONF)
 
 
 def _parsed(given: str | Mapping, config: Config, objects: dict[str, str]) -> list[Override]:
@@ -75,15 +93,18 @@ def _parsed(given: str | Mapping, config: Config, objects: dict[str, str]) -> li
 
 def _group_option(override: str | Mapping, folder: Path) -> tuple[str, str] | None:
     """Read an override such as +experiment=large, which picks a file of a user's group."""
-    group, _, option = (
-        override.lstrip("+").partition("=") if isinstance(override, str) else ("", "", "")
-    )
+    if not isinstance(override, str):
+        return None
+    group, _, option = override.lstrip("+").partition("=")
     is_key = group in ("", "method", *keys_of(Study), *keys_of(Varying))
     if is_key or not re.fullmatch(r"\w+(/\w+)*", group):
         return None
-    if (options := group_options(group, folder)) and option not in options:
+    options = group_options(group, folder)
+    if not options:
+        return None
+    if option not in options:
         raise unknown("option", option, options, f"the group {group}")
-    return (group, option) if options else None
+    return group, option
 
 
 def _names_printed_file(config: Config) -> bool:
@@ -98,7 +119,8 @@ def _setup(config: Config) -> Config:
 
 def shipped_config(name: str) -> Config:
     """Compose a packaged study from the packaged files alone, and from none of the user's."""
-    config = {"name": name, **load_config(STUDIES / f"{name}.yaml", CONF), "folder": str(CONF)}
+    merged = deepcopy(_load_packaged(STUDIES / f"{name}.yaml"))
+    config = {"name": name, **merged, "folder": str(CONF)}
     expand_groups(config, CONF)
     return config
 
@@ -124,6 +146,7 @@ def _refuse_unknown_params(config: Config, overrides: list[Override]) -> None:
     text = " ".join(references([config, *(override.values for override in overrides)]))
     for override in overrides:
         root, _, rest = override.key.partition(".")
-        name, known = rest.split(".")[0], config.get("params") or {}
+        name = rest.split(".")[0]
+        known = config.get("params") or {}
         if root == "params" and name and name not in known and f"${{params.{name}}}" not in text:
             raise unknown("key", name, known, "params")

@@ -42,11 +42,11 @@ def with_defaults(config: Config, folder: Path, options: dict[str, str], file: o
 
 
 def group_options(group: str, folder: Path) -> dict[str, Path]:
-    return {
-        f.stem: f
-        for root in search_path(folder)[::-1]
-        for f in sorted(root.glob(f"{group}/*.yaml"))
-    }
+    """Find a group's files by name. The user's replace the packaged ones."""
+    options = {}
+    for place in reversed(search_path(folder)):
+        options |= {file.stem: file for file in sorted(place.glob(f"{group}/*.yaml"))}
+    return options
 
 
 def group_option(group: str, name: str, folder: Path) -> Config:
@@ -59,8 +59,10 @@ def group_option(group: str, name: str, folder: Path) -> Config:
 
 def references(node: Any) -> Iterator[str]:
     """Give each text in a config that holds a ``${...}``."""
-    if isinstance(node, dict | list):
-        for item in node.values() if isinstance(node, dict) else node:
+    if isinstance(node, dict):
+        node = list(node.values())
+    if isinstance(node, list):
+        for item in node:
             yield from references(item)
     elif isinstance(node, str) and "${" in node:
         yield node
@@ -97,7 +99,8 @@ def _fill_in(node: Any, root: Config) -> Any:
         return [_fill_in(item, root) for item in node]
     if not (isinstance(node, str) and "${" in node):
         return node
-    if not (reference := PLAIN_REFERENCE.fullmatch(node)):
+    reference = PLAIN_REFERENCE.fullmatch(node)
+    if not reference:
         raise LookupError
     found = root
     for name in reference[1].split("."):

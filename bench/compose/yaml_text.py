@@ -65,7 +65,8 @@ def read_text(file: Path) -> str:
 def parse_mapping(text: str, file: Path) -> dict[str, Any]:
     try:
         loader = _Loader(text)
-        if (root := loader.get_single_node()) is None:
+        root = loader.get_single_node()
+        if root is None:
             return {}
         if not isinstance(root, yaml.MappingNode):
             raise UsageError(f"{file} must hold keys and their values")
@@ -82,17 +83,20 @@ def parse_mapping(text: str, file: Path) -> dict[str, Any]:
 
 class _Checker:
     def __init__(self, loader: _Loader, file: Path) -> None:
-        self.loader, self.file = loader, file
+        self.loader = loader
+        self.file = file
         self.sizes: dict[yaml.Node, int | None] = {}
 
     def visit(self, node: yaml.Node, path: list[str], is_text: bool) -> int:
         """Count the nodes that this one stands for, once aliases are filled in."""
         if node in self.sizes:
-            if (known := self.sizes[node]) is None:
+            known = self.sizes[node]
+            if known is None:
                 where = ".".join(path)
                 raise self._error(node, f"{where} is an alias of what holds it, which is a cycle")
             return known
-        self.sizes[node], size = None, 1
+        self.sizes[node] = None
+        size = 1
         if isinstance(node, yaml.MappingNode):
             self._settle_keys(node)
             for key, item in node.value:

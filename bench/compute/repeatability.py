@@ -13,15 +13,21 @@ from bench.plan.tasks import Spec
 from dgps.sample import SampleError
 
 PARTS = ("X", "y", "X_val", "y_val", "X_test", "y_test")
+# From here on, the number of a replicate is that of no cell.
+NO_CELL = 2**32
+# A BLAS may round otherwise when the same numbers lie at another address.
+ROUNDING = 1e-12
 _warnings: dict[Spec, list[str]] = {}
 
 
 def check_repeatable(dgp: Spec, seed: int, replicate: int, limit: float | None) -> list[str]:
     """Make three extra draws before a process's first cell on a generator. Give any warnings."""
     if dgp not in _warnings:
-        with warnings.catch_warnings(action="ignore"):
-            is_foreign = not all(map(_is_packaged, targets_in(dgp.config)))
-            _warnings[dgp] = _try(dgp.config, seed, replicate, limit) if is_foreign else []
+        if all(map(_is_packaged, targets_in(dgp.config))):
+            _warnings[dgp] = []
+        else:
+            with warnings.catch_warnings(action="ignore"):
+                _warnings[dgp] = _try(dgp.config, seed, replicate, limit)
     return _warnings[dgp]
 
 
@@ -31,17 +37,19 @@ def _try(config: dict, seed: int, replicate: int, limit: float | None) -> list[s
             sample = draw(generator, seed, number)
         parts = {name: getattr(sample, name) for name in PARTS}
         parts["truth"] = getattr(sample.truth, "coef", None)
+        if parts["truth"] is None:
+            parts["truth"] = getattr(sample.truth, "support", None)
         return {name: np.array(part) for name, part in parts.items() if part is not None}
 
-    fresh, used = drawn(build_generator(config), replicate), build_generator(config)
+    fresh = drawn(build_generator(config), replicate)
+    used = build_generator(config)
     is_packaged = _is_packaged(config["_target_"])
     may_lack_slopes = is_packaged or Declarations.of(used).missing_values
     if np.isnan(fresh.get("truth", 0)).any() and not may_lack_slopes:
         raise SampleError(f"truth.coef holds NaN; {IF_MEANT}")
-    # A replicate that is no cell: a failure there is not this cell's.
     try:
-        other = drawn(used, 2**32 + replicate)
-    except Exception:
+        other = drawn(used, NO_CELL + replicate)
+    except Exception:  # a failure there is not this cell's
         other = {}
     if differing := _differences(fresh, drawn(used, replicate)):
         raise SampleError(
@@ -68,6 +76,5 @@ def _differences(first: dict[str, np.ndarray], second: dict[str, np.ndarray]) ->
 def _same(first: np.ndarray, second: np.ndarray) -> bool:
     if first.shape != second.shape or first.dtype.kind != "f":
         return np.array_equal(first, second)
-    # A BLAS may round otherwise when the same numbers lie at another address.
     size = np.abs(np.nan_to_num(first)).max(initial=0)
-    return np.allclose(first, second, rtol=0, atol=1e-12 * size, equal_nan=True)
+    return np.allclose(first, second, rtol=0, atol=ROUNDING * size, equal_nan=True)

@@ -12,7 +12,7 @@ from bench.compute.measuring import measure_all
 from bench.errors import StaleError, first_line
 from bench.metrics.answer import Answer, UnreadablePartError, decode, encode
 from bench.metrics.reading import read_answer
-from bench.plan.instantiate import Method, build_generator, stream, with_params
+from bench.plan.instantiate import Method, build_generator, read_after_fit, stream, with_params
 from bench.plan.tasks import WARNINGS, Cell, Job, Spec
 from dgps.sample import Sample
 from dgps.simulation import Simulation
@@ -44,7 +44,9 @@ class Replicate:
     """One draw of the data, with the fits that several cells share."""
 
     def __init__(self, dgp: Spec, seed: int, number: int) -> None:
-        self.dgp, self.seed, self.number = dgp, seed, number
+        self.dgp = dgp
+        self.seed = seed
+        self.number = number
         self.draw_warnings: list[str] = []
         self._drawn: tuple[Sample, list[float]] | None = None
         self._fits: dict[Spec, Fit] = {}
@@ -72,7 +74,9 @@ class Replicate:
             values = measure_all(cell.metrics, answer, estimator, self.seed, self.number)
         if error := answer.errors.get("get_support"):
             messages.append(f"UserWarning: its selection cannot be read: {first_line(error)}")
-        messages = [*self.draw_warnings, *(fitted.warnings if fitted else ()), *messages]
+        if fitted:
+            messages = [*fitted.warnings, *messages]
+        messages = [*self.draw_warnings, *messages]
         values[WARNINGS] = list(dict.fromkeys(messages))[:MOST_WARNINGS]
         return values, encode(answer) if fitted else None
 
@@ -102,14 +106,16 @@ class Replicate:
         method = Method(job.method.config | parameters) if parameters else method_of(job.method)
         # Simulated data have no entry errors, and the checks would count towards the runtime.
         is_simulated = isinstance(generator_of(self.dgp), Simulation)
-        with _recorded_warnings() as messages, unchecked() if is_simulated else nullcontext():
+        checks = unchecked() if is_simulated else nullcontext()
+        with _recorded_warnings() as messages, checks:
             if not method.nested:  # the planner has reported them
                 warnings.simplefilter("ignore", IdleOptionWarning)
             fitted = fit(method, sample, self.seed, self.number)
         return Fit(*fitted, messages)
 
     def _stored_answer(self, job: Job, packed: bytes) -> Answer:
-        (sample, now), (parts, errors) = self.draw(), decode(packed)
+        sample, now = self.draw()
+        parts, errors = decode(packed)
         if not same_moments(now, parts["moments"]):
             raise StaleError(
                 f"{self.dgp.config['_target_']} no longer draws the data that the stored cells "
@@ -120,11 +126,16 @@ class Replicate:
 
 
 def _reads_after_fit(fitted: Fit, parameters: dict[str, Any]) -> bool:
-    """Say whether a plain class needs each of these attributes to give its answer."""
-    if hasattr(fitted.estimator, "set_params"):
+    """Say whether these arguments can be set after the fit.
+
+    A plain class that does not declare so is tried: it must need each of them to give its answer.
+    """
+    declared = read_after_fit(type(fitted.estimator))
+    undeclared = [name for name in parameters if name not in declared]
+    if not undeclared or hasattr(fitted.estimator, "set_params"):
         return True
     whole = read_answer(fitted.estimator, fitted.sample)
-    for name in parameters:
+    for name in undeclared:
         without = with_params(fitted.estimator, {name: None})
         delattr(without, name)
         with warnings.catch_warnings(action="ignore"):

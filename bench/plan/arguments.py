@@ -7,7 +7,7 @@ from typing import Any
 from hydra.utils import get_object
 
 from bench.compose.yaml_files import Config
-from bench.plan.instantiate import targets_in
+from bench.plan.instantiate import read_after_fit, targets_in
 
 LEVEL_ARGUMENT = "q"
 AS_PUBLISHED = "as_published"
@@ -24,11 +24,7 @@ def parameters_of(target: Any) -> Mapping[str, inspect.Parameter] | None:
 def declared_arguments(name: str) -> dict[str, list[str]]:
     """List the arguments that a target `takes`, and those that it will `read_after_fit`."""
     target = get_object(name)
-    # A subclass may use them in `fit`, so the declaration is not inherited.
-    late = getattr(target, "__dict__", {}).get("read_after_fit", ())
-    if isinstance(late, str):
-        late = [late]
-    return {"takes": list(parameters_of(target) or ()), "read_after_fit": list(late)}
+    return {"takes": list(parameters_of(target) or ()), "read_after_fit": read_after_fit(target)}
 
 
 def with_argument(config: Config, name: str, value: Any) -> Config:

@@ -76,13 +76,12 @@ class Method:
         arguments = {key: value for key, value in config.items() if key not in DIRECTIVES}
         self._factory = instantiate(arguments, _convert_="all", _partial_=True)
         self.pooled = bool(config.get("_pooled_"))
-        self._seeded = arguments.get("random_state") is None and takes(
-            self._factory.func, "random_state"
-        )
+        is_unseeded = arguments.get("random_state") is None
+        self._needs_seed = is_unseeded and takes(self._factory.func, "random_state")
         self.nested = bool(targets_in([*arguments.values()]))
 
     def build(self, random_state: int) -> Any:
-        seed = {"random_state": random_state} if self._seeded else {}
+        seed = {"random_state": random_state} if self._needs_seed else {}
         estimator = deepcopy(self._factory)(**seed)
         if self.nested and hasattr(estimator, "get_params"):
             unset = [name for name, value in estimator.get_params().items() if value is None]
@@ -93,16 +92,27 @@ class Method:
 
 def targets_in(config: Any) -> list[str]:
     """List every `_target_` in a config, the inner ones first."""
-    if not isinstance(config, dict | list):
+    if isinstance(config, list):
+        return [target for item in config for target in targets_in(item)]
+    if not isinstance(config, dict):
         return []
-    items = config.values() if isinstance(config, dict) else config
-    own = [config["_target_"]] if isinstance(config, dict) and "_target_" in config else []
-    return [target for item in items for target in targets_in(item)] + own
+    targets = targets_in(list(config.values()))
+    if "_target_" in config:
+        targets.append(config["_target_"])
+    return targets
+
+
+def read_after_fit(target: Any) -> list[str]:
+    """List the arguments that a class declares it reads only after its fit."""
+    # A subclass may use them in `fit`, so the declaration is not inherited.
+    declared = getattr(target, "__dict__", {}).get("read_after_fit", ())
+    return [declared] if isinstance(declared, str) else list(declared)
 
 
 def with_params(estimator: Any, parameters: dict[str, Any]) -> Any:
     """Copy an estimator and set parameters on the copy, as attributes if it has no `set_params`."""
-    estimator = (own_copy if any("__" in name for name in parameters) else copy)(estimator)
+    reaches_inside = any("__" in name for name in parameters)
+    estimator = own_copy(estimator) if reaches_inside else copy(estimator)
     if hasattr(estimator, "set_params"):
         estimator.set_params(**parameters)
         return estimator

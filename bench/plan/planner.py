@@ -28,7 +28,7 @@ from bench.plan.arguments import (
 )
 from bench.plan.as_built import as_built
 from bench.plan.cache import PlanCache
-from bench.plan.checks.levels import check_levels
+from bench.plan.checks.grid import check_grid
 from bench.plan.checks.metrics import check_best, check_columns, check_labels, lacks, metric_spec
 from bench.plan.checks.targets import (
     check_arguments,
@@ -55,7 +55,8 @@ from methods.core.warnings import IdleOptionWarning
 
 def make_plan(composition: Composition, planner: "Planner | None" = None) -> Plan:
     """Check everything that can be checked without drawing data, and give each job its key."""
-    config, study = composition.config, composition.study
+    config = composition.config
+    study = composition.study
     settings = expand_grid(config, study)
     chosen = choose_settings(settings, study)
     install(study.objects)
@@ -67,9 +68,10 @@ def make_plan(composition: Composition, planner: "Planner | None" = None) -> Pla
                 planner.add(setting)
             except DataNotSuppliedError as error:
                 planner.skipped[setting.label] = str(error)
-    rows, skipped = planner.rows, planner.skipped
+    rows = planner.rows
+    skipped = planner.skipped
     messages = [
-        *check_levels(chosen, settings),
+        *check_grid(chosen, settings),
         *unused_keys(config, study, chosen),
         *replaced_files(study),
         *planner.finish(),
@@ -255,7 +257,8 @@ class Planner:
         return self.keys.remembered(facts, compute)
 
     def _metric(self, entry: str | Config, declared: Declarations) -> MetricSpec:
-        if (text := repr(entry)) not in self._metrics:
+        text = repr(entry)
+        if text not in self._metrics:
             self._metrics[text] = metric_spec(entry, self.folder, self.keys)
             self.descriptions |= describe(self._metrics[text].config)
         spec = self._metrics[text]

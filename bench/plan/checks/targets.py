@@ -81,7 +81,8 @@ def first_paragraph(documented: Any) -> str:
 
 def _check_word(value: Any, parameter: inspect.Parameter, target: Any, where: str) -> None:
     """Refuse a word such as `no` or `None` that was read as the wrong type."""
-    default, annotation = parameter.default, str(parameter.annotation)
+    default = parameter.default
+    annotation = str(parameter.annotation)
     if isinstance(default, bool) and isinstance(value, str) and value.lower() in TRUTH_WORDS:
         raise UsageError(f"{where} is the text {value!r}; write true or false")
     if type(default) in (int, float) and re.fullmatch(r"[\d.]+(:[\d.]+)+", str(value)):
@@ -110,10 +111,10 @@ def locate(target: Any, where: str, folder: Path) -> Any:
         own = folder / f"{root}.py"
         if root not in OWN_PACKAGES and own.is_file() and not (origin and own.samefile(origin)):
             raise UsageError(f"{own} collides with another module called {root!r}: rename it")
-        if not hasattr(found := import_module(module), name):
-            raise unknown(
-                "name", name, [n for n in dir(found) if n[0] != "_"], f"{module} ({where})"
-            )
+        found = import_module(module)
+        if not hasattr(found, name):
+            public = [each for each in dir(found) if not each.startswith("_")]
+            raise unknown("name", name, public, f"{module} ({where})")
     except UsageError:
         raise
     except Exception as error:

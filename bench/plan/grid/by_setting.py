@@ -40,6 +40,7 @@ def _split(base: Marked, versions: dict[str, Marked]) -> Marked:
     for label, own in versions.items():
         for mark in own.marks:
             if label in map(str, mark.where.get("setting", [label])):
-                marks.setdefault(repr(mark), (mark, []))[1].append(label)
+                _, settings = marks.setdefault(repr(mark), (mark, []))
+                settings.append(label)
     placed = [replace(mark, where=mark.where | {"setting": of}) for mark, of in marks.values()]
     return replace(base, marks=placed)

@@ -41,12 +41,13 @@ def _named(label: str, settings: list[Setting]) -> list[Setting]:
     with suppress(ValueError):
         spellings.append(str(float(label)))  # YAML reads the label 0.50 as 0.5, unless it is quoted
     for words in spellings:
-        found = [
-            s for s in settings if any(f" {words} " in f" {n} " for n in (s.label, *s.aliases))
-        ]
-        if found:
+        if found := [setting for setting in settings if _has_words(setting, words)]:
             return found
     raise unknown("setting", label, [setting.label for setting in settings], "only.settings")
+
+
+def _has_words(setting: Setting, words: str) -> bool:
+    return any(f" {words} " in f" {label} " for label in (setting.label, *setting.aliases))
 
 
 def _check_labels(settings: list[Setting], study: Study) -> None:

@@ -1,4 +1,4 @@
-"""The levels of a grid, and whether a setting really is what its label says."""
+"""The choices of a grid, and whether a setting really is what its label says."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -10,11 +10,12 @@ from bench.compose.yaml_files import Config, references
 
 # The keys whose values a label describes.
 DESCRIBED = ("dgp", "methods", "params", "seed", "level_of", "as_published")
+PARAM = re.compile(r"\$\{[^}$]*?\bparams\b[.\[]?([\w-]*)")
 
 
 @dataclass(frozen=True)
-class Level:
-    """One value of an axis, or one of its named sets of changes."""
+class Choice:
+    """One value of an axis, or one of its named sets of changes. The manual calls it a level."""
 
     axis: str
     value: Any
@@ -24,10 +25,10 @@ class Level:
 
 
 @dataclass(frozen=True)
-class OverriddenLevel:
-    """A key that a level sets, and why that has no effect."""
+class LostChange:
+    """A key that a choice sets, and why that has no effect."""
 
-    level: Level
+    choice: Choice
     key: str
     why: str
     # The label gives the key's value, as n=400 does. A label such as M1 promises less.
@@ -49,37 +50,34 @@ def show(value: Any) -> str:
 
 def params_in(node: Any, config: Config) -> set[str]:
     """Find the params that a node refers to, directly or through others. "" stands for all."""
+    params = config.get("params")
     found: set[str] = set()
-    text, params = " ".join(references(node)), config.get("params")
-    while new := set(re.findall(r"\$\{[^}$]*?\bparams\b[.\[]?([\w-]*)", text)) - found:
+    while new := set(PARAM.findall(" ".join(references(node)))) - found:
         found |= new
-        text = (
-            " ".join(references([params.get(n) for n in new])) if isinstance(params, dict) else ""
-        )
+        node = [params.get(name) for name in new] if isinstance(params, dict) else None
     return found
 
 
-def find_overridden(
-    levels: Iterable[Level], setting: Config, broken_refs: dict[str, str]
-) -> list[OverriddenLevel]:
-    """List what the levels ask for and do not get. `setting` has no ``${...}`` filled in."""
-    overridden = []
-    for level in levels:
-        for key, value in _described(level.changes):
+def find_lost_changes(
+    choices: Iterable[Choice], setting: Config, cut_references: dict[str, str]
+) -> list[LostChange]:
+    """List what the choices ask for and do not get. `setting` has no ``${...}`` filled in."""
+    lost = []
+    for choice in choices:
+        for key, value in _described(choice.changes):
             name = key.rpartition(".")[2]
-            is_stated = level.is_value or f" {name}={show(value)} " in f" {level.label} "
+            is_stated = choice.is_value or f" {name}={show(value)} " in f" {choice.label} "
             param = key.split(".")[1] if key.startswith("params.") else None
             if not _holds(setting, key, value):
                 why = "an override, a preset or another axis changes it"
-                overridden.append(OverriddenLevel(level, key, why, is_stated))
-            elif param in broken_refs and param not in params_in(setting.get("dgp"), setting):
-                why = f"{broken_refs[param]} is overridden, and no longer refers to it"
-                overridden.append(OverriddenLevel(level, key, why, is_stated))
+                lost.append(LostChange(choice, key, why, is_stated))
+            elif param in cut_references and param not in params_in(setting.get("dgp"), setting):
+                why = f"{cut_references[param]} is overridden, and no longer refers to it"
+                lost.append(LostChange(choice, key, why, is_stated))
             elif param and not _is_used(param, setting):
-                overridden.append(
-                    OverriddenLevel(level, key, "nothing refers to it", is_stated, is_unused=True)
-                )
-    return overridden
+                why = "nothing refers to it"
+                lost.append(LostChange(choice, key, why, is_stated, is_unused=True))
+    return lost
 
 
 def _described(changes: Config) -> Iterator[tuple[str, Any]]:
@@ -101,7 +99,8 @@ def has_relative_reference(node: Any, pattern: str = "") -> bool:
 
 
 def _holds(setting: Config, key: str, value: Any) -> bool:
-    found, parts = look_up(setting, key), key.split(".")
+    found = look_up(setting, key)
+    parts = key.split(".")
     if parts[0] == "methods" and parts[1:] and look_up(setting, ".".join(parts[:2])) is None:
         return True  # the method is switched off
     if key == "methods" and isinstance(value, dict) and isinstance(found, dict):

@@ -48,30 +48,34 @@ def definitions(source: bytes, module: str, package: str) -> Definitions:
         return {ON_IMPORT: (content_hash(source), [])}
     is_ours = module.partition(".")[0] in OWN_PACKAGES
     aliases: Aliases = defaultdict(set)
-    for node in (nodes := list(ast.walk(tree))):
+    nodes = list(ast.walk(tree))
+    for node in nodes:
         for alias, target, _ in _imports(node, package):
             aliases[alias].add(target)
     names = [_defined_name(statement, is_ours) for statement in tree.body]
     # The meaning of a name that is bound twice depends on the order of the statements.
     times = Counter(names)
-    groups: dict[str, list[ast.stmt]] = defaultdict(list)
+    statements_of: dict[str, list[ast.stmt]] = defaultdict(list)
     for name, statement in zip(names, tree.body, strict=True):
         if name:
-            groups[name if times[name] == 1 else ON_IMPORT].append(statement)
-    for name in groups:
+            statements_of[name if times[name] == 1 else ON_IMPORT].append(statement)
+    for name in statements_of:
         aliases[name].add(f"{module}.{name}")
     used = {node.id for node in nodes if isinstance(node, ast.Name)}
     for node in nodes:
         _strip(node, aliases, is_ours)
 
     found = {alias: (repr(sorted(targets)), sorted(targets)) for alias, targets in aliases.items()}
-    for name, statements in groups.items():
+    for name, statements in statements_of.items():
         inner = [node for statement in statements for node in ast.walk(statement)]
         links = sorted(set(_links(inner, aliases, package, is_ours)))
         code = repr([list(map(ast.dump, statements)), [link for link in links if link[0]]])
         found[name] = content_hash(code.encode()), [target for _, target in links]
     # Importing one of our own modules changes nothing but its names.
-    effects = [] if is_ours else [e for s in tree.body for e in _effects(s, package, used)]
+    effects: list[str] = []
+    if not is_ours:
+        for statement in tree.body:
+            effects += _effects(statement, package, used)
     code, uses = found.get(ON_IMPORT, ("", []))
     return found | {ON_IMPORT: (code, [*uses, *effects])}
 
@@ -103,22 +107,25 @@ def _last_name(node: ast.AST) -> str:
 
 def _strip(node: ast.AST, aliases: Aliases, is_ours: bool) -> None:
     """Remove docstrings, annotations, a metric's title, and the wording of our own messages."""
-    if isinstance(body := getattr(node, "body", None), list):
-        body[:] = [
-            s for s in body if not isinstance(s, ast.Expr) or type(s.value) is not ast.Constant
-        ]
+    body = getattr(node, "body", None)
+    if isinstance(body, list):
+        body[:] = [statement for statement in body if not _is_docstring(statement)]
     if isinstance(node, ast.FunctionDef) and _has_plain_decorators(node):
         node.returns = None
         for argument in (*node.args.posonlyargs, *node.args.args, *node.args.kwonlyargs):
             argument.annotation = None
-        ours = {"bench.metric", "selbench.metric"}
-        node.decorator_list = [
-            decorator
-            for decorator in node.decorator_list
-            if not ours & {t for _, t in _resolved(getattr(decorator, "func", decorator), aliases)}
-        ]
+        node.decorator_list = [d for d in node.decorator_list if not _is_metric(d, aliases)]
     if is_ours and isinstance(node, ast.Call) and _last_name(node).endswith(MESSAGES):
         node.args = [a for a in node.args if not isinstance(a, ast.Constant | ast.JoinedStr)]
+
+
+def _is_docstring(statement: ast.stmt) -> bool:
+    return isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Constant)
+
+
+def _is_metric(decorator: ast.expr, aliases: Aliases) -> bool:
+    links = _resolved(getattr(decorator, "func", decorator), aliases)
+    return any(target in ("bench.metric", "selbench.metric") for _, target in links)
 
 
 def _links(
@@ -162,8 +169,11 @@ def _imports(node: ast.AST, package: str) -> Iterator[tuple[str, str, str]]:
     """For each name of an import statement: the name, what it stands for, and what is imported."""
     if isinstance(node, ast.Import):
         for each in node.names:
-            root = each.name.partition(".")[0]
-            yield each.asname or root, each.name if each.asname else root, each.name
+            if each.asname:
+                yield each.asname, each.name, each.name
+            else:
+                root = each.name.partition(".")[0]
+                yield root, root, each.name
     elif isinstance(node, ast.ImportFrom):
         with suppress(ImportError):
             module = resolve_name("." * node.level + (node.module or ""), package)

@@ -34,7 +34,9 @@ def to_json(node: Any, sort_keys: bool = False) -> str:
     def literal(node: Any) -> Any:
         if isinstance(node, dict):
             return {repr(key): literal(item) for key, item in node.items()}
-        return [literal(item) for item in node] if isinstance(node, list | tuple) else node
+        if isinstance(node, list | tuple):
+            return [literal(item) for item in node]
+        return node
 
     return json.dumps(literal(node), sort_keys=sort_keys, default=repr)
 
@@ -201,16 +203,16 @@ def is_portable(config: dict[str, Any]) -> bool:
 def _is_packaged(config: dict) -> bool:
     """Say whether a target is known to take its words as options, and its mappings in any order."""
     package, _, name = str(config.get("_target_")).partition(".")
-    return package == "sklearn" or (
-        package in OWN_PACKAGES
-        and (name.rpartition(".")[2] in sys.modules[package].__all__ or package == "bench")
-    )
+    if package in ("sklearn", "bench"):
+        return True
+    return package in OWN_PACKAGES and name.rpartition(".")[2] in sys.modules[package].__all__
 
 
 def _texts(node: Any, key: Any = None, is_packaged: bool = False) -> Iterator[tuple[str, Any]]:
     """Give each text, with its key, that may name code or a file."""
     if isinstance(node, dict):
-        is_packaged = is_packaged if key == "_read_" else _is_packaged(node)
+        if key != "_read_":  # whose arguments are those of the object around it
+            is_packaged = _is_packaged(node)
         for name, item in node.items():
             yield from _texts(item, name, is_packaged)
     elif isinstance(node, list):
@@ -226,26 +228,32 @@ def _canonical(node: Any, located: dict, drop_defaults: bool, in_order: bool = F
     """Rewrite a config so that two spellings of one thing are equal."""
     if isinstance(node, list):
         return [_canonical(item, located, drop_defaults, in_order) for item in node]
+    if isinstance(node, str):
+        return located.get(node, node)
     if not isinstance(node, dict):
-        return located.get(node, node) if isinstance(node, str) else node
+        return node
     is_object = "_target_" in node
     if is_object and drop_defaults:
         node = {key: item for key, item in node.items() if not _is_default(node, key)}
-    in_order = not _is_packaged(node) if is_object else in_order
+    if is_object:  # the user's code may depend on the order of a mapping
+        in_order = not _is_packaged(node)
     items = {key: _canonical(item, located, drop_defaults, in_order) for key, item in node.items()}
-    return {"in order": list(items.items())} if in_order and not is_object else items
+    if in_order and not is_object:
+        return {"in order": list(items.items())}
+    return items
 
 
 def _is_default(config: dict, key: str) -> bool:
     value = config[key]
-    if key in ("_pooled_", "_read_", "random_state"):  # an unset random_state is set for each cell
-        return value is None or (key != "random_state" and not value)
+    if key == "random_state":  # an unset one is set for each cell
+        return value is None
+    if key in ("_pooled_", "_read_"):
+        return not value
     if str(key).startswith("_"):
         return False
     try:
-        default = (
-            inspect.signature(pkgutil.resolve_name(config["_target_"])).parameters[key].default
-        )
+        signature = inspect.signature(pkgutil.resolve_name(config["_target_"]))
+        default = signature.parameters[key].default
     except Exception:  # the planner's checks say what is wrong
         return False
     # 1 and 1.0 differ, as they do for a forest's max_features.
