@@ -14,8 +14,9 @@ COLUMNS = "columns"
 def _over_replicates(selections: dict[int, dict[str, float]]) -> dict[int, float]:
     """Compute the stability, as one value for each replicate whose mean it is.
 
-    Each value adds that replicate's influence by the jackknife. So their standard error is that of
-    the stability, and paired tests compare two methods as they do for any other metric.
+    Each value adds that replicate's term of the variance in Theorem 7 of Nogueira, Sechidis and
+    Brown (2018). So their standard error is the authors', and paired tests compare two methods as
+    they do for any other metric.
     """
     chosen = [selection.keys() - {COLUMNS} for selection in selections.values()]
     m = len(chosen)
@@ -23,21 +24,18 @@ def _over_replicates(selections: dict[int, dict[str, float]]) -> dict[int, float
         return {}
     p = max(selection[COLUMNS] for selection in selections.values())
     counts = Counter(column for columns in chosen for column in columns)
-    sizes = np.array([len(columns) for columns in chosen])
-    # The columns that each selection shares with the others, summed over those.
-    shared = np.array([sum(counts[column] - 1 for column in columns) for columns in chosen])
-
-    def stability_of(overlap: Any, total: Any, count: int) -> Any:
-        size = total / count
-        return 1 - (size - overlap / (count * (count - 1))) / (size * (1 - size / p))
-
-    if not 0 < sizes.sum() < m * p:
+    # For each selection, its share of the columns, and the sum of their frequencies over p.
+    shares = np.array([len(columns) for columns in chosen]) / p
+    overlaps = np.array([sum(counts[column] for column in columns) for columns in chosen]) / (m * p)
+    share = shares.mean()
+    if not 0 < share < 1:
         return {}
-    whole = stability_of(shared.sum(), sizes.sum(), m)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        without = stability_of(shared.sum() - 2 * shared, sizes.sum() - sizes, m - 1)
-    without = np.nan_to_num(without, nan=1)
-    return dict(zip(selections, whole + (m - 1) * (without.mean() - without), strict=True))
+    by_chance = share * (1 - share)
+    whole = 1 - m / (m - 1) * (share - overlaps.mean()) / by_chance
+    terms = (overlaps - shares * share + whole / 2 * shares * (2 * share - 1)) / by_chance
+    # The authors divide their variance by m, and a standard error of these values by m - 1.
+    influences = 2 * (terms - terms.mean()) * np.sqrt((m - 1) / m)
+    return dict(zip(selections, whole + influences, strict=True))
 
 
 @packaged("Stability", "higher", combine=_over_replicates, mean_only=True)
