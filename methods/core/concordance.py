@@ -21,7 +21,8 @@ def concordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float 
         is_later = (stages >> bit) % 2 == 1
         later = np.sort((blocks + ranks)[is_later])
         earlier = ~is_later & (event != 0)
-        start, own = blocks[earlier], (blocks + ranks)[earlier]
+        start = blocks[earlier]
+        own = (blocks + ranks)[earlier]
         first, lower, tied, last = (
             int(np.searchsorted(later, key).sum()) for key in (start, own, own + 1, start + n)
         )

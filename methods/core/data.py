@@ -39,14 +39,18 @@ class FitData:
         return Standardized(self.X, center or self.family.name == "cox", self.family.weights)
 
     def with_columns(self, columns: np.ndarray) -> "FitData":
-        validation = self.validation and (self.validation[0][:, columns], self.validation[1])
+        validation = None
+        if self.validation is not None:
+            X_val, y_val = self.validation
+            validation = X_val[:, columns], y_val
         effects = None if self.effects is None else self.effects[columns]
         return replace(self, X=self.X[:, columns], validation=validation, effects=effects)
 
     def take(self, rows: np.ndarray) -> "FitData":
         """These rows alone, given by their positions."""
-        parts = self.X[rows], self.y[rows], self.family.take(rows), among(self.groups, rows)
-        return FitData(*parts, self.validation, rows)
+        family = self.family.take(rows)
+        groups = among(self.groups, rows)
+        return FitData(self.X[rows], self.y[rows], family, groups, self.validation, rows)
 
     def with_rows(self, rows: Rows) -> "FitData":
         """The data in the form that the families take, once these keywords are given.
@@ -54,7 +58,10 @@ class FitData:
         A Gaussian offset is taken from y, matched sets become the strata of a Cox model, and rows
         of weight 0 are left out.
         """
-        y, name, groups, weights = self.y, self.family.name, self.groups, rows.sample_weight
+        y = self.y
+        name = self.family.name
+        groups = self.groups
+        weights = rows.sample_weight
         if name == "gaussian" and rows.offset is not None:
             y = y - rows.offset
             rows = replace(rows, offset=None)
@@ -62,10 +69,13 @@ class FitData:
             _check_matched_sets(y, rows.strata, np.ones(len(y)) if weights is None else weights)
             y = np.column_stack([np.ones(len(y)), y])
             name = "cox"
-            groups = rows.strata if groups is None and rows.strata.any() else groups
-        if weights is not None and groups is not None and (mean := weights[weights > 0].mean()) < 1:
-            # Such weights count no rows, and design effects make their scale irrelevant.
-            rows = replace(rows, sample_weight=weights / mean)
+            if groups is None and rows.strata.any():
+                groups = rows.strata
+        if weights is not None and groups is not None:
+            mean = weights[weights > 0].mean()
+            if mean < 1:
+                # Such weights count no rows, and design effects make their scale irrelevant.
+                rows = replace(rows, sample_weight=weights / mean)
         data = replace(self, y=y, family=replace(FAMILIES[name], rows=rows), groups=groups)
         if weights is None or weights.all():
             return data

@@ -23,7 +23,8 @@ def design_effect(X: np.ndarray, y: np.ndarray, family: Family, groups: Groups) 
 
 def with_design_effects(data: FitData) -> FitData:
     """The data with their columns' design effects, if they have groups."""
-    if (effects := design_effects(data.X, data.y, data.family, data.groups)) is None:
+    effects = design_effects(data.X, data.y, data.family, data.groups)
+    if effects is None:
         return data
     return replace(data, effects=effects, typical_effect=float(np.median(effects)))
 
@@ -51,7 +52,8 @@ def design_effects(
     scores = columns * residuals[:, None]
     total = weights @ residuals**2
     singly = weights @ scores**2
-    if not (seen := singly > 0).any():
+    seen = singly > 0
+    if not seen.any():
         return np.ones(data.p)
 
     pairs = sizes @ sizes - data.count
@@ -94,5 +96,7 @@ def penalty_weights(data: FitData, weights: np.ndarray | None = None) -> np.ndar
 
 def largest_size(data: FitData, n_forced: int) -> int:
     """The most columns that a criterion may choose, since it cannot judge saturated models."""
-    rows = data.count / (1 if data.effects is None else data.effects.min())
+    rows = data.count
+    if data.effects is not None:
+        rows /= data.effects.min()
     return int(rows + n_forced) // 2

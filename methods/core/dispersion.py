@@ -10,6 +10,8 @@ from methods.kernels.tolerances import EXACT_PENALIZED_FIT
 
 # Counts are taken as Poisson until their dispersion is this many standard errors above 1.
 EVIDENT = 2.0
+# A model is small if it has at least this many rows for each column.
+ROWS_PER_COLUMN = 10
 
 
 def poisson_dispersion(data: FitData, path: PenalizedPath, model: int) -> float:
@@ -21,7 +23,7 @@ def poisson_dispersion(data: FitData, path: PenalizedPath, model: int) -> float:
     n = data.count
     p = data.X.shape[1]
     sizes = path.sizes
-    small = sizes[model] <= n // 10 and not crowded(sizes[model], n, p)
+    small = sizes[model] <= n // ROWS_PER_COLUMN and not crowded(sizes[model], n, p)
     if small and _dispersion_around(data.with_columns(path.support(model))) == 1:
         return 1.0
     fits = n * np.log(np.maximum(path.deviances, EXACT_PENALIZED_FIT * data.family.total(data.y)))

@@ -88,8 +88,8 @@ class Family:
 
     def for_kernels(self, y: np.ndarray) -> likelihood.Response:
         """The response as `kernels.likelihood` reads it."""
-        rows = self.weights, self.rows.offset
-        weights, offset = (NONE if values is None else values for values in rows)
+        weights = NONE if self.weights is None else self.weights
+        offset = NONE if self.rows.offset is None else self.rows.offset
         return self.code, np.array(y), np.arange(len(y)), NONE, weights, offset, NO_COVER, NONE
 
     def derivatives(self, y: np.ndarray, eta: np.ndarray) -> np.ndarray:
@@ -112,7 +112,8 @@ class Family:
 class Gaussian(Family):
     """It has no offset, since that is taken from y."""
 
-    name, code = "gaussian", likelihood.GAUSSIAN
+    name = "gaussian"
+    code = likelihood.GAUSSIAN
 
     def rescale(self, y: np.ndarray, center: bool = True) -> tuple[np.ndarray, float, float]:
         response = Standardized(y, center, self.weights)
@@ -132,12 +133,14 @@ class Gaussian(Family):
 
 
 class Binomial(Family):
-    name, code = "binomial", likelihood.BINOMIAL
+    name = "binomial"
+    code = likelihood.BINOMIAL
     can_separate = True
 
     def null_intercept(self, y: np.ndarray) -> float:
         share = self.total(y) / self.count(y)
-        if (offset := self.rows.offset) is None or share in (0, 1):
+        offset = self.rows.offset
+        if offset is None or share in (0, 1):
             return float(logit(share))
         from scipy.optimize import brentq  # slow to import
 
@@ -163,7 +166,8 @@ class Binomial(Family):
 
 
 class Poisson(Family):
-    name, code = "poisson", likelihood.POISSON
+    name = "poisson"
+    code = likelihood.POISSON
 
     def null_intercept(self, y: np.ndarray) -> float:
         if self.rows.offset is None:
@@ -187,14 +191,17 @@ class Poisson(Family):
         if np.ptp(y) == 0:
             return float(np.allclose(self.mean(eta), y))
         null = np.log(np.average(y, weights=weights))
-        left, whole = (self.deviance(y[:, None], np.reshape(at, (-1, 1))) for at in (eta, null))
+        # With the rows along the first axis, each has a deviance of its own.
+        left = self.deviance(y[:, None], eta[:, None])
+        whole = self.deviance(y[:, None], np.full((1, 1), null))
         return float(1 - np.average(left, weights=weights) / np.average(whole, weights=weights))
 
 
 class Cox(Family):
     """Proportional hazards, with Breslow's treatment of ties."""
 
-    name, code = "cox", likelihood.COX
+    name = "cox"
+    code = likelihood.COX
     can_separate = True
 
     def null_residuals(self, y: np.ndarray) -> np.ndarray:
@@ -203,9 +210,10 @@ class Cox(Family):
 
     def for_kernels(self, y: np.ndarray) -> likelihood.Response:
         code, _, order, _, weights, offset, cover, tree = super().for_kernels(y)
-        events = y[:, 1] * (weights if weights.size else 1)
+        events = y[:, 1] * weights if weights.size else y[:, 1].copy()
         # A common offset cancels, and a large one would pass for a fit that runs off.
-        offset = offset - offset.mean() if offset.size else offset
+        if offset.size:
+            offset = offset - offset.mean()
         if (self.rows.strata is None and self.rows.entry is None) or not events.any():
             order, deaths = risk_sets.nested(y[:, 0], events)
         else:
@@ -299,7 +307,8 @@ def _refuse_classes(y: Any, numbers: np.ndarray) -> None:
         is_coded = not dtype.ordered  # type: ignore[union-attr]
     else:
         is_coded = isinstance(np.asarray(y).flat[0], str | bytes) and not (numbers % 1).any()
-    if is_coded and (count := len(np.unique(numbers))) > 2:
+    count = len(np.unique(numbers)) if is_coded else 0
+    if count > 2:
         raise ValueError(
             f"y is categorical or text, with {count} levels, and no family takes more than two "
             "classes. Set some against the rest, or use astype(float) if they are amounts"

@@ -13,6 +13,8 @@ from methods.core.rows import read_labels
 Groups = np.ndarray | None
 # More copies of rows than this are dealt to folds by chance, and not one by one.
 MOST_COPIES = 10**6
+# Fewer groups than this cannot be drawn and then split again.
+LEAST_RESAMPLED = 6
 
 # What the rows with label 0 and with label 1 of a family's `fold_labels` are called.
 LABELS = {
@@ -84,7 +86,8 @@ def assign_folds(
     holds = np.zeros((2, count), dtype=int)
     holds[labels, unit] = 1
     counts = holds.sum(axis=1)
-    if family.name in LABELS and (counts.min() if family.name == "binomial" else counts[1]) < 2:
+    scarcest = counts.min() if family.name == "binomial" else counts[1]
+    if family.name in LABELS and scarcest < 2:
         zeros, ones = LABELS[family.name]
         held = "" if groups is None else "groups with "
         raise ValueError(
@@ -131,12 +134,18 @@ def shuffled_rows(rows: np.ndarray, rng: np.random.Generator, groups: Groups) ->
 
 def check_resampled_groups(groups: Groups) -> None:
     """Refuse groups too few to draw some of them and then split those again."""
-    if groups is not None and (count := groups.max() + 1) < 6:
-        raise ValueError(f"resampling needs at least 6 groups, but there are only {count} groups")
+    if groups is None:
+        return
+    count = groups.max() + 1
+    if count < LEAST_RESAMPLED:
+        raise ValueError(
+            f"resampling needs at least {LEAST_RESAMPLED} groups, but there are only {count} groups"
+        )
 
 
 def check_folds(n_folds: int, n: int, groups: Groups = None) -> None:
     if n_folds > n:
         raise ValueError(f"n_folds is {n_folds}, but there are only n_samples = {n} rows")
-    if groups is not None and n_folds > (count := groups.max() + 1):
+    count = units(n, groups)[1]
+    if n_folds > count:
         raise ValueError(f"n_folds is {n_folds}, but there are only {count} groups")

@@ -21,28 +21,44 @@ from methods.kernels.neighbours import BITS, nearest_columns
 from methods.kernels.tolerances import DEPENDENT
 
 # So many of the most promising pairs are tried, and as many sets, of up to so many parts.
-TRIED, MOST_PARTS = 5, 20
+TRIED = 5
+MOST_PARTS = 20
 # The search for sets, and backward elimination from all columns, cost n p^2.
 MOST_COLUMNS = 1000
 # Elimination needs a few residual degrees of freedom.
 LEAST_FREEDOM = 3
 # A column is nearly collinear with a model that explains this share of its variance.
 COLLINEAR = 0.8
+LARGE_INFLATION = 1 / (1 - COLLINEAR)
+# A fit has a far better EBIC if it gains this many times what EBIC asks of a first column. More is
+# asked of columns that are not collinear, since there are more ways to pick them.
+HIDDEN_SURPLUS = 0.5
+OVERLOOKED_SURPLUS = 2.0
+# A column's merit is its squared t statistic over what EBIC asks. Elimination ends once all have
+# the first of these, and drops several at a time of those below the second.
+ENOUGH_MERIT = 0.5
+NO_MERIT = 0.15
+# A model fits exactly if its mean squared residual is below this.
+EXACT = 1e-10
+# Keeps a divisor above 0.
+TINY = 1e-300
 
 
 def joint_additions(
     data: FitData, support: np.ndarray, collinear_only: bool = False, quick: bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Columns that each pay beside `support` and the others, and a mask of the collinear ones.
+    """Columns that each lower EBIC beside `support` and the rest, and which are collinear.
 
     A caller that wants `collinear_only` is spared the search where there can be none.
     A `quick` search leaves out the sets, which would take as long as a quick method's whole fit.
     """
-    (n, p) = data.X.shape
+    n, p = data.X.shape
     nothing = (np.arange(0), np.zeros(0, bool))
     pairs = _close_pairs(data.X)
     # With rows to spare, elimination finds the sets.
-    sets = _collinear_sets(data) if n / 2 < p <= MOST_COLUMNS and not quick else pairs[:0]
+    sets = pairs[:0]
+    if n / 2 < p <= MOST_COLUMNS and not quick:
+        sets = _collinear_sets(data)
     try_all = p <= min(MOST_COLUMNS, n - 1 - LEAST_FREEDOM) and len(support) < p
     if try_all and collinear_only:
         try_all = _has_collinear_columns(data.X)
@@ -53,33 +69,39 @@ def joint_additions(
         return nothing
     pool = np.setdiff1d(np.union1d(model.best_sets(pairs), model.best_sets(sets)), support)
     if try_all:
-        pool = np.union1d(pool, model.eliminate(np.setdiff1d(np.arange(p), support))[0])
+        survivors, _ = model.eliminate(np.setdiff1d(np.arange(p), support))
+        pool = np.union1d(pool, survivors)
     return model.eliminate(pool) if pool.size else nothing
 
 
 def hidden_columns(data: FitData, support: np.ndarray, quick: bool = False) -> np.ndarray:
     """The collinear ones of `joint_additions`, if an exact fit with them has a far better EBIC."""
     added, collinear = joint_additions(data, support, collinear_only=True, quick=quick)
-    pays = collinear.any() and _surplus(data, np.append(support, added), added[collinear]) > 0.5
-    return added[collinear] if pays else added[:0]
+    hidden = added[collinear]
+    if hidden.size and _surplus(data, np.append(support, added), hidden) > HIDDEN_SURPLUS:
+        return hidden
+    return hidden[:0]
 
 
 def overlooked_columns(data: FitData, support: np.ndarray, pool: np.ndarray) -> np.ndarray:
-    """Columns of the pool that each pay beside the rest, and together give a far better EBIC."""
+    """Columns of the pool that each lower EBIC beside the rest, and together lower it by far."""
     pool = np.setdiff1d(pool, support)
-    if not pool.size or (model := WorkingModel(data, support)).is_exact:
+    if not pool.size:
+        return pool
+    model = WorkingModel(data, support)
+    if model.is_exact:
         return pool[:0]
-    added = model.eliminate(pool)[0]
-    return (
-        added if added.size and _surplus(data, np.append(support, added), added) > 2 else pool[:0]
-    )
+    added, _ = model.eliminate(pool)
+    if added.size and _surplus(data, np.append(support, added), added) > OVERLOOKED_SURPLUS:
+        return added
+    return pool[:0]
 
 
 def _surplus(data: FitData, columns: np.ndarray, hidden: np.ndarray) -> float:
     """What the hidden ones of these columns gain in EBIC, in units of a first column's charge."""
     refits = Refits(data.with_columns(columns).standardized(), data.y, data.family, collinear=True)
     masks = np.array([~np.isin(columns, hidden), np.ones(len(columns), bool)])
-    (before, after) = refits.fit(masks)[1]
+    _, (before, after) = refits.fit(masks)
     n = data.count
     gain = before - after
     freedom = max(n - 1 - len(columns), 1)
@@ -91,8 +113,8 @@ def _surplus(data: FitData, columns: np.ndarray, hidden: np.ndarray) -> float:
     # EBIC asks less of each column as the model grows.
     sizes = np.array([len(columns) - len(hidden), len(columns)])
     rows = max(n, len(data.y))
-    [price] = np.diff(size_penalty("ebic", sizes, rows, data.X.shape[1])) / len(hidden)
-    return float(gain - count * max(price, np.log(rows))) / _charge(data)
+    [asked] = np.diff(size_penalty("ebic", sizes, rows, data.X.shape[1])) / len(hidden)
+    return float(gain - count * max(asked, np.log(rows))) / _charge(data)
 
 
 def _charge(data: FitData) -> float:
@@ -104,24 +126,27 @@ class WorkingModel:
     """The weighted least-squares problem of one Newton step from the fit on `support`."""
 
     def __init__(self, data: FitData, support: np.ndarray) -> None:
-        self.data, family = data, data.family
+        self.data = data
+        family = data.family
         refits = Refits(data.with_columns(support).standardized(), data.y, family)
         eta = refits.full_link()
         residuals, curvatures = family.derivatives(refits.y, eta)
-        self.root = np.sqrt(curvatures.clip(1e-12 * curvatures.mean() + 1e-300))
+        self.root = np.sqrt(curvatures.clip(1e-12 * curvatures.mean() + TINY))
         self.basis = np.linalg.qr((refits.design * self.root).T)[0]
-        self.has_unit_variance, pearson = family.name in ("binomial", "cox"), residuals / self.root
+        pearson = residuals / self.root
+        self.has_unit_variance = family.name in ("binomial", "cox")
         if self.has_unit_variance:
             # A very unlikely outcome gains far less than the square of its residual. Unclipped, it
-            # would pay for all the columns that can fit its row.
-            most = np.sqrt(_charge(data) * (1 if family.weights is None else family.weights))
+            # would let in all the columns that can fit its row.
+            weights = 1 if family.weights is None else family.weights
+            most = np.sqrt(_charge(data) * weights)
             pearson = pearson.clip(-most, most)
         self.response = self._outside_model(pearson[None])[0]
         self.freedom = max(data.count, len(eta)) - 1 - len(support)
-        self.is_exact = residuals @ residuals < 1e-10 * data.count
-        self.bars = _charge(data) * (
-            np.ones(data.X.shape[1]) if data.effects is None else data.effects
-        )
+        self.is_exact = residuals @ residuals < EXACT * data.count
+        self.charges = np.full(data.X.shape[1], _charge(data))
+        if data.effects is not None:
+            self.charges *= data.effects
 
     def best_sets(self, sets: np.ndarray) -> np.ndarray:
         """The members of the sets whose remainders are most related to the residuals."""
@@ -129,7 +154,8 @@ class WorkingModel:
         places = np.where(sets >= 0, np.searchsorted(members, sets), -1)
         columns = Standardized(self.data.X[:, members]).columns
         gains = remainder_gains(columns, places, self.root * self.response)
-        taken, count = {-1}, 0
+        taken = {-1}
+        count = 0
         # A set is found from several of its members.
         for found in sets[np.argsort(-gains, kind="stable")]:
             count += not taken.issuperset(found)
@@ -139,9 +165,9 @@ class WorkingModel:
         return np.array(sorted(taken - {-1}), dtype=np.int64)
 
     def eliminate(self, pool: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Drop the weakest columns until each one pays. Also says which are collinear."""
+        """Drop the weakest columns until each has enough merit. Also says which are collinear."""
         whole = Standardized(self.data.X[:, pool]).columns * self.root
-        whole /= np.sqrt(np.einsum("ji,ji->j", whole, whole).clip(1e-300))[:, None]
+        whole /= np.sqrt(np.einsum("ji,ji->j", whole, whole).clip(TINY))[:, None]
         columns = self._outside_model(whole)
         gram = columns @ columns.T
         products = columns @ self.response
@@ -153,19 +179,23 @@ class WorkingModel:
             rotated = products[kept] @ inverse
             inflations = np.einsum("ij,ij->i", inverse, inverse)
             freedom = max(self.freedom - len(kept), 1)
-            variance = max(self.response @ self.response - rotated @ rotated, 1e-300) / freedom
-            if self.has_unit_variance:
-                variance = 1.0
-            # Each column's squared t statistic, as a share of what it needs.
-            merits = (inverse @ rotated) ** 2 / inflations / variance / self.bars[pool[kept]]
-            if merits.min() > 0.5 and (freedom > len(kept) or merits.min() > 1):
-                return pool[kept], inflations > 1 / (1 - COLLINEAR)
-            if merits.max() < 0.5 and freedom > len(kept):
+            variance = 1.0
+            if not self.has_unit_variance:
+                variance = max(self.response @ self.response - rotated @ rotated, TINY) / freedom
+            squared_t = (inverse @ rotated) ** 2 / inflations / variance
+            merits = squared_t / self.charges[pool[kept]]
+            # The fewer degrees of freedom are left, the less a t statistic says.
+            is_reliable = freedom > len(kept)
+            needed = ENOUGH_MERIT if is_reliable else 1
+            if merits.min() > needed:
+                return pool[kept], inflations > LARGE_INFLATION
+            if merits.max() < ENOUGH_MERIT and is_reliable:
                 break
-            # The fewer degrees of freedom are left, the less a small t says.
-            drop = int(min(len(kept) // 3, freedom, np.sum(merits < 0.15)))
+            drop = int(min(len(kept) // 3, freedom, np.sum(merits < NO_MERIT)))
             kept = kept[np.argsort(-merits, kind="stable")[: -max(drop, 1)]]
-            root, failed = dpotrf(gram[np.ix_(kept, kept)], clean=True) if kept.size else (root, 0)
+            if not kept.size:
+                break
+            root, failed = dpotrf(gram[np.ix_(kept, kept)], clean=True)
             if failed:
                 break
         return pool[:0], np.zeros(0, bool)
@@ -179,9 +209,10 @@ def _has_collinear_columns(X: np.ndarray) -> bool:
     gram = data.columns @ data.columns.T
     np.fill_diagonal(gram, data.n)
     root, failed = dpotrf(gram, clean=True)
-    return bool(
-        failed or np.max(np.sum(dtrtri(root)[0] ** 2, axis=1)) * data.n > 1 / (1 - COLLINEAR)
-    )
+    if failed:
+        return True
+    inflations = np.sum(dtrtri(root)[0] ** 2, axis=1) * data.n
+    return bool(inflations.max() > LARGE_INFLATION)
 
 
 def _close_pairs(X: np.ndarray) -> np.ndarray:

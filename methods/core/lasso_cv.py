@@ -28,15 +28,16 @@ def cross_validate(
     rows = np.arange(len(folds))
     lambdas = sample.largest_lambda * GRID
     errors, coefs = sample.cross_validate(rows, folds, lambdas, stop_early)
-    if len(errors) < len(GRID) and (
-        _least_squares_error(sample) < errors.min() or has_hidden_columns(sample, coefs != 0)
-    ):
-        return *sample.cross_validate(rows, folds, lambdas, False), False
+    if len(errors) == len(GRID):
+        return errors, coefs, stop_early
+    if _least_squares_error(sample) < errors.min() or has_hidden_columns(sample, coefs != 0):
+        errors, coefs = sample.cross_validate(rows, folds, lambdas, stop_early=False)
+        return errors, coefs, False
     return errors, coefs, stop_early
 
 
 def has_hidden_columns(sample: LeastAngle, selected: np.ndarray) -> bool:
-    """Whether columns outside this mask pay together, though none does alone."""
+    """Whether columns outside this mask matter together, though none does alone."""
     data = FitData(sample.X, sample.y, FAMILIES["gaussian"])
     return bool(hidden_columns(data, np.flatnonzero(selected)).size)
 

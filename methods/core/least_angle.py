@@ -32,7 +32,8 @@ class LeastAngle:
     ) -> None:
         self.data = Standardized(X)
         self.response = Standardized(y)
-        self.X, self.y = np.ascontiguousarray(self.data.columns.T), self.response.columns[0]
+        self.X = np.ascontiguousarray(self.data.columns.T)
+        self.y = self.response.columns[0]
         n, p = X.shape
         self.counts = np.ones(n) if counts is None else counts.astype(float)
         if shared and p <= MAX_GRAM_RATIO * n:
@@ -62,7 +63,7 @@ class LeastAngle:
 
         ``rows[i]`` is held out in fold ``folds[i]``. All is on the standardised scale.
         """
-        (n, p) = self.X.shape
+        n, p = self.X.shape
         sizes = np.bincount(folds)
         held_out = np.bincount(folds * n + rows, minlength=(len(sizes) + 1) * n).reshape(-1, n)
         weights = self.counts - held_out
@@ -73,17 +74,19 @@ class LeastAngle:
             np.append(0, np.cumsum(sizes)),
             lambdas,
             stop_early,
-            self._rooms(weights, 2 * min(n, p)),
+            self._workspaces(weights, 2 * min(n, p)),
         )
         return errors / max(len(rows), 1), coefs
 
     def _trace(
         self, weights: np.ndarray, drops: bool, max_steps: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        room = self._rooms(weights[None], min(max_steps, (1 + drops) * min(self.X.shape)))[0]
-        return trace(*self._sample, weights, drops, max_steps, room)
+        workspace = self._workspaces(
+            weights[None], min(max_steps, (1 + drops) * min(self.X.shape))
+        )[0]
+        return trace(*self._sample, weights, drops, max_steps, workspace)
 
-    def _rooms(self, weights: np.ndarray, steps: int) -> np.ndarray:
+    def _workspaces(self, weights: np.ndarray, steps: int) -> np.ndarray:
         """Working space for each subsample, tidied whenever so many steps have filled it."""
         changed = np.count_nonzero(weights != self._sample[3], axis=1).max()
         terms = changed + steps + 2

@@ -25,9 +25,9 @@ def held_out_loss(loss: str, family: Family, y: np.ndarray, eta: np.ndarray) -> 
 
 def _ordered_pairs(eta: np.ndarray, y: np.ndarray, weights: np.ndarray) -> float:
     """The weighted pairs in which the row of class 1 has the higher eta; ties count one half."""
-    levels = np.unique(eta, return_inverse=True)[1]
-    ones = np.bincount(levels, weights * y)
-    zeros = np.bincount(levels, weights * (1 - y))
+    ranks = np.unique(eta, return_inverse=True)[1]
+    ones = np.bincount(ranks, weights * y)
+    zeros = np.bincount(ranks, weights * (1 - y))
     return ones @ (zeros.cumsum() - zeros / 2)
 
 
@@ -38,12 +38,14 @@ def fold_loss(
 
     `train` is a mask, or for weighted rows the part of each weight that was trained on.
     """
-    held = (1.0 if family.weights is None else family.weights) - train
-    rows, part = weighted_part(family, train if family.name == "cox" else held)
-    if family.name != "cox":
-        return held_out_loss(loss, part, y[rows], eta[:, rows])
-    # A fold alone has too few rows at risk: take what it adds to the partial likelihood.
-    return (family.deviance(y, eta) - part.deviance(y[rows], eta[:, rows])) / held.sum()
+    weights = 1.0 if family.weights is None else family.weights
+    held = weights - train
+    if family.name == "cox":
+        # A fold alone has too few rows at risk: take what it adds to the partial likelihood.
+        rows, part = weighted_part(family, train)
+        return (family.deviance(y, eta) - part.deviance(y[rows], eta[:, rows])) / held.sum()
+    rows, part = weighted_part(family, held)
+    return held_out_loss(loss, part, y[rows], eta[:, rows])
 
 
 def weighted_part(family: Family, weights: np.ndarray) -> tuple[np.ndarray, Family]:

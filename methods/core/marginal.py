@@ -15,10 +15,17 @@ from methods.kernels.tolerances import DEPENDENT_UNDER_RIDGE
 LIGHT_TAILED = 4.5
 # With less deviance left than this, one more column might fit the rest all but perfectly.
 FRAGILE = 100.0
-# Room for a column to outgrow its one-step estimate by more than any has so far.
+# A column is allowed to outgrow its one-step estimate by this much more than any has so far.
 MARGIN = 1.2
-# Fitting side by side keeps n k^2 / 2 products, and pays only while they stay in cache.
+# Fitting side by side keeps n k^2 / 2 products, and is quicker only while they stay in cache.
 SIDE_BY_SIDE = 200_000
+# So many more leaders are fitted than are asked for, and so many columns at a time at most.
+SPARE_LEADERS = 16
+BATCH = 1024
+# A column with a lower score adds nothing to the base model.
+LEAST_SCORE = 1e-9
+# The data do not bound a slope that owes more than this share of its precision to the ridge.
+RIDGE_SHARE = 1e-3
 
 
 class MarginalFits:
@@ -44,12 +51,15 @@ class MarginalFits:
     ) -> None:
         rows = np.arange(len(y)) if rows is None else rows
         family = family.take(rows)
-        self.columns, self.family, self.rank = columns, family, rank
+        self.columns = columns
+        self.family = family
+        self.rank = rank
         self.rows = rows if shuffled is None else shuffled
         self.response = family.for_kernels(y[rows])
         self.base = with_intercept(columns[np.ix_(given, rows)])
         # The last ridge is the candidate's.
-        self.ridges, k = ridges_for(family, len(given) + 1), len(self.base)
+        self.ridges = ridges_for(family, len(given) + 1)
+        k = len(self.base)
         self.start = np.zeros(k)
         self.start[0] = np.nan_to_num(family.null_intercept(y[rows]))
         (self.deviance,), _ = fit_subsets(
@@ -64,24 +74,27 @@ class MarginalFits:
         unusable[given] = True
         information = information.clip(0) + self.ridges[-1]
         self.slopes = np.where(unusable, 0.0, scores / information)
-        self.scores = np.abs(self.slopes) * (np.sqrt(information) if rank == "deviance" else 1)
+        self.scores = np.abs(self.slopes)
+        if rank == "deviance":
+            self.scores *= np.sqrt(information)
         self._discounts = np.ones(len(columns)) if effects is None else effects**-0.5
         self.scores *= self._discounts
         self.exact = unusable | gaussian
         self.unbounded = np.zeros(len(columns), bool)
         # Extreme rows, or separation, can make a slope of any size, however small its first step.
-        self.wild = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
-        self._tame, self._first_steps = np.flatnonzero(~self.wild & ~self.exact), self.scores.copy()
+        self._irregular = (kurtosis > LIGHT_TAILED) | (self.deviance < FRAGILE)
+        self._regular = np.flatnonzero(~self._irregular & ~self.exact)
+        self._first_steps = self.scores.copy()
         self._ceilings = np.full(len(columns), np.inf)
         self.growth = 1.0
 
     def top(self, count: int) -> np.ndarray:
         """The `count` best columns, best first, less any that add nothing to the base model."""
         count = min(count, len(self.scores))
-        self.refine(np.flatnonzero(self.wild))
+        self.refine(np.flatnonzero(self._irregular))
         # The leaders are always fitted, to learn how far a column can outgrow its first step.
-        batch = count + 16
-        self._climb(_largest(self._first_steps, self._tame, batch), 0.0)
+        batch = count + SPARE_LEADERS
+        self._climb(_largest(self._first_steps, self._regular, batch), 0.0)
         while not self.exact.all():
             cut = _nth_largest(self.scores[self.exact], count)
             hopeful = np.flatnonzero(~self.exact & (self.scores * self.growth * MARGIN >= cut))
@@ -93,12 +106,13 @@ class MarginalFits:
         # Single precision makes copies of a column tie, so that the first of them wins.
         scores = self.scores.astype(np.float32)
         cut = _nth_largest(scores[self.exact], count)
-        best = np.flatnonzero(self.exact & (scores >= cut) & (scores > 1e-9))
+        best = np.flatnonzero(self.exact & (scores >= cut) & (scores > LEAST_SCORE))
         return best[np.argsort(-scores[best], kind="stable")][:count]
 
     def _climb(self, chosen: np.ndarray, cut: float) -> None:
         """Fit these columns' models until they converge, or clearly fall short of the cut."""
-        if not (chosen := chosen[~self.exact[chosen]]).size:
+        chosen = chosen[~self.exact[chosen]]
+        if not chosen.size:
             return
         discounts = self._discounts[chosen]
         endings, slopes, scores, ceilings = climb_additions(
@@ -110,16 +124,18 @@ class MarginalFits:
         growth = scores / np.maximum(self.scores[chosen], 1e-100)
         self.growth = growth[ended].max(initial=self.growth)
         self._ceilings[chosen] = ceilings
-        done = chosen[settled := endings == SETTLED]
-        self.exact[done], self.slopes[done] = True, slopes[settled]
+        settled = endings == SETTLED
+        done = chosen[settled]
+        self.exact[done] = True
+        self.slopes[done] = slopes[settled]
         self.scores[done] = scores[settled]
         self.refine(chosen[~ended])
 
     def refine(self, chosen: np.ndarray) -> None:
         """Fit these columns' models to convergence."""
         chosen = chosen[~self.exact[chosen]]
-        for begin in range(0, len(chosen), 1024):
-            batch = chosen[begin : begin + 1024]
+        for begin in range(0, len(chosen), BATCH):
+            batch = chosen[begin : begin + BATCH]
             self.exact[batch] = True
             x = self.columns[batch].take(self.rows, axis=1)
             squares = np.einsum("ji,ji->j", x, x)
@@ -128,12 +144,16 @@ class MarginalFits:
             batch = batch[free]
 
             slopes, deviances, variances = self._fit(x[free])
-            drops = np.sqrt(np.maximum(self.deviance - deviances, 0))
-            scores = self._discounts[batch] * (drops if self.rank == "deviance" else np.abs(slopes))
+            if self.rank == "deviance":
+                scores = np.sqrt(np.maximum(self.deviance - deviances, 0))
+            else:
+                scores = np.abs(slopes)
+            scores *= self._discounts[batch]
             growth = scores / np.maximum(self.scores[batch], 1e-100)
-            self.growth = growth[~self.wild[batch]].max(initial=self.growth)
-            self.slopes[batch], self.scores[batch] = slopes, scores
-            self.unbounded[batch] = variances * self.ridges[-1] > 1e-3
+            self.growth = growth[~self._irregular[batch]].max(initial=self.growth)
+            self.slopes[batch] = slopes
+            self.scores[batch] = scores
+            self.unbounded[batch] = variances * self.ridges[-1] > RIDGE_SHARE
 
     def _fit(self, x: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The slopes of these columns, their models' deviances, and the slopes' variances."""
@@ -174,4 +194,6 @@ def _nth_largest(values: np.ndarray, count: int) -> float:
 
 def _largest(values: np.ndarray, among: np.ndarray, count: int) -> np.ndarray:
     """Those `count` of these positions that have the largest values, in no order."""
-    return among if len(among) <= count else among[np.argpartition(values[among], -count)[-count:]]
+    if len(among) <= count:
+        return among
+    return among[np.argpartition(values[among], -count)[-count:]]

@@ -39,7 +39,8 @@ class LeastSquares:
         self._sigma = np.sqrt(variance) if self.degrees_of_freedom else np.inf
         self._scales = data.scales[kept]
         self._origin = -data.means[kept] / data.scales[kept]
-        self._n, self._unit = data.n, response.scales[0] or 1.0
+        self._n = data.n
+        self._unit = response.scales[0] or 1.0
 
     @cached_property
     def _inverse(self) -> np.ndarray:

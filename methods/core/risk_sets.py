@@ -24,12 +24,14 @@ def intervals(
     entry = np.full(n, -np.inf) if entry is None else entry
     ranks = np.unique([entry, time], return_inverse=True)[1].reshape(2, n)
     # The strata follow each other on one axis of time.
-    ranks = ranks if strata is None else ranks + 2 * n * strata
+    if strata is not None:
+        ranks = ranks + 2 * n * strata
     times, which = np.unique(ranks[1, events > 0], return_inverse=True)
     rows = np.arange(n)
     pairs = [np.empty((0, 2), np.int64)]
     low, high = np.searchsorted(times, ranks, side="right") + len(times)
-    while (left := low < high).any():
+    while np.any(low < high):
+        left = low < high
         rows, low, high = rows[left], low[left], high[left]
         pairs.append(np.column_stack([rows, low])[low % 2 == 1])
         pairs.append(np.column_stack([rows, high - 1])[high % 2 == 1])

@@ -21,7 +21,8 @@ class Standardized:
         self.usable = np.flatnonzero(self.scales)
         self.centered = center
         self.p, self.n = self.columns.shape
-        self.count, self.lengths = float(self.n), np.ones(self.p)
+        self.count = float(self.n)
+        self.lengths = np.ones(self.p)
         if weights is not None:
             self.count = float(weights.sum())
             shifts, spreads = reweight(self.columns, weights / self.count, center)

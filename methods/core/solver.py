@@ -11,8 +11,19 @@ from methods.kernels.path import OUT_OF_ROOM, SATURATED, trace_path
 
 PENALTIES = {"lasso", "enet", "scad", "mcp"}
 TOLERANCE = 1e-6
-# Where glmnet's paths end, in the families that do not take a gain of 1e-5 in one step.
+SCAD_GAMMA = 3.7
+MCP_GAMMA = 3.0
+GRID_SIZE = 100
+# The last lambda over the first, with more rows than columns and with fewer.
+CONVEX_ENDS = (0.0001, 0.01)
+CONCAVE_ENDS = (0.001, 0.05)
+# The shares of the deviance explained at which the paths of glmnet and of ncvreg end.
+CONVEX_SATURATION = 0.999
+CONCAVE_SATURATION = 0.99
+# glmnet's paths also end once they gain less than this in so many steps.
+LEAST_GAIN = (1e-5, 1.0)
 LEAST_GAINS = {"poisson": (1e-4, 4.0), "cox": (1e-3, 4.0)}
+NO_STOPS = (np.inf, -np.inf, 1.0)
 
 
 @dataclass(frozen=True)
@@ -35,23 +46,27 @@ class Penalty:
     @property
     def shape(self) -> tuple[float, float, float, float]:
         """Bend, gamma, and the lasso and ridge parts of lambda."""
-        if self.concave:
-            bend, gamma = (1.0, 3.7) if self.name == "scad" else (0.0, 3.0)
-            return bend, float(self.gamma or gamma), 1.0, 0.0
+        if self.name == "scad":
+            return 1.0, float(self.gamma or SCAD_GAMMA), 1.0, 0.0
+        if self.name == "mcp":
+            return 0.0, float(self.gamma or MCP_GAMMA), 1.0, 0.0
         lasso = float(self.l1_ratio) if self.name == "enet" else 1.0
         return 0.0, np.inf, lasso, 1 - lasso
 
     def grid(self, n: float, p: int) -> np.ndarray:
         """Lambdas as shares of the largest: glmnet's if convex, and otherwise ncvreg's."""
-        if self.concave:
-            return (0.001 if n > p else 0.05) ** np.linspace(0, 1, 100)
-        return (0.0001 if n >= p else 0.01) ** np.linspace(0, 1, 100)
+        is_tall = n > p if self.concave else n >= p
+        if_tall, if_wide = CONCAVE_ENDS if self.concave else CONVEX_ENDS
+        last = if_tall if is_tall else if_wide
+        return last ** np.linspace(0, 1, GRID_SIZE)
 
     def stops(self, family: Family) -> tuple[float, float, float]:
         """The share of deviance explained, or its gain over so many steps, that ends a path."""
-        if self.concave:
-            return (np.inf if family.name == "gaussian" else 0.99), -np.inf, 1.0
-        return 0.999, *LEAST_GAINS.get(family.name, (1e-5, 1.0))
+        if not self.concave:
+            return CONVEX_SATURATION, *LEAST_GAINS.get(family.name, LEAST_GAIN)
+        if family.name == "gaussian":
+            return NO_STOPS
+        return CONCAVE_SATURATION, -np.inf, 1.0
 
 
 def solve_path(
@@ -71,22 +86,22 @@ def solve_path(
     The default grid ends when the fit is all but perfect; given lambdas only if `stop_early`.
     If the family has weights, the data must be standardised with them.
     """
-    y, level, unit = family.rescale(y, data.centered)
+    y, mean, unit = family.rescale(y, data.centered)
     mean_weight = data.count / data.n
     if family.weights is not None:
         family = family.weighted(family.weights / mean_weight)
     weights = np.where(data.scales > 0, 1.0 if weights is None else weights, np.inf)
     # Separable data have no finite fit under a concave penalty, so those paths always stop.
-    separable = penalty.concave and family.name in ("binomial", "cox")
-    stops = penalty.stops(family)
-    if lambdas is not None and not (stop_early or separable):
-        stops = np.inf, -np.inf, 1.0
+    must_stop = penalty.concave and family.can_separate
+    stops = penalty.stops(family) if lambdas is None or stop_early or must_stop else NO_STOPS
     intercept = family.null_intercept(y) if data.centered else np.nan
-    # Memory grows with the square of the working set, so room is added only when it runs out.
+    asked = penalty.grid(data.count, len(data.usable)) if lambdas is None else lambdas / unit
+    largest = float(data.p if max_size is None else max_size)
+    # Memory grows with the square of the working set, so its capacity doubles only when it is full.
     ending = OUT_OF_ROOM
-    room = min(data.n + 50, 1000)
+    capacity = min(data.n + 50, 1000)
     while ending == OUT_OF_ROOM:
-        room = min(2 * room, data.p + 1)
+        capacity = min(2 * capacity, data.p + 1)
         ending, members, grid, coefs, deviances, converged = trace_path(
             data.columns,
             data.lengths,
@@ -94,17 +109,24 @@ def solve_path(
             intercept,
             weights,
             penalty.shape,
-            penalty.grid(data.count, len(data.usable)) if lambdas is None else lambdas / unit,
+            asked,
             lambdas is None,
-            (float(data.p if max_size is None else max_size), *stops),
+            (largest, *stops),
             tol,
-            room,
+            capacity,
         )
     coefs = coefs[:, : len(members)] * unit
     used = np.flatnonzero(coefs.any(axis=0) & (members >= 0))
     used = used[np.argsort(members[used])]
     slopes, shifts = data.unscale(coefs[:, used], members[used])
-    intercepts = np.zeros(len(grid)) if np.isnan(intercept) else level + coefs[:, 0] + shifts
-    grid = grid * unit if lambdas is None else lambdas[: len(grid)]
-    fits = grid, mean_weight * deviances.clip(0), converged, ending == SATURATED and any(slopes[-1])
-    return PenalizedPath(data.p, members[used], slopes, intercepts, *fits)
+    intercepts = np.zeros(len(grid)) if np.isnan(intercept) else mean + coefs[:, 0] + shifts
+    return PenalizedPath(
+        data.p,
+        members[used],
+        slopes,
+        intercepts,
+        lambdas=grid * unit if lambdas is None else lambdas[: len(grid)],
+        deviances=mean_weight * deviances.clip(0),
+        converged=converged,
+        saturated=ending == SATURATED and any(slopes[-1]),
+    )

@@ -69,11 +69,11 @@ class IdleOptionWarning(UserWarning):
 def warn(warning: Warning) -> None:
     """Issue a warning at the caller's line, however deep in this package it arose."""
     frame = inspect.currentframe()
-    level = 1
+    depth = 1
     while frame and frame.f_globals.get("__name__", "").startswith("methods."):
         frame = frame.f_back
-        level = level + 1
-    warnings.warn(warning, stacklevel=level)
+        depth += 1
+    warnings.warn(warning, stacklevel=depth)
 
 
 def _listing(items: list[str]) -> str:

@@ -44,7 +44,7 @@ class ISIS(SIS):
         By default 10, or n / log n if greedy.
     look_ahead : bool, default=True
         Once the rounds have settled, run more of them from a model that is too large, in case
-        many columns pay together though none pays alone. Applies to the vanilla variant under
+        many columns lower EBIC only together. Applies to the vanilla variant under
         EBIC, without `permute`, `greedy`, `compat` or `as_published`.
 
     The other parameters, and the attributes, are those of `SIS`. `screened_` and `selected_`

@@ -116,7 +116,7 @@ def shared_leaders(
 ) -> np.ndarray:
     """The first `count` columns that all rankings reach, at or above their floors.
 
-    One step down two rankings can reach two columns. If there is room for only one, `keep_ties`
+    One step down two rankings can reach two columns. If only one is wanted, `keep_ties`
     takes both; otherwise the one that the other ranking puts higher is taken.
     """
     depth = min(count, max_depth)

@@ -1,4 +1,4 @@
-"""Local search for the best subset of each size: add a column, then swap while that pays."""
+"""Local search for the best subset of each size: add a column, then swap while that gains."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,9 +17,14 @@ MAX_SWAPS = 200
 FEW_COLUMNS = 50
 # Classes count as separated once this share of the null deviance is left.
 SEPARATED = 0.01
-# Held-out tuning starts with this many sizes beyond those that clearly pay, and doubles their
+# Held-out tuning starts with this many sizes beyond those that clearly gain, and doubles their
 # number while the loss still falls near the end.
-SPARE_SIZES, NEAR_THE_END = 15, 0.75
+SPARE_SIZES = 15
+NEAR_THE_END = 0.75
+# A logistic swap must gain this share of the null deviance, and a model found on the way back down
+# this many times the least gain of a step. Less may be rounding.
+LEAST_SWAP_GAIN = 1e-8
+LEAST_RETURN_GAIN = 1e3
 
 
 class Model(NamedTuple):
@@ -51,16 +56,17 @@ class Search:
     intercept = 0.0
 
     def __init__(
-        self, data: Standardized, y: np.ndarray, ridge: float, room: int, products: Products
+        self, data: Standardized, y: np.ndarray, ridge: float, capacity: int, products: Products
     ) -> None:
         self.products = products
         self.size = 0
         self.with_y = data.columns @ y
-        self.members = np.zeros(room, np.int64)
-        self.slopes = np.zeros(room)
-        self.inverse, self.scores = np.zeros((room, room)), self.with_y.copy()
+        self.members = np.zeros(capacity, np.int64)
+        self.slopes = np.zeros(capacity)
+        self.inverse = np.zeros((capacity, capacity))
+        self.scores = self.with_y.copy()
         self.unexplained = (data.scales > 0) * data.n * (1.0 + ridge)
-        shares = np.empty((room, data.p))
+        shares = np.empty((capacity, data.p))
         self.table = self.members, self.inverse, shares, self.slopes, self.scores, self.unexplained
         self.least = EXACT_PENALIZED_FIT * data.n
         self.floor = DEPENDENT_IN_TABLE * data.n
@@ -122,22 +128,25 @@ class LogisticSearch(Search):
         data: Standardized,
         y: np.ndarray,
         ridge: float,
-        room: int,
+        capacity: int,
         products: Products,
         family: Family,
     ) -> None:
-        super().__init__(data, y, ridge, room, products)
-        self.columns, self.y, self.family = data.columns, y, family
+        super().__init__(data, y, ridge, capacity, products)
+        self.columns = data.columns
+        self.y = y
+        self.family = family
         self.response = family.for_kernels(y)
         self.first = int(not data.centered)
         self.intercept = family.null_intercept(y) if data.centered else 0.0
-        self.ridges = ridges_for(family, room)
+        self.ridges = ridges_for(family, capacity)
         self.ridges[1:] += ridge * data.n * null_weight(y)
         self.null = self.objective = float(family.deviance(y, np.full(data.n, self.intercept)))
         self._take(self.objective, np.array([self.intercept]))
 
     def grow(self) -> bool:
-        if grown := self.objective > SEPARATED * self.null and super().grow():
+        grown = self.objective > SEPARATED * self.null and super().grow()
+        if grown:
             self._take(*self._fit(self.members[: self.size], self.slopes[: self.size]))
         return grown
 
@@ -165,7 +174,8 @@ class LogisticSearch(Search):
         members[member], start[member] = members[-1], start[-1]
         members[-1], start[-1] = column, 0.0
         objective, coefs = self._fit(members, start)
-        if gains := objective < self.objective - 1e-8 * self.null:
+        gains = objective < self.objective - LEAST_SWAP_GAIN * self.null
+        if gains:
             self._drop(member)
             self._add(column)
             self._take(objective, coefs)
@@ -181,7 +191,9 @@ class LogisticSearch(Search):
 
     def _take(self, objective: float, coefs: np.ndarray) -> None:
         """Put an exact fit in the table, in place of its linear one."""
-        self.objective, self.intercept, self.slopes[: self.size] = objective, coefs[0], coefs[1:]
+        self.objective = objective
+        self.intercept = coefs[0]
+        self.slopes[: self.size] = coefs[1:]
         mean = self.family.mean(coefs[0] + coefs[1:] @ self.columns[self.members[: self.size]])
         self.weight = max(mean @ (1 - mean) / len(mean), SEPARATED * null_weight(self.y))
         self.scores[:] = self.columns @ ((self.y - mean) / self.weight)
@@ -202,25 +214,33 @@ def best_subsets(
 ) -> list[list[Model]]:
     """For each ridge, the best model found of sizes 0, 1, ..., until no column gains.
 
-    A second search starts from any `hidden` columns, which pay only together.
+    A second search starts from any `hidden` columns, which matter only together.
     """
     products = Products(data, likely)
-    room = max_size + 1
+    capacity = max_size + 1
 
     def start(ridge: float) -> Search:
         if family.name == "gaussian":
-            return Search(data, y, ridge, room, products)
-        return LogisticSearch(data, y, ridge, room, products, family)
+            return Search(data, y, ridge, capacity, products)
+        return LogisticSearch(data, y, ridge, capacity, products, family)
 
     found = [_sweep(start(ridge), max_size, data.p <= FEW_COLUMNS) for ridge in ridges]
-    for ridge, best in zip(ridges, found, strict=True) if 0 < len(hidden) <= max_size else ():
-        (search := start(ridge)).force(hidden)
-        while search.size < len(best):
-            if (model := search.settle()).objective < best[search.size].objective:
-                best[search.size] = model
-            if search.size == max_size or not search.grow():
-                break
+    if 0 < len(hidden) <= max_size:
+        for ridge, best in zip(ridges, found, strict=True):
+            search = start(ridge)
+            search.force(hidden)
+            _improve(best, search, max_size)
     return found
+
+
+def _improve(best: list[Model], search: Search, max_size: int) -> None:
+    """Go up the sizes from where the search stands, and replace the models that it beats."""
+    while search.size < len(best):
+        model = search.settle()
+        if model.objective < best[search.size].objective:
+            best[search.size] = model
+        if search.size == max_size or not search.grow():
+            break
 
 
 def sizes_to_try(data: Standardized, y: np.ndarray, max_size: int) -> int:
@@ -228,7 +248,10 @@ def sizes_to_try(data: Standardized, y: np.ndarray, max_size: int) -> int:
     search = Search(
         data, Standardized(y, data.centered).columns[0], 0, max_size + 1, Products(data)
     )
-    left, gains, excess, last_ahead = search.total, [], 0.0, 0
+    left = search.total
+    gains = []
+    excess = 0.0
+    last_ahead = 0
     while search.size < min(_beyond(last_ahead), max_size) and search.grow():
         before = left
         left = max(search.settle().objective, search.least)
@@ -237,8 +260,9 @@ def sizes_to_try(data: Standardized, y: np.ndarray, max_size: int) -> int:
         # count as noise, so a later step can make up for this one.
         excess += gains[-1] - 2 * np.log(data.p / (search.size - last_ahead))
         if excess > 0:
-            excess, last_ahead = 0.0, search.size
-    # In very wide data, noise keeps the search going. It does not pay 2 log p at every step.
+            excess = 0.0
+            last_ahead = search.size
+    # In very wide data, noise keeps the search going. It does not gain 2 log p at every step.
     best = np.cumsum([0, *(np.array(gains) - 2 * np.log(data.p))]).argmax()
     return min(_beyond(int(best)), max_size)
 
@@ -254,7 +278,8 @@ def _sweep(search: Search, max_size: int, both_ways: bool) -> list[Model]:
     both_ways = both_ways or _has_late_gain(best, search)
     while both_ways and search.size > 1:
         search.shrink()
-        if (model := search.settle()).objective < best[search.size].objective - 1e3 * search.least:
+        model = search.settle()
+        if model.objective < best[search.size].objective - LEAST_RETURN_GAIN * search.least:
             best[search.size] = model
     return best
 
@@ -264,11 +289,13 @@ def _has_late_gain(models: list[Model], search: Search) -> bool:
 
     The smaller models then lack that pair.
     """
-    (p, n) = search.products.columns.shape
+    p, n = search.products.columns.shape
     objectives = np.array([m.objective for m in models])
     gains = -np.diff(objectives)
     sizes = np.arange(1, len(models))
-    variances = objectives[1:].clip(search.least) / (n - sizes).clip(1)
-    chance = 4 * np.log(p) * (1 if isinstance(search, LogisticSearch) else variances)
+    chance = 4 * np.log(p)
+    if not isinstance(search, LogisticSearch):
+        variances = objectives[1:].clip(search.least) / (n - sizes).clip(1)
+        chance = chance * variances
     is_late = gains > 2 * np.minimum.accumulate(gains) + chance
     return bool(is_late[sizes <= n // 2].any())

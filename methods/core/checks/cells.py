@@ -47,8 +47,11 @@ def outliers_in_response(data: CheckContext) -> Iterator[DataWarning]:
     if data.family.name in ("binomial", "cox"):
         return
     heavy = spread(data.response[:, None])[1][0] > _least_kurtosis(data.n)
-    # The response may only be following a selected column, as counts follow its exponential.
-    if heavy and (far := _far_cells(data.response[None])[0]).any():
+    if not heavy:
+        return
+    far = _far_cells(data.response[None])[0]
+    if far.any():
+        # The response may only be following a selected column, as counts follow its exponential.
         extreme = np.abs(data.standardized[:, far]).max(axis=0, initial=0) > 3
         if data.family.name == "gaussian" or not extreme.all():
             yield DataWarning(

@@ -47,7 +47,8 @@ def identifiers(data: CheckContext) -> Iterator[DataWarning]:
     """Warn of selected columns that seem to number the rows or subjects."""
     whole = data.leading[(data.values == np.rint(data.values)).all(axis=1)].tolist()
     named = [] if data.names is None else [j for j in whole if ID_NAME.fullmatch(data.names[j])]
-    if found := [j for j in whole if _numbers_rows(data.X[:, j], j in named)]:
+    found = [j for j in whole if _numbers_rows(data.X[:, j], j in named)]
+    if found:
         yield DataWarning(
             "the selection holds {columns}, whose values look like the numbers of rows or "
             "subjects. An identifier explains the response only through the order of the rows; "
@@ -92,8 +93,8 @@ def unbounded_coefficients(data: CheckContext) -> Iterator[DataWarning]:
     unbounded = _unbounded_alone(data)
     if not unbounded.any():
         unbounded = _unbounded_together(data)
-    found = data.leading[unbounded].tolist()
-    if found and (found := [j for j in found if j not in _copies(data)]):
+    found = [j for j in data.leading[unbounded].tolist() if j not in _copies(data)]
+    if found:
         cause = {"binomial": "are all of one class", "poisson": "count 0", "cox": "have no event"}
         yield DataWarning(
             "the data do not bound the coefficient of {columns}, as when the rows of one group "
@@ -130,7 +131,8 @@ def _unbounded_together(data: CheckContext) -> np.ndarray:
     high = data.values.max(axis=1, keepdims=True)
     indicators = ((data.values == low) | (data.values == high)).all(axis=1)
     # Many indicators on few rows separate some of them by chance.
-    if not 2 <= (k := int(indicators.sum())) <= data.n // 20:
+    k = int(indicators.sum())
+    if not 2 <= k <= data.n // 20:
         return np.zeros(len(indicators), bool)
     design = with_intercept(data.standardized[indicators])
     slopes = []

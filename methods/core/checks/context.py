@@ -25,8 +25,10 @@ class CheckContext:
     names: Sequence[str] | None
 
     def __post_init__(self) -> None:
-        self.X, self.y = self.fit.X, self.fit.y
-        self.family, self.groups = self.fit.family, self.fit.groups
+        self.X = self.fit.X
+        self.y = self.fit.y
+        self.family = self.fit.family
+        self.groups = self.fit.groups
         self.n, self.p = self.X.shape
         self.variances, self.kurtoses = spread(self.X)
         self.leading = self.selected[:LEADING]

@@ -23,7 +23,9 @@ def refuse_text_columns(X: Any) -> None:
 
 def refuse_category_codes(X: Any) -> None:
     """Refuse unordered categoricals of three or more levels, whose codes are no amounts."""
-    for name, column in X.select_dtypes("category").items() if hasattr(X, "select_dtypes") else []:
+    if not hasattr(X, "select_dtypes"):
+        return
+    for name, column in X.select_dtypes("category").items():
         if not column.cat.ordered and column.nunique() > 2:
             raise ValueError(
                 f"column {name!r} of X is categorical, so its codes are not numeric; encode it "

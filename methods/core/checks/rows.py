@@ -13,7 +13,9 @@ STRONG_CORRELATION = 0.6
 STRONG_SKEWNESS = 2.0
 FEW_ROWS = 3
 # Copies are sought for this many rows, in this many columns. In fewer, chance makes copies.
-PROBED_ROWS, PROBED_COLUMNS, LEAST_COLUMNS = 64, 48, 20
+PROBED_ROWS = 64
+PROBED_COLUMNS = 48
+LEAST_COLUMNS = 20
 # A near copy's squared distance from a row is under this share of nine in ten other rows'.
 NEAR = 0.35
 
@@ -92,15 +94,14 @@ def _is_sorted(values: np.ndarray) -> bool:
 
 def skewed_response(data: CheckContext) -> Iterator[DataWarning]:
     """Warn of a Gaussian response whose residuals have one long tail."""
-    if (
-        data.family.name != "gaussian"
-        or not abs(skewness := _skewness(data.response)) > STRONG_SKEWNESS
-    ):
+    if data.family.name != "gaussian":
+        return
+    skewness = _skewness(data.response)
+    if not abs(skewness) > STRONG_SKEWNESS:
         return
     # One long tail, and not just a few far values.
-    low, middle, high = np.sort(data.response * np.sign(skewness))[
-        [data.n // 10, data.n // 2, -1 - data.n // 10]
-    ]
+    ordered = np.sort(data.response * np.sign(skewness))
+    low, middle, high = ordered[[data.n // 10, data.n // 2, -1 - data.n // 10]]
     lopsided = high - middle > 2 * (middle - low)
     if lopsided and abs(_skewness(data.residuals())) > STRONG_SKEWNESS:
         yield DataWarning(

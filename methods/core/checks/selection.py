@@ -20,6 +20,8 @@ LARGE_DISPERSION = 2.0
 INTERCHANGEABLE = 0.9
 # With ten resamples, this lets their joint vote fall one short of the threshold.
 NEARLY = 0.11
+# From this kurtosis on, a few rows can give a column a large t statistic by chance.
+HEAVY_TAILED = 10
 
 
 def dispersion_allowed_for(data: CheckContext, dispersion: float) -> Iterator[DataWarning]:
@@ -75,9 +77,8 @@ def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
     if residuals @ residuals < 1e-12 * data.n:
         return
     squares = (residuals @ data.X) ** 2 / (data.n * data.variances * (residuals @ residuals))
-    missed = (freedom * squares / (1 - squares) > beyond_chance(freedom, data.p) ** 2) & (
-        data.kurtoses < 10
-    )
+    is_clear = freedom * squares / (1 - squares) > beyond_chance(freedom, data.p) ** 2
+    missed = is_clear & (data.kurtoses < HEAVY_TAILED)
     if missed.any():
         yield DataWarning(
             "screening each column on its own missed {columns}, which would add much to the "
@@ -88,7 +89,7 @@ def missed_by_screening(data: CheckContext) -> Iterator[DataWarning]:
 
 
 def too_few_screened(data: CheckContext, n_screen: int) -> Iterator[DataWarning]:
-    """Warn that a screening method has seen signs of more effects than it has room for."""
+    """Warn that a screening method has seen signs of more effects than its screen can hold."""
     yield DataWarning(
         f"there seem to be more effects than a screen of {n_screen} columns can find, and those "
         "that it leaves out hide the rest. Raise `n_screen`",
@@ -97,13 +98,14 @@ def too_few_screened(data: CheckContext, n_screen: int) -> Iterator[DataWarning]
 
 
 def missed_together(data: CheckContext, quick: bool = False) -> Iterator[DataWarning]:
-    """Warn of nearly collinear columns that were left out, though they pay together."""
+    """Warn of nearly collinear columns that were left out, though they matter together."""
     hidden = hidden_columns(with_design_effects(data.fit), np.sort(data.selected), quick)
     if hidden.size:
         yield DataWarning(
             "the selection misses {columns}, which would add much to it. Strongly correlated "
             "columns can matter only by their difference, as a start and an end time do, and this "
-            "method then passes them by. Add that difference as a column, or use ISIS",
+            "method then passes them by. Add that difference as a column, or use ISIS with its "
+            "defaults",
             sorted(hidden.tolist()),
             code="missed_together",
         )
@@ -111,7 +113,8 @@ def missed_together(data: CheckContext, quick: bool = False) -> Iterator[DataWar
 
 def missed_by_criterion(data: CheckContext, pool: np.ndarray) -> Iterator[DataWarning]:
     """Warn of columns of the pool that EBIC would keep if it saw their unpenalised fit."""
-    if (missed := overlooked_columns(data.fit, np.sort(data.selected), pool)).size:
+    missed = overlooked_columns(data.fit, np.sort(data.selected), pool)
+    if missed.size:
         yield DataWarning(
             "the selection misses {columns}, which would add much to it. When effects are many, "
             "the path takes in noise before the last of them, and EBIC then finds no good model "
@@ -168,7 +171,8 @@ def too_few_places(
         return
     model = LeastSquares(data.X[:, tried], data.response, np.arange(len(tried)))
     clear = tried[np.abs(model.t) > beyond_chance(model.degrees_of_freedom, data.p)]
-    if len(clear) >= places and (missed := np.setdiff1d(clear, data.selected)).size:
+    missed = np.setdiff1d(clear, data.selected)
+    if len(clear) >= places and missed.size:
         yield DataWarning(
             "the threshold is out of reach for {columns}, though the effect is clear: there are "
             f"too many effects for the {places} that each half may select. Raise `n_selected`",
