@@ -8,7 +8,7 @@ import numpy as np
 from methods.core.criteria import CRITERIA, EBIC_DEPARTURE, Criterion
 from methods.core.data import FitData
 from methods.core.design_effects import largest_size
-from methods.core.families import FAMILIES, Family, separates  # noqa: F401
+from methods.core.families import FAMILIES, Family
 from methods.core.folds import held_out_weights
 from methods.core.losses import fold_loss, held_out_loss, weighted_part
 from methods.core.path import PenalizedPath
