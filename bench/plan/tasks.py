@@ -113,7 +113,6 @@ class Task:
     folder: str
     time_limit: float | None = None
     code: Code = field(default_factory=Code)
-    watched: frozenset[str] = frozenset()
 
     def one_by_one(self) -> list["Task"]:
         return [replace(self, cells=[cell]) for cell in self.cells]
@@ -131,7 +130,6 @@ class Outcome:
     traceback: str = ""
     # The error is a mistake in the user's code, which other replicates are likely to share.
     is_user_error: bool = False
-    written: tuple[str, ...] = ()
 
 
 def merge_values(stored: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:

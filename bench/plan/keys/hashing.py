@@ -75,7 +75,6 @@ class Hasher:
         self.present = Present(folder)
         self.sources: dict[str, Any] = {}
         self.named: dict[str, list[Path]] = {}
-        self.watched: dict[str, Any] = {}
         self.warnings: list[str] = []
 
     def identify(self, config: dict[str, Any]) -> Spec:
@@ -112,9 +111,6 @@ class Hasher:
         key = digest([spec.key for spec in specs], facts)[:length]
         self.sources[key] = {"parts": [spec.key for spec in specs], "label": label}
         return key
-
-    def note_written(self, paths: Iterable[str]) -> None:
-        pass
 
     def remembered(self, facts: tuple, compute: Callable[[], Any]) -> Any:
         """Look up what running the user's code gave, unless a file that it loaded has changed."""
