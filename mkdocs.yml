@@ -106,6 +106,7 @@ nav:
       - docs/papers.md
       - docs/record.md
       - docs/agreement.md
+      - docs/departures.md
       - docs/differences.md
       - docs/performance.md
   - Reference:

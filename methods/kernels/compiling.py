@@ -16,8 +16,8 @@ from types import FunctionType
 from typing import Any
 
 import numpy as np
-from numba import config, njit
-from numba.core import event
+from numba import njit
+from numba.core import config, event
 from numba.extending import intrinsic
 
 from methods.kernels.locks import KernelBusy, locked, may_wait, wait_for_any, waiting
@@ -31,6 +31,7 @@ except ImportError:
     global_compiler_lock, HelperCompiler = RLock(), None  # type: ignore[assignment, misc]
 
 OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "error_model": "numpy"}
+IS_INTERPRETED = bool(config.DISABLE_JIT)  # type: ignore[attr-defined]
 NO_CACHE = (
     "The compiled kernels cannot be saved, so every process compiles them again. "
     "Set NUMBA_CACHE_DIR to a folder that you can write to and that has space.\n"
@@ -53,7 +54,7 @@ def instruction(in_python: Callable) -> Callable[[Any], Any]:
 
     Its first parameter is numba's own, which callers do not pass.
     """
-    return lambda emitter: in_python if config.DISABLE_JIT else intrinsic(emitter)
+    return lambda emitter: in_python if IS_INTERPRETED else intrinsic(emitter)
 
 
 def entry_point(signature: str | tuple, allocates: bool = True) -> Callable[[Any], Any]:
@@ -87,7 +88,7 @@ class Kernel:
 
     @cached_property
     def compiled(self) -> Any:
-        if config.DISABLE_JIT:
+        if IS_INTERPRETED:
             # Compiled code overflows and divides by zero without a warning.
             return np.errstate(all="ignore")(self.py_func)
         # Time spent under the compiler's lock counts towards no runtime and no time limit.
