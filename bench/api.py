@@ -5,8 +5,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from bench.compose.study import Overrides, StudySource, compose
 from bench.compute.cells import Cells
 from bench.compute.runner import compute, from_record
@@ -112,18 +110,16 @@ def compare(old: Run, new: Run, out: str | Path | None = None) -> Comparison:
     Returns
     -------
     Comparison
-        Its `changes` has each result's difference. Replicates are paired wherever the two runs
-        drew the same data, and a warning says where they did not.
+        Its `changes` has each result's difference and verdict. Replicates are paired wherever the
+        two runs drew the same data, and a warning says where they did not.
     """
-    comparison, _ = compare_and_judge(old, new, out)
+    comparison = compare_and_judge(old, new, out)
     for message in comparison.warnings:
         warnings.warn(message, stacklevel=2)
     return comparison
 
 
-def compare_and_judge(
-    old: Run, new: Run, out: str | Path | None
-) -> tuple[Comparison, pd.DataFrame]:
+def compare_and_judge(old: Run, new: Run, out: str | Path | None) -> Comparison:
     runs = [run if isinstance(run, Results) else load(run) for run in (old, new)]
     folder = new_folder("compare") if out is None else Path(out).expanduser()
     claim_folder(folder, RUNS, lambda place: changes.MARKER in unchanged_files(place))
@@ -132,6 +128,5 @@ def compare_and_judge(
         note = origin_note(each.provenance)
         if note:
             comparison.warnings.append(f"In the {name} run: {note}")
-    judged = changes.judged(comparison.changes, runs[1].provenance["metrics"])
-    changes.write_comparison(comparison, judged, [run.folder for run in runs])
-    return comparison, judged
+    changes.write_changes(comparison, [run.folder for run in runs])
+    return comparison

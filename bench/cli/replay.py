@@ -8,7 +8,7 @@ from bench.errors import UsageError, unknown
 from bench.plan.tasks import WARNINGS, Cell
 from bench.render.run_folder import load
 from bench.summarise.lookup import open_cell
-from bench.summarise.results import Results
+from bench.summarise.results import Frames
 
 
 def main(args: Namespace) -> int:
@@ -31,7 +31,7 @@ def main(args: Namespace) -> int:
 
 
 def find_cell(
-    results: Results, setting: str | None, method: str | None, replicate: int | None
+    results: Frames, setting: str | None, method: str | None, replicate: int | None
 ) -> dict:
     """Find the first failed cell that fits what is given, or else the first cell that does."""
     given = {"setting": setting, "method": method, "replicate": replicate}

@@ -14,10 +14,7 @@ from bench.compute.runner import compute_share, count_cells
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
 from bench.render.reports.terminal import print_results
-from bench.summarise.claims import FAILS
-from bench.summarise.compare import DIFFERS
-from bench.summarise.control import EXCEEDS
-from bench.summarise.results import Results
+from bench.summarise.strict import strict_faults
 
 
 def main(args: Namespace) -> int:
@@ -35,11 +32,13 @@ def main(args: Namespace) -> int:
 
 
 def _count(plan: Plan) -> int:
-    fits, stored, recorded = count_cells(plan)
+    fits, stored, recorded, possible = count_cells(plan)
     known = f"{stored} stored"
     if plan.study.recorded:
         known = f"{recorded} recorded, {known}"
     print(f"{fits + stored + recorded} cells: {known}, {fits} to compute.")
+    if possible:
+        print(f"Up to {possible} more may follow, to reach target.se.")
     return 0
 
 
@@ -75,20 +74,10 @@ def _run(plan: Plan, args: Namespace) -> int:
         counts += f", {cells['recorded']} from the record"
     print(f"Cells: {counts}.")
     print(f"Report: {results.folder / 'report.html'}")
-    faults = _faults(results) if args.strict else []
+    faults = strict_faults(results) if args.strict else []
     if faults:
         print(f"Failed under --strict: {', '.join(faults)}.")
     return 1 if faults or len(results.failures) else 0
-
-
-def _faults(results: Results) -> list[str]:
-    """Count the verdicts that fail a strict run."""
-    counts = {
-        "claims that fail": (results.claims["verdict"] == FAILS).sum(),
-        "printed values that differ": (results.comparison["verdict"] == DIFFERS).sum(),
-        "levels that are exceeded": (results.control["verdict"] == EXCEEDS).sum(),
-    }
-    return [f"{what} ({count})" for what, count in counts.items() if count]
 
 
 def _newcomers(plan: Plan, overrides: list[str]) -> list[str]:

@@ -15,7 +15,7 @@ from bench.compute.partition import Share, cells_of_share
 from bench.compute.pool import Dispatcher, Pool
 from bench.compute.shares import open_share, take_in_shares
 from bench.compute.store import Storage, open_store
-from bench.compute.target import Target
+from bench.compute.target import TargetTracker
 from bench.errors import UsageError
 from bench.metrics.answer import decode
 from bench.plan.keys.hashing import to_json
@@ -29,7 +29,7 @@ def compute(plan: Plan) -> Cells:
     start = time.monotonic()
     with open_runner(plan) as runner:
         cells = runner.cells
-        target = Target(cells)
+        target = TargetTracker(cells)
         runner.compute(cells.take_missing())
         while target.add_batch():
             runner.compute(cells.take_missing())
@@ -57,16 +57,17 @@ def from_record(plan: Plan) -> Cells:
     return cells
 
 
-def count_cells(plan: Plan) -> tuple[int, int, int]:
-    """Count the distinct cells that need a fit, that are stored, and that are recorded."""
+def count_cells(plan: Plan) -> tuple[int, int, int, int]:
+    """Count the cells that need a fit, are stored, are recorded, and that a target may yet add."""
     if plan.study.shard is not None:
         share = Share.parse(plan.study.shard)
         with open_share(plan, share) as storage:
-            return Cells(plan, storage).count(cells_of_share(plan, share))
+            return *Cells(plan, storage).count(cells_of_share(plan, share)), 0
     with open_store(plan.study.cache, create=False) as store:
         take_in_shares(plan, store)
         cells = Cells(plan, store)
-    return cells.count({key: set(range(reps)) for key, reps in cells.reps.items()})
+    possible = TargetTracker(cells).foresee()
+    return *cells.count({key: set(range(reps)) for key, reps in cells.reps.items()}), possible
 
 
 @contextmanager
