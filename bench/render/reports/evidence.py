@@ -52,6 +52,14 @@ def evidence(view: ResultsView) -> Iterator[Evidence]:
     yield from _differences(view)
 
 
+def ranked_pairs(view: ResultsView) -> pd.DataFrame:
+    """Give the comparisons of methods, but for error rates that are judged against a level."""
+    analysis = view.results.analysis
+    judged = analysis.control.merge(analysis.variants.table)[["base", "metric"]]
+    keys = pd.MultiIndex.from_frame(analysis.contest[["setting", "metric"]])
+    return analysis.contest[~keys.isin(list(judged.itertuples(index=False, name=None)))]
+
+
 def differences_anchor(view: ResultsView, metric: str) -> str:
     """Give the id of a metric's paired differences. Its name may hold any character."""
     return f"differences-{list(view.results.provenance['metrics']).index(metric) + 1}"
@@ -74,19 +82,24 @@ def _levels(view: ResultsView) -> pd.DataFrame:
 
 
 def _best_variants(view: ResultsView) -> pd.DataFrame:
-    best = view.results.best
+    variants = view.results.analysis.variants
+    choices = variants.choices.assign(setting=variants.choices["base"])
     columns = {
-        "Variant": view.results.analysis.variants.chosen["variant"].to_numpy(),
-        "Estimate": _numbers(best["estimate"], ".3g"),
-        "s.e.": _numbers(best["mcse"], ".2g"),
+        "Variant": choices["variant"].mask(
+            choices["control"] == EXCEEDS, "(each exceeds the level)"
+        ),
+        statistic_name(variants.choosing_statistic).capitalize(): _numbers(
+            choices["estimate"], ".3g"
+        ),
+        "s.e.": _numbers(choices["mcse"], ".2g"),
+        "Not shown to be worse": choices["tied"].map("; ".join),
     }
-    return _labels(view, best).assign(**columns)
+    return _labels(view, choices).assign(**columns)
 
 
 def _differences(view: ResultsView) -> Iterator[Evidence]:
     """Set each method against the best of its setting, in a table for each metric."""
-    contest = view.results.analysis.contest
-    for metric, pairs in contest.groupby("metric", sort=False):
+    for metric, pairs in ranked_pairs(view).groupby("metric", sort=False):
         once = pairs.drop_duplicates(["setting", "method"])
         best = once.loc[once["standing"] == BEST, ["setting", "method"]]
         against_best = pairs.merge(best.rename(columns={"method": "versus"}))

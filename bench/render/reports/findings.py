@@ -9,7 +9,8 @@ from bench.compose.schema import View
 from bench.plan.dimensions import is_wanted
 from bench.prose import counted, listed, statistic_name
 from bench.render import captions
-from bench.render.reports.evidence import BEST_VARIANTS, LEVELS, differences_anchor
+from bench.render.reports.evidence import BEST_VARIANTS, LEVELS, differences_anchor, ranked_pairs
+from bench.render.reports.messages import best_variants, exceeded_levels
 from bench.render.view import ResultsView
 from bench.summarise.control import EXCEEDS, INCONCLUSIVE, POWER
 from bench.summarise.standings import (
@@ -26,7 +27,6 @@ from bench.summarise.standings import (
 
 MOST_METRICS = 4
 MOST_METHODS = 4
-MOST_BEST = 6
 BEHIND = (WORSE, UNRELIABLE, EXCEEDS)
 # The metrics that a method can win by the size of its selection alone, and which size that takes.
 ONE_SIDED = {
@@ -62,53 +62,38 @@ def extent(view: ResultsView) -> str:
 
 def findings(view: ResultsView) -> Iterator[Finding]:
     """Answer what the study asks by `level` and `best`, and then say which methods lead."""
-    yield from _levels(view)
+    for text in exceeded_levels(view.results):
+        yield Finding(text, LEVELS)
+    yield from _undecided_levels(view)
     for text in best_variants(view):
         yield Finding(text, BEST_VARIANTS)
     yield from _leaders(view)
 
 
-def _levels(view: ResultsView) -> Iterator[Finding]:
-    """Name the methods that exceed the level, and those for which the run cannot tell."""
+def _undecided_levels(view: ResultsView) -> Iterator[Finding]:
+    """Name the methods of which the run cannot tell whether they hold the level."""
     for metric, control in view.results.control.groupby("metric", sort=False):
-        rate = str(metric).upper()
-        several = control["setting"].nunique() > 1
-        for verdict, subject in (
-            (EXCEEDS, f"The {rate} exceeds the level"),
-            (INCONCLUSIVE, f"It is inconclusive whether the {rate} holds the level"),
-        ):
-            methods = []
-            for method, own in control.groupby("method", sort=False):
-                count = (own["verdict"] == verdict).sum()
-                where = f" in {count} of {counted(len(own), 'setting')}" if several else ""
-                if count:
-                    methods.append(f"{view.label('method', method)}{where}")
-            if methods:
-                yield Finding(f"{subject} for {listed(methods, most=2 * MOST_METHODS)}.", LEVELS)
-
-
-def best_variants(view: ResultsView) -> Iterator[str]:
-    """Name the best variants, in the first few settings."""
-    if view.study.best is None:
-        return
-    best, variants = view.results.best, view.results.analysis.variants
-    lines = [] if best.empty else zip(variants.chosen.itertuples(), best.itertuples(), strict=True)
-    tuned = [(chosen, row) for chosen, row in lines if chosen.count > 1]
-    for chosen, row in tuned[:MOST_BEST]:
-        where = "" if row.setting == "default" else f" in {row.setting}"
-        yield (
-            f"The best variant of {view.label('method', row.method)}{where} is {chosen.variant}. "
-            "On the replicates that had no part in the choice, its "
-            f"{view.label('metric', variants.metric)} "
-            f"is {row.estimate:.3g} (s.e. {row.mcse:.2g})."
-        )
-    if tuned[MOST_BEST:]:
-        yield f"The other {len(tuned) - MOST_BEST} best variants are in best.csv."
+        undecided = control.loc[control["verdict"] == INCONCLUSIVE, "method"]
+        if undecided.empty:
+            continue
+        has_one_setting = control["setting"].nunique() == 1
+        totals = control["method"].value_counts()
+        methods = []
+        for method, count in undecided.value_counts().items():
+            where = (
+                "" if has_one_setting else f" in {count} of {counted(totals[method], 'setting')}"
+            )
+            methods.append(f"{view.label('method', method)}{where}")
+        subject = f"It is inconclusive whether the {str(metric).upper()} holds the level"
+        named = methods[:MOST_METHODS]
+        if len(methods) > MOST_METHODS:
+            named.append(counted(len(methods) - MOST_METHODS, "other method"))
+        yield Finding(f"{subject} for {listed(named)}.", LEVELS)
 
 
 def _leaders(view: ResultsView) -> Iterator[Finding]:
     """Say which methods lead on the first few metrics, and name the other metrics."""
-    standings = view.results.analysis.contest.drop_duplicates(["setting", "method", "metric"])
+    standings = ranked_pairs(view).drop_duplicates(["setting", "method", "metric"])
     standings = standings[~standings["standing"].isin([UNTESTED, UNRANKED, REFERENCE])]
     # One method alone in a setting was not compared with anything.
     standings = standings[standings.groupby(["setting", "metric"])["method"].transform("size") > 1]
@@ -157,8 +142,8 @@ def _favoured_size(view: ResultsView, metric: str) -> str | None:
 
 
 def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
-    def named(standing: str) -> str:
-        rows = standings[standings["standing"] == standing].itertuples()
+    def named(*kinds: str) -> str:
+        rows = standings[standings["standing"].isin(kinds)].itertuples()
         names = (f"{view.label('method', row.method)} ({row.estimate:.3g})" for row in rows)
         return listed(names, most=MOST_METHODS)
 
@@ -169,10 +154,8 @@ def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
         text += " of the methods that fail least"
     if named(EXCEEDS):
         text += ", leaving out those that exceed the level"
-    undecided = standings["standing"].replace(TRAILING, TIED)
-    standings = standings.assign(standing=undecided)
-    if named(TIED):
-        text += f", but paired tests cannot tell it from {named(TIED)}"
+    if named(TIED, TRAILING):
+        text += f", but paired tests cannot tell it from {named(TIED, TRAILING)}"
     if named(WORSE):
         text += f". It is ahead of {named(WORSE)}"
     return text
@@ -204,15 +187,17 @@ def _count_leads(view: ResultsView, standings: pd.DataFrame) -> str:
         methods_with.setdefault((led, ran), []).append(view.label("method", method))
     if not methods_with:
         return "no method is left to be the best"
-    parts = []
+    settings = standings["setting"].nunique()
+    parts: list[str] = []
     for (led, ran), methods in list(methods_with.items())[:MOST_METHODS]:
         names = listed(methods, most=MOST_METHODS)
+        verb, possessive = ("is", "its ") if len(methods) == 1 else ("are", "their ")
+        share = f"{led:,} of {possessive if ran < settings else ''}"
         if parts:
-            parts.append(f"{names} in {led:,} of {ran:,}")
+            parts.append(f"{names} in {share}{ran:,}")
         else:
-            verb = "is" if len(methods) == 1 else "are"
             parts.append(
-                f"{names} {verb} best or tied for best in {led:,} of {counted(ran, 'setting')}"
+                f"{names} {verb} best or tied for best in {share}{counted(ran, 'setting')}"
             )
     if len(methods_with) > MOST_METHODS:
         parts.append("no other in more")

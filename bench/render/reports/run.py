@@ -15,7 +15,7 @@ from bench.render.figures.save import write_figures
 from bench.render.origin import origin_note
 from bench.render.reports import messages, methods_section, sections
 from bench.render.reports.evidence import LEVELS, PRINTED_VALUES, evidence
-from bench.render.reports.exhibits import arrange, write_tables
+from bench.render.reports.exhibits import Exhibit, arrange, write_tables
 from bench.render.reports.findings import extent, findings
 from bench.render.reports.pages import embedded, embedded_if_small, write_page
 from bench.render.results import Results
@@ -27,13 +27,15 @@ from bench.summarise.compare import DIFFERS
 # So many claims are among the findings, those that fail first.
 LEADING_CLAIMS = 5
 MOST_NAMED = 8
+COMPARISON_COLUMNS = ["Comparison", "Verdict", "Evidence"]
 SWITCH = (
     "To run a method as published, give it the argument as_published: true. As a key of the "
     "study, that sets the argument of each method that takes it and does not set it itself."
 )
 
 
-def write_files(results: Results, folder: Path) -> None:
+def write_files(results: Results, folder: Path) -> list[Exhibit]:
+    """Write all that follows from the replicates, and give the report's tables and figures."""
     _write_frames(results, folder)
     check_exhibits(results.analysis.study)  # config.yaml may have been edited since the run
     view = results.view
@@ -54,6 +56,7 @@ def write_files(results: Results, folder: Path) -> None:
     (folder / "ademp.tex").write_text(sections.to_latex(methods["sections"]), encoding="utf-8")
 
     figures = [drawing for drawing in drawings if drawing.formats]
+    exhibits = arrange(tables, figures, {spec.name for spec in named_tables(view)})
     config = {key: item for key, item in results.config.items() if key != "objects"}
     content = {
         **methods,
@@ -64,14 +67,15 @@ def write_files(results: Results, folder: Path) -> None:
         "has_failures": messages.has_failures(results),
         "failures_tally": messages.failures_tally(results),
         "failures": list(messages.failure_groups(results)),
-        "warnings": [*messages.run_warnings(results), *problems],
-        "exhibits": arrange(tables, figures, {spec.name for spec in named_tables(view)}),
+        "warnings": [*_warnings(results), *problems],
+        "exhibits": exhibits,
         "images": {f.name: embedded(folder / "figures" / f"{f.name}.png") for f in figures},
         "copy_of": lambda path: embedded_if_small(folder / path),
         "config": OmegaConf.to_yaml(config | {"out": None}),
     }
     write_page("report.html", folder / "report.html", **content)
     write_page("report.md", folder / "README.md", **content)
+    return exhibits
 
 
 def _write_frames(results: Results, folder: Path) -> None:
@@ -83,6 +87,12 @@ def _write_frames(results: Results, folder: Path) -> None:
         write_csv(results.variants, folder / "variants.csv")
     if results.analysis.study.best:
         write_csv(results.best, folder / "best.csv")
+
+
+def _warnings(results: Results) -> list[str]:
+    """List the run's warnings, but for those that are among the findings."""
+    exceeded = set(messages.exceeded_levels(results))
+    return [line for line in messages.run_warnings(results) if line not in exceeded]
 
 
 def _findings(view: ResultsView) -> dict[str, Any]:
@@ -113,17 +123,22 @@ def _findings(view: ResultsView) -> dict[str, Any]:
 
 def _claims(view: ResultsView) -> list[dict]:
     """List the study's claims, each with its verdict, its evidence and its comparisons."""
-    checked = view.results.analysis.statements.to_dict("records")
+    statements = view.results.analysis.statements.itertuples()
     claims: list[dict] = []
-    for claim, row in zip(view.study.claims, checked, strict=True):
-        if claim.expected:
-            table = pd.DataFrame(row["comparisons"], columns=["Comparison", "Verdict", "Evidence"])
-            shown = {
-                "claim": claim.text,
-                "comparisons": table,
+    for claim, row in zip(view.study.claims, statements, strict=True):
+        if not claim.expected:
+            continue
+        was_tested = bool(row.comparisons)
+        claims.append(
+            {
                 "anchor": f"claim-{len(claims) + 1}",
+                "claim": claim.text,
+                "verdict": row.verdict,
+                "scope": f"Tested on the {messages.claim_scope(row)}." if was_tested else "",
+                "evidence": row.evidence,
+                "comparisons": pd.DataFrame(row.comparisons, columns=COMPARISON_COLUMNS),
             }
-            claims.append({"scope": ""} | row | shown)
+        )
     return claims
 
 

@@ -12,8 +12,9 @@ from rich.text import Text
 from bench.prose import counted
 from bench.render.escape import terminal
 from bench.render.origin import origin_note
-from bench.render.reports.findings import best_variants
 from bench.render.reports.messages import (
+    best_variants,
+    claim_line,
     differing_values,
     failure_groups,
     failures_tally,
@@ -21,18 +22,15 @@ from bench.render.reports.messages import (
     run_warnings,
     tallies,
 )
-from bench.render.reports.standing import standing_of
+from bench.render.reports.standing import standings_of
 from bench.render.results import Results
 from bench.render.tables.table import Table, TableCell
-from bench.summarise.claims import HOLDS
 from bench.summarise.compare import DIFFERS
 
 STYLES = {"": "", "bold": "bold", "faint": "dim", "differs": "bold red"}
 MAX_LINES = 150
 MAX_LISTED = 20
 COLUMN_GAP = 2
-# Where more methods are new, only so many are told where they stand.
-MAX_NEWCOMERS = 3
 
 
 def console(stderr: bool = False) -> Console:
@@ -54,10 +52,7 @@ def print_results(
         out.print(terminal(line))
     differing = [f"{DIFFERS}: {line}" for line in differing_values(results)]
     _print_first(differing, MAX_LISTED, "value", out)
-    claims = []
-    for claim in results.claims.itertuples():
-        evidence = f" [{claim.evidence}]" if claim.verdict != HOLDS else ""
-        claims.append(f"{claim.verdict}: {claim.claim}{evidence}")
+    claims = [claim_line(claim) for claim in results.claims.itertuples()]
     _print_first(claims, MAX_LINES, "claim", out)
     for line in run_warnings(results):
         if line not in said:
@@ -68,11 +63,9 @@ def print_results(
     for line in filter(None, [origin_note(results.provenance), *tallies(results)]):
         out.print(line, style="bold")
     out.print(failures_tally(results), style="bold" if has_failures(results) else "dim")
-    for method in list(newcomers)[:MAX_NEWCOMERS]:
-        lines = list(standing_of(method, view))
-        if lines:
-            out.print(f"\nWhere {method} stands, by paired tests against each rival:", style="bold")
-            out.print(*map(terminal, lines), "", sep="\n")
+    standings = list(standings_of(list(newcomers), view))
+    if standings:
+        out.print("", *map(terminal, standings), "", sep="\n")
 
 
 def _print_tables(tables: list[Table], out: Console) -> None:

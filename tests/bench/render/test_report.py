@@ -2,6 +2,7 @@
 
 import base64
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -79,11 +80,21 @@ def test_the_findings_name_their_statistic_and_leave_references_out(restyled):
 def test_a_study_of_a_level_leads_with_its_verdicts_and_lists_each(recorded):
     results = recorded("field/fdr", **{"only.settings": "A"})
     exceeds, undecided, power, *_ = findings(results.view)
-    assert "exceeds the level for lasso in 6 of 6 settings" in exceeds.text
+    assert exceeds.text == "The FDR of lasso exceeds the level in 6 of 6 settings."
     assert "inconclusive" in undecided.text and power.text.startswith("Power")
     tables = {each.anchor: each.table for each in evidence(results.view)}
     assert sorted(tables[undecided.evidence]["Verdict"]) == sorted(results.control["verdict"])
     assert len(tables[power.evidence]) == len(results.control)
+
+
+def test_an_error_rate_under_a_level_is_judged_and_not_ranked(restyled, finished):
+    rows = [row | {"level": 1e-4} for row in finished.provenance["rows"]]
+    results = replace(restyled(), provenance=finished.provenance | {"rows": rows})
+    assert (results.control["verdict"] == "exceeds").groupby(
+        results.control["setting"]
+    ).sum().max() > 1
+    assert not any(finding.text.startswith("FDR:") for finding in findings(results.view))
+    assert [each.title[:4] for each in evidence(results.view)] == ["Each", "PSR:", "Mode"]
 
 
 def test_a_measure_that_selecting_nothing_wins_does_not_lead(recorded):
