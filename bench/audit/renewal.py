@@ -175,7 +175,7 @@ def _origin() -> dict[str, Any]:
     if subprocess.check_output(command, cwd=ROOT):
         raise UsageError("commit your changes first, since a record names the commit that gave it")
     found = environment(ROOT)
-    commit = found["commit"].removesuffix("-dirty")
+    commit = str(found["commit"]).removesuffix("-dirty")
     return {"commit": commit, "hardware": found["hardware"], "versions": found["versions"]}
 
 

@@ -23,6 +23,7 @@ from bench.render.tables.build import named_tables
 from bench.render.view import ResultsView
 from bench.summarise.claims import FAILS
 from bench.summarise.compare import DIFFERS
+from bench.summarise.results import Frames
 
 # So many claims are among the findings, those that fail first.
 LEADING_CLAIMS = 5
@@ -78,7 +79,7 @@ def write_files(results: Results, folder: Path) -> list[Exhibit]:
     return exhibits
 
 
-def _write_frames(results: Results, folder: Path) -> None:
+def _write_frames(results: Frames, folder: Path) -> None:
     for name in ("summary", "paired", "standings", "comparison", "claims"):
         write_csv(getattr(results, name), folder / f"{name}.csv")
     if len(results.control):
@@ -89,7 +90,7 @@ def _write_frames(results: Results, folder: Path) -> None:
         write_csv(results.best, folder / "best.csv")
 
 
-def _warnings(results: Results) -> list[str]:
+def _warnings(results: Frames) -> list[str]:
     """List the run's warnings, but for those that are among the findings."""
     exceeded = set(messages.exceeded_levels(results))
     return [line for line in messages.run_warnings(results) if line not in exceeded]
@@ -153,7 +154,7 @@ def _departing(view: ResultsView) -> str:
     return f"{listed(names, most=MOST_NAMED)} depart from their published forms."
 
 
-def _has_switch(results: Results) -> bool:
+def _has_switch(results: Frames) -> bool:
     """Say whether a method with departures takes `as_published`. A user's own need not."""
     design = results.provenance.get("arguments")
     if not design:
