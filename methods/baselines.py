@@ -116,21 +116,32 @@ class Oracle(Baseline):
             raise ValueError(
                 f"{n} rows cannot determine the slopes of {support.sum()} true columns"
             )
-        self._fit_on(given, support)
+        # The intervals and p-values are computed when they are asked for.
+        self._support = support.copy()
+        self._X = given.X[:, support]
+        self._y = given.y.copy()
+        return self._fit_on(given, support)
 
-        errors, freedom = self._standard_errors(given.X[:, support], given.y, self.coef_[support])
-        half = np.zeros(p)
-        half[support] = -stdtrit(freedom, self.alpha / 2) * errors
-        self.intervals_ = np.column_stack([self.coef_ - half, self.coef_ + half])
-        self.p_values_ = np.ones(p)
+    @property
+    def intervals_(self) -> np.ndarray:
+        errors, freedom = self._standard_errors()
+        half = np.zeros(len(self.coef_))
+        half[self._support] = -stdtrit(freedom, self.alpha / 2) * errors
+        return np.column_stack([self.coef_ - half, self.coef_ + half])
+
+    @property
+    def p_values_(self) -> np.ndarray:
+        errors, freedom = self._standard_errors()
         with np.errstate(divide="ignore", invalid="ignore"):  # An exact fit has errors of 0.
-            self.p_values_[support] = 2 * stdtr(freedom, -np.abs(self.coef_[support]) / errors)
-        return self
+            t = self.coef_[self._support] / errors
+        p_values = np.ones(len(self.coef_))
+        p_values[self._support] = 2 * stdtr(freedom, -np.abs(t))
+        return p_values
 
-    def _standard_errors(
-        self, X: np.ndarray, y: np.ndarray, coef: np.ndarray
-    ) -> tuple[np.ndarray, float]:
+    def _standard_errors(self) -> tuple[np.ndarray, float]:
         """The slopes' standard errors, and the degrees of freedom of their t distribution."""
+        X, y = self._X, self._y
+        coef = self.coef_[self._support]
         if self.family == "cox":
             return _errors_from(_cox_information(X, y, coef)), np.inf
         mean = self._family.mean(X @ coef + self.intercept_)
