@@ -297,9 +297,11 @@ class Knockoffs(LevelSelector):
         draws = self.draw_statistics_
         found = np.isfinite([threshold(w, self.q, self.offset) for w in draws])
         if found.any():
+            # Each draw is cut at q / 2, where an offset of 1 asks for 2 / q columns.
+            needed = math.ceil((1 + self.offset) / (self.q * SLACK))
             reason = (
                 f"{found.sum()} of the {len(draws)} draws select alone, but merging them needs "
-                f"about 2/q = {math.ceil(2 / (self.q * SLACK))} columns on which they agree"
+                f"about {1 + self.offset}/q = {needed} columns on which they agree"
             )
         else:
             reason = why_no_threshold(draws[0], self.q, self.offset)

@@ -156,7 +156,7 @@ class MirrorSplit(LevelSelector):
         return self.statistics_ >= self.threshold_
 
     def _why_empty(self) -> str:
-        found = self._selections().any(axis=1)
+        found = np.count_nonzero(self._selections(), axis=1) > 0
         if len(found) > 1 and np.isfinite(inclusion_threshold(self.statistics_, self.q)):
             return (
                 "the largest inclusion rates tie at the cut, and the published rule drops them "

@@ -268,3 +268,14 @@ def test_published_knockoffs_rank_the_true_columns_first(simulation, family):
     sample = simulation(p=12, k=3, family=family).draw(np.random.default_rng(0))
     fit = Knockoffs(family=family, random_state=0, as_published=True).fit(sample.X, sample.y)
     assert sample.truth.support[np.argsort(-fit.statistics_)[:3]].all()
+
+
+def test_several_draws_need_twice_as_many_true_columns_as_one():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((300, 60))
+    y = X[:, :15].sum(axis=1) + rng.standard_normal(300)
+    knockoffs = partial(Knockoffs, covariance=np.eye(60), random_state=0)
+    assert knockoffs().fit(X, y).get_support()[:15].all()
+    several = knockoffs(n_draws=5).fit(X, y)
+    assert "about 2/q = 20 columns" in several.explanation_
+    assert several.set_params(q=2 / 14).get_support()[:15].all()
