@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bench.compose.schema import Where
+from bench.compose.schema import TableSpec, Where
 from bench.errors import unknown
 
 DIMENSIONS = ("setting", "method", "metric", "index")
@@ -77,3 +77,10 @@ def for_metric(given: Any, metric: str) -> Any:
     if metric in given:
         return given[metric]
     return given.get(split_metric(metric)[0])
+
+
+def is_percent(table: TableSpec, metric: str) -> bool:
+    """Say whether a table shows a metric in percent."""
+    if isinstance(table.percent, list):
+        return is_wanted(metric, table.percent, "metric")
+    return bool(for_metric(table.percent, metric))

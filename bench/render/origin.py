@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from bench.prose import counted, listed
-from bench.summarise.provenance import is_all_recorded, recorded_methods
+from bench.summarise.provenance import Provenance, is_all_recorded, recorded_methods
 
 NAMED_METHODS = 3
 
@@ -15,7 +15,7 @@ def place(origin: dict[str, Any]) -> str:
     return f"at commit {origin['commit'][:7]} of selbench, on {machine}"
 
 
-def origin_mark(provenance: dict[str, Any]) -> str:
+def origin_mark(provenance: Provenance) -> str:
     """Say in a few words that results were recorded, for a caption that a paper will print."""
     rows = provenance["rows"]
     if is_all_recorded(rows):
@@ -24,7 +24,7 @@ def origin_mark(provenance: dict[str, Any]) -> str:
     return methods and f"Includes recorded results of {methods}."
 
 
-def origin_note(provenance: dict[str, Any]) -> str:
+def origin_note(provenance: Provenance) -> str:
     """Write a sentence for each place of recording, and nothing if all was computed."""
     rows = provenance["rows"]
     cells: Counter[str] = Counter()

@@ -20,7 +20,7 @@ from bench.render.reports.pages import fill
 from bench.render.tables.build import build, build_tables, styled_table
 from bench.render.tables.table import Table
 from bench.render.view import ResultsView
-from bench.summarise import results
+from bench.summarise.results import Frames
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -33,8 +33,8 @@ Spec = TypeVar("Spec", FigureSpec, TableSpec)
 
 # A subclass, since the stage that computes the frames cannot import the one that draws them.
 @dataclass(repr=False)
-class Results(results.Results):
-    __doc__ = results.Results.__doc__
+class Results(Frames):
+    __doc__ = Frames.__doc__
 
     # Whether drawing may import the functions that the study names. A folder's study may not.
     runs_code: bool = field(default=False, kw_only=True)
@@ -126,7 +126,7 @@ class Results(results.Results):
         return figure
 
 
-def with_exhibits(frames: results.Results) -> Results:
+def with_exhibits(frames: Frames) -> Results:
     """Give the frames of a study that has just run the methods `table` and `figure`."""
     return Results(**{f.name: getattr(frames, f.name) for f in fields(frames)}, runs_code=True)
 

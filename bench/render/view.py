@@ -21,7 +21,7 @@ from bench.plan.dimensions import (
 from bench.plan.grid.by_setting import with_marks_by_setting
 from bench.plan.grid.expand import axes_in, short_name, show
 from bench.summarise.analysis import axes_of, with_axes
-from bench.summarise.results import Results
+from bench.summarise.results import Frames
 
 
 class ResultsView:
@@ -31,7 +31,7 @@ class ResultsView:
     such as importance[X1], and `place` is the metric's position in the exhibit's `metrics`.
     """
 
-    def __init__(self, results: Results) -> None:
+    def __init__(self, results: Frames) -> None:
         self.results = results
         # In the study's order, which a run of only some of them keeps.
         configs = results.config.get("methods") or {}
@@ -143,8 +143,6 @@ class ResultsView:
             return [rank[value] for rank, value in zip(ranks, key, strict=True)]
 
         return sorted(set(keys(frame, names)), key=position)
-
-    levels = combinations
 
     def split(self, frame: pd.DataFrame, names: list[str]) -> Iterator[tuple[tuple, pd.DataFrame]]:
         """Give each combination of some dimensions' values with its rows."""

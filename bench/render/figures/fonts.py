@@ -8,6 +8,7 @@ from functools import cache
 
 from matplotlib import font_manager
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
@@ -17,48 +18,71 @@ MATH_FONTS = {
     "sans|arial|helvetica|calibri|verdana": "stixsans",
     "^(cm|lm |latin modern|computer modern)": "cm",
 }
+# For the characters that a label's own font lacks. The first and the last come with matplotlib.
+FALLBACKS = [
+    "DejaVu Sans",
+    *(f"Noto Sans CJK {region}" for region in ("SC", "JP")),
+    *(f"Noto Sans {script}" for script in ("Arabic", "Bengali", "Devanagari", "Tamil", "Thai")),
+    *("Noto Sans", "WenQuanYi Zen Hei", "WenQuanYi Micro Hei", "Droid Sans Fallback"),  # Linux
+    *("Microsoft YaHei", "Yu Gothic", "Malgun Gothic", "Nirmala UI", "Leelawadee UI"),  # Windows
+    *("Hiragino Sans", "Arial Unicode MS"),  # macOS
+    "STIXGeneral",
+]
+NAMED_CHARACTERS = 12
+MISSING_GLYPH = "Glyph .* missing|Matplotlib currently does not support"
 
 
 @contextmanager
 def legible(figure: Figure) -> Iterator[list[str]]:
     """Give a figure's labels installed fonts that have their characters. Save it within this.
 
-    It gives a warning for the user if there are characters that no font has.
+    It gives a warning for the user if there are characters that none of `FALLBACKS` has.
     """
     for axes in figure.axes:  # ticks get their text only when asked for it
-        axes.get_xticklabels(), axes.get_yticklabels()
-    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+        axes.get_xticklabels()
+        axes.get_yticklabels()
     lacking: set[str] = set()
-    for text in texts:
-        own = font_manager.findfont(text.get_fontproperties())
-        lacking |= _lacking(own, {letter for letter in text.get_text() if letter.isprintable()})
-    families, lacking = _fonts_for(frozenset(lacking)) if lacking else ([], lacking)
-    for text in texts:
-        text.set_fontfamily([*text.get_fontfamily(), *families])
-    warning = (
-        f"No installed font has the characters {''.join(sorted(lacking)[:12])}, so the "
-        "figure shows boxes for them. Install one that has, such as Noto Sans for that script."
-    )
+    for text in figure.findobj(Text):
+        if not text.get_text().isascii():
+            lacking |= _add_fallbacks(text)
+    problems = []
+    if lacking:
+        problems.append(
+            f"The figure shows boxes for {''.join(sorted(lacking)[:NAMED_CHARACTERS])}, since none "
+            "of its fonts has them. Install Noto Sans for that script, or name a font that has."
+        )
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield [warning] if lacking else []
+        warnings.filterwarnings("ignore", MISSING_GLYPH)
+        yield problems
+
+
+def _add_fallbacks(text: Text) -> set[str]:
+    """Add the fonts that a text needs, and give the characters that it still lacks."""
+    lacking = {character for character in text.get_text() if character.isprintable()}
+    families = list(text.get_fontfamily())
+    for family in [*families, *FALLBACKS]:
+        if not lacking:
+            break
+        found = _characters_in(family, lacking)
+        if found and family not in families:
+            families.append(family)
+        lacking -= found
+    text.set_fontfamily(families)
+    return lacking
+
+
+def _characters_in(family: str, characters: set[str]) -> set[str]:
+    if not installed(family):
+        return set()
+    font = FT2Font(font_manager.findfont(FontProperties(family=[family])))
+    return {character for character in characters if font.get_char_index(ord(character))}
 
 
 @cache
 def installed(family: str) -> bool:
-    if family in ("serif", "sans-serif", "monospace"):
-        return True
-    if family in font_manager.get_font_names():
+    if family in ("serif", "sans-serif", "monospace", *font_manager.get_font_names()):
         return True
     return any(font.name.lower() == family.lower() for font in _all_fonts())
-
-
-def math_font(family: str) -> str:
-    """Choose the one of matplotlib's fonts for mathematics that suits a text font."""
-    for pattern, name in MATH_FONTS.items():
-        if re.search(pattern, family, re.IGNORECASE):
-            return name
-    return "stix"
 
 
 @cache
@@ -71,26 +95,9 @@ def _all_fonts() -> list[font_manager.FontEntry]:
     return manager.ttflist
 
 
-def _lacking(file: str, letters: set[str]) -> set[str]:
-    font = FT2Font(file)
-    return {letter for letter in letters if not font.get_char_index(ord(letter))}
-
-
-@cache
-def _fonts_for(letters: frozenset[str]) -> tuple[list[str], set[str]]:
-    """Find few families that cover the letters, and the letters that none has."""
-    covered = {}
-    for font in sorted(_all_fonts(), key=lambda font: ("Sans" not in font.name, font.name)):
-        # "Last Resort" draws a box for every character.
-        is_plain = font.style == "normal" and font.weight in (400, 500, "normal", "regular")
-        if is_plain and not font.name.replace(" ", "").startswith("LastResort"):
-            with suppress(OSError, RuntimeError):
-                covered[font.name] = letters - _lacking(font.fname, set(letters))
-    families, left = [], set(letters)
-    while left and covered:
-        best = max(covered, key=lambda name: len(covered[name] & left))
-        if not covered[best] & left:
-            break
-        families.append(best)
-        left -= covered[best]
-    return families, left
+def math_font(family: str) -> str:
+    """Choose the one of matplotlib's fonts for mathematics that suits a text font."""
+    for pattern, name in MATH_FONTS.items():
+        if re.search(pattern, family, re.IGNORECASE):
+            return name
+    return "stix"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from string import ascii_lowercase
 
 import pandas as pd
 
@@ -9,11 +10,19 @@ from bench.compose.schema import FigureSpec
 from bench.errors import UsageError
 from bench.render.figures.panel import Kind, Panel, Plot
 from bench.render.figures.specs import MAX_PANELS
+from bench.render.figures.style import USUAL_FONT_SIZE
 from bench.render.view import ResultsView
 
-MAX_LEVELS = 60
-# A figure of a given width gets no more columns than have this many inches, in type of 9 points.
+MAX_LABELS = 60
+# A figure of a given width gets no more columns than have this many inches, in the usual type.
 NARROWEST = 1.5
+NARROWEST_HEATMAP = 2.25
+# Panels stand in so many columns, but for the counts that make a square.
+USUAL_COLUMNS = 3
+SQUARES = {4: 2, 16: 4}
+
+# A panel's row and column.
+Place = tuple[int, int]
 
 
 class TooLargeError(UsageError):
@@ -22,13 +31,15 @@ class TooLargeError(UsageError):
 
 @dataclass(frozen=True)
 class Grid:
+    """A figure's panels, each with its results and its title."""
+
     kind: Kind
     plot: Plot
     rows: int
     columns: int
-    # By row and column, in the order of reading.
-    panels: dict[tuple[int, int], Panel]
-    titles: dict[tuple[int, int], str]
+    # In the order of reading.
+    panels: dict[Place, Panel]
+    titles: dict[Place, str]
 
 
 def make_plot(view: ResultsView, spec: FigureSpec, kind: Kind) -> Plot:
@@ -37,44 +48,46 @@ def make_plot(view: ResultsView, spec: FigureSpec, kind: Kind) -> Plot:
     summary = summary[summary["estimate"].notna() | (summary["failures"] > 0)]
     # The style may name a dimension for all figures that this one has on x or in its series.
     taken = view.dimensions([spec.x, *spec.series, *spec.y, *spec.loops])
-    taken += ["metric"] if spec.kind == "scatter" else []
-    down, across = (
-        [name for name in view.dimensions(names) if name not in taken]
-        for names in (spec.rows, spec.columns)
-    )
+    if spec.kind == "scatter":
+        taken.append("metric")
+    down = [name for name in view.dimensions(spec.rows) if name not in taken]
+    across = [name for name in view.dimensions(spec.columns) if name not in taken]
     others = [name for name in view.dimensions(spec.panels) if name not in [*down, *across]]
     roles = kind.place(view, replace(spec, panels=[*others, *down, *across]), summary)
-    placed = [*roles.inner, *roles.series, *roles.panels, *filter(None, [roles.x])]
-    others = [*view.unplaced(summary, placed, "name" if roles.x == "index" else "metric"), *others]
-    panels = [*down, *others] if down and not across else [*others, *down, *across]
-    if roles.x == "index":  # then a metric goes by its name alone
-        panels = ["name" if name == "metric" else name for name in panels]
-    columns = len(across) if across else len(others) if down else None
+
+    placed = [*roles.inner, *roles.series, *roles.panels]
+    if roles.x:
+        placed.append(roles.x)
+    metric = "name" if roles.x == "index" else "metric"  # then a metric goes by its name alone
+    others = [*view.unplaced(summary, placed, metric), *others]
+    columns: int | None = None
+    panels = [*others, *down, *across]
+    if across:
+        columns = len(across)
+    elif down:
+        columns = len(others)
+        panels = [*down, *others]
+    panels = [metric if name == "metric" else name for name in panels]
     return Plot(view, spec, replace(roles, panels=panels, columns=columns), summary)
 
 
 def make_grid(view: ResultsView, spec: FigureSpec, kind: Kind) -> Grid:
     plot = make_plot(view, spec, kind)
-    names = plot.roles.panels
-    parts = dict(view.split(plot.summary, names))
-    _check_size(kind, plot, len(parts))
-    reads = kind.reads_replicates or spec.traces
-    picked = view.replicates(spec) if reads else plot.summary[:0]
-    replicates = dict(view.split(picked, names))
-    places = dict(sorted(zip(_places(kind, plot, list(parts)), parts, strict=True)))
-    return Grid(
-        kind,
-        plot,
-        rows=1 + max(row for row, _ in places),
-        columns=1 + max(column for _, column in places),
-        panels={
-            place: Panel(plot, parts[key], replicates.get(key, picked[:0]))
-            for place, key in places.items()
-        },
-        titles={
-            place: _title(plot, key, parts[key], k) for k, (place, key) in enumerate(places.items())
-        },
-    )
+    summaries = dict(view.split(plot.summary, plot.roles.panels))
+    _check_size(kind, plot, len(summaries))
+    picked = plot.summary[:0]
+    if kind.reads_replicates or spec.traces:
+        picked = view.replicates(spec)
+    replicates = dict(view.split(picked, plot.roles.panels))
+    panels = {}
+    titles = {}
+    places = _places(kind, plot, list(summaries))
+    for k, (place, key) in enumerate(sorted(zip(places, summaries, strict=True))):
+        panels[place] = Panel(plot, summaries[key], replicates.get(key, picked[:0]))
+        titles[place] = _title(plot, key, summaries[key], k)
+    rows = 1 + max(row for row, _ in places)
+    columns = 1 + max(column for _, column in places)
+    return Grid(kind, plot, rows, columns, panels, titles)
 
 
 def _check_size(kind: Kind, plot: Plot, count: int) -> None:
@@ -83,38 +96,44 @@ def _check_size(kind: Kind, plot: Plot, count: int) -> None:
         raise TooLargeError(
             f"it would have {count} panels, and the limit is {MAX_PANELS}. {advice}"
         )
-    is_thinned = not kind.labels_each_x or plot.spec.top or plot.roles.x == "index"
-    rows = plot.view.levels(plot.summary, plot.roles.inner) if kind.is_coloured else []
-    if max(0 if is_thinned else plot.across, len(rows)) > MAX_LEVELS:
-        raise TooLargeError(f"an axis would have more than {MAX_LEVELS} labels. {advice}")
+    labels = [0]
+    if kind.labels_each_x and not plot.spec.top and plot.roles.x != "index":
+        labels.append(plot.across)
+    if kind.is_coloured:
+        labels.append(len(plot.view.combinations(plot.summary, plot.roles.inner)))
+    if max(labels) > MAX_LABELS:
+        raise TooLargeError(f"an axis would have more than {MAX_LABELS} labels. {advice}")
 
 
-def _places(kind: Kind, plot: Plot, panels: list[tuple]) -> list[tuple[int, int]]:
+def _places(kind: Kind, plot: Plot, panels: list[tuple]) -> list[Place]:
     """Find the row and the column of each panel."""
     names = plot.roles.panels
     if plot.roles.columns is None:
         columns = _columns(kind, plot, len(panels))
         return [divmod(k, columns) for k in range(len(panels))]
     cut = len(names) - plot.roles.columns
-    rows, across = (plot.view.levels(plot.summary, side) for side in (names[:cut], names[cut:]))
+    rows = plot.view.combinations(plot.summary, names[:cut])
+    across = plot.view.combinations(plot.summary, names[cut:])
     return [(rows.index(key[:cut]), across.index(key[cut:])) for key in panels]
 
 
 def _columns(kind: Kind, plot: Plot, count: int) -> int:
     """Choose the number of columns. In a full grid, the last dimension runs across."""
-    spec, names = plot.spec, plot.roles.panels
+    spec = plot.spec
+    names = plot.roles.panels
     if spec.columns and spec.columns[0].isdecimal():
         return int(spec.columns[0])
     if spec.rows and spec.rows[0].isdecimal():
         return math.ceil(count / int(spec.rows[0]))
     most = kind.most_columns
     if spec.width:
-        narrowest = NARROWEST * spec.font_size / 9 * (1.5 if kind.is_coloured else 1)
+        narrowest = NARROWEST_HEATMAP if kind.is_coloured else NARROWEST
+        narrowest *= spec.font_size / USUAL_FONT_SIZE
         most = min(most, max(int(spec.width / narrowest), 1))
-    across = len(plot.view.levels(plot.summary, names[-1:]))
+    across = len(plot.view.combinations(plot.summary, names[-1:]))
     if len(names) > 1 and 1 < across <= most and count % across == 0:
         return across
-    return min({4: 2, 16: 4}.get(count, min(count, 3)), most)
+    return min(SQUARES.get(count, USUAL_COLUMNS), count, most)
 
 
 def _title(plot: Plot, key: tuple, summary: pd.DataFrame, k: int) -> str:
@@ -125,7 +144,8 @@ def _title(plot: Plot, key: tuple, summary: pd.DataFrame, k: int) -> str:
     }
     words = [plot.view.title(list(titled), tuple(titled.values()))]
     if plot.spec.letters:
-        words.insert(0, f"({chr(ord('a') + k % 26) * (1 + k // 26)})")
+        rounds, letter = divmod(k, len(ascii_lowercase))  # after (z) comes (aa)
+        words.insert(0, f"({ascii_lowercase[letter] * (1 + rounds)})")
     if summary["failures"].any():
         words.append("*")
     return " ".join(filter(None, words))

@@ -1,108 +1,133 @@
-"""Size a figure, and fit its titles and labels so that they neither overlap nor squeeze panels."""
+"""Size a figure, and fit its titles and labels so that they neither overlap nor squeeze panels.
+
+The labels are fitted to the size that a panel is expected to get, and matplotlib then arranges the
+panels once. Lengths are in points unless they are said to be in inches.
+"""
 
 import math
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bench.render.figures import text
-from bench.render.figures.grid import Grid
+from bench.render.figures.grid import Grid, Place
 from bench.render.figures.legend import add_legend, add_note
-from bench.render.figures.panel import Panel
+from bench.render.figures.style import INCH, USUAL_FONT_SIZE
+from bench.render.figures.ticks import SLANT, Ticks, fitted_ticks
 
-Place = tuple[int, int]
-SLANT = 40
-# Over the font's size. Longer slanted labels would push their panel aside.
-LONGEST_SLANTED = 11
-MOST_LINES = 4
-UPRIGHT = {"ha": "center", "rotation_mode": "default"}
-# In inches: what a panel's usual size leaves for the labels below it and to its left.
-BELOW, LEFT = 0.22, 1.1
-# In inches. A panel with a shorter side cannot be read.
-SMALLEST = 0.35
-
-
-@dataclass(frozen=True)
-class Labels:
-    """A panel's texts, as they fit its size."""
-
-    title: str
-    x_label: str
-    y_label: str
-    # The ticks of x, or None where matplotlib's own fit.
-    ticks: dict[float, str] | None
-    angle: float
-    size: float
+# What a panel's usual size leaves for the labels below it, and for those of a heatmap's rows.
+USUAL_DEPTH = 0.22 * INCH
+USUAL_ROW_LABELS = 1.1 * INCH
+# These are multiples of the font's size. The height of a panel's title with the labels below it:
+TITLE_AND_LABELS = 4.5
+# The width of the gap beside a panel, of the numbers on its y axis, and of a line of their title.
+GAP = 1.25
+NUMBERS = 2.5
+TITLE_LINE = 1.5
+# The width of a colour bar, with its numbers and title.
+COLOUR_BAR = 9
+# A panel with a shorter side cannot be read.
+SMALLEST = 0.35 * INCH
+# How far a figure of a given width makes its panels less tall, or taller, than usual.
+HEIGHT_FACTORS = 0.65, 1.2
 
 
 def lay_out(figure: Figure, grid: Grid, drawn: dict[Place, Axes]) -> list[str]:
-    """Fit the labels to the panels' expected sizes, and again if the layout gives others."""
-    spec, plot = grid.plot.spec, grid.plot
-    texts = {p: (a.get_title(), a.get_xlabel(), a.get_ylabel()) for p, a in drawn.items()}
+    """Size and arrange a figure, and give a warning if it is crowded."""
+    plot = grid.plot
+    spec = plot.spec
     _hide_repeats(drawn, grid.kind.is_coloured)
     width, height = _usual_size(grid)
-    figure.set_size_inches(width, height)
+    figure.set_size_inches(width / INCH, height / INCH)
+
+    # What needs more than the usual size. The figure grows by it, unless its size is given.
     beside, below = add_legend(figure, list(drawn.values()), plot)
-    if note := plot.view.failures(plot.summary):
+    note = plot.view.failures(plot.summary)
+    if note:
         below += add_note(figure, note, spec)
-
-    def fitted(sizes: dict[Place, tuple[float, float]]) -> dict[Place, Labels]:
-        return {p: _labels(drawn[p], grid.panels[p], texts[p], *sizes[p]) for p in drawn}
-
-    margin = 4.5 * spec.font_size
-    room = (72 * width - (beside if spec.width else 0)) / grid.columns - margin
-    labels = fitted(dict.fromkeys(drawn, (max(room, 20), 72 * height / grid.rows - margin)))
     if grid.kind.is_coloured:
-        names = drawn[min(drawn)].get_yticklabels()
-        beside += max(max(text.width(name.get_text()) for name in names) - 72 * LEFT, 0)
-    below += _extra_height(labels, spec.font_size)
-    figure.set_size_inches(spec.width or width + beside / 72, spec.height or height + below / 72)
-    for attempt in range(3):
-        _apply(labels, grid, drawn)
-        if plot.view.study.math:
-            text.typeset(figure)
-        sizes = _arrange(figure, drawn)
-        if (better := fitted(sizes)) == labels or attempt == 2:
-            break
-        labels = better
+        beside += max(_row_labels(drawn) - USUAL_ROW_LABELS, 0)
+    if not spec.width:
+        width += beside
+
+    panel_width = max((width - _beside_panels(grid, drawn, beside)) / grid.columns, SMALLEST)
+    ticks = {place: fitted_ticks(drawn[place], grid.panels[place], panel_width) for place in drawn}
     for place, axes in drawn.items():
-        grid.kind.fit(axes, *sizes[place])
-    if min(min(size) for size in sizes.values()) < 72 * SMALLEST:
-        size = "{:.3g} by {:.3g} inches".format(*figure.get_size_inches())
-        return [f"{spec.name} is crowded at {size}. Give it more room, or a smaller font_size."]
-    return []
+        _set_ticks(axes, grid, ticks, place)
+        axes.title.set_text(text.wrap(axes.get_title(), panel_width + spec.font_size))
+        axes.set_xlabel(text.wrap(axes.get_xlabel(), panel_width + spec.font_size))
+    below += _extra_height(drawn, ticks, spec.font_size)
+    if not spec.height:
+        height += below
+    panel_height = (height - below) / grid.rows - TITLE_AND_LABELS * spec.font_size
+    for axes in drawn.values():
+        # The title of y can reach a little past each end of its panel.
+        axes.set_ylabel(text.wrap(axes.get_ylabel(), panel_height + 2 * spec.font_size))
+
+    if plot.view.study.math:
+        text.typeset(figure)
+    figure.set_size_inches(width / INCH, height / INCH)
+    is_readable = _arrange(figure)
+    for axes in drawn.values():
+        size = axes.bbox.size * INCH / figure.dpi
+        grid.kind.fit(axes, *size)
+        is_readable &= min(size) >= SMALLEST
+    if is_readable:
+        return []
+    inches = "{:.3g} by {:.3g} inches".format(*figure.get_size_inches())
+    return [f"{spec.name} is crowded at {inches}. Make it larger, or its font_size smaller."]
 
 
 def _usual_size(grid: Grid) -> tuple[float, float]:
-    """Give the figure's size in inches, before room is made for a legend and long labels."""
+    """Give the figure's size before it grows for a legend and long labels."""
     spec = grid.plot.spec
-    width, height = np.multiply(
-        grid.kind.size(grid.plot, grid.rows, grid.columns), spec.font_size / 9
-    )
+    inches = grid.kind.size(grid.plot, grid.rows, grid.columns)
+    panel_width, panel_height = np.multiply(inches, spec.font_size / USUAL_FONT_SIZE)
     if spec.width and not grid.kind.is_coloured:  # narrow panels are also less tall
-        height *= np.clip((spec.width / grid.columns / width) ** 0.5, 0.65, 1.2)
-    return spec.width or width * grid.columns, spec.height or 0.1 + height * grid.rows
+        narrowing = spec.width / grid.columns / panel_width
+        panel_height *= np.clip(math.sqrt(narrowing), *HEIGHT_FACTORS)
+    width = spec.width or panel_width * grid.columns
+    height = spec.height or 0.1 + panel_height * grid.rows
+    return INCH * width, INCH * height
 
 
-def _arrange(figure: Figure, drawn: dict[Place, Axes]) -> dict[Place, tuple[float, float]]:
-    """Run matplotlib's layout, and measure each panel in points. They have no size if it fails."""
+def _row_labels(drawn: dict[Place, Axes]) -> float:
+    """Measure the labels of the heatmaps' rows, which all have the same."""
+    return max(text.width(label.get_text()) for label in drawn[min(drawn)].get_yticklabels())
+
+
+def _beside_panels(grid: Grid, drawn: dict[Place, Axes], beside: float) -> float:
+    """Estimate how much of the figure's width is not within a panel."""
+    size = grid.plot.spec.font_size
+    if grid.kind.is_coloured:
+        row_labels = min(_row_labels(drawn), USUAL_ROW_LABELS)
+        return beside + row_labels + size * (COLOUR_BAR + GAP * grid.columns)
+    margins: dict[int, float] = {}
+    for (_, column), axes in drawn.items():
+        margin = GAP
+        if axes.yaxis.get_tick_params()["labelleft"]:
+            margin += NUMBERS
+        if axes.yaxis.label.get_visible():
+            margin += TITLE_LINE * (1 + axes.get_ylabel().count("\n"))
+        margins[column] = max(margins.get(column, 0), margin)
+    return beside + size * sum(margins.values())
+
+
+def _arrange(figure: Figure) -> bool:
+    """Run matplotlib's layout, and say whether it found a place for everything."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "constrained_layout not applied")
         figure.get_layout_engine().execute(figure)  # type: ignore[union-attr]
-    has_failed = any("constrained_layout" in str(warning.message) for warning in caught)
-    scale = 0.1 if has_failed else 72 / figure.dpi
-    return {p: (scale * axes.bbox.width, scale * axes.bbox.height) for p, axes in drawn.items()}
+    return not any("constrained_layout" in str(warning.message) for warning in caught)
 
 
 def _hide_repeats(drawn: dict[Place, Axes], have_same_rows: bool) -> None:
     """Leave an axis's title, and a shared scale's numbers, to the outermost panel that has them."""
     for (row, column), axes in drawn.items():
-        below, left = drawn.get((row + 1, column)), drawn.get((row, column - 1))
+        below = drawn.get((row + 1, column))
+        left = drawn.get((row, column - 1))
         if below and below.get_xlabel() == axes.get_xlabel():
             axes.xaxis.label.set_visible(False)
         if left and left.get_ylabel() == axes.get_ylabel():
@@ -111,94 +136,45 @@ def _hide_repeats(drawn: dict[Place, Axes], have_same_rows: bool) -> None:
             axes.tick_params(labelleft=False)
 
 
-def _labels(axes: Axes, panel: Panel, texts: tuple, width: float, height: float) -> Labels:
-    title, x_label, y_label = texts
-    size = panel.plot.spec.font_size
-    title, x_label = text.wrap(title, width + size), text.wrap(x_label, width + size)
-    return Labels(
-        title, x_label, text.wrap(y_label, height + 2 * size), *_ticks(axes, panel, width)
-    )
+def _set_ticks(axes: Axes, grid: Grid, ticks: dict[Place, Ticks | None], place: Place) -> None:
+    own = ticks[place]
+    if own is None:
+        return
+    axes.set_xticks(list(own.labels), list(own.labels.values()))
+    axes.set_xticks([], minor=True)
+    for at, tick in zip(own.labels, axes.xaxis.get_major_ticks(), strict=True):
+        tick.label1.set(rotation=own.angle, size=own.size)
+        if own.angle == SLANT:
+            tick.label1.set(ha="right", rotation_mode="anchor")
+        if at in grid.panels[place].true_ticks:
+            tick.label1.set(weight="bold")
+    if _is_repeated(ticks, place):
+        axes.tick_params(labelbottom=False)
 
 
-def _ticks(axes: Axes, panel: Panel, width: float) -> tuple[dict[float, str] | None, float, float]:
-    """Choose the labels of x, their angle and their size. They wrap, else turn, else thin out."""
-    size, (low, high) = panel.plot.spec.font_size, sorted(axes.get_xlim())
-    ticks = panel.ticks
-    if not ticks:
-        locations = axes.xaxis.get_majorticklocs()
-        names = axes.xaxis.get_major_formatter().format_ticks(list(locations))
-        ticks = dict(zip(locations, names, strict=True))
-    ticks = {at: label for at, label in ticks.items() if low <= at <= high}
-    to_share = axes.transScale + axes.transLimits
-    points = {at: width * to_share.transform((at, 1))[0] for at in ticks}
-
-    def level(at: float) -> float:
-        return (1.1 if at in panel.true_ticks else 1) * text.width(ticks[at]) / 2 + 0.2 * size
-
-    def thinned(positions: list[float], reach: Callable[[float], float]) -> dict[float, str]:
-        kept: list[float] = []
-        for at in positions:
-            if all(abs(points[at] - points[k]) >= reach(at) + reach(k) for k in kept):
-                kept.append(at)
-        return {at: ticks[at] for at in sorted(kept)}
-
-    order = sorted(ticks)
-    if all(abs(points[a] - points[b]) >= level(a) + level(b) for a, b in pairwise(order)):
-        return ticks if panel.ticks else None, 0, size
-    if not panel.has_categories:
-        widest = max(map(level, order))  # for all, so that an even grid stays even
-        return thinned(order, lambda at: widest), 0, size
-    slot = abs(points[order[1]] - points[order[0]])
-    wrapped = {at: text.wrap(label, slot - 0.5 * size) for at, label in ticks.items()}
-    is_short = max(label.count("\n") for label in wrapped.values()) < MOST_LINES
-    if is_short and max(map(text.width, wrapped.values())) <= slot - 0.5 * size:
-        return wrapped, 0, size
-    longest = max(map(text.width, ticks.values()))
-    has_room = slot * math.sin(math.radians(SLANT)) >= 1.15 * size and len(order) <= 12
-    if has_room and longest <= LONGEST_SLANTED * size:
-        return ticks, SLANT, size
-    if slot >= 1.05 * size or (panel.x != "index" and slot >= 4):
-        # Long labels get as many lines as stand side by side.
-        room = max(1.5 * longest / max(slot // (1.4 * size), 1), LONGEST_SLANTED * size)
-        return (
-            {at: text.wrap(label, room) for at, label in ticks.items()},
-            90,
-            min(size, slot / 1.05),
-        )
-    wanted = [*panel.true_ticks, *order[:: math.ceil(1.3 * size / slot)]]
-    return thinned(wanted, lambda at: 0.53 * size), 90, size
+def _is_repeated(ticks: dict[Place, Ticks | None], place: Place) -> bool:
+    """Whether a panel's labels are turned, which takes height, and the panel below has them too."""
+    row, column = place
+    own = ticks[place]
+    below = ticks.get((row + 1, column))
+    return bool(own and own.angle and below and below.labels == own.labels)
 
 
-def _apply(labels: dict[Place, Labels], grid: Grid, drawn: dict[Place, Axes]) -> None:
-    for (row, column), own in labels.items():
-        axes, panel = drawn[row, column], grid.panels[row, column]
-        axes.set(title=own.title, xlabel=own.x_label, ylabel=own.y_label)
-        if own.ticks is None:
-            continue
-        axes.set_xticks(list(own.ticks), list(own.ticks.values()))
-        axes.set_xticks([], minor=True)
-        turn = {"ha": "right", "rotation_mode": "anchor"} if own.angle == SLANT else UPRIGHT
-        for at, tick in zip(own.ticks, axes.xaxis.get_major_ticks(), strict=True):
-            weight = "bold" if at in panel.true_ticks else "normal"
-            tick.label1.set(rotation=own.angle, size=own.size, weight=weight, **turn)
-        axes.tick_params(labelbottom=not _is_repeated(labels, row, column))
-
-
-def _is_repeated(labels: dict[Place, Labels], row: int, column: int) -> bool:
-    """Whether a panel's labels are turned, which takes room, and the panel below has them too."""
-    own, below = labels[row, column], labels.get((row + 1, column))
-    return bool(own.angle and below and below.ticks == own.ticks)
-
-
-def _extra_height(labels: dict[Place, Labels], size: float) -> float:
-    """Add up the points that wrapped titles and turned labels need beyond the usual."""
+def _extra_height(drawn: dict[Place, Axes], ticks: dict[Place, Ticks | None], size: float) -> float:
+    """Add up what wrapped titles and turned labels need beyond the usual."""
     rows: dict[int, float] = {}
-    for (row, column), own in labels.items():
-        extra = text.LINE * size * own.title.count("\n")
-        if own.angle and own.ticks and not _is_repeated(labels, row, column):
-            depth = math.sin(math.radians(own.angle)) * max(map(text.width, own.ticks.values()))
-            extra += max(depth - 72 * BELOW, 0)
-        elif own.ticks and not own.angle:
-            extra += text.LINE * size * max(label.count("\n") for label in own.ticks.values())
-        rows[row] = max(rows.get(row, 0), extra)
+    for place, axes in drawn.items():
+        extra = text.LINE * size * axes.get_title().count("\n")
+        own = ticks[place]
+        if own and not _is_repeated(ticks, place):
+            extra += _extra_depth(own)
+        rows[place[0]] = max(rows.get(place[0], 0), extra)
     return sum(rows.values())
+
+
+def _extra_depth(ticks: Ticks) -> float:
+    labels = ticks.labels.values()
+    if not ticks.angle:
+        return text.LINE * ticks.size * max((label.count("\n") for label in labels), default=0)
+    depth = math.sin(math.radians(ticks.angle)) * max(map(text.width, labels))
+    return max(depth - USUAL_DEPTH, 0)

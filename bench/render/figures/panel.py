@@ -11,12 +11,18 @@ from matplotlib.axes import Axes
 from scipy.special import stdtrit
 
 from bench.compose.schema import FigureSpec
+from bench.plan.dimensions import for_metric
 from bench.render import captions
 from bench.render.figures.style import INK, Look, look, palette
-from bench.render.view import ResultsView, keys
+from bench.render.view import ResultsView, keys, values_in
+from bench.summarise.failures import KEYS
 
 # The share of a category's width that its bars or boxes fill.
 FILLED = 0.8
+# The axis reaches so far past the outer categories, or this share of their number if that is more.
+END_MARGIN = 0.55
+END_SHARE = 0.01
+CONFIDENCE = 0.95
 
 
 @dataclass(frozen=True)
@@ -44,20 +50,20 @@ class Plot:
     @cached_property
     def looks(self) -> dict[tuple, Look]:
         """The look of each series. A method's is the same in every figure of the study."""
-        names, view = self.roles.series, self.view
-        levels = view.levels(self.summary, names)
-        if "method" in names:
-            at = names.index("method")
-            others = view.levels(self.summary, [name for name in names if name != "method"])
-            variants = {rest: k for k, rest in enumerate(others)} if others[1:] else {}
-            return {
-                key: self.method_look(key[at], variants.get(key[:at] + key[at + 1 :]))
-                for key in levels
-            }
+        names = self.roles.series
         if not names:
             return {(): look(self.spec, INK, 0)}
-        colours = palette(self.spec, len(levels))
-        return {key: self._look(key[0], colours, k) for k, key in enumerate(levels)}
+        series = self.view.combinations(self.summary, names)
+        if "method" not in names:
+            colours = palette(self.spec, len(series))
+            return {key: self._look(key[0], colours, k) for k, key in enumerate(series)}
+        at = names.index("method")
+        others = self.view.combinations(self.summary, [name for name in names if name != "method"])
+        looks = {}
+        for key in series:
+            variant = others.index(key[:at] + key[at + 1 :]) if len(others) > 1 else None
+            looks[key] = self.method_look(key[at], variant)
+        return looks
 
     def method_look(self, method: str, variant: int | None = None) -> Look:
         methods = self.view.methods
@@ -66,6 +72,15 @@ class Plot:
     def _look(self, value: Any, colours: list, k: int, variant: int | None = None) -> Look:
         colour = self.spec.colors.get(str(value), colours[k % len(colours)])
         return look(self.spec, colour, k, variant)
+
+    @cached_property
+    def chosen(self) -> set[tuple]:
+        """The setting, method and metric of each variant that `best` chose, if it is along x."""
+        variants = self.view.results.analysis.variants
+        if not self.view.study.best or self.roles.x not in variants.axes:
+            return set()
+        rows = variants.chosen[variants.chosen["method"] == variants.axes[self.roles.x]]
+        return {(*key, self.view.study.best) for key in keys(rows, ["setting", "method"])}
 
     @property
     def across(self) -> int:
@@ -80,7 +95,7 @@ class Plot:
         if self.spec.error_bars == "none" or self.summary["mcse"].isna().all():
             return text
         if self.spec.error_bars == "ci":
-            return f"{text}. Error bars are 95% Monte Carlo confidence intervals"
+            return f"{text}. Error bars are {CONFIDENCE:.0%} Monte Carlo confidence intervals"
         return f"{text}. Error bars reach one Monte Carlo standard error to each side"
 
 
@@ -95,6 +110,7 @@ class Panel:
     ticks: dict[float, str] = field(default_factory=dict)
     true_ticks: list[float] = field(default_factory=list)
     has_categories: bool = False
+    marks_choice: bool = False
 
     @property
     def x(self) -> str:
@@ -102,11 +118,20 @@ class Panel:
 
     def series(self, frame: pd.DataFrame) -> Iterator[tuple[str, Look, pd.DataFrame]]:
         """Split the summary or the replicates into series, each with its label and its look."""
-        view, roles, looks = self.plot.view, self.plot.roles, self.plot.looks
-        needs_legend = len(looks) > 1 and not set(roles.series) <= set(roles.panels)
-        for key, part in view.split(frame, roles.series):
+        view = self.plot.view
+        names = self.plot.roles.series
+        looks = self.plot.looks
+        needs_legend = len(looks) > 1 and not set(names) <= set(self.plot.roles.panels)
+        for key, part in view.split(frame, names):
             if key in looks:
-                yield view.title(roles.series, key) if needs_legend else "", looks[key], part
+                label = view.title(names, key) if needs_legend else ""
+                yield label, looks[key], part
+
+    def chosen(self, summary: pd.DataFrame) -> pd.DataFrame:
+        """Pick the variants that `best` chose. The caption will say that the kind marks them."""
+        is_chosen = [key in self.plot.chosen for key in keys(summary, KEYS)]
+        self.marks_choice |= any(is_chosen)
+        return summary[np.array(is_chosen, bool)]
 
     def errors(self, summary: pd.DataFrame) -> np.ndarray | None:
         """Give the half lengths of the error bars, or None if the figure has none."""
@@ -114,26 +139,29 @@ class Panel:
             return None
         errors = summary["mcse"].to_numpy(float)
         if self.plot.spec.error_bars == "ci":
-            return errors * stdtrit(summary["reps"].to_numpy() - 1, 0.975)
+            return errors * stdtrit(summary["reps"].to_numpy() - 1, (1 + CONFIDENCE) / 2)
         return errors
 
     @cached_property
     def categories(self) -> list:
         """The values on x; with `top`, those with the largest estimates."""
-        if top := self.plot.spec.top:
+        if self.plot.spec.top:
             largest = self.summary.groupby(self.x, sort=False)["estimate"].max()
-            return list(largest.nlargest(top).index)
-        return [key for (key,) in self.plot.view.levels(self.summary, [self.x])]
+            return list(largest.nlargest(self.plot.spec.top).index)
+        return self.plot.view.values(self.summary, self.x)
 
     def placed(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Add the column `at`, the position of each row's category."""
+        """Keep the rows of the categories, in order, with their position in the column `at`."""
         places = {category: k for k, category in enumerate(self.categories)}
-        placed = frame.assign(at=[places.get(key, np.nan) for (key,) in keys(frame, [self.x])])
-        return placed.dropna(subset="at").sort_values("at", kind="stable")
+        at = np.array([places.get(value, np.nan) for value in values_in(frame, self.x)])
+        order = np.argsort(at, kind="stable")
+        order = order[~np.isnan(at[order])]
+        return frame.iloc[order].assign(at=at[order])
 
     def side_by_side(self, frame: pd.DataFrame) -> Iterator[tuple[str, Look, pd.DataFrame, float]]:
         """Split into series as `series` does, with `at` shifted apart, and give their width."""
-        placed, plot = self.placed(frame), self.plot
+        plot = self.plot
+        placed = self.placed(frame)
         if self.x == "method" and not plot.roles.series:
             for (method,), part in plot.view.split(placed, ["method"]):
                 yield "", plot.method_look(method), part, FILLED
@@ -143,45 +171,59 @@ class Panel:
         width = FILLED / len(order)
         for label, own, part in self.series(placed):
             if len(part):
-                k = order.index(keys(part[:1], plot.roles.series)[0])
+                k = order.index(keys(part, plot.roles.series)[0])
                 shift = (k - (len(order) - 1) / 2) * width
                 yield label, own, part.assign(at=part["at"] + shift), width
 
     @property
     def quantity(self) -> str:
         """The name of what is estimated."""
-        view, reference = self.plot.view, self.plot.spec.relative_to
+        view = self.plot.view
         column = "name" if "index" in (self.x, *self.plot.roles.inner) else "metric"
         metrics = self.summary[column].unique()
         name = view.label(column, metrics[0]) if len(metrics) == 1 else "Value"
-        return f"{name}\nrelative to {view.label('method', reference)}" if reference else name
+        if self.divisor:
+            name += f"\nrelative to {view.label('method', self.divisor)}"
+        return name
+
+    @property
+    def divisor(self) -> str | None:
+        """The method that all of the panel's values are relative to, if there is one."""
+        methods = {for_metric(self.plot.spec.relative_to, m) for m in set(self.summary["metric"])}
+        return methods.pop() if len(methods) == 1 else None
 
     def label_axes(self, axes: Axes) -> None:
         axes.set(xlabel=self.plot.view.heading(self.x) or "Variable", ylabel=self.quantity)
 
     def label_categories(self, axes: Axes, offset: float = 0) -> None:
         """Label both axes, with the categories on x."""
-        view, categories = self.plot.view, self.categories
+        view = self.plot.view
+        categories = self.categories
         self.label_axes(axes)
         self.has_categories = True
         self.ticks = {k + offset: view.label(self.x, c) for k, c in enumerate(categories)}
         truth = view.true_variables(self.summary) if self.x == "index" else set()
         if not truth.issuperset(categories):
             self.true_ticks = [k + offset for k, c in enumerate(categories) if c in truth]
-        margin = 0.5 if offset else max(0.55, 0.01 * len(categories))
+        margin = offset or max(END_MARGIN, END_SHARE * len(categories))
         axes.set_xlim(offset - margin, len(categories) - 1 + offset + margin)
 
 
 def place(view: ResultsView, spec: FigureSpec, summary: pd.DataFrame, x: str = "") -> Roles:
     """Give the dimensions the roles that the spec names. `x` is the kind's default."""
-    default = x or ("index" if (summary["index"] != "").all() else "method")
-    [x] = view.dimensions([spec.x]) or [default]
-    series = view.dimensions(spec.series) or ([] if x == "method" else ["method"])
+    if not x:
+        x = "index" if (summary["index"] != "").all() else "method"
+    [x] = view.dimensions([spec.x]) or [x]
+    series = view.dimensions(spec.series)
+    if not series and x != "method":
+        series = ["method"]
     return Roles(x, series, view.dimensions(spec.panels))
 
 
 def _size(plot: Plot, rows: int, columns: int) -> tuple[float, float]:
-    return 5.2 if columns == 1 else 3.4, 3 if rows * columns == 1 else 2.4
+    width = 5.2 if columns == 1 else 3.4
+    height = 3 if rows == columns == 1 else 2.4
+    return width, height
 
 
 @dataclass(frozen=True)

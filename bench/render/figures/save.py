@@ -13,13 +13,15 @@ from bench.compose.schema import FigureSpec
 from bench.errors import first_line
 from bench.plan.checks.views import import_kind
 from bench.render.captions import sentences
-from bench.render.escape import latex, latex_label, write_csv
-from bench.render.figures.draw import caption, draw
-from bench.render.figures.fonts import installed, legible
+from bench.render.escape import latex, latex_comment, latex_label, latex_labels, write_csv
+from bench.render.figures import caption
+from bench.render.figures.draw import draw
+from bench.render.figures.fonts import MISSING_GLYPH, installed, legible
 from bench.render.figures.grid import Grid, TooLargeError, make_grid, make_plot
 from bench.render.figures.kinds import KINDS, users_kind
 from bench.render.figures.specs import figure_specs
-from bench.render.figures.style import figure_style, save_figure
+from bench.render.figures.style import figure_style, keep_layout, save_figure
+from bench.render.origin import origin_mark, origin_note
 from bench.render.view import ResultsView
 
 # Starting workers takes about as long as drawing half this many panels.
@@ -27,6 +29,8 @@ PANELS_WORTH_A_POOL = 20
 # In inches. A wider figure spans both columns of a journal's page.
 WIDEST_COLUMN = 3.6
 FORMATS = ("png", "pdf", "svg", "tex", "csv")
+# The columns of a view's frames that a figure's CSV file does without.
+INTERNAL = "name index place own theirs divisor lost undefined relative_to ratio"
 
 
 @dataclass(frozen=True)
@@ -53,8 +57,8 @@ def write_figures(view: ResultsView, folder: Path, runs_code: bool) -> list[Draw
 
     from bench.compute.local import this_machine
 
-    jobs = min(len(specs), cpu_count() if view.study.jobs < 0 else view.study.jobs)
-    with this_machine(replace(view.study, jobs=jobs)) as pool:
+    jobs = cpu_count() if view.study.jobs < 0 else view.study.jobs
+    with this_machine(replace(view.study, jobs=min(jobs, len(specs)))) as pool:
         futures = [pool.call(_write, view, spec, folder.resolve(), runs_code) for spec in specs]
         return [future.result() for future in futures]
 
@@ -64,11 +68,12 @@ def make_figure(
 ) -> tuple[Figure, Grid, list[str]]:
     """Draw a figure with its kind or the user's function, and give the warnings about it."""
     with figure_style(spec), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", MISSING_GLYPH)
         if function is None and spec.kind not in KINDS:
             with modules_of(Path(view.study.folder or ".")):
                 return make_figure(view, spec, import_kind(spec.kind))
-        grid = make_grid(view, spec, users_kind(function) if function else KINDS[spec.kind])
+        kind = users_kind(function) if function else KINDS[spec.kind]
+        grid = make_grid(view, spec, kind)
         figure, problems = draw(grid)
         with legible(figure) as on_fonts:
             problems += on_fonts
@@ -79,7 +84,7 @@ def make_figure(
 
 def _count_panels(view: ResultsView, spec: FigureSpec) -> int:
     plot = make_plot(view, spec, KINDS.get(spec.kind, KINDS["curve"]))
-    return len(view.levels(plot.summary, plot.roles.panels))
+    return len(view.combinations(plot.summary, plot.roles.panels))
 
 
 def _write(view: ResultsView, spec: FigureSpec, folder: Path, runs_code: bool) -> Drawing:
@@ -89,8 +94,8 @@ def _write(view: ResultsView, spec: FigureSpec, folder: Path, runs_code: bool) -
     try:
         with warnings.catch_warnings(action="ignore"):
             figure, grid, problems = make_figure(view, spec)
-            figure.set_layout_engine("none")  # it is laid out already
             with figure_style(spec):
+                keep_layout(figure)
                 save_figure(figure, folder / spec.name, spec.svg)
     except TooLargeError as error:
         return Drawing(spec.name, warnings=[f"{spec.name} is not drawn: {error}."])
@@ -99,12 +104,15 @@ def _write(view: ResultsView, spec: FigureSpec, folder: Path, runs_code: bool) -
             raise
         reason = f"{spec.kind} raised {type(error).__name__}: {first_line(error)}"
         return Drawing(spec.name, warnings=[sentences(f"{spec.name} is not drawn: {reason}")])
-    title, legend = caption(grid)
     drawn = view.replicates(spec) if grid.kind.reads_replicates else grid.plot.summary
-    hidden = ["name", "index", "place", "own", "theirs", "lost"]
-    write_csv(drawn.drop(columns=hidden, errors="ignore"), folder / f"{spec.name}.csv")
-    text = _environment(spec, figure.get_figwidth(), sentences(title, legend))
+    write_csv(drawn.drop(columns=INTERNAL.split(), errors="ignore"), folder / f"{spec.name}.csv")
+    title = caption.title(grid.plot)
+    explanation = caption.explanation(grid)
+    provenance = view.results.provenance
+    in_print = sentences(title, explanation, origin_mark(provenance))
+    text = latex_comment(origin_note(provenance)) + _environment(spec, figure, in_print)
     (folder / f"{spec.name}.tex").write_text(text, encoding="utf-8")
+    legend = sentences(explanation, origin_note(provenance))
     formats = [ending for ending in FORMATS if ending != "svg" or spec.svg]
     return Drawing(spec.name, title, legend, formats, problems, round(figure.get_figwidth(), 2))
 
@@ -124,11 +132,18 @@ def _keep(view: ResultsView, spec: FigureSpec, folder: Path) -> Drawing:
     )
 
 
-def _environment(spec: FigureSpec, width: float, text: str) -> str:
+def _environment(spec: FigureSpec, figure: Figure, caption: str) -> str:
     """Write LaTeX's figure environment. A figure of a given width keeps it, and its font's size."""
-    name = "figure" if width <= WIDEST_COLUMN else "figure*"
+    name = "figure" if figure.get_figwidth() <= WIDEST_COLUMN else "figure*"
     size = "" if spec.width else r"[width=\linewidth,height=0.8\textheight,keepaspectratio]"
-    return (
-        f"\\begin{{{name}}}\n\\centering\n\\includegraphics{size}{{figures/{spec.name}.pdf}}\n"
-        f"\\caption{{{latex(text)}}}\n\\label{{{latex_label(f'fig:{spec.name}')}}}\n\\end{{{name}}}\n"
-    )
+    # The PDF is beside this file. Text that was pasted into a manuscript has no such folder.
+    folder = r"\ifx\CurrentFilePath\empty figures\else\CurrentFilePath\fi"
+    lines = [
+        rf"\begin{{{name}}}",
+        r"\centering\providecommand{\CurrentFilePath}{}",
+        rf"\includegraphics{size}{{{folder}/{spec.name}.pdf}}",
+        rf"\caption{{{latex(caption)}}}",
+        *latex_labels(latex_label(f"fig:{spec.name}")),
+        rf"\end{{{name}}}",
+    ]
+    return "\n".join([*lines, ""])

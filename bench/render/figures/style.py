@@ -1,6 +1,7 @@
 """The look of every figure: its theme and fonts, and each series' colour, marker and dashes."""
 
 import logging
+import math
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,8 +27,12 @@ ALERT = "#b34700"
 INK = "0.15"
 # Journals refuse Type 3 fonts, and without a salt an SVG file differs each time.
 SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "selbench"}
+INCH = 72
+# The kinds give their sizes for type of so many points.
+USUAL_FONT_SIZE = 9
 # A PNG file has this resolution, and a narrow one enough for this width.
-DPI, PIXELS = 130, 900
+DPI = 130
+PIXELS = 900
 MOST_PIXELS = 50_000_000
 
 # It logs every glyph of a PDF, wherever an application such as Hydra's logs at the level INFO.
@@ -88,7 +93,8 @@ def palette(style: FigureStyle, count: int) -> list:
         return style.palette
     import seaborn
 
-    return list(seaborn.color_palette(style.palette[0] if style.palette else "husl", count))
+    name = style.palette[0] if style.palette else "husl"
+    return list(seaborn.color_palette(name, count))
 
 
 def look(style: FigureStyle, colour: Any, k: int, variant: int | None = None) -> Look:
@@ -101,16 +107,26 @@ def look(style: FigureStyle, colour: Any, k: int, variant: int | None = None) ->
         "fillstyle": FILLS[(variant or 0) % len(FILLS)],
     }
     if style.palette in GREY:
-        lighter = [0.5 + 0.8 * min(part, 0.625) for part in to_rgb(colour)]
+        lighter = [min(0.5 + 0.8 * part, 1) for part in to_rgb(colour)]  # so that hatching shows
         return Look(line, {"facecolor": tuple(lighter), "hatch": HATCHES[pattern % len(HATCHES)]})
     return Look(line, {"facecolor": colour, "hatch": HATCHES[(variant or 0) % len(HATCHES)]})
 
 
 def save_figure(figure: Figure, stem: Path, svg: bool = False) -> None:
+    """Write a figure as PNG and PDF, and with `svg` in that format too."""
     width, height = figure.get_size_inches()
-    dpi = min(max(DPI, PIXELS / width), (MOST_PIXELS / (width * height)) ** 0.5)
+    highest_dpi = math.sqrt(MOST_PIXELS / (width * height))
+    dpi = min(max(DPI, PIXELS / width), highest_dpi)
     figure.savefig(f"{stem}.png", dpi=round(dpi))
-    figure.set_layout_engine("none")  # laying it out again would double the time
+    keep_layout(figure)
     figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
     if svg:
         figure.savefig(f"{stem}.svg", metadata={"Date": None})
+
+
+def keep_layout(figure: Figure) -> None:
+    """Leave a figure's panels and titles where they are, which makes saving it twice as fast."""
+    # Not "none", after which matplotlib still draws the whole figure once more for each file.
+    figure.set_layout_engine(None)
+    for axes in figure.axes:
+        axes.set_title(axes.get_title(), y=axes.title.get_position()[1])

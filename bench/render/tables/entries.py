@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bench.compose.schema import TableSpec
-from bench.plan.dimensions import for_metric
+from bench.plan.dimensions import for_metric, is_percent
 from bench.render import captions
 from bench.render.tables import numbers
 from bench.render.tables.table import Entry
@@ -39,7 +39,7 @@ class Entries:
         self.view = view
         self.spec = spec
         analysis = view.results.analysis
-        factors = np.array([100 if self.is_percent(metric) else 1 for metric in summary["metric"]])
+        factors = np.array([100 if is_percent(spec, name) else 1 for name in summary["metric"]])
         self.summary = summary.assign(
             estimate=factors * summary["estimate"],
             mcse=factors * summary["mcse"],
@@ -55,16 +55,10 @@ class Entries:
         self._exceeding = set(keys(control[control["verdict"] == EXCEEDS], KEYS))
         self._printed = _printed_values(view)
 
-    def is_percent(self, metric: str) -> bool:
-        percent = self.spec.percent
-        if isinstance(percent, list):
-            percent = dict.fromkeys(percent, True)
-        return bool(for_metric(percent, metric))
-
     def label(self, name: str, value: Any) -> str:
         """Name one value of a dimension, and say so if it is a metric in percent."""
         label = self.view.label(name, value)
-        if name in ("metric", "name") and self.is_percent(value) and "%" not in label:
+        if name in ("metric", "name") and is_percent(self.spec, value) and "%" not in label:
             return f"{label} (%)"
         return label
 
@@ -81,7 +75,7 @@ class Entries:
         if printed is None:
             return entry
         paper = printed.published
-        if self.is_percent(row.metric):
+        if is_percent(self.spec, row.metric):
             paper = numbers.in_percent(paper)
         return replace(entry, paper=paper, differs=printed.verdict == DIFFERS)
 
@@ -140,7 +134,7 @@ class Entries:
         """Name the metrics in percent, if they make the panels and so have no heading to say it."""
         if not {"metric", "name"} & set(self.spec.panels):
             return ""
-        in_percent = part[part["metric"].map(self.is_percent)]
+        in_percent = part[[is_percent(self.spec, metric) for metric in part["metric"]]]
         return "" if in_percent.empty else captions.said_of(self.view, in_percent, "in percent")
 
     def _on_levels(self, part: pd.DataFrame) -> list[str]:
@@ -179,6 +173,5 @@ def _printed_values(view: ResultsView) -> dict[tuple, Any]:
     found = {}
     for row in results.comparison.itertuples():
         setting = ours.get((row.setting, row.method))
-        ratio = getattr(row, "relative_to", ""), getattr(row, "ratio", "of_estimates")
-        found[setting, row.method, row.metric, row.statistic, *ratio] = row
+        found[setting, row.method, row.metric, row.statistic, row.relative_to, row.ratio] = row
     return found

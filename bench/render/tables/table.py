@@ -219,11 +219,6 @@ class Table:
         parts = [markdown(self.flat_caption), grid, markdown(self.notes)]
         return "\n\n".join(filter(None, parts)) + "\n"
 
-    def to_latex(self) -> str:
-        from bench.render.tables.latex import typeset
-
-        return typeset(self)[0]
-
     def to_frame(self) -> pd.DataFrame:
         """Give the unrounded numbers, each followed by its standard error, and any failures."""
         frame: dict[str, list] = {}

@@ -10,13 +10,14 @@ from bench.render import captions
 from bench.render.tables.panels import panel_fields
 from bench.render.tables.table import Entry, Table
 from bench.render.view import ResultsView
-from bench.summarise.claims import FAILS, HOLDS
+from bench.summarise.claims import FAILS, HOLDS, NOT_REFUTED
 from bench.summarise.compare import INCONCLUSIVE
 from bench.summarise.paired import OUTCOMES, overall_standings
 from bench.summarise.significance import ALPHA
 
 # The title of a standing names up to so many metrics.
 NAMED_METRICS = 3
+MEANINGS = {"(yes)": "Not refuted, but not shown.", "?": "Inconclusive.", "–": "Not tested."}
 
 
 def claims(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
@@ -34,16 +35,17 @@ def claims(view: ResultsView, spec: TableSpec) -> Iterator[Table]:
     for place in ours:
         answer = _our_answer(ours[place])
         paper = _papers_answer(papers[place]) if view.study.paper.citation else ""
-        found[place] = Entry(answer, paper=paper, differs={answer, paper} == {"yes", "no"})
+        differs = {answer, paper} == {"yes", "no"}
+        found[place] = Entry(answer, paper=paper, differs=differs)
     rows = list(dict.fromkeys(row for row, _ in found))
     columns = list(dict.fromkeys(column for _, column in found))
-    is_inconclusive = any(entry.text == "?" for entry in found.values())
+    answers = {entry.text for entry in found.values()}
     yield Table(
         row_headings=[""],
         rows=[(row,) for row in rows],
         columns=[(column,) for column in columns],
         entries=[[found.get((row, column), Entry()) for column in columns] for row in rows],
-        legend=["? Inconclusive."] if is_inconclusive else [],
+        legend=[f"{answer} {meaning}" for answer, meaning in MEANINGS.items() if answer in answers],
         **panel_fields(view, spec, "Which claims hold", [], ()),
     )
 
@@ -53,6 +55,8 @@ def _our_answer(verdicts: set[str]) -> str:
         return "no"
     if verdicts == {HOLDS}:
         return "yes"
+    if verdicts <= {HOLDS, NOT_REFUTED}:
+        return "(yes)"
     return "?" if INCONCLUSIVE in verdicts else "–"
 
 

@@ -7,12 +7,15 @@ from bench.render.figures.style import INK
 
 
 def draw(axes: Axes, panel: Panel) -> None:
+    has_hatching = any(look.area["hatch"] for look in panel.plot.looks.values())
     for label, look, part, width in panel.side_by_side(panel.summary):
-        x, y = part["at"], part["estimate"]
-        is_hatched = any(other.area["hatch"] for other in [look, *panel.plot.looks.values()])
-        edge = 0.5 if is_hatched or look.area["facecolor"] != look.color else 0
+        x = part["at"].to_numpy()
+        y = part["estimate"].to_numpy()
+        is_plain = look.area["facecolor"] == look.color and not has_hatching
+        edge = 0 if is_plain else 0.5
         axes.bar(x, y, width, label=label, edgecolor=INK, linewidth=edge, **look.area)
-        if (errors := panel.errors(part)) is not None:
+        errors = panel.errors(part)
+        if errors is not None:
             axes.errorbar(x, y, errors, fmt="none", ecolor=INK, elinewidth=0.6)
     panel.label_categories(axes)
 

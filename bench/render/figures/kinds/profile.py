@@ -1,5 +1,6 @@
 """Estimates over categories, such as variables, joined by lines."""
 
+import math
 from collections.abc import Callable
 
 import pandas as pd
@@ -9,6 +10,9 @@ from bench.render.figures.panel import Kind, Panel, Plot
 
 # With more points than this, a curve gets a band in place of markers and error bars.
 MARKED_POINTS = 30
+# It keeps so many markers, which tell it from the others.
+MARKERS = 8
+RING: dict = {"marker": "o", "linestyle": "none", "color": "black", "fillstyle": "none"}
 
 
 def draw(axes: Axes, panel: Panel) -> None:
@@ -22,22 +26,30 @@ def draw_lines(axes: Axes, panel: Panel, placed: Callable[[pd.DataFrame], pd.Dat
         by = [*panel.plot.roles.series, "replicate"]
         for _, trace in placed(panel.replicates).groupby(by, dropna=False):
             axes.plot(trace["at"], trace["value"], color="0.5", alpha=0.25, linewidth=0.5)
-    for label, look, part in panel.series(placed(panel.summary)):
-        x, y = part["at"].to_numpy(float), part["estimate"].to_numpy(float)
+    summary = placed(panel.summary)
+    for label, look, part in panel.series(summary):
+        x = part["at"].to_numpy(float)
+        y = part["estimate"].to_numpy(float)
         errors = panel.errors(part)
         if panel.plot.across <= MARKED_POINTS:
             axes.errorbar(x, y, errors, label=label, markersize=3.5, elinewidth=0.8, **look.line)
             continue
-        marked: dict = {"markevery": -(-len(x) // 8), "markersize": 3.5}
-        axes.plot(x, y, label=label, **look.line, **marked)
+        every = math.ceil(len(x) / MARKERS)
+        axes.plot(x, y, label=label, markevery=every, markersize=3.5, **look.line)
         if errors is not None:
             axes.fill_between(x, y - errors, y + errors, color=look.color, alpha=0.2, linewidth=0)
+    chosen = panel.chosen(summary)
+    if len(chosen):
+        axes.plot(chosen["at"], chosen["estimate"], label="chosen", markersize=11, **RING)
 
 
 def explain(plot: Plot) -> str:
     text = plot.estimates
-    text = text.replace("Error bars", "Bands") if plot.across > MARKED_POINTS else text
-    return f"{text}. Each grey line is one replicate" if plot.spec.traces else text
+    if plot.across > MARKED_POINTS:
+        text = text.replace("Error bars", "Bands")
+    if plot.spec.traces:
+        text += ". Each grey line is one replicate"
+    return text
 
 
 KIND = Kind(draw, explain)

@@ -14,7 +14,8 @@ def _draw(
 ) -> None:
     import seaborn
 
-    before, state = len(axes.collections), np.random.get_state()
+    before = len(axes.collections)
+    state = np.random.get_state()
     # Seaborn jitters from NumPy's global stream, which must neither change a figure nor be moved.
     np.random.seed(0)
     try:

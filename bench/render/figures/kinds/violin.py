@@ -15,7 +15,8 @@ def _draw(
 
     medians = part.groupby("at")["value"].median()
     if axes.get_yscale() == "log":  # seaborn would take a zero for a very small number
-        part, medians = part[part["value"] > 0], medians[medians > 0]
+        part = part[part["value"] > 0]
+        medians = medians[medians > 0]
     if part.empty:
         return
     before = len(axes.collections)
