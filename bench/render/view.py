@@ -18,8 +18,9 @@ from bench.plan.dimensions import (
     split_metric,
     with_index,
 )
+from bench.plan.grid.axes import axes_in, short_name
 from bench.plan.grid.by_setting import with_marks_by_setting
-from bench.plan.grid.expand import axes_in, short_name, show
+from bench.plan.grid.labels import show
 from bench.summarise.analysis import axes_of, with_axes
 from bench.summarise.results import Frames
 

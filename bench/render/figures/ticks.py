@@ -24,7 +24,7 @@ LONGEST_SLANTED = 11
 GAP = 0.4
 WRAPPED_GAP = 0.5
 # From one label to the next, if they are slanted, upright, upright and wrapped, or thinned out.
-SLANTED_STEP = 1.15
+SLANTED_STEP = 1.1
 UPRIGHT_STEP = 1.05
 WRAPPED_STEP = 1.4
 THINNED_STEP = 1.3
