@@ -58,7 +58,9 @@ def build_parser() -> argparse.ArgumentParser:
     run.add_argument("study", metavar="STUDY", help=STUDY)
     run.add_argument("-m", "--multirun", action="store_true", help="accepted, and never needed")
     run.add_argument("--dry-run", action="store_true", help="count the cells and compute nothing")
-
+    run.add_argument(
+        "--estimate", action="store_true", help="fit a few cells, and say how long the rest takes"
+    )
     run.add_argument(
         "--strict", action="store_true", help="exit 1 if a claim or printed value fails"
     )
@@ -71,10 +73,20 @@ def build_parser() -> argparse.ArgumentParser:
     show.add_argument("study", metavar="STUDY", help="a name from `selbench list`")
     show.add_argument("overrides", metavar="KEY=VALUE", nargs="*", help="such as out=DIR")
 
-    audit = command("audit", "compute a random sample of the recorded cells again")
-    audit.add_argument("study", metavar="STUDY", nargs="?", help="by default as many as fit in")
+    audit = command("audit", "compute a random sample of recorded cells, or of a run's, again")
+    audit.add_argument(
+        "study",
+        metavar="STUDY|DIR",
+        nargs="?",
+        help="a recorded study, or a run's folder, whose code is run; by default the record",
+    )
     audit.add_argument("--seconds", metavar="N", type=float, default=60, help="the budget of time")
     audit.add_argument("--seed", metavar="N", type=int, help="of the sample; by default a new one")
+
+    archive = command("archive", "pack a run, so that somebody else can check and repeat it")
+    archive.add_argument("folder", metavar="DIR", help="a run's folder")
+    archive.add_argument("--out", metavar="FILE.zip", required=True, help="the archive to write")
+    archive.add_argument("--with-data", action="store_true", help="include your data files")
 
     compare = command("compare", "compare two runs, replicate by replicate")
     compare.add_argument("old", metavar="OLD", help="a run's folder")

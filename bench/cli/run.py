@@ -1,6 +1,7 @@
 """`selbench run`: run a study or a share of it, or say what that would take."""
 
 from argparse import Namespace
+from collections import defaultdict
 
 from omegaconf import OmegaConf
 
@@ -9,10 +10,14 @@ from bench.compose.overrides import parse_override
 from bench.compose.study import compose
 from bench.compose.yaml_files import resolve
 from bench.compute.cells import Cells
+from bench.compute.cost import estimate_costs
 from bench.compute.partition import Share, cells_of_share
 from bench.compute.runner import compute_share, count_cells
+from bench.errors import UsageError
 from bench.plan.model import Plan
 from bench.plan.planner import make_plan
+from bench.prose import counted
+from bench.render.durations import duration
 from bench.render.reports.terminal import print_results
 from bench.summarise.strict import strict_faults
 
@@ -26,6 +31,8 @@ def main(args: Namespace) -> int:
     plan = make_plan(composition)
     if args.dry_run or plan.study.dry_run:
         return _count(plan)
+    if args.estimate:
+        return _estimate(plan)
     if plan.study.shard is not None:
         return _run_share(plan, Share.parse(plan.study.shard))
     return _run(plan, args)
@@ -40,6 +47,31 @@ def _count(plan: Plan) -> int:
     if possible:
         print(f"Up to {possible} more may follow, to reach target.se.")
     return 0
+
+
+def _estimate(plan: Plan) -> int:
+    if plan.study.shard is not None:
+        raise UsageError("--estimate is for the whole study; leave out shard")
+    cells, costs, possible = estimate_costs(plan)
+    failed = _print_failures(cells)
+    print(f"Fitted and stored {counted(cells.fitted - failed, 'cell')}.")
+    seconds: dict[str, float] = defaultdict(float)
+    for cost in costs:
+        if cost.seconds is not None:
+            seconds[cost.method] += cost.seconds
+    timed = sum(cost.fits for cost in costs if cost.seconds is not None)
+    untimed = sum(cost.fits for cost in costs) - timed
+    if not costs:
+        print("No cell is left to fit.")
+    if timed:
+        print(f"CPU time of the other {counted(timed, 'cell')}: {duration(sum(seconds.values()))}.")
+    for method in sorted(seconds, key=lambda method: -seconds[method]):
+        print(f"  {method}: {duration(seconds[method])}")
+    if untimed:
+        print(f"Left out, since no cell like them has finished: {counted(untimed, 'cell')}.")
+    if possible:
+        print(f"Up to {possible} more cells may follow, to reach target.se.")
+    return 1 if failed else 0
 
 
 def _run_share(plan: Plan, share: Share) -> int:

@@ -12,7 +12,7 @@ from bench.compute.store import Storage
 from bench.errors import UsageError
 from bench.metrics.answer import decode
 from bench.plan.model import Plan, Row
-from bench.plan.tasks import LOSS, MetricSpec, Outcome, merge_values
+from bench.plan.tasks import LOSS, SECONDS, MetricSpec, Outcome, merge_values
 
 # Some replicates of each job, by the job's key.
 Replicates = dict[str, set[int]]
@@ -99,6 +99,10 @@ class Cells:
                 else:
                     stored += 1
         return fits, stored, recorded
+
+    def cpu_seconds(self, key: str) -> list[float]:
+        """List the CPU time of each of a job's cells. Those from the record have none."""
+        return [values[SECONDS] for values in self.values[key].values() if SECONDS in values]
 
     def name_of(self, key: str) -> str:
         """Name a job by the method and the setting of its first row."""

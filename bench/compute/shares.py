@@ -26,6 +26,7 @@ from bench.errors import UsageError
 from bench.plan.keys.hashing import digest
 from bench.plan.model import Plan
 from bench.plan.tasks import LOADED, Outcome, merge_values
+from bench.prose import listed
 
 SUFFIX = ".share"
 # Files are taken in in transactions of about this size, so that other runs get their turn.
@@ -130,7 +131,7 @@ def take_in_shares(plan: Plan, store: Store) -> None:
             uncommitted = 0
     store.connection.commit()
     for fault, names in faulty.items():
-        warnings.warn(f"{_listed(folder, names)} {fault}", stacklevel=2)
+        warnings.warn(f"{_named(folder, names)} {fault}", stacklevel=2)
 
 
 class _Intake:
@@ -193,10 +194,7 @@ class _Intake:
         return "other code"
 
 
-def _listed(folder: Path, names: list[str]) -> str:
+def _named(folder: Path, names: list[str]) -> str:
     if len(names) == 1:
         return f"the share {folder / names[0]}"
-    named = ", ".join(names[:MOST_NAMED])
-    if len(names) > MOST_NAMED:
-        named += ", ..."
-    return f"each of {len(names)} shares in {folder} ({named})"
+    return f"each of {len(names)} shares in {folder} ({listed(names, most=MOST_NAMED)})"

@@ -5,32 +5,38 @@ import re
 import secrets
 import warnings
 from datetime import datetime
-from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from omegaconf import OmegaConf
 
+from bench.compose.manifest import changed_files, checksum, read_manifest, relocated
 from bench.compose.schema import Study
-from bench.compose.yaml_files import load_config
+from bench.compose.yaml_files import Config, load_config
 from bench.compute.cells import Cells
 from bench.errors import UsageError, first_line
 from bench.render.escape import not_a_device
 from bench.render.results import Results
-from bench.render.safe_write import UNFINISHED, claim_folder, list_files, replace_files
+from bench.render.safe_write import UNFINISHED, claim_folder, list_files, replace_files, set_aside
+from bench.render.users_files import UsersFiles
 from bench.summarise import selections
 from bench.summarise.collect import FAILURE_COLUMNS
-from bench.summarise.provenance import FORMAT_VERSION, cells_digest, is_all_recorded, upgraded
+from bench.summarise.provenance import (
+    FORMAT_VERSION,
+    Provenance,
+    cells_digest,
+    is_all_recorded,
+    upgraded,
+)
+
+if TYPE_CHECKING:
+    from bench.render.reports.exhibits import Exhibit
 
 RUNS = Path("results/runs")
-# What was measured. Everything else in a run's folder is rendered from these.
-MEASURED = (
-    "replicates.parquet",
-    selections.FILE,
-    "config.yaml",
-    "failures.json",
-    "provenance.json",
-)
+CONFIG = "config.yaml"
+# What was measured. A run's tables, figures and report are rendered from these and its config.
+MEASURED = ("replicates.parquet", selections.FILE, "failures.json", "provenance.json")
 
 
 def new_folder(name: str) -> Path:
@@ -58,11 +64,10 @@ def write_run(results: Results, cells: Cells) -> Path:
         results.replicates.to_parquet(staging / "replicates.parquet", index=False)
         if has_selections:
             selections.write_selections(cells, staging)
-        config = OmegaConf.to_yaml(results.config | {"out": None})
-        (staging / "config.yaml").write_text(config, encoding="utf-8")
-        _write_json(staging / "failures.json", results.failures.to_dict("records"))
-        _write_json(staging / "provenance.json", results.provenance)
+        write_about(results, staging)
         _render(results, staging)
+        manifest = UsersFiles(cells).write(staging, results.folder, result_checksums(staging))
+        _clear_code(results.folder, manifest.code)
 
     replace_files(results.folder, write)
     if not has_selections:  # those of an earlier run
@@ -70,18 +75,68 @@ def write_run(results: Results, cells: Cells) -> Path:
     return results.folder
 
 
-def write_report(results: Results) -> None:
-    """Write again every file that follows from the replicates."""
-    replace_files(results.folder, partial(_render, results))
+def write_about(results: Results, folder: Path) -> None:
+    """Write what was run, what failed and how the run came about."""
+    config = OmegaConf.to_yaml(results.config | {"out": None})
+    (folder / CONFIG).write_text(config, encoding="utf-8")
+    _write_json(folder / "failures.json", results.failures.to_dict("records"))
+    _write_json(folder / "provenance.json", results.provenance)
 
 
-def _render(results: Results, staging: Path) -> None:
-    from bench.render.reports.run import (
-        write_files,  # slow to import, and not every command renders
-    )
+def result_checksums(folder: Path) -> dict[str, str]:
+    checksums = {name: checksum(folder / name) for name in MEASURED}
+    return {name: found for name, found in checksums.items() if found}
 
-    write_files(results, staging)
-    list_files(staging, apart_from=MEASURED)
+
+def _clear_code(folder: Path, new: dict[str, str]) -> None:
+    """Delete an earlier run's code, and rename whatever else is in the way of the new code."""
+    try:
+        earlier = read_manifest(folder)
+    except UsageError:
+        earlier = None
+    old = earlier.code if earlier else {}
+    for name, known in old.items():
+        file = folder / name
+        is_inside = file.resolve() == folder.resolve() / name
+        if is_inside and checksum(file) == known != new.get(name):
+            file.unlink()
+    for name, wanted in new.items():
+        # A link could lead out of the folder.
+        for parent in reversed(Path(name).parents[:-1]):
+            if (folder / parent).is_symlink() or (folder / parent).is_file():
+                set_aside(folder / parent)
+        if (folder / name).exists() and checksum(folder / name) != wanted:
+            set_aside(folder / name)
+
+
+def write_report(results: Results) -> "list[Exhibit]":
+    """Write again every file that follows from the replicates, and list the tables and figures."""
+    exhibits: list[Exhibit] = []
+    replace_files(results.folder, lambda staging: exhibits.extend(_render(results, staging)))
+    return exhibits
+
+
+def _render(results: Results, staging: Path) -> "list[Exhibit]":
+    # Slow to import, and not every command renders.
+    from bench.render.reports.run import write_files
+
+    exhibits = write_files(results, staging)
+    list_files(staging, apart_from=(*MEASURED, CONFIG))
+    return exhibits
+
+
+def edited_sources(results: Results) -> list[str]:
+    """List the files of a run's study, code and results that no longer are what it left."""
+    folder = results.folder
+    manifest = read_manifest(folder)
+    edited = changed_files(manifest.results | manifest.code, folder) if manifest else []
+    if not _describes(load_config(folder / CONFIG, folder.resolve()), results.provenance):
+        edited.append(CONFIG)
+    return edited
+
+
+def _describes(config: Config, provenance: Provenance) -> bool:
+    return provenance.get("config") in (None, cells_digest(config))
 
 
 def load(folder: str | Path) -> Results:
@@ -100,22 +155,25 @@ def load(folder: str | Path) -> Results:
         )
     if not is_run(folder):
         raise UsageError(f"{folder} is not a run's folder: it has no readable provenance.json")
-    provenance = _read_json(folder / "provenance.json")
-    if (version := provenance["format_version"]) not in range(1, FORMAT_VERSION + 1):
+    written = _read_json(folder / "provenance.json")
+    version = written["format_version"]
+    if version not in range(1, FORMAT_VERSION + 1):
         raise UsageError(f"the run in {folder} has format {version}; upgrade selbench to read it")
     try:
         replicates = pd.read_parquet(folder / "replicates.parquet")
         failures = pd.DataFrame(_read_json(folder / "failures.json"), columns=FAILURE_COLUMNS)
-        provenance = upgraded(provenance)
+        provenance = upgraded(written)
     except (OSError, ValueError, KeyError) as error:
         raise UsageError(f"the run in {folder} is damaged: {first_line(error)}") from None
-    config = load_config(folder / "config.yaml", folder.resolve())
-    if provenance.get("config") not in (None, cells_digest(config)):
+    config = load_config(folder / CONFIG, folder.resolve())
+    if not _describes(config, provenance):
         warnings.warn(
-            f"{folder / 'config.yaml'} no longer describes the cells that were run: it was edited, "
+            f"{folder / CONFIG} no longer describes the cells that were run: it was edited, "
             "or the folder is damaged. Run it to get the results that it describes",
             stacklevel=2,
         )
+    with warnings.catch_warnings(action="ignore"):  # whatever runs changed code says so itself
+        config = relocated(config, folder)
     return Results(replicates, failures, config, provenance, folder)
 
 

@@ -67,6 +67,12 @@ def unchanged_files(folder: Path) -> set[str]:
     }
 
 
+def edited_files(folder: Path) -> list[str]:
+    """Find the listed files that are there, but no longer as they were written."""
+    present = {name for name in _listed(folder) if (folder / name).is_file()}
+    return sorted(present - unchanged_files(folder))
+
+
 def replace_files(folder: Path, write: Callable[[Path], object], advice: str = RESUME) -> None:
     """Write beside the old files and swap at the end, so that a full disk harms nothing."""
     try:
@@ -138,9 +144,14 @@ def _make_room(folder: Path, old: dict[str, str], new: dict[str, str]) -> None:
         is_ours = not old and not name.startswith(("ademp.", "standings.", "tables/standing."))
         file = folder / name
         if file.exists() and not is_ours:
-            names = (file.with_stem(f"{file.stem}_yours{k or ''}") for k in count())
-            kept = file.rename(next(other for other in names if not other.exists()))
-            warnings.warn(f"{file} is not one of the run's, and is now {kept.name}", stacklevel=2)
+            set_aside(file)
+
+
+def set_aside(file: Path) -> None:
+    """Rename a file of the user's that is in the way of one of ours."""
+    names = (file.with_stem(f"{file.stem}_yours{k or ''}") for k in count())
+    kept = file.rename(next(other for other in names if not other.exists()))
+    warnings.warn(f"{file} is not one of the run's, and is now {kept.name}", stacklevel=3)
 
 
 def _listed(folder: Path) -> dict[str, str]:

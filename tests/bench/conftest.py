@@ -141,3 +141,24 @@ def in_process(project, no_workers):
         return SimpleNamespace(results=results, means=means, notes=notes)
 
     return run
+
+
+@pytest.fixture
+def fresh_imports(project, no_workers, monkeypatch):
+    """Let no command meet the user's modules of an earlier one, as in a process of its own."""
+    from bench.compute import worker
+
+    cli = project.cli
+
+    def isolated(*words):
+        path = list(sys.path)
+        done = cli(*words)
+        sys.path[:] = path
+        for name in [name for name in sys.modules if name.startswith("my_")]:
+            del sys.modules[name]
+        for built in (worker.generator_of, worker.method_of, worker.metric_function):
+            built.cache_clear()
+        worker._OBSERVER._forget()
+        return done
+
+    monkeypatch.setattr(project, "cli", isolated)

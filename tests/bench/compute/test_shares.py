@@ -8,12 +8,11 @@ import pytest
 
 import bench
 from bench.compose.study import compose
-from bench.compute import worker
 from bench.compute.partition import Share, cells_of_share
 from bench.compute.share_file import FIRST_LINE, read_blocks
 from bench.plan.planner import make_plan
 
-pytestmark = pytest.mark.usefixtures("no_workers", "no_figures")
+pytestmark = pytest.mark.usefixtures("fresh_imports", "no_figures")
 
 
 def run_shares(project, count, *overrides):
@@ -150,7 +149,6 @@ def test_a_share_carries_what_its_cells_loaded_beyond_their_keys(project):
     project.run(*greedy)
     assert project.cells() == (0, 4)
     project.write("my_helper2.py", "SIGN = -1")
-    worker._OBSERVER._forget()  # as a new worker would have
     assert "cannot use 4 of them" in project.cli("cache").out
     assert "4 computed" in project.run("shard=1/1", *greedy).out
     assert "4 stored" in project.run(*greedy, "--dry-run").out

@@ -7,7 +7,7 @@ import dgps
 import methods
 from bench import record
 from bench.audit import auditing, renewal
-from bench.audit.judging import DIFFERENT, NEAR_TIE, SAME, gap, judge
+from bench.audit.judging import DIFFERENT, NEAR_TIE, SAME, by_metric, gap, judge
 from bench.compose.modules import modules_of
 from bench.compose.study import compose
 from bench.compute.replicate import Replicate
@@ -24,7 +24,7 @@ def test_an_unchanged_record_passes_and_a_fresh_seed_is_printed(project, small_r
 
 def test_the_shortest_audit_covers_every_method_and_the_seed_decides_the_cells(small_record):
     def cells(seed, seconds):
-        return [finding.cell for finding in auditing.audit(["rsm/table1"], seconds, seed)]
+        return [entry.cell for entry in auditing.audit(["rsm/table1"], seconds, seed)]
 
     assert [cell.split(", ")[1] for cell in cells(0, 1e-9)] == ["RSM", "Univariate", "Lasso"]
     assert cells(1, 1e3) == cells(1, 1e3) != cells(2, 1e3)
@@ -101,10 +101,11 @@ def test_a_near_tie_is_one_that_rounding_can_turn(project, no_workers):
     psr, size = (spec.key for spec in row.metrics)
     with modules_of(project.folder):
         replicate = Replicate(row.job.dgp, 0, 0)
-        ours, moments = replicate.compute(Cell(row.job, row.metrics))[0], replicate.draw()[1]
-        assert judge(row, 0, ours, moments)[0] == SAME
-        assert judge(row, 0, ours | {psr: 1 - ours[psr]}, moments)[0] == NEAR_TIE
-        assert judge(row, 0, ours | {psr: 1 - ours[psr], size: 2}, moments)[0] == DIFFERENT
+        ours = replicate.compute(Cell(row.job, row.metrics))[0]
+        turned = ours | {psr: 1 - ours[psr]}
+        assert judge(row, 0, by_metric(row, ours))[0] == SAME
+        assert judge(row, 0, by_metric(row, turned))[0] == NEAR_TIE
+        assert judge(row, 0, by_metric(row, turned | {size: 2}))[0] == DIFFERENT
 
 
 def test_values_that_are_missing_or_not_finite_agree_only_with_their_like():
