@@ -10,6 +10,7 @@ from typing import Any
 
 from bench.compose.catalog import CONF, STUDIES, locate_study
 from bench.compose.dotted import expand_groups
+from bench.compose.manifest import relocated
 from bench.compose.overrides import (
     VARYING_KEYS,
     Override,
@@ -56,7 +57,7 @@ def study_config(study: StudySource, overrides: Overrides = ()) -> Config:
         folder = Path.cwd() if file.is_relative_to(STUDIES) else file.parent
         options = dict(filter(None, (_group_option(each, folder) for each in given)))
         given = [each for each in given if not _group_option(each, folder)]
-        config = _load(file, folder, options)
+        config = relocated(_load(file, folder, options), file.parent)
     folder = (folder / str(config.get("folder") or "")).resolve()
     config = {"name": name, **config, "folder": str(folder)}
     expand_groups(config, folder)
