@@ -6,7 +6,7 @@ LOWEST ?= 3.11
 NEWEST ?= 3.15
 
 .PHONY: run kernels test test-versions test-lowest test-newest lint docs check audit benchmark
-.PHONY: results speed lock
+.PHONY: results speed lock test-slurm
 
 run: $(READY)
 	$(BIN)/selbench run rsm/table1
@@ -33,6 +33,11 @@ test-lowest test-newest: $(READY)
 	$(BIN)/uv pip install --quiet --python .venv/$@ -e '.[dev]'
 	$(BIN)/uv pip freeze --python .venv/$@ --exclude-editable | tr '\n' ' '
 	NUMBA_CACHE_DIR=$(CURDIR)/.venv/$@/numba $(MAKE) test BIN=.venv/$@/bin READY=
+
+# Needs root, and Debian's slurmctld, slurmd, slurm-client and munge.
+test-slurm: $(READY)
+	$(BIN)/pip install --quiet dask-jobqueue
+	$(BIN)/python tests/slurm/trial.py
 
 lint: $(READY)
 	$(BIN)/ruff check .

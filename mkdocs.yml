@@ -64,6 +64,7 @@ nav:
           - docs/store.md
           - docs/failures.md
           - docs/clusters.md
+          - docs/handing-over.md
           - docs/hydra.md
       - Reading the results:
           - docs/report.md
