@@ -8,7 +8,6 @@ from bench.render.reports.changes import findings
 
 def main(args: Namespace) -> int:
     comparison = compare_and_judge(args.old, args.new, args.out)
-    comparison = comparison[0] if isinstance(comparison, tuple) else comparison
     for part, lines in comparison.differences.items():
         for line in lines:
             print(f"{part.capitalize()}: {line}")

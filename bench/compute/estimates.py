@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import betainc
 
 RESAMPLES = 1000
-# Resamples are drawn so many at a time, which bounds their memory.
-BATCH = 100
+# Resamples are drawn in batches of about this many numbers, which bounds their memory.
+BATCH = 1_000_000
 
 
 def estimate(statistic: str, values: np.ndarray) -> tuple[float, float]:
@@ -21,14 +21,19 @@ def estimate(statistic: str, values: np.ndarray) -> tuple[float, float]:
     return sd(values) if statistic == "sd" else mean(values)
 
 
-def statistic_of(statistic: str, values: np.ndarray, axis: int = -1) -> np.ndarray:
-    """Give a statistic along an axis, without its error."""
+def statistic_of(statistic: str, values: np.ndarray) -> np.ndarray:
+    """Give a statistic along the last axis, without its error."""
     share = quantile_level(statistic)
     if share:
-        return np.quantile(values, share, axis=axis)
+        # As np.quantile does it, but sorting many short rows is several times as fast.
+        ordered = np.sort(values)
+        position = share * (values.shape[-1] - 1)
+        low = ordered[..., math.floor(position)]
+        high = ordered[..., math.ceil(position)]
+        return low + position % 1 * (high - low)
     if statistic == "sd":
-        return values.std(axis=axis, ddof=1)
-    return values.mean(axis=axis)
+        return values.std(axis=-1, ddof=1)
+    return values.mean(axis=-1)
 
 
 def quantile_level(statistic: str) -> float | None:
@@ -73,8 +78,9 @@ def bootstrap(statistic: str, values: np.ndarray) -> np.ndarray:
     """Give the statistic of each resample. Series of equal length share their resamples."""
     rng = np.random.default_rng(0)
     batches = []
-    for _ in range(RESAMPLES // BATCH):
-        picks = rng.integers(len(values), size=(BATCH, len(values)))
+    rows = max(BATCH // len(values), 1)
+    for first in range(0, RESAMPLES, rows):
+        picks = rng.integers(len(values), size=(min(rows, RESAMPLES - first), len(values)))
         batches.append(statistic_of(statistic, values[picks]))
     return np.concatenate(batches)
 
@@ -83,7 +89,8 @@ def paired_estimate(
     statistic: str, first: np.ndarray, second: np.ndarray, combine: Callable
 ) -> tuple[float, float]:
     """Combine a statistic of two paired series, with an error from resampling whole pairs."""
-    if len(first) < (2 if statistic == "sd" else 1):
+    fewest = 2 if statistic == "sd" else 1
+    if len(first) < fewest:
         return np.nan, np.nan
     with np.errstate(all="ignore"):
         combined = float(combine(statistic_of(statistic, first), statistic_of(statistic, second)))

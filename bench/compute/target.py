@@ -86,6 +86,3 @@ class TargetTracker:
                     if number is not None and math.isfinite(number):
                         self._samples[k][key, index].append(number)
         self._seen[k] = row.reps
-
-
-Target = TargetTracker

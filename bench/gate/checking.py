@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from bench.compose.study import Overrides, StudySource, compose
+from bench.compute.cells import Cells
 from bench.compute.runner import compute
 from bench.errors import UsageError
 from bench.gate import baseline as files
@@ -127,8 +128,9 @@ def _store(study: StudySource, file: Path, overrides: list[Override]) -> list[Fi
         for spec in row.metrics
     ):
         raise UsageError("a baseline needs a metric with a better side, such as psr or fdr")
-    results = collect(compute(plan), Path())
-    failures = _failures(results)
+    cells = compute(plan)
+    results = collect(cells, Path())
+    failures = [*_failures(results), *_unfollowed(cells)]
     if failures:
         return failures
     seeds = {row.job.seed for row in plan.rows}
@@ -155,8 +157,9 @@ def _rerun(study: StudySource, file: Path, overrides: list[Override]) -> list[Fi
     stored = _stored_series(baseline, plan)
     given = keys_of(overrides)
     plan, findings = _keep_stored_rows(plan, stored, file, fewer_reps="reps" in given)
-    results = collect(compute(plan), Path())
-    findings += [*_failures(results), *newly_exceeded(results, stored)]
+    cells = compute(plan)
+    results = collect(cells, Path())
+    findings += [*_failures(results), *_unfollowed(cells), *newly_exceeded(results, stored)]
 
     fresh = _by_key(files.series_of(results))
     added = _metrics(fresh) - _metrics(stored)
@@ -244,6 +247,15 @@ def _keep_stored_rows(
     names = (f"{row.setting.label}, {row.method}" for row in unknown)
     findings = [Finding(plan.study.name, name, "new", "not in the baseline") for name in names]
     return replace(plan, rows=rows), findings
+
+
+def _unfollowed(cells: Cells) -> list[Finding]:
+    """Fail each method whose values may not be those of the present code."""
+    study = cells.plan.study.name
+    return [
+        Finding(study, method, "failed", f"its code could not be followed: {why}")
+        for method, why in cells.reuse.unfollowed().items()
+    ]
 
 
 def _failures(results: Frames) -> list[Finding]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from bench.compose.schema import Study
 from bench.errors import UsageError
 from bench.metrics import packaged_metrics
-from bench.plan.dimensions import for_metric, is_wanted, split_metric
+from bench.plan.dimensions import for_metric, is_percent, is_wanted, split_metric
 from bench.plan.grid.expand import Setting, absolute_file
 from bench.plan.model import Row
 from bench.plan.printed import RATIOS, Line, Record, matching_label, read_printed
@@ -86,15 +86,12 @@ def _as_shown(study: Study, metric: str) -> list[Shown]:
         if table.kind != "pivot" or not is_wanted(metric, table.metrics or [metric], "metric"):
             continue
         statistics = for_metric(table.statistics, metric) or [table.statistic]
-        percent = table.percent
-        if isinstance(percent, list):
-            percent = dict.fromkeys(percent, True)
         shown.append(
             Shown(
                 relative_to=for_metric(table.relative_to, metric) or "",
                 ratio=table.ratio,
                 statistic=statistics[0] or study.statistics[0],
-                is_percent=bool(for_metric(percent, metric)),
+                is_percent=is_percent(table, metric),
             )
         )
     return shown

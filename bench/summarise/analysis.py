@@ -1,5 +1,6 @@
 """The steps between a run's replicates and its frames, tables and figures."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,7 @@ from bench.summarise.claims import check_claims
 from bench.summarise.control import judge_levels
 from bench.summarise.failures import KEYS, counted_values
 from bench.summarise.paired import pair_methods
+from bench.summarise.provenance import Provenance, RowRecord
 from bench.summarise.standings import REFERENCE, UNRANKED, Contests, shown_standings
 from bench.summarise.summary import (
     OF_ESTIMATES,
@@ -38,7 +40,7 @@ class Analysis:
     failures: pd.DataFrame
     config: Config
     study: Study
-    provenance: dict[str, Any]
+    provenance: Provenance
     _known: dict[tuple, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -182,7 +184,7 @@ class Analysis:
         }
 
     @property
-    def rows(self) -> list[dict]:
+    def rows(self) -> list[RowRecord]:
         """One record for each setting and method: its axes, replicates and warnings."""
         return self.provenance["rows"]
 
@@ -215,11 +217,11 @@ class Analysis:
         return with_axes(labels.merge(ours, on=["ours", "method"]).drop(columns="ours"), rows)
 
 
-def axes_of(rows: list[dict]) -> list[str]:
+def axes_of(rows: Sequence[Mapping[str, Any]]) -> list[str]:
     return list(dict.fromkeys(axis for row in rows for axis in row["axes"]))
 
 
-def with_axes(frame: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
+def with_axes(frame: pd.DataFrame, rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
     """Add one column for each axis of the grid."""
     columns = {}
     for axis in axes_of(rows):

@@ -12,7 +12,8 @@ from bench.compute.estimates import estimate
 from bench.compute.fitting import same_moments
 from bench.errors import UsageError
 from bench.plan.dimensions import split_metric
-from bench.plan.grid.expand import expand_grid, show
+from bench.plan.grid.expand import expand_grid
+from bench.plan.grid.labels import show
 from bench.prose import listed
 from bench.summarise.design import differences, flattened
 from bench.summarise.failures import KEYS

@@ -9,7 +9,8 @@ import pandas as pd
 
 from bench.compose.schema import Claim, Where
 from bench.plan.dimensions import dimension, matches
-from bench.plan.grid.expand import short_name, show
+from bench.plan.grid.axes import short_name
+from bench.plan.grid.labels import show
 from bench.prose import counted, listed
 from bench.summarise.failures import KEYS
 
@@ -31,7 +32,9 @@ class ClaimPairs:
 
     def of(self, claim: Claim) -> Iterator[tuple[str, pd.DataFrame]]:
         """Pair each result of `this` with each result of `than` that is otherwise the same."""
-        common = ({"metric": claim.metric} if claim.metric else {}) | claim.where
+        common = claim.where
+        if claim.metric:
+            common = {"metric": claim.metric} | common
         this = self._picked(common | claim.this)
         varying = [this[name].nunique() > 1 for name in KEYS]
         if not isinstance(claim.than, dict):

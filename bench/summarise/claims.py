@@ -120,8 +120,9 @@ def _combine(checks: list[tuple[str, Check]], absent_rows: int) -> Check:
 
 def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict[str, str]) -> Check:
     """Judge one comparison, on the replicates that its two sides share."""
-    this, than = pair[["value", "value than"]].dropna().to_numpy().T
-    lost = int(pair["lost"].sum()), int(pair["lost than"].sum())
+    both = np.array([pair["value"], pair["value than"]], float)
+    this, than = both[:, ~np.isnan(both).any(axis=0)]
+    lost = np.count_nonzero(pair["lost"]), np.count_nonzero(pair["lost than"])
     failures = f", with {lost[0]} and {lost[1]} failures" if any(lost) else ""
     if len(this) < MIN_REPS:
         text = f"only {len(this)} of at least {MIN_REPS} replicates{failures}"

@@ -70,7 +70,7 @@ def compare(
 ) -> pd.DataFrame:
     """Judge each printed value. `as_published` holds our values under the paper's labels."""
     values = as_published[as_published["metric"].isin(printed["metric"])]
-    series = values.set_index("replicate")[["value", "lost"]]
+    series = values[["replicate", "value", "lost"]].to_records(index=False)
     lines = dict(groups(values, KEYS))
     absences = {(row["setting"], row["method"]): row["reason"] for row in paper_rows}
     records = []
@@ -80,7 +80,7 @@ def compare(
         ours: Ours | None = Ours(np.empty(0))
         if not absent:
             per_replicate = row.ratio == PER_REPLICATE and row.metric not in mean_only
-            ours = _ours([series.iloc[lines[key]] for key in keys], row.statistic, per_replicate)
+            ours = _ours([series[lines[key]] for key in keys], row.statistic, per_replicate)
         reasons = [*_why_not(row, timings), *absent]
         if reasons or ours is None:
             judged = np.nan, NOT_COMPARABLE, next(iter(reasons), NO_RATIO)
@@ -94,15 +94,18 @@ def compare(
     return _with_causes(pd.DataFrame(records, columns=COLUMNS), paper_rows, paper)
 
 
-def _ours(sides: list[pd.DataFrame], statistic: str, per_replicate: bool) -> Ours | None:
+def _ours(sides: list[np.recarray], statistic: str, per_replicate: bool) -> Ours | None:
     """Take one method's values, or those of a ratio's two. Give None if the ratio divides by 0."""
+    own = sides[0]
     if len(sides) == 1:
-        return Ours(sides[0]["value"].dropna().to_numpy(), int(sides[0]["lost"].sum()))
-    own, other = sides[0].align(sides[1], join="inner", axis=0)
-    lost = int((own["lost"] | other["lost"]).sum())
-    is_shared = own["value"].notna() & other["value"].notna()
-    values = own.loc[is_shared, "value"].to_numpy()
-    divisors = other.loc[is_shared, "value"].to_numpy()
+        return Ours(own.value[~np.isnan(own.value)], int(own.lost.sum()))
+    _, here, there = np.intersect1d(own.replicate, sides[1].replicate, return_indices=True)
+    own = own[here]
+    other = sides[1][there]
+    lost = int((own.lost | other.lost).sum())
+    is_shared = ~np.isnan(own.value + other.value)
+    values = own.value[is_shared]
+    divisors = other.value[is_shared]
     if per_replicate:
         return Ours(values / divisors, lost, is_ratio=True) if divisors.all() else None
     if len(divisors) > 1 and statistic_of(statistic, divisors) == 0:

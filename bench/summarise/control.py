@@ -5,6 +5,7 @@ import pandas as pd
 from scipy.special import ndtr, ndtri, stdtrit
 
 from bench.summarise.failures import KEYS
+from bench.summarise.provenance import RowRecord
 from bench.summarise.summary import groups
 
 HOLDS, EXCEEDS, INCONCLUSIVE = "holds", "exceeds", "inconclusive"
@@ -21,7 +22,7 @@ HOLDS_CONFIDENCE, MARGIN = 0.95, 1.25
 ROUNDING = 1e-9
 
 
-def judge_levels(values: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
+def judge_levels(values: pd.DataFrame, rows: list[RowRecord]) -> pd.DataFrame:
     """Judge each method's error rate, the FDR or the FWER, in each setting that has a level."""
     promises = {row["setting"]: promise_of(row) for row in rows if row.get("level")}
     values = values[values["setting"].isin(promises)]
@@ -38,7 +39,7 @@ def judge_levels(values: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
     return pd.DataFrame(records, columns=COLUMNS)
 
 
-def promise_of(row: dict) -> tuple[str, float | None]:
+def promise_of(row: RowRecord) -> tuple[str, float | None]:
     """Give the error rate that a row's level is for, and the level."""
     return row.get("level_of", FDR), row.get("level")
 
@@ -52,7 +53,8 @@ def verdict(shares: np.ndarray, level: float, lost: int = 0) -> str:
     error = best.std(ddof=1) / np.sqrt(n)
     if best.mean() - stdtrit(n - 1, EXCEEDS_CONFIDENCE) * error > level + ROUNDING:
         return EXCEEDS
-    limit, mean = MARGIN * level, worst.mean()
+    limit = MARGIN * level
+    mean = worst.mean()
     # Mostly zeros hide their spread. As in Wilson's interval, also try the spread that they would
     # have at the limit, if false selections came more often but in the same sizes.
     size = np.mean(worst**2) / mean if mean else 1.0
@@ -60,12 +62,5 @@ def verdict(shares: np.ndarray, level: float, lost: int = 0) -> str:
         stdtrit(n - 1, HOLDS_CONFIDENCE) * worst.std(ddof=1),
         ndtri(HOLDS_CONFIDENCE) * np.sqrt(limit * max(size - limit, 0)),
     )
-    return (
-        HOLDS if mean <= level + ROUNDING and mean + reach / np.sqrt(n) <= limit else INCONCLUSIVE
-    )
-
-
-def exceeding(control: pd.DataFrame) -> dict[str, set[str]]:
-    """For each setting with a level, find the methods whose error rate exceeds it."""
-    settings = control.groupby("setting", sort=False)
-    return {name: set(own.loc[own["verdict"] == EXCEEDS, "method"]) for name, own in settings}
+    is_within = mean <= level + ROUNDING and mean + reach / np.sqrt(n) <= limit
+    return HOLDS if is_within else INCONCLUSIVE

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import gammaln, ndtr, ndtri, softmax, stdtrit
 
 from bench.compute.estimates import estimate, paired_estimate, quantile_level
 from bench.summarise.tails import mean_bounds, unseen_value
@@ -70,9 +70,11 @@ def distance(values: np.ndarray, printed: Printed) -> Distance:
     if printed.statistic == "median":
         return Distance(_median_z(values, printed), error)
     test = _sd_z if printed.statistic == "sd" else _quantile_z
+    z = test(values, printed)
+    if abs(z) <= Z_LIMIT:
+        return Distance(z, error)
     # Twice as far out as for a mean, since these depend on the tail alone.
     reach = 2 * _reach(values)
-    z = test(values, printed)
     unseen = unseen_value(values, reach) if z < 0 else -unseen_value(-values, reach)
     return Distance(z, error, abs(test(np.append(values, unseen), printed)) > Z_LIMIT)
 
@@ -120,8 +122,6 @@ def _reach(values: np.ndarray) -> float:
 
 def _of_rate(values: np.ndarray, printed: Printed) -> Distance:
     """Apply Fisher's exact test, with the count nearest to ours that the printed rate allows."""
-    from scipy.stats import hypergeom  # slow to import
-
     n = len(values)
     ours = int(values.sum())
     rate = printed.nearest(ours / n)
@@ -131,10 +131,16 @@ def _of_rate(values: np.ndarray, printed: Printed) -> Distance:
         theirs = max(math.floor(rate * printed.reps), math.ceil(printed.low * printed.reps))
     else:
         theirs = min(math.ceil(rate * printed.reps), math.floor(printed.high * printed.reps))
-    counts = hypergeom(n + printed.reps, ours + theirs, n)
-    z = _normal_point(too_high=counts.sf(ours - 1), too_low=counts.cdf(ours))
+    # The hypergeometric distribution of our count, without scipy.stats, which is slow to import.
+    counts = np.arange(max(ours + theirs - printed.reps, 0), min(ours + theirs, n) + 1)
+    chances = softmax(_log_choose(n, counts) + _log_choose(printed.reps, ours + theirs - counts))
+    z = _normal_point(chances[counts >= ours].sum(), chances[counts <= ours].sum())
     spread = max(values.std(ddof=1), 1 / np.sqrt(n))
     return Distance(z, spread * np.sqrt(1 / n + 1 / printed.reps))
+
+
+def _log_choose(n: int, k: np.ndarray) -> np.ndarray:
+    return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
 
 
 def _normal_point(too_high: float, too_low: float) -> float:

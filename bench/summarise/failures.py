@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bench.compose.schema import COMMON, OWN
+from bench.summarise.provenance import RowRecord
 
 KEYS = ["setting", "method", "metric"]
 # What the methods have in common when they are compared.
@@ -11,7 +12,7 @@ OCCASION = ["setting", "metric", "replicate"]
 
 
 def counted_values(
-    replicates: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[dict], rule: str
+    replicates: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[RowRecord], rule: str
 ) -> pd.DataFrame:
     """Add to the replicates a line for each value that a failed cell did not give.
 
@@ -37,7 +38,9 @@ def values_of(method: str, values: pd.DataFrame) -> pd.Series:
     return values[OCCASION].merge(own, how="left")["value"].set_axis(values.index)
 
 
-def _absent(values: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[dict]) -> pd.DataFrame:
+def _absent(
+    values: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[RowRecord]
+) -> pd.DataFrame:
     """List the failed cells' values. A row that never succeeded lacks all that it was asked for."""
     given = values[KEYS].drop_duplicates()
     succeeded = set(given[["setting", "method"]].itertuples(index=False, name=None))
@@ -52,7 +55,7 @@ def _absent(values: pd.DataFrame, failed_cells: pd.DataFrame, rows: list[dict]) 
     return cells.merge(pd.DataFrame(wanted, columns=KEYS)).assign(value=np.nan)
 
 
-def _in_order_of(rows: list[dict], values: pd.DataFrame) -> pd.DataFrame:
+def _in_order_of(rows: list[RowRecord], values: pd.DataFrame) -> pd.DataFrame:
     places = {(row["setting"], row["method"]): k for k, row in enumerate(rows)}
     order = [places[names] for names in zip(values["setting"], values["method"], strict=True)]
     return values.iloc[np.argsort(order, kind="stable")].reset_index(drop=True)

@@ -16,9 +16,10 @@ from bench.compute.replicate import Replicate, generator_of, method_of
 from bench.errors import UsageError, unknown
 from bench.plan.model import Row
 from bench.plan.planner import make_plan
+from bench.summarise.provenance import RowRecord
 
 
-def find_row(rows: list[dict], setting: str, method: str | None, replicate: int) -> dict:
+def find_row(rows: list[RowRecord], setting: str, method: str | None, replicate: int) -> RowRecord:
     """Find the record of a cell's row. Without a method, take the setting's longest row."""
     if not (rows_here := [row for row in rows if row["setting"] == setting]):
         raise unknown("setting", setting, [row["setting"] for row in rows])
@@ -46,7 +47,9 @@ def as_worker() -> Iterator[None]:
 
 
 @contextmanager
-def open_cell(config: dict[str, Any], record: dict, number: int) -> Iterator[tuple[Row, Replicate]]:
+def open_cell(
+    config: dict[str, Any], record: RowRecord, number: int
+) -> Iterator[tuple[Row, Replicate]]:
     """Plan one row, and set this process up as a worker for as long as the block lasts."""
     only = {"methods": [record["method"]], "settings": [record["setting"]]}
     with as_worker():
@@ -60,7 +63,7 @@ def open_cell(config: dict[str, Any], record: dict, number: int) -> Iterator[tup
                 yield rows[0], Replicate(rows[0].job.dgp, rows[0].job.seed, int(number))
 
 
-def warn_if_changed(row: dict, replicate: int, key: str, present: str, what: str) -> None:
+def warn_if_changed(row: RowRecord, replicate: int, key: str, present: str, what: str) -> None:
     """Warn unless the row's entry `key` shows that a cell was computed by the present code."""
     if replicate < row.get("recorded", 0):
         cause = "may have changed since it was recorded"

@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bench.summarise.failures import KEYS
-from bench.summarise.significance import ALPHA
 from bench.summarise.standings import REFERENCE, Contests
 from bench.summarise.summary import groups
 
-LEVEL = ALPHA
 OUTCOMES = {"wins": "win", "ties": "tie", "losses": "loss"}
 COLUMNS = [*KEYS, "versus", "difference", "mcse", "p_value", "reps", "standing", "outcome"]
 # After the axes in paired.csv: the failures of the two sides, and what is compared.
@@ -40,7 +38,7 @@ def pair_methods(
             continue
         failures = np.bincount(positions, failed[lines]).astype(int)
         losses = np.bincount(positions, lost[lines]).astype(int)
-        standings = contest.standings()
+        standings = contest.standings(contest.estimates)
         for i, j in permutations(range(len(methods)), 2):
             names = setting, methods[i], metric, methods[j]
             numbers = [part[i, j] for part in contest.tests]

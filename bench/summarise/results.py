@@ -11,10 +11,10 @@ from bench.compose.study import read_study
 from bench.compose.yaml_files import Config
 from bench.plan.paper import published_values
 from bench.summarise.analysis import Analysis, with_axes
-from bench.summarise.analysis import axes_of as axes_of
 from bench.summarise.claims import COLUMNS as CLAIM_COLUMNS
 from bench.summarise.compare import compare
 from bench.summarise.paired import COLUMNS, MORE_COLUMNS, overall_standings
+from bench.summarise.provenance import Provenance
 from bench.summarise.selections import read_selections
 from bench.summarise.summary import summarize
 from dgps.sample import Sample
@@ -58,7 +58,7 @@ class Frames:
     replicates: pd.DataFrame
     failures: pd.DataFrame
     config: Config
-    provenance: dict[str, Any]
+    provenance: Provenance
     folder: Path
 
     def __repr__(self) -> str:

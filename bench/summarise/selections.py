@@ -15,7 +15,7 @@ from bench.compute.store import Store, open_store
 from bench.errors import UsageError, first_line
 from bench.metrics.answer import decode
 from bench.plan.model import Row
-from bench.summarise.provenance import is_all_recorded, recorded_methods
+from bench.summarise.provenance import RowRecord, is_all_recorded, recorded_methods
 
 FILE = "selections.parquet"
 SCHEMA = pa.schema(
@@ -51,7 +51,7 @@ def write_selections(cells: Cells, folder: Path) -> None:
         writer.write_table(pa.table(columns, schema=SCHEMA))
 
 
-def read_selections(folder: Path, rows: list[dict]) -> pd.DataFrame:
+def read_selections(folder: Path, rows: list[RowRecord]) -> pd.DataFrame:
     """Read the selections of the run with these rows, if the folder still holds that run."""
     if is_all_recorded(rows):
         raise UsageError("the record keeps no selections; use selbench run with recorded=false")
@@ -72,7 +72,7 @@ def read_selections(folder: Path, rows: list[dict]) -> pd.DataFrame:
     raise UsageError(f"another run has replaced the one in {folder}, with its selections")
 
 
-def _identities(rows: list[dict]) -> list[list]:
+def _identities(rows: list[RowRecord]) -> list[list]:
     names = "setting", "method", "key", "reps", "failures"
     return [[row.get(name) for name in names] for row in rows]
 

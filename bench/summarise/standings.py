@@ -52,12 +52,12 @@ class Contest:
         samples = (row[~np.isnan(row)] for row in self.series)
         return np.array([statistic_of(self.statistic, s) if s.size else np.nan for s in samples])
 
-    def standings(self, shown: np.ndarray | None = None) -> np.ndarray:
-        """Place each method. `shown` has the numbers that a reader sees, if not the estimates."""
+    def standings(self, shown: np.ndarray) -> np.ndarray:
+        """Place each method. `shown` has the numbers that a reader sees."""
         standings = np.full(len(self.methods), UNRANKED, object)
         competes = ~self.is_reference & ~self.is_barred
         if self.is_ranked:
-            merit = self.direction * (self.estimates if shown is None else shown)
+            merit = self.direction * shown
             pairs = np.ix_(competes, competes)
             standings[competes] = _place(
                 self.lead[pairs], self.tests.p_value[pairs], self.lost[competes], merit[competes]

@@ -11,7 +11,8 @@ import pandas as pd
 
 from bench.compute.estimates import estimate
 from bench.plan.dimensions import variant_axes
-from bench.plan.grid.expand import short_name, show
+from bench.plan.grid.axes import short_name
+from bench.plan.grid.labels import show
 from bench.prose import listed
 from bench.summarise.control import EXCEEDS, HOLDS, INCONCLUSIVE, POWER
 from bench.summarise.paired import INTERNAL_COLUMNS, pair_methods

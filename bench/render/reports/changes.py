@@ -95,11 +95,3 @@ def _draw(changes: pd.DataFrame, stem: Path) -> None:
         panels[0].set_ylim(len(lines) - 0.5, -0.5)
         with legible(figure):
             save_figure(figure, stem)
-
-
-def judged(changes: pd.DataFrame, metrics: dict) -> pd.DataFrame:
-    return changes
-
-
-def write_comparison(comparison: Comparison, changes: pd.DataFrame, runs: list[Path]) -> None:
-    write_changes(comparison, runs)

@@ -84,7 +84,3 @@ def _measure(statistic: str, metric: str, view: ResultsView) -> str:
 
 def _leading(net: pd.Series) -> list[str]:
     return list(net[net > 0].sort_values(ascending=False, kind="stable").index)
-
-
-def standing_of(method: str, view: ResultsView) -> list[str]:
-    return list(standings_of([method], view))[1:]
