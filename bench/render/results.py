@@ -100,7 +100,7 @@ class Results(Frames):
             Keys of a figure, as in a study file. They replace those of the named figure.
             `kind` can also be a function ``draw(axes, panel)``.
         """
-        from bench.render.figures import save, specs, text  # slow to import
+        from bench.render.figures import files, specs, text  # slow to import
 
         view = self.view
         function = None
@@ -119,7 +119,7 @@ class Results(Frames):
             )
         if view.summary(spec)["estimate"].isna().all():
             raise UsageError("the run has no results for this figure")
-        figure, _, problems = save.make_figure(view, spec, function)
+        figure, _, problems = files.make_figure(view, spec, function)
         for problem in problems:
             warnings.warn(problem, stacklevel=2)
         text.allow_math(figure)

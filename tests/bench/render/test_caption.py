@@ -3,7 +3,7 @@
 import pytest
 
 from bench.render.figures import caption
-from bench.render.figures.save import make_figure
+from bench.render.figures.files import make_figure
 from bench.render.figures.specs import figure_specs
 from bench.render.results import with_exhibits
 
