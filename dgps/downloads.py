@@ -5,6 +5,7 @@ import os
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pooch
 
@@ -74,8 +75,15 @@ def _download(source: Source, waits: tuple[int, ...]) -> Path:
     """
     downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS, chunk_size=1 << 16)
     place = source.file, download_folder()
+
+    def download(url: str, temporary: str, fetcher: Any) -> None:
+        # pooch makes this file private. One that is made anew gets the usual mode.
+        Path(temporary).unlink()
+        with Path(temporary).open("xb") as file:
+            downloader(url, file, fetcher)
+
     try:
-        return Path(pooch.retrieve(source.url, source.sha256, *place, downloader=downloader))
+        return Path(pooch.retrieve(source.url, source.sha256, *place, downloader=download))
     except OSError as error:
         if not (waits and _may_pass(error)):
             raise

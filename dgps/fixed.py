@@ -77,7 +77,8 @@ class DropRows:
         if not hasattr(source, "draw") or not hasattr(source, "n"):
             raise ValueError(f"source must be a generator such as dgps.Simulation, not {source!r}")
         self.sample: Sample = source.draw(np.random.default_rng(whole("seed", seed, 0)))
-        self.drop, rows = whole("drop", drop, 0), len(self.sample.X)
+        self.drop = whole("drop", drop, 0)
+        rows = len(self.sample.X)
         if rows - self.drop < 2:
             raise ValueError(f"drop is {drop}, but the sample has {rows} rows and needs to keep 2")
         self.n = rows - self.drop

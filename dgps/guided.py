@@ -70,7 +70,8 @@ class GuidedSimulation:
         self.names, (self.n, p) = self.data.names, self.data.X.shape
         self.family = family
         self.seed = whole("seed", seed, 0)
-        if whole("size", size, 1) > (most := min(p, self.n - 2)):
+        most = min(p, self.n - 2)
+        if whole("size", size, 1) > most:
             raise ValueError(f"size is {size}, but {self.n} rows and {p} columns allow {most}")
         y = self._response()
         ranked = self._fitted("base", base, self.data.X, y)
@@ -85,8 +86,8 @@ class GuidedSimulation:
         else:
             coef[self.columns] = np.nan
             self.mean = self._other_model(model, X, y)
-        free = self.n - (size + 1 if model is None else 0)
-        self.sigma = float(np.linalg.norm(y - self.mean) / np.sqrt(free))
+        parameters = size + 1 if model is None else 0
+        self.sigma = float(np.linalg.norm(y - self.mean) / np.sqrt(self.n - parameters))
         self.truth = Truth(coef, noise=self.sigma**2 if family == "gaussian" else None)
 
     def draw(self, rng: np.random.Generator) -> Sample:

@@ -32,7 +32,7 @@ class Joined:
         self.p = sum(design.p for design in self.designs)
         self.is_centred = all(map(is_centred, self.designs))
         self.has_variance = all(map(has_variance, self.designs))
-        self.column_groups = joined_groups(
+        self.column_groups = joined_column_groups(
             [(design.p, getattr(design, "column_groups", None)) for design in self.designs]
         )
 
@@ -52,8 +52,8 @@ class Joined:
         return list(zip(self.designs, np.split(values, ends[:-1]), strict=True))
 
 
-def joined_groups(parts: list[tuple[int, np.ndarray | None]]) -> np.ndarray | None:
-    """Number the groups of several parts, each given by its width and its labels, if any has them.
+def joined_column_groups(parts: list[tuple[int, np.ndarray | None]]) -> np.ndarray | None:
+    """Number the groups of several parts, each given by its width and labels, if any has them.
 
     In a part without labels, each column is a group of its own.
     """

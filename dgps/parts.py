@@ -47,21 +47,12 @@ class Groups:
 
 
 def sample_of(data: Dataset, train: np.ndarray, val: np.ndarray, test: np.ndarray) -> Sample:
-    (X_val, y_val), (X_test, y_test) = (
-        (data.X[rows], data.y[rows]) if rows.size else (None, None) for rows in (val, test)
-    )
-    labels = None if data.groups is None else np.asarray(data.groups)
-    parts = {"": train, "_val": val, "_test": test}
-    keywords: dict[str, Any] = {
-        name + part: values[rows]
-        for name, values in row_keywords(data).items()
-        for part, rows in parts.items()
-        if rows.size
-    }
-    return Sample(
-        *(data.X[train], data.y[train], X_val, y_val, X_test, y_test),
-        names=data.names,
-        groups=None if labels is None else labels[train],
-        groups_val=None if labels is None or not val.size else labels[val],
-        **keywords,
-    )
+    by_row = {"X": data.X, "y": data.y, **row_keywords(data)}
+    if data.groups is not None:
+        by_row["groups"] = np.asarray(data.groups)
+    fields: dict[str, Any] = {}
+    for part, rows in {"": train, "_val": val, "_test": test}.items():
+        if rows.size:
+            fields |= {name + part: values[rows] for name, values in by_row.items()}
+    fields.pop("groups_test", None)  # which no method or metric reads
+    return Sample(names=data.names, **fields)

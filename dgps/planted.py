@@ -72,7 +72,8 @@ class PlantedSignal:
         self.n_val = whole("n_val", n_val, 0)
         self.n_test = whole("n_test", n_test, 0)
         self.n = max(rows - n_val - n_test, 2) if n is None else whole("n", n, 2)
-        if (needed := self.n + n_val + n_test) > rows:
+        needed = self.n + n_val + n_test
+        if needed > rows:
             raise ValueError(f"n + n_val + n_test is {needed}, but the data have {rows} rows")
         self.labels = data.groups
         self.groups = Groups.of(data, [self.n, n_val, n_test, rows - needed])
@@ -81,7 +82,8 @@ class PlantedSignal:
         self.sizes = [number(f"coef[{key}]", value) for key, value in given.items()]
         if isinstance(coef, Mapping):
             self.truth = self._planted([self._column(key) for key in given])
-        elif len(coef) > (varying := len(self.design.varying)):
+        elif len(coef) > len(self.design.varying):
+            varying = len(self.design.varying)
             raise ValueError(f"coef has {len(coef)} entries, but only {varying} columns vary")
 
     def draw(self, rng: np.random.Generator) -> Sample:

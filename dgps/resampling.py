@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -130,11 +131,13 @@ class BalancedSplit(RandomSplit):
         sample = super().draw(rng)
         if not self.standardize:
             return sample
-        X_val, X_test = (
-            X if X is None else _standardized(X, sample.X if self.standardize == "training" else X)
-            for X in (sample.X_val, sample.X_test)
-        )
-        return replace(sample, X=_standardized(sample.X, sample.X), X_val=X_val, X_test=X_test)
+        parts: dict[str, Any] = {}
+        for name in ("X", "X_val", "X_test"):
+            X = getattr(sample, name)
+            if X is not None:
+                known = sample.X if self.standardize == "training" else X
+                parts[name] = _standardized(X, known)
+        return replace(sample, **parts)
 
     def _shuffle(self, rng: np.random.Generator) -> np.ndarray:
         # Each class is spread evenly from 0 to 1, so any run of rows is balanced to within one.

@@ -10,7 +10,7 @@ import numpy as np
 from dgps.checks import ByColumn, number, per_column, whole
 from dgps.designs import Design, check_design, has_variance
 from dgps.formulas import Formula
-from dgps.joined import joined_groups
+from dgps.joined import joined_column_groups
 from dgps.moments import Moments
 from dgps.population import ROWS, formula_values, mean_square
 from dgps.responses import (
@@ -234,7 +234,7 @@ class Simulation:
         if given is not None:
             return column_labels(given, len(self.names))
         of_design = getattr(self.design, "column_groups", None)
-        return joined_groups([(self.design.p, of_design), (len(self.terms), None)])
+        return joined_column_groups([(self.design.p, of_design), (len(self.terms), None)])
 
     def _name_columns(self) -> list[str]:
         names = numbered_names(self.design.p)

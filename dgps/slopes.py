@@ -105,7 +105,8 @@ class Slopes:
         while len(columns) < self.s:
             start = len(columns) // self.per_block * design.size
             count = min(self.per_block, self.s - len(columns))
-            if count > (width := min(design.size, design.p - start)):
+            width = min(design.size, design.p - start)
+            if count > width:
                 raise ValueError(
                     f"s = {self.s} slopes, {self.per_block} in a block, do not fit in "
                     f"p = {design.p} columns in blocks of {design.size}"

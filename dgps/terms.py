@@ -133,7 +133,8 @@ class Interaction(Term):
         self.name = _name(name)
 
     def parents(self, p: int) -> np.ndarray:
-        if (last := max(self.first, self.second)) >= p:
+        last = max(self.first, self.second)
+        if last >= p:
             raise ValueError(f"it uses column {last}, but those before it run from 0 to {p - 1}")
         return np.array([self.first, self.second])
 

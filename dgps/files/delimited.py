@@ -1,4 +1,4 @@
-"""Delimited text as a `Table`, with the habits of GEO and of numpy.savetxt."""
+"""Delimited text as a `DataTable`, with the habits of GEO and of numpy.savetxt."""
 
 import csv
 import io
@@ -14,17 +14,17 @@ from dgps.files.layout import Sheet, find_table
 from dgps.files.names import matches
 from dgps.files.options import Options
 from dgps.files.plain import read_plain
-from dgps.files.table import Table, listing, note
+from dgps.files.table import DataTable, listing, note
 
 NUMBERS = re.compile(r"([-+\d.eE,;|\s]|nan|NaN|NA|inf)+")
 GEO_BEGIN, GEO_END = "!series_matrix_table_begin", "!series_matrix_table_end"
 
 
-def read_delimited(content: bytes, options: Options) -> Table:
+def read_delimited(content: bytes, options: Options) -> DataTable:
     return read_plain(content, options, _read_cells) or _read_cells(content, options)
 
 
-def _read_cells(content: bytes, options: Options) -> Table:
+def _read_cells(content: bytes, options: Options) -> DataTable:
     lines = text.read_lines(content, options.encoding, options.outcomes)
     if any(line.startswith(GEO_BEGIN) for line in lines):
         return _series_matrix(lines, options)
@@ -32,7 +32,7 @@ def _read_cells(content: bytes, options: Options) -> Table:
     return _table(lines, options)
 
 
-def _table(lines: list[str], options: Options) -> Table:
+def _table(lines: list[str], options: Options) -> DataTable:
     separator = text.find_separator(lines)
     cells = Sheet(text.records(lines, separator), "line")
     lines.clear()  # as large as the file
@@ -46,7 +46,8 @@ def _uncomment_header(lines: list[str], options: Options) -> None:
     if not comments:
         return
     separator = text.find_separator(lines[top : top + 10])
-    first, written = _fields(lines[top], separator), _fields(lines[comments[-1]], separator)
+    first = _fields(lines[top], separator)
+    written = _fields(lines[comments[-1]], separator)
     # The mark may be a name, or begin one: "#", "# of visits".
     is_name = separator != " " and re.fullmatch(r"#|# of .*", written[0].strip())
     is_named = any(matches(name, written[:1]) for name in [*options.roles, *options.drop])
@@ -73,7 +74,8 @@ def _uncomment_header(lines: list[str], options: Options) -> None:
     readings = naming or ([] if is_numbered else readings)
     if readings and options.header is not False and not options.transpose:
         i, names = readings[0]
-        csv.writer(line := io.StringIO(), delimiter=separator).writerow(names)
+        line = io.StringIO()
+        csv.writer(line, delimiter=separator).writerow(names)
         lines[i] = line.getvalue()
         note(f"Took line {i + 1} as the header, without its #; `header=false` leaves it out.")
         comments.remove(i)
@@ -85,7 +87,7 @@ def _fields(line: str, separator: str) -> list[str]:
     return next(text.reader([line.strip()], separator))
 
 
-def _series_matrix(lines: list[str], options: Options) -> Table:
+def _series_matrix(lines: list[str], options: Options) -> DataTable:
     """Read a GEO series matrix, which has genes in rows and describes its samples above."""
     begin = next(i for i, line in enumerate(lines) if line.startswith(GEO_BEGIN))
     end = next((i for i, line in enumerate(lines) if line.startswith(GEO_END)), None)
@@ -96,7 +98,8 @@ def _series_matrix(lines: list[str], options: Options) -> Table:
     traits = _characteristics(lines[:begin])
     turned = replace(options, transpose=True, header=True, decimal=options.decimal or ".")
     table = _table(["\n"] * (begin + 1) + lines[begin + 1 : end], turned)
-    n, p = len(table.places), len(table.names) - 1
+    n = len(table.places)
+    p = len(table.names) - 1
     text = f"Read a GEO series matrix of {n} samples and {p} genes."
     if traits:
         text += f" The characteristics {listing(traits, most=20)} can be the `response`; "

@@ -1,4 +1,4 @@
-"""Opening each kind of file as a `Table`."""
+"""Opening each kind of file as a `DataTable`."""
 
 import bz2
 import gzip
@@ -19,7 +19,7 @@ from dgps.files.layout import Sheet, find_table
 from dgps.files.names import find, numbered
 from dgps.files.numbers import parse
 from dgps.files.options import Options
-from dgps.files.table import Table, listing, note
+from dgps.files.table import DataTable, listing, note
 
 R_SUFFIXES = {".rda", ".rdata", ".rds"}
 COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY": bz2, rb"\xfd7zXZ\0": lzma}
@@ -57,11 +57,11 @@ NOT_READ_ZIPPED = {
 }
 
 
-def read_table(path: Path, options: Options) -> Table:
+def read_table(path: Path, options: Options) -> DataTable:
     return _opened(path.read_bytes(), path.suffix.lower(), options)  # once, for it may be a pipe
 
 
-def _opened(content: bytes, suffix: str, options: Options) -> Table:
+def _opened(content: bytes, suffix: str, options: Options) -> DataTable:
     """Open a file by its content, since many an ".xls" is text."""
     for start, module in COMPRESSIONS.items():
         if re.match(start, content):
@@ -86,7 +86,7 @@ def _opened(content: bytes, suffix: str, options: Options) -> Table:
     return read_delimited(content, options) if frame is None else from_frame(frame, options)
 
 
-def _archive(content: bytes, suffix: str, options: Options) -> Table:
+def _archive(content: bytes, suffix: str, options: Options) -> DataTable:
     with library("a zip archive" if suffix in (".zip", ".npz") else "an Excel workbook"):
         archive = ZipFile(BytesIO(content))
     members = [
@@ -109,7 +109,7 @@ def _archive(content: bytes, suffix: str, options: Options) -> Table:
     return _member(archive, members, options)
 
 
-def _member(archive: ZipFile, members: list[str], options: Options) -> Table:
+def _member(archive: ZipFile, members: list[str], options: Options) -> DataTable:
     if options.sheet is not None and len(members) > 1:
         members = [members[find(options.sheet, members, "file")]]
         options = replace(options, sheet=None)
@@ -125,7 +125,7 @@ def _member(archive: ZipFile, members: list[str], options: Options) -> Table:
     return _opened(content, PurePosixPath(members[0]).suffix.lower(), options)
 
 
-def _workbook(content: bytes, engine: str, options: Options) -> Table:
+def _workbook(content: bytes, engine: str, options: Options) -> DataTable:
     as_stored = {"header": None, "dtype": object, "na_filter": False}
     with library("an Excel workbook"):
         frames = pd.read_excel(BytesIO(content), None, engine=engine, **as_stored)
@@ -133,7 +133,8 @@ def _workbook(content: bytes, engine: str, options: Options) -> Table:
     cells = Sheet(([str(value) for value in row] for row in values), "row")
     # Only the cells stored as text have a spelling; stored numbers say nothing about it.
     stored = np.vectorize(lambda value: isinstance(value, int | float), otypes=[bool])(values)
-    numbers, words = np.full(values.shape, np.nan), np.full(values.shape, None)
+    numbers = np.full(values.shape, np.nan)
+    words = np.full(values.shape, None)
     numbers[stored] = values[stored]
     numbers[~stored], words[~stored] = parse(cells.cells.filter(~stored.ravel()), options.decimal)
     return find_table(cells, numbers, words, options)

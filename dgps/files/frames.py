@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from dgps.files.names import find, matches, numbered
 from dgps.files.numbers import parse
 from dgps.files.options import Options
-from dgps.files.table import FileNote, Places, Table, listing, note, texts
+from dgps.files.table import DataTable, FileNote, Places, listing, note, texts
 
 Objects = Mapping[str, pd.DataFrame]
 
@@ -52,7 +52,7 @@ def choose(frames: Objects, sheet: str | None) -> str:
     return tables[0]
 
 
-def from_objects(objects: Objects, options: Options, unread: Sequence[str] = ()) -> Table:
+def from_objects(objects: Objects, options: Options, unread: Sequence[str] = ()) -> DataTable:
     """Make a table of one stored object, with any wanted columns from the others.
 
     One object's table. People keep x and y side by side, so the others may supply columns.
@@ -92,8 +92,8 @@ def from_objects(objects: Objects, options: Options, unread: Sequence[str] = ())
 
 
 def joined(
-    table: Table, labels: pd.Index, others: Objects, wanted: Sequence[str], options: Options
-) -> Table:
+    table: DataTable, labels: pd.Index, others: Objects, wanted: Sequence[str], options: Options
+) -> DataTable:
     """Add the wanted columns that the table lacks and another object has."""
     sources = [(name, j) for name, frame in others.items() for j in range(frame.shape[1])]
     titles = texts(others[name].columns[j] for name, j in sources)
@@ -104,7 +104,8 @@ def joined(
         if matches(title, table.names):
             continue
         found = {lone[k // 2] for k in matches(title, aliases)}
-        if found := found or {sources[k] for k in matches(title, titles)}:
+        found = found or {sources[k] for k in matches(title, titles)}
+        if found:
             if len(found) > 1:
                 owners = listing(sorted(name for name, _ in found))
                 raise ValueError(f"{title!r} is in each of {owners}; name the one you mean")
@@ -126,7 +127,8 @@ def _short(name: str) -> str:
 
 def _aligned(column: pd.DataFrame, labels: pd.Index, name: str) -> pd.DataFrame:
     """Pair the rows of two tables by their names where both have them, and else by position."""
-    own, wanted = column.index.astype(str), labels.astype(str)
+    own = column.index.astype(str)
+    wanted = labels.astype(str)
     is_named = not (isinstance(column.index, pd.RangeIndex) or isinstance(labels, pd.RangeIndex))
     if is_named and not own.equals(wanted):
         if own.is_unique and wanted.isin(own).all():
@@ -146,8 +148,8 @@ def _aligned(column: pd.DataFrame, labels: pd.Index, name: str) -> pd.DataFrame:
     return column
 
 
-def from_frame(frame: pd.DataFrame, options: Options) -> Table:
-    """Convert a data frame. Ordered categories keep their order as `Table.levels`."""
+def from_frame(frame: pd.DataFrame, options: Options) -> DataTable:
+    """Convert a data frame. Ordered categories keep their order as `DataTable.levels`."""
     if frame.empty:
         raise ValueError("the table is empty")
     if options.header is False:
@@ -161,10 +163,12 @@ def from_frame(frame: pd.DataFrame, options: Options) -> Table:
     return _transposed(table) if options.transpose else table
 
 
-def _typed(frame: pd.DataFrame, decimal: str | None) -> Table:
-    names, levels = texts(frame.columns), {}
+def _typed(frame: pd.DataFrame, decimal: str | None) -> DataTable:
+    names = texts(frame.columns)
+    levels = {}
     numeric = np.array([dtype.kind in "biuf" for dtype in frame.dtypes])
-    numbers, words = np.full(frame.shape, np.nan), np.full(frame.shape, None)
+    numbers = np.full(frame.shape, np.nan)
+    words = np.full(frame.shape, None)
     numbers[:, numeric] = frame.loc[:, numeric].to_numpy(float, na_value=np.nan)
     for j in np.flatnonzero(~numeric):
         column = frame.iloc[:, j]
@@ -177,7 +181,7 @@ def _typed(frame: pd.DataFrame, decimal: str | None) -> Table:
                 levels[names[j]] = [as_text(level).strip() for level in column.cat.categories]
         else:
             numbers[:, j], words[:, j] = parse(cells, decimal)
-    return Table(numbers, words, names, Places("row", np.arange(len(frame)) + 1), levels)
+    return DataTable(numbers, words, names, Places("row", np.arange(len(frame)) + 1), levels)
 
 
 def as_text(value: Any) -> str:
@@ -190,17 +194,18 @@ def as_text(value: Any) -> str:
         return value.decode("cp1252", "replace")
 
 
-def _transposed(table: Table) -> Table:
+def _transposed(table: DataTable) -> DataTable:
     """Transpose a table. Its first column names the variables, unless it holds measurements."""
     first = table.numbers[:, 0]
     if table.is_word[:, 0].any() or ((first % 1 == 0).all() and len(set(first)) == len(first)):
         note(
             f"Took the variables' names from the first column, {listing(table.labels(0), most=2)}."
         )
-        names, table = texts(table.labels(0)), table.columns(slice(1, None))
+        names = texts(table.labels(0))
+        table = table.columns(slice(1, None))
     else:
         names = numbered(len(first))
     numbers = np.column_stack([np.full(len(table.names), np.nan), table.numbers.T])
     words = np.column_stack([table.names, table.words.T])
     places = Places("column", [repr(name) for name in table.names])
-    return Table(numbers, words, np.append(texts([""]), names), places)
+    return DataTable(numbers, words, np.append(texts([""]), names), places)

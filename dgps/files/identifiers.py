@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from dgps.files.table import Table, listing, note
+from dgps.files.table import DataTable, listing, note
 
 # What people, pandas and R call a column of row names.
 ROW_NAMES = re.compile(
@@ -23,7 +23,7 @@ MIN_SUBJECTS = 5
 
 
 def identifier_columns(
-    table: Table, names: np.ndarray, candidates: np.ndarray, transposed: bool, grouped: bool
+    table: DataTable, names: np.ndarray, candidates: np.ndarray, transposed: bool, grouped: bool
 ) -> list[int]:
     """The candidates that are left out, with a note on each. `names` has no blanks."""
     found = []
@@ -39,14 +39,13 @@ def identifier_columns(
         labels = [label for label in table.labels(j) if label]
         if not announced and sum(bool(QUANTITY.fullmatch(x)) for x in labels) >= len(labels) / 2:
             continue
-        distinct, keep = len(set(labels)), f"`keep={name}` makes it one"
+        distinct = len(set(labels))
+        keep = f"`keep={name}` makes it one"
         grouping = "" if grouped else f" If such rows belong together, use `groups={name}`."
         if distinct == len(labels) > len(table.places) / 2:
             where = f" in column {name!r}" if own else ""
-            note(
-                f"Took {listing(labels, most=2)}{where} as row names, not as a variable"
-                + (f"; {keep}." if own else ".")
-            )
+            hint = f"; {keep}" if own else ""
+            note(f"Took {listing(labels, most=2)}{where} as row names, not as a variable{hint}.")
             found.append(j)
         elif is_subject and distinct >= MIN_SUBJECTS and not _are_kinds(own, labels):
             note(

@@ -8,7 +8,7 @@ import numpy as np
 
 from dgps.files.names import folded
 from dgps.files.numbers import as_number
-from dgps.files.table import Table, listing, note
+from dgps.files.table import DataTable, listing, note
 
 YES, NO = {"1", "yes", "y", "true", "t"}, {"0", "no", "n", "false", "f"}
 EVENTS = YES | {"event", "dead", "death", "died", "deceased", "case"}
@@ -28,11 +28,12 @@ def meaning(label: str) -> str:
     return coded[1] if coded else folded(label)
 
 
-def with_merged_case(table: Table, exact: Collection[str]) -> Table:
+def with_merged_case(table: DataTable, exact: Collection[str]) -> DataTable:
     """Give labels that differ only in letter case or spaces their commonest spelling."""
     changed = {}
     for j in table.text_columns:
-        name, labels = table.names[j], table.labels(j)
+        name = table.names[j]
+        labels = table.labels(j)
         usual: dict[str, str] = {}
         merged = {
             label: usual.setdefault(folded(label), label)
@@ -55,7 +56,8 @@ def ordered_levels(labels: Sequence[str], stated: Sequence[str] = ()) -> list[st
         return list(counts)
     if counts.keys() <= set(stated):
         return [level for level in dict.fromkeys(stated) if level in counts]
-    if not np.isnan(codes := [as_number(meaning(label)) for label in counts]).any():
+    codes = [as_number(meaning(label)) for label in counts]
+    if not np.isnan(codes).any():
         return [label for _, label in sorted(zip(codes, counts, strict=True))]
     return sorted(counts, key=lambda label: (_leaning(label, counts), counts[label]))
 

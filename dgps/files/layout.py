@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from dgps.files.names import matches, numbered
 from dgps.files.numbers import parse
 from dgps.files.options import Options
-from dgps.files.table import Places, Table, listing, note, texts
+from dgps.files.table import DataTable, Places, listing, note, texts
 
 MAX_HEADINGS = 20
 
@@ -23,7 +23,7 @@ class Sheet:
     """
 
     def __init__(self, records: Iterator[Sequence[str]], unit: str) -> None:
-        # A few rows at a time, since Python's strings take eight times the room of the file.
+        # A few rows at a time, since Python's strings take eight times the size of the file.
         batches = iter(lambda: list(islice(records, 16)), [])
         kind = pa.large_list(pa.large_string())
         rows = pa.chunked_array((pa.array(batch, kind) for batch in batches), kind).combine_chunks()
@@ -57,13 +57,14 @@ class Sheet:
         return Places(self.unit, rows + 1)
 
 
-def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, options: Options) -> Table:
+def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, options: Options) -> DataTable:
     """Cut away titles, footnotes and empty rows and columns, and name the variables."""
     used = np.flatnonzero(sheet.filled.any(axis=1))
     if not used.size:
         raise ValueError("the file is empty")
     top = _top_row(sheet, used, numbers, options)
-    header, body = used[top], _without_footnotes(sheet, used[top + 1 :], words)
+    header = used[top]
+    body = _without_footnotes(sheet, used[top + 1 :], words)
     place = f"{sheet.unit} {header + 1}"
     if not body.size:
         raise ValueError(f"there are no rows of data below {place}")
@@ -80,22 +81,23 @@ def find_table(sheet: Sheet, numbers: np.ndarray, words: np.ndarray, options: Op
         if not has_names:
             cells = np.ix_(rows, columns)
             places = Places("column", columns + 1)
-            return Table(numbers[cells].T, words[cells].T, numbered(len(rows)), places)
+            return DataTable(numbers[cells].T, words[cells].T, numbered(len(rows)), places)
     elif not shift and not _is_header(numbers, words, header, body, columns, place, options):
         if top:
             note(f"Left out what is above {place}.")
         rows = np.append(header, body)
         cells = np.ix_(rows, columns)
-        return Table(numbers[cells], words[cells], numbered(len(columns)), sheet.places(rows))
+        return DataTable(numbers[cells], words[cells], numbered(len(columns)), sheet.places(rows))
     if top:
         note(f"Took {place} as the header, and left out what is above it.")
     if not options.transpose:
         cells = np.ix_(body, columns)
-        return Table(numbers[cells], words[cells], names, sheet.places(body))
+        return DataTable(numbers[cells], words[cells], names, sheet.places(body))
 
     # The header becomes the first variable. It usually names the samples, but may hold their class.
-    cells, heading = np.ix_(body, columns[1:]), (header, columns[1:] - shift)
-    return Table(
+    cells = np.ix_(body, columns[1:])
+    heading = (header, columns[1:] - shift)
+    return DataTable(
         np.vstack([numbers[heading], numbers[cells]]).T,
         np.vstack([words[heading], words[cells]]).T,
         np.append(names[:1], sheet.text(body, columns[0])),

@@ -7,10 +7,10 @@ import numpy as np
 from dgps.files.names import find, folded
 from dgps.files.numbers import as_number
 from dgps.files.options import Options
-from dgps.files.table import Gap, Table, listing, note
+from dgps.files.table import DataTable, Gap, listing, note
 
 
-def as_declared(table: Table, options: Options) -> Table:
+def as_declared(table: DataTable, options: Options) -> DataTable:
     """Apply `na_values` and `not_missing`, each a list of SPELLING or COLUMN=SPELLING."""
     if not (options.na_values or options.not_missing):
         return table
@@ -30,14 +30,15 @@ def _as_label(gap: Gap | None) -> str | None:
     return None if gap is None else "".join(gap)
 
 
-def _cells(table: Table, entry: str, option: str) -> np.ndarray:
+def _cells(table: DataTable, entry: str, option: str) -> np.ndarray:
     column, _, spelling = entry.rpartition("=")
     within = np.ones(len(table.names), bool)
     if column.strip("<>"):
         within = np.arange(len(within)) == find(column, table.names)
     else:
         spelling = entry  # such as <=5
-    cells, wanted = table.numbers == as_number(spelling), folded(spelling)
+    cells = table.numbers == as_number(spelling)
+    wanted = folded(spelling)
     texts = np.isnan(table.numbers) & within
     cells[texts] = [word is not None and folded(word) == wanted for word in table.words[texts]]
     if not (cells & within).any():
@@ -45,16 +46,19 @@ def _cells(table: Table, entry: str, option: str) -> np.ndarray:
     return cells & within
 
 
-def without_missing(predictors: Table, roles: Table, how: str) -> tuple[Table, Table]:
+def without_missing(
+    predictors: DataTable, roles: DataTable, how: str
+) -> tuple[DataTable, DataTable]:
     """Leave out what the user agreed to. The gaps that remain in the predictors are imputed."""
     gaps, unknown = predictors.is_missing, roles.is_missing
     if not (gaps.any() or unknown.any()):
         return predictors, roles
     doubt = _doubt(roles, unknown) or _doubt(predictors, gaps)
     if how == "refuse":
+        remark = f". {doubt}" if doubt else ""
         raise ValueError(
             f"missing values in column {_gaps(roles.beside(predictors))}; choose `missing=drop` "
-            "(rows), `missing=drop-columns` or `missing=impute`" + (f". {doubt}" if doubt else "")
+            f"(rows), `missing=drop-columns` or `missing=impute`{remark}"
         )
     if doubt:
         note(f"{doubt}.")
@@ -70,7 +74,8 @@ def without_missing(predictors: Table, roles: Table, how: str) -> tuple[Table, T
     if lost.any():
         places = listing(predictors.places[lost], quoted=False)
         note(f"Left out {lost.sum()} of {lost.size} rows for missing values: {places}.")
-        predictors, roles = predictors.rows(~lost), roles.rows(~lost)
+        predictors = predictors.rows(~lost)
+        roles = roles.rows(~lost)
     incomplete = gaps[~lost].any(axis=0)
     if incomplete.any() and how == "drop-columns":
         note(f"Left out for missing values: column {_gaps(predictors)}.")
@@ -80,7 +85,7 @@ def without_missing(predictors: Table, roles: Table, how: str) -> tuple[Table, T
     return predictors, roles
 
 
-def _doubt(table: Table, gaps: np.ndarray) -> str:
+def _doubt(table: DataTable, gaps: np.ndarray) -> str:
     """Say so if a spelling that was taken as missing may be a label, as NA for North America."""
     for j in np.flatnonzero(gaps.any(axis=0) & table.is_word.any(axis=0)):
         for gap in table.words[gaps[:, j], j]:
@@ -92,9 +97,10 @@ def _doubt(table: Table, gaps: np.ndarray) -> str:
     return ""
 
 
-def _gaps(table: Table) -> str:
+def _gaps(table: DataTable) -> str:
     gaps = table.is_missing
-    counts, first = gaps.sum(axis=0), gaps.argmax(axis=0)
+    counts = gaps.sum(axis=0)
+    first = gaps.argmax(axis=0)
     described = (
         f"{table.names[j]!r} ({table.places[first[j]]}{f' and {n - 1} more' if n > 1 else ''})"
         for j, n in enumerate(counts.tolist())

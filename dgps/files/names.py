@@ -15,7 +15,8 @@ def folded(name: str) -> str:
 
 def matches(wanted: str, names: Collection[str]) -> list[int]:
     """Find a name exactly or, failing that, apart from letter case and spaces."""
-    exact, plain = [j for j, name in enumerate(names) if name == wanted], folded(wanted)
+    exact = [j for j, name in enumerate(names) if name == wanted]
+    plain = folded(wanted)
     return exact or [j for j, name in enumerate(names) if folded(name) == plain]
 
 
@@ -40,12 +41,15 @@ def numbered(count: int) -> np.ndarray:
 
 def distinct_names(names: np.ndarray) -> list[str]:
     """Number the repeats, as when several probes measure one gene."""
-    taken, copies, result = set(names), dict.fromkeys(names, 0), []
+    taken = set(names)
+    copies = dict.fromkeys(names, 0)
+    result = []
     for name in names:
         copies[name] += 1
         while copies[name] > 1 and f"{name} ({copies[name]})" in taken:
             copies[name] += 1
         result.append(name if copies[name] == 1 else f"{name} ({copies[name]})")
-    if repeats := [new for new, old in zip(result, names, strict=True) if new != old]:
+    repeats = [new for new, old in zip(result, names, strict=True) if new != old]
+    if repeats:
         note(f"Numbered the columns whose name repeats: {listing(repeats)}.")
     return result

@@ -39,7 +39,8 @@ def parse(
 
     others = ~fits[decimal]
     distinct = cells.filter(others).dictionary_encode()
-    spellings, codes = distinct.dictionary.to_pylist(), distinct.indices.to_numpy()
+    spellings = distinct.dictionary.to_pylist()
+    codes = distinct.indices.to_numpy()
     numbers[others] = np.array([SPELLED.get(text.lower(), np.nan) for text in spellings])[codes]
     words[others] = np.array([_word(text) for text in spellings], dtype=object)[codes]
     return numbers, words
@@ -76,7 +77,8 @@ def _decimal_mark(
 
     Cells such as 0.5 and 12,25 can be read in one way only, and settle those like 1,234.
     """
-    for_point, for_comma = np.count_nonzero(point & ~comma), np.count_nonzero(comma & ~point)
+    for_point = np.count_nonzero(point & ~comma)
+    for_comma = np.count_nonzero(comma & ~point)
     if for_comma > for_point:
         note("Read numbers with a decimal comma, so a point separates thousands (see `decimal`).")
         return ","

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from dgps.files.labels import EVENTS, NO, NON_EVENTS, YES, chosen_levels, meaning, ordered_levels
-from dgps.files.table import Table, listing, note
+from dgps.files.table import DataTable, listing, note
 
 # In a column with such a name, 1 or yes says that there was no event.
 NO_EVENT = re.compile(r"(?<![a-z])(is)?(censored|cnsr|alive|living|survived|survivor|event.?free)")
@@ -13,7 +13,7 @@ NO_EVENT = re.compile(r"(?<![a-z])(is)?(censored|cnsr|alive|living|survived|surv
 EITHER = re.compile(r"(?<![a-z])cens(or(ing|ship)?)?(?![a-z])")
 
 
-def response_values(table: Table, positive: list[str]) -> np.ndarray:
+def response_values(table: DataTable, positive: list[str]) -> np.ndarray:
     """Read the response: numbers as they are, and two classes as 0 and 1."""
     name = table.names[0]
     if not positive and not table.is_word.any():
@@ -35,7 +35,7 @@ def response_values(table: Table, positive: list[str]) -> np.ndarray:
     return np.isin(labels, ones).astype(float)
 
 
-def survival_values(table: Table, event_value: list[str]) -> np.ndarray:
+def survival_values(table: DataTable, event_value: list[str]) -> np.ndarray:
     """Read the times, and code each as 1 for an event or 0 for censoring."""
     (time, event), times = table.names, table.numbers[:, 0]
     if not (times >= 0).all():
@@ -50,13 +50,15 @@ def survival_values(table: Table, event_value: list[str]) -> np.ndarray:
     censored = [level for level in levels if level not in events]
     is_doubtful = not event_value and EITHER.search(_in_words(event))
     if event_value or is_doubtful or not set(levels) <= {"0", "1"}:
-        note(
-            ("Warning: " if is_doubtful else "")
-            + f"Took {listing(events) or 'nothing'} in column {event!r} as the event, and "
+        message = (
+            f"Took {listing(events) or 'nothing'} in column {event!r} as the event, and "
             f"{listing(censored) or 'nothing'} as censored"
-            + (", though its name may mean the opposite" if is_doubtful else "")
-            + ("." if event_value else "; `event_value` names another.")
         )
+        if is_doubtful:
+            message = f"Warning: {message}, though its name may mean the opposite"
+        if not event_value:
+            message += "; `event_value` names another"
+        note(f"{message}.")
     return np.column_stack([times, np.isin(labels, events)])
 
 
@@ -74,7 +76,8 @@ def _events(levels: list[str], name: str) -> list[str]:
             f"the name of column {name!r} suggests that it marks censoring, not events; "
             f"say which value is the event: {' or '.join(f'`event_value={x}`' for x in levels)}"
         )
-    return [level for level in levels if meaning(level) in ({"2"} if is_one_two else EVENTS)]
+    events = {"2"} if is_one_two else EVENTS
+    return [level for level in levels if meaning(level) in events]
 
 
 def _in_words(name: str) -> str:

@@ -131,7 +131,8 @@ def _frame(item: RObject, name: str) -> pd.DataFrame | None:
 
 
 def _values(item: RObject, name: str) -> Any:
-    classes, values = _classes(item), _plain(item)
+    classes = _classes(item)
+    values = _plain(item)
     if "factor" in classes:
         levels = _attribute(item, "levels")
         labels = np.append(levels, np.array([None]))[np.nan_to_num(values).astype(int) - 1]

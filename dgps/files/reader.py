@@ -19,7 +19,7 @@ from dgps.files.options import Options
 from dgps.files.outcomes import response_values, survival_values
 from dgps.files.roles import row_values
 from dgps.files.summaries import without_summary_rows
-from dgps.files.table import Table, listing, texts
+from dgps.files.table import DataTable, listing, texts
 
 Labels = str | float | Sequence[str | float]
 
@@ -109,7 +109,8 @@ def read_dataset(
     given = {name: value for name, value in locals().items() if name != "file"}
     if file is None:
         raise DataNotSuppliedError("these data are yours to supply: name them with `file`")
-    options, path = Options.checked(**given), Path(file).expanduser()
+    options = Options.checked(**given)
+    path = Path(file).expanduser()
     try:
         table = _observations(read_table(path, options), options)
         references = [name for name in options.drop if _is_label(name, table.names)]
@@ -121,7 +122,7 @@ def read_dataset(
         raise ValueError(f"{path}: {getattr(error, 'strerror', None) or error}") from error
 
 
-def _observations(table: Table, options: Options) -> Table:
+def _observations(table: DataTable, options: Options) -> DataTable:
     """The table without the rows that are no data."""
     for name in options.outcomes:
         is_absent = not matches(name, table.names) and table.names[0] != "V1"
@@ -131,7 +132,7 @@ def _observations(table: Table, options: Options) -> Table:
     return without_summary_rows(as_declared(table, options), options.summary_rows)
 
 
-def _split(table: Table, unwanted: list[str], options: Options) -> tuple[Table, Table]:
+def _split(table: DataTable, unwanted: list[str], options: Options) -> tuple[DataTable, DataTable]:
     """The predictors and the other columns in use, without row names and what the user drops."""
     names = texts(name or f"unnamed {j + 1}" for j, name in enumerate(table.names))
     if options.transpose:
@@ -141,7 +142,8 @@ def _split(table: Table, unwanted: list[str], options: Options) -> tuple[Table, 
         gone = [i for found in rows.values() for i in found]
         table = table.rows(np.delete(np.arange(len(first)), gone))
         unwanted = [name for name in unwanted if not rows.get(name)]
-    roles, dropped = [find(name, names) for name in options.roles], _all(unwanted, names)
+    roles = [find(name, names) for name in options.roles]
+    dropped = _all(unwanted, names)
     # One column may give both the groups and the strata.
     found = dict(zip([*range(len(options.outcomes)), *options.described], roles, strict=True))
     repeats = "strata" in found and found["strata"] == found.get("groups")
@@ -158,7 +160,8 @@ def _split(table: Table, unwanted: list[str], options: Options) -> tuple[Table, 
     doubtful[[*labelled, *_all(options.keep, names)]] = False
     grouped = options.groups is not None or options.strata is not None
     is_predictor[identifier_columns(table, names, doubtful, options.transpose, grouped)] = False
-    if (nameless := doubtful & is_predictor & (table.names == "")).any():
+    nameless = doubtful & is_predictor & (table.names == "")
+    if nameless.any():
         raise ValueError(
             "some columns hold values but have no name; name them, "
             f"or leave out {listing(names[nameless])} with `drop`"
@@ -181,7 +184,9 @@ def _named(wanted: list[str], names: np.ndarray) -> set[str]:
     return {names[j] for name in wanted for j in matches(name, names)}
 
 
-def _dataset(predictors: Table, roles: Table, references: list[str], options: Options) -> Dataset:
+def _dataset(
+    predictors: DataTable, roles: DataTable, references: list[str], options: Options
+) -> Dataset:
     exact = _named(options.keep, np.append(predictors.names, roles.names))
     if options.response is not None and not options.positive:
         variables.refuse_stray_cells(roles.columns([0]), labels_allowed=False)

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from dgps.files.options import Options
-from dgps.files.table import Table, note
+from dgps.files.table import DataTable, note
 
 
-def row_values(roles: Table, y: np.ndarray, options: Options) -> dict[str, Any]:
+def row_values(roles: DataTable, y: np.ndarray, options: Options) -> dict[str, Any]:
     """These columns as the arguments of a `Dataset`. `roles` has those of `options.roles`."""
     columns = dict(
         zip(options.described, range(len(options.outcomes), len(options.roles)), strict=True)
@@ -29,7 +29,7 @@ def row_values(roles: Table, y: np.ndarray, options: Options) -> dict[str, Any]:
     return values
 
 
-def _labels(roles: Table, j: int, kind: str) -> np.ndarray:
+def _labels(roles: DataTable, j: int, kind: str) -> np.ndarray:
     """Number the labels in order of appearance, so that no split depends on their spelling."""
     codes, distinct = pd.factorize(np.array(roles.labels(j), dtype=object))
     if len(distinct) < 2:
@@ -38,8 +38,9 @@ def _labels(roles: Table, j: int, kind: str) -> np.ndarray:
     return codes
 
 
-def _numbers(roles: Table, j: int, is_valid: np.ndarray, rule: str) -> np.ndarray:
-    if not (is_valid := is_valid & np.isfinite(roles.numbers[:, j])).all():
+def _numbers(roles: DataTable, j: int, is_valid: np.ndarray, rule: str) -> np.ndarray:
+    is_valid = is_valid & np.isfinite(roles.numbers[:, j])
+    if not is_valid.all():
         i = int(is_valid.argmin())
         raise ValueError(
             f"column {roles.names[j]!r} must hold numbers {rule}, "

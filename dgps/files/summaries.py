@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from dgps.files.table import Table, listing, note, spelled
+from dgps.files.table import DataTable, listing, note, spelled
 
 SUMMARY = re.compile(
     r"(grand |sub-?|column |overall )?(totals?|sums?|means?|averages?|avg|medians?)"
@@ -23,7 +23,7 @@ COLUMNS = 8
 MAX_CHANCE = 1e-4
 
 
-def without_summary_rows(table: Table, how: str) -> Table:
+def without_summary_rows(table: DataTable, how: str) -> DataTable:
     if how == "keep":
         return table
     found = _labelled(table)
@@ -41,7 +41,7 @@ def without_summary_rows(table: Table, how: str) -> Table:
     return table.rows(~found)
 
 
-def _labelled(table: Table) -> np.ndarray:
+def _labelled(table: DataTable) -> np.ndarray:
     is_word = table.is_word
     sure, maybe, found = np.zeros((3, len(is_word)), bool)
     for j in table.text_columns:
@@ -88,7 +88,8 @@ class _Column:
 
     def __init__(self, values: np.ndarray) -> None:
         values = values[~np.isnan(values)]
-        self.count, self.nonzero = len(values), np.count_nonzero(values)
+        self.count = len(values)
+        self.nonzero = np.count_nonzero(values)
         with np.errstate(all="ignore"):
             self.sum = values.sum()
             self.squares = np.square(values - self.mean).sum()

@@ -23,7 +23,8 @@ class Places(Sequence[str]):
     """Where the user finds each row, such as "line 7". Spelled on demand, as rows may be many."""
 
     def __init__(self, unit: str, marks: Any) -> None:
-        self.unit, self.marks = unit, np.asarray(marks)
+        self.unit = unit
+        self.marks = np.asarray(marks)
 
     def __len__(self) -> int:
         return len(self.marks)
@@ -34,7 +35,7 @@ class Places(Sequence[str]):
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     """Cells, each of them a number, a word or missing.
 
     Attributes
@@ -73,34 +74,35 @@ class Table:
     def is_missing(self) -> np.ndarray:
         return np.isnan(self.numbers) & ~self.is_word
 
-    def rows(self, kept: Any) -> "Table":
+    def rows(self, kept: Any) -> "DataTable":
         return self._taken(np.arange(len(self.places))[kept], 0, places=self.places[kept])
 
-    def columns(self, kept: Any) -> "Table":
+    def columns(self, kept: Any) -> "DataTable":
         return self._taken(np.arange(len(self.names))[kept], 1, names=self.names[kept])
 
-    def _taken(self, kept: np.ndarray, axis: int, **changes: Any) -> "Table":
+    def _taken(self, kept: np.ndarray, axis: int, **changes: Any) -> "DataTable":
         numbers = self.numbers.take(kept, axis)
         has_words = any(self.words.strides) and np.isnan(numbers).any()
         words = self.words.take(kept, axis) if has_words else no_words(numbers)
         return replace(self, numbers=numbers, words=words, **changes)
 
-    def beside(self, other: "Table") -> "Table":
+    def beside(self, other: "DataTable") -> "DataTable":
         numbers = np.hstack([self.numbers, other.numbers])
         words = np.hstack([self.words, other.words])
         names = np.append(self.names, other.names)
-        return Table(numbers, words, names, self.places, {**self.levels, **other.levels})
+        return DataTable(numbers, words, names, self.places, {**self.levels, **other.levels})
 
     def labels(self, column: int) -> list[str]:
         """One column as text, which is empty where a cell is missing."""
         cells = zip(self.words[:, column].tolist(), self.numbers[:, column].tolist(), strict=True)
         return [word or spelled(number) for word, number in cells]
 
-    def with_labels(self, columns: Mapping[int, list[str]]) -> "Table":
+    def with_labels(self, columns: Mapping[int, list[str]]) -> "DataTable":
         """The table with these columns as words."""
         if not columns:
             return self
-        numbers, words = self.numbers.copy(), self.words.copy()
+        numbers = self.numbers.copy()
+        words = self.words.copy()
         for j, labels in columns.items():
             numbers[:, j] = np.nan
             words[:, j] = [
@@ -111,7 +113,7 @@ class Table:
 
 
 def no_words(numbers: np.ndarray) -> np.ndarray:
-    """The words of a table of numbers, which take no room."""
+    """The words of a table of numbers, which take no memory."""
     return np.broadcast_to(np.array(None), numbers.shape)
 
 
@@ -130,4 +132,5 @@ def note(message: str) -> None:
 
 def listing(items: Iterable[Any], quoted: bool = True, most: int = 8) -> str:
     shown = [repr(str(item)) if quoted else str(item) for item in items]
-    return ", ".join(shown[:most]) + (f" and {len(shown) - most} more" if shown[most:] else "")
+    more = f" and {len(shown) - most} more" if shown[most:] else ""
+    return ", ".join(shown[:most]) + more

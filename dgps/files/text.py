@@ -45,7 +45,8 @@ def _unicode_encoding(raw: bytes) -> str | None:
         if start.count(0) < len(start) / 100 and _decoded(start[: start.index(0)], "utf-8"):
             line = start[: start.index(0)].count(b"\n") + 1
             raise ValueError(f"line {line} holds a NUL character, so it is damaged or is no text")
-        even, odd = start[::2].count(0), start[1::2].count(0)
+        even = start[::2].count(0)
+        odd = start[1::2].count(0)
         if abs(even - odd) < len(start) / 4:
             raise ValueError("this is not a CSV file or another known kind of table")
         return "utf-16-be" if even > odd else "utf-16-le"
@@ -106,7 +107,8 @@ def find_separator(lines: list[str]) -> str:
 
 def records(lines: list[str], separator: str) -> Iterator[list[str]]:
     """One record for each line; it is empty where the line continues a quoted field."""
-    source, start = reader(lines, separator), 0
+    source = reader(lines, separator)
+    start = 0
     try:
         for record in source:
             end = source.line_num

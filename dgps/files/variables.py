@@ -6,11 +6,11 @@ import numpy as np
 
 from dgps.files.labels import ordered_levels
 from dgps.files.names import find
-from dgps.files.table import Table, listing, note
+from dgps.files.table import DataTable, listing, note
 from dgps.imputation import Gaps
 
 
-def refuse_stray_cells(table: Table, labels_allowed: bool = True) -> None:
+def refuse_stray_cells(table: DataTable, labels_allowed: bool = True) -> None:
     """Refuse infinities, and words among numbers, which encoding or imputing would hide."""
     if np.isfinite(table.numbers).all():
         return
@@ -19,7 +19,9 @@ def refuse_stray_cells(table: Table, labels_allowed: bool = True) -> None:
     for stray in (is_word & mostly_numbers, np.isinf(table.numbers)):
         if stray.any():
             i, j = divmod(int(stray.argmax()), stray.shape[1])
-            name, cell, others = table.names[j], table.labels(j)[i], int(stray.sum()) - 1
+            name = table.names[j]
+            cell = table.labels(j)[i]
+            others = int(stray.sum()) - 1
             message = f"column {name!r} holds numbers, but {table.places[i]} has {cell!r}"
             if others:
                 message += f" (and {others} more cells are amiss)"
@@ -31,7 +33,7 @@ def refuse_stray_cells(table: Table, labels_allowed: bool = True) -> None:
             raise ValueError(message)
 
 
-def refuse_text(table: Table, allowed: Collection[str]) -> None:
+def refuse_text(table: DataTable, allowed: Collection[str]) -> None:
     text = [j for j in table.text_columns if table.names[j] not in allowed]
     if text:
         examples = [f"{table.names[j]!r} ({next(filter(None, table.words[:, j]))})" for j in text]
@@ -41,7 +43,7 @@ def refuse_text(table: Table, allowed: Collection[str]) -> None:
         )
 
 
-def encoded(table: Table, references: list[str]) -> tuple[np.ndarray, list[str], Gaps]:
+def encoded(table: DataTable, references: list[str]) -> tuple[np.ndarray, list[str], Gaps]:
     """Replace each text column by indicators, less the `references`, written COLUMN=LABEL.
 
     A selection method has to see every label: one left out could be found only through all others.
@@ -61,7 +63,8 @@ def encoded(table: Table, references: list[str]) -> tuple[np.ndarray, list[str],
         if j in levels:
             left = [level for level in levels[j] if f"{name}={level}" in unwanted]
             left = left or (levels[j][:1] if len(levels[j]) == 2 else [])
-            kept, labels = [x for x in levels[j] if x not in left], np.array(table.labels(j))
+            kept = [x for x in levels[j] if x not in left]
+            labels = np.array(table.labels(j))
             columns += [labels == level for level in kept]
             names += [f"{name}={level}" for level in kept]
             told.append(f"{name!r} against {listing(left)}" if left else f"each label of {name!r}")
@@ -77,8 +80,9 @@ def encoded(table: Table, references: list[str]) -> tuple[np.ndarray, list[str],
     return np.array(columns, float).reshape(-1, len(table.places)).T, names, Gaps(holes)
 
 
-def _levels(table: Table, column: int) -> list[str]:
-    name, rows = table.names[column], len(table.places)
+def _levels(table: DataTable, column: int) -> list[str]:
+    name = table.names[column]
+    rows = len(table.places)
     levels = ordered_levels(table.labels(column), table.levels.get(name, ()))
     if len(levels) > max(rows / 2, 2):
         raise ValueError(

@@ -62,6 +62,10 @@ def test_a_file_is_downloaded_once_and_never_into_the_users_folder(source, tmp_p
     assert not (tmp_path / "mine").exists()
 
 
+def test_a_download_has_the_mode_of_any_new_file(source, tmp_path):
+    assert downloads.fetch(source).stat().st_mode == (tmp_path / "served.csv").stat().st_mode
+
+
 def test_offline_only_earlier_downloads_are_used(source, monkeypatch):
     earlier = downloads.fetch(source)
     monkeypatch.setenv("SELBENCH_OFFLINE", "1")

@@ -226,6 +226,7 @@ TEXT = LONG.to_csv(index=False)
 LAST = TEXT.splitlines()[-1]
 QUICK = {
     "plain": (TEXT, {}),
+    "every digit": ((LONG / 7e9).to_csv(index=False), {}),
     "Windows": ("\ufeff" + TEXT.replace("\n", "\r\n") + "\r\n\r\n", {}),
     "title": ("Trial 7\n\n" + TEXT.strip(), {}),
     "semicolons": (TEXT.replace(",", ";"), {}),
@@ -243,6 +244,7 @@ SLOW = {
     "empty row": (TEXT + ",,\n" + LAST, {}),
     "blank line": (TEXT + "\n" + LAST, {}),
     "ragged": (TEXT + "1,2\n1,2,3,4\n", {}),
+    "NUL": (TEXT + "1,2\0,3\n", {}),
     "word": (TEXT + "1,<5,2\n", {}),
     "decimal commas": (TEXT.replace(",", ";").replace(".", ","), {}),
     "thousands or not": ("a;y\n" + "1;2\n" * 50 + "1.234;5\n", {}),
@@ -264,7 +266,6 @@ def test_the_quick_way_reads_as_the_slow_way_does(read, case, monkeypatch):
 
     slow, stacked, original = outcome(), [], plain._stacked
     monkeypatch.setattr(plain, "MIN_BYTES", 0)
-    monkeypatch.setattr(plain, "BLOCK_BYTES", 100)
     monkeypatch.setattr(plain, "_stacked", lambda *a: stacked.append(original(*a)) or stacked[0])
     assert outcome() == slow
     assert bool(stacked) == (case in QUICK)
