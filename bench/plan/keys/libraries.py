@@ -50,8 +50,11 @@ def library_version(root: str) -> str | None:
     if spec is None:
         return None
     site = import_folder(spec)
-    installed = {_normal(info.stem.partition("-")[0]): info for info in site.glob("*.dist-info")}
-    found = [name for name, info in installed.items() if root in _roots(info)]
+    if not site.exists():
+        return None
+    installed, records = _distributions(site, site.stat().st_mtime_ns)
+    holds_root = re.compile(rf"\n{re.escape(root)}[/.]").search
+    found = [name for name, files in records.items() if holds_root(files)]
     if not found and site.name in SITE_FOLDERS:
         names = importlib.metadata.packages_distributions().get(root, [])  # slow, and finds eggs
         return " ".join(sorted({f"{n}-{importlib.metadata.version(n)}" for n in names})) or None
@@ -71,14 +74,11 @@ def _version(info: Path) -> str:
     return f"{info.stem}@{hashlib.sha256(repr(files).encode()).hexdigest()[:12]}"
 
 
-def _roots(info: Path) -> frozenset[str]:
-    return _roots_in(_read(info / "RECORD"))
-
-
 @cache
-def _roots_in(record: str) -> frozenset[str]:
-    """List the top-level modules among the files of a RECORD."""
-    return frozenset(re.findall(r"\n(\w+)[/.]", f"\n{record}"))
+def _distributions(site: Path, modified: int) -> tuple[dict[str, Path], dict[str, str]]:
+    """Give by name each distribution's folder and list of files, once for each state of a site."""
+    folders = {_normal(info.stem.partition("-")[0]): info for info in site.glob("*.dist-info")}
+    return folders, {name: "\n" + _read(info / "RECORD") for name, info in folders.items()}
 
 
 def _normal(distribution: str) -> str:
@@ -86,14 +86,4 @@ def _normal(distribution: str) -> str:
 
 
 def _read(file: Path) -> str:
-    try:
-        status = file.stat()
-    except OSError:
-        return ""
-    return _read_version(file, status.st_mtime_ns, status.st_size)
-
-
-@cache
-def _read_version(file: Path, modified: int, size: int) -> str:
-    """Read a file once, unless it is installed anew while this process runs."""
-    return file.read_text(encoding="utf-8", errors="replace")
+    return file.read_text(encoding="utf-8", errors="replace") if file.is_file() else ""

@@ -22,6 +22,17 @@ FILE, LIBRARY, PROGRAM = "file", "library", "program"
 ABSENT = "absent"
 
 
+def _system_folders() -> tuple[str, ...]:
+    ours = [ROOT / package for package in (*OWN_PACKAGES, "selbench")]
+    pythons = [sysconfig.get_path("stdlib"), Path(sys.base_exec_prefix, "DLLs")]
+    sites = [entry for entry in sys.path if Path(entry).name in SITE_FOLDERS]
+    return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in (*ours, *pythons, *sites))
+
+
+# Found before any code of the user's can add to the path.
+NOT_USERS = _system_folders()
+
+
 def file_entry(file: str | Path, folder: Path) -> str:
     """Name a file from the study's folder, so that a copy of a project is held to its own files."""
     file = Path(os.path.abspath(file))  # noqa: PTH100, since a link counts by where it points later
@@ -60,7 +71,10 @@ def _file_hash(file: Path) -> str:
 
 
 def _package_hash(package: Path) -> str:
-    files = sorted(package.rglob("*.py"))
+    files = []
+    for parent, folders, names in os.walk(package):
+        folders[:] = sorted(set(folders) - {"__pycache__"})
+        files += [Path(parent, name) for name in sorted(names) if name.endswith(".py")]
     return content_hash(b"".join(file.read_bytes() for file in files))
 
 
@@ -81,16 +95,7 @@ def users_file(module: str) -> str | None:
 
 
 def is_users_file(file: str) -> bool:
-    path = os.path.abspath(file)  # noqa: PTH100, which is far quicker
-    is_installed = any(f"{os.sep}{name}{os.sep}" in path for name in SITE_FOLDERS)
-    return not is_installed and not path.startswith(_system_folders())
-
-
-@cache
-def _system_folders() -> tuple[str, ...]:
-    ours = [ROOT / package for package in (*OWN_PACKAGES, "selbench")]
-    pythons = [sysconfig.get_path("stdlib"), Path(sys.base_exec_prefix, "DLLs")]
-    return tuple(f"{folder}{os.sep}" for folder in (*ours, *pythons))
+    return not os.path.abspath(file).startswith(NOT_USERS)  # noqa: PTH100, which is far quicker
 
 
 def planned_name(module: str, code: Code) -> str | None:
