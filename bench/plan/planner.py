@@ -45,7 +45,8 @@ from bench.plan.instantiate import Declarations, targets_in
 from bench.plan.keys.hashing import FITTING, Hasher, digest
 from bench.plan.keys.session import changed_in_session
 from bench.plan.model import Plan, Row
-from bench.plan.paper import match_paper, papers_settings, users_values
+from bench.plan.paper import match_paper, papers_settings
+from bench.plan.printed_values import users_values
 from bench.plan.tasks import Job, MetricSpec, Spec
 from bench.plan.truth import true_variables
 from bench.record import read_record, recorded_studies

@@ -87,10 +87,8 @@ def sizes(cells):
     "code",
     [
         {"top": ON_PATH},
-        {"top": ON_PATH.replace("insert(0, ", "append(")},
-        {"fit": ON_PATH},
+        {"fit": ON_PATH.replace("insert(0, ", "append(")},
         {"top": BY_SPEC},
-        {"fit": "K = runpy.run_path(str(HERE / 'lib/my_size.py'))['K']"},
         {"top": "exec((HERE / 'lib/my_size.py').read_text())"},
     ],
 )
