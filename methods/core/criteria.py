@@ -1,7 +1,7 @@
 """Information criteria, as the penalty that each adds to -2 log-likelihood."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,11 +59,17 @@ def chance_surcharge(sizes: np.ndarray, n: float, p: int) -> np.ndarray:
     largest = sizes.max(initial=0)
     if 2 * largest * np.log(max(p, 1)) <= n:  # The usual case, and quick to tell.
         return np.zeros(len(sizes))
+    return _surcharges(int(largest), n, p)[sizes]
+
+
+@lru_cache(maxsize=128)
+def _surcharges(largest: int, n: float, p: int) -> np.ndarray:
+    """The surcharge of each size up to the largest. A search asks for it again and again."""
     k = np.arange(largest + 1)
     chance = 2 * np.log(np.maximum(p - k + 1, 1)) * n / np.maximum(n - k, 1)
     asked = np.diff(size_penalty("ebic", k, n, p), prepend=0)
     shortfall = np.maximum(chance - asked, 0) * crowded(k, n, p)
-    return np.cumsum(shortfall)[sizes]
+    return np.cumsum(shortfall)
 
 
 def without_chance_winners(scores: np.ndarray, sizes: np.ndarray, n: float, p: int) -> np.ndarray:

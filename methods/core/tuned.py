@@ -62,7 +62,7 @@ class PathSelector(LinearSelector):
 
     def _unused(self, validation: bool) -> dict[str, str]:
         tuning = self._tuning
-        unused = {}
+        unused: dict[str, str] = {}
         if tuning.rule != "cv":
             unused |= dict.fromkeys(["n_folds", "one_se"], "unless tune is cv")
         if not tuning.reads_dispersion:

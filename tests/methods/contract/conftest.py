@@ -97,14 +97,32 @@ CASES = [
     *cases("MirrorSplit", n_splits=3, offset=0),
     *cases("SuSiE"),
 ]
+# Further settings that leave no departure in force.
+FAITHFUL = [
+    *cases("Penalized", ALL, "compat", penalty="scad", tune="ebic", compat=True),
+    *cases("SIS", label="cv", tune="cv", n_folds=3),
+    *cases("ISIS", ALL, "cv", tune="cv", n_folds=3, rank="deviance"),
+    *cases("ISIS", TWO, "compat", permute=True, compat=True),
+    *cases("AdaptiveLasso", label="bic", tune="bic", fit_intercept=False),
+    *cases("BestSubset", label="bic", tune="bic", ridge=0.1),
+    *cases("ForwardSelection", label="bic", criterion="bic"),
+]
 
 
 def pytest_generate_tests(metafunc):
-    """`case` is every case; `main_case` leaves out variants; `cox_case` and such keep a family."""
+    """`case` is every case; `main_case` leaves out variants; `cox_case` and such keep a family.
+
+    A `switched_case` takes `as_published`, and a `faithful_case` has no departures even so.
+    """
     chosen = {"case": CASES, "main_case": [case for case in CASES if not case.label]}
     chosen |= {f"{name}_case": [case for case in CASES if case.family == name] for name in ALL}
     chosen["path_case"] = [case for case in CASES if case.estimator == "Penalized"]
     chosen["family_case"] = cases("Penalized", ALL)
+    if {"switched_case", "faithful_case"} & set(metafunc.fixturenames):
+        switched = [case for case in CASES if "as_published" in case.make().get_params()]
+        chosen["switched_case"] = switched
+        chosen["faithful_case"] = [case for case in switched if not case.make().departures()]
+        chosen["faithful_case"] += FAITHFUL
     for name in chosen.keys() & set(metafunc.fixturenames):
         metafunc.parametrize(name, chosen[name], ids=str)
 
