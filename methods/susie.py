@@ -50,8 +50,8 @@ class SuSiE(LinearSelector):
     random_state : int, optional
         Not used: the method is deterministic.
     as_published : bool, default=False
-        Select by `pip_` alone. By default a column outside the credible sets must reach
-        `threshold` within one effect, since with few columns the spare effects add up to it.
+        Select by `pip_` alone. By default, spare effects do not count towards the selection
+        of a column outside the credible sets, since with few columns they add up to `threshold`.
 
     Attributes
     ----------
@@ -162,7 +162,8 @@ class SuSiE(LinearSelector):
         self.elbo_ = elbos - data.n * np.log(unit)
         self.n_iter_ = len(elbos)
 
-        alpha = alpha[priors > LEAST_PRIOR]
+        is_on = priors > LEAST_PRIOR
+        alpha, slopes, priors = alpha[is_on], slopes[is_on], priors[is_on]
         self.pip_[used] = 1 - np.prod(1 - alpha, axis=0)
         self.importances_ = self.pip_
         self._n_found = len(alpha)
@@ -171,13 +172,22 @@ class SuSiE(LinearSelector):
         self.purities_ = np.array(list(sets.values()))
 
         # A spare effect gives about 1 / p to every column, and several add up to a large pip_.
+        counted = alpha[~self._are_spare(alpha, slopes, priors, noise / (data.n - 1))]
         self._support_scores = np.zeros(data.p)
-        self._support_scores[used] = alpha.max(axis=0, initial=0)
+        self._support_scores[used] = 1 - np.prod(1 - counted, axis=0)
         for members in self.credible_sets_:
             self._support_scores[members] = self.pip_[members]
         self._warn_about_fit(len(used))
         self._warn_about_data(given)
         return self
+
+    def _are_spare(
+        self, alpha: np.ndarray, slopes: np.ndarray, priors: np.ndarray, sampling_variance: float
+    ) -> np.ndarray:
+        """Whether each effect has found nothing, given the variance of a slope's estimate."""
+        if self.prior_variance is None:
+            return priors <= sampling_variance
+        return _log_bayes_factors(alpha, slopes, priors, sampling_variance) <= 0
 
     @property
     def explanation_(self) -> str:
@@ -205,9 +215,13 @@ class SuSiE(LinearSelector):
         return scores.round(DECIMALS) >= self.threshold
 
     def _departures(self) -> list[str]:
+        if self.prior_variance is None:
+            spare = "whose prior variance is below the sampling variance of a slope"
+        else:
+            spare = "whose Bayes factor is below 1"
         return [
-            "A column outside the credible sets is selected only if its probability within a "
-            "single effect reaches the threshold."
+            f"Effects {spare} do not count towards the selection of a column outside the credible "
+            "sets."
         ]
 
     def _warn_about_fit(self, p: int) -> None:
@@ -219,6 +233,19 @@ class SuSiE(LinearSelector):
         if CHECKING.get() and len(self.credible_sets_) == self.n_effects < p:
             problem = "every effect has a credible set, so there may be more; raise `n_effects`"
             warn(DataWarning(problem, code="too_few_effects"))
+
+
+def _log_bayes_factors(
+    alpha: np.ndarray, slopes: np.ndarray, priors: np.ndarray, sampling_variance: float
+) -> np.ndarray:
+    """Each effect's evidence against no effect: any column's own, over p times its probability."""
+    effects = np.arange(len(alpha))
+    best = alpha.argmax(axis=1)
+    probabilities = alpha[effects, best]
+    means = slopes[effects, best] / probabilities
+    variances = 1 / (1 / priors + 1 / sampling_variance)
+    of_best = (means**2 / variances + np.log(variances / priors)) / 2
+    return of_best - np.log(alpha.shape[1] * probabilities)
 
 
 def credible_sets(

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.stats import norm, zscore
 from sklearn.exceptions import ConvergenceWarning
 
 import dgps
@@ -75,16 +76,37 @@ def test_a_doubtful_fit_says_why(reference, name, options, category, words):
         SuSiE(**options).fit(*data_of(name, reference))
 
 
-@pytest.mark.parametrize("p", [4, 6, 10, 13])
-def test_spare_effects_do_not_add_up_to_a_selection(p):
+@pytest.mark.parametrize(("p", "prior"), [(4, None), (6, None), (10, None), (13, None), (8, 0.1)])
+def test_spare_effects_do_not_add_up_to_a_selection(p, prior):
     ours, published = [], []
     for seed in range(40):
         rng = np.random.default_rng(seed)
         X = rng.standard_normal((60, p))
-        fit = SuSiE().fit(X, X[:, 0] + rng.standard_normal(60))
+        fit = SuSiE(prior_variance=prior).fit(X, X[:, 0] + rng.standard_normal(60))
         assert fit.get_support()[0]
         ours.append(fit.get_support()[1:].sum())
         published.append(fit.set_params(as_published=True).get_support()[1:].sum())
         assert np.array_equal(fit.get_support(), fit.pip_ >= 0.5)
-    assert max(ours) <= 1 and np.mean(ours) < 0.25
+    assert np.mean(ours) < 0.25
     assert max(published) > p / 2
+
+
+def test_effects_that_share_several_true_columns_are_not_spare():
+    generator = dgps.Simulation(150, dgps.AR(30, 0.5), dgps.Slopes(10, "even", value=0.3))
+    outside_sets = 0
+    for seed in range(10):
+        sample = generator.draw(np.random.default_rng(seed))
+        fit = SuSiE().fit(sample.X, sample.y)
+        assert np.array_equal(fit.get_support(), fit.pip_ >= 0.5)
+        outside_sets += fit.get_support().sum() - len(fit.credible_sets_)
+    assert outside_sets > 10
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_a_fixed_prior_an_effect_counts_if_its_bayes_factor_exceeds_one(seed):
+    rng = np.random.default_rng(seed)
+    X, y = zscore(rng.standard_normal((50, 6)), ddof=1), zscore(rng.standard_normal(50), ddof=1)
+    fit = SuSiE(1, prior_variance=0.02, noise_variance=1.0, threshold=0.01).fit(X, y)
+    slopes = X.T @ y / 49
+    factors = norm.pdf(slopes, scale=np.sqrt(1 / 49 + 0.02)) / norm.pdf(slopes, scale=1 / 7)
+    assert fit.get_support().any() == (factors.mean() > 1)
