@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 
@@ -87,7 +88,7 @@ class PlantedSignal:
             raise ValueError(f"coef has {len(coef)} entries, but only {varying} columns vary")
 
     def draw(self, rng: np.random.Generator) -> Sample:
-        truth = getattr(self, "truth", None) or self._planted(
+        truth: Any = getattr(self, "truth", None) or self._planted(
             rng.choice(self.design.varying, len(self.sizes), replace=False).tolist()
         )
         # Every row gets a response, so that the other parts do not change the training part.

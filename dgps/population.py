@@ -65,7 +65,7 @@ def _drawing(design: Design, wanted: np.ndarray) -> Draw:
         return lambda n, rng: np.hstack([draw(n, rng) for draw in parts])
     if isinstance(design, Transformed):
         by_source = wanted.reshape(-1, design.width)
-        sources = by_source.any(axis=1)
+        sources = by_source.sum(axis=1) > 0
         normal = _drawing(design.normal, sources)
         return lambda n, rng: design.transform(normal(n, rng))[:, by_source[sources]]
     if type(design) is HeavyTailed:

@@ -179,14 +179,13 @@ class Sample:
 
 def draw_replicate(generator: Any, rng: np.random.Generator, replicate_id: tuple[int, int]) -> Any:
     """Draw a sample. A `draw` that names `replicate_id` gets the study's seed and the number."""
-    if _names_replicate_id(type(generator)):
+    if _names_replicate_id(getattr(type(generator), "draw", None)):
         return generator.draw(rng, replicate_id=replicate_id)
     return generator.draw(rng)
 
 
 @cache
-def _names_replicate_id(kind: Any) -> bool:
-    draw = getattr(kind, "draw", None)
+def _names_replicate_id(draw: Any) -> bool:
     return inspect.isfunction(draw) and "replicate_id" in inspect.signature(draw).parameters
 
 

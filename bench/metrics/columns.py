@@ -59,7 +59,7 @@ def by_column(values: Any, sample: Sample, which: str | None) -> dict[str, float
     known = values if isinstance(values, Mapping) else dict(enumerate(values))
     if which is None:
         return {names[j]: value for j, value in known.items()} or None
-    found = {}
+    found: dict[str, float] = {}
     for entry in entries(names, which):
         if not is_truth_word(names, entry):
             found |= {names[j]: known[j] for j in named_columns(names, entry) if j in known}

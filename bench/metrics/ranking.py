@@ -28,7 +28,7 @@ def min_model_size(answer: Answer, sample: Any) -> float:
     """The number of columns that are at least as important as the least important true one."""
     scores = _ranking(answer.importances_)
     true = sample.truth.support
-    return np.count_nonzero(scores >= scores[true].min()) if true.any() else 0
+    return float(np.sum(scores >= scores[true].min())) if true.any() else 0
 
 
 @packaged("Sure screening", "higher", TRUTH, brackets=COUNT, limits=SHARE)

@@ -87,7 +87,7 @@ class Reader:
         if np.isnan(coef).any():
             raise ValueError("coef_ holds NaN")
         # With several classes there is a row of slopes for each.
-        return chain.spread(np.atleast_2d(coef).any(axis=0), False)
+        return chain.spread(np.count_nonzero(np.atleast_2d(coef), axis=0) > 0, False)
 
     def selected_names(self) -> list[str] | None:
         if (mask := self.parts.get("get_support")) is None:
