@@ -254,7 +254,7 @@ def _target(view: ResultsView) -> Iterator[str]:
 def _statistics(view: ResultsView) -> list[str]:
     """List the statistics of the study, and those that its tables and figures name."""
     study = view.study
-    names = list(study.statistics)
+    names = [*study.statistics, *view.summary(View())["statistic"].unique()]
     names += [spec.statistic for spec in (*study.tables, *study.figures) if spec.statistic]
     for table in study.tables:
         by_metric: Any = table.statistics
@@ -267,27 +267,23 @@ def _statistics(view: ResultsView) -> list[str]:
 
 def _comparisons(view: ResultsView) -> Iterator[str]:
     analysis = view.results.analysis
-    if analysis.contest.empty:
-        return
-    if analysis.statistic == "mean":
-        tests = "paired t tests"
-    else:
-        tests = "paired tests that resample the replicates"
-    yield (
-        f"The methods' {statistic_name(analysis.statistic)}s are compared by {tests} at "
-        f"{ALPHA:.0%}, on their shared replicates"
-    )
+    for statistic in analysis.contest["statistic"].unique():
+        resampled = "" if statistic == "mean" else ", with errors from resampling the replicates"
+        yield (
+            f"The methods' {statistic_name(statistic)}s are compared on their shared replicates, "
+            f"by paired t tests at {ALPHA:.0%}{resampled}"
+        )
     references = [view.label("method", m) for m in view.methods if m in analysis.references]
     if references:
         yield f"The rankings leave out {listed(references)}"
 
 
 def _largest_errors(view: ResultsView) -> Iterator[str]:
-    largest = view.summary(View()).groupby("name", sort=False)["mcse"].max().dropna()
-    errors = [f"{error:.2g} for {view.label('name', name)}" for name, error in largest.items()]
-    if errors:
-        statistic = statistic_name(view.statistic(View()))
-        yield f"The largest standard error of a {statistic} is {listed(errors)}"
+    summary = view.summary(View()).dropna(subset="mcse")
+    for statistic, own in summary.groupby("statistic", sort=False):
+        largest = own.groupby("name", sort=False)["mcse"].max()
+        errors = listed(f"{error:.2g} for {view.label('name', n)}" for n, error in largest.items())
+        yield f"The largest standard error of a {statistic_name(str(statistic))} is {errors}"
 
 
 def _failures(view: ResultsView) -> Section:
