@@ -14,6 +14,7 @@ from bench.compute.cells import Cells
 from bench.plan.keys.code import is_users
 from bench.plan.model import Row
 from bench.plan.tasks import WARNINGS, MetricSpec
+from bench.summarise.analysis import with_axes
 from bench.summarise.design import record_design
 from bench.summarise.provenance import (
     FORMAT_VERSION,
@@ -26,14 +27,14 @@ from bench.summarise.provenance import (
     cells_digest,
     environment,
 )
-from bench.summarise.results import Results, with_axes
+from bench.summarise.results import Frames
 
 FAILURE_COLUMNS = ["setting", "method", "replicate", "error", "traceback"]
 # Of a row's warnings, the provenance keeps this many of the most common.
 WARNINGS_KEPT = 3
 
 
-def collect(cells: Cells, folder: Path) -> Results:
+def collect(cells: Cells, folder: Path) -> Frames:
     parts: list[tuple] = []
     failures = []
     rows = []
@@ -46,7 +47,7 @@ def collect(cells: Cells, folder: Path) -> Results:
         rows.append(_row_record(cells, row, len(failed), misses_target))
     replicates = with_axes(_frame(parts), rows)
     failed_cells = pd.DataFrame(failures, columns=FAILURE_COLUMNS)
-    return Results(replicates, failed_cells, cells.plan.config, _provenance(cells, rows), folder)
+    return Frames(replicates, failed_cells, cells.plan.config, _provenance(cells, rows), folder)
 
 
 def _row_record(cells: Cells, row: Row, failures: int, misses_target: bool) -> RowRecord:

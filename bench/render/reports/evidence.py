@@ -1,7 +1,9 @@
 """The tables behind a report's findings."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -35,6 +37,18 @@ class Evidence:
         return self.table.head(MOST_ROWS)
 
 
+class Ranked(NamedTuple):
+    """A method's result in one setting, and how it differs from the best there."""
+
+    setting: str
+    method: str
+    statistic: str
+    estimate: float
+    standing: str
+    difference: float = math.nan
+    mcse: float = math.nan
+
+
 def evidence(view: ResultsView) -> Iterator[Evidence]:
     results = view.results
     if len(results.comparison):
@@ -52,12 +66,27 @@ def evidence(view: ResultsView) -> Iterator[Evidence]:
     yield from _differences(view)
 
 
-def ranked_pairs(view: ResultsView) -> pd.DataFrame:
-    """Give the comparisons of methods, but for error rates that are judged against a level."""
+def ranked_results(view: ResultsView) -> dict[str, list[Ranked]]:
+    """List by metric the results that were compared, but no error rate that has a level."""
     analysis = view.results.analysis
-    judged = analysis.control.merge(analysis.variants.table)[["base", "metric"]]
-    keys = pd.MultiIndex.from_frame(analysis.contest[["setting", "metric"]])
-    return analysis.contest[~keys.isin(list(judged.itertuples(index=False, name=None)))]
+    variants = analysis.variants.table
+    base_of = dict(zip(variants["setting"], variants["base"], strict=True))
+    judged = {(base_of.get(row.setting), row.metric) for row in analysis.control.itertuples()}
+    pairs = [
+        row for row in analysis.contest.itertuples() if (row.setting, row.metric) not in judged
+    ]
+    best = {(row.setting, row.metric): row.method for row in pairs if row.standing == BEST}
+    results: dict[str, dict[tuple[str, str], Ranked]] = {}
+    for row in pairs:
+        own = results.setdefault(row.metric, {})
+        names = row.setting, row.method
+        if row.versus == best.get((row.setting, row.metric)):
+            own[names] = Ranked(
+                *names, row.statistic, row.estimate, row.standing, row.difference, row.mcse
+            )
+        elif names not in own:
+            own[names] = Ranked(*names, row.statistic, row.estimate, row.standing)
+    return {metric: list(own.values()) for metric, own in results.items()}
 
 
 def differences_anchor(view: ResultsView, metric: str) -> str:
@@ -99,24 +128,23 @@ def _best_variants(view: ResultsView) -> pd.DataFrame:
 
 def _differences(view: ResultsView) -> Iterator[Evidence]:
     """Set each method against the best of its setting, in a table for each metric."""
-    for metric, pairs in ranked_pairs(view).groupby("metric", sort=False):
-        once = pairs.drop_duplicates(["setting", "method"])
-        best = once.loc[once["standing"] == BEST, ["setting", "method"]]
-        against_best = pairs.merge(best.rename(columns={"method": "versus"}))
-        rows = once[["setting", "method", "estimate", "standing"]].merge(
-            against_best[["setting", "method", "difference", "mcse"]], how="left"
-        )
-        columns = {
-            statistic_name(pairs["statistic"].iloc[0]).capitalize(): _numbers(
-                rows["estimate"], ".4g"
-            ),
-            "Minus the best": _numbers(rows["difference"], ".3g"),
-            "s.e.": _numbers(rows["mcse"], ".2g"),
-            "Standing": rows["standing"],
-        }
+    for metric, results in ranked_results(view).items():
+        statistic = statistic_name(results[0].statistic).capitalize()
+        lines = [
+            (
+                view.label("setting", each.setting),
+                view.label("method", each.method),
+                _number(each.estimate, ".4g"),
+                _number(each.difference, ".3g"),
+                _number(each.mcse, ".2g"),
+                each.standing,
+            )
+            for each in results
+        ]
+        headings = ["Setting", "Method", statistic, "Minus the best", "s.e.", "Standing"]
+        table = pd.DataFrame(lines, columns=headings, dtype=object)
         title = f"{view.label('metric', metric)}: paired differences from the best method"
-        table = _labels(view, rows).assign(**columns)
-        yield Evidence(differences_anchor(view, str(metric)), title, table, "paired.csv")
+        yield Evidence(differences_anchor(view, metric), title, table, "paired.csv")
 
 
 def _labels(view: ResultsView, rows: pd.DataFrame) -> pd.DataFrame:
@@ -128,4 +156,8 @@ def _labels(view: ResultsView, rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _numbers(values: pd.Series, pattern: str) -> list[str]:
-    return ["" if pd.isna(value) else format(value, pattern) for value in values]
+    return [_number(value, pattern) for value in values]
+
+
+def _number(value: float, pattern: str) -> str:
+    return "" if math.isnan(value) else format(value, pattern)

@@ -1,5 +1,6 @@
 """What a run found, in the sentences that open its report."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -9,7 +10,13 @@ from bench.compose.schema import View
 from bench.plan.dimensions import is_wanted
 from bench.prose import counted, listed, statistic_name
 from bench.render import captions
-from bench.render.reports.evidence import BEST_VARIANTS, LEVELS, differences_anchor, ranked_pairs
+from bench.render.reports.evidence import (
+    BEST_VARIANTS,
+    LEVELS,
+    Ranked,
+    differences_anchor,
+    ranked_results,
+)
 from bench.render.reports.messages import best_variants, exceeded_levels
 from bench.render.view import ResultsView
 from bench.summarise.control import EXCEEDS, INCONCLUSIVE, POWER
@@ -93,16 +100,12 @@ def _undecided_levels(view: ResultsView) -> Iterator[Finding]:
 
 def _leaders(view: ResultsView) -> Iterator[Finding]:
     """Say which methods lead on the first few metrics, and name the other metrics."""
-    standings = ranked_pairs(view).drop_duplicates(["setting", "method", "metric"])
-    standings = standings[~standings["standing"].isin([UNTESTED, UNRANKED, REFERENCE])]
-    # One method alone in a setting was not compared with anything.
-    standings = standings[standings.groupby(["setting", "metric"])["method"].transform("size") > 1]
-    metrics = _by_interest(view, set(standings["metric"]))
+    compared = {metric: _compared(own) for metric, own in ranked_results(view).items()}
+    metrics = _by_interest(view, {metric for metric, own in compared.items() if own})
     is_one_setting = view.results.analysis.variants.table["base"].nunique() == 1
     describe = _in_one_setting if is_one_setting else _across_settings
     for metric in metrics[:MOST_METRICS]:
-        own = standings[standings["metric"] == metric]
-        text = f"{view.label('metric', metric)}: {describe(view, own)}."
+        text = f"{view.label('metric', metric)}: {describe(view, compared[metric])}."
         size = _favoured_size(view, metric)
         if size:
             text += f" Selecting {size} columns favours this measure."
@@ -113,6 +116,13 @@ def _leaders(view: ResultsView) -> Iterator[Finding]:
         yield Finding(
             f"The methods are also compared on {names}.", differences_anchor(view, others[0])
         )
+
+
+def _compared(results: list[Ranked]) -> list[Ranked]:
+    """Keep the results that were tested. One alone in a setting was not compared with anything."""
+    tested = [each for each in results if each.standing not in (UNTESTED, UNRANKED, REFERENCE)]
+    counts = Counter(each.setting for each in tested)
+    return [each for each in tested if counts[each.setting] > 1]
 
 
 def _by_interest(view: ResultsView, compared: set[str]) -> list[str]:
@@ -141,15 +151,15 @@ def _favoured_size(view: ResultsView, metric: str) -> str | None:
     return ONE_SIDED.get(metric)
 
 
-def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
-    def named(*kinds: str) -> str:
-        rows = standings[standings["standing"].isin(kinds)].itertuples()
-        names = (f"{view.label('method', row.method)} ({row.estimate:.3g})" for row in rows)
+def _in_one_setting(view: ResultsView, results: list[Ranked]) -> str:
+    def named(*standings: str) -> str:
+        chosen = [each for each in results if each.standing in standings]
+        names = (f"{view.label('method', each.method)} ({each.estimate:.3g})" for each in chosen)
         return listed(names, most=MOST_METHODS)
 
     if not named(BEST):
         return "the methods exceed the level" if named(EXCEEDS) else "no method gave a value"
-    text = f"{named(BEST)} has the best {_statistic(standings)}"
+    text = f"{named(BEST)} has the best {statistic_name(results[0].statistic)}"
     if named(UNRELIABLE):
         text += " of the methods that fail least"
     if named(EXCEEDS):
@@ -161,33 +171,31 @@ def _in_one_setting(view: ResultsView, standings: pd.DataFrame) -> str:
     return text
 
 
-def _across_settings(view: ResultsView, standings: pd.DataFrame) -> str:
-    by_statistic = f"by the {_statistic(standings)}"
-    settings = standings["setting"].nunique()
-    decided = standings.loc[standings["standing"].isin(BEHIND), "setting"].unique()
-    if not len(decided):
+def _across_settings(view: ResultsView, results: list[Ranked]) -> str:
+    text = f"by the {statistic_name(results[0].statistic)}, "
+    settings = len({each.setting for each in results})
+    decided = {each.setting for each in results if each.standing in BEHIND}
+    if not decided:
         where = counted(settings, "setting")
-        return f"{by_statistic}, paired tests show no method to be behind the best, in {where}"
-    text = f"{by_statistic}, "
+        return f"{text}paired tests show no method to be behind the best, in {where}"
     if len(decided) < settings:
         text += f"the methods differ in {len(decided):,} of {settings:,} settings. In those, "
-    own = standings[standings["setting"].isin(decided)]
-    text += _count_leads(view, own)
-    if (own["standing"] == EXCEEDS).any():
+    text += _count_leads(view, [each for each in results if each.setting in decided])
+    if any(each.standing == EXCEEDS for each in results):
         text += ". A method does not count where it exceeds the level"
     return text
 
 
-def _count_leads(view: ResultsView, standings: pd.DataFrame) -> str:
+def _count_leads(view: ResultsView, results: list[Ranked]) -> str:
     """Count for the foremost methods the settings that they lead, of those that they ran in."""
-    leads = standings["standing"].isin(LEADING).groupby(standings["method"], sort=False)
-    counts = leads.agg(["sum", "size"]).sort_values("sum", ascending=False, kind="stable")
-    methods_with: dict[tuple[int, int], list[str]] = {}
-    for method, led, ran in counts[counts["sum"] > 0].itertuples():
-        methods_with.setdefault((led, ran), []).append(view.label("method", method))
-    if not methods_with:
+    runs = Counter(each.method for each in results)
+    leads = Counter(each.method for each in results if each.standing in LEADING)
+    if not leads:
         return "no method is left to be the best"
-    settings = standings["setting"].nunique()
+    methods_with: dict[tuple[int, int], list[str]] = {}
+    for method, led in leads.most_common():
+        methods_with.setdefault((led, runs[method]), []).append(view.label("method", method))
+    settings = len({each.setting for each in results})
     parts: list[str] = []
     for (led, ran), methods in list(methods_with.items())[:MOST_METHODS]:
         names = listed(methods, most=MOST_METHODS)
@@ -202,7 +210,3 @@ def _count_leads(view: ResultsView, standings: pd.DataFrame) -> str:
     if len(methods_with) > MOST_METHODS:
         parts.append("no other in more")
     return "; ".join(parts)
-
-
-def _statistic(standings: pd.DataFrame) -> str:
-    return statistic_name(standings["statistic"].iloc[0])

@@ -2,11 +2,14 @@
 
 import base64
 import re
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
+from zlib import crc32
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from bench.compose.formulas import START, as_typed
@@ -46,6 +49,7 @@ def _environment(is_markdown: bool) -> Environment:
         loader=FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=not is_markdown,
         finalize=_as_markdown if is_markdown else _as_html,
+        bytecode_cache=_compiled_templates(),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -53,6 +57,23 @@ def _environment(is_markdown: bool) -> Environment:
     environment.filters["sentence"] = sentences
     environment.filters["plain"] = as_typed  # for attributes, which cannot hold MathML
     return environment
+
+
+class _CompiledTemplates(FileSystemBytecodeCache):
+    """Keeps them in the user's temporary folder. Failing to do so costs only time."""
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
+
+
+def _compiled_templates() -> _CompiledTemplates | None:
+    # Jinja notices a changed template, but not a change to the options in this file.
+    options = crc32(Path(__file__).read_bytes())
+    try:
+        return _CompiledTemplates(pattern=f"selbench-{options:x}-%s.cache")
+    except (OSError, RuntimeError):
+        return None
 
 
 def _as_html(value: Any) -> Any:
