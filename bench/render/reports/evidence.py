@@ -91,7 +91,8 @@ def ranked_results(view: ResultsView) -> dict[str, list[Ranked]]:
 
 def differences_anchor(view: ResultsView, metric: str) -> str:
     """Give the id of a metric's paired differences. Its name may hold any character."""
-    return f"differences-{list(view.results.provenance['metrics']).index(metric) + 1}"
+    metrics = list(view.results.analysis.contest["metric"].unique())
+    return f"differences-{metrics.index(metric) + 1}"
 
 
 def _levels(view: ResultsView) -> pd.DataFrame:

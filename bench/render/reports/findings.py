@@ -87,10 +87,10 @@ def _undecided_levels(view: ResultsView) -> Iterator[Finding]:
         totals = control["method"].value_counts()
         methods = []
         for method, count in undecided.value_counts().items():
-            where = (
-                "" if has_one_setting else f" in {count} of {counted(totals[method], 'setting')}"
-            )
-            methods.append(f"{view.label('method', method)}{where}")
+            text = view.label("method", method)
+            if not has_one_setting:
+                text += f" in {count} of {counted(totals[method], 'setting')}"
+            methods.append(text)
         subject = f"It is inconclusive whether the {str(metric).upper()} holds the level"
         named = methods[:MOST_METHODS]
         if len(methods) > MOST_METHODS:
@@ -101,7 +101,7 @@ def _undecided_levels(view: ResultsView) -> Iterator[Finding]:
 def _leaders(view: ResultsView) -> Iterator[Finding]:
     """Say which methods lead on the first few metrics, and name the other metrics."""
     compared = {metric: _compared(own) for metric, own in ranked_results(view).items()}
-    metrics = _by_interest(view, {metric for metric, own in compared.items() if own})
+    metrics = _by_interest(view, [metric for metric, own in compared.items() if own])
     is_one_setting = view.results.analysis.variants.table["base"].nunique() == 1
     describe = _in_one_setting if is_one_setting else _across_settings
     for metric in metrics[:MOST_METRICS]:
@@ -113,9 +113,8 @@ def _leaders(view: ResultsView) -> Iterator[Finding]:
     others = metrics[MOST_METRICS:]
     if others:
         names = listed(view.label("metric", metric) for metric in others)
-        yield Finding(
-            f"The methods are also compared on {names}.", differences_anchor(view, others[0])
-        )
+        anchor = differences_anchor(view, others[0])
+        yield Finding(f"The methods are also compared on {names}.", anchor)
 
 
 def _compared(results: list[Ranked]) -> list[Ranked]:
@@ -125,10 +124,9 @@ def _compared(results: list[Ranked]) -> list[Ranked]:
     return [each for each in tested if counts[each.setting] > 1]
 
 
-def _by_interest(view: ResultsView, compared: set[str]) -> list[str]:
+def _by_interest(view: ResultsView, measured: list[str]) -> list[str]:
     """Put first what the study's exhibits show, and among that, what no size of selection wins."""
     analysis = view.results.analysis
-    measured = [metric for metric in analysis.provenance["metrics"] if metric in compared]
     exhibits: list[View] = [*view.study.tables, *view.study.figures]
     shown = [
         metric
@@ -199,14 +197,13 @@ def _count_leads(view: ResultsView, results: list[Ranked]) -> str:
     parts: list[str] = []
     for (led, ran), methods in list(methods_with.items())[:MOST_METHODS]:
         names = listed(methods, most=MOST_METHODS)
-        verb, possessive = ("is", "its ") if len(methods) == 1 else ("are", "their ")
-        share = f"{led:,} of {possessive if ran < settings else ''}"
+        verb, possessive = ("is", "its") if len(methods) == 1 else ("are", "their")
+        share = f"{led:,} of" if ran == settings else f"{led:,} of {possessive}"
         if parts:
-            parts.append(f"{names} in {share}{ran:,}")
+            parts.append(f"{names} in {share} {ran:,}")
         else:
-            parts.append(
-                f"{names} {verb} best or tied for best in {share}{counted(ran, 'setting')}"
-            )
+            total = counted(ran, "setting")
+            parts.append(f"{names} {verb} best or tied for best in {share} {total}")
     if len(methods_with) > MOST_METHODS:
         parts.append("no other in more")
     return "; ".join(parts)

@@ -56,6 +56,8 @@ def describe(view: ResultsView) -> list[Section]:
     lacking = "" if generators else NOT_KEPT
     settings = sentences(*_settings(view), lacking)
     same_data = sentences("In a replicate of a setting, all methods get the same sample", lacking)
+    if not view.results.provenance.get("arguments"):
+        same_data += " Any departures from the methods' published forms were not noted."
     return [
         _aims(view),
         Section("Data-generating mechanisms", settings, tables=generators),
