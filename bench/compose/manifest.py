@@ -133,7 +133,8 @@ def relocated(config: Config, run: Path, as_copied: bool = False) -> Config:
         return config
     run = run.resolve()
     origin = manifest.origin
-    if config.get("folder") != (origin.study if origin else manifest.folder):
+    as_written = origin.study if origin else manifest.folder
+    if config.get("folder") != as_written:
         return config  # the user has chosen another
     if origin and Path(origin.study).is_dir() and not changed_files(manifest.code, run):
         edited = changed_files(origin.code, run)
