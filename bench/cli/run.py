@@ -10,7 +10,6 @@ from bench.compose.overrides import parse_override
 from bench.compose.study import compose
 from bench.compose.yaml_files import resolve
 from bench.compute.cells import Cells
-from bench.compute.cost import estimate_costs
 from bench.compute.partition import Share, cells_of_share
 from bench.compute.runner import compute_share, count_cells
 from bench.errors import UsageError
@@ -50,6 +49,8 @@ def _count(plan: Plan) -> int:
 
 
 def _estimate(plan: Plan) -> int:
+    from bench.compute.cost import estimate_costs  # slow to import
+
     if plan.study.shard is not None:
         raise UsageError("--estimate is for the whole study; leave out shard")
     cells, costs, possible = estimate_costs(plan)

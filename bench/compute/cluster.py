@@ -101,7 +101,8 @@ class Cluster:
 
     def _lost(self, error: BaseException) -> UsageError:
         address = self._study.scheduler
-        return UsageError(f"lost the dask scheduler at {address}: {first_line(error)}. {KEPT}")
+        cause = first_line(error).rstrip(".")
+        return UsageError(f"lost the dask scheduler at {address}: {cause}. {KEPT}")
 
 
 def _is_executing(worker: dict[str, Any]) -> bool:

@@ -24,6 +24,11 @@ ONE_THREAD = dict.fromkeys(ParallelBackendBase.MAX_NUM_THREADS_VARS, "1")
 START = "import selbench; from bench.compute.local import serve; serve({parent})"
 
 
+def count_workers(jobs: int) -> int:
+    """Read the key `jobs`, in which -1 stands for all cores and -2 for all but one."""
+    return jobs if jobs > 0 else max(cpu_count() + 1 + jobs, 1)
+
+
 class Processes:
     """Workers that last for one command, so that none holds code that was edited since.
 
@@ -31,7 +36,7 @@ class Processes:
     """
 
     def __init__(self, jobs: int) -> None:
-        self.workers = jobs if jobs > 0 else max(cpu_count() + 1 + jobs, 1)
+        self.workers = count_workers(jobs)
         self._executor: ProcessPoolExecutor | None = None
 
     def capacity(self) -> int:

@@ -7,7 +7,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from statistics import fmean
+from statistics import median
 from typing import Any
 
 from omegaconf import OmegaConf
@@ -196,11 +196,11 @@ def _file_arguments(plan: Plan) -> set[str]:
 
 
 def _seconds_alone(cells: Cells) -> list[float]:
-    """Give for each row the mean time of its slowest sibling, which has paid for their fit."""
+    """Give for each row the time of a cell, or of its slowest sibling if they share their fit."""
     slowest: dict[tuple, float] = defaultdict(float)
     for key, job in cells.jobs.items():
         fit = job.dgp, job.method
-        slowest[fit] = max(slowest[fit], fmean(cells.cpu_seconds(key) or [0]))
+        slowest[fit] = max(slowest[fit], median(cells.cpu_seconds(key) or [0]))
     return [round(slowest[row.job.dgp, row.job.method], 4) for row in cells.rows]
 
 
@@ -209,7 +209,10 @@ def _r_package(description: Path) -> dict[str, str]:
         return {}
     text = description.read_text(encoding="utf-8", errors="replace")
     version = re.search(r"^Version:\s*(\S+)", text, re.MULTILINE)
-    return {description.parent.name: version[1]} if version else {}
+    if not version:
+        return {}
+    is_part_of_r = re.search(r"^Priority:\s*base", text, re.MULTILINE)
+    return {"R" if is_part_of_r else description.parent.name: version[1]}
 
 
 def _relative(file: Path, start: Path) -> str:
