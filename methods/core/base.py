@@ -81,8 +81,7 @@ class Selector(SelectorMixin, BaseEstimator):
         given = read_rows(self.family, y, **rows)
         labels = read_groups(groups, len(y), weighted=given.sample_weight is not None)
         data = FitData(X, y, self._family, labels, self._check_validation(X_val, y_val))
-        if given.given:
-            data = data.with_rows(given)
+        data = data.with_rows(given)
         self._row_keywords = given.given
         self._check_shape(max(int(data.count), len(data.y)), X.shape[1])
         return data

@@ -3,32 +3,34 @@
 import numpy as np
 
 
-def concordance(risk: np.ndarray, time: np.ndarray, event: np.ndarray) -> float | None:
+def concordance(
+    risk: np.ndarray, time: np.ndarray, event: np.ndarray, sample_weight: np.ndarray | None = None
+) -> float | None:
     """The share of comparable pairs whose risks are in order, or None if there is no such pair.
 
     An event is comparable with every later time, and with a censoring at its own time. Tied risks
-    count one half.
+    count one half, and a pair counts by the product of its weights.
     """
     if np.isnan(risk).any():
         return np.nan
     n = len(risk)
+    weights = np.ones(n) if sample_weight is None else sample_weight
     ranks = np.unique(risk, return_inverse=True)[1]
     stages = 2 * np.unique(time, return_inverse=True)[1] + (event == 0)
-    balance = pairs = 0
+    balance = pairs = 0.0
     # As in a merge sort, each pair meets once: at the highest bit in which its stages differ.
     for bit in range(int(stages.max()).bit_length()):
         blocks = (stages >> (bit + 1)) * n
+        keys = blocks + ranks
         is_later = (stages >> bit) % 2 == 1
-        later = np.sort((blocks + ranks)[is_later])
         earlier = ~is_later & (event != 0)
-        start = blocks[earlier]
-        own = (blocks + ranks)[earlier]
-        first, lower, tied, last = (
-            int(np.searchsorted(later, key).sum()) for key in (start, own, own + 1, start + n)
-        )
-        balance += (lower - first) - (last - tied)
-        pairs += last - first
-    return (pairs + balance) / (2 * pairs) if pairs else None
+        order = np.flatnonzero(is_later)[np.argsort(keys[is_later])]
+        weight_before = np.append(0, np.cumsum(weights[order]))
+        bounds = [blocks[earlier], keys[earlier], keys[earlier] + 1, blocks[earlier] + n]
+        first, lower, tied, last = weight_before[np.searchsorted(keys[order], bounds)]
+        balance += weights[earlier] @ ((lower - first) - (last - tied))
+        pairs += weights[earlier] @ (last - first)
+    return float((pairs + balance) / (2 * pairs)) if pairs else None
 
 
 def general_concordance(
@@ -39,7 +41,7 @@ def general_concordance(
     strata: np.ndarray | None = None,
     entry: np.ndarray | None = None,
 ) -> float | None:
-    """As `concordance`, over the weighted pairs that are at risk together in one stratum."""
+    """As `concordance`, over the pairs that are at risk together in one stratum."""
     weights = np.ones(len(risk)) if sample_weight is None else sample_weight
     balance = pairs = 0.0
     for i in np.flatnonzero(event):

@@ -10,6 +10,8 @@ from methods.core.rows import Rows
 from methods.core.scaling import Standardized
 
 Data = tuple[np.ndarray, np.ndarray]
+# A deviance of less than this for each event is what rounding leaves of 0.
+NO_DEVIANCE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class FitData:
         return FitData(self.X[rows], self.y[rows], family, groups, self.validation, rows)
 
     def with_rows(self, rows: Rows) -> "FitData":
-        """The data in the form that the families take, once these keywords are given.
+        """The data in the form that the families take, given these keywords or none.
 
         A Gaussian offset is taken from y, matched sets become the strata of a Cox model, and rows
         of weight 0 are left out.
@@ -77,14 +79,15 @@ class FitData:
                 # Such weights count no rows, and design effects make their scale irrelevant.
                 rows = replace(rows, sample_weight=weights / mean)
         data = replace(self, y=y, family=replace(FAMILIES[name], rows=rows), groups=groups)
-        if weights is None or weights.all():
-            return data
-        data = data.take(np.flatnonzero(weights))
-        if not _can_be_fitted(data.family, data.y):
-            raise ValueError(
-                "the rows with a sample_weight above zero are too few, or hold one class only, "
-                "or no event or count"
-            )
+        if weights is not None and not weights.all():
+            data = data.take(np.flatnonzero(weights))
+            if not _can_be_fitted(data.family, data.y):
+                raise ValueError(
+                    "the rows with a sample_weight above zero are too few, or hold one class only, "
+                    "or no event or count"
+                )
+        if name == "cox":
+            _check_comparisons(data.family, data.y, matched=self.family.name == "binomial")
         return data
 
 
@@ -97,6 +100,24 @@ def _check_matched_sets(y: np.ndarray, strata: np.ndarray, weights: np.ndarray) 
             f"of row {np.argmax(strata == cases.argmax())} has {cases.max():.0f} cases. Give large "
             "strata unpenalised indicator columns instead"
         )
+
+
+def _check_comparisons(family: Family, y: np.ndarray, matched: bool) -> None:
+    """Refuse data in which no row outlives an event, since Cox's likelihood then says nothing."""
+    is_constant = np.ptp(y[:, 0]) == 0 and family.rows.strata is None
+    if is_constant:  # As in the other families, that selects nothing.
+        return
+    # The model without columns is perfect just if all who are at risk at an event have it.
+    plain = replace(family, rows=replace(family.rows, offset=None))
+    if plain.deviance(y, np.zeros(len(y))) > NO_DEVIANCE * family.total(y[:, 1]):
+        return
+    if matched:
+        raise ValueError("no stratum holds both a case and a control, so nothing can be compared")
+    within = " in its stratum" if family.rows.strata is not None else ""
+    raise ValueError(
+        f"no event has a row{within} that is at risk at its time and outlives it, so a Cox model "
+        "has nothing to compare"
+    )
 
 
 def _can_be_fitted(family: Family, y: np.ndarray) -> bool:

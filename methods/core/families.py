@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_array, column_or_1d
 
 from methods.core import risk_sets
 from methods.core.concordance import concordance
-from methods.core.rows import Rows
+from methods.core.rows import Rows, read_rows
 from methods.core.scaling import Standardized
 from methods.kernels import likelihood
 
@@ -248,9 +248,8 @@ class Cox(Family):
 
     def score(self, y: np.ndarray, eta: np.ndarray, weights: Any = None) -> float:
         """Harrell's concordance: the share of comparable pairs whose risks are in order."""
-        if weights is not None:
-            raise ValueError("Harrell's concordance takes no sample_weight")
-        index = concordance(eta, *y.T)
+        weights = read_rows(self.name, y, weights).sample_weight
+        index = concordance(eta, y[:, 0], y[:, 1], weights)
         return 0.5 if index is None else index
 
 

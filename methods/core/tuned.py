@@ -82,7 +82,7 @@ class PathSelector(LinearSelector):
         if tuning.uses_criterion and data.count < LEAST_COUNT:
             raise ValueError(
                 f"a criterion counts a row of weight w as w rows, but sample_weight sums to "
-                f"{data.count:.3g}. Divide the weights by their mean"
+                f"{data.count:.3g}. If they are not counts, give each row its own label in groups"
             )
         if tuning.loss != "deviance" and data.family.name != "binomial":
             raise ValueError('matched sets are judged by loss="deviance" alone')
@@ -152,7 +152,7 @@ class PathSelector(LinearSelector):
         checks: list[Check] = []
         if tuning.uses_criterion:
             checks.append(partial(selection.lenient_criterion, criterion=tuning.rule))
-            checks.append(partial(selection.weights_as_counts, criterion=tuning.rule))
+        checks.append(partial(selection.weights_as_counts, rule=tuning.rule))
         if self.family != "poisson":
             return checks
         if tuning.estimates_dispersion:

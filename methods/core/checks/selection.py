@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from methods.core.checks.context import LEADING, CheckContext, beyond_chance
-from methods.core.criteria import crowded
+from methods.core.criteria import CRITERIA, crowded
 from methods.core.design_effects import design_effect, with_design_effects
 from methods.core.dispersion import poisson_dispersion
 from methods.core.joint import hidden_columns, overlooked_columns
@@ -22,6 +22,11 @@ INTERCHANGEABLE = 0.9
 NEARLY = 0.11
 # From this kurtosis on, a few rows can give a column a large t statistic by chance.
 HEAVY_TAILED = 10
+# Counting the rows so many times over inflates each noise column's gain by the same factor.
+OVERCOUNT = 1.5
+UNDERCOUNT = 0.5
+# In a table of frequencies, at least this share of the rows have the predictors of another.
+RECURRING_SHARE = 0.1
 
 
 def dispersion_allowed_for(data: CheckContext, dispersion: float) -> Iterator[DataWarning]:
@@ -124,18 +129,37 @@ def missed_by_criterion(data: CheckContext, pool: np.ndarray) -> Iterator[DataWa
         )
 
 
-def weights_as_counts(data: CheckContext, criterion: str) -> Iterator[DataWarning]:
-    """Warn of weights that a criterion takes as counts of rows, though they seem to be none."""
+def weights_as_counts(data: CheckContext, rule: str) -> Iterator[DataWarning]:
+    """Warn if the tuning rule counts far more or fewer rows than the weighted rows are worth."""
     weights = data.family.weights
-    if weights is None or data.groups is not None or not (weights % 1).any():
+    if weights is None or data.groups is not None:
         return
-    if not 0.5 < weights.mean() < 2:
-        yield DataWarning(
-            f"{criterion.upper()} counts a row of weight w as w rows, so it takes these {data.n} "
-            f"rows as {weights.sum():.3g}. If the weights are not counts, divide them by their "
-            "mean, or for sampling weights give each row a label of its own in `groups`",
-            code="weights_as_counts",
-        )
+    are_whole = not (weights % 1).any()
+    # Cross-validation deals out the copies of a row, unless the weights are fractions.
+    is_counting = rule in CRITERIA or (rule == "cv" and are_whole)
+    if not is_counting:
+        return
+    counted = weights.sum()
+    effective = counted**2 / (weights @ weights)  # Kish (1965)
+    if UNDERCOUNT < counted / effective < OVERCOUNT or (are_whole and _is_tabulated(data)):
+        return
+    name = "cross-validation" if rule == "cv" else rule.upper()
+    harm = "select noise" if counted > effective else "miss real effects"
+    yield DataWarning(
+        f"{name} counts a row of weight w as w rows, {counted:,.0f} in all. Unless the weights "
+        f"count separate cases, these {data.n} rows are worth about {effective:,.0f} equal ones, "
+        f"and it may {harm}. For sampling or other weights, give each row a label of its own in "
+        "`groups`",
+        code="weights_as_counts",
+    )
+
+
+def _is_tabulated(data: CheckContext) -> bool:
+    """Whether values recur as in a table of frequencies, so that separate cases could be alike."""
+    if len(np.unique(data.y, axis=0)) > data.n / 2:
+        return False
+    _, repeats = np.unique(data.X, axis=0, return_counts=True)
+    return repeats[repeats > 1].sum() >= RECURRING_SHARE * data.n
 
 
 def split_votes(

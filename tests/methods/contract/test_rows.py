@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 from scipy.special import expit, logsumexp
+from sklearn.model_selection import GridSearchCV
 from sklearn.utils.validation import has_fit_parameter
 
 import methods
@@ -196,6 +197,75 @@ def test_warnings_count_the_rows_of_weight_zero_and_doubt_weights_that_are_no_co
         ISIS().fit(X, y, sample_weight=np.r_[0, 0, np.full(58, 40.5)])
     found = {each.message.code: each.message.rows for each in caught}
     assert found == {"outliers": [7], "weights_as_counts": []}
+
+
+def doubts_the_weights(estimator, X, y, **rows):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        estimator.set_params(random_state=0).fit(X, y, **rows)
+    return any(getattr(each.message, "code", "") == "weights_as_counts" for each in caught)
+
+
+@pytest.mark.parametrize("kind", ["survey", "decaying", "small"])
+def test_weights_that_miscount_the_rows_are_doubted_until_each_row_is_a_group(family_case, kind):
+    X, y = family_case.data(150)
+    decay = np.geomspace(1, 400, 150)
+    weights = {
+        "survey": np.random.default_rng(1).integers(500, 5000, 150),
+        "decaying": decay / decay.mean(),
+        "small": np.full(150, 0.2),
+    }[kind]
+    isis, lasso = ISIS(family_case.family), Penalized(family_case.family, n_folds=3)
+    assert doubts_the_weights(isis, X, y, sample_weight=weights)
+    # Folds split a row only if its weight is whole.
+    assert doubts_the_weights(lasso, X, y, sample_weight=weights) == (kind == "survey")
+    for estimator in (isis, lasso):
+        assert not doubts_the_weights(estimator, X, y, sample_weight=weights, groups=range(150))
+
+
+def test_frequencies_and_mild_weights_are_not_doubted():
+    rng = np.random.default_rng(0)
+    X = rng.integers(2, size=(4000, 4))
+    y = rng.poisson(np.exp(X[:, 0]))
+    table, counts = np.unique(np.column_stack([X, y]), axis=0, return_counts=True)
+    assert not doubts_the_weights(ISIS("poisson"), table[:, :4], table[:, 4], sample_weight=counts)
+    X, y = X[:100], X[:100, 0] + rng.standard_normal(100)
+    assert not doubts_the_weights(ISIS(), X, y, sample_weight=rng.uniform(0.5, 1.5, 100))
+    # Predictors that recur make no table of frequencies while the responses all differ.
+    assert doubts_the_weights(ISIS(), X, y, sample_weight=rng.integers(100, 900, 100))
+
+
+TIMES = np.column_stack([np.arange(1.0, 31), np.ones(30)])
+PAIRS = np.arange(30) // 2
+
+
+@pytest.mark.parametrize(
+    ("family", "y", "rows"),
+    [
+        ("cox", TIMES, {"strata": range(30)}),
+        ("cox", TIMES, {"strata": range(30), "sample_weight": PAIRS + 0.3, "offset": PAIRS}),
+        ("cox", TIMES, {"strata": PAIRS, "sample_weight": np.arange(30) % 2}),
+        ("cox", TIMES, {"entry": TIMES[:, 0] - 0.5}),
+        ("cox", np.column_stack([TIMES[:, 0], TIMES[:, 0] == 30]), {}),
+        ("binomial", np.arange(30) % 2, {"strata": range(30)}),
+    ],
+)
+def test_a_cox_likelihood_with_nothing_to_compare_is_refused(family, y, rows):
+    X = np.random.default_rng(0).standard_normal((30, 4))
+    with pytest.raises(ValueError, match=r"to compare|be compared"):
+        ISIS(family).fit(X, y, **rows)
+    with pytest.raises(ValueError, match=r"to compare|be compared"):
+        penalized_path(X, y, family, **rows)
+
+
+def test_a_grid_search_scores_a_cox_model_with_weights():
+    rng = np.random.default_rng(0)
+    X = rng.standard_normal((80, 5))
+    y = np.column_stack([rng.exponential(np.exp(-X[:, 0])), np.ones(80)])
+    search = GridSearchCV(Penalized("cox", n_folds=2), {"lambdas": [[5.0], [0.05]]}, cv=2)
+    plain = search.fit(X, y).cv_results_["mean_test_score"]
+    weighted = search.fit(X, y, sample_weight=np.ones(len(y))).cv_results_["mean_test_score"]
+    np.testing.assert_allclose(weighted, plain)
+    assert search.best_params_ == {"lambdas": [0.05]}
 
 
 @pytest.mark.parametrize("scale", [1e-3, 1e3])

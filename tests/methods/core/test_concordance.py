@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from methods.core.concordance import concordance
+from methods.core.concordance import concordance, general_concordance
 
 
 @pytest.mark.parametrize("distinct", [2, 7, 1000])
@@ -15,6 +15,13 @@ def test_concordance_counts_every_comparable_pair(distinct):
         if time[j] > time[i] or (time[j] == time[i] and not event[j])
     ]
     assert concordance(risk, time, event) == pytest.approx(np.mean(pairs))
+
+
+def test_a_pair_counts_by_the_product_of_its_weights():
+    rng = np.random.default_rng(0)
+    risk, time, event = rng.integers(9, size=(3, 60))
+    given = risk, time, event % 2, rng.uniform(0, 3, 60)
+    assert concordance(*given) == pytest.approx(general_concordance(*given))
 
 
 def test_concordance_without_pairs_or_with_an_unknown_risk():
