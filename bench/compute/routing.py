@@ -97,8 +97,18 @@ def _request(part: Any, names: set[str]) -> None:
         asked = {name: True for name in names if takes(function, name)}
         if asked and hasattr(part, f"set_{method}_request"):
             getattr(part, f"set_{method}_request")(**asked)
-    if "sample_weight" in names and getattr(part, "scoring", None):
-        part.scoring = _weighted(part.scoring)
+    if "sample_weight" in names and (scoring := _scoring_of(part)):
+        part.scoring = _weighted(scoring)
+
+
+def _scoring_of(part: Any) -> Any:
+    """Give the scoring by which a part chooses, unless that is its estimator's own `score`."""
+    from sklearn.base import is_classifier
+    from sklearn.feature_selection import RFECV
+
+    if isinstance(part, RFECV) and part.scoring is None:
+        return "accuracy" if is_classifier(part.estimator) else "r2"
+    return getattr(part, "scoring", None)
 
 
 def _weighted(scoring: Any) -> Any:

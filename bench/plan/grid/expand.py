@@ -14,7 +14,7 @@ from bench.compose.schema import Study, Varying
 from bench.compose.typecheck import convert
 from bench.compose.yaml_files import Config, resolve
 from bench.errors import UsageError, unknown
-from bench.plan.grid.axes import Axis, axes_in, read_axes, short_name  # noqa: F401
+from bench.plan.grid.axes import Axis, read_axes
 from bench.plan.grid.labels import Choice, LostChange, find_lost_changes, params_in, show
 
 QUICK_REPS = 10

@@ -5,7 +5,7 @@ import pytest
 from sklearn import get_config
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.ensemble import HistGradientBoostingRegressor
-from sklearn.feature_selection import RFE, SelectFromModel, SelectKBest, f_regression
+from sklearn.feature_selection import RFE, RFECV, SelectFromModel, SelectKBest, f_regression
 from sklearn.linear_model import Lars, Lasso, LassoCV, Ridge
 from sklearn.model_selection import GridSearchCV, GroupKFold, KFold
 from sklearn.pipeline import make_pipeline
@@ -78,6 +78,7 @@ class Plain:
             lambda w: w.best_estimator_[-1].coef_,
         ),
         (lambda m: RFE(m, n_features_to_select=100), lambda w: w.estimator_.coef_),
+        (lambda m: RFECV(m, min_features_to_select=100, cv=2), lambda w: w.estimator_.coef_),
         (SelectFromModel, lambda w: w.estimator_.coef_),
         (lambda m: make_pipeline(SelectFromModel(m), Ridge()), lambda w: w[0].estimator_.coef_),
     ],
