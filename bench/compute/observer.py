@@ -5,9 +5,11 @@ import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from bench.compose.modules import OWN_PACKAGES
+from bench.plan.keys.hashing import is_portable
 from bench.plan.keys.libraries import INCIDENTAL
 from bench.plan.keys.loaded import (
     ABSENT,
@@ -60,9 +62,6 @@ class Observer:
             self._code = code
             self._folder = Path(folder)
             self._forget()
-        if not self._is_hooked:
-            sys.addaudithook(self._notice)
-            self._is_hooked = True
 
     def release(self, code: Code, folder: str) -> list[str]:
         """List the modules of an earlier run that must be imported afresh for this one."""
@@ -79,9 +78,13 @@ class Observer:
         return modules
 
     @contextmanager
-    def watching(self, job: Job) -> Iterator[None]:
+    def watching(self, cell: Cell) -> Iterator[None]:
+        # The hook slows a very quick fit a little, so a study of packaged parts does without it.
+        if not self._is_hooked and (_runs_users_code(cell) or _names_files(cell.job.method)):
+            sys.addaudithook(self._notice)
+            self._is_hooked = True
         before = set(sys.modules)
-        self._job = job
+        self._job = cell.job
         try:
             yield
         finally:
@@ -96,9 +99,9 @@ class Observer:
         """Give all that a cell may have used beyond its keys."""
         job = cell.job
         reported = self._reported.get((job.dgp, job.method), {})
-        reach = job.dgp.reach | job.method.reach
-        if not (reach.has_users_code or any(spec.is_users for spec in cell.metrics)):
+        if not _runs_users_code(cell):
             return dict(reported)
+        reach = job.dgp.reach | job.method.reach
         # Only code that looks things up by name can get at the modules of other jobs.
         covered = reach.modules if reach.is_dynamic else frozenset(self._code.modules)
         files = self._outside_keys(covered)
@@ -148,6 +151,17 @@ class Observer:
         if file not in self._files:
             self._files[file] = {}  # first, since hashing opens the file, which is an event too
             self._files[file] = code_file(file, self._folder)
+
+
+def _runs_users_code(cell: Cell) -> bool:
+    specs = cell.job.dgp, cell.job.method
+    return any(s.reach.has_users_code for s in specs) or any(m.is_users for m in cell.metrics)
+
+
+@cache
+def _names_files(method: Spec) -> bool:
+    """Say whether a packaged method is given more than options, such as an R file."""
+    return not is_portable(method.config)
 
 
 def _code_file(event: str, arguments: tuple) -> str | None:

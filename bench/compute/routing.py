@@ -120,9 +120,12 @@ def _weighted(scoring: Any) -> Any:
     if isinstance(scoring, dict):
         return {name: _weighted(each) for name, each in scoring.items()}
     scorer = get_scorer(scoring)
-    if hasattr(scorer, "set_score_request"):
-        scorer.set_score_request(sample_weight=True)
-    return scorer
+    if not hasattr(scorer, "set_score_request"):  # a plain function, which gets no extras
+        return scorer
+    # Otherwise every score would be NaN, and the first candidate would win.
+    if hasattr(scorer, "_score_func") and not takes(scorer._score_func, "sample_weight"):
+        raise ValueError(f"the scoring {scoring} takes no sample_weight, which these data have")
+    return scorer.set_score_request(sample_weight=True)
 
 
 def _with_routing(call: Callable[[], Any]) -> Any:

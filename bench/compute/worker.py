@@ -78,7 +78,7 @@ def _run_task(task: Task) -> list[Outcome]:
 
 def _outcome(replicate: Replicate, cell: Cell, task: Task) -> Outcome:
     try:
-        with _OBSERVER.watching(cell.job):
+        with _OBSERVER.watching(cell):
             values, answer = _compute(replicate, cell, task)
     except (KernelBusy, StaleError):
         raise

@@ -101,6 +101,8 @@ def test_a_search_scores_with_the_weights(scoring):
 def test_the_part_that_takes_no_weights_is_named():
     with pytest.raises(ValueError, match="Lars takes no sample_weight"):
         fitted(SelectFromModel(Lars()), sample_weight=WEIGHTS)
+    with pytest.raises(ValueError, match="neg_max_error takes no sample_weight"):
+        fitted(GridSearchCV(Ridge(), {}, scoring="neg_max_error"), sample_weight=WEIGHTS)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
