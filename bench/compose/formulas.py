@@ -144,7 +144,7 @@ def for_mathml(formula: str) -> Element:
 
 
 def _with_braces(formula: str) -> str:
-    r"""Put braces around each argument that is one token, as both are in ``\frac12``."""
+    r"""Put braces around each argument that is one symbol, as both are in ``\frac12``."""
     written = []
     # For each brace that is open, how many arguments its last command still needs.
     needed = [0]
@@ -156,13 +156,13 @@ def _with_braces(formula: str) -> str:
             needed.pop()
         elif token in _ARGUMENT_COUNTS:
             needed[-1] = _ARGUMENT_COUNTS[token]
-        elif token == "[" and written[-1:] == [r"\sqrt"]:  # the degree of a root
-            needed[-1] = 0
         elif needed[-1] and token == " ":
             continue
-        elif needed[-1]:
+        elif needed[-1] and (token.isalnum() or token[1:] in (*GREEK, *SYMBOLS)):
             needed[-1] -= 1
             token = f"{{{token}}}"
+        else:
+            needed[-1] = 0
         written.append(token)
     return "".join(written)
 

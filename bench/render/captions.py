@@ -102,6 +102,8 @@ def _ratios(view: ResultsView, spec: View, summary: pd.DataFrame) -> list[str]:
             texts.append(f"Relative to {divisor}")
         else:
             texts.append(said_of(view, part, f"relative to {divisor}"))
+        if not part[["reps", "failures", "undefined"]].any(axis=1).all():
+            texts.append(f"There is no ratio where {view.label('method', method)} has no value")
     if summary["undefined"].any():
         texts.append("A ratio to 0 is undefined, and is left out")
     return texts

@@ -27,27 +27,29 @@ def title(plot: Plot) -> str:
 def explanation(grid: Grid) -> str:
     """Give the sentences that follow the title."""
     plot = grid.plot
-    texts = [captions.scope(plot.view, plot.spec, plot.summary), grid.kind.explain(plot)]
+    picked = plot.view.summary(plot.spec)  # with the results that have no estimate to draw
+    texts = [captions.scope(plot.view, plot.spec, picked), grid.kind.explain(plot)]
     if any(panel.true_ticks for panel in grid.panels.values()):
         texts.append("The true variables are in bold")
     if any(panel.marks_choice for panel in grid.panels.values()):
         texts.append(_on_choice(grid))
-    texts += _left_out(plot) + _off_scale(grid)
+    texts += _left_out(plot, picked) + _off_scale(grid)
     return captions.sentences(*texts, plot.view.failures(plot.summary))
 
 
 def _on_choice(grid: Grid) -> str:
     mark = "A frame" if grid.kind.is_coloured else "A ring"
     return (
-        f"{mark} marks the variant that was chosen on half of the replicates, and whose reported "
-        "estimate is from the other half. The figure uses all of them, so its estimate differs, "
-        "and another variant may look better"
+        f"{mark} marks the chosen variant. It was chosen on half of the replicates, and its "
+        "reported estimate is from the other half. The figure shows all replicates, so its "
+        "estimate can differ, and another variant can look better"
     )
 
 
-def _left_out(plot: Plot) -> list[str]:
+def _left_out(plot: Plot, picked: pd.DataFrame) -> list[str]:
     """Name the results that the figure's keys pick, or might, but that it does not draw."""
-    view, spec = plot.view, plot.spec
+    view = plot.view
+    spec = plot.spec
     texts = []
     if spec.top and plot.roles.x:
         count = plot.summary[plot.roles.x].nunique()
@@ -58,7 +60,6 @@ def _left_out(plot: Plot) -> list[str]:
         others = whole[~whole["name"].isin(plot.summary["name"])]
         if len(others):
             texts.append(captions.said_of(view, others, "not drawn"))
-    picked = view.summary(spec)
     drawn = plot.summary
     if spec.kind == "scatter":  # a point needs both metrics
         drawn = drawn[drawn.duplicated(["setting", "method"], keep=False)]

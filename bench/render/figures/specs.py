@@ -25,14 +25,17 @@ class DefaultFigure(FigureSpec):
     """A figure whose metrics the user did not choose, so that its caption names the others."""
 
 
+def named_figures(view: ResultsView) -> list[FigureSpec]:
+    """List the figures that the study declares, each with a name."""
+    specs = view.study.figures
+    if len(specs) == 1:
+        return [replace(specs[0], name=specs[0].name or "figure")]
+    return [replace(spec, name=spec.name or f"figure{k}") for k, spec in enumerate(specs, 1)]
+
+
 def figure_specs(view: ResultsView) -> list[FigureSpec]:
     """List the figures that have results to show, each with the name of its files."""
-    declared = view.study.figures
-    specs = []
-    for k, spec in enumerate(declared, 1):
-        usual_name = "figure" if len(declared) == 1 else f"figure{k}"
-        if not view.summary(spec).empty:
-            specs.append(replace(spec, name=spec.name or usual_name))
+    specs = [spec for spec in named_figures(view) if not view.summary(spec).empty]
     if view.study.sweeps or not specs:
         specs.insert(0, _default(view))
     if view.study.best:

@@ -56,10 +56,16 @@ class Entries:
         self._printed = _printed_values(view)
 
     def label(self, name: str, value: Any) -> str:
-        """Name one value of a dimension, and say so if it is a metric in percent."""
+        """Name one value of a dimension. A metric gets its own divisor, and its percent sign."""
         label = self.view.label(name, value)
-        if name in ("metric", "name") and is_percent(self.spec, value) and "%" not in label:
-            return f"{label} (%)"
+        if name not in ("metric", "name"):
+            return label
+        if isinstance(self.spec.relative_to, dict):
+            divisor = for_metric(self.spec.relative_to, value)
+            if divisor:
+                label += f" / {self.view.label('method', divisor)}"
+        if is_percent(self.spec, value) and "%" not in label:
+            label += " (%)"
         return label
 
     def of(self, row: Any) -> Entry:

@@ -19,6 +19,7 @@ ROUNDING = 1e-10
 
 def shared_decimals(estimates: np.ndarray, errors: np.ndarray) -> int:
     """Choose decimals for three figures of a typical estimate, and one of a typical error."""
+    errors = errors[errors > ROUNDING * np.abs(estimates)]
     wanted = []
     for numbers, figures in ((estimates, FIGURES), (errors, 1)):
         sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])

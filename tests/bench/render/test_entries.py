@@ -59,7 +59,7 @@ def test_median_relative_errors_stand_in_percent_beside_mean_counts(
     assert [row[0].bold for row in table.entries] == [True, False, False]
     assert not any(entry.bold for entry in table.entries[2])
     text = typeset(table)[0]
-    assert r"Model error (\%)" in text and "Oracle is a reference" in text
+    assert r"Model error / OLS (\%)" in text and "Oracle is a reference" in text
     assert "Model error is relative to OLS within each replicate." in text
 
     # Least squares has no true negatives.
@@ -81,7 +81,7 @@ def test_the_spread_of_the_replicates_can_replace_the_error(restyled, spread, co
     sizes, errors = by_method(results, "size"), by_method(results, "model_error")
     assert [row[0].error for row in table.entries] == [f"{s:.3f}" for s in measure(100 * sizes)]
     np.testing.assert_allclose(frame["Size (%) s.e."], 100 * sizes.sem())
-    np.testing.assert_allclose(frame[f"Model error {column}"], measure(errors / errors["B"].mean()))
+    np.testing.assert_allclose(frame[f"Model error / B {column}"], measure(errors / errors["B"].mean()))
     assert "deviations" in table.notes and "Monte Carlo" not in table.notes
 
 

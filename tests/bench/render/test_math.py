@@ -40,7 +40,7 @@ def test_dollars_are_mathematics_only_with_the_key(restyled, tmp_path, math):
         *(r"$\input{a}$", r"$\write18{a}$", r"$\def\a{b}$", r"$\csname input\endcsname$"),
         *("$^^5cinput$", r"$\href{a}{b}$", r"$a \\ b$", "$a % b$", "$a & b$", "$$a$$", "5$"),
         *("$a}$", "${a$", "$a^b^c$", "$a^2'$", r"$\frac{a}$", r"$\left(a$", r"$a_\max$"),
-        *(r"$\text{a_b}$", "$\beta$", "$β$"),
+        *(r"$\frac1$", r"$\frac1^2$", r"$\text{a_b}$", "$\beta$", "$β$"),
     ],
 )
 def test_what_is_not_plain_mathematics_is_refused(text):

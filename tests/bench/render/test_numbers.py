@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from bench.render.tables.numbers import fixed, in_percent, rounded
+from bench.render.tables.numbers import fixed, in_percent, rounded, shared_decimals
 
 
 @pytest.mark.parametrize(
@@ -29,6 +29,10 @@ def test_only_an_error_of_zero_looks_like_zero(round_both):
             _, text = round_both(2.0, error, decimals)
             assert 0.5 * error <= float(text) <= 2 * error
     assert round_both(0.1, 1e-18, 2) == ("0.10", "0.00")
+
+
+def test_errors_of_rounding_add_no_decimals():
+    assert shared_decimals(np.array([2 / 3, 0.8]), np.array([4e-17, 2e-17])) == 3
 
 
 def test_a_printed_value_keeps_its_figures_in_percent():

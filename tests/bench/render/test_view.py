@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import bench
+from bench.render.left_out import empty_exhibits
 
 
 @pytest.mark.parametrize(
@@ -42,3 +43,10 @@ def test_a_caption_reads_as_a_sentence(restyled):
 def test_a_ranking_says_where_it_stops(restyled):
     spec = {"kind": "ranking", "metrics": "selected", "top": 3, "where": {"rho": 0, "level": 1}}
     assert "The ranking stops at 3 of 60 variables." in restyled(tables=[spec]).tables[0].notes
+
+
+def test_an_exhibit_without_results_is_named(restyled):
+    specs = [{"metrics": "fdr"}, {"name": "far", "where": {"rho": 0.9}}]
+    results = restyled(tables=specs, figures=specs)
+    [sentence] = empty_exhibits(results.view, results.tables)
+    assert sentence.endswith(": the table far and the figure far.")
