@@ -179,8 +179,8 @@ class ResultsView:
 
     def _metric_label(self, metric: str) -> str:
         name, index = split_metric(metric)
-        about = self.results.provenance["metrics"].get(name, {})
-        title = self.study.labels.get(name, about.get("title", name))
+        about = self.results.provenance["metrics"].get(name)
+        title = self.study.labels.get(name, about["title"] if about else name)
         return title if index is None else f"{title} [{index}]"
 
     def title(self, names: list[str], key: tuple) -> str:

@@ -71,7 +71,7 @@ def lay_out(figure: Figure, grid: Grid, drawn: dict[Place, Axes]) -> list[str]:
     figure.set_size_inches(width / INCH, height / INCH)
     is_readable = _arrange(figure)
     for axes in drawn.values():
-        size = axes.bbox.size * INCH / figure.dpi
+        size = np.multiply(axes.bbox.size, INCH / figure.dpi)
         grid.kind.fit(axes, *size)
         is_readable &= min(size) >= SMALLEST
     if is_readable:
