@@ -98,7 +98,7 @@ def palette(style: FigureStyle, count: int) -> list:
 
 
 def look(style: FigureStyle, colour: Any, k: int, variant: int | None = None) -> Look:
-    """Make the look of the k-th method or other series. Its variants share its colour and marker."""
+    """Make the look of the k-th method or series. Its variants share its colour and marker."""
     pattern = k if variant is None else variant
     line = {
         "color": colour,

@@ -81,7 +81,9 @@ def test_the_spread_of_the_replicates_can_replace_the_error(restyled, spread, co
     sizes, errors = by_method(results, "size"), by_method(results, "model_error")
     assert [row[0].error for row in table.entries] == [f"{s:.3f}" for s in measure(100 * sizes)]
     np.testing.assert_allclose(frame["Size (%) s.e."], 100 * sizes.sem())
-    np.testing.assert_allclose(frame[f"Model error / B {column}"], measure(errors / errors["B"].mean()))
+    np.testing.assert_allclose(
+        frame[f"Model error / B {column}"], measure(errors / errors["B"].mean())
+    )
     assert "deviations" in table.notes and "Monte Carlo" not in table.notes
 
 
