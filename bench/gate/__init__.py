@@ -1,3 +1,3 @@
 """In: a study and its stored baseline.
-Out: a `Finding` for each result, which says whether it got worse (`checking.py`).
+Out: a `GateFinding` for each result, which says whether it got worse (`checking.py`).
 """

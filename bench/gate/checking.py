@@ -16,7 +16,7 @@ from bench.errors import UsageError
 from bench.gate import baseline as files
 from bench.gate.baseline import Baseline
 from bench.gate.data import changed_data, describe_data
-from bench.gate.judging import FAILING, Finding, judge
+from bench.gate.judging import FAILING, GateFinding, judge
 from bench.gate.levels import newly_exceeded
 from bench.gate.overrides import Override, keys_of, one_by_one, to_keep
 from bench.plan.dimensions import split_metric
@@ -80,7 +80,7 @@ def run_gate(
     update: bool,
     folder: str | Path | None,
     alpha: float,
-) -> list[Finding]:
+) -> list[GateFinding]:
     if not 0.001 <= alpha < 1:
         raise UsageError(f"alpha must be at least 0.001 and below 1, not {alpha}")
     if study is None:
@@ -114,7 +114,7 @@ def _plan(study: StudySource, overrides: list[Override]) -> Plan:
     return make_plan(composition)
 
 
-def _store(study: StudySource, file: Path, overrides: list[Override]) -> list[Finding]:
+def _store(study: StudySource, file: Path, overrides: list[Override]) -> list[GateFinding]:
     kept = to_keep(overrides)
     if not kept and file.is_file():
         kept = files.read_baseline(file).overrides
@@ -144,10 +144,10 @@ def _store(study: StudySource, file: Path, overrides: list[Override]) -> list[Fi
     files.write_baseline(Baseline(reference, kept, seed, series), file)
     undefined = (~np.isfinite(results.replicates["value"])).sum()
     warning = f", with {undefined} NaN or infinite values" if undefined else ""
-    return [Finding(plan.study.name, "baseline", "new", f"stored in {file}{warning}")]
+    return [GateFinding(plan.study.name, "baseline", "new", f"stored in {file}{warning}")]
 
 
-def _rerun(study: StudySource, file: Path, overrides: list[Override]) -> list[Finding]:
+def _rerun(study: StudySource, file: Path, overrides: list[Override]) -> list[GateFinding]:
     baseline = files.read_baseline(file)
     pinned = ["target.se=null"]
     if baseline.seed is not None:
@@ -163,7 +163,9 @@ def _rerun(study: StudySource, file: Path, overrides: list[Override]) -> list[Fi
 
     fresh = _by_key(files.series_of(results))
     added = _metrics(fresh) - _metrics(stored)
-    findings += [Finding(name, metric, "new", "not in the baseline") for metric in sorted(added)]
+    findings += [
+        GateFinding(name, metric, "new", "not in the baseline") for metric in sorted(added)
+    ]
     changed = list(changed_data(name, _stored_data(baseline, name), describe_data(plan, results)))
     other_data = {finding.name for finding in changed}
     stored = {key: series for key, series in stored.items() if key[0] not in other_data}
@@ -201,7 +203,7 @@ def _stored_data(baseline: Baseline, study: str) -> dict[str, dict]:
 
 def _side_by_side(
     stored: dict[tuple, dict], fresh: dict[tuple, dict], results: Frames, is_partial: bool
-) -> Iterator[Finding]:
+) -> Iterator[GateFinding]:
     """Give each stored series a finding with its old and new values, which is yet to be judged."""
     rows = {(row["setting"], row["method"]): row for row in results.analysis.rows}
     raised = defaultdict(list)
@@ -216,9 +218,9 @@ def _side_by_side(
             new = _padded(fresh[key]["values"], reps)
             # A cell that raised has a finding of its own.
             new[raised[key[:2]]] = old[raised[key[:2]]]
-            yield Finding(study, name, "unchanged", better=series["better"], old=old, new=new)
+            yield GateFinding(study, name, "unchanged", better=series["better"], old=old, new=new)
         elif not (is_partial or raised[key[:2]]):
-            yield Finding(study, name, "missing", "the study no longer gives it")
+            yield GateFinding(study, name, "missing", "the study no longer gives it")
 
 
 def _padded(values: list[float | None], reps: int) -> np.ndarray:
@@ -229,7 +231,7 @@ def _padded(values: list[float | None], reps: int) -> np.ndarray:
 
 def _keep_stored_rows(
     plan: Plan, stored: dict, file: Path, fewer_reps: bool
-) -> tuple[Plan, list[Finding]]:
+) -> tuple[Plan, list[GateFinding]]:
     """Cut the plan down to the baseline's rows and replicates, and name the rows it lacks."""
     reps: dict[tuple, int] = {}
     for key, series in stored.items():
@@ -245,22 +247,22 @@ def _keep_stored_rows(
     if fewer_reps and min(row.reps for row in rows) < MIN_REPS:
         raise UsageError(f"a check needs at least {MIN_REPS} replicates, or it could not fail")
     names = (f"{row.setting.label}, {row.method}" for row in unknown)
-    findings = [Finding(plan.study.name, name, "new", "not in the baseline") for name in names]
+    findings = [GateFinding(plan.study.name, name, "new", "not in the baseline") for name in names]
     return replace(plan, rows=rows), findings
 
 
-def _unfollowed(cells: Cells) -> list[Finding]:
+def _unfollowed(cells: Cells) -> list[GateFinding]:
     """Fail each method whose values may not be those of the present code."""
     study = cells.plan.study.name
     return [
-        Finding(study, method, "failed", f"its code could not be followed: {why}")
+        GateFinding(study, method, "failed", f"its code could not be followed: {why}")
         for method, why in cells.reuse.unfollowed().items()
     ]
 
 
-def _failures(results: Frames) -> list[Finding]:
+def _failures(results: Frames) -> list[GateFinding]:
     return [
-        Finding(
+        GateFinding(
             results.provenance["study"],
             ", ".join(key),
             "failed",

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bench.compute.fitting import same_moments
-from bench.gate.judging import Finding
+from bench.gate.judging import GateFinding
 from bench.plan.model import Plan
 from bench.summarise.design import differences, flattened
 from bench.summarise.results import Frames
@@ -20,7 +20,7 @@ def describe_data(plan: Plan, results: Frames) -> dict[str, dict]:
     }
 
 
-def changed_data(study: str, old: dict[str, dict], new: dict[str, dict]) -> Iterator[Finding]:
+def changed_data(study: str, old: dict[str, dict], new: dict[str, dict]) -> Iterator[GateFinding]:
     """Give a finding for each setting with other data. Another seed alone is a fair check."""
     for setting, before in old.items():
         if setting not in new:
@@ -37,4 +37,4 @@ def changed_data(study: str, old: dict[str, dict], new: dict[str, dict]) -> Iter
                 or "its arguments are the same, but its code or files draw other data"
             )
             detail = f"the generator changed ({cause}). If that is meant, use --update"
-            yield Finding(study, setting, "changed", detail)
+            yield GateFinding(study, setting, "changed", detail)

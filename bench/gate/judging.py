@@ -17,7 +17,7 @@ FOR_BLOW_UPS = 0.1
 
 
 @dataclass
-class Finding:
+class GateFinding:
     study: str
     name: str
     status: str  # unchanged, worse, better, moved, failed, missing, changed, exceeds or new
@@ -30,7 +30,7 @@ class Finding:
         return f"{self.status}: {self.study}, {self.name}: {self.detail}"
 
 
-def judge(findings: Sequence[Finding], alpha: float) -> None:
+def judge(findings: Sequence[GateFinding], alpha: float) -> None:
     """Set each status. Worsenings are one family of tests, and all other changes a second."""
     gaps = [differences(finding.old, finding.new) for finding in findings]
     losses = [-DIRECTION[finding.better] * gap for finding, gap in zip(findings, gaps, strict=True)]
@@ -54,7 +54,7 @@ def judge(findings: Sequence[Finding], alpha: float) -> None:
             )
 
 
-def _judge_shift(finding: Finding, gap: np.ndarray, p_value: float, alpha: float) -> None:
+def _judge_shift(finding: GateFinding, gap: np.ndarray, p_value: float, alpha: float) -> None:
     shared = ~np.isnan(finding.old + finding.new)
     old = float(finding.old[shared].mean())
     change, error = mean(gap[shared])
@@ -67,7 +67,7 @@ def _judge_shift(finding: Finding, gap: np.ndarray, p_value: float, alpha: float
     )
 
 
-def _judge_blow_ups(finding: Finding, alpha_each: float) -> None:
+def _judge_blow_ups(finding: GateFinding, alpha_each: float) -> None:
     sign = -DIRECTION[finding.better]
     blown = blow_ups(sign * finding.old, sign * finding.new, alpha_each)
     if blown.size:

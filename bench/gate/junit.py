@@ -6,10 +6,10 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from bench.errors import UsageError
-from bench.gate.judging import FAILING, Finding
+from bench.gate.judging import FAILING, GateFinding
 
 
-def write_junit(findings: list[Finding], file: Path) -> None:
+def write_junit(findings: list[GateFinding], file: Path) -> None:
     root = ElementTree.Element("testsuites")
     for study, group in groupby(findings, key=lambda finding: _legal(finding.study)):
         own = list(group)

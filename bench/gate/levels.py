@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bench.gate.judging import Finding
+from bench.gate.judging import GateFinding
 from bench.summarise.control import EXCEEDS, verdict
 from bench.summarise.results import Frames
 
 
-def newly_exceeded(results: Frames, stored: dict[tuple, dict]) -> Iterator[Finding]:
+def newly_exceeded(results: Frames, stored: dict[tuple, dict]) -> Iterator[GateFinding]:
     """Compare with the baseline's series. One that had no level is judged at the present one."""
     for row in results.control[results.control["verdict"] == EXCEEDS].itertuples():
         series = stored.get((row.setting, row.method, row.metric), {})
@@ -18,4 +18,4 @@ def newly_exceeded(results: Frames, stored: dict[tuple, dict]) -> Iterator[Findi
             rate = f"the {row.metric.upper()} is {row.estimate:.3g} (s.e. {row.mcse:.2g})"
             detail = f"{rate} at the level {row.level:g}"
             name = f"{row.setting}, {row.method}, level"
-            yield Finding(results.provenance["study"], name, EXCEEDS, detail)
+            yield GateFinding(results.provenance["study"], name, EXCEEDS, detail)

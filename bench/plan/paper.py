@@ -12,7 +12,6 @@ from bench.compose.yaml_files import Config
 from bench.errors import unknown
 from bench.plan.grid.expand import Setting, expand_grid
 from bench.plan.model import Row
-from bench.plan.printed_values import users_values as users_values
 
 CHANGED = "changed from the paper's set-up"
 NOT_RUN = "not run"
@@ -59,8 +58,13 @@ def match_paper(
             own = [row for row in rows if row.method == method]
             ours = _matching_setting(setting, config, own)
             reason = _why_none(study, skipped, setting, own) if ours is None else ""
-            names = {"setting": setting.label, "axes": setting.axes, "method": method}
-            names |= {"fixed_axes": sorted(setting.fixed_axes)} if setting.fixed_axes else {}
+            names: dict[str, Any] = {
+                "setting": setting.label,
+                "axes": setting.axes,
+                "method": method,
+            }
+            if setting.fixed_axes:
+                names["fixed_axes"] = sorted(setting.fixed_axes)
             matched.append(names | {"ours": ours, "reason": reason})
     return matched
 

@@ -69,14 +69,18 @@ def distance(values: np.ndarray, printed: Printed) -> Distance:
     error = estimate(printed.statistic, values)[1] * np.sqrt(1 + n / printed.reps)
     if printed.statistic == "median":
         return Distance(_median_z(values, printed), error)
-    test = _sd_z if printed.statistic == "sd" else _quantile_z
-    z = test(values, printed)
-    if abs(z) <= Z_LIMIT:
+    by_ranks = 0.0
+    by_size = _sd_z
+    if printed.statistic != "sd":
+        by_ranks = _quantile_z(values, printed)
+        by_size = _beyond_all_z
+    z = max(by_ranks, by_size(values, printed), key=abs)
+    if abs(by_ranks) > Z_LIMIT or abs(z) <= Z_LIMIT:  # ranks hold whatever the tail
         return Distance(z, error)
     # Twice as far out as for a mean, since these depend on the tail alone.
     reach = 2 * _reach(values)
     unseen = unseen_value(values, reach) if z < 0 else -unseen_value(-values, reach)
-    return Distance(z, error, abs(test(np.append(values, unseen), printed)) > Z_LIMIT)
+    return Distance(z, error, abs(by_size(np.append(values, unseen), printed)) > Z_LIMIT)
 
 
 def of_mean(values: np.ndarray, printed: Printed) -> Distance:
@@ -167,17 +171,22 @@ def _quantile_z(values: np.ndarray, printed: Printed) -> float:
     rank = share * (printed.reps + 1)
     ranks = np.clip([math.floor(rank), math.ceil(rank)], 1, printed.reps)
     shape = n, ranks, printed.reps + 1 - ranks
-    by_ranks = _normal_point(
+    return _normal_point(
         too_high=betabinom.cdf(np.sum(values <= printed.high), *shape).max(),
         too_low=betabinom.sf(np.sum(values < printed.low) - 1, *shape).max(),
     )
-    # Ranks cannot tell how far beyond all our values a tail's quantile lies, so measure that.
+
+
+def _beyond_all_z(values: np.ndarray, printed: Printed) -> float:
+    """Measure how far beyond all our values a tail's quantile lies, which ranks cannot tell."""
+    n = len(values)
+    share = quantile_level(printed.statistic) or 0.5
     beyond = max(values.min() - printed.high, 0) - max(printed.low - values.max(), 0)
     centre = np.quantile(values, share)
     tail = values[values >= centre] if beyond < 0 else values[values <= centre]
     scale = max(np.abs(tail - centre).mean(), values.std(ddof=1)) or 1 / np.sqrt(n)
     error = scale * np.sqrt((1 / n + 1 / printed.reps) / min(share, 1 - share))
-    return float(max(by_ranks, beyond / error, key=abs))
+    return float(beyond / error)
 
 
 def _sd_z(values: np.ndarray, printed: Printed) -> float:

@@ -47,7 +47,8 @@ def _absent(
     metrics = given.groupby("setting")["metric"].unique()
     wanted = list(given.itertuples(index=False, name=None))
     for row in rows:
-        if (names := (row["setting"], row["method"])) not in succeeded:
+        names = row["setting"], row["method"]
+        if names not in succeeded:
             for label in row["metrics"]:
                 known = [m for m in metrics.get(names[0], []) if m.partition("[")[0] == label]
                 wanted += [(*names, metric) for metric in known or [label]]

@@ -21,9 +21,11 @@ from bench.summarise.provenance import RowRecord
 
 def find_row(rows: list[RowRecord], setting: str, method: str | None, replicate: int) -> RowRecord:
     """Find the record of a cell's row. Without a method, take the setting's longest row."""
-    if not (rows_here := [row for row in rows if row["setting"] == setting]):
+    rows_here = [row for row in rows if row["setting"] == setting]
+    if not rows_here:
         raise unknown("setting", setting, [row["setting"] for row in rows])
-    if not (found := [row for row in rows_here if method in (None, row["method"])]):
+    found = [row for row in rows_here if method in (None, row["method"])]
+    if not found:
         raise unknown("method", method, [row["method"] for row in rows_here], setting)
     record = max(found, key=lambda row: row["reps"])
     if replicate not in range(record["reps"]):
@@ -55,7 +57,8 @@ def open_cell(
     with as_worker():
         with warnings.catch_warnings(action="ignore"):  # the run has shown them
             plan = make_plan(compose(config | {"only": only, "on_failure": "own"}))
-        if not (rows := [row for row in plan.rows if row.setting.label == record["setting"]]):
+        rows = [row for row in plan.rows if row.setting.label == record["setting"]]
+        if not rows:
             raise UsageError(f"the cell cannot be run here: {'; '.join(plan.skipped.values())}")
         with modules_of(Path(plan.study.folder or ".")):
             method_of(rows[0].job.method)  # first, since it may load a BLAS
@@ -67,10 +70,10 @@ def warn_if_changed(row: RowRecord, replicate: int, key: str, present: str, what
     """Warn unless the row's entry `key` shows that a cell was computed by the present code."""
     if replicate < row.get("recorded", 0):
         cause = "may have changed since it was recorded"
+    elif key not in row:
+        cause = "was not recorded by the run's release"
     elif row.get(key) != present:
-        cause = (
-            "has changed since the run" if key in row else "was not recorded by the run's release"
-        )
+        cause = "has changed since the run"
     else:
         return
     warnings.warn(

@@ -55,7 +55,8 @@ def read_selections(folder: Path, rows: list[RowRecord]) -> pd.DataFrame:
     """Read the selections of the run with these rows, if the folder still holds that run."""
     if is_all_recorded(rows):
         raise UsageError("the record keeps no selections; use selbench run with recorded=false")
-    if methods := recorded_methods(rows):
+    methods = recorded_methods(rows)
+    if methods:
         message = f"the recorded cells of {', '.join(methods)} have no selections, and are left out"
         warnings.warn(message, stacklevel=4)
     if not all("key" in row for row in rows):
@@ -79,11 +80,16 @@ def _identities(rows: list[RowRecord]) -> list[list]:
 
 def _selections(cells: Cells, row: Row, store: Store) -> Iterator[tuple[int, list, list]]:
     for first in range(cells.recorded.count(row.job.key, row.reps), row.reps, ANSWERS):
-        answers = dict(store.answers(row.job.key, first, stop := min(first + ANSWERS, row.reps)))
-        for replicate in (n for n in range(first, stop) if n not in cells.failures[row.job.key]):
+        stop = min(first + ANSWERS, row.reps)
+        answers = dict(store.answers(row.job.key, first, stop))
+        for replicate in range(first, stop):
+            if replicate in cells.failures[row.job.key]:
+                continue
             if replicate not in answers:
                 raise UsageError(f"cells were removed from {store.file} during the run; run again")
             parts, _ = decode(answers[replicate])
-            if names := parts.get("selected"):
-                coef = parts["coef_"][parts["get_support"]].tolist() if "coef_" in parts else None
-                yield replicate, names, coef or [np.nan] * len(names)
+            names = parts.get("selected")
+            if names and "coef_" in parts:
+                yield replicate, names, parts["coef_"][parts["get_support"]].tolist()
+            elif names:
+                yield replicate, names, [np.nan] * len(names)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -132,35 +133,40 @@ class Variants:
         """
         values = self.entrant_values[self.entrant_values["metric"] == self.metric]
         samples = values.dropna(subset="value").groupby(ROW)["value"].agg(list).to_dict()
-        families = dict(groups(self._candidates, FAMILY))
+        candidates = self._candidates
         own = self.values[self.values["metric"] == self.metric]
         series = own.pivot(index=ROW, columns="replicate", values="value")
-        records = []
-        for row in self._first_choices.itertuples():
-            if row.control == EXCEEDS and row.count > 1:
-                records.append((np.nan, np.nan, []))
+        series = series.loc[pd.MultiIndex.from_frame(candidates[ROW])].to_numpy()
+        rows = list(candidates.itertuples())
+        found = {}
+        for key, family in groups(candidates, FAMILY):
+            first = rows[family[0]]
+            if first.control == EXCEEDS and first.count > 1:
+                found[first.Index] = np.nan, np.nan, []
                 continue
-            sample = np.array(samples.get((row.base, row.method), []))
-            family = self._candidates.iloc[families[row.base, row.method]]
-            records.append((*estimate(self.choosing_statistic, sample), self._tied(family, series)))
-        found = pd.DataFrame(records, self._first_choices.index, ["estimate", "mcse", "tied"])
-        return self._first_choices.assign(**found)
+            sample = np.array(samples.get(key, []))
+            tied = self._tied([rows[k] for k in family], series[family])
+            found[first.Index] = *estimate(self.choosing_statistic, sample), tied
+        columns = pd.DataFrame(found.values(), list(found), ["estimate", "mcse", "tied"])
+        return self._first_choices.assign(**columns)
 
-    def _tied(self, family: pd.DataFrame, series: pd.DataFrame) -> list[str]:
+    def _tied(self, family: list[Any], series: np.ndarray) -> list[str]:
         """Name the variants that could have been chosen, and that are not shown to be worse."""
-        first = family.iloc[0]
-        is_eligible = (family["preference"] == first["preference"]) & family["loss"].notna()
-        family = family[is_eligible & (family["lost"] == first["lost"])]
-        if len(family) < 2:
-            return []
-        values = series.loc[pd.MultiIndex.from_frame(family[ROW])].to_numpy()
+        first = family[0]
+        eligible = [
+            k
+            for k, row in enumerate(family)
+            if (row.preference, row.lost) == (first.preference, first.lost)
+        ]
         direction = DIRECTION[self.better.get(self.metric or "")]
-        p_values = np.ones(len(family))
-        for k in range(1, len(family)):
-            tests = paired_tests(values[[0, k]], self.choosing_statistic)
-            if direction * tests.difference[0, 1] > 0:
-                p_values[k] = tests.p_value[0, 1]
-        return family[~shown_worse(p_values)].iloc[1:].sort_index()["variant"].tolist()
+        p_values = []
+        for k in eligible:
+            tests = paired_tests(series[[0, k]], self.choosing_statistic)
+            is_behind = direction * tests.difference[0, 1] > 0
+            p_values.append(tests.p_value[0, 1] if is_behind else 1.0)
+        is_tied = ~shown_worse(np.array(p_values))
+        others = [family[k] for k in compress(eligible, is_tied) if k]
+        return [row.variant for row in sorted(others, key=lambda row: row.Index)]
 
     @cached_property
     def entrants(self) -> pd.DataFrame:

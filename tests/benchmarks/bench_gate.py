@@ -5,7 +5,7 @@ import sys
 import numpy as np
 
 from bench.gate import statistics
-from bench.gate.judging import FAILING, Finding, judge
+from bench.gate.judging import FAILING, GateFinding, judge
 
 ALPHA, SETTINGS, REPLICATES = 0.01, 4, (10, 30, 100)
 statistics.FLIPS = 5000  # a quarter of the gate's own, to save time
@@ -60,7 +60,7 @@ def share_failing(error, change, reps, runs):
         series = study(rng, reps, error)
         if change:
             change(series[0, 1], rng)
-        findings = [Finding("", "", "unchanged", "", "lower", old, new) for old, new in series]
+        findings = [GateFinding("", "", "unchanged", "", "lower", old, new) for old, new in series]
         judge(findings, ALPHA)
         failing += any(finding.status in FAILING for finding in findings)
     return failing / runs

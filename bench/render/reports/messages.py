@@ -225,11 +225,13 @@ def failure_groups(results: Frames) -> Iterator[dict[str, str]]:
 
 def differing_values(results: Frames) -> list[str]:
     """Describe each published value that differs from ours."""
-    return [
-        f"{row.Setting}, {row.Method}, {row.Metric}: {row.Ours} against {row.Paper} (z = {row.z})"
-        + (f"; {row.Reason}" if row.Reason else "")
-        for row in comparison_text(results.comparison.query("verdict == @DIFFERS")).itertuples()
-    ]
+    differing = results.comparison[results.comparison["verdict"] == DIFFERS]
+    lines = []
+    for row in comparison_text(differing).itertuples():
+        name = f"{row.Setting}, {row.Method}, {row.Metric}"
+        line = f"{name}: {row.Ours} against {row.Paper} (z = {row.z})"
+        lines.append(f"{line}; {row.Reason}" if row.Reason else line)
+    return lines
 
 
 def comparison_text(comparison: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import bench
 import methods
 from bench.compose.study import read_study, study_config
 from bench.gate.baseline import all_baselines, read_baseline
-from bench.gate.judging import FAILING, Finding, judge
+from bench.gate.judging import FAILING, GateFinding, judge
 from bench.gate.statistics import adjusted_p_values
 from bench.plan.grid.expand import expand_grid
 
@@ -115,7 +115,7 @@ def test_undefined_values_and_rare_blow_ups_fail(project, fault, finding):
 
 
 def status(old, new, better="lower"):
-    finding = Finding("", "", "unchanged", "", better, np.array(old), np.array(new))
+    finding = GateFinding("", "", "unchanged", "", better, np.array(old), np.array(new))
     judge([finding], 0.01)
     return finding.status
 
@@ -139,7 +139,7 @@ def test_long_tails_are_not_taken_for_blow_ups(monkeypatch):
     monkeypatch.setattr("bench.gate.statistics.FLIPS", 500)
     alarms = 0
     for runs in np.random.default_rng(0).lognormal(0, 3, (100, 5, 2, 15)):
-        findings = [Finding("", "", "unchanged", "", "lower", old, new) for old, new in runs]
+        findings = [GateFinding("", "", "unchanged", "", "lower", old, new) for old, new in runs]
         judge(findings, 0.01)
         alarms += any(finding.status in FAILING for finding in findings)
     assert alarms <= 4  # the factor alone would raise several times as many
@@ -176,3 +176,17 @@ def test_a_timing_is_never_gated_whatever_its_label(project, no_workers):
     assert {series["metric"] for series in baseline["series"]} == {"runtime"}
     refused = project.cli("check", project.study, "--update", "reps=10", "metrics=[{s:runtime}]")
     assert refused.status == 2
+
+
+def test_a_check_takes_what_a_run_takes(project):
+    study = study_config(project.study) | {"name": "mine"}
+    bench.check(study, {"methods.greedy.k": 2}, update=True, reps=15, jobs=1)
+    file = Path("results/baselines/mine.json")
+    assert read_baseline(file).overrides == [{"methods.greedy.k": 2}, {"reps": 15}]
+    bench.check(study, jobs=1)
+    with pytest.raises(AssertionError, match="worse: mine, n=30, greedy, psr"):
+        bench.check(study, {"methods.greedy.k": 1}, jobs=1)
+    with pytest.raises(bench.UsageError, match="given its study as a dict"):
+        bench.check()
+    with pytest.warns(UserWarning, match="cannot keep this dgp.coef"):
+        bench.check(study, {"dgp.coef": {1: 2.0}}, update=True, reps=10)

@@ -90,3 +90,64 @@ def test_it_gets_verdicts_that_outlast_the_file_and_can_fail_a_strict_run(
         assert bench.load(folder).comparison["verdict"].tolist() == ["agrees", "agrees", "differs"]
     verdicts = pd.read_csv("changed/comparison.csv")["verdict"].tolist()
     assert verdicts == ["not comparable", "agrees", "not comparable"]
+
+
+RATIOS = """\
+setting,method,metric,value,statistic,relative_to,ratio
+n=30,greedy,model_error,20.8%,median,guess,per_replicate
+n=30,greedy,model_error,1.30,,,
+"""
+BARE = "setting,method,metric,value\nn=30,greedy,model_error,20.8\n"
+TABLE = "tables: [{metrics: [model_error], relative_to: guess, ratio: per_replicate, %s}]\n"
+
+
+def meaning(record):
+    return [record[name] for name in ("value", "statistic", "relative_to", "ratio")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RATIOS,
+        RATIOS.upper().replace("_TO", " to").replace("PER_", "per "),
+        RATIOS.replace(",", ";").replace(".", ",").replace("per_", "Per-"),
+    ],
+)
+def test_a_printed_value_may_be_a_ratio(printed, text):
+    assert [meaning(record) for record in printed(text)] == [
+        ["0.208", "median", "guess", "per_replicate"],
+        ["1.30", "mean", "", "of_estimates"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"), [(BARE.replace("20.8", "20.8%"), ""), (BARE, ", percent: true")]
+)
+def test_a_percentage_is_the_ratio_that_the_table_shows(project, printed, text, keys):
+    project.add(TABLE % f"statistic: median{keys}")
+    assert meaning(printed(text)[0]) == ["0.208", "median", "guess", "per_replicate"]
+
+
+def test_a_plain_number_under_a_table_of_ratios_is_questioned(project, printed):
+    project.add(TABLE % "statistic: median")
+    with pytest.warns(UserWarning, match="line 2: model_error is compared as it is"):
+        assert meaning(printed(BARE)[0]) == ["20.8", "mean", "", "of_estimates"]
+
+
+def test_a_column_that_is_not_read_is_named(printed):
+    with pytest.warns(UserWarning, match="not read: 'versus'"):
+        assert len(printed(PLAIN.replace("spread", "versus"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (PLAIN.replace("0.93", "93"), "line 2: the mean of psr cannot be 93, .* type it as 93%"),
+        (BARE.replace("20.8", "-2"), "cannot be -2, which is below 0"),
+        (RATIOS.replace("guess", "gues"), "line 2; did you mean 'guess'"),
+        (RATIOS.replace("per_replicate", "each"), "line 2: the ratio 'each' is not"),
+    ],
+)
+def test_a_value_or_a_ratio_that_cannot_be_is_refused(printed, text, cause):
+    with pytest.raises(bench.UsageError, match=cause):
+        printed(text)

@@ -157,3 +157,17 @@ def test_the_gate_fails_on_a_level_that_was_not_exceeded_before(study, no_worker
     # The answers are those of the baseline, so no test of a change could fail.
     with pytest.raises(AssertionError, match=r"^exceeds: study, default, all, level: [^\n]*$"):
         bench.check(study.study, ["level=0.2"])
+
+
+def test_a_level_can_be_for_the_familywise_error_rate(study, no_workers, no_figures):
+    # One false column among five is an FDR of 0.2, but a family-wise error every time.
+    keys = ["methods.all.k=5", "dgp.n=400", "level=0.3", "only.methods=[none,all]"]
+    assert "FDR levels: 2 hold" in study.run(*keys).out
+    ran = study.run(*keys, "level_of=fwer")
+    assert "The FWER of all exceeds the level." in ran.out and "FWER levels: 1 hold" in ran.out
+    results = bench.load("out")
+    assert results.control["estimate"].tolist() == [0, 1]
+    assert set(results.paired.query("standing == 'best'")["method"]) == {"none"}
+    bench.check(study.study, [*keys, "methods.all.k=3"], update=True, level_of="fwer")
+    with pytest.raises(AssertionError, match=r"exceeds: .* the FWER is 1 "):
+        bench.check(study.study, "methods.all.k=5")

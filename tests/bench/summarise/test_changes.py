@@ -33,6 +33,8 @@ def test_runs_on_the_same_data_are_paired_and_their_differences_listed(project):
         "difference",
         "mcse",
         "p_value",
+        "statistic",
+        "verdict",
     ]
     old, new = errors(project, "old"), errors(project, "new")[:12]
     [row] = changes.query(
@@ -47,7 +49,8 @@ def test_runs_on_the_same_data_are_paired_and_their_differences_listed(project):
         "Worse: psr of greedy",
     ):
         assert words in done.out and words in Path("changes/report.html").read_text()
-    assert "Only the old run has n=30 greedy fdr" in done.out and "not paired" not in done.out
+    assert "Only the old run has n=30 greedy fdr" in done.out
+    assert set(changes.query("method == 'guess'")["verdict"]) == {"identical"}
     assert Path("changes/changes.png").is_file()
     assert project.cli("compare", "new", "old", "--out", "changes").status == 0
     assert project.cli("compare", "new", "old", "--out", "old").status == 2
@@ -57,16 +60,39 @@ def test_runs_on_the_same_data_are_paired_and_their_differences_listed(project):
 def test_runs_on_other_data_are_not_paired(project, change):
     old = bench.run(project.study, out="old")
     project.run(change, out="new")
-    with pytest.warns(UserWarning, match="different data in n=30, n=60, so .* not paired"):
+    with pytest.warns(UserWarning, match="different data in n=30 and n=60, so .* not paired"):
         changes = bench.compare(old, "new").changes
-    welch = stats.ttest_ind(errors(project, "new"), errors(project, "old"), equal_var=False)
-    assert changes.query("metric == 'model_error'")["p_value"].iloc[0] == pytest.approx(
-        welch.pvalue
-    )
+    row = changes.query("metric == 'model_error'").iloc[0]
+
+    def welch(a, b, axis):
+        return stats.ttest_ind(a, b, axis=axis, equal_var=False).statistic
+
+    exact = stats.permutation_test((errors(project, "new"), errors(project, "old")), welch)
+    assert row["p_value"] == pytest.approx(exact.pvalue, abs=0.02)
+
+
+def test_a_short_run_of_another_seed_is_no_change_from_the_record(project):
+    only = "only.settings=B=50", "only.methods=RSM"
+    old = bench.show("rsm/table3", only, out="old")
+    new = bench.run("rsm/table3", only, reps=10, seed=1, jobs=1, out="new")
+    with pytest.warns(UserWarning):
+        comparison = bench.compare(old, new)
+    assert set(comparison.changes["verdict"]) == {"within chance"}
+    # The record lists fewer libraries than a run does, which is no difference.
+    named = {line.split()[0] for line in comparison.differences["libraries"]}
+    assert named <= old.provenance["versions"].keys()
+
+
+def test_runs_are_compared_by_the_studys_statistic(project):
+    old = bench.run(project.study, statistics=["median"], out="old")
+    new = bench.run(project.study, ["methods.greedy.k=1"], statistics=["median"], out="new")
+    row = bench.compare(old, new).changes.query("metric == 'model_error'").iloc[0]
+    medians = errors(project, "old").median(), errors(project, "new").median()
+    assert row["statistic"] == "median" and (row["old"], row["new"]) == pytest.approx(medians)
 
 
 def test_a_released_run_is_paired_by_its_config(project):
-    shutil.copytree(Path(__file__).with_name("formats") / "2426944/run", "old")
+    shutil.copytree(Path(__file__).parents[1] / "formats" / "2426944/run", "old")
     comparison = bench.compare("old", bench.run("old/config.yaml"))
     assert not comparison.warnings and set(comparison.changes["difference"]) == {0}
 
@@ -79,7 +105,7 @@ def test_a_check_fails_when_the_data_have_changed_and_names_a_new_metric(project
     assert check("--update", "reps=10", "dgp.response._target_=my_noise.noise").status == 0
     done = check("metrics=psr,fdr,model_error,f1")
     assert done.status == 0 and "new: study, f1" in done.out
-    assert "generator changed" not in check("seed=1").out
+    assert check("seed=1", "only.methods=greedy").status == 0
 
     done = check("dgp.coef.0=20")
     assert done.status == 1 and "dgp.coef.0 was 2, and is 20" in done.out and "--update" in done.out

@@ -10,7 +10,11 @@ import bench
 from bench.compose.schema import View
 from bench.compose.study import compose
 from bench.plan.grid.expand import expand_grid
+from bench.render.reports.messages import best_variants
 from bench.render.view import ResultsView
+from bench.summarise.control import COLUMNS as CONTROL
+from bench.summarise.variants import Variants
+from tests.bench.summarise.frames import frame
 
 pytestmark = pytest.mark.usefixtures("no_workers")
 F1 = "metrics=[f1,psr]", "reps=12"
@@ -41,9 +45,9 @@ def test_swept_arguments_are_variants_and_not_settings(project, in_process):
 
 
 def test_the_best_variant_is_chosen_on_some_replicates_and_estimated_on_others(project):
-    done = project.run("reps=12", "methods.greedy.k=1,2,6", "best=f1")
+    project.run("reps=12", "methods.greedy.k=1,2,6", "best=f1")
     best = pd.read_csv("out/best.csv")
-    assert list(best) == ["setting", "method", "methods.greedy.k", "estimate", "mcse"]
+    assert list(best)[:5] == ["setting", "method", "methods.greedy.k", "estimate", "mcse"]
     assert best.query("method == 'greedy'")["methods.greedy.k"].tolist() == [2, 2]
     unseen = project.replicates().query(
         "setting == 'n=30 k=2' and method == 'greedy' and metric == 'f1' and replicate % 2 == 1"
@@ -52,7 +56,8 @@ def test_the_best_variant_is_chosen_on_some_replicates_and_estimated_on_others(p
     assert (row.estimate, row.mcse) == pytest.approx((unseen.mean(), unseen.sem()))
     standings = pd.read_csv("out/standings.csv").query("metric == 'f1'")
     assert standings[["method", "wins"]].to_numpy().tolist() == [["greedy", 2], ["guess", 0]]
-    assert Path("out/figures/best.png").is_file() and "at the edge" not in done.out
+    assert Path("out/figures/best.png").is_file()
+    assert not list(bench.load("out").analysis.variants.warnings())
     assert "2 settings" in Path("out/report.html").read_text(encoding="utf-8")
 
 
@@ -61,7 +66,7 @@ def test_a_best_value_at_an_edge_is_warned_of(project, in_process):
         *F1, "methods.greedy.k=3,4,6", "methods.greedy.pause=0,1e-9", "best=f1"
     ).results
     assert list(results.analysis.variants.warnings()) == [
-        "The best methods.greedy.k in n=30, n=60 is 3, at the edge: it is the smallest value "
+        "The best methods.greedy.k in n=30 and n=60 is 3, at the edge: it is the smallest value "
         "tried, and a better one may lie beyond it."
     ]
     with pytest.raises(bench.UsageError, match="better side"):
@@ -150,3 +155,60 @@ def test_stability_and_spreads_reach_the_summary(in_process):
         assert relative == pytest.approx(stability["estimate"] / stability["estimate"].iloc[0])
     counts = summary.query("setting == 'n=60' and method == 'greedy' and metric != 'stability'")
     assert counts["estimate"].tolist() == [0, 0, 0, 5, 0, 5]
+
+
+def test_twenty_equal_variants_show_no_gain():
+    noise = np.random.default_rng(0).normal(size=(100 * 20, 1, 40))
+    labels = [
+        (f"n={n} k={k}", {"dgp.n": n, "methods.A.k": k}) for n in range(100) for k in range(20)
+    ]
+    rows = [{"setting": label, "method": "A", "axes": axes} for label, axes in labels]
+    values = frame(noise, "A").assign(setting=np.repeat([label for label, _ in labels], 40))
+    best = Variants(rows, values, {"error": "lower"}, pd.DataFrame(columns=CONTROL), "error").best()
+    assert noise.reshape(100, 20, 40).mean(axis=2).min(axis=1).mean() < -0.25
+    assert abs(best["estimate"].mean()) < 3 * best["estimate"].sem()
+    assert np.mean(abs(best["estimate"]) < 2.09 * best["mcse"]) > 0.88
+
+
+def test_the_best_variant_is_named_with_its_statistic_and_its_ties(in_process):
+    results = in_process(
+        *F1, "dgp.n=60", "methods.greedy.k=1,6,7,8", "best=psr", "statistics=median"
+    ).results
+    [sentence] = best_variants(ResultsView(results))
+    assert "is k=6, but paired tests cannot tell it from k=7 and k=8." in sentence
+    assert "its median PSR is 1 " in sentence
+
+
+def test_the_best_variant_is_chosen_by_the_studys_statistic():
+    values = np.ones((2, 1, 40)) * [[[1]], [[2]]]
+    values[0, 0, :4] = 1000
+    rows = [{"setting": f"k={k}", "method": "A", "axes": {"methods.A.k": k}} for k in (0, 1)]
+    values = frame(values, "A").assign(setting=np.repeat(["k=0", "k=1"], 40))
+    given = rows, values, {"error": "lower"}, pd.DataFrame(columns=CONTROL), "error"
+    best = [Variants(*given, statistic=name).best() for name in ("mean", "median")]
+    assert [(b["methods.A.k"][0], b["estimate"][0]) for b in best] == [(1, 2), (0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "rates", "expected"),
+    [
+        (["holds", "inconclusive", "exceeds"], [0.08, 0.09, 0.5], 0),
+        (["inconclusive", "inconclusive", "inconclusive"], [0.08, 0.09, 0.23], 1),
+        (["exceeds", "exceeds", "exceeds"], [0.5, 0.6, 0.7], None),
+    ],
+)
+def test_the_most_powerful_variant_must_keep_the_level(verdicts, rates, expected):
+    settings = ["k=0", "k=1", "k=2"]
+    rows = [{"setting": s, "method": "A", "axes": {"methods.A.k": int(s[2])}} for s in settings]
+    values = frame(np.ones((3, 1, 10)) * [[[0.3]], [[0.6]], [[0.9]]], "A")
+    values = values.assign(setting=np.repeat(settings, 10), metric="psr")
+    control = pd.DataFrame({"setting": settings, "verdict": verdicts, "estimate": rates})
+    control = control.assign(method="A", level=0.1, metric="fdr")
+    best = Variants(rows, values, {"psr": "higher"}, control, "psr").best()
+    assert best["methods.A.k"].tolist() == [expected]
+
+
+def test_it_is_said_that_no_variant_holds_the_level(project, no_figures):
+    done = project.run("reps=12", "dgp.n=60", "methods.greedy.k=6,7,8", "best=psr", "level=0.1")
+    assert "No variant of greedy in n=60 holds the level" in done.out
+    assert pd.read_csv("out/best.csv")["methods.greedy.k"].isna().all()
