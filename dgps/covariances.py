@@ -1,7 +1,6 @@
 """The covariance matrix of a design, for methods that are meant to know it."""
 
 import numpy as np
-import scipy  # whose parts load at their first use
 
 from dgps.designs import (
     AR,
@@ -35,6 +34,8 @@ def true_covariance(design: Design) -> np.ndarray:
     array([[1. , 0.5],
            [0.5, 1. ]])
     """
+    from scipy.linalg import toeplitz  # slow to import
+
     p = check_design(design).p
     if p > MAX_COLUMNS:
         raise ValueError(f"a covariance matrix may have {MAX_COLUMNS} columns, but p is {p}")
@@ -46,7 +47,7 @@ def true_covariance(design: Design) -> np.ndarray:
     if type(design) is Independent:
         return np.eye(p)
     if type(design) is AR:
-        return scipy.linalg.toeplitz(design.rho ** np.arange(p))
+        return toeplitz(design.rho ** np.arange(p))
     if type(design) is Equicorrelated:
         matrix = np.full((p, p), design.rho)
     elif type(design) is Blocks:

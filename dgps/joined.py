@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy  # whose parts load at their first use
 
 from dgps.covariances import true_covariance
 from dgps.designs import Design, check_design, has_variance, is_centred
@@ -44,7 +43,9 @@ class Joined:
 
     def covariance(self) -> np.ndarray:
         """Return Sigma."""
-        return scipy.linalg.block_diag(*map(true_covariance, self.designs))
+        from scipy.linalg import block_diag  # slow to import
+
+        return block_diag(*map(true_covariance, self.designs))
 
     def split(self, values: np.ndarray) -> list[tuple[Design, np.ndarray]]:
         """Pair each design with its own among these values, of which each column has one."""

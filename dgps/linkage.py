@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-import scipy  # whose parts load at their first use
 
 from dgps.checks import number, whole
 from dgps.designs import Covariance
@@ -78,13 +77,17 @@ class Genotypes:
 
     def covariance(self) -> np.ndarray:
         """Return Sigma."""
-        return scipy.linalg.block_diag(*(block for _, block in self._blocks()))
+        from scipy.linalg import block_diag  # slow to import
+
+        return block_diag(*(block for _, block in self._blocks()))
 
     def _blocks(self) -> Iterator[tuple[slice, np.ndarray]]:
+        from scipy.linalg import toeplitz  # slow to import
+
         for start, stop in pairwise([*range(0, self.p, self.size), self.p]):
             f, scales = self.frequencies[start:stop], self._scales[start:stop]
             linked = np.minimum.outer(f, f) - np.outer(f, f)
-            decay = scipy.linalg.toeplitz(self.linkage ** np.arange(len(f)))
+            decay = toeplitz(self.linkage ** np.arange(len(f)))
             yield slice(start, stop), 2 * decay * linked / np.outer(scales, scales)
 
 
@@ -114,14 +117,14 @@ class TaperedBlocks:
     """
 
     def __init__(self, p: int, size: int, rho: float) -> None:
+        from scipy.linalg import toeplitz  # slow to import
+
         self.p = whole("p", p, 1)
         self.size = whole("size", size, 2)
         if self.p % self.size:
             raise ValueError(f"size is {size}, which does not divide p = {p}")
         self.rho = number("rho", rho, 0, 1)
-        self._block = Covariance(
-            scipy.linalg.toeplitz([1, *np.linspace(self.rho, 0, self.size)[1:]])
-        )
+        self._block = Covariance(toeplitz([1, *np.linspace(self.rho, 0, self.size)[1:]]))
 
     @property
     def correlations(self) -> np.ndarray:

@@ -4,7 +4,7 @@ from copy import copy
 from typing import Any
 
 import numpy as np
-import scipy  # whose parts load at their first use
+from scipy.special import expit
 
 from dgps.chances import logistic_intercept
 from dgps.checks import share_below_one
@@ -75,7 +75,7 @@ class Missing:
         centre = training.mean()
         deviation = training.std() or 1.0
         intercept = logistic_intercept((training - centre) / deviation, self.share)
-        by_row = scipy.special.expit(intercept + (X[:, column] - centre) / deviation)
+        by_row = expit(intercept + (X[:, column] - centre) / deviation)
         return np.outer(by_row, np.arange(X.shape[1]) != column)
 
     def _column(self, names: list[str]) -> int:

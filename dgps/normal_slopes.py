@@ -34,6 +34,7 @@ class NormalSlopes(Slopes):
     3
     """
 
+    # For the pickles of releases without these arguments.
     least = 0.0
     positive = 0.5
 

@@ -197,7 +197,7 @@ class Heteroscedastic(Additive):
 
 
 class Cauchy:
-    """The linear predictor plus Cauchy noise, which has no variance, and so no `snr`.
+    """The linear predictor plus Cauchy noise, which has no variance and no signal-to-noise ratio.
 
     Parameters
     ----------
@@ -234,7 +234,7 @@ class Binomial:
     """
 
     family = "binomial"
-    link = "logit"
+    link = "logit"  # for the pickles of releases without this argument
 
     def __init__(self, link: str = "logit") -> None:
         if link not in LINKS:
@@ -298,6 +298,7 @@ class Cox:
     """
 
     family = "cox"
+    # For the pickles of releases without these arguments.
     shape = 1.0
     censored: float | None = None
 

@@ -3,6 +3,8 @@
 Their covariance follows from Mehler's formula. If f and g have the coefficients a_k and b_k in the
 orthonormal Hermite polynomials, and standard normal U and V have the correlation rho, then
 cov(f(U), g(V)) is the sum of a_k b_k rho^k over k = 1, 2, ...
+
+SciPy is imported where it is used, since it is slow to load and every simulation loads this module.
 """
 
 from collections.abc import Mapping
@@ -10,7 +12,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import scipy  # whose parts load at their first use
 
 from dgps.checks import whole
 from dgps.covariances import true_covariance
@@ -92,11 +93,11 @@ class Transformed:
     @cached_property
     def _cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The edges of the cells, the chance of each, and the values in its middle."""
+        from scipy.special import ndtr
+
         edges = np.union1d(EDGES, self.jumps().clip(EDGES[0], EDGES[-1]))
         middles = (edges[:-1] + edges[1:]) / 2
-        chances = np.where(
-            middles < 0, np.diff(scipy.special.ndtr(edges)), -np.diff(scipy.special.ndtr(-edges))
-        )
+        chances = np.where(middles < 0, np.diff(ndtr(edges)), -np.diff(ndtr(-edges)))
         return edges, chances, self.transform(middles)
 
     @cached_property
@@ -154,14 +155,16 @@ class Copula(Transformed):
     """
 
     def __init__(self, design: Design, margin: str, args: Mapping[str, Any] | None = None) -> None:
+        from scipy import stats
+
         super().__init__(design, width=1)
-        family = getattr(scipy.stats, str(margin), None)
-        if not isinstance(family, scipy.stats.rv_continuous | scipy.stats.rv_discrete):
+        family = getattr(stats, str(margin), None)
+        if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
             raise ValueError(
                 "margin must name a distribution of scipy.stats, such as uniform, norm, t, expon "
                 f"or bernoulli, not {margin!r}"
             )
-        self._is_discrete = isinstance(family, scipy.stats.rv_discrete)
+        self._is_discrete = isinstance(family, stats.rv_discrete)
         try:
             self._margin = family(**(args or {}))
             is_valid = np.isfinite(float(self._margin.median()))
@@ -176,18 +179,22 @@ class Copula(Transformed):
             )
 
     def transform(self, Z: np.ndarray) -> np.ndarray:
+        from scipy.special import ndtr
+
         # The upper half is measured from the top, since a chance near 1 has lost its digits.
         is_upper = Z > 0
         X = np.empty(Z.shape)
-        X[~is_upper] = self._margin.ppf(scipy.special.ndtr(Z[~is_upper]))
-        X[is_upper] = self._margin.isf(scipy.special.ndtr(-Z[is_upper]))
+        X[~is_upper] = self._margin.ppf(ndtr(Z[~is_upper]))
+        X[is_upper] = self._margin.isf(ndtr(-Z[is_upper]))
         return X[..., None]
 
     def jumps(self) -> np.ndarray:
+        from scipy.special import ndtri
+
         if not self._is_discrete:
             return np.empty(0)
         values = np.unique(self.transform(EDGES))
-        return scipy.special.ndtri(self._margin.cdf(values[np.isfinite(values)]))
+        return ndtri(self._margin.cdf(values[np.isfinite(values)]))
 
 
 class Factors(Transformed):
@@ -222,7 +229,9 @@ class Factors(Transformed):
         return (level[..., None] == np.arange(self.width)).astype(float)
 
     def jumps(self) -> np.ndarray:
-        return scipy.special.ndtri(np.arange(1, self.levels) / self.levels)
+        from scipy.special import ndtri
+
+        return ndtri(np.arange(1, self.levels) / self.levels)
 
 
 class Polynomials(Transformed):
