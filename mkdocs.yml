@@ -70,6 +70,7 @@ nav:
           - docs/report.md
           - docs/paired.md
           - docs/claims.md
+          - docs/verdicts.md
           - docs/comparing.md
           - docs/gate.md
       - Presenting them:

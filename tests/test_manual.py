@@ -89,7 +89,7 @@ def test_every_method_is_listed():
 def test_the_gallery_has_the_yaml_and_the_output_of_every_kind():
     page = sections("gallery.md")
     study = yaml.safe_load(
-        "".join(re.findall(r"```yaml.*?\n(.*?)```", "".join(page.values()), re.S))
+        "".join(re.findall(r'```yaml title="gallery.*?\n(.*?)```', "".join(page.values()), re.S))
     )
     table_kinds = get_args(get_type_hints(schema.TableSpec)["kind"])
     for group, kinds in {"figures": schema.FIGURE_KINDS, "tables": table_kinds}.items():
