@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any, TypedDict
 from zlib import crc32
 
+from bench.compose.objects import PREFIX
 from bench.plan.grid.expand import show
 from bench.plan.instantiate import targets_in
 from bench.plan.model import Plan
@@ -39,14 +40,31 @@ def record_design(plan: Plan) -> Design | None:
     if not all(row.method_arguments for row in plan.rows):
         return None
     distinct = record_arguments(plan.rows)
-    methods = [method["config"] for method in distinct["methods"]]
-    classes = targets_in([distinct["generators"], methods])
+    generators = [_simplified(config) for config in distinct["generators"]]
+    methods = [_simplified(method["config"]) for method in distinct["methods"]]
+    classes = targets_in([generators, methods])
     return Design(
-        generators=[dict(parts_of(config)) for config in distinct["generators"]],
+        generators=[dict(parts_of(config)) for config in generators],
         methods=[dict(parts_of(config)) for config in methods],
         rows=[list(positions) for positions in distinct["rows"]],
         descriptions={name: plan.descriptions.get(name, "") for name in classes},
     )
+
+
+def _simplified(node: Any, is_argument: bool = False) -> Any:
+    """Turn back into values what a study that was given from Python has as objects."""
+    if isinstance(node, list):
+        return [_simplified(item, is_argument=True) for item in node]
+    if not isinstance(node, dict):
+        return node
+    target = node.get("_target_", "")
+    if target in ("builtins.tuple", "pathlib.Path") and node.get("_args_"):
+        return _simplified(node["_args_"][0], is_argument=True)
+    if target == "hydra.utils.get_object" and "path" in node:
+        return node["path"]
+    if is_argument and target.startswith(PREFIX) and len(node) == 1:  # it was pickled
+        return f"(an object of the class {target.rpartition('.')[2]})"
+    return {name: _simplified(item, is_argument=True) for name, item in node.items()}
 
 
 def parts_of(node: Any, path: str = "") -> Iterator[tuple[str, dict[str, str]]]:

@@ -63,7 +63,7 @@ def describe(view: ResultsView) -> list[Section]:
         Section("Data-generating mechanisms", settings, tables=generators),
         Section("Targets", _targets(view)),
         Section("Methods", same_data, tables=methods | _departures(view)),
-        Section("Performance measures", "The fits are measured as follows.", list(_measures(view))),
+        Section("Performance measures", _measuring(view), list(_measures(view))),
         _precision(view),
         _failures(view),
         Section("Software", _software(view.results.provenance)),
@@ -175,6 +175,13 @@ def _metrics(view: ResultsView) -> dict[str, MetricRecord]:
             present = {"definition": first_paragraph(function), "needs": function.needs}
         records[label] = present | about
     return records
+
+
+def _measuring(view: ResultsView) -> str:
+    text = "The fits are measured as follows."
+    if view.summary(View())["index"].isin(["true", "false"]).any():
+        text += " With [true] or [false], a measure is its mean over those columns in a replicate."
+    return text
 
 
 def _measures(view: ResultsView) -> Iterator[str]:

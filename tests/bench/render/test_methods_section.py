@@ -8,8 +8,11 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
+from sklearn.linear_model import Lasso
+from sklearn.pipeline import Pipeline
 
 import bench
+import dgps
 from bench.compose.catalog import study_names
 from bench.compose.study import compose, shipped_config
 from bench.plan.arguments import defaults_in, method_arguments, with_defaults
@@ -179,6 +182,17 @@ def test_departures_are_named_where_they_are_in_force_and_can_be_switched_off(ru
     text = run(keys, eager, "as_published=true")
     assert "as_published = True" in text and "depart" not in text
     assert sentence not in Path("out/report.html").read_text()
+
+
+def test_objects_given_from_python_are_described_as_those_of_a_file(
+    project, no_workers, no_figures
+):
+    simulation = dgps.Simulation(30, dgps.AR(4, 0.5), [1.0])
+    pipeline = Pipeline([("fit", Lasso(alpha=0.25))])
+    bench.run({"dgp": simulation, "methods": {"m": pipeline}, "reps": 2}, out="out")
+    text = Path("out/ademp.md").read_text()
+    assert "AR with p = 4, rho = 0.5" in text and "Lasso with alpha = 0.25" in text
+    assert "builtins" not in text and "notebook" not in text
 
 
 @pytest.mark.parametrize(("se", "outcome"), [(10, "was met."), (1e-6, "was not met.")])
