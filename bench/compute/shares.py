@@ -31,6 +31,8 @@ from bench.prose import listed
 SUFFIX = ".share"
 # Files are taken in in transactions of about this size, so that other runs get their turn.
 TRANSACTION_BYTES = 50_000_000
+# A share's cells are spread over the whole store, whose pages SQLite would write again and again.
+CACHE_KILOBYTES = 32_000
 MOST_NAMED = 5
 
 
@@ -117,6 +119,7 @@ def take_in_shares(plan: Plan, store: Store) -> None:
     if not new:
         return
     intake = _Intake(plan, store)
+    store.connection.execute(f"PRAGMA cache_size = -{CACHE_KILOBYTES}")
     faulty: dict[str, list[str]] = defaultdict(list)
     uncommitted = 0
     for file in new:

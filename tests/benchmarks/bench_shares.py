@@ -1,6 +1,6 @@
 """Take in 1000 shares of 100,000 trivial cells, against reading those cells from a store.
 
-The cells are computed once, and then dealt into the files that the shares would have written.
+A hundred cells are computed, and copies of them fill the files that the shares would have written.
 """
 
 import json
@@ -20,6 +20,7 @@ from bench.plan.tasks import Outcome
 
 CELLS = int(sys.argv[1]) if sys.argv[1:] else 100_000
 CELLS_IN_A_SHARE = 100
+COMPUTED = 50
 TRIVIAL = """
 import numpy as np
 
@@ -60,26 +61,34 @@ found = {}
 measured("take_in_shares"), measured("Cells")
 results = bench.run("study.yaml", cache="merged", jobs=1)
 assert results.provenance["cells"]["computed"] == 0
+start = time.process_time()
+with runner.open_store("merged") as store:
+    for row in results.provenance["rows"]:
+        store.answers(row["key"], 0, row["reps"])
+found["answers"] = time.process_time() - start
 print(json.dumps(found | {"run": [time.process_time(), peak()]}))
 """
 
 
 def write_shares():
-    cells = compute(make_plan(compose("study.yaml", ["cache=source"])))
+    cells = compute(
+        make_plan(compose("study.yaml", ["cache=source", f"reps={COMPUTED}", "jobs=1"]))
+    )
     plan = make_plan(compose("study.yaml", ["cache=merged"]))
     count = CELLS // CELLS_IN_A_SHARE
     with open_store("source") as store:
-        for share in (Share(number, count) for number in range(1, count + 1)):
-            outcomes = [
-                Outcome(key, n, cells.values[key][n], store.answers(key, n, n + 1)[0][1])
-                for key, replicates in cells_of_share(plan, share).items()
-                for n in replicates
-            ]
-            with open_share(plan, share) as storage:
-                size = 2  # batches double, as those of a run do
-                while outcomes:
-                    storage.save(outcomes[:size])
-                    outcomes, size = outcomes[size:], 2 * size
+        answers = {key: dict(store.answers(key, 0, COMPUTED)) for key in cells.jobs}
+    for share in (Share(number, count) for number in range(1, count + 1)):
+        outcomes = [
+            Outcome(key, n, cells.values[key][n % COMPUTED], answers[key][n % COMPUTED])
+            for key, replicates in cells_of_share(plan, share).items()
+            for n in replicates
+        ]
+        with open_share(plan, share) as storage:
+            size = 2  # batches double, as those of a run do
+            while outcomes:
+                storage.save(outcomes[:size])
+                outcomes, size = outcomes[size:], 2 * size
     return count
 
 
@@ -93,10 +102,12 @@ with tempfile.TemporaryDirectory() as folder, chdir(folder):
     shares = write_shares()
     first, second = measure(), measure()
     taking_in, growth = first["take_in_shares"]
-    reading = second["Cells"][0]
+    values = second["Cells"][0]
+    reading = values + second["answers"]
     print(f"{shares} shares of {CELLS} cells, in CPU seconds:")
     print(f"Taking them in: {taking_in:.2f}, with {growth:.0f} MB more memory")
-    print(f"Reading their values from the store: {reading:.2f}; ratio {taking_in / reading:.2f}")
+    print(f"Reading the cells from the store: {reading:.2f}; ratio {taking_in / reading:.2f}")
+    print(f"Reading their values without the answers: {values:.2f}; ratio {taking_in / values:.2f}")
     (with_shares, peak), (stored, stored_peak) = first["run"], second["run"]
     print(f"The whole run from shares: {with_shares:.1f}, at {peak:.0f} MB")
     print(
