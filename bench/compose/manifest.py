@@ -48,7 +48,7 @@ class Manifest:
     libraries, r_packages : dict
         What stands for the versions of the libraries, selbench's own included, and of R's packages.
     cpu_seconds : float
-        The time of all cells that are not from the record.
+        The time of all cells.
     cell_seconds : list of float
         For each row of the provenance, about the time of one cell alone.
     origin : Origin or None
@@ -152,14 +152,19 @@ def relocated(config: Config, run: Path, as_copied: bool = False) -> Config:
 
 
 def _in_copy(config: Config, manifest: Manifest, run: Path) -> Config:
+    """Run from the copy of the code, with the data where they are on this machine."""
     found_at = manifest.origin.files if manifest.origin else {}
+    in_labels = set(texts_in(config.get("grid")))
     paths = {}
     for text, place in manifest.places.items():
         has_copy = (run / place).exists()
-        if not has_copy and text in found_at and Path(found_at[text]).exists():
-            paths[text] = found_at[text]
-        elif is_absolute(text):
+        only_original = not has_copy and text in found_at and Path(found_at[text]).exists()
+        # A bare word may name a folder by chance, and mean something else.
+        is_path = "." in text or "/" in text
+        if is_absolute(text) and not only_original:
             paths[text] = str(run / place)
+        elif only_original and is_path and text not in in_labels:
+            paths[text] = found_at[text]
     config = with_texts(config, paths) | {"folder": str(run / manifest.folder)}
     cache = str(config.get("cache"))
     if is_absolute(cache) and not Path(cache).expanduser().is_dir():  # on another machine

@@ -72,7 +72,7 @@ class UsersFiles:
             needs_current_folder=bool(self._plan.keys.named.keys() - _file_arguments(self._plan)),
             libraries=self._libraries(),
             r_packages=self._r_packages,
-            cpu_seconds=round(sum(sum(cells.cpu_seconds(key)) for key in cells.jobs), 3),
+            cpu_seconds=round(sum(sum(_seconds(cells, key)) for key in cells.jobs), 3),
             cell_seconds=_seconds_alone(cells),
             origin=Origin(
                 run=str(run.resolve()),
@@ -195,12 +195,21 @@ def _file_arguments(plan: Plan) -> set[str]:
     return set(walk(plan.keys.sources))
 
 
+def _seconds(cells: Cells, key: str) -> list[float]:
+    """List the CPU time of each of a job's cells. The record has that of its fits."""
+    seconds = cells.cpu_seconds(key)
+    if key in cells.recorded.sources:
+        recorded = cells.recorded.sources[key].cells[cells.jobs[key].recipe]
+        seconds += [cell.seconds for cell in recorded[: cells.recorded.counts[key]]]
+    return seconds
+
+
 def _seconds_alone(cells: Cells) -> list[float]:
     """Give for each row the time of a cell, or of its slowest sibling if they share their fit."""
     slowest: dict[tuple, float] = defaultdict(float)
     for key, job in cells.jobs.items():
         fit = job.dgp, job.method
-        slowest[fit] = max(slowest[fit], median(cells.cpu_seconds(key) or [0]))
+        slowest[fit] = max(slowest[fit], median(_seconds(cells, key) or [0]))
     return [round(slowest[row.job.dgp, row.job.method], 4) for row in cells.rows]
 
 
