@@ -43,7 +43,7 @@ def with_defaults(config: Config, folder: Path, options: dict[str, str], file: o
 
 def group_options(group: str, folder: Path) -> dict[str, Path]:
     """Find a group's files by name. The user's replace the packaged ones."""
-    options = {}
+    options: dict[str, Path] = {}
     for place in reversed(search_path(folder)):
         options |= {file.stem: file for file in sorted(place.glob(f"{group}/*.yaml"))}
     return options

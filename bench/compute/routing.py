@@ -237,7 +237,7 @@ def _keeps_columns(estimator: Any) -> bool:
 
 
 def _splits_by_group(estimator: Any) -> bool:
-    cv = getattr(estimator, "cv", None)
+    cv: Any = getattr(estimator, "cv", None)
     if hasattr(cv, "get_metadata_routing"):
         return bool(cv.get_metadata_routing().consumes("split", ["groups"]))
     return takes(getattr(type(cv), "split", None), "groups")

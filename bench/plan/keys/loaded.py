@@ -24,9 +24,9 @@ ABSENT = "absent"
 
 def _system_folders() -> tuple[str, ...]:
     ours = [ROOT / package for package in (*OWN_PACKAGES, "selbench")]
-    pythons = [sysconfig.get_path("stdlib"), Path(sys.base_exec_prefix, "DLLs")]
-    sites = [entry for entry in sys.path if Path(entry).name in SITE_FOLDERS]
-    return tuple(f"{Path(folder).absolute()}{os.sep}" for folder in (*ours, *pythons, *sites))
+    pythons = [Path(sysconfig.get_path("stdlib")), Path(sys.base_exec_prefix, "DLLs")]
+    sites = [Path(entry) for entry in sys.path if Path(entry).name in SITE_FOLDERS]
+    return tuple(f"{folder.absolute()}{os.sep}" for folder in (*ours, *pythons, *sites))
 
 
 # Found before any code of the user's can add to the path.
