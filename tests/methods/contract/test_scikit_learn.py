@@ -113,11 +113,8 @@ def test_pipeline_grid_search_and_cross_validation(main_case):
 def test_a_score_weights_a_row_as_so_many_copies(main_case):
     X, y = main_case.data()
     fit, weights = main_case.fit(X, y), np.arange(len(y)) % 3
-    if hasattr(fit, "score") and main_case.family == "cox":
-        with pytest.raises(ValueError, match="takes no sample_weight"):
-            fit.score(X, y, weights)
-    elif hasattr(fit, "score"):
-        expected = fit.score(X.repeat(weights, axis=0), y.repeat(weights))
+    if hasattr(fit, "score"):
+        expected = fit.score(X.repeat(weights, axis=0), y.repeat(weights, axis=0))
         assert fit.score(X, y, weights) == pytest.approx(expected)
     else:
         assert not hasattr(fit, "predict")
