@@ -75,8 +75,8 @@ class Simulation:
     ((50, 200), array([0, 4]))
     """
 
-    mean: Formula | None = None
-    scale: Formula | None = None
+    _mean: Formula | None = None
+    _scale: Formula | None = None
     fixed_design: bool | int = False
     column_groups: np.ndarray | None = None
     _random_slopes: Slopes | None = None
@@ -115,8 +115,8 @@ class Simulation:
         self.terms = list(terms or [])
         self.names = self._name_columns()
         self._causes = len(self.names) - sum(isinstance(term, Collider) for term in self.terms)
-        self.mean = None if mean is None else Formula("mean", mean, self.names)
-        self.scale = None if scale is None else Formula("scale", scale, self.names)
+        self._mean = None if mean is None else Formula("mean", mean, self.names)
+        self._scale = None if scale is None else Formula("scale", scale, self.names)
         self.fixed_design = _checked_fixed_design(fixed_design)
         self.column_groups = self._group_columns(column_groups)
 
@@ -149,7 +149,7 @@ class Simulation:
             truth=truth,
             names=self.names,
             column_groups=self.column_groups,
-            eta_test=eta_test if self.mean else None,
+            eta_test=eta_test if self._mean else None,
         )
 
     def _design_rng(self, seed: int, replicate: int) -> np.random.Generator:
@@ -167,10 +167,10 @@ class Simulation:
         self, X: np.ndarray, coef: Any, response: Response, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Complete some rows: X with its colliders, y, and the linear predictor."""
-        signal = self.mean(X) if self.mean else X @ coef[: self._causes]
+        signal = self._mean(X) if self._mean else X @ coef[: self._causes]
         eta = self.intercept + signal
-        if self.scale:
-            y = eta + self.scale(X) * draw_response(response, np.zeros(len(X)), X, rng)
+        if self._scale:
+            y = eta + self._scale(X) * draw_response(response, np.zeros(len(X)), X, rng)
         else:
             y = draw_response(response, eta, X, rng)
         return append_terms(X, self._colliders, y, rng), y, eta
@@ -184,7 +184,7 @@ class Simulation:
         """The response, with its noise set for these slopes, and the truth that they make."""
         response = calibrated(self.response, lambda: self._signal(coef) / self._scale_square)
         noise = noise_variance(response)
-        if noise is not None and self.scale:
+        if noise is not None and self._scale:
             # The size of the scale is estimated only where snr needs it.
             noise = noise * self._scale_square if getattr(response, "snr", None) else None
         support = np.zeros(len(self.names), bool)
@@ -196,7 +196,7 @@ class Simulation:
             truth = Moments(self.design, self.terms, coef, noise).truth()
         else:
             truth = Truth(coef, self.design if has_variance(self.design) else None, noise)
-        if self.scale:
+        if self._scale:
             truth = Truth(coef, truth.design, noise, support=support | truth.support)
         return response, truth
 
@@ -208,23 +208,23 @@ class Simulation:
 
     @cached_property
     def _mean_variance(self) -> float:
-        assert self.mean
-        values = formula_values(self.mean, self.design, self.terms, ROWS)
+        assert self._mean
+        values = formula_values(self._mean, self.design, self.terms, ROWS)
         return mean_square(values - values.mean(), "the variance of mean") if np.ptp(values) else 0
 
     @cached_property
     def _scale_square(self) -> float:
         """The factor by which `scale` multiplies the variance of the noise."""
-        if self.scale is None:
+        if self._scale is None:
             return 1.0
-        values = formula_values(self.scale, self.design, self.terms, ROWS)
+        values = formula_values(self._scale, self.design, self.terms, ROWS)
         if not values.any():
             raise ValueError("snr needs noise, but scale is always 0")
         return mean_square(values, "the mean square of scale")
 
     @property
     def _formulas(self) -> list[Formula]:
-        return [formula for formula in (self.mean, self.scale) if formula]
+        return [formula for formula in (self._mean, self._scale) if formula]
 
     @property
     def _colliders(self) -> list[Term]:
@@ -258,7 +258,7 @@ class Simulation:
             raise ValueError("terms must list colliders last, as they are drawn after y")
         if not isinstance(self.response, Gaussian):
             raise ValueError("a collider needs a Gaussian response: no other gives a linear truth")
-        if coef is None or self.scale:
+        if coef is None or self._scale:
             raise ValueError("a collider cannot go with mean or scale, which give no linear truth")
         if self.fixed_design:
             raise ValueError("a collider cannot go with fixed_design, since it changes with y")
@@ -267,10 +267,10 @@ class Simulation:
 
     def _check_noise(self) -> None:
         name = type(self.response).__name__
-        if self.scale and getattr(self.response, "family", None) != "gaussian":
+        if self._scale and getattr(self.response, "family", None) != "gaussian":
             raise ValueError(f"scale needs additive noise, as in Gaussian, and {name} has none")
         if isinstance(self.response, Heteroscedastic):
-            if self.scale:
+            if self._scale:
                 raise ValueError(
                     f"scale cannot go with {name}; write all of the scale as a formula"
                 )
