@@ -43,7 +43,9 @@ class Choice:
     @property
     def passed_over(self) -> np.ndarray:
         """The columns at the end of the path, if the choice is promising."""
-        return np.flatnonzero(self.path.stay_lambdas * self.promising)
+        if not self.promising:
+            return np.arange(0)
+        return np.flatnonzero(self.path.stay_lambdas)
 
 
 class PathBuilder(Protocol):

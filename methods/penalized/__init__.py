@@ -1,6 +1,5 @@
 """Penalised regression."""
 
-from methods.penalized.estimator import Penalized
-from methods.penalized.path import penalized_path
+from methods.penalized.estimator import Penalized, penalized_path
 
 __all__ = ["Penalized", "penalized_path"]

@@ -19,9 +19,12 @@ from methods.core.tuned import (
     unused_by_penalty,
 )
 from methods.core.tuning import Choice, Tuning, tune
-from methods.penalized.path import PATH_CONSTRAINTS, check_lambdas, check_weights
+from methods.penalized.path import PATH_CONSTRAINTS, check_lambdas, check_weights, penalized_path
 from methods.search.dispersion import with_estimated_dispersion
 from methods.search.grow import tune_on_longer_grids
+
+# Pickles and stored configs name penalized_path by this module.
+__all__ = ["Penalized", "penalized_path"]
 
 
 class Penalized(PathSelector):

@@ -14,9 +14,7 @@ from methods.core.parameters import Interval, validate_params
 from methods.core.path import PenalizedPath
 from methods.core.rows import read_rows
 from methods.core.solver import TOLERANCE, Penalty, solve_path
-from methods.core.tuned import (
-    PENALTY_CONSTRAINTS,
-)
+from methods.core.tuned import PENALTY_CONSTRAINTS
 
 PATH_CONSTRAINTS = {
     "lambdas": ["array-like", Real, None],
