@@ -12,6 +12,7 @@ from bench.plan.checks.views import check_exhibits
 from bench.prose import listed
 from bench.render.escape import write_csv
 from bench.render.figures.save import write_figures
+from bench.render.left_out import empty_exhibits
 from bench.render.origin import origin_note
 from bench.render.reports import messages, methods_section, sections
 from bench.render.reports.evidence import LEVELS, PRINTED_VALUES, evidence
@@ -68,7 +69,7 @@ def write_files(results: Results, folder: Path) -> list[Exhibit]:
         "has_failures": messages.has_failures(results),
         "failures_tally": messages.failures_tally(results),
         "failures": list(messages.failure_groups(results)),
-        "warnings": [*_warnings(results), *problems],
+        "warnings": [*_warnings(results), *empty_exhibits(view, tables), *problems],
         "exhibits": exhibits,
         "images": {f.name: embedded(folder / "figures" / f"{f.name}.png") for f in figures},
         "copy_of": lambda path: embedded_if_small(folder / path),
