@@ -12,8 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from bench.api import show
-from bench.audit.auditing import FAILING, audit, packaged_plan
-from bench.audit.judging import SAME
+from bench.audit.auditing import audit, packaged_plan
+from bench.audit.judging import FAILING, SAME
 from bench.compose.catalog import study_names
 from bench.compose.modules import ROOT
 from bench.compute.cells import Cells
@@ -70,16 +70,16 @@ def renew(name: str, overrides: list[str], seed: int) -> Iterator[str]:
 
     It is run whole, so that its runtimes come from one machine. The store lets it resume.
     """
-    findings = list(audit([name], AUDIT_SECONDS, seed))
-    yield from (str(finding) for finding in findings if finding.verdict != SAME)
-    if any(finding.verdict in FAILING for finding in findings):
+    entries = list(audit([name], AUDIT_SECONDS, seed))
+    yield from (str(entry) for entry in entries if entry.verdict != SAME)
+    if any(entry.verdict in FAILING for entry in entries):
         origin = _origin()
         cells = compute(packaged_plan(name, overrides))
         write_record(cells, overrides, origin)
         yield f"{name}: recorded {cells.total} cells."
     else:
         yield renew_descriptions(name)
-        yield f"{name}: kept, after an audit of {sum(bool(f.cell) for f in findings)} cells."
+        yield f"{name}: kept, after an audit of {sum(bool(f.cell) for f in entries)} cells."
 
 
 def renew_descriptions(name: str) -> str:
