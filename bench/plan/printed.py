@@ -176,7 +176,10 @@ def _options(record: Record) -> Record:
         raise ValueError(
             f"the statistic {record['statistic']!r} is not {STATISTIC.words}, or value"
         )
-    count = re.sub(r"[.,]0{1,2}$|[., ](?=\d{3})", "", record["replicates"])
+    count = record["replicates"]
+    if re.fullmatch(r"\d([.,]\d+)?e\+?0?\d", count, re.I):  # as R and spreadsheets may write it
+        count = f"{Decimal(count.replace(',', '.')).normalize():f}"
+    count = re.sub(r"[.,]0{1,2}$|[., ](?=\d{3})", "", count)
     if count and not (count.isdecimal() and int(count)):
         raise ValueError(f"replicates must be a whole number above 0, not {record['replicates']!r}")
     if statistic == "value" and not count:  # a single run, judged against our spread over seeds

@@ -151,3 +151,9 @@ def test_a_column_that_is_not_read_is_named(printed):
 def test_a_value_or_a_ratio_that_cannot_be_is_refused(printed, text, cause):
     with pytest.raises(bench.UsageError, match=cause):
         printed(text)
+
+
+@pytest.mark.parametrize("count", ["1000", "1 000", "1000.0", "1e+03", "1.00E+03"])
+def test_a_count_of_replicates_may_be_written_as_any_number(printed, count):
+    text = f"setting,method,metric,value,replicates\nn=30,greedy,psr,0.93,{count}"
+    assert printed(text)[0]["replicates"] == "1000"
