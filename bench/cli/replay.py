@@ -7,14 +7,15 @@ from argparse import Namespace
 from bench.errors import UsageError, unknown
 from bench.plan.tasks import WARNINGS, Cell
 from bench.render.run_folder import load
-from bench.summarise.lookup import open_cell
+from bench.summarise.lookup import find_row, open_cell
 from bench.summarise.results import Frames
 
 
 def main(args: Namespace) -> int:
     results = load(args.folder)
     cell = find_cell(results, args.setting, args.method, args.replicate)
-    with open_cell(results.config, cell, cell["replicate"]) as (row, replicate):
+    record = find_row(results.provenance["rows"], cell["setting"], cell["method"], 0)
+    with open_cell(results.config, record, cell["replicate"]) as (row, replicate):
         print(f"{row.setting.label}, {row.method}, replicate {replicate.number}", flush=True)
         try:
             values, _ = replicate.compute(Cell(row.job, row.metrics))
@@ -36,7 +37,7 @@ def find_cell(
     """Find the first failed cell that fits what is given, or else the first cell that does."""
     given = {"setting": setting, "method": method, "replicate": replicate}
     given = {name: value for name, value in given.items() if value is not None}
-    rows = results.provenance["rows"]
+    rows = [dict(row) for row in results.provenance["rows"]]
     for name in given.keys() - {"replicate"}:
         known = [row[name] for row in rows]
         if given[name] not in known:

@@ -165,7 +165,7 @@ class _Intake:
         except UnreadableShareError as error:
             faults.append(f"{error}. The cells that cannot be read from it count as missing")
         # A cell whose recipe the plan lacks belongs to another study, which is no fault.
-        ours = {recipes.get(key) for key in left_out} & self._methods.keys()
+        ours = {recipes.get(key, "") for key in left_out} & self._methods.keys()
         methods = sorted({self._methods[recipe] for recipe in ours})
         if methods:
             faults.append(

@@ -172,7 +172,7 @@ def load(folder: str | Path) -> Results:
             "or the folder is damaged. Run it to get the results that it describes",
             stacklevel=2,
         )
-    with warnings.catch_warnings(action="ignore"):  # whatever runs changed code says so itself
+    with warnings.catch_warnings(action="ignore"):  # of edited code, which loading does not run
         config = relocated(config, folder)
     return Results(replicates, failures, config, provenance, folder)
 

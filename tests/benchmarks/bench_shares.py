@@ -89,6 +89,7 @@ def write_shares():
             while outcomes:
                 storage.save(outcomes[:size])
                 outcomes, size = outcomes[size:], 2 * size
+    plan.keys.cache.save()  # so that both runs find the study checked
     return count
 
 
