@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from random import Random
 
-from bench.audit.judging import FAILED, FAILING, INVALID, SKIPPED, Entry, by_metric, check_cell
+from bench.audit.judging import FAILED, INVALID, SKIPPED, Entry, by_metric, check_cell
 from bench.audit.sampling import Pick, Sampler, take_turns
 from bench.compose.study import compose, shipped_config
 from bench.compute.cells import Cells
@@ -16,8 +16,6 @@ from bench.plan.planner import make_plan
 from bench.plan.recorded import record_rows
 from bench.record import Record, RecordError, read_record
 from dgps.errors import DataUnavailableError
-
-__all__ = ["FAILING", "audit", "packaged_plan"]
 
 # An audit of many studies leaves out the cells that would not let it reach so many of them.
 FEWEST_STUDIES = 10

@@ -66,7 +66,7 @@ with runner.open_store("merged") as store:
     for row in results.provenance["rows"]:
         store.answers(row["key"], 0, row["reps"])
 found["answers"] = time.process_time() - start
-print(json.dumps(found | {"run": [time.process_time(), peak()]}))
+print(json.dumps(found))
 """
 
 
@@ -89,7 +89,6 @@ def write_shares():
             while outcomes:
                 storage.save(outcomes[:size])
                 outcomes, size = outcomes[size:], 2 * size
-    plan.keys.cache.save()  # so that both runs find the study checked
     return count
 
 
@@ -109,8 +108,3 @@ with tempfile.TemporaryDirectory() as folder, chdir(folder):
     print(f"Taking them in: {taking_in:.2f}, with {growth:.0f} MB more memory")
     print(f"Reading the cells from the store: {reading:.2f}; ratio {taking_in / reading:.2f}")
     print(f"Reading their values without the answers: {values:.2f}; ratio {taking_in / values:.2f}")
-    (with_shares, peak), (stored, stored_peak) = first["run"], second["run"]
-    print(f"The whole run from shares: {with_shares:.1f}, at {peak:.0f} MB")
-    print(
-        f"From the store: {stored:.1f}, at {stored_peak:.0f} MB; ratio {with_shares / stored:.2f}"
-    )
