@@ -7,7 +7,7 @@ import numpy as np
 from methods.core.families import Family
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
-from methods.kernels.path import OUT_OF_ROOM, SATURATED, trace_path
+from methods.kernels.path import WORKING_SET_FULL, SATURATED, trace_path
 
 PENALTIES = {"lasso", "enet", "scad", "mcp"}
 TOLERANCE = 1e-6
@@ -98,9 +98,9 @@ def solve_path(
     asked = penalty.grid(data.count, len(data.usable)) if lambdas is None else lambdas / unit
     largest = float(data.p if max_size is None else max_size)
     # Memory grows with the square of the working set, so its capacity doubles only when it is full.
-    ending = OUT_OF_ROOM
+    ending = WORKING_SET_FULL
     capacity = min(data.n + 50, 1000)
-    while ending == OUT_OF_ROOM:
+    while ending == WORKING_SET_FULL:
         capacity = min(2 * capacity, data.p + 1)
         ending, members, grid, coefs, deviances, converged = trace_path(
             data.columns,

@@ -22,7 +22,7 @@ from methods.kernels.vectors import copy
 from methods.kernels.working_set import WorkingSet, differentiate, is_copy, new_working_set, predict
 
 # Why a path ended.
-FINISHED, SATURATED, OUT_OF_ROOM = range(3)
+FINISHED, SATURATED, WORKING_SET_FULL = range(3)
 # At this lambda no penalised column is selected.
 HUGE_LAMBDA = 1e200
 # Correlated columns break the conditions together, and a few mend them for all. So only this many
@@ -89,7 +89,8 @@ def trace_path(
         stops,
         tol,
     )
-    return ending, fit.members[: fit.size[0]], *(part[:count] for part in fits)
+    lambdas, coefs, deviances, converged = (part[:count] for part in fits)
+    return ending, fit.members[: fit.size[0]], lambdas, coefs, deviances, converged
 
 
 def _new_fits(lambdas: np.ndarray, capacity: int) -> Fits:
@@ -167,7 +168,7 @@ def _trace(
             start = m = fit.size[0]
             for _ in range(min(n_breaking, JOINING + start // MEMBERS_PER_JOINING)):
                 if m == len(members):
-                    return OUT_OF_ROOM, count
+                    return WORKING_SET_FULL, count
                 j = kkt.take_worst(outsiders, n_breaking, level)
                 x = outsiders.columns[j]
                 penalties.level[m] = level * weights[j]

@@ -12,6 +12,7 @@ import tempfile
 import time
 import warnings
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,12 @@ TALL = {"OLS", "BH", "LMG"}
 NOT_SELECTORS = {"RFunction", "EmptyModel", "Oracle"}
 # The time is proportional to these, so that fewer of them show its growth as well.
 FEWER = {"n_resamples": 2, "n_trees": 20, "n_subspaces": 50, "n_splits": 2}
+ORDINARY = """
+    AdaptiveLasso BH BestSubset Bolasso BootstrapSolar DataSplitTest ForestImportance
+    ForwardSelection ISIS IndependenceRule Knockoffs LMG LarsLasso MARS MirrorSplit OLS Penalized
+    RSM RelaxedLasso SIS SOIL SOILTree ScreeningRule ShrunkenCentroids Solar StabilitySelection
+    SuSiE Univariate
+""".split()  # noqa: SIM905
 BY_EBIC = {"Penalized", "RelaxedLasso", "AdaptiveLasso", "BestSubset"}
 
 
@@ -150,9 +157,19 @@ def compared_fits():
         yield label, make(name, family, **settings), [draw(family, n, p, seed) for seed in range(2)]
 
 
+def ordinary_fits():
+    """Every estimator with its defaults, on a sample that it can fit."""
+    for name in ORDINARY:
+        estimator = make(name)
+        fewer = {key: FEWER[key] for key in FEWER.keys() & estimator.get_params().keys()}
+        p = 15 if name in TALL else 300
+        samples = [draw(estimator.family, 100, p)]
+        yield f"ordinary {name} 100 x {p}", estimator.set_params(**fewer), samples
+
+
 def timings(words):
     """Each comparison's label, and a function that times it."""
-    for label, estimator, samples in compared_fits():
+    for label, estimator, samples in chain(compared_fits(), ordinary_fits()):
         if words and not any(word in label for word in words):
             continue
         summary = max if label.endswith("slowest") else np.mean

@@ -53,10 +53,16 @@ def metric_spec(entry: str | dict[str, Any], folder: Path, keys: Hasher) -> Metr
         better=better or getattr(function, "better", None),
         needs=needs,
         reads=reads,
-        timing=getattr(function, "timing", False),
+        timing=_is_timing(function),
         uses_loss=hasattr(function, "uses_loss") or "test" in needs,
         mean_only=hasattr(function, "mean_only"),
     )
+
+
+def _is_timing(function: Any) -> bool:
+    """Say whether a metric is a timing. Released ones that read the runtime need not declare it."""
+    names = getattr(getattr(function, "__code__", None), "co_names", ())
+    return getattr(function, "timing", False) or "runtime_" in names
 
 
 def _import_path(name: str) -> str:

@@ -27,6 +27,10 @@ PARTS = """
     def weight(answer, sample):
         return dict(zip(sample.names, answer.weights_ * answer.steps_))
 
+    @bench.metric("Milliseconds", reads="answer")
+    def milliseconds(answer, sample):
+        return 1000 * answer.runtime_
+
     @bench.metric("Notes", reads="answer")
     def notes(answer, sample):
         return len(answer.notes_)
@@ -65,6 +69,10 @@ def test_a_metric_of_a_methods_own_array_fits_nothing(run):
 
 
 @pytest.mark.filterwarnings("ignore:.*in this session")
+def test_a_metric_that_reads_the_runtime_is_a_timing_without_saying_so(run):
+    assert run("my_parts.milliseconds").provenance["metrics"]["milliseconds"]["timing"]
+
+
 def test_a_new_part_outdates_no_other_method(project, run):
     run("size")
     project.write("my_parts.py", PARTS.replace('"notes_")', '"notes_", "more_")'))
