@@ -7,7 +7,7 @@ import numpy as np
 from methods.core.families import Family
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
-from methods.kernels.path import WORKING_SET_FULL, SATURATED, trace_path
+from methods.kernels.path import SATURATED, WORKING_SET_FULL, trace_path
 
 PENALTIES = {"lasso", "enet", "scad", "mcp"}
 TOLERANCE = 1e-6
