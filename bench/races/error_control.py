@@ -70,11 +70,10 @@ class FilterRace(Race):
             fit = Knockoffs(s=s, covariance=self.covariance, random_state=0).fit(X, y)
             return fit.get_support()
 
-        seconds, theirs = (
-            timed(work).seconds,
-            _knockpy(self.python, X=X, y=y, sigma=self.covariance, s=s),
-        )
-        both, rng = np.hstack([X, theirs["knockoffs"]]), np.random.default_rng(0)
+        seconds = timed(work).seconds
+        theirs = _knockpy(self.python, X=X, y=y, sigma=self.covariance, s=s)
+        both = np.hstack([X, theirs["knockoffs"]])
+        rng = np.random.default_rng(0)
         w = np.subtract(*np.split(lasso_sizes(both, y, FAMILIES["gaussian"], rng), 2))
         return Timed(seconds, w >= knockoff_threshold(w)), Timed(
             float(theirs["seconds"]), theirs["selected"]
@@ -123,7 +122,8 @@ class SplittingRace(Race):
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
         seconds, fit = timed(lambda: MirrorSplit(random_state=0).fit(X, y))
-        n, new_rng = len(y) // 2, partial(np.random.default_rng, 0)
+        n = len(y) // 2
+        new_rng = partial(np.random.default_rng, 0)
         halves = new_rng().permuted(np.tile(np.arange(len(y)), (SAMPLED_SPLITS, 1)), axis=1)[:, :n]
         ours = [least_squares_lasso(X[rows], y[rows], FOLDS, new_rng()) for rows in halves]
         given = {"halves": halves + 1.0, "folds": plain_folds(n, FOLDS, new_rng()) + 1.0}

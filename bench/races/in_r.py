@@ -124,7 +124,8 @@ class SoilRace(Race):
         seconds, fit = timed(lambda: SOIL(compat=True, random_state=0).fit(X, y))
         if self.package:
             return Timed(seconds, fit.importances_), timed_in_r(SOIL_PACKAGE, ("SOIL",), X=X, y=y)
-        (n, p), rng = X.shape, np.random.default_rng(0)
+        n, p = X.shape
+        rng = np.random.default_rng(0)
         models = [model for model in fit.candidates_ if len(model) < n // 2 - 2]
         splits = np.array([rng.permutation(n)[: n // 2] for _ in range(SAMPLED_SPLITS)])
         loop = timed_in_r(SOIL_LOOP, X=X, y=y, models=_masks(models, p), splits=splits + 1.0)
@@ -155,7 +156,8 @@ class SolarRace(Race):
         require_r_packages("lars")
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
-        n, count = 4 * len(y) // 5, self.n_subsamples
+        n = 4 * len(y) // 5
+        count = self.n_subsamples
         parts = X[:n], y[:n], X[n:], y[n:]
         seconds, _ = timed(lambda: Solar(compat=True, random_state=0).fit(*parts))
         ours = Solar(count, compat=True, random_state=0).fit(*parts).importances_

@@ -24,8 +24,10 @@ class SolarRace(Race):
 
 
 def _solar(X: np.ndarray, y: np.ndarray, X_val: np.ndarray, y_val: np.ndarray) -> np.ndarray:
-    (n, p), rng = X.shape, np.random.default_rng(0)
-    size, scores = 9 * n // 10, np.zeros(p)
+    n, p = X.shape
+    rng = np.random.default_rng(0)
+    size = 9 * n // 10
+    scores = np.zeros(p)
     for rows in rng.permuted(np.tile(np.arange(n) < size, (10, 1)), axis=1):
         order = Lars(n_nonzero_coefs=min(size - 1, p)).fit(scale(X[rows]), y[rows]).active_
         scores[order] += (1 - np.arange(len(order)) / min(size, p)) / 10
@@ -51,7 +53,8 @@ class BolassoRace(Race):
         return ours, theirs
 
     def _bolasso(self, X: np.ndarray, y: np.ndarray) -> np.ndarray:
-        n, rng = len(y), np.random.default_rng(0)
+        n = len(y)
+        rng = np.random.default_rng(0)
         lasso = LassoLarsCV(cv=PredefinedSplit(np.arange(n) % 10), max_iter=10 * n)
         resamples = [rng.integers(n, size=n) for _ in range(self.n_resamples)]
         return np.mean(

@@ -132,16 +132,21 @@ class PathRace(Race):
 
         settings = _given(fit_intercept=True, tol=tol)
         if self.family == "gaussian":
-            solver, datafit = solvers.AndersonCD(**settings), datafits.Quadratic()
+            solver = solvers.AndersonCD(**settings)
+            datafit = datafits.Quadratic()
         elif self.family == "binomial":
-            solver, datafit, y = solvers.ProxNewton(**settings), datafits.Logistic(), 2 * y - 1
+            solver = solvers.ProxNewton(**settings)
+            datafit = datafits.Logistic()
+            y = 2 * y - 1
         else:
-            solver, datafit = solvers.ProxNewton(**settings), datafits.Poisson()
+            solver = solvers.ProxNewton(**settings)
+            datafit = datafits.Poisson()
 
         def work(lambdas: np.ndarray) -> np.ndarray:
             coefs = np.zeros((len(lambdas) + 1, X.shape[1] + 1))
             for k, value in enumerate(lambdas):
-                is_lasso, start = self.penalty == "lasso", coefs[k].copy()
+                is_lasso = self.penalty == "lasso"
+                start = coefs[k].copy()
                 penalty = penalties.L1(value) if is_lasso else penalties.SCAD(value, 3.7)
                 eta = X @ start[:-1] + start[-1]
                 coefs[k + 1] = solver.solve(X, y, datafit, penalty, start, eta)[0]

@@ -35,9 +35,11 @@ class Timed(NamedTuple):
 
 def timed(work: Callable[[], Any]) -> Timed:
     elapsed = cpu_timer()
-    answer, calls = work(), 1
+    answer = work()
+    calls = 1
     if elapsed() < LONG_ENOUGH:
-        elapsed, calls = cpu_timer(), 0
+        elapsed = cpu_timer()
+        calls = 0
         while not calls or elapsed() < LONG_ENOUGH:
             work()
             calls += 1
