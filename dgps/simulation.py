@@ -75,6 +75,8 @@ class Simulation:
     ((50, 200), array([0, 4]))
     """
 
+    mean: str | None = None
+    scale: str | None = None
     _mean: Formula | None = None
     _scale: Formula | None = None
     fixed_design: bool | int = False
@@ -115,8 +117,13 @@ class Simulation:
         self.terms = list(terms or [])
         self.names = self._name_columns()
         self._causes = len(self.names) - sum(isinstance(term, Collider) for term in self.terms)
-        self._mean = None if mean is None else Formula("mean", mean, self.names)
-        self._scale = None if scale is None else Formula("scale", scale, self.names)
+        # Each is set only if given, since a subclass may have an attribute of that name.
+        if mean is not None:
+            self.mean = mean
+            self._mean = Formula("mean", mean, self.names)
+        if scale is not None:
+            self.scale = scale
+            self._scale = Formula("scale", scale, self.names)
         self.fixed_design = _checked_fixed_design(fixed_design)
         self.column_groups = self._group_columns(column_groups)
 

@@ -158,6 +158,9 @@ class Copula(Transformed):
         from scipy import stats
 
         super().__init__(design, width=1)
+        self.design = design
+        self.margin = margin
+        self.args = args
         family = getattr(stats, str(margin), None)
         if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
             raise ValueError(
@@ -222,6 +225,7 @@ class Factors(Transformed):
     def __init__(self, design: Design, levels: int) -> None:
         self.levels = whole("levels", levels, 2, MOST_LEVELS)
         super().__init__(design, width=self.levels - 1)
+        self.design = design
         self.column_groups = np.arange(self.p) // self.width
 
     def transform(self, Z: np.ndarray) -> np.ndarray:
@@ -253,6 +257,7 @@ class Polynomials(Transformed):
 
     def __init__(self, design: Design, degree: int) -> None:
         self.degree = whole("degree", degree, 1, MOST_DEGREE)
+        self.design = design
         self._copula = design if isinstance(design, Copula) else None
         super().__init__(self._copula.normal if self._copula else design, width=self.degree)
         self.column_groups = np.arange(self.p) // self.width

@@ -13,6 +13,7 @@ from sklearn.preprocessing import MinMaxScaler
 
 import bench
 import dgps
+from bench.compose.python_values import plain
 from bench.compose.study import compose
 
 pytestmark = pytest.mark.usefixtures("no_figures")
@@ -140,3 +141,11 @@ def test_shell_completion(project, monkeypatch, capfd, line, words):
     with pytest.raises(SystemExit):
         project.cli("-sc", "query=bash")
     assert capfd.readouterr().out.split() == words
+
+
+def test_a_generator_with_formulas_is_described_by_its_arguments():
+    design = dgps.Independent(3)
+    built = dgps.Simulation(20, design, mean="X1 * (X2 > 0)", scale="exp(X3)", fixed_design=True)
+    config = plain(built, ("dgp",), {})
+    assert config["_target_"].endswith("Simulation") and config["fixed_design"] is True
+    assert (config["mean"], config["scale"]) == ("X1 * (X2 > 0)", "exp(X3)")

@@ -49,4 +49,4 @@ def test_table_4_runs_on_files_laid_out_like_the_authors(tmp_path, no_workers, n
     summary = results.summary
     assert set(summary["metric"]) == {"size", "r2", *(f"selected[{name}]" for name in names)}
     assert summary.query("metric == 'selected[feature1]'")["estimate"].tolist() == [1] * 6
-    assert set(results.comparison["verdict"]) <= {"agrees", "differs"}
+    assert len(results.comparison) == 12 and results.comparison["z"].notna().all()

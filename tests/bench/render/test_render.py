@@ -53,7 +53,7 @@ def test_text_stays_text_and_figures_show_the_summary(results, tmp_path):
 
     page = Page()
     page.feed(Path("out/report.html").read_text(encoding="utf-8"))
-    assert not {"b", "link"} & set(page.tags) and page.tags.count("script") == 1
+    assert not {"b", "link"} & set(page.tags) and page.tags.count("script") == 2  # our own
     assert all(name in page.text for name in HOSTILE)
     for file in Path("out").rglob("*.csv"):
         cells = [

@@ -155,11 +155,11 @@ def test_a_long_lasso_path_stays_optimal_in_any_working_space(monkeypatch, n, p,
     X[:, p - copies :] = X[:, :copies] + 1e-4 * rng.standard_normal((n, copies))
     sample = LeastAngle(X, X[:, :5].sum(axis=1) + rng.standard_normal(n))
     level, rows = sample.largest_lambda * 1e-3, np.arange(n)
-    roomy, rooms = sample.lasso_knots(20 * n), sample._rooms
-    monkeypatch.setattr(sample, "_rooms", lambda weights, _: rooms(weights, n))
+    ample, workspaces = sample.lasso_knots(20 * n), sample._workspaces
+    monkeypatch.setattr(sample, "_workspaces", lambda weights, _: workspaces(weights, n))
     actions, knots = sample.lasso_knots(20 * n)
-    assert len(actions) > n + 2 and actions.tolist() == roomy[0].tolist()
-    assert knots == pytest.approx(roomy[1], rel=1e-5)
+    assert len(actions) > n + 2 and actions.tolist() == ample[0].tolist()
+    assert knots == pytest.approx(ample[1], rel=1e-5)
     coefs = sample.cross_validate(rows, rows % 2, np.array([level]))[1]
     scores = (sample.y - sample.X @ coefs) @ sample.X / n
     assert abs(scores).max() < level * (1 + 1e-6)
