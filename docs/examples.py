@@ -12,7 +12,8 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from importlib import invalidate_caches
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -126,8 +127,10 @@ def run_command(command: str) -> tuple[int, str]:
         return done.returncode, done.stdout + done.stderr
     out, errors = io.StringIO(), io.StringIO()
     invalidate_caches()
+    search_path = list(sys.path)
     with redirect_stdout(out), redirect_stderr(errors):
         status = main(words)
+    sys.path[:] = search_path
     _forget_modules()
     # Unless it holds a refusal, the error stream has only progress and tracebacks.
     return status, out.getvalue() + (errors.getvalue() if status == 2 else "")
@@ -167,13 +170,23 @@ def _shown_file(block: re.Match, pictures: Path | None) -> list[Output]:
     return [Output(block.start("body"), block["body"], text)]
 
 
+def _renewed(output: Output) -> str:
+    """Replace each line by the real one that is most like it, or else the whole output."""
+    real = [line.rstrip() for line in output.real.strip("\n").splitlines()]
+    lines = []
+    for line in output.shown.splitlines():
+        is_kept = "..." in line or not line.strip()
+        lines += [line] if is_kept else get_close_matches(line, real, n=1) or [line]
+    mended = replace(output, shown="".join(f"{line}\n" for line in lines))
+    return mended.shown if mended.is_right else "".join(f"{line}\n" for line in real)
+
+
 def renew(page: Path) -> None:
     """Save a page's pictures, and replace each output that is no longer right."""
     text = page.read_text(encoding="utf-8")
     wrong = [output for output in run_page(page, page.parent) if not output.is_right]
     for output in reversed(wrong):
-        real = "".join(f"{line.rstrip()}\n" for line in output.real.strip("\n").splitlines())
-        text = text[: output.start] + real + text[output.start + len(output.shown) :]
+        text = text[: output.start] + _renewed(output) + text[output.start + len(output.shown) :]
     page.write_text(text, encoding="utf-8")
     print(f"{page.name}: {len(wrong)} outputs replaced")
 
