@@ -119,7 +119,7 @@ class Formula:
             case ast.BinOp(left=left, op=sign, right=right) if type(sign) in OPERATORS:
                 return self._apply(node, OPERATORS[type(sign)], [read(left), read(right)])
             case ast.Compare(left=left, ops=signs) if {*map(type, signs)} <= OPERATORS.keys():
-                compare = partial(_compare, [OPERATORS[type(sign)] for sign in signs])
+                compare = _Chain([OPERATORS[type(sign)] for sign in signs])
                 return self._apply(
                     node, compare, [read(side) for side in (left, *node.comparators)]
                 )
@@ -182,8 +182,13 @@ def _evaluate(piece: Piece, X: np.ndarray) -> Any:
         return piece.function(*operands)
 
 
-def _compare(comparisons: list[np.ufunc], *sides: Any) -> Any:
-    """Give 1 where all comparisons of a chain hold and otherwise 0, or NaN where a side is NaN."""
-    holds = [compare(sides[k], sides[k + 1]) for k, compare in enumerate(comparisons)]
-    is_undefined = reduce(np.logical_or, map(np.isnan, sides))
-    return np.where(is_undefined, np.nan, reduce(np.logical_and, holds))
+class _Chain(NamedTuple):
+    """Comparisons in a row, as in ``0 < X1 < 1``."""
+
+    comparisons: list[np.ufunc]
+
+    def __call__(self, *sides: Any) -> Any:
+        """Give 1 where all hold and otherwise 0, or NaN where a side is NaN."""
+        holds = [compare(sides[k], sides[k + 1]) for k, compare in enumerate(self.comparisons)]
+        is_undefined = reduce(np.logical_or, map(np.isnan, sides))
+        return np.where(is_undefined, np.nan, reduce(np.logical_and, holds))
