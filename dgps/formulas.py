@@ -4,6 +4,7 @@ import ast
 import math
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import partial, reduce
 from numbers import Real
@@ -182,7 +183,8 @@ def _evaluate(piece: Piece, X: np.ndarray) -> Any:
         return piece.function(*operands)
 
 
-class _Chain(NamedTuple):
+@dataclass(frozen=True)
+class _Chain:
     """Comparisons in a row, as in ``0 < X1 < 1``."""
 
     comparisons: list[np.ufunc]

@@ -90,7 +90,7 @@ def _recorded_arguments(record: Record) -> dict[tuple[str, str], dict[str, Any]]
 def _config_hash(setting: Setting, method: str) -> str:
     """Hash what a row's values depend on. Unlike the recipe, this imports no method."""
     own = setting.config
-    parts = [own.dgp, own.methods[method], own.seed, own.level]
+    parts: list[Any] = [own.dgp, own.methods[method], own.seed, own.level]
     # The first release had neither key, and the hashes in its records must stay.
     if own.as_published or own.level_of != Varying.level_of:
         parts += [own.as_published, own.level_of]

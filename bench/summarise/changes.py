@@ -132,8 +132,9 @@ def measure_changes(
             by_sizes[len(old), len(new)].append(k)
     numbers = pd.DataFrame(records, columns=NUMBERS)
     for rows in by_sizes.values():
-        sides = (np.array([run[k].to_numpy() for k in rows]) for run in (olds, news))
-        numbers.loc[rows, "p_value"] = permutation_tests(*sides, least_p=ALPHA / len(olds))
+        before = np.array([olds[k].to_numpy() for k in rows])
+        after = np.array([news[k].to_numpy() for k in rows])
+        numbers.loc[rows, "p_value"] = permutation_tests(before, after, least_p=ALPHA / len(olds))
     return numbers
 
 

@@ -94,7 +94,7 @@ def compare(
     return _with_causes(pd.DataFrame(records, columns=COLUMNS), paper_rows, paper)
 
 
-def _ours(sides: list[np.recarray], statistic: str, per_replicate: bool) -> Ours | None:
+def _ours(sides: list[Any], statistic: str, per_replicate: bool) -> Ours | None:
     """Take one method's values, or those of a ratio's two. Give None if the ratio divides by 0."""
     own = sides[0]
     if len(sides) == 1:

@@ -30,7 +30,7 @@ def judge_levels(values: pd.DataFrame, rows: list[RowRecord]) -> pd.DataFrame:
     records = []
     for (setting, method, metric), lines in groups(values, KEYS):
         rate, level = promises[setting]
-        if metric == rate:
+        if metric == rate and level:
             own = values.iloc[lines]
             shares = own["value"].dropna()
             judged = verdict(shares.to_numpy(), level, int(own["lost"].sum()))

@@ -127,7 +127,7 @@ def flattened(config: Any, key: str = "") -> dict[str, str]:
         config = dict(enumerate(config))
     if not (config and isinstance(config, dict)):
         return {key: _abridged(_scalar(config))}
-    flat = {}
+    flat: dict[str, str] = {}
     for name, item in config.items():
         flat |= flattened(item, f"{key}.{name}".lstrip("."))
     return flat

@@ -126,8 +126,8 @@ def upgraded(provenance: dict[str, Any]) -> Provenance:
     metrics = {
         name: {"timing": name == "runtime"} | about for name, about in provenance["metrics"].items()
     }
-    filled = {"data_notes": [], "records": {}} | provenance | {"metrics": metrics}
-    return cast(Provenance, filled)
+    absent: dict[str, Any] = {"data_notes": [], "records": {}}
+    return cast(Provenance, absent | provenance | {"metrics": metrics})
 
 
 def is_all_recorded(rows: list[RowRecord]) -> bool:

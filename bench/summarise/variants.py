@@ -138,7 +138,7 @@ class Variants:
         series = own.pivot(index=ROW, columns="replicate", values="value")
         series = series.loc[pd.MultiIndex.from_frame(candidates[ROW])].to_numpy()
         rows = list(candidates.itertuples())
-        found = {}
+        found: dict[int, tuple[float, float, list[str]]] = {}
         for key, family in groups(candidates, FAMILY):
             first = rows[family[0]]
             if first.control == EXCEEDS and first.count > 1:

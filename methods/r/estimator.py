@@ -68,7 +68,8 @@ class RFunction(BaseEstimator):
         p = X.shape[1]
         self._check_result(result, p)
         for name in FITTED:
-            vars(self).pop(name, None)
+            if hasattr(self, name):
+                delattr(self, name)
         self.runtime_ = float(result["runtime"][0])
         if "coef" in result:
             self.coef_ = result["coef"]
