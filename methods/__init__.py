@@ -26,6 +26,7 @@ _EXPORTS = {
     "r": ["RFunction"],
     "rsm": ["RSM"],
     "rules": ["ScreeningRule"],
+    "screen": ["Screen"],
     "sis": ["ISIS", "SIS", "marginal_coefficients"],
     "soil": ["SOIL"],
     "solar": ["Solar"],

@@ -39,6 +39,8 @@ grid:
       methods.LARS-lasso: {_target_: methods.LarsLasso}
       methods.strong-rule: {_target_: methods.ScreeningRule}
       methods.split-test: {_target_: methods.DataSplitTest}
+      methods.DC-SIS: dcsis
+      methods.HOLP: holp
     few columns:
       params.family: gaussian
       dgp.design.p: 12

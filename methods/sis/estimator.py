@@ -24,7 +24,7 @@ from methods.core.tuned import (
 from methods.core.tuning import Choice, Tuning
 from methods.search.dispersion import with_estimated_dispersion
 from methods.search.joint import JOINT_SEARCH, with_joint_additions
-from methods.sis.screening import RANK_DEPARTURE, Screen
+from methods.sis.screening import RANK_DEPARTURE, Recruiter
 from methods.sis.selection import Selection, selection_departures
 
 # Section 3.4: the less a response tells, the fewer columns it can support.
@@ -167,7 +167,7 @@ class SIS(PathSelector):
         data = self._for_tuning(self._read(X, y, X_val, y_val, groups, **rows))
         kept = check_columns("keep", self.keep, data.X.shape[1], self._names)
         rng = make_rng(self.random_state)
-        screen = Screen.of_all_rows(data, rng, self._rank, self.compat, self.exhaustive)
+        screen = Recruiter.of_all_rows(data, rng, self._rank, self.compat, self.exhaustive)
         self.n_screen_ = self.n_screen or self._default_size(screen.n, screen.p)
         tuning = self._tuning
         if not self.compat:  # The R package's EBIC counts the screened columns alone.
@@ -188,7 +188,7 @@ class SIS(PathSelector):
         self._warn_about_choice(choice, data, self._missed_checks(choice, screen, kept), shrunk)
         return self
 
-    def _search(self, screen: Screen, select: Selection) -> Choice:
+    def _search(self, screen: Recruiter, select: Selection) -> Choice:
         """Algorithm 1, and then our search for columns that matter only together."""
         joint = self._searches_jointly(screen)
         if joint:
@@ -247,7 +247,7 @@ class SIS(PathSelector):
     def _is_stepwise(self) -> bool:
         return self.stepwise and self._tuning.refitted
 
-    def _searches_jointly(self, screen: Screen) -> bool:
+    def _searches_jointly(self, screen: Recruiter) -> bool:
         return self._is_stepwise and self.n_screen_ >= screen.p
 
     def _departures(self) -> list[str]:
@@ -262,7 +262,7 @@ class SIS(PathSelector):
             sentences.append(f"If no column is screened out, {JOINT_SEARCH}")
         return sentences
 
-    def _missed_checks(self, choice: Choice, screen: Screen, kept: np.ndarray) -> list[Check]:
+    def _missed_checks(self, choice: Choice, screen: Recruiter, kept: np.ndarray) -> list[Check]:
         """The checks for columns that this fit may have missed."""
         checks: list[Check] = []
         if not self._searches_jointly(screen):

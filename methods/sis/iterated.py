@@ -13,7 +13,7 @@ from methods.core.tuning import Choice
 from methods.search.joint import JOINT_SEARCH, with_joint_additions
 from methods.search.look_ahead import MAX_AHEAD, by_looking_ahead
 from methods.sis.estimator import SIS
-from methods.sis.screening import RANK_DEPARTURE, Screen
+from methods.sis.screening import RANK_DEPARTURE, Recruiter
 from methods.sis.selection import Selection, selection_departures
 
 MAX_ROUNDS = 10
@@ -122,7 +122,7 @@ class ISIS(SIS):
         self.max_rounds = max_rounds
         self.look_ahead = look_ahead
 
-    def _search(self, screen: Screen, select: Selection) -> Choice:
+    def _search(self, screen: Recruiter, select: Selection) -> Choice:
         """The paper's rounds, and then our further steps."""
         screen = replace(
             screen,
@@ -151,7 +151,7 @@ class ISIS(SIS):
             )
         return choice
 
-    def _iterate(self, screen: Screen, select: Selection) -> list[Choice]:
+    def _iterate(self, screen: Recruiter, select: Selection) -> list[Choice]:
         """Screen and select in rounds until the model settles (Algorithms 2 and 3)."""
         if self.variant != "vanilla":
             screen = screen.of_random_halves()
@@ -177,7 +177,7 @@ class ISIS(SIS):
         self.selected_ = [choice.support for choice in rounds]
         return rounds
 
-    def _with_restarts(self, choice: Choice, screen: Screen, select: Selection) -> Choice:
+    def _with_restarts(self, choice: Choice, screen: Recruiter, select: Selection) -> Choice:
         """Try again after an empty selection, as the R package does, if chance can change it."""
         if self.variant == "vanilla" and self._tuning.rule != "cv":
             return choice
@@ -187,7 +187,7 @@ class ISIS(SIS):
             choice = self._iterate(screen, select)[-1]
         return choice
 
-    def _look_ahead(self, choice: Choice, screen: Screen, select: Selection) -> Choice:
+    def _look_ahead(self, choice: Choice, screen: Recruiter, select: Selection) -> Choice:
         n = screen.data.count
         # A given n_screen bounds the model; the default widens to hold what has been found.
         widest = None if self.n_screen else min(n // max(self._size_divisor, 2), screen.p)
@@ -230,7 +230,7 @@ class ISIS(SIS):
     def _looks_ahead(self) -> bool:
         return self.look_ahead and self._can_look_ahead and not self.as_published
 
-    def _searches_jointly(self, screen: Screen) -> bool:
+    def _searches_jointly(self, screen: Recruiter) -> bool:
         screens_all = self._is_plain and self.n_screen_ >= screen.p
         return self._is_stepwise and (self._looks_ahead or screens_all)
 
@@ -258,7 +258,7 @@ class ISIS(SIS):
             sentences.append(f"If no column is screened out, {JOINT_SEARCH}")
         return sentences
 
-    def _missed_checks(self, choice: Choice, screen: Screen, kept: np.ndarray) -> list[Check]:
+    def _missed_checks(self, choice: Choice, screen: Recruiter, kept: np.ndarray) -> list[Check]:
         checks: list[Check] = []
         if not self._searches_jointly(screen):
             checks.append(selection.missed_together)

@@ -14,7 +14,7 @@ RANK_DEPARTURE = "Columns are ranked by the fall in deviance, and not by their c
 
 
 @dataclass(frozen=True)
-class Screen:
+class Recruiter:
     """The data and options that every round shares. `parts` is all rows, or two halves of them."""
 
     data: FitData
@@ -31,7 +31,7 @@ class Screen:
     @classmethod
     def of_all_rows(
         cls, data: FitData, rng: np.random.Generator, rank: str, compat: bool, exhaustive: bool
-    ) -> "Screen":
+    ) -> "Recruiter":
         return cls(
             data, data.standardized(), [np.arange(len(data.y))], rng, rank, compat, exhaustive
         )
@@ -46,7 +46,7 @@ class Screen:
         """The number of columns that vary."""
         return len(self.scaled.usable)
 
-    def of_random_halves(self) -> "Screen":
+    def of_random_halves(self) -> "Recruiter":
         """The same screen on a new split of the rows (Sections 3.1 and 3.2)."""
         halves = assign_folds(self.data.family, self.data.y, 2, self.rng, self.data.groups)
         return replace(self, parts=[np.flatnonzero(halves == half) for half in (0, 1)])

@@ -96,6 +96,9 @@ CASES = [
     *cases("Knockoffs", ALL, offset=0),
     *cases("MirrorSplit", n_splits=3, offset=0),
     *cases("SuSiE"),
+    *cases("Screen"),
+    *cases("Screen", label="kendall", score="kendall"),
+    *cases("Screen", label="holp", score="holp"),
 ]
 # Further settings that leave no departure in force.
 FAITHFUL = [

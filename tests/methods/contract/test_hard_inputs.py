@@ -26,8 +26,8 @@ NO_LIKELIHOOD = (
     "IndependenceRule",
     "ShrunkenCentroids",
 )
-# The first three look for effects of any shape, and the last uses every column that it is given.
-NEVER_EMPTY = ("ForestImportance", "SOILTree", "MARS", "IndependenceRule")
+# All but the last look for effects of any shape, and that uses every column that it is given.
+NEVER_EMPTY = ("ForestImportance", "SOILTree", "MARS", "Screen", "IndependenceRule")
 # The estimators that refuse three rows, besides those with more folds, and the rows that they need.
 LEAST_ROWS = {
     **{f"BH-{family}": 12 for family in ("gaussian", "binomial", "poisson", "cox")},

@@ -1,0 +1,2 @@
+_target_: methods.Screen
+score: holp
