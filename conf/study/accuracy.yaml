@@ -17,6 +17,7 @@ methods:
   enet: {_target_: methods.Penalized, family: "${params.family}", penalty: enet, tune: ebic}
   SCAD: {_target_: methods.Penalized, family: "${params.family}", penalty: scad, tune: ebic}
   MCP: {_target_: methods.Penalized, family: "${params.family}", penalty: mcp, tune: ebic}
+  ridge: {_target_: methods.Penalized, family: "${params.family}", penalty: ridge, n_folds: 3}
   relaxed: {_target_: methods.RelaxedLasso, family: "${params.family}", n_folds: 3, max_size: 15}
   adaptive: {_target_: methods.AdaptiveLasso, family: "${params.family}", n_folds: 3}
   oracle: {_target_: methods.Oracle, family: "${params.family}"}
@@ -48,6 +49,8 @@ grid:
         LMG: lmg
         MARS: mars
         OLS: {_target_: methods.OLS}
+        SCAD-GCV: {_target_: methods.Penalized, penalty: scad, gamma: [3.0, 3.7, 6.0], tune: gcv}
+        adaptive-Cp: {_target_: methods.AdaptiveLasso, initial: ols, tune: cp}
         forest: {_target_: methods.ForestImportance, n_trees: 50}
         SOIL-tree: {_target_: methods.SOILTree, n_trees: 50}
     binomial:

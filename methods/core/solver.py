@@ -50,8 +50,17 @@ class Penalty:
             return 1.0, float(self.gamma or SCAD_GAMMA), 1.0, 0.0
         if self.name == "mcp":
             return 0.0, float(self.gamma or MCP_GAMMA), 1.0, 0.0
+        if self.name == "ridge":
+            return 0.0, np.inf, 0.0, 1.0
         lasso = float(self.l1_ratio) if self.name == "enet" else 1.0
         return 0.0, np.inf, lasso, 1 - lasso
+
+    def derivative(self, sizes: np.ndarray, lambdas: np.ndarray) -> np.ndarray:
+        """The derivative at these absolute slopes, for a Gaussian fit on standardised data."""
+        bend, gamma, lasso, ridge = self.shape
+        if self.concave:
+            return np.clip((gamma * lambdas - sizes) / (gamma - bend), 0, lambdas)
+        return lambdas * (lasso + ridge * sizes)
 
     def grid(self, n: float, p: int) -> np.ndarray:
         """Lambdas as shares of the largest: glmnet's if convex, and otherwise ncvreg's."""

@@ -19,12 +19,13 @@ from methods.core.dispersion import poisson_dispersion
 from methods.core.families import FAMILIES, separates
 from methods.core.folds import check_folds
 from methods.core.parameters import Interval, StrOptions
+from methods.core.risk import RISK_RULES, check_risk_rule
 from methods.core.scaling import Standardized
 from methods.core.solver import PENALTIES
 from methods.core.tuning import Choice, Tuning
 from methods.core.warnings import DataWarning, warn
 
-PENALTY_CONSTRAINTS = {
+PENALTY_CONSTRAINTS: dict[str, list] = {
     "family": [StrOptions(set(FAMILIES))],
     "penalty": [StrOptions(PENALTIES)],
     "gamma": [Interval(Real, 1, None, closed="neither"), None],
@@ -57,6 +58,7 @@ class PathSelector(LinearSelector):
             raise ValueError(
                 f'loss="{tuning.loss}" needs family="binomial", and tune="cv" or "validation"'
             )
+        check_risk_rule(tuning.rule, self.family, n, p)
         if tuning.rule == "cv":
             check_folds(tuning.n_folds, n)
 
@@ -79,7 +81,10 @@ class PathSelector(LinearSelector):
             raise ValueError(f'X_val comes without {given[0]}; use tune="cv" or a criterion')
         if tuning.rule == "validation" and data.validation is None:
             raise ValueError('tune="validation" needs X_val and y_val')
-        if tuning.uses_criterion and data.count < LEAST_COUNT:
+        if tuning.rule in RISK_RULES and data.groups is not None:
+            raise ValueError(f'tune="{tuning.rule}" cannot allow for groups of rows; use "cv"')
+        counts_rows = tuning.uses_criterion or tuning.rule in RISK_RULES
+        if counts_rows and data.count < LEAST_COUNT:
             raise ValueError(
                 f"a criterion counts a row of weight w as w rows, but sample_weight sums to "
                 f"{data.count:.3g}. If they are not counts, give each row its own label in groups"
@@ -105,7 +110,10 @@ class PathSelector(LinearSelector):
         if self.family == "poisson":
             self.dispersion_ = choice.dispersion
             if not (self._tuning.uses_criterion or self._tuning.compat):
-                self.dispersion_ = poisson_dispersion(data, choice.path, choice.model)
+                self.dispersion_ = self._poisson_dispersion(choice, data)
+
+    def _poisson_dispersion(self, choice: Choice, data: FitData) -> float:
+        return poisson_dispersion(data, choice.path, choice.model)
 
     def _warn_about_choice(
         self, choice: Choice, data: FitData, searches: Sequence[Check], shrunk: bool

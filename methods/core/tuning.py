@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from methods.core.builder import PenalizedBuilder
 from methods.core.criteria import CRITERIA, EBIC_DEPARTURE, Criterion
 from methods.core.data import FitData
 from methods.core.design_effects import largest_size
@@ -12,7 +13,9 @@ from methods.core.families import FAMILIES, Family
 from methods.core.folds import held_out_weights
 from methods.core.losses import fold_loss, held_out_loss, weighted_part
 from methods.core.path import PenalizedPath
+from methods.core.risk import RISK_RULES, cp, full_least_squares, gcv
 from methods.core.scaling import Standardized
+from methods.core.solver import Penalty
 
 # Held-out losses that differ by less than this share tie, and the first of them wins.
 TIED_LOSSES = 1e-12
@@ -23,7 +26,8 @@ class Choice:
     """A path, each model's score (lower is better), and the index of the chosen model.
 
     It is `promising` if a criterion finds signs of a better model that is larger than those tried.
-    `dispersion` is what that criterion took the dispersion of counts to be.
+    `dispersion` is what that criterion took the dispersion of counts to be. Where several
+    penalties were tried, `penalty` is the one that gave the path.
     """
 
     path: PenalizedPath
@@ -31,6 +35,7 @@ class Choice:
     model: int
     promising: bool = False
     dispersion: float = 1.0
+    penalty: Penalty | None = None
 
     @property
     def support(self) -> np.ndarray:
@@ -144,10 +149,20 @@ def tune(builder: PathBuilder, data: FitData, tuning: Tuning, rng: np.random.Gen
     """Fit a path, and choose the model that the rule likes best."""
     if tuning.uses_criterion:
         return CriterionTuner(builder, data, tuning).tune()
+    if tuning.rule in RISK_RULES:
+        assert isinstance(builder, PenalizedBuilder)
+        return _by_estimated_risk(builder, data, tuning.rule)
     path = builder.solve(data.standardized(builder.center), data.y, data.family, builder.max_size)
     if tuning.rule == "validation":
         return _by_validation(path, data, tuning)
     return _by_cross_validation(path, builder, data, tuning, rng)
+
+
+def first_best(choices: list[Choice]) -> Choice:
+    """The first of these choices whose path reaches the least score."""
+    scores = np.array([choice.scores.min() for choice in choices])
+    least = scores.min()
+    return choices[int(np.argmax(scores <= least + TIED_LOSSES * abs(least)))]
 
 
 class CriterionTuner:
@@ -185,6 +200,21 @@ class CriterionTuner:
         is_screened = self.tuning.n_candidates is not None
         promising = self.criterion.may_improve(path.deviances, path.sizes, best, is_screened)
         return Choice(path, scores, best, promising, self.criterion.dispersion)
+
+
+def _by_estimated_risk(builder: PenalizedBuilder, data: FitData, rule: str) -> Choice:
+    """Choose by GCV or Cp. An intercept counts as one degree of freedom."""
+    scaled = data.standardized(builder.center)
+    max_size = builder.max_size
+    if max_size is None and scaled.p + 1 >= data.count:
+        max_size = largest_size(data, 0)
+    path = builder.solve(scaled, data.y, data.family, max_size)
+    freedom = builder.degrees_of_freedom(path, data, rule) + builder.center
+    if rule == "cp":
+        variance = full_least_squares(data, scaled)[1]
+        return _first_within(0.0, path, cp(path.deviances, freedom, data.count, variance), 1.0)
+    unit = data.family.rescale(data.y, builder.center)[2]
+    return _first_within(0.0, path, gcv(path.deviances, freedom, data.count), unit)
 
 
 def _by_validation(path: PenalizedPath, data: FitData, tuning: Tuning) -> Choice:

@@ -1,16 +1,23 @@
 """Penalised regression, with one model tuned along its path."""
 
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import replace
 from functools import partial
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from methods.core.builder import PenalizedBuilder
 from methods.core.checks import Check, selection
+from methods.core.criteria import CRITERIA
 from methods.core.data import FitData
-from methods.core.design_effects import penalty_weights
+from methods.core.design_effects import largest_size, penalty_weights
+from methods.core.dispersion import poisson_dispersion
 from methods.core.folds import make_rng
+from methods.core.parameters import StrOptions
+from methods.core.risk import RISK_RULES
 from methods.core.solver import TOLERANCE, Penalty
 from methods.core.tuned import (
     PENALTY_CONSTRAINTS,
@@ -18,8 +25,14 @@ from methods.core.tuned import (
     PathSelector,
     unused_by_penalty,
 )
-from methods.core.tuning import Choice, Tuning, tune
-from methods.penalized.path import PATH_CONSTRAINTS, check_lambdas, check_weights, penalized_path
+from methods.core.tuning import Choice, Tuning, first_best, tune
+from methods.penalized.path import (
+    PATH_CONSTRAINTS,
+    builder_class,
+    check_lambdas,
+    check_weights,
+    penalized_path,
+)
 from methods.search.dispersion import with_estimated_dispersion
 from methods.search.grow import tune_on_longer_grids
 
@@ -33,10 +46,14 @@ class Penalized(PathSelector):
     Parameters
     ----------
     family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
-    penalty : {"lasso", "enet", "scad", "mcp"}, default="lasso"
-    tune : {"cv", "aic", "bic", "ebic", "validation"}, default="cv"
-        How lambda is chosen. "validation" needs ``fit(X, y, X_val=, y_val=)``.
-    gamma, l1_ratio, lambdas, weights, max_size, fit_intercept, tol
+    penalty : {"lasso", "enet", "scad", "mcp", "ridge"}, default="lasso"
+        Ridge regression keeps every column.
+    tune : {"cv", "aic", "bic", "ebic", "gcv", "cp", "validation"}, default="cv"
+        How lambda is chosen. "validation" needs ``fit(X, y, X_val=, y_val=)``. "gcv" and "cp" are
+        for a Gaussian response, and ridge regression takes no "aic", "bic" or "ebic".
+    gamma, l1_ratio : float or list of float
+        As for `penalized_path`. A list is tuned together with lambda, on the same folds.
+    lambdas, weights, max_size, fit_intercept, tol
         As for `penalized_path`. With a criterion, `max_size` is n / 2 by default.
     n_folds : int, default=10
         Folds of the cross-validation, stratified by class or event.
@@ -65,6 +82,8 @@ class Penalized(PathSelector):
     importances_ : ndarray of shape (p,)
         Absolute coefficients of the standardised columns.
     lambda_ : float
+    gamma_, l1_ratio_ : float
+        The chosen value, if a list was given. The path's attributes are for that value.
     lambdas_, path_sizes_, path_scores_ : ndarray
         Each model's lambda, size, and criterion or held-out loss. The mean Gaussian deviance is
         the mean squared error, and AUC appears as 1 - AUC.
@@ -102,6 +121,9 @@ class Penalized(PathSelector):
         **PENALTY_CONSTRAINTS,
         **TUNING_CONSTRAINTS,
         **PATH_CONSTRAINTS,
+        "tune": [StrOptions({*CRITERIA, *RISK_RULES, "cv", "validation"})],
+        "gamma": [*PENALTY_CONSTRAINTS["gamma"], "array-like"],
+        "l1_ratio": [*PENALTY_CONSTRAINTS["l1_ratio"], "array-like"],
         "extend": ["boolean"],
     }
     # For subclasses, and pickles, that lack these arguments.
@@ -114,8 +136,8 @@ class Penalized(PathSelector):
         penalty: str = "lasso",
         tune: str = "cv",
         *,
-        gamma: float | None = None,
-        l1_ratio: float = 0.5,
+        gamma: float | Sequence[float] | None = None,
+        l1_ratio: float | Sequence[float] = 0.5,
         lambdas: ArrayLike | None = None,
         weights: ArrayLike | None = None,
         max_size: int | None = None,
@@ -196,6 +218,10 @@ class Penalized(PathSelector):
         choice = self._search(data, make_rng(self.random_state))
         self._keep(choice, data)
         self.stay_lambdas_ = choice.path.stay_lambdas
+        if choice.penalty is not None and choice.penalty.concave:
+            self.gamma_ = choice.penalty.gamma
+        elif choice.penalty is not None:
+            self.l1_ratio_ = choice.penalty.l1_ratio
         return choice
 
     def _search(self, data: FitData, rng: np.random.Generator) -> Choice:
@@ -204,7 +230,7 @@ class Penalized(PathSelector):
 
     def _builder(self, data: FitData) -> PenalizedBuilder:
         """The path that the arguments ask for."""
-        return PenalizedBuilder(
+        return builder_class(self.penalty)(
             self._penalty,
             weights=penalty_weights(data, check_weights(self.weights, data.X.shape[1])),
             lambdas=check_lambdas(self.lambdas),
@@ -215,9 +241,23 @@ class Penalized(PathSelector):
 
     def _tune(self, builder: PenalizedBuilder, data: FitData, rng: np.random.Generator) -> Choice:
         """Choose from the builder's path, and again if counts prove to be overdispersed."""
+        penalties = self._listed_penalties
+        # The grid of ridge regression already reaches from no fit to no shrinkage.
+        may_extend = self.extend and not self.compat and self.penalty != "ridge"
+        extends = may_extend and builder.lambdas is None
+
+        def tune_listed(penalty: Penalty, tuning: Tuning) -> Choice:
+            each = replace(builder, penalty=penalty)
+            if extends:
+                choice = tune_on_longer_grids(each, data, tuning, rng, same_folds=True)
+            else:
+                choice = tune(each, data, tuning, deepcopy(rng))
+            return replace(choice, penalty=penalty)
 
         def search(tuning: Tuning) -> Choice:
-            if self.extend and builder.lambdas is None and not self.compat:
+            if penalties:
+                return first_best([tune_listed(penalty, tuning) for penalty in penalties])
+            if extends:
                 return tune_on_longer_grids(builder, data, tuning, rng)
             return tune(builder, data, tuning, rng)
 
@@ -229,7 +269,19 @@ class Penalized(PathSelector):
 
     @property
     def _penalty(self) -> Penalty:
-        return Penalty(self.penalty, self.gamma, self.l1_ratio)
+        """The penalty, with the first value of any list."""
+        gamma = None if self.gamma is None else _values("gamma", self.gamma)[0]
+        return Penalty(self.penalty, gamma, _values("l1_ratio", self.l1_ratio)[0])
+
+    @property
+    def _listed_penalties(self) -> list[Penalty]:
+        """A penalty for each value in the list of its option; none if that is no list."""
+        first = self._penalty
+        if first.concave and np.ndim(self.gamma):  # type: ignore[arg-type]
+            return [replace(first, gamma=value) for value in _values("gamma", self.gamma)]
+        if self.penalty == "enet" and np.ndim(self.l1_ratio):
+            return [replace(first, l1_ratio=value) for value in _values("l1_ratio", self.l1_ratio)]
+        return []
 
     @property
     def _tuning(self) -> Tuning:
@@ -245,6 +297,14 @@ class Penalized(PathSelector):
             halves_deviance=self.compat and self._penalty.concave,
         )
 
+    def _poisson_dispersion(self, choice: Choice, data: FitData) -> float:
+        if self.penalty != "ridge":
+            return super()._poisson_dispersion(choice, data)
+        # It is estimated around a sparse model, and a ridge path has none.
+        lasso = PenalizedBuilder(Penalty(), self._builder(data).weights)
+        path = lasso.solve(data.standardized(), data.y, data.family, largest_size(data, 0))
+        return poisson_dispersion(data, path, -1)
+
     def _departures(self) -> list[str]:
         return self._tuning.departures()
 
@@ -257,10 +317,27 @@ class Penalized(PathSelector):
         unused = unused_by_penalty(self.penalty) | super()._unused(validation)
         if self.compat or self.lambdas is not None:
             unused["extend"] = "with compat or lambdas"
+        if self.penalty == "ridge":
+            unused |= dict.fromkeys(["max_size", "extend"], "in ridge regression")
         return unused
 
     def _check_shape(self, n: int, p: int) -> None:
-        Penalty(self.penalty, self.gamma)
+        _ = self._listed_penalties
+        if self.penalty == "ridge" and self.tune in CRITERIA:
+            raise ValueError(
+                f'tune="{self.tune}" counts nonzero slopes, and ridge regression has no others; '
+                'use "cv", or "gcv" for a Gaussian response'
+            )
         super()._check_shape(n, p)
         check_weights(self.weights, p)
         check_lambdas(self.lambdas)
+
+
+def _values(name: str, given: Any) -> list[float]:
+    """The one value of `gamma` or `l1_ratio`, or the checked values of a list of them."""
+    if np.isscalar(given):
+        return [given]  # type: ignore[list-item]
+    allowed = PENALTY_CONSTRAINTS[name][0]
+    if np.ndim(given) != 1 or not len(given) or not all(map(allowed.is_satisfied_by, given)):
+        raise ValueError(f"a list for {name} needs one or more values, each {allowed}, not {given}")
+    return [float(value) for value in given]

@@ -8,15 +8,18 @@ from numpy.typing import ArrayLike
 from sklearn.exceptions import ConvergenceWarning
 
 from methods.core.base import check_data
+from methods.core.builder import PenalizedBuilder
 from methods.core.data import FitData
 from methods.core.families import FAMILIES, separates
-from methods.core.parameters import Interval, validate_params
+from methods.core.parameters import Interval, StrOptions, validate_params
 from methods.core.path import PenalizedPath
 from methods.core.rows import read_rows
-from methods.core.solver import TOLERANCE, Penalty, solve_path
+from methods.core.solver import PENALTIES, TOLERANCE, Penalty
 from methods.core.tuned import PENALTY_CONSTRAINTS
+from methods.penalized.ridge import RidgeBuilder
 
 PATH_CONSTRAINTS = {
+    "penalty": [StrOptions({*PENALTIES, "ridge"})],
     "lambdas": ["array-like", Real, None],
     "weights": ["array-like", None],
     "max_size": [Interval(Integral, 0, None, closed="left"), None],
@@ -54,7 +57,7 @@ def penalized_path(
     X : array-like of shape (n, p)
     y : array-like of shape (n,), or (n, 2) holding time and event
     family : {"gaussian", "binomial", "poisson", "cox"}, default="gaussian"
-    penalty : {"lasso", "enet", "scad", "mcp"}, default="lasso"
+    penalty : {"lasso", "enet", "scad", "mcp", "ridge"}, default="lasso"
     gamma : float, optional
         Concavity: above 2 for SCAD (default 3.7), above 1 for MCP (default 3).
     l1_ratio : float, default=0.5
@@ -64,7 +67,7 @@ def penalized_path(
     weights : array-like of shape (p,), optional
         Each column's multiple of lambda: 0 leaves it unpenalised, infinity leaves it out.
     max_size : int, optional
-        End the path before the first model with more nonzero slopes.
+        End the path before the first model with more nonzero slopes. Ridge ignores it.
     fit_intercept : bool, default=True
         Without an intercept, columns are scaled but not centred. Cox models never have one.
     tol : float, default=1e-6
@@ -90,28 +93,29 @@ def penalized_path(
     rows = read_rows(family, y, sample_weight, offset, strata, entry)
     data = FitData(X, y, FAMILIES[family]).with_rows(rows)
     lambdas = check_lambdas(lambdas)
-    path = solve_path(
-        data.standardized(fit_intercept),
-        data.y,
-        data.family,
+    builder = builder_class(penalty)(
         Penalty(penalty, gamma, l1_ratio),
-        lambdas=lambdas,
         weights=check_weights(weights, X.shape[1]),
-        max_size=max_size,
+        lambdas=lambdas,
         tol=tol,
     )
+    path = builder.solve(data.standardized(fit_intercept), data.y, data.family, max_size)
     problems = []
     if not path.converged.all():
         problems.append(f"{np.sum(~path.converged)} fits did not converge; see `converged`")
     if path.saturated and lambdas is not None and len(path.lambdas) < len(lambdas):
         problems.append(f"the fit is all but perfect after {len(path.lambdas)} of the lambdas")
-    elif data.family.name == "binomial":
+    elif data.family.name == "binomial" and penalty != "ridge":
         first = np.argmax(path.sizes > 0)
         if separates(data.y, path.predict(data.X)[first]):
             problems.append("the first columns to enter separate the classes")
     if problems:
         warnings.warn("; ".join(problems), ConvergenceWarning, stacklevel=3)
     return path
+
+
+def builder_class(penalty: str) -> type[PenalizedBuilder]:
+    return RidgeBuilder if penalty == "ridge" else PenalizedBuilder
 
 
 def check_lambdas(lambdas: ArrayLike | None) -> np.ndarray | None:

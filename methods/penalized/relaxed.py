@@ -15,6 +15,7 @@ from methods.core.parameters import Interval
 from methods.core.path import PenalizedPath
 from methods.core.scaling import Standardized
 from methods.core.solver import TOLERANCE
+from methods.core.tuned import TUNING_CONSTRAINTS
 from methods.core.tuning import Choice
 from methods.core.unpenalized import Refits
 from methods.penalized.estimator import Penalized
@@ -154,6 +155,7 @@ class RelaxedLasso(Penalized):
 
     _parameter_constraints: ClassVar[dict] = {
         **Penalized._parameter_constraints,
+        "tune": TUNING_CONSTRAINTS["tune"],
         "gammas": ["array-like", Real],
         "n_lambdas": [Interval(Integral, 2, None, closed="left"), None],
     }

@@ -4,6 +4,7 @@ The papers leave open how far a path should go, so this is no departure from the
 """
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import replace
 from typing import TypeVar
 
@@ -34,9 +35,16 @@ def grow(
 
 
 def tune_on_longer_grids(
-    builder: PenalizedBuilder, data: FitData, tuning: Tuning, rng: np.random.Generator
+    builder: PenalizedBuilder,
+    data: FitData,
+    tuning: Tuning,
+    rng: np.random.Generator,
+    same_folds: bool = False,
 ) -> Choice:
-    """Tune on the usual grid of lambdas, and on longer ones while they may hold a better model."""
+    """Tune on the usual grid of lambdas, and on longer ones while they may hold a better model.
+
+    With `same_folds`, the generator is left as it is, so every grid has the same folds.
+    """
     stops = data.family.can_separate
 
     def longer(choice: Choice, last: PenalizedBuilder) -> PenalizedBuilder | None:
@@ -49,7 +57,10 @@ def tune_on_longer_grids(
             return None
         return replace(last, lambdas=lambdas, stop_early=stops, folds_stop_early=stops)
 
-    return grow(lambda each: tune(each, data, tuning, rng), builder, longer)
+    def tuned(each: PenalizedBuilder) -> Choice:
+        return tune(each, data, tuning, deepcopy(rng) if same_folds else rng)
+
+    return grow(tuned, builder, longer)
 
 
 def tune_in_doubling_sizes(tuner: CriterionTuner, first_size: int) -> Choice:

@@ -11,6 +11,7 @@ from methods.core.design_effects import design_effect, with_design_effects
 from methods.core.dispersion import poisson_dispersion
 from methods.core.joint import hidden_columns, overlooked_columns
 from methods.core.refit import LeastSquares
+from methods.core.risk import RISK_RULES
 from methods.core.scaling import Standardized
 from methods.core.tuning import Choice
 from methods.core.warnings import DataWarning
@@ -136,7 +137,7 @@ def weights_as_counts(data: CheckContext, rule: str) -> Iterator[DataWarning]:
         return
     are_whole = not (weights % 1).any()
     # Cross-validation deals out the copies of a row, unless the weights are fractions.
-    is_counting = rule in CRITERIA or (rule == "cv" and are_whole)
+    is_counting = rule in CRITERIA | RISK_RULES or (rule == "cv" and are_whole)
     if not is_counting:
         return
     counted = weights.sum()

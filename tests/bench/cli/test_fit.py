@@ -200,7 +200,7 @@ def test_a_users_own_class(fit, tmp_path, monkeypatch):
         ("--method lassso", TABLE, "did you mean 'lasso'"),
         ("--method lasso penalti=mcp", TABLE, "did you mean 'penalty'"),
         ("--method lasso rsm.min_size=1", TABLE, "unknown method 'rsm'"),
-        ("--method lasso penalty=ridge", TABLE, "'penalty' parameter"),
+        ("--method lasso penalty=bridge", TABLE, "'penalty' parameter"),
         ("--method lasso seed=1,2", TABLE, "seed takes one value"),
         ("--method lasso family=gamma", TABLE, "unknown family 'gamma'"),
         ("--method lasso --family cox", TABLE, "--event"),

@@ -11,6 +11,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceW
 # These share a coefficient among copies by design: a ridge term, or an average over models.
 SHARING = (
     "Penalized-enet",
+    "Penalized-ridge",
     "BestSubset-ridge",
     "SOIL-",
     "SuSiE",
@@ -233,7 +234,7 @@ def test_one_lambda(path_case, value, selects):
     X, y = path_case.data()
     fit = path_case.fit(X, y, lambdas=[value])
     assert_sound(fit, X)
-    assert fit.get_support().any() == selects
+    assert fit.get_support().any() == (selects or fit.penalty == "ridge")
 
 
 @pytest.mark.parametrize("seed", [0, 22])

@@ -1,0 +1,3 @@
+_target_: methods.Penalized
+penalty: ridge
+tune: cv
