@@ -22,6 +22,7 @@ _EXPORTS = {
     "mars": ["MARS"],
     "penalized": ["Penalized", "penalized_path"],
     "penalized.adaptive": ["AdaptiveLasso"],
+    "penalized.group": ["GroupLasso"],
     "penalized.relaxed": ["RelaxedLasso"],
     "r": ["RFunction"],
     "rsm": ["RSM"],

@@ -42,6 +42,7 @@ grid:
       methods.split-test: {_target_: methods.DataSplitTest}
       methods.DC-SIS: dcsis
       methods.HOLP: holp
+      methods.group-lasso: {_target_: methods.GroupLasso, n_folds: 3}
     few columns:
       params.family: gaussian
       dgp.design.p: 12
@@ -61,10 +62,12 @@ grid:
       methods.subset: {_target_: methods.BestSubset, family: binomial, n_folds: 3, max_size: 8}
       methods.NSC: {_target_: methods.ShrunkenCentroids, n_folds: 3}
       methods.IR: {_target_: methods.IndependenceRule}
+      methods.group-lasso: {_target_: methods.GroupLasso, family: binomial, n_folds: 3}
     poisson:
       params.family: poisson
       dgp.response: {_target_: dgps.Poisson}
       dgp.coef: {0: 0.7, 4: -0.5, 9: 0.3}
+      methods.group-lasso: {_target_: methods.GroupLasso, family: poisson, n_folds: 3}
     cox:
       params.family: cox
       dgp.response: {_target_: dgps.Cox}

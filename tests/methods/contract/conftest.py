@@ -65,6 +65,7 @@ CASES = [
     *cases("RelaxedLasso", ALL, n_folds=3, max_size=8),
     *cases("AdaptiveLasso", ALL, n_folds=3),
     *cases("AdaptiveLasso", label="ridge", initial="ridge", n_folds=3),
+    *cases("GroupLasso", ALL[:3], n_folds=3),
     *cases("BestSubset", TWO, n_folds=3, max_size=6, ridge=0.0),
     *cases("BestSubset", label="ridge", n_folds=3),
     *cases("SIS", ALL),

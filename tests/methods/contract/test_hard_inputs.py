@@ -8,10 +8,12 @@ import pytest
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
-# These share a coefficient among copies by design: a ridge term, or an average over models.
+# These share a coefficient among copies by design: a ridge term, an average over models, or a
+# solver that does not look for copies.
 SHARING = (
     "Penalized-enet",
     "Penalized-ridge",
+    "GroupLasso",
     "BestSubset-ridge",
     "SOIL-",
     "SuSiE",
