@@ -42,6 +42,8 @@ grid:
       methods.split-test: {_target_: methods.DataSplitTest}
       methods.DC-SIS: dcsis
       methods.HOLP: holp
+      methods.debiased: {_target_: methods.DebiasedLasso, n_folds: 3}
+      methods.multi-split: {_target_: methods.MultiSplit, n_splits: 10}
       methods.group-lasso: {_target_: methods.GroupLasso, n_folds: 3}
     few columns:
       params.family: gaussian
@@ -62,6 +64,7 @@ grid:
       methods.subset: {_target_: methods.BestSubset, family: binomial, n_folds: 3, max_size: 8}
       methods.NSC: {_target_: methods.ShrunkenCentroids, n_folds: 3}
       methods.IR: {_target_: methods.IndependenceRule}
+      methods.debiased: {_target_: methods.DebiasedLasso, family: binomial, n_folds: 3}
       methods.group-lasso: {_target_: methods.GroupLasso, family: binomial, n_folds: 3}
     poisson:
       params.family: poisson

@@ -89,6 +89,8 @@ CASES = [
     *cases("LarsLasso", n_folds=3),
     *cases("OLS"),
     *cases("DataSplitTest"),
+    *cases("DebiasedLasso", TWO, n_folds=3),
+    *cases("MultiSplit", n_splits=4),
     *cases("ScreeningRule", n_folds=3),
     *cases("LMG", n_orderings=20),
     *cases("ForestImportance", TWO, n_trees=15),

@@ -13,7 +13,8 @@ from methods.core.design_effects import design_effect
 from methods.core.families import FAMILIES
 from methods.core.folds import assign_folds, bootstrap, plain_folds, read_groups
 
-WITHOUT_GROUPS = {"OLS", "LMG", "MARS", "IndependenceRule", "BH", "Knockoffs", "SuSiE", "Screen"}
+WITHOUT_GROUPS = {"OLS", "LMG", "MARS", "IndependenceRule", "BH", "Knockoffs", "SuSiE"}
+WITHOUT_GROUPS |= {"Screen", "DebiasedLasso", "MultiSplit"}
 SUBJECTS = np.arange(150) // 5
 
 

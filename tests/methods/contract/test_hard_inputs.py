@@ -36,6 +36,7 @@ LEAST_ROWS = {
     **{f"BH-{family}": 12 for family in ("gaussian", "binomial", "poisson", "cox")},
     "OLS-gaussian": 12,
     "MirrorSplit-gaussian": 8,
+    "MultiSplit-gaussian": 7,
     "Knockoffs-binomial": 4,
     "DataSplitTest-gaussian": 6,
     "ISIS-conservative-binomial": 4,

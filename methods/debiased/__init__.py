@@ -1,0 +1,5 @@
+"""The debiased lasso."""
+
+from methods.debiased.estimator import DebiasedLasso
+
+__all__ = ["DebiasedLasso"]
