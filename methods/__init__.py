@@ -33,6 +33,7 @@ _EXPORTS = {
     "sis": ["ISIS", "SIS", "marginal_coefficients"],
     "soil": ["SOIL"],
     "solar": ["Solar"],
+    "spike_slab": ["SpikeSlab"],
     "subset": ["BestSubset"],
     "susie": ["SuSiE"],
     "univariate": ["Univariate"],

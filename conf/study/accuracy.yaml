@@ -42,6 +42,7 @@ grid:
       methods.split-test: {_target_: methods.DataSplitTest}
       methods.DC-SIS: dcsis
       methods.HOLP: holp
+      methods.spike-slab: spike_slab
       methods.debiased: {_target_: methods.DebiasedLasso, n_folds: 3}
       methods.multi-split: {_target_: methods.MultiSplit, n_splits: 10}
       methods.group-lasso: {_target_: methods.GroupLasso, n_folds: 3}

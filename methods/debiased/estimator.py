@@ -117,7 +117,7 @@ class DebiasedLasso(Selector):
         means = data.family.mean(data.X @ lasso.coef_ + lasso.intercept_)
         if self.family == "gaussian":
             roots = np.ones(scaled.n)
-            self.sigma_ = _residual_deviation(data.y, means, np.count_nonzero(lasso.coef_))
+            self.sigma_ = _residual_deviation(data.y, means, int(np.count_nonzero(lasso.coef_)))
         else:
             roots = np.sqrt(np.maximum(means * (1 - means), LEAST_VARIANCE))
             self.sigma_ = 1.0

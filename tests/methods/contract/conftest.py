@@ -102,6 +102,7 @@ CASES = [
     *cases("Knockoffs", ALL, offset=0),
     *cases("MirrorSplit", n_splits=3, offset=0),
     *cases("SuSiE"),
+    *cases("SpikeSlab", n_steps=500),
     *cases("Screen"),
     *cases("Screen", label="kendall", score="kendall"),
     *cases("Screen", label="holp", score="holp"),

@@ -14,7 +14,7 @@ from methods.core.families import FAMILIES
 from methods.core.folds import assign_folds, bootstrap, plain_folds, read_groups
 
 WITHOUT_GROUPS = {"OLS", "LMG", "MARS", "IndependenceRule", "BH", "Knockoffs", "SuSiE"}
-WITHOUT_GROUPS |= {"Screen", "DebiasedLasso", "MultiSplit"}
+WITHOUT_GROUPS |= {"Screen", "DebiasedLasso", "MultiSplit", "SpikeSlab"}
 SUBJECTS = np.arange(150) // 5
 
 

@@ -17,6 +17,7 @@ SHARING = (
     "BestSubset-ridge",
     "SOIL-",
     "SuSiE",
+    "SpikeSlab",
     "IndependenceRule",
     "ShrunkenCentroids",
 )

@@ -6,7 +6,7 @@ import pytest
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
 # These draw columns by position, so another order is another draw.
-DRAW_COLUMNS = ("RSM", "ForestImportance", "SOILTree", "Knockoffs")
+DRAW_COLUMNS = ("RSM", "ForestImportance", "SOILTree", "Knockoffs", "SpikeSlab")
 # These fit all columns at once, and need more rows.
 TALL_ONLY = ("OLS", "BH")
 
