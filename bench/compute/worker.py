@@ -72,7 +72,8 @@ def _run_task(task: Task) -> list[Outcome]:
                 put_off.append(cell)
                 locks.append(busy.lock)
         wait_for_any(locks)
-        pending = put_off
+        # That worker goes on from the first cell, so this one avoids it by starting at the last.
+        pending = put_off[::-1]
     return outcomes
 
 

@@ -12,11 +12,12 @@ import tempfile
 import time
 
 RUN = "run rsm/table1 reps=2"
-REPEATS = 3
+SHOW = "show rsm/table1"
+REPEATS = 2
 
 
 def seconds(python, command, folder):
-    environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/numba"}
+    environment = os.environ | {"NUMBA_CACHE_DIR": f"{folder}/numba", "XDG_CACHE_HOME": folder}
     words = [python, "-m", "selbench", *command.split()]
     start = time.perf_counter()
     subprocess.run(words, cwd=folder, env=environment, check=True, capture_output=True)
@@ -28,7 +29,8 @@ def timings(python):
         return {
             f"{RUN}, nothing compiled": seconds(python, RUN, folder),
             f"{RUN}, stored": seconds(python, RUN, folder),
-            "show rsm/table1": seconds(python, "show rsm/table1", folder),
+            f"{SHOW}, the first time": seconds(python, SHOW, folder),
+            f"{SHOW}, again": seconds(python, SHOW, folder),
         }
 
 

@@ -178,7 +178,7 @@ def test_a_cell_whose_kernels_are_being_compiled_elsewhere_yields_to_the_next(pr
     methods = {f"m{k}": {"_target_": "my_queue.Busy", "k": k} for k in (3, 2)}
     results = run(reps=1, methods=methods).results
     assert results.failures.empty and set(results.summary["method"]) == {"m3", "m2"}
-    assert (project.folder / "log").read_text() == "32323"
+    assert (project.folder / "log").read_text() == "32233"
 
 
 def test_a_sorted_series_is_read_by_its_labels(project, run):

@@ -49,10 +49,11 @@ def test_the_scorecard_has_the_verdicts_of_the_record(name, show):
 
 @pytest.mark.parametrize(("paper", "authors"), PAPERS.items())
 def test_the_pages_count_what_the_scorecard_does(paper, authors):
-    columns = ["agree", "differ", "claims_that_hold", "claims_that_fail", "claims_inconclusive"]
-    counts = scorecard().filter(like=f"{paper}/", axis=0)[columns].sum()
+    values = ["agree", "differ", "inconclusive"]
+    claims = ["claims_that_hold", "claims_not_refuted", "claims_that_fail", "claims_inconclusive"]
+    counts = scorecard().filter(like=f"{paper}/", axis=0)[values + claims].sum()
     assert row_of("docs/agreement.md", authors)[1:] == [*map(str, counts)]
-    assert row_of("README.md", authors)[2] == f"{counts.agree} of {counts.agree + counts.differ}"
+    assert row_of("README.md", authors)[2] == f"{counts.agree} of {counts[values].sum()}"
 
 
 def test_the_table_of_which_method_when_has_the_means_of_the_arena(show):
