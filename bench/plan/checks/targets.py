@@ -174,7 +174,7 @@ def check_method(config: dict, generator: Any, where: str) -> list[str]:
 
 def _check_family(estimator: Any, family: str | None) -> None:
     """Refuse an estimator, or one inside it, whose declared family cannot read the response."""
-    for part in with_nested(estimator):
+    for part in with_nested(estimator, through=_passes_response_on):
         own = getattr(part, "family", None)
         if not (validates_arguments(part) and isinstance(own, str)):
             continue
@@ -185,6 +185,11 @@ def _check_family(estimator: Any, family: str | None) -> None:
         if family not in supported_families(part):
             advice = f"{name} cannot fit that family"
         raise ValueError(f"{name} has the family {own}, but the response is {family}; {advice}")
+
+
+def _passes_response_on(estimator: Any) -> bool:
+    """Say whether a wrapper is known to leave y as it is. A user's own may well transform it."""
+    return type(estimator).__module__.partition(".")[0] in ("sklearn", "methods")
 
 
 def method_facts(config: dict, where: str) -> dict[str, Any]:

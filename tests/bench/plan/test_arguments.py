@@ -27,6 +27,7 @@ class Terse(Tweaked):
         return "It looks ahead."
 """
 TWEAKED = {"_target_": "my_module.Tweaked"}
+ORACLE = {"_target_": "methods.Oracle"}
 METHODS = {
     "plain": TWEAKED,
     "insists": TWEAKED | {"as_published": False},
@@ -80,7 +81,7 @@ def test_departures_that_are_no_list_of_sentences_are_refused(rows):
 
 
 def test_a_row_tells_whether_any_part_of_its_method_is_given_the_truth(rows):
-    wrapped = {"_target_": "my_module.Wrapper", "inner": {"_target_": "methods.Oracle"}}
+    wrapped = {"_target_": "my_module.Wrapper", "inner": ORACLE}
     planned = rows(methods={"A": TWEAKED, "B": "oracle", "C": wrapped})
     assert [row.takes_truth for row in planned] == [False, True, True]
 
@@ -96,10 +97,10 @@ def test_a_level_for_the_family_wise_error_rate_is_not_passed_as_q(rows):
     [
         ("Cox", "oracle", "Oracle has the family gaussian, .* set family: cox"),
         ("Cox", {"_target_": "methods.Solar"}, "Solar cannot fit that family"),
-        ("Gaussian", {"_target_": "methods.Oracle", "family": "cox"}, "set family: gaussian"),
+        ("Gaussian", ORACLE | {"family": "cox"}, "set family: gaussian"),
         (
             "Cox",
-            {"_target_": "my_module.Wrapper", "inner": {"_target_": "methods.Oracle"}},
+            {"_target_": "sklearn.pipeline.Pipeline", "steps": [["last", ORACLE]]},
             "set family: cox",
         ),
     ],
@@ -107,3 +108,10 @@ def test_a_level_for_the_family_wise_error_rate_is_not_passed_as_q(rows):
 def test_a_family_that_cannot_read_the_response_is_refused(rows, response, method, cause):
     with pytest.raises(UsageError, match=cause):
         rows(f"dgp.response={{_target_:dgps.{response}}}", methods={"A": method})
+
+
+def test_a_users_wrapper_may_hold_an_estimator_of_another_family(rows):
+    # It may turn survival times into numbers before it passes them on.
+    wrapped = {"_target_": "my_module.Wrapper", "inner": ORACLE}
+    [row] = rows("dgp.response={_target_:dgps.Cox}", methods={"A": wrapped})
+    assert row.method == "A"
