@@ -65,3 +65,12 @@ def extrapolate(history: History, step: np.ndarray, end: np.ndarray, guess: np.n
     for i in range(k):
         add_multiple(guess, -dot(steps[i], step, m), ends[i], m)
     return k > 0
+
+
+@helper
+def measure_step(history: History, start: np.ndarray, end: np.ndarray, step: np.ndarray) -> None:
+    """Put ``end - start`` into `step`, and forget the past if it meets a penalty's kink at 0."""
+    for j in range(len(step)):
+        step[j] = end[j] - start[j]
+        if step[j] != 0 and start[j] * end[j] <= 0:
+            forget(history)

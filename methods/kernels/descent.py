@@ -126,10 +126,8 @@ def converge(
         overlap = 0.0
         for j in range(m):
             overlap += step[j] * (coef[j] - start[j])
-            end[j] = coef[j]
-            step[j] = coef[j] - start[j]
-            if step[j] != 0 and start[j] * end[j] <= 0:
-                anderson.forget(history)
+        copy(end, coef, m)
+        anderson.measure_step(history, start, end, step)
         swings = history.depth[0] <= 0 and overlap < -0.5 * last_length
         if swings and penalties.gamma < np.inf:
             damping[0] = max(2 * damping[0], FIRST_DAMPING)

@@ -140,7 +140,7 @@ def _trace(
     kkt.round_columns(outsiders)
 
     count = last_size = 0
-    last = 0.0
+    last = largest = 0.0
     # Step -1 fits the unpenalised columns alone.
     for step in range(-1, len(lambdas)):
         value = lambdas[step] if step >= 0 else HUGE_LAMBDA
@@ -185,10 +185,10 @@ def _trace(
                 descent.extend_hessian(response, fit, newton.root, start)
 
         if step < 0:
-            last = kkt.largest_lambda(outsiders, residual, lasso, tol)
+            last = largest = kkt.largest_lambda(outsiders, residual, lasso, tol)
             if relative:
                 for k in range(len(lambdas)):
-                    lambdas[k] *= last
+                    lambdas[k] *= largest
             continue
 
         size = 0
@@ -209,7 +209,9 @@ def _trace(
         earlier = max(count - 1 - int(lag), 0)
         gain = (deviances[earlier] - deviances[count - 1]) / (2 * n * null_loss)
         needed = min_gain if family == BINOMIAL else min_gain * explained
-        has_stalled = count >= FEWEST_FITS and gain < needed
+        # Above the largest lambda nothing is selected, and a path has not yet begun to gain.
+        has_begun = count >= FEWEST_FITS and lambdas[earlier] <= largest
+        has_stalled = has_begun and gain < needed
         # Large models near separation may have no solution, and each attempt takes very long.
         is_lost = separable and not converged[count - 1] and 4 * size > n
         if has_stalled or is_lost or (relative and value == 0):

@@ -277,3 +277,17 @@ def test_cross_validation_does_not_take_overdispersion_for_signal():
         false.append([fit.fit(X, y).get_support()[1:].sum() for fit in fits])
     held_out, uncorrected = np.mean(false, axis=0)
     assert held_out < 1 and uncorrected > 5
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial", "poisson"])
+def test_lambdas_that_select_nothing_do_not_end_a_folds_path(family):
+    response = {"gaussian": dgps.Gaussian, "binomial": dgps.Binomial, "poisson": dgps.Poisson}
+    simulation = dgps.Simulation(200, dgps.Independent(10), [1, -1], response[family]())
+    sample = simulation.draw(np.random.default_rng(0))
+    useful = np.geomspace(0.5, 0.01, 20)
+    padded = np.append(np.geomspace(1e4, 1e2, 10), useful)
+    scores = [
+        Penalized(family, lambdas=grid, random_state=0).fit(sample.X, sample.y).path_scores_
+        for grid in (useful, padded)
+    ]
+    np.testing.assert_allclose(scores[1][10:], scores[0], rtol=1e-4)
