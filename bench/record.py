@@ -37,6 +37,8 @@ class Record:
         Those with which the study was run.
     origin : dict
         The run's `commit`, `hardware` and `versions`, and when it `finished`.
+    additions : dict, optional
+        The same for each recipe whose cells a later run added.
     rows : list of list
         The setting, the method, a hash of their config, the replicates, and the recipes of the
         cells and of their generator. Those of a setting that was skipped have no replicates.
@@ -56,11 +58,16 @@ class Record:
     true_variables: dict[str, list[str]]
     rows: list[list]
     arguments: dict[str, list] | None = None
+    additions: dict[str, dict[str, Any]] | None = None
     checksum: str = field(default="", compare=False)
 
     @cached_property
     def recipes(self) -> set[str]:
         return {row[4] for row in self.rows}
+
+    def addition(self, recipe: str) -> dict[str, Any] | None:
+        """Give the origin of a recipe's cells, if they are not from the record's first run."""
+        return (self.additions or {}).get(recipe)
 
     @cached_property
     def cells(self) -> dict[str, list[RecordedCell]]:

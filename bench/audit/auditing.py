@@ -19,6 +19,7 @@ from dgps.errors import DataUnavailableError
 
 # An audit of many studies leaves out the cells that would not let it reach so many of them.
 FEWEST_STUDIES = 10
+CHANGED = "the study has changed since it was recorded"
 
 
 def audit(studies: list[str], seconds: float, seed: int) -> Iterator[Entry]:
@@ -70,7 +71,7 @@ class _RecordedStudy:
         plan = packaged_plan(self._name, self._record.overrides)
         cells = Cells(replace(plan, records=[self._record]), None)
         if record_rows(plan) != self._record.rows or cells.total_recorded < cells.total:
-            raise RecordError("the study has changed since it was recorded")
+            raise RecordError(CHANGED)
         return cells
 
     def _check(self, pick: Pick) -> Entry:

@@ -6,13 +6,14 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 from bench.api import show
-from bench.audit.auditing import audit, packaged_plan
+from bench.audit.auditing import CHANGED, audit, packaged_plan
 from bench.audit.judging import FAILING, SAME
 from bench.compose.catalog import study_names
 from bench.compose.modules import ROOT
@@ -66,17 +67,18 @@ def main(words: list[str]) -> None:
 
 
 def renew(name: str, overrides: list[str], seed: int) -> Iterator[str]:
-    """Record a study again if it fails its audit, and say what is being done.
+    """Bring a study's record up to date, and say what is being done.
 
-    It is run whole, so that its runtimes come from one machine. The store lets it resume.
+    The cells of new or changed rows are added. If the record then fails its audit, the study is
+    run whole. The store lets either resume.
     """
     entries = list(audit([name], AUDIT_SECONDS, seed))
+    if any(entry.detail == CHANGED for entry in entries):
+        yield f"{name}: added {record_study(name, overrides, read_record(name))} cells."
+        entries = list(audit([name], AUDIT_SECONDS, seed))
     yield from (str(entry) for entry in entries if entry.verdict != SAME)
     if any(entry.verdict in FAILING for entry in entries):
-        origin = _origin()
-        cells = compute(packaged_plan(name, overrides))
-        write_record(cells, overrides, origin)
-        yield f"{name}: recorded {cells.total} cells."
+        yield f"{name}: recorded {record_study(name, overrides)} cells."
     else:
         yield renew_descriptions(name)
         yield f"{name}: kept, after an audit of {sum(bool(f.cell) for f in entries)} cells."
@@ -108,7 +110,42 @@ def _descriptions(plan: Plan) -> dict[str, Any]:
     }
 
 
-def write_record(cells: Cells, overrides: list[str], origin: dict[str, Any]) -> None:
+def record_study(name: str, overrides: list[str], old: Record | None = None) -> int:
+    """Record a study, with the cells of `old` that it still has. Return how many others it has."""
+    origin = _origin()
+    plan = packaged_plan(name, overrides)
+    kept = _reusable_cells(plan, old) if old else {}
+    cells = compute(replace(plan, rows=[row for row in plan.rows if row.job.recipe not in kept]))
+    new = _computed_cells(cells)
+    origin = {"finished": datetime.now(UTC).isoformat(timespec="seconds")} | origin
+    additions = {}
+    if old and kept:
+        additions = {recipe: old.addition(recipe) for recipe in kept} | dict.fromkeys(new, origin)
+        origin = old.origin
+    Record(
+        study=name,
+        overrides=overrides,
+        origin=origin,
+        additions={recipe: later for recipe, later in additions.items() if later} or None,
+        rows=record_rows(plan),
+        **_descriptions(plan),
+    ).write(kept | new)
+    return cells.total
+
+
+def _reusable_cells(plan: Plan, record: Record) -> dict[str, list[RecordedCell]]:
+    """Find by recipe the recorded cells of the jobs that have all their replicates and metrics."""
+    cells = Cells(replace(plan, records=[record]), None)
+    reusable = {}
+    for key, reps in cells.reps.items():
+        if cells.recorded.count(key, reps) == reps:
+            recipe = cells.jobs[key].recipe
+            reusable[recipe] = record.cells[recipe][:reps]
+    return reusable
+
+
+def _computed_cells(cells: Cells) -> dict[str, list[RecordedCell]]:
+    """Give a run's cells by recipe, as a record holds them."""
     plan = cells.plan
     failed = [each for own in cells.failures.values() for each in own.values()]
     if failed:
@@ -126,14 +163,7 @@ def write_record(cells: Cells, overrides: list[str], origin: dict[str, Any]) -> 
                 _recorded_cell(cells.values[key][n], names[key], answer)
                 for n, answer in store.answers(key, 0, reps)
             ]
-    finished = datetime.now(UTC).isoformat(timespec="seconds")
-    Record(
-        study=plan.study.name,
-        overrides=overrides,
-        origin={"finished": finished} | origin,
-        rows=record_rows(plan),
-        **_descriptions(plan),
-    ).write(recorded)
+    return recorded
 
 
 def _recorded_cell(values: dict[str, Any], names: dict[str, str], answer: bytes) -> RecordedCell:

@@ -234,20 +234,33 @@ class Cells:
                 )
 
     def _keep_timings_apart(self) -> None:
-        """Leave out the recorded timings, unless all cells come from one recorded run."""
-        runs = {record.study for record in self.recorded.sources.values()}
-        if not runs or (len(runs) == 1 and self.total_recorded == self.total):
-            return
+        """Leave out the recorded timings that come from another run than the rest."""
+        sources = self.recorded.sources
+        studies = {record.study for record in sources.values()}
+        if len(studies) == 1 and self.total_recorded == self.total:
+            added = [key for key in sources if sources[key].addition(self.jobs[key].recipe)]
+            self._leave_out_timings(
+                added,
+                "are left out for the cells that were added to the record later",
+                "Use selbench run to time every method here.",
+            )
+        else:
+            self._leave_out_timings(
+                list(sources),
+                "are left out",
+                "Use selbench show to see them, or recorded=false to time every method here.",
+            )
+
+    def _leave_out_timings(self, keys: list[str], which: str, advice: str) -> None:
         left_out: dict[str, None] = {}
-        for key, count in self.recorded.counts.items():
+        for key in keys:
             timings = [spec for spec in self._metrics[key].values() if spec.timing]
             for spec in timings:
                 left_out[spec.label] = None
-                for n in range(count):
+                for n in range(self.recorded.counts[key]):
                     self.values[key][n][spec.key] = None
         self.warnings += [
-            f"The recorded values of {label} are left out, since times from different runs and "
-            "machines cannot be compared. Use selbench show to see them, or recorded=false to time "
-            "every method here."
+            f"The recorded values of {label} {which}, since times from different runs and "
+            f"machines cannot be compared. {advice}"
             for label in left_out
         ]

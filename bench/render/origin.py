@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any
 
 from bench.prose import counted, listed
-from bench.summarise.provenance import Provenance, is_all_recorded, recorded_methods
+from bench.summarise.provenance import Provenance, RowRecord, is_all_recorded, recorded_methods
 
 NAMED_METHODS = 3
 
@@ -13,6 +13,11 @@ def place(origin: dict[str, Any]) -> str:
     hardware = origin["hardware"]
     machine = f"{hardware['processor']} with {counted(hardware['cores'], 'core')}"
     return f"at commit {origin['commit'][:7]} of selbench, on {machine}"
+
+
+def origin_of(row: RowRecord, provenance: Provenance) -> dict[str, Any]:
+    """Describe the run that gave a row's recorded cells."""
+    return row.get("origin") or provenance["records"][row["record"]]
 
 
 def origin_mark(provenance: Provenance) -> str:
@@ -32,7 +37,7 @@ def origin_note(provenance: Provenance) -> str:
     for row in rows:
         cells[row["method"]] += row["reps"]
         if "recorded" in row:
-            where = place(provenance["records"][row["record"]])
+            where = place(origin_of(row, provenance))
             recorded_at.setdefault(where, Counter())[row["method"]] += row["recorded"]
     if is_all_recorded(rows) and len(recorded_at) == 1:
         return f"All results were recorded {where}, and none was computed in this run."

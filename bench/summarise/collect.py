@@ -76,7 +76,11 @@ def _row_record(cells: Cells, row: Row, failures: int, misses_target: bool) -> R
     recorded = cells.recorded.count(row.job.key, row.reps)
     if recorded:
         record["recorded"] = recorded
-        record["record"] = cells.recorded.sources[row.job.key].study
+        source = cells.recorded.sources[row.job.key]
+        record["record"] = source.study
+        addition = source.addition(row.job.recipe)
+        if addition:
+            record["origin"] = addition
     return record
 
 

@@ -47,6 +47,8 @@ class RowRecord(TypedDict):
     # How many of its first replicates were recorded and not computed, and in which study's record.
     recorded: NotRequired[int]
     record: NotRequired[str]
+    # The run that added them to that record, unless they were there from the start.
+    origin: NotRequired[dict[str, Any]]
 
 
 class PaperRow(TypedDict):

@@ -12,7 +12,7 @@ from bench.metrics import packaged_metrics
 from bench.plan.checks.targets import first_paragraph
 from bench.prose import counted, listed, statistic_name
 from bench.render.captions import sentences
-from bench.render.origin import origin_note
+from bench.render.origin import origin_note, origin_of
 from bench.render.reports.arguments import SETTINGS, Arguments, released_arguments, scoped_table
 from bench.render.reports.messages import count_failures, has_failures
 from bench.render.reports.scope import Scopes
@@ -311,11 +311,11 @@ def _failures(view: ResultsView) -> Section:
 
 
 def _software(provenance: Provenance) -> str:
-    origins = provenance["records"].values()
+    origins = [origin_of(row, provenance) for row in provenance["rows"] if "recorded" in row]
     if not origins:
         return _ran_on("The study", provenance)
     said = [origin_note(provenance)]
-    said += dict.fromkeys(_ran_on("The recorded cells", origin) for origin in origins)
+    said += dict.fromkeys(_ran_on("Recorded cells", origin) for origin in origins)
     if not is_all_recorded(provenance["rows"]):
         said.append(_ran_on("The others", provenance))
     return sentences(*said)

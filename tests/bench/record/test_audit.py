@@ -3,6 +3,7 @@ import re
 
 import pytest
 
+import bench
 import dgps
 import methods
 from bench import record
@@ -14,6 +15,7 @@ from bench.compute.replicate import Replicate
 from bench.plan.planner import make_plan
 from bench.plan.tasks import Cell
 from bench.record import pack_values, unpack_values
+from bench.render.origin import origin_note
 
 
 def test_an_unchanged_record_passes_and_a_fresh_seed_is_printed(project, small_record):
@@ -123,6 +125,27 @@ def test_renewal_keeps_what_passes_and_mends_what_fails(small_record, edit_recor
     assert file.read_bytes() != original
     assert "recorded 18 cells" in "".join(renewal.renew("rsm/table1", small_record, 0))
     assert file.read_bytes() == original
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_changed_method_is_added_to_the_record_under_its_own_origin(small_record, monkeypatch):
+    old = record.read_record("rsm/table1")
+    old_cells = old.cells
+    later = old.origin | {"commit": "7654321" + "0" * 33}
+    monkeypatch.setattr(renewal, "_origin", lambda: later)
+    changed = [*small_record, "methods.RSM.n_subspaces=30"]
+    assert renewal.record_study("rsm/table1", changed, old) == 6
+
+    new = record.read_record("rsm/table1")
+    shared = new.recipes & old.recipes
+    assert len(shared) == 4 and all(new.cells[recipe] == old_cells[recipe] for recipe in shared)
+    assert "kept" in "".join(renewal.renew("rsm/table1", changed, 0))
+    shown = bench.show("rsm/table1", out="shown")
+    note = origin_note(shown.provenance)
+    assert "The results of RSM were recorded at commit 7654321" in note
+    assert "Univariate and Lasso were recorded at commit 1234567" in note
+    timed = shown.replicates.query("metric == 'runtime'")
+    assert set(timed["method"]) == {"Univariate", "Lasso"}
 
 
 def test_the_rounding_of_recorded_vectors_passes_an_audit():
