@@ -39,7 +39,13 @@ _EXPORTS = {
     "sample": ["Sample", "Truth"],
     "simulation": ["Simulation"],
     "slopes": ["Slopes"],
-    "steps": ["AddNoiseColumns", "AddQuadraticTerms", "DropCoarseColumns", "StandardizeResponse"],
+    "steps": [
+        "AddNoiseColumns",
+        "AddQuadraticTerms",
+        "DropCoarseColumns",
+        "LogResponse",
+        "StandardizeResponse",
+    ],
     "terms": ["Collider", "Confuser", "Interaction", "Square"],
     "transformed": ["Copula", "Factors", "Polynomials"],
 }

@@ -78,6 +78,17 @@ class DropCoarseColumns:
         return distinct >= self.min_distinct
 
 
+class LogResponse:
+    """Replace the response y by log(1 + y), as is usual for amounts that can be 0."""
+
+    def __call__(self, data: Dataset, rng: np.random.Generator) -> Dataset:
+        if data.y.ndim != 1 or data.offset is not None:
+            raise ValueError("LogResponse cannot be applied to survival times, or with an offset")
+        if data.y.min() <= -1:
+            raise ValueError(f"LogResponse needs a response above -1, but it has {data.y.min():g}")
+        return replace(data, y=np.log1p(data.y))
+
+
 class StandardizeResponse:
     """Give the response mean 0 and variance 1, so that errors are shares of its variance."""
 

@@ -32,6 +32,7 @@ class Centroids:
     def __init__(self, X: np.ndarray, y: np.ndarray, in_units: bool = False) -> None:
         self.data = Standardized(X)
         self.prior = logit(y.mean())
+        self._inverse_error = _inverse_error(y)
         self.means = np.zeros((2, 0))
         self.spreads = self.s0 = self.t = np.zeros(0)
         usable = self.data.usable
@@ -61,8 +62,18 @@ class Centroids:
         middles = np.sum(coefs * shares * self.means.mean(axis=0), axis=1)
         return Path(self.data.p, self.data.usable, slopes, prior + shifts - middles)
 
+    def scale_as(self, whole: np.ndarray) -> None:
+        """Take the prior and the scale of the t scores from a larger sample's classes."""
+        self.t = self.t * _inverse_error(whole) / self._inverse_error
+        self.prior = logit(whole.mean())
+
     def shrunken(self, thresholds: np.ndarray) -> Path:
         return self.rules(thresholds, self.spreads + self.s0, self.prior)
+
+
+def _inverse_error(y: np.ndarray) -> float:
+    """One over the standard error of the difference of two class means, at a spread of 1."""
+    return float(np.sqrt(len(y) * y.var()))
 
 
 class ShrunkenCentroids(LinearSelector):
@@ -78,6 +89,9 @@ class ShrunkenCentroids(LinearSelector):
         Seed of the folds.
     as_published : bool, default=False
         Take the columns in their own units, as the paper does. By default they are standardised.
+    compat : bool, default=False
+        Follow the authors' R package pamr. It takes the columns in their own units, and in every
+        fold keeps the whole sample's prior and its scale for the t scores.
 
     Attributes
     ----------
@@ -100,7 +114,9 @@ class ShrunkenCentroids(LinearSelector):
         "n_folds": [Interval(Integral, 2, None, closed="left")],
         "random_state": ["random_state", np.random.Generator],
         "as_published": ["boolean"],
+        "compat": ["boolean"],
     }
+    compat = False  # for pickles that lack the argument
 
     def __init__(
         self,
@@ -109,18 +125,20 @@ class ShrunkenCentroids(LinearSelector):
         n_folds: int = 10,
         random_state: int | None = None,
         as_published: bool = False,
+        compat: bool = False,
     ) -> None:
         self.threshold = threshold
         self.n_folds = n_folds
         self.random_state = random_state
         self.as_published = as_published
+        self.compat = compat
 
     @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Shrink the class means of X. Folds that choose the threshold keep `groups` together."""
         given = self._read(X, y, groups=groups)
         X, y, groups = given.X, given.y, given.groups
-        centroids = Centroids(X, y, in_units=self.as_published)
+        centroids = Centroids(X, y, in_units=self.as_published or self.compat)
         if self.threshold is None:
             thresholds = np.linspace(centroids.t.max(initial=0), 0, N_THRESHOLDS)
             errors = self._cross_validate(X, y, groups, thresholds)
@@ -143,7 +161,9 @@ class ShrunkenCentroids(LinearSelector):
         errors = np.zeros(len(thresholds))
         for fold in range(self.n_folds):
             held = folds == fold
-            centroids = Centroids(X[~held], y[~held], in_units=self.as_published)
+            centroids = Centroids(X[~held], y[~held], in_units=self.as_published or self.compat)
+            if self.compat:
+                centroids.scale_as(y)
             eta = centroids.shrunken(thresholds).predict(X[held])
             agreement = np.sign(eta.round(12)) * (2 * y[held] - 1)
             # A tie is half an error, whichever way the classes are coded.
@@ -151,6 +171,8 @@ class ShrunkenCentroids(LinearSelector):
         return errors
 
     def _departures(self) -> list[str]:
+        if self.compat:
+            return []
         return ["The columns are standardised first, so that their units do not matter."]
 
     def _unused(self, validation: bool) -> dict[str, str]:

@@ -163,9 +163,9 @@ class DataSplitTest(Selector):
         rng = make_rng(self.random_state)
         order = rng.permutation(units(len(y), groups)[1])
         halves = [rows_of(half, groups) for half in np.array_split(order, 2)]
+        selections = [self._select(X[half], y[half], rng, among(groups, half)) for half in halves]
         rounds = []
-        for select, test in (halves, halves[::-1]):
-            selected = self._select(X[select], y[select], rng, among(groups, select))
+        for selected, test in zip(self._tested(selections), halves[::-1], strict=True):
             model = LeastSquares(X[test], y[test], selected)
             warn_of_untested(model, X[test], selected, self._names)
             if groups is None:
@@ -190,6 +190,10 @@ class DataSplitTest(Selector):
 
     def _get_support_mask(self) -> np.ndarray:
         return self.p_values_ <= self.alpha
+
+    def _tested(self, selections: list[np.ndarray]) -> list[np.ndarray]:
+        """The columns that each round tests, given those that its own half selected."""
+        return selections
 
     def _departures(self) -> list[str]:
         sentences = []
@@ -229,6 +233,21 @@ class DataSplitTest(Selector):
     def _check_shape(self, n: int, p: int) -> None:
         if n < 6:
             raise ValueError(f"each half needs 3 rows, but there are only n_samples = {n}")
+
+
+class NotebookSplitTest(DataSplitTest):
+    """The test in the notebook of Xu, Fisher and Hong, which gave their Figure 3.
+
+    Both rounds test the first seven columns and all that either half selected. So columns are
+    tested on the rows that selected them, and the p-values are not valid.
+    """
+
+    ALWAYS_TESTED = 7
+
+    def _tested(self, selections: list[np.ndarray]) -> list[np.ndarray]:
+        always = np.arange(min(self.ALWAYS_TESTED, self.n_features_in_))
+        union = np.union1d(always, np.concatenate(selections))
+        return [union, union]
 
 
 def warn_of_untested(model: LeastSquares, X: np.ndarray, wanted: np.ndarray, names: Any) -> None:

@@ -121,6 +121,7 @@ class FigureSpec(FigureStyle, View):
     log: list[Literal["x", "y"]] | None = None
     outliers: bool = True
     traces: bool = False
+    highlight: list[str] = field(default_factory=list)
     top: Count | None = None
 
     def is_log(self, axis: str) -> bool:
@@ -149,6 +150,7 @@ class Claim:
     row: str = ""
     column: str = ""
     expected: bool | None = True
+    own: bool = False
 
 
 @dataclass(frozen=True)
@@ -158,12 +160,19 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Correction:
+    where: Where
+    correction: str
+
+
+@dataclass(frozen=True)
 class Paper:
     citation: str = ""
     exhibit: str | None = None
     file: str | None = None
     replicates: Count = 100
     causes: list[Cause] = field(default_factory=list)
+    corrections: list[Correction] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

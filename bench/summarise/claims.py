@@ -37,6 +37,8 @@ class Check:
     verdict: str
     evidence: str
     reps_needed: float = math.nan
+    # With too few replicates for a test, `reps_needed` is only the least that one takes.
+    is_untested: bool = False
 
 
 def check_claims(
@@ -69,7 +71,9 @@ def check_claims(
         records.append(
             {
                 "claim": claim.text,
-                **vars(check),
+                "verdict": check.verdict,
+                "evidence": check.evidence,
+                "reps_needed": check.reps_needed,
                 "statistic": listed(statistics) or claim.statistic,
                 "scope": pairs.scope(_named("setting", frames)),
                 "comparisons": tuple((label, c.verdict, c.evidence) for label, c in checks),
@@ -111,7 +115,7 @@ def _combine(checks: list[tuple[str, Check]], absent_rows: int) -> Check:
     count = f"{len(telling)} of {len(checks)} comparisons, such as" if checks[1:] else "its test:"
     evidence = f"{PRECEDENCE[verdict]} in {count} {example}"
     needed = float(np.max([check.reps_needed for _, check in telling]))
-    if not math.isnan(needed):
+    if not (math.isnan(needed) or all(check.is_untested for _, check in telling)):
         evidence += f"; about {needed:,.0f} replicates would settle it"
     if absent_rows and verdict in (HOLDS, NOT_REFUTED):
         return Check(NOT_COMPARABLE, f"{evidence}; but {absent_rows} of its rows were not run")
@@ -126,7 +130,7 @@ def _judge(claim: Claim, pair: pd.DataFrame, comparisons: int, better: dict[str,
     failures = f", with {lost[0]} and {lost[1]} failures" if any(lost) else ""
     if len(this) < MIN_REPS:
         text = f"only {len(this)} of at least {MIN_REPS} replicates{failures}"
-        return Check(INCONCLUSIVE, text, math.nan if any(lost) else MIN_REPS)
+        return Check(INCONCLUSIVE, text, math.nan if any(lost) else MIN_REPS, is_untested=True)
     if isinstance(claim.than, dict):
         theirs = float(statistic_of(claim.statistic, than))
         gap = Gap(claim.statistic, this, claim.times * than)

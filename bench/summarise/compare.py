@@ -91,7 +91,7 @@ def compare(
         cell = row.setting, row.method, row.metric, row.statistic, row.value, row.spread
         numbers = *ours.estimate(row.statistic), len(ours.values)
         records.append((*cell, *numbers, *judged, row.note, row.relative_to, row.ratio))
-    return _with_causes(pd.DataFrame(records, columns=COLUMNS), paper_rows, paper)
+    return _with_explanations(pd.DataFrame(records, columns=COLUMNS), paper_rows, paper)
 
 
 def _ours(sides: list[Any], statistic: str, per_replicate: bool) -> Ours | None:
@@ -151,13 +151,23 @@ def _as_percentage(ours: Ours, printed: Printed) -> str:
     return IN_PERCENT if ours.is_ratio and abs(ours.distance(hundredth).z) <= Z_LIMIT else ""
 
 
-def _with_causes(table: pd.DataFrame, paper_rows: list[PaperRow], paper: Paper) -> pd.DataFrame:
-    """Give the values that differ the causes that the study names."""
+def corrections(comparison: pd.DataFrame) -> pd.Series:
+    """Give the correction behind each value that agrees only under a corrected protocol."""
+    reasons = comparison.loc[comparison["verdict"] == AGREES, "reason"]
+    return reasons[reasons != ""]
+
+
+def _with_explanations(
+    table: pd.DataFrame, paper_rows: list[PaperRow], paper: Paper
+) -> pd.DataFrame:
+    """Give the study's causes to values that differ, and its corrections to those that agree."""
     if table.empty:
         return table
     axes = pd.DataFrame.from_dict({row["setting"]: row["axes"] for row in paper_rows}, "index")
     described = with_index(table).join(axes, on="setting")
-    for cause in paper.causes:
-        explained = matches(described, cause.where, list(axes)) & (table["verdict"] == DIFFERS)
-        table.loc[explained, "reason"] = cause.cause
+    explanations = [(DIFFERS, each.where, each.cause) for each in paper.causes]
+    explanations += [(AGREES, each.where, each.correction) for each in paper.corrections]
+    for verdict, where, text in explanations:
+        explained = matches(described, where, list(axes)) & (table["verdict"] == verdict)
+        table.loc[explained, "reason"] = text
     return table

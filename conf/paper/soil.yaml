@@ -9,4 +9,12 @@ params: {family: gaussian}
 methods:
   SOIL-ARM: {_target_: methods.SOIL, family: "${params.family}", weighting: arm, compat: true}
   SOIL-BIC-p: {_target_: methods.SOIL, family: "${params.family}", weighting: bic, compat: true}
-labels: {rho: ρ, sigma: σ, psi: ψ, max_other_importance: Max of rest}
+labels:
+  rho: ρ
+  sigma: σ
+  psi: ψ
+  example: Example
+  max_other_importance: Max of rest
+  bgs_boys: Berkeley Guidance Study
+  bardet: Bardet
+  lung_boston: Lung cancer

@@ -14,7 +14,7 @@ metrics: [true_importance, max_other_importance]
 # The largest importance of a noise variable is the one result without an index.
 labels: {home: Home game, "": Max of rest}
 tables:
-  - {panels: [home], rows: [method], columns: [index], digits: 2}
+  - {caption: Mean importances in the home game of one measure, panels: [home], rows: [method], columns: [index], digits: 2}
 figures:
   - kind: profile
     caption: Mean importances of the true variables, a panel for each measure's home game

@@ -12,4 +12,4 @@ grid:
     p=400 n=200: {dgp.design.p: 400, dgp.n: 200}
     p=800 n=400: {dgp.design.p: 800, dgp.n: 400}
     p=1200 n=600: {dgp.design.p: 1200, dgp.n: 600}
-labels: {shape: Size of X}
+labels: {shape: Dimensions}

@@ -17,7 +17,7 @@ class ImportanceSelector(Selector):
     """Scales and thresholds the `_importances` of a subclass. Both may change after `fit`."""
 
     _parameter_constraints: ClassVar[dict] = {
-        "normalize": [StrOptions({"sum", "max"}), None],
+        "normalize": [StrOptions({"sum", "max", "signed_sum"}), None],
         "threshold": [StrOptions({"mean"}), Real],
         "random_state": ["random_state", np.random.Generator],
     }
@@ -34,6 +34,8 @@ class ImportanceSelector(Selector):
         values = self._importances()
         if self.normalize is None:
             return values.copy()
+        if self.normalize == "signed_sum":
+            return values / (values.sum() or 1.0)
         # A measure can be negative, and only a positive divisor keeps the signs and the order.
         size = np.abs(values).sum() if self.normalize == "sum" else values.max()
         if size <= 0:

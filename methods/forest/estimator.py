@@ -31,8 +31,9 @@ class ForestImportance(Forest):
         Columns tried at each split, or their share. By default a third, or "sqrt" if binomial.
     node_size : int, optional
         A node of this many rows or fewer is not split. By default 5, or 1 if binomial.
-    normalize : {"sum", "max"}, optional
-        Divide the importances by the sum of their sizes, or by the largest.
+    normalize : {"sum", "max", "signed_sum"}, optional
+        Divide the importances by the sum of their sizes, or by the largest. "signed_sum" divides
+        them by their plain sum, which reverses their order where it is negative.
     threshold : float or "mean", default="mean"
         Select the columns whose importance exceeds this number, or reaches the mean.
     random_state : int, optional

@@ -79,6 +79,14 @@ def test_the_test_rows_change_nothing_in_the_training_part(tmp_path):
     np.testing.assert_array_equal(first.y, second.y)
 
 
+def test_the_logarithm_of_a_response_takes_zeros_and_refuses_what_has_none():
+    amounts = replace(VISITS, y=np.expm1(np.arange(len(VISITS.y)) % 3))
+    logged = dgps.LogResponse()(amounts, np.random.default_rng(0))
+    np.testing.assert_allclose(logged.y, np.arange(len(VISITS.y)) % 3)
+    with pytest.raises(ValueError, match="above -1, but it has -2"):
+        dgps.LogResponse()(replace(amounts, y=amounts.y - 2), np.random.default_rng(0))
+
+
 def test_a_column_that_is_coarse_in_the_training_rows_is_blank():
     data = replace(VISITS, training=np.flatnonzero(SUBJECTS < 4))
     X = dgps.DropCoarseColumns(5)(data, np.random.default_rng(0)).X

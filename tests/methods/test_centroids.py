@@ -3,6 +3,8 @@ import pytest
 from sklearn.neighbors import NearestCentroid
 
 from methods import IndependenceRule, ShrunkenCentroids
+from methods.core.families import FAMILIES
+from methods.core.folds import assign_folds, make_rng
 
 
 @pytest.fixture
@@ -53,3 +55,35 @@ def test_published_centroids_are_shrunken_in_the_units_of_the_columns(data):
     fit = ShrunkenCentroids(0.8, as_published=True).fit(X, y)
     assert fit.decision_function(X) == pytest.approx((scores[0] - scores[1]) / 2)
     assert fit.importances_ == pytest.approx(np.abs(d))
+
+
+def test_with_compat_every_fold_has_the_whole_samples_scale_and_prior(data):
+    X, y = data
+    fit = ShrunkenCentroids(n_folds=2, compat=True, random_state=0).fit(X, y)
+    scale = np.sqrt(1 / y.sum() + 1 / (~y).sum())
+
+    def scores(X, y):
+        gap = X[y].mean(axis=0) - X[~y].mean(axis=0)
+        squares = y.sum() * X[y].var(axis=0) + (~y).sum() * X[~y].var(axis=0)
+        spreads = np.sqrt(squares / (len(y) - 2))
+        spreads += np.median(spreads)
+        return np.abs(gap) / (scale * spreads), spreads
+
+    thresholds = np.linspace(scores(X, y)[0].max(), 0, 30)
+    folds = assign_folds(FAMILIES["binomial"], 1.0 * y, 2, make_rng(0))
+    errors = np.zeros(30)
+    for fold in range(2):
+        rows, classes = X[folds != fold], y[folds != fold]
+        t, spreads = scores(rows, classes)
+        middle = rows.mean(axis=0)
+        for k, threshold in enumerate(thresholds):
+            share = np.maximum(1 - threshold / t, 0)
+            losses = []
+            for label in (False, True):
+                centroid = middle + share * (rows[classes == label].mean(axis=0) - middle)
+                distance = np.sum(((X[folds == fold] - centroid) / spreads) ** 2, axis=1)
+                losses.append(distance - 2 * np.log(np.mean(y == label)))
+            errors[k] += np.sum((losses[1] < losses[0]) != y[folds == fold])
+    assert fit.threshold_ == pytest.approx(thresholds[errors.argmin()])
+    published = ShrunkenCentroids(n_folds=2, as_published=True, random_state=0).fit(X, y)
+    assert fit.threshold_ > published.threshold_

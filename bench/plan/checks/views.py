@@ -55,6 +55,7 @@ def check_views(study: Study, axes: list[str], metrics: set[str]) -> None:
 def _wheres(study: Study) -> list[Where]:
     """List all that picks results. A list of metrics does so too."""
     wheres = [cause.where for cause in study.paper.causes]
+    wheres += [correction.where for correction in study.paper.corrections]
     for claim in study.claims:
         wheres += [claim.this, claim.where, {"metric": claim.metric}]
         if isinstance(claim.than, dict):
@@ -181,6 +182,8 @@ def _check_figure(figure: FigureSpec, style: FigureStyle, where: str) -> None:
         raise unknown("value", figure.kind, FIGURE_KINDS, f"{where}.kind")
     if figure.kind == "scatter" and len(figure.metrics) != 2:
         raise UsageError("a scatter figure needs two metrics: its x and its y")
+    if figure.highlight and figure.kind != "bars":
+        raise UsageError(f"{where}: highlight is for the kind bars")
     for axis, ends in {"x": figure.x_lim, "y": figure.y_lim}.items():
         if figure.is_log(axis) and any(end is not None and end <= 0 for end in ends):
             raise UsageError(f"{where}: a logarithmic axis needs a {axis}_lim above 0")

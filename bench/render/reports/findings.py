@@ -177,7 +177,8 @@ def _across_settings(view: ResultsView, results: list[Ranked]) -> str:
         where = counted(settings, "setting")
         return f"{text}paired tests show no method to be behind the best, in {where}"
     if len(decided) < settings:
-        text += f"the methods differ in {len(decided):,} of {settings:,} settings. In those, "
+        text += f"paired tests show a difference in {len(decided):,} of {settings:,} settings. "
+        text += "In those, "
     text += _count_leads(view, [each for each in results if each.setting in decided])
     if any(each.standing == EXCEEDS for each in results):
         text += ". A method does not count where it exceeds the level"

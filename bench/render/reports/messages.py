@@ -12,7 +12,7 @@ from bench.plan.dimensions import split_metric
 from bench.prose import counted, listed, statistic_name
 from bench.render.view import ResultsView, failure_rule
 from bench.summarise.claims import FAILS, HOLDS, NOT_REFUTED
-from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
+from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE, corrections
 from bench.summarise.control import EXCEEDS
 from bench.summarise.precision import missed_targets
 from bench.summarise.provenance import RowRecord
@@ -29,6 +29,12 @@ def values_tally(count: Counter[str]) -> str:
         f"Published values: {count[AGREES]} agree, {count[DIFFERS]} differ, "
         f"{count[INCONCLUSIVE]} inconclusive, {count[NOT_COMPARABLE]} not comparable."
     )
+
+
+def corrected_values(results: Frames) -> list[str]:
+    """Count, for each correction of the paper's protocol, the values that agree only under it."""
+    counts = Counter(corrections(results.comparison))
+    return [f"Agree only under a corrected protocol ({n}): {text}." for text, n in counts.items()]
 
 
 def claims_tally(count: Counter[str], heading: str = "Claims") -> str:
@@ -132,6 +138,7 @@ def _not_finite(results: Frames) -> pd.DataFrame:
 def run_warnings(results: Frames) -> Iterator[str]:
     """List everything that qualifies the numbers."""
     yield from exceeded_levels(results)
+    yield from corrected_values(results)
     for verdict in (INCONCLUSIVE, NOT_COMPARABLE):
         reasons = results.comparison.loc[results.comparison["verdict"] == verdict, "reason"]
         for reason, count in Counter(reasons).items():

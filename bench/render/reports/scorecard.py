@@ -13,13 +13,14 @@ from bench.render.origin import origin_note
 from bench.render.reports.messages import (
     claim_scope,
     claims_tally,
+    corrected_values,
     count_failures,
     differing_values,
     values_tally,
 )
 from bench.render.reports.pages import write_page
 from bench.summarise.claims import FAILS, HOLDS, NOT_REFUTED
-from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE
+from bench.summarise.compare import AGREES, DIFFERS, INCONCLUSIVE, NOT_COMPARABLE, corrections
 from bench.summarise.provenance import RowRecord
 from bench.summarise.results import Frames
 
@@ -32,7 +33,7 @@ OF_CLAIMS = {
     NOT_REFUTED: "unrefuted",
     NOT_COMPARABLE: "unchecked",
 }
-# The claims of a study that names no paper are ours, and say nothing of any reproduction.
+# Claims that no paper makes say nothing of any reproduction.
 OF_OWN_CLAIMS = {verdict: f"own_{key}" for verdict, key in OF_CLAIMS.items()}
 COUNTS = {
     "Agree": AGREES,
@@ -48,6 +49,7 @@ COUNTS = {
     "Claims not refuted": "unrefuted",
     "Own claims that hold": "own_holds",
     "Own claims that do not": "own_unmet",
+    "Agree only if corrected": "corrected",
 }
 
 
@@ -79,21 +81,31 @@ def score_of(exhibit: str, results: Frames | str) -> Score:
         counts = Counter({NOT_COMPARABLE: len(published_values(exhibit))})
         return Score(exhibit, counts, findings=[f"Not run: {results}."])
     counts = Counter(results.comparison["verdict"])
-    paper = results.analysis.study.paper
-    if paper.citation or paper.exhibit or paper.file:
-        counts.update(results.claims["verdict"].map(OF_CLAIMS))
-    else:
-        counts.update(results.claims["verdict"].map(OF_OWN_CLAIMS))
-        counts["own_unmet"] = len(results.claims) - counts["own_holds"]
+    counts["corrected"] = len(corrections(results.comparison))
+    counts.update(_count_claims(results))
     counts["failed"] = len(results.failures)
     counts["undefined"] = sum(undefined for *_, undefined in count_failures(results).values())
-    findings = differing_values(results)
+    findings = differing_values(results) + corrected_values(results)
     unmet = results.claims[results.claims["verdict"].isin([FAILS, INCONCLUSIVE, NOT_REFUTED])]
     for claim in unmet.itertuples():
         findings.append(f'The claim "{claim.claim}" {claim.evidence}. Tested: {claim_scope(claim)}')
     findings += [f"Skipped {name}: {why}" for name, why in results.provenance["skipped"].items()]
     replicates = _replicates(results.provenance["rows"])
     return Score(exhibit, counts, replicates, findings, origin_note(results.provenance))
+
+
+def _count_claims(results: Frames) -> Counter[str]:
+    study = results.analysis.study
+    has_paper = study.paper.citation or study.paper.exhibit or study.paper.file
+    asserted = [claim for claim in study.claims if claim.expected]
+    counts: Counter[str] = Counter()
+    for claim, verdict in zip(asserted, results.claims["verdict"], strict=True):
+        if has_paper and not claim.own:
+            counts[OF_CLAIMS[verdict]] += 1
+        else:
+            counts[OF_OWN_CLAIMS[verdict]] += 1
+            counts["own_unmet"] += verdict != HOLDS
+    return counts
 
 
 def _replicates(rows: list[RowRecord]) -> str:
@@ -118,7 +130,10 @@ def _origins(scores: list[Score]) -> list[str]:
 def write_scorecard(scores: list[Score], folder: Path) -> None:
     total: Counter[str] = sum((score.counts for score in scores), Counter())
     claims = Counter({verdict: total[key] for verdict, key in OF_CLAIMS.items()})
-    headline = f"{values_tally(total)} {claims_tally(claims)}"
+    headline = values_tally(total)
+    if total["corrected"]:
+        headline += f" Of those that agree, {total['corrected']} need a corrected protocol."
+    headline += " " + claims_tally(claims)
     own_claims = Counter({verdict: total[key] for verdict, key in OF_OWN_CLAIMS.items()})
     if own_claims.total():
         headline += " " + claims_tally(own_claims, "Our own claims, which no paper makes")

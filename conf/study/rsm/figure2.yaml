@@ -2,7 +2,11 @@ defaults: [/paper/rsm_models]
 title: Prediction errors with 100 predictors
 paper: {exhibit: rsm/figure2}
 tables:
-  - {metrics: [prediction_error], rows: [model, rho], columns: [method]}
+  - caption: >-
+      Prediction errors. M4's noise has the standard deviation ${params.m4_sigma}; the paper's text states a variance of 1.5
+    metrics: [prediction_error]
+    rows: [model, rho]
+    columns: [method]
 figures:
   - caption: Prediction errors with 100 predictors. As in the paper, outliers are not drawn.
     metrics: [prediction_error]

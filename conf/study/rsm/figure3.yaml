@@ -3,12 +3,17 @@ title: Prediction errors with 1000 predictors
 paper: {exhibit: rsm/figure3}
 dgp: {design: {p: 1000}}
 tables:
-  - {metrics: [prediction_error], rows: [model, rho], columns: [method]}
+  - caption: >-
+      Prediction errors. M4's noise has the standard deviation ${params.m4_sigma}; the paper's text states a variance of 1.5
+    metrics: [prediction_error]
+    rows: [model, rho]
+    columns: [method]
 figures:
-  - caption: Prediction errors for M1 and M4 with 1000 predictors
+  - caption: Prediction errors for M1 and M4 with 1000 predictors. Outliers are not drawn.
     metrics: [prediction_error]
     where: {model: [M1, M4]}
     panels: [model, rho]
+    outliers: false
 claims:
   - text: RSM predicts better than the lasso in M1
     metric: prediction_error

@@ -2,7 +2,10 @@ defaults: [/paper/rsm_real_data]
 title: Prediction errors on the Mtp2 data, and with noise columns added (Mtp3)
 paper: {exhibit: rsm/figure7}
 notes:
-  - Dropping the columns with under 5 distinct values leaves 1087, where the paper counts 1041.
+  - >-
+    Dropping the columns with under 5 distinct values, as the paper says, leaves 1087 where it
+    counts 1041. A bound of 50 leaves exactly 1041, but that is one number matched in a scan of
+    about 65 filters, and it does not mend the adjusted R². params.min_distinct sets the bound.
   - Mtp3 adds two noise columns for each of them, drawn afresh in every replicate.
   - The splits have 100 training, 100 validation and 74 test rows.
   - The lasso, tuned by 10-fold cross-validation, and the forest use the first 200 rows together.
@@ -12,9 +15,10 @@ notes:
     In a few splits a linear model extrapolates wildly, and one such error can swamp a mean. So
     panel c has medians where the paper has means, and the claims on Mtp2 have little power.
 statistics: [mean, median]
+params: {min_distinct: 5}
 dgp:
   data: mtp2
-  steps: [{_target_: dgps.DropCoarseColumns, min_distinct: 5}]
+  steps: [{_target_: dgps.DropCoarseColumns, min_distinct: "${params.min_distinct}"}]
 methods:
   RSM: {n_subspaces: 2000, subspace_size: 50}
   Lasso: {tune: cv, _pooled_: true}
@@ -24,7 +28,7 @@ grid:
       mtp2: {}
       mtp3:
         dgp.steps:
-          - {_target_: dgps.DropCoarseColumns, min_distinct: 5}
+          - {_target_: dgps.DropCoarseColumns, min_distinct: "${params.min_distinct}"}
           - {_target_: dgps.AddNoiseColumns, copies: 2}
   - part: {sizes: {methods.RF: null}}
     methods.RSM.subspace_size: [5, 15, 30, 50, 70, 90]
@@ -35,7 +39,7 @@ tables:
     rows: [part, method]
 figures:
   - {name: ab, where: {part: [mtp2, mtp3]}, metrics: [prediction_error], panels: [part], outliers: false,
-     caption: "Prediction errors on Mtp2 and Mtp3, outliers not drawn"}
+     y_lim: [0.01, 0.05], caption: "Prediction errors on Mtp2 and Mtp3. Outliers are not drawn, nor is a mean above 0.05"}
   - name: c
     caption: Median prediction error on Mtp2 against RSM's subspace size
     statistic: median

@@ -2,13 +2,18 @@ defaults: [/paper/rsm_models]
 title: Positive selection and false discovery rates with 100 predictors
 paper:
   exhibit: rsm/table1
-  causes:
-    - where: {setting: M4 rho=0, metric: psr}
-      cause: >-
-        the paper states a noise variance of 1.5; a standard deviation of 1.5 gives 0.97 for RSM
-        and 0.92 for the univariate method
+  corrections:
+    - where: {model: M4, method: Univariate, metric: psr}
+      correction: >-
+        M4's noise has a standard deviation of 1.5, where the text states a variance of 1.5, which
+        params.m4_sigma=1.2247 runs
 tables:
-  - {metrics: [psr, fdr], panels: [rho], rows: [method, metric], columns: [model]}
+  - caption: >-
+      Positive selection and false discovery rates. M4's noise has the standard deviation ${params.m4_sigma}; the paper's text states a variance of 1.5
+    metrics: [psr, fdr]
+    panels: [rho]
+    rows: [method, metric]
+    columns: [model]
 figures:
   - {kind: bars, metrics: [psr, fdr], x: model, panels: [metric, rho], share_y: true}
 claims:

@@ -7,10 +7,10 @@ paper:
       cause: >-
         a lasso that is fitted with an intercept, but tuned and tested without it, gives the printed
         values (errors 0.084 and 0.84, sizes 26 and 4.8); the other responses are centred
-    - where: {method: RF, metric: leaves, setting: [communities_crime, forest_fires, parkinsons, wine_red]}
+    - where: {method: RF, metric: leaves, setting: [communities_crime, parkinsons, wine_red]}
       cause: >-
-        the response has many ties; ours leaves a node of equal responses whole, R's randomForest
-        goes on splitting, and the printed number lies between the two
+        the response has many ties; ours leaves a node of equal responses whole, and randomForest
+        4.6-6 of 2012, which splits some by rounding, comes within 1% of the printed number
 notes:
   - >-
     The paper states no protocol. Here each of 200 replicates splits the rows into thirds for
@@ -19,6 +19,9 @@ notes:
   - >-
     The response is standardised except for crime and prostate, as the sizes of the printed errors
     imply. RSM has its defaults, and the forest 500 trees.
+  - >-
+    For forest fires it is log(1 + area), as the source of the data advises. The paper does not say
+    so, but its standard errors imply it.
   - The paper says "similarly" and "on par"; the claims' margin of 10% is ours.
 dgp: {n: 0.3333333333333333, n_val: 0.3333333333333333}
 methods: {Univariate: null}
@@ -29,7 +32,9 @@ grid:
     communities_crime: {dgp.data: communities_crime}
     prostate_stamey: {dgp.data: prostate_stamey}
     concrete: {dgp.data: concrete, dgp.steps: "${params.standardised}"}
-    forest_fires: {dgp.data: forest_fires, dgp.steps: "${params.standardised}"}
+    forest_fires:
+      dgp.data: forest_fires
+      dgp.steps: [{_target_: dgps.LogResponse}, {_target_: dgps.StandardizeResponse}]
     boston_housing: {dgp.data: boston_housing, dgp.steps: "${params.standardised}"}
     parkinsons: {dgp.data: parkinsons, dgp.steps: "${params.standardised}"}
     wine_red: {dgp.data: wine_red, dgp.steps: "${params.standardised}"}
@@ -37,6 +42,8 @@ tables:
   - {metrics: [prediction_error, size, leaves], rows: [data, method]}
 figures:
   - {metrics: [prediction_error], panels: [data]}
+# Each method keeps the colour that it has in the other figures.
+style: {palette: ["#0072B2", "#009E73", "#E69F00"]}
 claims:
   - text: RSM predicts better than the lasso on crime and prostate
     metric: prediction_error

@@ -11,6 +11,8 @@ notes:
 dgp: {n: 100, design: {p: 1000}}
 methods: {LMG: null}
 metrics: ["importance[X1:X20]", true_importance, max_other_importance]
+# Without LMG, the forests keep the colours that they have in the other figures.
+style: {palette: ["#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#56B4E9"]}
 claims:
   - text: With little noise SOIL gives every true variable more than 0.5
     this: {method: [SOIL-ARM, SOIL-BIC-p], sigma: 0.1, metric: true_importance}

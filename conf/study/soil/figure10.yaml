@@ -15,6 +15,8 @@ grid:
     RFI2: {dgp.size: 5, dgp.base: "${params.forest}", params.forest.measure: impurity, dgp.model: {_target_: methods.ForestImportance, family: binomial}}
 presets:
   quick: {reps: 3}
+# Without LMG, the forests keep the colours that they have in the other figures.
+style: {palette: ["#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#56B4E9"]}
 claims:
   - text: In its home games SOIL puts both true genes above every noise gene
     where: {home: [SOIL-ARM, SOIL-BIC-p], method: [SOIL-ARM, SOIL-BIC-p]}

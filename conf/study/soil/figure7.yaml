@@ -10,6 +10,8 @@ methods:
   LMG: null
   SOIL-tree: {_target_: methods.SOILTree, n_trees: "${params.n_trees}", normalize: max}
 metrics: [importance, correct_ordering]
+# Without LMG, the forests keep the colours that they have in the other figures.
+style: {palette: ["#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#56B4E9"]}
 claims:
   - text: With little noise SOIL sets the true variables apart more often than SOIL-tree
     where: {sigma: 0.1, metric: correct_ordering}

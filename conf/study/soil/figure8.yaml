@@ -15,9 +15,18 @@ grid:
     RFI2: {dgp.size: 2, dgp.base: "${params.forest}", params.forest.measure: impurity}
 metrics: [importance, true_importance, max_other_importance]
 tables:
-  - {metrics: [importance], panels: [home], rows: [method], columns: [index], digits: 2}
+  - caption: Mean importances in the home game of one measure
+    metrics: [importance]
+    panels: [home]
+    rows: [method]
+    columns: [index]
+    digits: 2
 figures:
-  - {kind: profile, metrics: [importance], panels: [home], share_y: true}
+  - kind: profile
+    caption: Mean importances, a panel for each measure's home game
+    metrics: [importance]
+    panels: [home]
+    share_y: true
 claims:
   - text: In every home game every measure puts HT9 first
     metric: importance

@@ -13,6 +13,8 @@ grid:
     SOIL-BIC-p: {dgp.size: 4, dgp.base: "${methods.SOIL-BIC-p}"}
     RFI1: {dgp.size: 10, dgp.base: "${params.forest}", params.forest.measure: permutation}
     RFI2: {dgp.size: 10, dgp.base: "${params.forest}", params.forest.measure: impurity}
+# Without LMG, the forests keep the colours that they have in the other figures.
+style: {palette: ["#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#56B4E9"]}
 claims:
   - text: In its home games SOIL gives every true gene more than 0.4
     this: {home: [SOIL-ARM, SOIL-BIC-p], method: [SOIL-ARM, SOIL-BIC-p], metric: true_importance}

@@ -14,6 +14,8 @@ methods: {LMG: null}
 metrics: ["importance[X1:X20]", true_importance, max_other_importance]
 presets:
   quick: {reps: 3}
+# Without LMG, the forests keep the colours that they have in the other figures.
+style: {palette: ["#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#56B4E9"]}
 claims:
   - text: Without correlation SOIL gives the four strong variables more than 0.5
     metric: importance

@@ -18,3 +18,5 @@ tables:
   - {kind: ranking, top: 5, digits: 3}
 figures:
   - {kind: bars, panels: [method], top: 5}
+# Without LMG, the forests keep the colours that they have in the other figures.
+style: {palette: ["#0072B2", "#D55E00", "#E69F00", "#CC79A7", "#56B4E9"]}

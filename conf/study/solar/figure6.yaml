@@ -9,6 +9,7 @@ notes:
     has 5/6. The condition thus holds in all three of the paper's populations, though at ω = 1/2
     the samples' constants average just over 1. The setting ω = 2/3,
     where the constant is 1.11, is ours.
+  - At ω = 1/2 the authors' own stored runs select the sibling in 14% and 16.5% of the samples.
 dgp: {n: 200, design: {p: 50}}
 methods:
   lasso: {_target_: methods.LarsLasso}
@@ -30,7 +31,7 @@ metrics:
   - fp
   - irrepresentable
   - sibling_constant: {_target_: bench.metrics.diagnostics.irrepresentable, columns: sibling}
-labels: {omega: ω, sibling_constant: The sibling's constant}
+labels: {omega: ω, ω=2/3: ω=2/3 (ours), sibling_constant: The sibling's constant}
 tables:
   - {metrics: ["selected[sibling]", fp], rows: [omega], columns: [metric, method]}
   - name: constants
@@ -40,7 +41,21 @@ tables:
     rows: [omega]
     columns: [metric]
 figures:
-  - {kind: bars, metrics: [selected], top: 15, panels: [omega, method], share_y: true}
+  - &bars
+    name: figure
+    caption: The 15 redundant variables that are selected most often, with the sibling in orange
+    kind: bars
+    metrics: [selected]
+    where: {omega: [ω=1/4, ω=1/3, ω=1/2]}
+    top: 15
+    panels: [omega, method]
+    share_y: true
+    palette: ["#0072B2"]
+    highlight: [sibling]
+  - <<: *bars
+    name: ours
+    caption: The same in a setting of our own, which breaks the irrepresentable condition
+    where: {omega: ω=2/3}
 claims:
   - text: Solar selects the sibling less often than the lasso does
     metric: selected[sibling]
@@ -61,6 +76,7 @@ claims:
     than: {omega: ω=1/4}
   - text: Beyond the paper's settings, where the condition is broken, solar is still more robust than the lasso
     metric: selected[sibling]
+    own: true
     where: {omega: ω=2/3}
     this: {method: solar}
     is: below

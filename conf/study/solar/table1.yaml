@@ -2,6 +2,10 @@ defaults: [/paper/solar_sizes, _self_]
 title: Sparsity and accuracy of solar, the lasso and their bootstrap ensembles
 paper: {exhibit: solar/table1}
 notes:
+  - >-
+    The printed rows are the authors' stored runs, with 10 subsamples. Their own standard error is
+    0.60 for solar's size at 1200/600, where ours is 0.18, and 0.10 for that of bsolar-3 at 800/400.
+    The verdicts take the paper's error to be like ours, and so overstate those two differences.
   - The lasso is cross-validated in 10 folds along its exact path, and takes the least error.
   - Solar has 10 subsamples and a step of 0.02, as in the text.
   - The bolasso and bsolar rows have 100 replicates, as in the authors' notebooks.

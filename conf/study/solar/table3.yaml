@@ -42,6 +42,7 @@ claims:
     times: 0.04
   - text: Up to p = 400, bsolar-10 too saves at least 96%, as its 10 resamples against 256 suggest
     metric: runtime
+    own: true
     where: *smaller
     this: {method: bsolar-10}
     is: below

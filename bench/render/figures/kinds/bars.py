@@ -4,6 +4,9 @@ from matplotlib.axes import Axes
 
 from bench.render.figures.panel import Kind, Panel
 from bench.render.figures.style import INK
+from bench.render.view import values_in
+
+HIGHLIGHT = "#E69F00"
 
 
 def draw(axes: Axes, panel: Panel) -> None:
@@ -13,7 +16,10 @@ def draw(axes: Axes, panel: Panel) -> None:
         y = part["estimate"].to_numpy()
         is_plain = look.area["facecolor"] == look.color and not has_hatching
         edge = 0 if is_plain else 0.5
-        axes.bar(x, y, width, label=label, edgecolor=INK, linewidth=edge, **look.area)
+        bars = axes.bar(x, y, width, label=label, edgecolor=INK, linewidth=edge, **look.area)
+        for bar, value in zip(bars, values_in(part, panel.x), strict=True):
+            if str(value) in panel.plot.spec.highlight:
+                bar.set_facecolor(HIGHLIGHT)
         errors = panel.errors(part)
         if errors is not None:
             axes.errorbar(x, y, errors, fmt="none", ecolor=INK, elinewidth=0.6)
