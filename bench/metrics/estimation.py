@@ -34,8 +34,14 @@ def max_error(answer: Answer, sample: Any) -> float:
 
 @packaged("Bias", needs=SLOPES, brackets=COLUMNS)
 def bias(answer: Answer, sample: Any, columns: str | None = None) -> dict | None:
-    """b - β, for the column's estimated slope b and its true slope β."""
-    return by_column(answer.coef_ - sample.truth.coef, sample, columns)
+    """b - β, for the column's estimated slope b and its true slope β. A method that stores
+    `estimates_`, as the debiased lasso does, is judged by those that it has.
+    """
+    if not hasattr(answer, "estimates_"):
+        return by_column(answer.coef_ - sample.truth.coef, sample, columns)
+    errors = answer.estimates_ - sample.truth.coef
+    estimated = np.flatnonzero(~np.isnan(errors)).tolist()
+    return by_column({j: errors[j] for j in estimated}, sample, columns)
 
 
 @packaged("Model error", "lower", (*TRUTH, "predictor"), limits=NOT_NEGATIVE)

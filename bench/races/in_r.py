@@ -5,6 +5,7 @@ import numpy as np
 from bench.races.race import Race, Timed, require_r_packages, timed, timed_in_r
 from methods.forest import ForestImportance
 from methods.mars import MARS
+from methods.r import run_r
 from methods.rsm import RSM
 from methods.sis import ISIS, marginal_coefficients
 from methods.soil import SOIL
@@ -48,7 +49,20 @@ weights <- apply(splits, 1, function(train) {
 rowMeans(weights) %*% models
 """
 
-SOIL_PACKAGE = 'SOIL(X, y, family = "gaussian", weight_type = "ARM", psi = 0.5)$importance'
+# The package's own union of paths adds the adaptive lasso, which the paper's does not.
+SOIL_PACKAGE = """
+concave <- function(penalty) ncvreg::ncvreg(X, y, penalty = penalty, warn = FALSE)$beta[-1, ]
+slopes <- cbind(as.matrix(glmnet::glmnet(X, y)$beta), concave("SCAD"), concave("MCP"))
+options(mc.cores = 1)
+set.seed(0)
+SOIL(X, y, psi = 0.5, method = "customize", candidate_models = 1 * t(slopes != 0),
+     weight_type = "ARM")$importance
+"""
+# The training rows that the package then draws.
+SOIL_SPLITS = """
+set.seed(0)
+list(rows = replicate(100, sample(given$n, ceiling(given$n / 2))))
+"""
 
 RSM_LOOP = """
 weights <- apply(subspaces, 1, function(columns) {
@@ -83,8 +97,8 @@ FORESTS = {
 }
 # Idle columns' importances are noise, which no two forests share.
 LEADING_COLUMNS = 5
-# The authors' packages draw their own splits and end their paths by their own tolerances.
-PACKAGE_GAP = 0.25
+# The package solves its paths to other tolerances, which gives it a few other candidates.
+SOIL_PACKAGE_GAP = 0.02
 
 
 class IsisRace(Race):
@@ -93,7 +107,6 @@ class IsisRace(Race):
     def __init__(self, family: str, penalty: str, package: bool = False) -> None:
         self.family, self.penalty, self.package = family, penalty, package
         self._packages = ("survival",) * (family == "cox") + ("SIS",) * package
-        self.allowed_gap = PACKAGE_GAP if package else Race.allowed_gap
         require_r_packages(*self._packages)
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
@@ -117,20 +130,25 @@ class SoilRace(Race):
 
     def __init__(self, package: bool = False) -> None:
         self.package = package
-        self.allowed_gap = PACKAGE_GAP if package else Race.allowed_gap
+        self.allowed_gap = SOIL_PACKAGE_GAP if package else Race.allowed_gap
         require_r_packages(*("SOIL",) * package)
 
     def _run(self, X: np.ndarray, y: np.ndarray) -> tuple[Timed, Timed]:
-        seconds, fit = timed(lambda: SOIL(compat=True, random_state=0).fit(X, y))
         if self.package:
-            return Timed(seconds, fit.importances_), timed_in_r(SOIL_PACKAGE, ("SOIL",), X=X, y=y)
+            rows = np.reshape(run_r(SOIL_SPLITS, {"n": float(len(y))})["rows"], (100, -1))
+            soil = SOIL(splits=(rows - 1).astype(int).tolist(), compat=True)
+            ours = timed(lambda: soil.fit(X, y).importances_)
+            return ours, timed_in_r(SOIL_PACKAGE, ("SOIL",), X=X, y=y)
+        seconds, fit = timed(lambda: SOIL(compat=True, random_state=0).fit(X, y))
         n, p = X.shape
         rng = np.random.default_rng(0)
         models = [model for model in fit.candidates_ if len(model) < n // 2 - 2]
         splits = np.array([rng.permutation(n)[: n // 2] for _ in range(SAMPLED_SPLITS)])
         loop = timed_in_r(SOIL_LOOP, X=X, y=y, models=_masks(models, p), splits=splits + 1.0)
-        ours = SOIL(candidates=models, splits=splits.tolist()).fit(X, y).importances_
-        return Timed(seconds, ours), Timed(loop.seconds * fit.splits / len(splits), loop.answer)
+        importances = SOIL(candidates=models, splits=splits.tolist()).fit(X, y).importances_
+        return Timed(seconds, importances), Timed(
+            loop.seconds * fit.splits / len(splits), loop.answer
+        )
 
 
 class RsmRace(Race):

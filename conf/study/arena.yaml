@@ -7,6 +7,8 @@ notes:
   - Lasso, SCAD, MCP, the relaxed and adaptive lassos and best subset are tuned by 10-fold cross-validation.
   - For survival times the relaxed lasso stops at 25 columns.
   - Knockoffs and MDS select at least 1/q columns or none, so with 5 slopes they run at q = 0.2. BH needs more rows than columns, and is in field/fdr instead.
+  - The debiased lasso and multi-split select at a family-wise error rate of 5%. They are slow, and have 20 replicates.
+  - Ridge and the screeners fit no sparse model, and without groups the group lasso is the lasso, so they are not here.
 reps: 100
 dgp:
   _target_: dgps.Simulation
@@ -33,6 +35,10 @@ methods:
   knockoffs: {_target_: methods.Knockoffs, family: "${params.family}", q: 0.2}
   MDS: {_target_: methods.MirrorSplit, q: 0.2}
   SuSiE: susie
+  SpikeSlab: spike_slab
+  debiased: {_target_: methods.DebiasedLasso, family: "${params.family}"}
+  multi-split: multisplit
+method_reps: {debiased: 20, multi-split: 20}
 grid:
   - design:
       AR: {}
@@ -52,12 +58,12 @@ grid:
       logistic:
         params.family: binomial
         dgp.response: {_target_: dgps.Binomial}
-        <<: &gaussian_only {methods.solar: null, methods.bsolar: null, methods.RSM: null, methods.WRSM: null, methods.MDS: null, methods.SuSiE: null}
+        <<: &gaussian_only {methods.solar: null, methods.bsolar: null, methods.RSM: null, methods.WRSM: null, methods.MDS: null, methods.SuSiE: null, methods.SpikeSlab: null, methods.multi-split: null}
       Cox:
         params.family: cox
         methods.relaxed.max_size: 25
         dgp.response: {_target_: dgps.Cox}
-        <<: [*gaussian_only, &two_families {methods.SOIL: null, methods.stability: null, methods.subset: null}]
+        <<: [*gaussian_only, &two_families {methods.SOIL: null, methods.stability: null, methods.subset: null, methods.debiased: null}]
     signal:
       weak: {dgp.coef: [0.75, 0.75, 0.75, 0, 0, 0, 0, -0.5, 0, 0, 0, 0.5]}
       strong: {}

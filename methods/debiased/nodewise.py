@@ -54,6 +54,11 @@ def nodewise_residuals(
     return _remembered_residuals(X.tobytes(), X.shape, listed, n_folds)
 
 
+def forget_designs() -> None:
+    """Make the next fit compute its nodewise lassos, whatever came before."""
+    _remembered_residuals.cache_clear()
+
+
 @lru_cache(maxsize=REMEMBERED_DESIGNS)
 def _remembered_residuals(
     cells: bytes, shape: tuple[int, int], lambdas: tuple[float, ...] | None, n_folds: int

@@ -40,14 +40,14 @@ class GroupBasis:
         ranks = [0]
         for size in np.unique(group_sizes[group_sizes > 0]):
             members = by_group[group_sizes[labels[by_group]] == size].reshape(-1, size)
-            blocks = scaled.columns[members].transpose(0, 2, 1)
-            vectors, lengths, axes = np.linalg.svd(blocks, full_matrices=False)
-            is_spanned = lengths**2 > DEPENDENT * scaled.n
-            stretch = (np.sqrt(scaled.n) * is_spanned)[:, :, None]
-            bases.append((stretch * vectors.transpose(0, 2, 1)).reshape(-1, scaled.n))
-            to_slopes = stretch * axes / np.where(is_spanned, lengths, 1)[:, :, None]
+            blocks = scaled.columns[members]
+            variances, axes = _principal_axes(blocks)
+            is_spanned = variances > DEPENDENT
+            stretch = is_spanned / np.sqrt(np.where(is_spanned, variances, 1))
+            to_slopes = stretch[:, :, None] * axes
+            bases.append((to_slopes @ blocks).reshape(-1, scaled.n))
             self._batches.append((members, to_slopes))
-            widths += [lengths.shape[1]] * len(members)
+            widths += [variances.shape[1]] * len(members)
             sizes += [size] * len(members)
             ranks += is_spanned.sum(axis=1).tolist()
         self.p = scaled.p
@@ -70,6 +70,17 @@ class GroupBasis:
             slopes[:, members] = (batch.transpose(1, 0, 2) @ to_slopes).transpose(1, 0, 2)
             start += count * width
         return slopes
+
+
+def _principal_axes(blocks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each block of centred columns, the variances along at most n axes, and a row for each."""
+    _, size, n = blocks.shape
+    if size > n:
+        _, lengths, axes = np.linalg.svd(blocks.transpose(0, 2, 1), full_matrices=False)
+        return lengths**2 / n, axes
+    # For a small group this is several times as fast.
+    variances, axes = np.linalg.eigh(blocks @ blocks.transpose(0, 2, 1) / n)
+    return variances, axes.transpose(0, 2, 1)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,11 @@ paper:
     Joudah, Muller and Zhu (2024), Air-HOLP: adaptive regularized feature screening for high
     dimensional data
   replicates: 500
+  causes:
+    - where: {method: SIS}
+      cause: >-
+        the authors rank by X'y, on columns that are not scaled again once they are correlated; at
+        s = 3, R² = 0.9 and ρ = 0.6 their generator gives 0.12 so and 0.27 by correlation
 notes:
   - The published values are the authors' stored results at n = 125 and p = 1250.
   - HOLP has a ridge of 10, and SIS ranks by correlation. Both keep n / log n columns, rounded up.

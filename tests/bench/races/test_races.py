@@ -7,7 +7,7 @@ import dgps
 from bench.compose.study import compose
 from bench.compute.runner import compute
 from bench.plan.planner import make_plan
-from bench.races import error_control, in_r, in_sklearn, paths, race
+from bench.races import error_control, in_r, in_sklearn, paths, race, rivals
 from bench.summarise.collect import collect
 
 RESPONSES = {"gaussian": dgps.Gaussian(), "binomial": dgps.Binomial(), "cox": dgps.Cox()}
@@ -35,6 +35,33 @@ def gap(*arguments, **options):
 @pytest.mark.parametrize("family", RESPONSES)
 def test_the_isis_loop_gives_our_slopes(family):
     assert gap(in_r.IsisRace, family, "scad", family=family, n=300) < 1e-4
+
+
+@pytest.mark.parametrize("family", RESPONSES)
+def test_the_package_sis_selects_our_columns(family):
+    penalty = "lasso" if family == "cox" else "scad"
+    assert gap(in_r.IsisRace, family, penalty, True, family=family, n=200, p=250) == 0
+
+
+def test_the_package_soil_gives_our_importances():
+    assert gap(in_r.SoilRace, True, n=60, p=80) < in_r.SOIL_PACKAGE_GAP
+
+
+@pytest.mark.parametrize("family", ["gaussian", "binomial"])
+def test_grpreg_gives_our_cross_validated_slopes(family):
+    assert gap(rivals.GroupRace, family, family=family, n=80, p=100) < 0.01
+
+
+def test_energy_gives_our_distance_correlations():
+    assert gap(rivals.DistanceRace, n=40, p=20) < 1e-10
+
+
+def test_hdi_gives_about_our_intervals():
+    assert gap(rivals.DebiasedRace, n=60, p=15) < rivals.DebiasedRace.allowed_gap
+
+
+def test_with_a_clear_signal_the_posterior_mean_is_the_best_subset():
+    assert gap(rivals.SpikeSlabRace, p=30) < rivals.SpikeSlabRace.allowed_gap
 
 
 def test_the_soil_and_rsm_loops_give_our_importances():
