@@ -46,7 +46,7 @@ lint: $(READY)
 	$(BIN)/lint-imports
 
 docs: $(READY)
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python docs/build_site.py
 
 check: $(READY)
 	$(BIN)/selbench check
@@ -61,9 +61,10 @@ audit: kernels
 results: kernels
 	$(BIN)/python -m bench.audit.renewal $(STUDIES)
 
-# Run it on an idle machine. ADELIE is the Python that has adelie.
+# Run it on an idle machine. ADELIE and KNOCKPY are the Pythons that have those packages.
 speed: kernels
-	$(BIN)/selbench run speed out=results/runs/speed params.adelie=$(or $(ADELIE),null)
+	$(BIN)/selbench run speed out=results/runs/speed \
+	  params.adelie=$(or $(ADELIE),null) params.knockpy=$(or $(KNOCKPY),null)
 	cp results/runs/speed/README.md results/speed
 	cp results/runs/speed/figures/*.png results/speed/figures
 

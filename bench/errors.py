@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+# Enough for every packaged metric and study.
+MOST_CHOICES = 100
+
 
 class UsageError(ValueError):
     """Bad usage or input. The message names the cause."""
@@ -22,8 +25,10 @@ def unknown(kind: str, name: object, known: Iterable[object], where: str = "") -
     if nearest := get_close_matches(str(name).lower(), choices, n=1):
         hint = f"did you mean {choices[nearest[0]]!r}?"
     elif choices:
-        listed = list(choices.values())
-        hint = f"choose from {', '.join(listed[:30])}{', ...' if listed[30:] else ''}"
+        listed = [choices[key] for key in sorted(choices)]
+        hint = f"choose from {', '.join(listed[:MOST_CHOICES])}"
+        if len(listed) > MOST_CHOICES:
+            hint += f" and {len(listed) - MOST_CHOICES:,} more"
     else:
         hint = "there are none"
     return UsageError(f"unknown {kind} {str(name)!r}{f' in {where}' if where else ''}; {hint}")

@@ -1,5 +1,7 @@
+import gc
 import json
 import os
+import shutil
 import sys
 from concurrent.futures import Future
 from contextlib import nullcontext
@@ -20,6 +22,33 @@ settings.load_profile("seeded")
 os.environ["SELBENCH_OFFLINE"] = "1"
 
 REFERENCE = Path(__file__).parent / "reference"
+
+
+def pytest_collection_finish():
+    """Searching the libraries and thousands of collected tests for garbage slows every test."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """Start a headless browser with some preferences, or skip the test."""
+    webdriver = pytest.importorskip("selenium.webdriver")
+    if not (shutil.which("chromium") and shutil.which("chromedriver")):
+        pytest.skip("Chromium or its driver is not installed")
+
+    def start(preferences):
+        options = webdriver.ChromeOptions()
+        options.binary_location = shutil.which("chromium")
+        quiet = ["--disable-background-networking", "--disable-component-update"]
+        for flag in ["--headless", "--disable-gpu", *quiet]:
+            options.add_argument(flag)
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            options.add_argument("--no-sandbox")
+        options.add_experimental_option("prefs", preferences)
+        return webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver")))
+
+    return start
 
 
 @pytest.fixture(scope="session")

@@ -36,7 +36,7 @@ def flags(parser):
 def test_every_command_and_flag_is_listed():
     parser, page = build_parser(), sections("cli.md")
     [commands] = [a.choices for a in parser._actions if isinstance(a, argparse._SubParsersAction)]
-    assert set(re.findall(r"^\| \[`(\w+)`\]", page["The command line"], re.M)) == set(commands)
+    assert {heading for heading in page if heading.islower()} == set(commands)
     for name, command in commands.items():
         assert listed(page[name]) == flags(command), name
     assert flags(parser) <= set(re.findall(r"-[\w-]+", "".join(page.values())))
@@ -83,7 +83,8 @@ def test_every_metric_is_listed_with_its_better_side():
 
 def test_every_method_is_listed():
     estimators = {name for name in methods.__all__ if hasattr(getattr(methods, name), "fit")}
-    assert listed(sections("methods.md")["The methods by name"]) == estimators
+    table = sections("methods.md")["The methods by name"]
+    assert set(re.findall(r"\[`(\w+)`\]", table)) == estimators
 
 
 def test_the_gallery_has_the_yaml_and_the_output_of_every_kind():

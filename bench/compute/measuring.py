@@ -19,7 +19,7 @@ from bench.plan.instantiate import own_copy, stream
 from bench.plan.tasks import LOSS, MetricSpec
 from dgps.sample import Sample
 
-SIGNS_OF_A_METHOD = ("get_support", "coef_", "predict", "importances_")
+SIGNS_OF_A_METHOD = ("get_support", "support_", "coef_", "predict", "importances_")
 
 
 def measure_all(

@@ -115,5 +115,5 @@ def largest_mean(values: dict[int, dict[str, float]]) -> dict[int, float]:
     """Keep of each replicate's values the one whose mean over the replicates is largest."""
     import pandas as pd  # which workers do without
 
-    table = pd.DataFrame.from_dict(values, "index")
+    table = pd.DataFrame(list(values.values()), index=list(values))
     return table[table.mean().idxmax()].to_dict() if table.size else {}

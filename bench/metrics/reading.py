@@ -74,7 +74,7 @@ class Reader:
         return self._chain
 
     def support(self) -> np.ndarray | None:
-        """Read the mask from `get_support()`, or else from the nonzero slopes."""
+        """Read the mask from `get_support()`, the nonzero slopes, or else `support_`."""
         chain = self.chain
         if chain.columns is None:
             return None
@@ -83,6 +83,10 @@ class Reader:
             return chain.spread(mask, False)
         coef = self._values("coef_")
         if coef is None:
+            # A support vector machine has a `support_` too, which holds the indices of rows.
+            mask = np.asarray(getattr(chain.model, "support_", None))
+            if mask.dtype == bool and mask.shape == chain.columns.shape:
+                return chain.spread(mask, False)
             return chain.spread(np.ones(len(chain.columns), bool), False) if chain.selects else None
         if np.isnan(coef).any():
             raise ValueError("coef_ holds NaN")

@@ -1,4 +1,4 @@
-"""Set each published value beside ours, and judge the difference. See docs/comparing.md."""
+"""Set each published value beside ours, and judge the difference. See docs/printed-values.md."""
 
 import math
 from collections.abc import Container

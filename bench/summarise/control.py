@@ -1,4 +1,4 @@
-"""Whether each method keeps its error rate at the study's level. docs/levels.md has the rules."""
+"""Whether each method keeps its error rate at the study's level. docs/error-control.md has the rules."""
 
 import numpy as np
 import pandas as pd

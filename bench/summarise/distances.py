@@ -1,4 +1,4 @@
-"""How far our estimate is from a printed one, for each statistic. See docs/comparing.md."""
+"""How far our estimate is from a printed one, for each statistic. See docs/printed-values.md."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Place each method among the others of its setting. docs/paired.md has the rules."""
+"""Place each method among the others of its setting. docs/results.md has the rules."""
 
 import math
 from collections.abc import Container

@@ -61,7 +61,7 @@ class SIS(PathSelector):
     gamma, l1_ratio, n_folds, one_se, loss, dispersion
         As for `Penalized`.
     compat : bool, default=False
-        Screen and tune as the R package SIS 0.8-6 does; see docs/differences.md.
+        Screen and tune as the R package SIS 0.8-6 does; see docs/departures.md.
     random_state : int, optional
         Seed of the folds, and in `ISIS` of the halves and permutations.
     as_published : bool, default=False

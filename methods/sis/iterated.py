@@ -30,6 +30,8 @@ class ISIS(SIS):
 
     Parameters
     ----------
+    family, penalty, tune, n_screen, rank, keep, refit, stepwise, exhaustive
+        As for `SIS`.
     variant : {"vanilla", "aggressive", "conservative"}, default="vanilla"
         The last two screen two random halves of the rows. The aggressive variant takes what their
         lists share, and its `n_screen` is n / log n in every family. The conservative one
@@ -46,9 +48,16 @@ class ISIS(SIS):
         Once the rounds have settled, run more of them from a model that is too large, in case
         many columns lower EBIC only together. Applies to the vanilla variant under
         EBIC, without `permute`, `greedy`, `compat` or `as_published`.
+    gamma, l1_ratio, n_folds, one_se, loss, dispersion, compat, random_state, as_published
+        As for `SIS`.
 
-    The other parameters, and the attributes, are those of `SIS`. `screened_` and `selected_`
-    leave out the rounds that look ahead; `selected_` ends with the final model.
+    Attributes
+    ----------
+    screened_, selected_ : list of ndarray
+        For each round, the columns that screening added and the model then chosen. They leave out
+        the rounds that look ahead, but `selected_` ends with the final model.
+    coef_, intercept_, importances_, lambda_, lambdas_, n_screen_, dispersion_, classes_
+        As for `SIS`.
 
     References
     ----------

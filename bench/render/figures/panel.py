@@ -101,7 +101,7 @@ class Plot:
 
 @dataclass
 class Panel:
-    """One panel's results. docs/figures.md lists what a kind of the user's may rely on."""
+    """One panel's results. docs/tables-and-figures.md lists what a kind of the user's may rely on."""
 
     plot: Plot
     summary: pd.DataFrame

@@ -27,14 +27,14 @@ dgp:
 grid:
   dgp.coef.s: [3, 6]
   R2: # the signal-to-noise ratio is R2 / (1 - R2)
-    "0.5": {dgp.response.snr: 1}
-    "0.9": {dgp.response.snr: 9}
+    R2=0.5: {dgp.response.snr: 1}
+    R2=0.9: {dgp.response.snr: 9}
   dgp.design.rho: [0, 0.3, 0.6, 0.9]
 methods:
   HOLP: holp
   SIS: {_target_: methods.Screen, score: pearson}
 metrics: [screened]
-labels: {R2: R², rho: ρ}
+labels: {R2: Signal, R2=0.5: R² = 0.5, R2=0.9: R² = 0.9, rho: ρ}
 tables:
   - {rows: [s, R2, method], columns: [rho]}
 figures:
@@ -42,7 +42,7 @@ figures:
 claims:
   - text: With correlated columns and a strong signal, HOLP keeps all true columns more often than SIS
     metric: screened
-    where: {rho: [0.3, 0.6, 0.9], R2: "0.9"}
+    where: {rho: [0.3, 0.6, 0.9], R2: R2=0.9}
     this: {method: HOLP}
     is: above
     than: {method: SIS}

@@ -52,3 +52,30 @@ figures:
     panels: [signal, method]
     share_y: true
     marks: [{y: 0.05, label: "0.05"}]
+claims:
+  - text: Solar's p-value for the weakest signal is below the lasso's
+    metric: p_value[X1]
+    where: {signal: example1}
+    this: {method: solar}
+    is: below
+    than: {method: lasso}
+  - text: After the lasso, more than 25% of the p-values of the weakest signal exceed 0.05
+    metric: selected[X1]
+    this: {signal: example1, method: lasso}
+    is: below
+    than: 0.75
+  - text: After solar, only 5% of the p-values of the weakest signal exceed 0.05
+    metric: selected[X1]
+    this: {signal: example1, method: solar}
+    is: not_below
+    than: 0.95
+  - text: After either, the four stronger signals are significant
+    metric: selected
+    this: {signal: example1, method: [solar, lasso], index: [X2, X3, X4, X5]}
+    is: not_below
+    than: 1
+  - text: The tests are valid, rejecting at most 5% of the 95 or more true null hypotheses
+    metric: fp
+    this: {signal: [example1, no_signal], method: [solar, lasso, solar doubled, lasso doubled]}
+    is: below
+    than: 4.75

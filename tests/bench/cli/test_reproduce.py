@@ -3,6 +3,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import bench
+from bench.render.reports.scorecard import score_of
+
 pytestmark = pytest.mark.usefixtures("no_figures", "no_workers")
 
 
@@ -36,3 +39,24 @@ def test_an_optional_method_without_its_software_is_reported(project):
     assert result.status == 0
     assert "Skipped absent: No module named 'no_such_library'" in result.out
     assert set(project.replicates()["method"]) == {"greedy", "guess"}
+
+
+def test_corrected_values_and_our_own_claims_are_counted_apart(project, no_workers, no_figures):
+    project.write(
+        "printed.csv",
+        "setting,method,metric,value\nn=60,greedy,psr,1.00\n"
+        "n=60,greedy,fdr,0.33\nn=60,guess,psr,0.00\n",
+    )
+    project.add("""
+paper:
+  file: printed.csv
+  replicates: 20
+  corrections: [{where: {metric: psr}, correction: the noise is halved}]
+claims:
+  - &beats {text: A, metric: psr, this: {method: greedy}, is: above, than: 0.5}
+  - {<<: *beats, text: B, is: below, own: true}
+""")
+    score = score_of("rsm/table1", bench.run(project.study, reps=30))
+    assert [score.counts[key] for key in ("agrees", "differs", "corrected")] == [2, 1, 1]
+    assert [score.counts[key] for key in ("holds", "fails", "own_unmet")] == [1, 0, 1]
+    assert "Agree only under a corrected protocol (1): the noise is halved." in score.findings

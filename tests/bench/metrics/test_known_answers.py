@@ -53,6 +53,12 @@ def test_a_group_counts_if_any_of_its_columns_does():
     assert measure("group_size", fit, replace(sample, column_groups=None)) is None
 
 
+def test_the_bias_of_a_method_with_stored_estimates_is_theirs():
+    sample = draw(20, Independent(4), [2, 0, -1])
+    fit = SimpleNamespace(estimates_=[2.5, np.nan, -1, 0.25], stored_attributes=["estimates_"])
+    assert measure("bias", fit, sample, "true,false") == {"true": 0.25, "false": 0.25}
+
+
 def test_true_and_false_stand_for_their_columns():
     sample = draw(20, Independent(4), [2, 0, -1])
     fit = SimpleNamespace(coef_=[1, 0.5, 1, 0], importances_=[4, 3, 2, 1])

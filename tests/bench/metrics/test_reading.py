@@ -45,6 +45,12 @@ def best(k):
     return SelectKBest(f_regression, k=k)
 
 
+def test_a_mask_in_support_is_a_selection_but_the_rows_of_a_support_vector_machine_are_not():
+    mask = np.arange(6) % 2 == 1
+    assert support(SimpleNamespace(support_=mask), SAMPLE).tolist() == mask.tolist()
+    assert support(SimpleNamespace(support_=np.arange(6)), SAMPLE) is None
+
+
 class Ranked(SelectKBest):
     """Passes its columns on in reverse."""
 

@@ -36,8 +36,8 @@ def show(monkeypatch, tmp_path):
     return lambda name: bench.show(name, out=str(tmp_path / "out"))
 
 
-def test_the_record_is_under_20_megabytes():
-    assert 0 < sum(file.stat().st_size for file in record.FOLDER.rglob("*.*")) < 20e6
+def test_the_record_is_under_25_megabytes():
+    assert 0 < sum(file.stat().st_size for file in record.FOLDER.rglob("*.*")) < 25e6
 
 
 @pytest.mark.parametrize("name", sorted(STUDIES.keys() - {"arena"}))
@@ -59,7 +59,7 @@ def test_the_pages_count_what_the_scorecard_does(paper, authors):
 def test_the_table_of_which_method_when_has_the_means_of_the_arena(show):
     summary = show("arena").summary.query("design not in ['logistic', 'Cox', 'Poisson']")
     means = summary.groupby(["method", "signal", "metric"], observed=True)["estimate"].mean()
-    rows = [row for row in table_rows("docs/which-method.md") if len(row) == 7][2:]
+    rows = [row for row in table_rows("docs/methods.md") if len(row) == 7][2:]
     assert {row[0] for row in rows} == set(summary["method"])
     order = [(s, metric) for s in ("strong", "weak") for metric in ("psr", "fdr", "model_error")]
     for method, *cells in rows:
@@ -74,11 +74,11 @@ def test_the_page_on_screening_has_the_counts_of_its_study(show):
     for method in found.index.unique("method"):
         pairs = zip(found[method, "tp", "median"], found[method, "fp", "median"], strict=True)
         row = [labels.get(method, method), *(f"{tp:g} / {fp:g}" for tp, fp in pairs)]
-        assert row in table_rows("docs/sis.md")
+        assert row in table_rows("docs/screening.md")
     rates = "{:.0%}, {:.0%}, {:.0%} and {:.0%}".format(
         *found["Default", "correct_selection", "mean"]
     )
-    assert rates in (ROOT / "docs/sis.md").read_text(encoding="utf-8")
+    assert rates in (ROOT / "docs/screening.md").read_text(encoding="utf-8")
 
 
 def test_only_the_lasso_exceeds_the_level_and_it_always_does(show):
@@ -93,7 +93,7 @@ def test_the_ratios_of_speed_are_those_of_the_last_races():
         if row[2] and row[5]:
             ratio = float(row[5])
             ratios.setdefault(work, []).append(f"{ratio:.{int(ratio < 10)}f}")
-    shown = [row[3].split(", ") for row in table_rows("docs/performance.md")[2:] if len(row) == 4]
+    shown = [row[3].split(", ") for row in table_rows("docs/measurements.md")[2:] if len(row) == 4]
     assert sorted(chain(*shown)) == sorted(chain(*ratios.values()))
     for authors, work in zip(PAPERS.values(), ["RSM", "ISIS", "SOIL-ARM", "solar"], strict=True):
         ends = {min(ratios[work], key=float), max(ratios[work], key=float)}

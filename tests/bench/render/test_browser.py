@@ -1,7 +1,6 @@
 """The report in Chromium, opened alone in a folder as one that was sent by mail."""
 
 import base64
-import os
 import re
 import shutil
 import subprocess
@@ -11,12 +10,7 @@ import pytest
 
 from bench.render.reports.run import write_files
 
-webdriver = pytest.importorskip("selenium.webdriver")
 waiting = pytest.importorskip("selenium.webdriver.support.wait")
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("chromium") and shutil.which("chromedriver")),
-    reason="Chromium or its driver is not installed",
-)
 
 PHONE, DESKTOP = 390, 1200
 METRICS = ["fdr", "psr", "size"]
@@ -38,17 +32,8 @@ def folder(finished, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def browser(folder):
-    options = webdriver.ChromeOptions()
-    options.binary_location = shutil.which("chromium")
-    flags = "--headless --disable-gpu --disable-background-networking --disable-component-update"
-    for flag in flags.split():
-        options.add_argument(flag)
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.add_argument("--no-sandbox")
-    options.add_experimental_option("prefs", {"download.default_directory": str(folder / "saved")})
-    service = webdriver.ChromeService(shutil.which("chromedriver"))
-    with webdriver.Chrome(options, service) as driver:
+def browser(chromium, folder):
+    with chromium({"download.default_directory": str(folder / "saved")}) as driver:
         yield driver
 
 

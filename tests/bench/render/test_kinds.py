@@ -108,6 +108,16 @@ def test_bars_reach_the_means_with_their_errors(finished, values, error_bars, ti
     assert_allclose([ends(own, 0)[:, 0] for own in whiskers], centres)
 
 
+def test_only_the_highlighted_bars_change_their_colour(finished):
+    def colours(**keys):
+        axes = drawn(finished, "bars", "fdr", **keys)
+        bars = [c for c in axes.containers if isinstance(c, BarContainer)]
+        return np.array([[bar.get_facecolor() for bar in own] for own in bars])
+
+    changed = (colours() != colours(highlight=["0.5"])).any(axis=-1)
+    assert changed.tolist() == [[False, True]] * len(METHODS)
+
+
 @pytest.mark.parametrize(("kind", "x"), [("curve", [0, 0.5]), ("profile", [0, 1])])
 def test_lines_join_the_means_with_their_errors(finished, values, kind, x):
     axes, rates = drawn(finished, kind, "fdr", traces=True), values("fdr")

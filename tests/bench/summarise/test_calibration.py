@@ -1,6 +1,6 @@
 """Every verdict's false alarms and power, on values as they really come.
 
-Run as a script, this prints the table of docs/verdicts.md. An argument multiplies its trials.
+Run as a script, this prints the table of docs/measurements.md. An argument multiplies its trials.
 """
 
 import sys
