@@ -1,4 +1,4 @@
-"""From old and new values to a verdict on each series. docs/regression-testing.md has the error rates."""
+"""From old and new values to a verdict on each series. See docs/regression-testing.md."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field

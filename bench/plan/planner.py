@@ -141,8 +141,14 @@ class Planner:
         if not self.descriptions.keys() >= set(targets_in(dgp_arguments)):
             self.descriptions |= describe(dgp_arguments)
         for label, given in chosen_methods(setting, self.study).items():
-            if row := self._row(setting, label, given, dgp, declared):
-                self.rows.append(replace(row, metrics=metrics, dgp_arguments=dgp_arguments))
+            try:
+                row = self._row(setting, label, given, dgp, declared)
+            except UsageError as error:
+                if not (given.get("_optional_") and isinstance(error.__cause__, ImportError)):
+                    raise
+                self.skipped[label] = first_line(error.__cause__)
+                continue
+            self.rows.append(replace(row, metrics=metrics, dgp_arguments=dgp_arguments))
 
     def metrics(self, setting: Setting, declared: Declarations) -> list[MetricSpec]:
         """List a setting's metrics, with the one by which `best` chooses."""
@@ -184,22 +190,15 @@ class Planner:
 
     def _row(
         self, setting: Setting, label: str, given: Config, dgp: Spec, declared: Declarations
-    ) -> Row | None:
-        """Check a method and key its job. Give None for an optional one that lacks its software."""
+    ) -> Row:
+        """Check a method and key its job."""
         name = f"methods.{label}"
         where = _place(name, setting)
         given = self._complete(given, setting.config, name)
         config = _without(given, "_optional_")
         fitted = self._spec(_without(config, "_read_"), name)
         whole = self.keys.identify(config)
-        try:
-            idle = self._check(whole, given, declared, where)
-        except UsageError as error:
-            if not (given.get("_optional_") and isinstance(error.__cause__, ImportError)):
-                raise
-            self.skipped[label] = first_line(error.__cause__)
-            return None
-        for sentence in idle:
+        for sentence in self._check(whole, given, declared, where):
             self._idle[label, sentence].append(setting.label)
 
         seed = setting.config.seed
@@ -236,10 +235,10 @@ class Planner:
         text = repr(config)
         if text not in self._specs:
             spec = self.keys.identify(config)
-            self._specs[text] = spec
             self._cached(spec, "arguments", lambda: check_arguments(config, where, self.folder))
             self.descriptions |= self._cached(spec, "about", lambda: describe(config))
             self._defaults |= self._cached(spec, "defaults", lambda: defaults_in(config))
+            self._specs[text] = spec
         return self._specs[text]
 
     def _check(self, spec: Spec, config: Config, declared: Declarations, where: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""Whether each method keeps its error rate at the study's level. docs/error-control.md has the rules."""
+"""Whether each method keeps its error rate at the study's level. See docs/error-control.md."""
 
 import numpy as np
 import pandas as pd

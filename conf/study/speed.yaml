@@ -18,6 +18,9 @@ notes:
     A lasso path's peer runs at a tolerance that brings it within about 1% of our path. The last
     two columns give its time and gap at its default tolerance.
   - >-
+    SIS must select the same columns as we do. SOIL gets the paper's three paths and our splits, and
+    must match to 2%.
+  - >-
     A peer called a loop is not the authors' package, but the model fits in which it spends its
     time. R fits 100 of ISIS's columns, 10 of SOIL's 100 splits and, at p/n 1200/600, 2 of solar's
     10 paths, and its time is scaled up.
@@ -32,7 +35,12 @@ notes:
     A and B are designs of the study field/fdr. The knockoff filters must select alike to within 25%
     on the same knockoffs, where knockpy tunes by five folds and we by generalised cross-validation. The vectors s must match to 1%, the lassos of MDS to 10%, and SuSiE's
     probabilities to 0.1%. R fits 5 of MDS's 50 splits, and its time is scaled up.
-reps: 5
+  - >-
+    The debiased lasso's intervals must match to 10%, since each side draws its own folds. The group
+    lasso is cross-validated on the same folds, in groups of five, and must match to 2%. SpikeSlab
+    races our own cross-validated BestSubset, whose slopes it must match to 10%.
+  - The slowest peers run on one sample, which gives no standard error.
+reps: 3
 jobs: 1
 statistics: [median]
 params:
@@ -60,10 +68,10 @@ grid:
             penalty: ${params.penalty}
           SIS: {<<: *isis, package: true}
     case:
-      gaussian: {params.penalty: scad}
-      binomial: {params.family: binomial, params.penalty: scad}
-      poisson: &poisson {params.family: poisson}
-      cox: {params.family: cox}
+      gaussian: {params.penalty: scad, method_reps: {R loop: 1}}
+      binomial: {params.family: binomial, params.penalty: scad, method_reps: &once {R loop: 1, SIS: 1}}
+      poisson: {params.family: poisson, method_reps: *once}
+      cox: {params.family: cox, method_reps: *once}
   - work:
       lasso path:
         methods:
@@ -85,7 +93,7 @@ grid:
       binomial: {params.family: binomial, params.tolerance: 1.0e-9}
       poisson:
         params: {family: poisson, tolerance: 1.0e-10}
-        method_reps: {glmnet: 3, adelie: 3}
+        method_reps: {glmnet: 1, adelie: 1}
       cox 400 x 100:
         params.family: cox
         params.tolerance: 1.0e-8
@@ -99,7 +107,7 @@ grid:
       # pycasso is left out, since no tolerance brings its SCAD path close to ours.
       gaussian: {methods.skglm: *skglm}
       binomial: {params.family: binomial}
-      poisson: *poisson
+      poisson: {params.family: poisson}
   - work:
       SOIL-ARM:
         methods:
@@ -142,7 +150,7 @@ grid:
       100/100: {}
       1200/600:
         params.solar: {p: 1200, n: 600, n_resamples: 1, n_subsamples: 2}
-        method_reps: {lars: 3, scikit-learn: 3}
+        method_reps: {scikit-learn: 1}
   - work:
       model-X filter:
         methods.knockpy:
@@ -161,7 +169,7 @@ grid:
         methods.knockpy: {<<: *s, method: sdp}
         methods.knockoff: {<<: *s, method: sdp, peer: knockoff}
     case:
-      p = 500: {<<: *b, method_reps: {knockpy: 3, knockoff: 3}}
+      p = 500: {<<: *b, method_reps: {knockpy: 1, knockoff: 1}}
   - work:
       MDS:
         methods.cv-glmnet: {_target_: bench.races.error_control.SplittingRace, _optional_: true}
@@ -175,6 +183,34 @@ grid:
     case:
       500 x 1000: {params.sparse.design.p: 1000}
       500 x 5000: {params.sparse.design.p: 5000}
+  - work:
+      debiased lasso:
+        <<: *a
+        params.sparse: {n: 100, design: {p: 500, rho: 0.9}, coef: {s: 3, positions: leading, value: 1, random_signs: false}}
+        methods.hdi: {_target_: bench.races.rivals.DebiasedRace, _optional_: true}
+    case:
+      100 x 500: {method_reps: {hdi: 1}}
+  - work:
+      distance correlation:
+        <<: *a
+        params.sparse: {n: 200, design: {p: 5000}, coef: {s: 5, value: 1}}
+        methods.energy: {_target_: bench.races.rivals.DistanceRace, _optional_: true}
+    case:
+      200 x 5000: {}
+  - work:
+      group lasso:
+        <<: *a
+        params.sparse: {n: 400, design: {p: 2000}, coef: {s: 20, positions: leading, value: 0.5}}
+        methods.grpreg: {_target_: bench.races.rivals.GroupRace, _optional_: true}
+    case:
+      400 x 2000: {}
+  - work:
+      SpikeSlab:
+        <<: *a
+        params.sparse: {n: 400, design: {p: 3000}, coef: {s: 10, value: 0.5}}
+        methods.BestSubset: {_target_: bench.races.rivals.SpikeSlabRace}
+    case:
+      400 x 3000: {}
 metrics:
   - bench.races.race.our_ms
   - bench.races.race.peer_ms

@@ -1,4 +1,4 @@
-"""The gate's false alarms and power, by simulation. docs/regression-testing.md has the table that it prints."""
+"""The gate's false alarms and power, by simulation. docs/measurements.md has its table."""
 
 import sys
 

@@ -120,11 +120,11 @@ def locate(target: Any, where: str, folder: Path) -> Any:
     except Exception as error:
         if isinstance(error, ModuleNotFoundError) and error.name == root:
             beside = [info.name for info in pkgutil.iter_modules([str(folder)])]
-            raise unknown("module", root, [*beside, "dgps", "methods", "sklearn"], where) from None
+            raise unknown("module", root, [*beside, "dgps", "methods", "sklearn"], where) from error
         # The module part may end in a class, as in module.Class.create.
         if not (isinstance(error, ModuleNotFoundError) and "not a package" in str(error)):
             cause = f"{type(error).__name__}: {first_line(error)}"
-            raise UsageError(f"{where}: importing {module} failed with {cause}") from None
+            raise UsageError(f"{where}: importing {module} failed with {cause}") from error
     with _as_usage_error(where):
         return get_object(target)
 

@@ -101,7 +101,7 @@ class Plot:
 
 @dataclass
 class Panel:
-    """One panel's results. docs/tables-and-figures.md lists what a kind of the user's may rely on."""
+    """One panel's results. A user's kind may rely on what docs/tables-and-figures.md lists."""
 
     plot: Plot
     summary: pd.DataFrame

@@ -31,9 +31,10 @@ def test_the_scorecard_states_smaller_counts(project, monkeypatch):
     assert scores["replicates"].tolist() == ["3; 2 for RSM"]
 
 
-def test_an_optional_method_without_its_software_is_reported(project):
+@pytest.mark.parametrize("target", ["my_absent.Solver", "no_such_library.Solver"])
+def test_an_optional_method_without_its_software_is_reported(project, target):
     project.write("my_absent.py", "def Solver():\n    import no_such_library\n")
-    absent = "methods.absent._target_=my_absent.Solver"
+    absent = f"methods.absent._target_={target}"
     assert project.run(absent).status == 2
     result = project.run(absent, "methods.absent._optional_=true")
     assert result.status == 0
