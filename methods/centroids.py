@@ -124,21 +124,21 @@ class ShrunkenCentroids(LinearSelector):
         *,
         n_folds: int = 10,
         random_state: int | None = None,
-        as_published: bool = False,
         compat: bool = False,
+        as_published: bool = False,
     ) -> None:
         self.threshold = threshold
         self.n_folds = n_folds
         self.random_state = random_state
-        self.as_published = as_published
         self.compat = compat
+        self.as_published = as_published
 
     @refuses_row_keywords
     def fit(self, X: ArrayLike, y: ArrayLike, *, groups: ArrayLike | None = None) -> Self:
         """Shrink the class means of X. Folds that choose the threshold keep `groups` together."""
         given = self._read(X, y, groups=groups)
         X, y, groups = given.X, given.y, given.groups
-        centroids = Centroids(X, y, in_units=self.as_published or self.compat)
+        centroids = Centroids(X, y, self._keeps_units)
         if self.threshold is None:
             thresholds = np.linspace(centroids.t.max(initial=0), 0, N_THRESHOLDS)
             errors = self._cross_validate(X, y, groups, thresholds)
@@ -161,7 +161,7 @@ class ShrunkenCentroids(LinearSelector):
         errors = np.zeros(len(thresholds))
         for fold in range(self.n_folds):
             held = folds == fold
-            centroids = Centroids(X[~held], y[~held], in_units=self.as_published or self.compat)
+            centroids = Centroids(X[~held], y[~held], self._keeps_units)
             if self.compat:
                 centroids.scale_as(y)
             eta = centroids.shrunken(thresholds).predict(X[held])
@@ -169,6 +169,10 @@ class ShrunkenCentroids(LinearSelector):
             # A tie is half an error, whichever way the classes are coded.
             errors += np.sum(1 - agreement, axis=1) / 2
         return errors
+
+    @property
+    def _keeps_units(self) -> bool:
+        return self.as_published or self.compat
 
     def _departures(self) -> list[str]:
         if self.compat:

@@ -34,6 +34,7 @@ tables:
     panels: [p, rho]
     rows: [model, method]
     errors: none
+    bold: false
     digits: 1
   - {name: screening, metrics: [screened], rows: [model, method], columns: [p, rho]}
 figures:

@@ -33,12 +33,12 @@ metrics:
   - interval_length[false]
   - psr
   - fwer
-labels: {design: Design, psr: Power}
+labels: {design: Design, psr: Power, s: True slopes, "true": true columns, "false": false columns}
 tables:
   - {name: intervals, metrics: [coverage, interval_length], rows: [design, s, method]}
-  - {name: tests, metrics: [psr, fwer], rows: [design, s, method]}
+  - {name: tests, metrics: [psr, fwer], rows: [design, s, method], bold: false}
 figures:
-  - {kind: bars, metrics: [coverage], x: s, series: [index], panels: [design, method], marks: [{y: 0.95}]}
+  - {kind: bars, metrics: [coverage], x: s, series: [index], panels: [design, method], y_label: Coverage, marks: [{y: 0.95}]}
 claims:
   - text: The debiased lasso's intervals cover the zero slopes at about their level of 95%
     metric: coverage[false]

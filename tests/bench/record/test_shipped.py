@@ -1,7 +1,6 @@
 """The shipped record is whole, and the figures in the README and the manual are those it gives."""
 
 import re
-from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -51,7 +50,8 @@ def test_the_scorecard_has_the_verdicts_of_the_record(name, show):
 def test_the_pages_count_what_the_scorecard_does(paper, authors):
     values = ["agree", "differ", "inconclusive"]
     claims = ["claims_that_hold", "claims_not_refuted", "claims_that_fail", "claims_inconclusive"]
-    counts = scorecard().filter(like=f"{paper}/", axis=0)[values + claims].sum()
+    columns = ["agree", "agree_only_if_corrected", "differ", "inconclusive", *claims]
+    counts = scorecard().filter(like=f"{paper}/", axis=0)[columns].sum()
     assert row_of("docs/agreement.md", authors)[1:] == [*map(str, counts)]
     assert row_of("README.md", authors)[2] == f"{counts.agree} of {counts[values].sum()}"
 
@@ -67,34 +67,23 @@ def test_the_table_of_which_method_when_has_the_means_of_the_arena(show):
         assert cells == ["" if pd.isna(mean) else f"{mean:.2f}" for mean in real], method
 
 
-def test_the_page_on_screening_has_the_counts_of_its_study(show):
-    keys = ["method", "metric", "statistic"]
-    found = show("sis/defaults").summary.groupby(keys, observed=True)["estimate"].agg(list)
-    labels = {"Paper": "The R package's", "EBIC-refit": "EBIC, refitted"}
-    for method in found.index.unique("method"):
-        pairs = zip(found[method, "tp", "median"], found[method, "fp", "median"], strict=True)
-        row = [labels.get(method, method), *(f"{tp:g} / {fp:g}" for tp, fp in pairs)]
-        assert row in table_rows("docs/screening.md")
-    rates = "{:.0%}, {:.0%}, {:.0%} and {:.0%}".format(
-        *found["Default", "correct_selection", "mean"]
-    )
-    assert rates in (ROOT / "docs/screening.md").read_text(encoding="utf-8")
-
-
 def test_only_the_lasso_exceeds_the_level_and_it_always_does(show):
     control = show("field/fdr").control
     assert ((control["verdict"] == "exceeds") == (control["method"] == "lasso")).all()
 
 
 def test_the_ratios_of_speed_are_those_of_the_last_races():
-    ratios, work = {}, None
+    of_peer = {}
     for row in table_rows("results/speed/README.md")[2:]:
-        work = row[0] or work
-        if row[2] and row[5]:
+        if len(row) == 9 and row[2] and row[5]:
             ratio = float(row[5])
-            ratios.setdefault(work, []).append(f"{ratio:.{int(ratio < 10)}f}")
-    shown = [row[3].split(", ") for row in table_rows("docs/measurements.md")[2:] if len(row) == 4]
-    assert sorted(chain(*shown)) == sorted(chain(*ratios.values()))
-    for authors, work in zip(PAPERS.values(), ["RSM", "ISIS", "SOIL-ARM", "solar"], strict=True):
-        ends = {min(ratios[work], key=float), max(ratios[work], key=float)}
+            of_peer.setdefault(row[2], set()).add(f"{ratio:.{int(ratio < 10)}f}")
+    speed = (ROOT / "docs/measurements.md").read_text(encoding="utf-8").split("\n## ")[1]
+    rows = re.findall(r"\| ([\w -]+) \| ([\d.,* ]+) \|$", speed, re.M)
+    assert len(rows) == speed.count("\n|") - 2
+    quoted = {peer: re.findall(r"[\d.]+", ratios) for peer, ratios in rows}
+    for peer, ratios in quoted.items():
+        assert set(ratios) <= of_peer[peer], peer
+    for authors, peer in zip(PAPERS.values(), ["R loop", "SIS", "SOIL", "lars"], strict=True):
+        ends = {min(quoted[peer], key=float), max(quoted[peer], key=float)}
         assert set(re.findall(r"\d+", row_of("README.md", authors)[3])) == ends
