@@ -54,7 +54,7 @@ def test_what_the_record_lacks_is_computed(run):
 
 def test_cells_are_found_by_recipe_under_any_label(project, small_record):
     config = bench.show("rsm/table1").config
-    own = {key: config[key] for key in ("dgp", "grid", "only")}
+    own = {key: config[key] for key in ("dgp", "grid", "params", "only")}
     own["methods"] = {"renamed": config["methods"]["Univariate"]}
     assert counts(bench.run(own, reps=2, metrics="fdr", recorded=True, cache="new")) == [0, 0, 4]
 

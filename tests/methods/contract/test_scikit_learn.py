@@ -41,8 +41,8 @@ def test_every_estimator_and_family_has_a_case(all_cases):
 
 
 def test_the_manual_names_the_waived_checks_and_the_estimators_without_a_score(all_cases):
-    page = (Path(__file__).parents[3] / "docs/own-data.md").read_text(encoding="utf-8")
-    [named] = re.findall(r"`score`, which (.*?)\slack", page, re.S)
+    page = (Path(__file__).parents[3] / "docs/methods.md").read_text(encoding="utf-8")
+    [named] = re.findall(r"`score`,\swhich (.*?)\slack", page, re.S)
     lacking = {case.estimator for case in all_cases if not hasattr(case.make(), "score")}
     assert set(re.findall(r"`(\w+)`", named)) == lacking
     assert set(re.findall(r"`(check_\w+_data)`", page)) == set().union(*EXEMPT.values())
