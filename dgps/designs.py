@@ -1,5 +1,6 @@
 """Distributions of the predictors. Only `Covariance` holds a p x p matrix."""
 
+import math
 from itertools import accumulate, pairwise
 from typing import Any, Protocol, runtime_checkable
 
@@ -28,13 +29,13 @@ def check_design(design: Any, argument: str = "design") -> Design:
     return design
 
 
-def is_centred(design: Design) -> bool:
-    """Say whether the columns have the mean 0, as they do unless the design says otherwise."""
-    return getattr(design, "is_centred", True)
+def column_means(design: Design) -> np.ndarray:
+    """Return the columns' means, which are 0 unless the design says otherwise."""
+    return getattr(design, "column_means", np.zeros(design.p))
 
 
 def has_variance(design: Design) -> bool:
-    """Say whether the columns' variances are known and finite, as above."""
+    """Say whether the columns' variances are known and finite, as they are by default."""
     return getattr(design, "has_variance", True)
 
 
@@ -260,7 +261,7 @@ class Covariance:
 class HeavyTailed:
     """Another design's rows, each times a random factor, which makes normal ones multivariate t.
 
-    The covariance stays that of the design.
+    The covariance stays that of the design, if its columns have the mean 0.
 
     Parameters
     ----------
@@ -278,16 +279,22 @@ class HeavyTailed:
 
     def __init__(self, design: Design, df: float = 3.0) -> None:
         self.design = check_design(design)
-        if not is_centred(design):
-            raise ValueError(
-                f"HeavyTailed needs columns with the mean 0, unlike this {type(design).__name__}"
-            )
         self.p = design.p
         self.has_variance = has_variance(design)
         self.column_groups = getattr(design, "column_groups", None)
         self.df = number("df", df)
         if self.df <= 2:
             raise ValueError(f"df must be above 2, or the columns have no variance, not {df!r}")
+
+    @property
+    def column_means(self) -> np.ndarray:
+        return self._mean_factor * column_means(self.design)
+
+    @property
+    def _mean_factor(self) -> float:
+        """The mean of a row's factor, whose mean square is 1."""
+        gammas = math.exp(math.lgamma((self.df - 1) / 2) - math.lgamma(self.df / 2))
+        return math.sqrt((self.df - 2) / 2) * gammas
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         return self.design.draw(n, rng) * self.factors(n, rng)
@@ -297,4 +304,5 @@ class HeavyTailed:
         return np.sqrt((self.df - 2) / rng.chisquare(self.df, (n, 1)))
 
     def variance(self, weights: np.ndarray) -> float:
-        return self.design.variance(weights)
+        mean = weights @ column_means(self.design)
+        return self.design.variance(weights) + float(mean**2 * (1 - self._mean_factor**2))

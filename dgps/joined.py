@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dgps.covariances import true_covariance
-from dgps.designs import Design, check_design, has_variance, is_centred
+from dgps.designs import Design, check_design, column_means, has_variance
 
 
 class Joined:
@@ -29,7 +29,7 @@ class Joined:
             raise ValueError(f"designs must be a list of designs, not {designs!r}")
         self.designs = [check_design(each, f"designs[{k}]") for k, each in enumerate(designs)]
         self.p = sum(design.p for design in self.designs)
-        self.is_centred = all(map(is_centred, self.designs))
+        self.column_means = np.concatenate([column_means(design) for design in self.designs])
         self.has_variance = all(map(has_variance, self.designs))
         self.column_groups = joined_column_groups(
             [(design.p, getattr(design, "column_groups", None)) for design in self.designs]

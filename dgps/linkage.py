@@ -61,6 +61,7 @@ class Genotypes:
         self.frequencies = rng.uniform(self.min_frequency, 0.5, self.p)
         deviations = np.sqrt(2 * self.frequencies * (1 - self.frequencies))
         self._scales = deviations if standardize else np.ones(self.p)
+        self.column_means = np.zeros(self.p) if standardize else 2 * self.frequencies
 
     def draw(self, n: int, rng: np.random.Generator) -> np.ndarray:
         X = np.empty((n, self.p))

@@ -86,9 +86,9 @@ class Transformed:
         return bool(np.isfinite(total).all() and (in_tails <= TAIL_SHARE * total).all())
 
     @cached_property
-    def is_centred(self) -> bool:
+    def column_means(self) -> np.ndarray:
         _, chances, values = self._cells
-        return bool(np.all(np.abs(chances @ values) <= NEGLIGIBLE * (chances @ np.abs(values))))
+        return np.tile(chances @ values, self.normal.p)
 
     @cached_property
     def _cells(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

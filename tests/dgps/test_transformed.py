@@ -11,6 +11,7 @@ from dgps import (
     Equicorrelated,
     Factors,
     Gaussian,
+    Genotypes,
     HeavyTailed,
     Heteroscedastic,
     Independent,
@@ -32,6 +33,8 @@ DESIGNS = {
     "powers": Polynomials(Covariance([[1, 0.6], [0.6, 1]]), 2),
     "powers of a copula": Polynomials(Copula(AR(2, 0.5), "uniform"), 3),
     "side by side": Joined([AR(2, 0.5), Factors(AR(2, 0.5), 3), HeavyTailed(AR(2, 0.3), 12)]),
+    "heavy tails on counts": HeavyTailed(Genotypes(3, min_frequency=0.4, standardize=False), 7),
+    "heavy tails twice": HeavyTailed(Joined([HeavyTailed(Copula(AR(2, 0), "uniform"), 9)]), 9),
 }
 
 
@@ -111,7 +114,6 @@ def test_a_margin_without_a_variance_has_no_model_error():
         (lambda: Factors(Covariance([[2]]), 3), "give Covariance correlations"),
         (lambda: Factors(AR(2, 0), 10**9), "levels must be at most"),
         (lambda: Polynomials(DESIGNS["factors"], 2), "Polynomials needs .* not Factors"),
-        (lambda: HeavyTailed(DESIGNS["uniform"]), "mean 0, unlike this Copula"),
         (lambda: Joined([AR(2, 0), 3]), r"designs\[1\] must be a design"),
         (lambda: Simulation(9, AR(2, 0), [1], column_groups=[1]), "each of the 2 columns"),
         (lambda: Simulation(9, DESIGNS["uniform"], [1], Heteroscedastic()), "Copula"),
