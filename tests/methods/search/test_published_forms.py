@@ -230,6 +230,43 @@ def test_permuted_isis_is_algorithm_3():
     np.testing.assert_allclose(fit.coef_, expected, atol=1e-4)
 
 
+def plain_split_isis(X, y, d, conservative, rng):
+    """Sections 3.1 and 3.2 of Saldana and Feng (2018)."""
+    halves = assign_folds(FAMILIES["gaussian"], y, 2, rng)
+    model, k, models = np.arange(0), 2 * d // 3, []
+    for _ in range(10):
+        left, right = (
+            np.argsort(-marginal_sizes(X[rows], y[rows], "gaussian", model))
+            for rows in (halves == 0, halves == 1)
+        )
+        depth = k
+        while conservative and len(np.intersect1d(left[:depth], right[:depth])) < k:
+            depth += 1
+        shared = np.intersect1d(left[:depth], right[:depth])
+        # One step down both lists can reach two columns, of which the higher on average is kept.
+        places = np.array([np.argsort(left)[shared], np.argsort(right)[shared]])
+        shared = shared[np.lexsort((places.sum(axis=0), places.max(axis=0)))[:k]]
+        coef = penalized_fit(X, y, "gaussian", "scad", np.union1d(model, shared))
+        model = np.flatnonzero(coef)
+        models.append(model.tolist())
+        if len(model) >= d or models[-1] in models[:-1]:
+            break
+        k = d - len(model)
+    return coef, models
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("variant", ["aggressive", "conservative"])
+def test_split_isis_is_its_section_of_the_paper(variant, seed):
+    X, y = draw(120, 130, seed, effects=6)
+    fit = ISIS(n_screen=15, variant=variant, random_state=0, as_published=True).fit(X, y)
+    expected, models = plain_split_isis(
+        X, y, 15, variant == "conservative", np.random.default_rng(0)
+    )
+    assert [model.tolist() for model in fit.selected_] == models
+    np.testing.assert_allclose(fit.coef_, expected, atol=1e-4)
+
+
 @pytest.mark.parametrize("options", [{}, {"variant": "aggressive", "permute": True}])
 def test_compat_follows_the_software_either_way(options):
     X, y = draw(60, 100, 0)
