@@ -146,9 +146,8 @@ class SoilRace(Race):
         splits = np.array([rng.permutation(n)[: n // 2] for _ in range(SAMPLED_SPLITS)])
         loop = timed_in_r(SOIL_LOOP, X=X, y=y, models=_masks(models, p), splits=splits + 1.0)
         importances = SOIL(candidates=models, splits=splits.tolist()).fit(X, y).importances_
-        return Timed(seconds, importances), Timed(
-            loop.seconds * fit.splits / len(splits), loop.answer
-        )
+        seconds_in_r = loop.seconds * fit.splits / len(splits)
+        return Timed(seconds, importances), Timed(seconds_in_r, loop.answer)
 
 
 class RsmRace(Race):

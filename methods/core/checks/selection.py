@@ -37,7 +37,10 @@ def dispersion_allowed_for(data: CheckContext, dispersion: float) -> Iterator[Da
 
 def dispersion_ignored(data: CheckContext, dispersion: float) -> Iterator[DataWarning]:
     """Warn of overdispersed counts, for tuning on held-out rows."""
-    outcome = "This fit does not allow for that, and may select noise; `tune=ebic` does"
+    outcome = (
+        "This fit does not allow for that, and may select noise; `tune=ebic` does, for any penalty "
+        "but ridge"
+    )
     return _overdispersion(data, dispersion, outcome)
 
 

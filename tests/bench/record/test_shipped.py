@@ -79,7 +79,7 @@ def test_the_ratios_of_speed_are_those_of_the_last_races():
             ratio = float(row[5])
             of_peer.setdefault(row[2], set()).add(f"{ratio:.{int(ratio < 10)}f}")
     speed = (ROOT / "docs/measurements.md").read_text(encoding="utf-8").split("\n## ")[1]
-    rows = re.findall(r"\| ([\w -]+) \| ([\d.,* ]+) \|$", speed, re.M)
+    rows = re.findall(r"\| ([\w -]+) \| ([\d.,† ]+) \|$", speed, re.M)
     assert len(rows) == speed.count("\n|") - 2
     quoted = {peer: re.findall(r"[\d.]+", ratios) for peer, ratios in rows}
     for peer, ratios in quoted.items():
