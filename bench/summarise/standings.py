@@ -140,7 +140,11 @@ def _place(
 
     standings[is_reliable] = TIED
     standings[is_reliable & np.isnan(p_value[:, best])] = UNTESTED
-    standings[shown_worse(np.where(lead[:, best] < 0, p_value[:, best], 1))] = WORSE
+    # Medians often tie exactly, and the order of the methods must not decide who tests the rest.
+    is_level = is_reliable & (lead[:, best] == 0)
+    is_level[best] = True
+    p_if_behind = np.where(lead[:, is_level] < 0, p_value[:, is_level], 1)
+    standings[shown_worse(np.fmin.reduce(p_if_behind, axis=1))] = WORSE
     # A wide spread can hide a large loss, which must not rank above a small and certain one.
     best_of_worse = merit[standings == WORSE].max(initial=-np.inf)
     standings[(standings == TIED) & (gaps_between(merit, best_of_worse) < 0)] = TRAILING

@@ -18,6 +18,20 @@ def test_standings():
     assert sorted(standings["rho=1"][["A", "B"]]) == ["best", "tied"]
 
 
+@pytest.mark.parametrize("order", [["barely", "always", "never"], ["always", "barely", "never"]])
+def test_the_order_of_two_equal_medians_does_not_decide_a_third_standing(order):
+    series = {
+        "barely": 1.0 * (np.arange(100) >= 52),
+        "always": np.zeros(100),
+        "never": np.ones(100),
+    }
+    values = of_methods(**{name: series[name] for name in order})
+    paired = pair_methods(values, {"error": "lower"}, statistic="median")
+    standings = paired.groupby("method")["standing"].first()
+    assert standings["never"] == "worse"
+    assert {standings["barely"], standings["always"]} == set(LEADING)
+
+
 def test_one_replicate_is_not_a_tie():
     replicates = results().query("setting == 'rho=0' and (method != 'C' or replicate == 0)")
     paired = pair_methods(replicates, {"error": "lower"})
