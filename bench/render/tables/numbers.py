@@ -36,7 +36,8 @@ def rounded(estimate: float, error: float, decimals: int) -> tuple[str, str]:
     if math.isfinite(estimate) and hides_error and round(estimate, decimals) != estimate:
         decimals = max(decimals, min(_decimals(estimate, FIGURES), FIGURES))
         if round(estimate, decimals) == 0 and abs(estimate) > 2 * error:
-            return f"{estimate:.1e}", f"{error:.0e}"
+            is_exact = error <= ROUNDING * abs(estimate)
+            return f"{estimate:.1e}", "0" if is_exact else f"{error:.0e}"
     return fixed(estimate, error, decimals)
 
 

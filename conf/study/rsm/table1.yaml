@@ -9,7 +9,8 @@ paper:
         params.m4_sigma=1.2247 runs
 tables:
   - caption: >-
-      Positive selection and false discovery rates. M4's noise has the standard deviation ${params.m4_sigma}; the paper's text states a variance of 1.5
+      Positive selection and false discovery rates, with the standard deviation ${params.m4_sigma} for
+      M4's noise where the paper's text has a variance of 1.5, by method and model
     metrics: [psr, fdr]
     panels: [rho]
     rows: [method, metric]

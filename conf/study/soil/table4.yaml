@@ -14,6 +14,6 @@ methods:
   OLS: {_target_: methods.OLS}
 metrics: [p_value]
 tables:
-  - {rows: [method], columns: [index], digits: 3}
+  - {rows: [method], columns: [index]}
 figures:
   - {kind: bars, panels: [data]}
