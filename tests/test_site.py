@@ -13,6 +13,7 @@ BUILD = runpy.run_path(str(Path(__file__).parents[1] / "docs/build_site.py"))["b
 DIALOG = "[...document.body.children].find((child) => child.shadowRoot)?.shadowRoot"
 SEARCHES = {
     "figure width": "tables-and-figures",
+    "R": "r",
     "R function": "r",
     "R script": "r",
     "SLURM": "clusters",
