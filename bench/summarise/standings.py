@@ -140,10 +140,8 @@ def _place(
 
     standings[is_reliable] = TIED
     standings[is_reliable & np.isnan(p_value[:, best])] = UNTESTED
-    # Medians often tie exactly, and the order of the methods must not decide who tests the rest.
-    is_level = is_reliable & (lead[:, best] == 0)
-    is_level[best] = True
-    p_if_behind = np.where(lead[:, is_level] < 0, p_value[:, is_level], 1)
+    # The best may have few replicates or a wide spread, so any reliable method may beat another.
+    p_if_behind = np.where(lead[:, is_reliable] < 0, p_value[:, is_reliable], 1)
     standings[shown_worse(np.fmin.reduce(p_if_behind, axis=1))] = WORSE
     # A wide spread can hide a large loss, which must not rank above a small and certain one.
     best_of_worse = merit[standings == WORSE].max(initial=-np.inf)
@@ -153,9 +151,9 @@ def _place(
 
 
 def shown_worse(p_values: np.ndarray) -> np.ndarray:
-    """Find the methods that their tests against the best show to be worse.
+    """Find the methods that are shown to be worse, given each one's p-value against a leader.
 
-    The best was picked from the same data, so the level is shared among all pairs that could have
+    Leaders are picked from the same data, so the level is shared among all pairs that could have
     been compared. Those that are shown to be worse then leave it to the others.
     """
     is_worse = np.zeros(len(p_values), bool)

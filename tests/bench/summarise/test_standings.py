@@ -32,6 +32,15 @@ def test_the_order_of_two_equal_medians_does_not_decide_a_third_standing(order):
     assert {standings["barely"], standings["always"]} == set(LEADING)
 
 
+def test_a_best_method_with_few_replicates_shields_no_other():
+    good = np.tile([1.0, 3.0], 50)
+    few = np.array([-2.0, 3.5, 1.2])
+    values = of_methods(few=np.resize(few, 100), good=good, bad=good + np.linspace(0.5, 1, 100))
+    paired = pair_methods(values.query("method != 'few' or replicate < 3"), {"error": "lower"})
+    standings = paired.groupby("method")["standing"].first().to_dict()
+    assert standings == {"few": "best", "good": "tied", "bad": "worse"}
+
+
 def test_one_replicate_is_not_a_tie():
     replicates = results().query("setting == 'rho=0' and (method != 'C' or replicate == 0)")
     paired = pair_methods(replicates, {"error": "lower"})
