@@ -165,7 +165,7 @@ def _in_one_setting(view: ResultsView, results: list[Ranked]) -> str:
     if named(TIED, TRAILING):
         text += f", but paired tests cannot tell it from {named(TIED, TRAILING)}"
     if named(WORSE):
-        text += f". Tests show {named(WORSE)} to be worse than another method"
+        text += f". Tests rule out {named(WORSE)} as the best"
     return text
 
 
