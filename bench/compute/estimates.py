@@ -44,9 +44,14 @@ def quantile_level(statistic: str) -> float | None:
 
 
 def mean(values: np.ndarray) -> tuple[float, float]:
+    """Give the mean and its standard error, which is exactly 0 for equal values."""
     with np.errstate(invalid="ignore", over="ignore"):
-        error = values.std(ddof=1) / np.sqrt(len(values)) if len(values) > 1 else np.nan
-        return float(values.mean()), float(error)
+        centre = float(values.mean())
+        if len(values) < 2:
+            return centre, np.nan
+        if not np.ptp(values):
+            return centre, 0.0
+        return centre, float(values.std(ddof=1) / np.sqrt(len(values)))
 
 
 def sd(values: np.ndarray) -> tuple[float, float]:

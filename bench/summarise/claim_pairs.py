@@ -79,8 +79,10 @@ class ClaimPairs:
         for axis in self.axes:
             levels = own[axis].dropna().unique().tolist()
             if 0 < len(levels) < settings[axis].nunique():
-                values = listed(map(show, levels), "or", MOST_NAMED)
-                confined.append(f"{short_name(axis, self.axes)} {values}")
+                name = short_name(axis, self.axes)
+                # A user's label, such as R2=0.9, may repeat the name of its axis.
+                values = [show(level).removeprefix(f"{name}=") for level in levels]
+                confined.append(f"{name} {listed(values, 'or', MOST_NAMED)}")
         if len(own) <= 2 or not confined:
             return f"{count}: {listed(own['setting'], most=MOST_NAMED)}"
         return f"{count}, with {'; '.join(confined)}"

@@ -18,6 +18,10 @@ DRAWS = {
 }
 
 
+def test_the_mean_of_equal_values_has_no_error():
+    assert estimate("mean", np.full(100, 1 - 0.9))[1] == 0
+
+
 def test_the_medians_error_is_the_bootstraps():
     values = rng.lognormal(size=41)
     resampled = np.median(rng.choice(values, (40_000, 41)), axis=1)

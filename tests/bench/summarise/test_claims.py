@@ -121,6 +121,18 @@ def test_rounding_decides_nothing():
     )
 
 
+def test_a_claims_scope_names_an_axis_once():
+    values = pd.concat(
+        of_methods(A=rng.normal(size=10)).assign(setting=f"n={n} {label}", n=n, R2=label)
+        for n in (10, 20, 30)
+        for label in ("R2=0.5", "R2=0.9")
+    )
+    claim = Claim("Small", {"R2": ["R2=0.9"]}, "below", 9)
+    checked = check_claims(Study(claims=[claim]), {}, values, ["n", "R2"], values, {})
+    [row] = checked.itertuples()
+    assert messages.claim_line(row).endswith("3 of the 6 settings, with R2 0.9]")
+
+
 def test_a_claim_names_its_statistic_and_the_settings_that_were_tested():
     values = pd.concat(
         of_methods(A=rng.normal(size=10)).assign(
