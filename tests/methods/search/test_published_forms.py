@@ -1,5 +1,6 @@
 """With `as_published`, none of our searches runs: each method equals a plain copy of its paper."""
 
+from functools import partial
 from itertools import combinations
 from math import comb, log
 
@@ -173,15 +174,11 @@ def penalized_fit(X, y, family, penalty, columns):
     return coef
 
 
-def plain_isis(X, y, family, penalty, d, rng=None):
-    """Algorithm 2 of Saldana and Feng (2018), or with a generator of permutations Algorithm 3."""
+def plain_isis(X, y, family, penalty, d, recruit):
+    """Algorithm 2 of Saldana and Feng (2018). `recruit(model, k)` gives the new columns."""
     model, k, models = np.arange(0), 2 * d // 3, []
     for _ in range(10):
-        sizes = marginal_sizes(X, y, family, model)
-        if rng is not None:
-            threshold = marginal_sizes(X, y, family, model, rng.permutation(len(y))).max()
-            k = max(np.sum(sizes >= threshold), 0 if models else 2)
-        coef = penalized_fit(X, y, family, penalty, np.union1d(model, np.argsort(-sizes)[:k]))
+        coef = penalized_fit(X, y, family, penalty, np.union1d(model, recruit(model, k)))
         model = np.flatnonzero(coef)
         models.append(model.tolist())
         if len(model) >= d or models[-1] in models[:-1]:
@@ -215,7 +212,11 @@ def test_sis_is_algorithm_1(family, penalty, d):
 def test_isis_is_algorithm_2(family, penalty, d):
     X, y = draw(100, 120, 1, effects=4, family=family)
     fit = ISIS(family, penalty, as_published=True).fit(X, y)
-    expected, models = plain_isis(X, y, family, penalty, d)
+
+    def largest(model, k):
+        return np.argsort(-marginal_sizes(X, y, family, model))[:k]
+
+    expected, models = plain_isis(X, y, family, penalty, d, largest)
     assert [model.tolist() for model in fit.selected_] == models
     np.testing.assert_allclose(fit.coef_, expected, atol=1e-4)
 
@@ -224,35 +225,33 @@ def test_permuted_isis_is_algorithm_3():
     X, y = draw(100, 120, 0)
     y += 2 * X.mean(axis=1) / X.mean(axis=1).std()  # so that many columns beat the threshold
     fit = ISIS(n_screen=9, permute=True, random_state=0, as_published=True).fit(X, y)
-    expected, models = plain_isis(X, y, "gaussian", "scad", 9, np.random.default_rng(0))
+    rng = np.random.default_rng(0)
+
+    def above_threshold(model, _):
+        sizes = marginal_sizes(X, y, "gaussian", model)
+        threshold = marginal_sizes(X, y, "gaussian", model, rng.permutation(len(y))).max()
+        fewest = 0 if len(model) else 2
+        return np.argsort(-sizes)[: max(np.sum(sizes >= threshold), fewest)]
+
+    expected, models = plain_isis(X, y, "gaussian", "scad", 9, above_threshold)
     assert len(fit.screened_[0]) > 9
     assert [model.tolist() for model in fit.selected_] == models
     np.testing.assert_allclose(fit.coef_, expected, atol=1e-4)
 
 
-def plain_split_isis(X, y, d, conservative, rng):
-    """Sections 3.1 and 3.2 of Saldana and Feng (2018)."""
-    halves = assign_folds(FAMILIES["gaussian"], y, 2, rng)
-    model, k, models = np.arange(0), 2 * d // 3, []
-    for _ in range(10):
-        left, right = (
-            np.argsort(-marginal_sizes(X[rows], y[rows], "gaussian", model))
-            for rows in (halves == 0, halves == 1)
-        )
-        depth = k
-        while conservative and len(np.intersect1d(left[:depth], right[:depth])) < k:
-            depth += 1
-        shared = np.intersect1d(left[:depth], right[:depth])
-        # One step down both lists can reach two columns, of which the higher on average is kept.
-        places = np.array([np.argsort(left)[shared], np.argsort(right)[shared]])
-        shared = shared[np.lexsort((places.sum(axis=0), places.max(axis=0)))[:k]]
-        coef = penalized_fit(X, y, "gaussian", "scad", np.union1d(model, shared))
-        model = np.flatnonzero(coef)
-        models.append(model.tolist())
-        if len(model) >= d or models[-1] in models[:-1]:
-            break
-        k = d - len(model)
-    return coef, models
+def shared_by_halves(X, y, halves, conservative, model, k):
+    """The recruits of Sections 3.1 and 3.2 of Saldana and Feng (2018)."""
+    left, right = (
+        np.argsort(-marginal_sizes(X[rows], y[rows], "gaussian", model))
+        for rows in (halves == 0, halves == 1)
+    )
+    depth = k
+    while conservative and len(np.intersect1d(left[:depth], right[:depth])) < k:
+        depth += 1
+    shared = np.intersect1d(left[:depth], right[:depth])
+    # One step down both lists can reach two columns, of which the higher on average is kept.
+    places = np.array([np.argsort(left)[shared], np.argsort(right)[shared]])
+    return shared[np.lexsort((places.sum(axis=0), places.max(axis=0)))[:k]]
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -260,9 +259,9 @@ def plain_split_isis(X, y, d, conservative, rng):
 def test_split_isis_is_its_section_of_the_paper(variant, seed):
     X, y = draw(120, 130, seed, effects=6)
     fit = ISIS(n_screen=15, variant=variant, random_state=0, as_published=True).fit(X, y)
-    expected, models = plain_split_isis(
-        X, y, 15, variant == "conservative", np.random.default_rng(0)
-    )
+    halves = assign_folds(FAMILIES["gaussian"], y, 2, np.random.default_rng(0))
+    recruit = partial(shared_by_halves, X, y, halves, variant == "conservative")
+    expected, models = plain_isis(X, y, "gaussian", "scad", 15, recruit)
     assert [model.tolist() for model in fit.selected_] == models
     np.testing.assert_allclose(fit.coef_, expected, atol=1e-4)
 
