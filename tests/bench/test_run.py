@@ -245,5 +245,7 @@ def test_a_run_in_which_every_cell_fails_still_reports(project):
 
 
 def test_an_unknown_metric_is_answered_with_all_choices_in_order():
-    with pytest.raises(bench.UsageError, match=r"choose from adjusted_r2, .* fdr, .* psr, .*error"):
+    with pytest.raises(
+        bench.UsageError, match=r"choose from adjusted_r2, .* fdr, .* psr, .*error$"
+    ):
         make_plan(compose("rsm/table1", ["metrics=qqqq"]))
